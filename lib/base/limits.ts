@@ -1,0 +1,56 @@
+import { XmlError } from "./errors.ts";
+
+/** Bounds on what a document may make the reader hold or do. `Infinity` lifts one. */
+export interface Limits {
+  /** Levels of elements. Default 1,000. */
+  depth: number;
+  /** Attributes on one element. Default 10,000. */
+  attributes: number;
+  /** Characters in one text, value, name or comment. Default 64M. */
+  token: number;
+  /** Characters in one element that is held in memory. Default 64M. */
+  record: number;
+  /** How many times the input's size entities may add, after the first 1M characters. Default 10. */
+  entityGrowth: number;
+  /** Bytes of input, counted after decompression. Default unlimited. */
+  bytes: number;
+}
+
+export const DEFAULT_LIMITS: Readonly<Limits> = {
+  depth: 1000,
+  attributes: 10_000,
+  token: 64 * 2 ** 20,
+  record: 64 * 2 ** 20,
+  entityGrowth: 10,
+  bytes: Infinity,
+};
+
+const EXCESS: Record<keyof Limits, string> = {
+  depth: "Elements are nested more than # deep",
+  attributes: "An element has more than # attributes",
+  token: "One text, value, name or comment is longer than # characters",
+  record: "An element that must be held in memory takes more than # characters",
+  entityGrowth: "Entities expand to more than # times the size of the input",
+  bytes: "The input is larger than # bytes",
+};
+
+export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limits> {
+  if (given === undefined) return DEFAULT_LIMITS;
+  const limits = { ...DEFAULT_LIMITS };
+  for (const [name, value] of Object.entries(given)) {
+    if (!Object.hasOwn(limits, name)) {
+      throw new XmlError("BAD_CALL", `There is no limit "${name}". The limits are ${Object.keys(limits).join(", ")}.`);
+    }
+    if (value === undefined) continue;
+    if (typeof value !== "number" || !(value >= 0)) {
+      throw new XmlError("BAD_CALL", `limits.${name} must be a number, 0 or more.`);
+    }
+    limits[name as keyof Limits] = value;
+  }
+  return limits;
+}
+
+/** The reason to give when input goes past a limit. */
+export function limitReason(name: keyof Limits, limits: Limits): string {
+  return `${EXCESS[name].replace("#", String(limits[name]))}. If you trust the input, raise limits.${name}.`;
+}

@@ -1,0 +1,15 @@
+/** What a host supplies for logging. `console` and pino fit as they are. */
+export interface Logger {
+  debug(message: string): void;
+  info(message: string): void;
+  warn(message: string): void;
+  error(message: string): void;
+}
+
+/** Sends warnings and errors to the console, and drops the rest. */
+export const defaultLogger: Logger = {
+  debug(): void {},
+  info(): void {},
+  warn: (message) => console.warn(message),
+  error: (message) => console.error(message),
+};

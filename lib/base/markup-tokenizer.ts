@@ -1,0 +1,39 @@
+import type { Tokenizer, TokenizerCallbacks } from "htmlparser2";
+import load from "./htmlparser2.cts";
+import { ignore } from "./maybe-promise.ts";
+
+let library: ReturnType<typeof load.htmlparser2> | undefined;
+
+/** htmlparser2's tokenizer with references left as written, and only the callbacks that matter to the caller. */
+export function markupTokenizer(xmlMode: boolean, callbacks: Partial<TokenizerCallbacks>): Tokenizer {
+  library ??= load.htmlparser2();
+  return new library.Tokenizer(
+    { xmlMode, decodeEntities: false },
+    {
+      onattribdata: ignore,
+      onattribentity: ignore,
+      onattribend: ignore,
+      onattribname: ignore,
+      oncdata: ignore,
+      onclosetag: ignore,
+      oncomment: ignore,
+      ondeclaration: ignore,
+      onend: ignore,
+      onopentagend: ignore,
+      onopentagname: ignore,
+      onprocessinginstruction: ignore,
+      onselfclosingtag: ignore,
+      ontext: ignore,
+      ontextentity: ignore,
+      ...callbacks,
+    },
+  );
+}
+
+/** The values of htmlparser2's `QuoteType`, which cannot be imported without loading it. */
+export const QUOTES = [undefined, "", "'", '"'] as const;
+
+/** HTML elements that have no end tag. */
+export const VOID_ELEMENTS: ReadonlySet<string> = new Set(
+  "area base basefont br col embed frame hr img input link meta param source track wbr".split(" "),
+);

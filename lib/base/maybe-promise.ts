@@ -1,0 +1,41 @@
+/** A result that is there at once unless something has to wait. */
+export type MaybePromise<T> = T | Promise<T>;
+
+export function isPromise(value: unknown): value is Promise<unknown> {
+  return typeof value === "object" && value !== null && typeof (value as Promise<unknown>).then === "function";
+}
+
+/** Calls `next` with the value: at once, or when it has settled. */
+export function after<T, R>(value: MaybePromise<T>, next: (value: T) => MaybePromise<R>): MaybePromise<R> {
+  return isPromise(value) ? Promise.resolve(value as Promise<T>).then(next) : next(value as T);
+}
+
+/** The values of a list, at once if none of them is a promise. */
+export function all<T>(values: MaybePromise<T>[]): MaybePromise<T[]> {
+  return values.some(isPromise) ? Promise.all(values) : (values as T[]);
+}
+
+/** `try`/`catch` for work that may or may not wait. */
+export function attempt<T>(work: () => MaybePromise<T>, recover: (error: unknown) => MaybePromise<T>): MaybePromise<T> {
+  try {
+    const result = work();
+    return isPromise(result) ? Promise.resolve(result as Promise<T>).catch(recover) : result;
+  } catch (error) {
+    return recover(error);
+  }
+}
+
+/** `try`/`finally` for work that may or may not wait. */
+export function always<T>(work: () => MaybePromise<T>, cleanUp: () => void): MaybePromise<T> {
+  const result = attempt(work, (error) => {
+    cleanUp();
+    throw error;
+  });
+  return after(result, (value) => {
+    cleanUp();
+    return value;
+  });
+}
+
+/** A handler for a rejection that is reported elsewhere, or that no longer matters. */
+export function ignore(): void {}

@@ -1,0 +1,44 @@
+/** V8 cuts strings of this length or more as views, which keep the whole of their parent alive. */
+const SHORTEST_VIEW = 13;
+
+/** A copy that does not keep alive the chunk that `text` was cut from. */
+export function detach(text: string): string {
+  return text.length < SHORTEST_VIEW ? text : ` ${text}`.slice(1);
+}
+
+const NOT_BLANK = /[^ \t\r\n]/;
+
+/** Whether `text` is nothing but XML's white space. */
+export function isBlank(text: string): boolean {
+  return !NOT_BLANK.test(text);
+}
+
+/** An object for names that come from outside: `constructor` and `__proto__` are ordinary keys in it. */
+export function dictionary<T>(): Record<string, T> {
+  // Unlike Object.create(null), this keeps V8's fast layout for properties.
+  return Object.setPrototypeOf({}, null);
+}
+
+/** Sets an own property on a plain object, also one named `__proto__`. */
+export function setOwn(target: Record<string, unknown>, key: string, value: unknown): void {
+  if (key !== "__proto__") target[key] = value;
+  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+export function capitalize(name: string): string {
+  return name.charAt(0).toUpperCase() + name.slice(1);
+}
+
+/** Remembers the results of `compute`, and starts afresh when it holds `size` of them. */
+export function memoize<T>(size: number, compute: (key: string) => T): (key: string) => T {
+  const results = new Map<string, T>();
+  return (key) => {
+    let result = results.get(key);
+    if (result === undefined) {
+      if (results.size >= size) results.clear();
+      result = compute(key);
+      results.set(key, result);
+    }
+    return result;
+  };
+}

@@ -1,0 +1,67 @@
+import { codeOf, messageOf, XmlError } from "../base/errors.ts";
+import type { MaybePromise } from "../base/maybe-promise.ts";
+
+export type Chunk = Uint8Array | string;
+
+/** The most bytes or characters that are decoded and parsed at a time. */
+export const PIECE_SIZE = 32 * 1024;
+
+/** A source as a row of chunks. It opens at the first `next`. A chunk is valid until the next call. */
+export abstract class Chunks {
+  /** What errors call the source. */
+  name = "";
+  /** Where it lies: a path or a URL. */
+  location: string | undefined;
+  /** The charset that the transport gave. */
+  charset: string | undefined;
+  totalBytes: number | undefined;
+
+  /** Whether `next` gives a promise. */
+  abstract waits(): boolean;
+  /** `null` at the end. */
+  abstract next(): MaybePromise<Chunk | null>;
+  /** May be called at any time, and more than once. */
+  abstract close(): void;
+}
+
+export class OneChunk extends Chunks {
+  constructor(private chunk: Chunk | null) {
+    super();
+    this.totalBytes = chunk?.length;
+  }
+
+  waits(): boolean {
+    return false;
+  }
+
+  next(): Chunk | null {
+    const { chunk } = this;
+    this.chunk = null;
+    return chunk;
+  }
+
+  close(): void {
+    this.chunk = null;
+  }
+}
+
+/** Puts a failure to open or read into words. */
+export function readFailure(error: unknown, source: string): XmlError {
+  if (error instanceof XmlError) return error;
+  const code = codeOf(error);
+  if (code === "ENOENT" || code === "ENOTDIR") {
+    return new XmlError("NOT_FOUND", "There is no such file. Check the path.", { source }, error);
+  }
+  if (code === "EISDIR") return new XmlError("NOT_A_FILE", "This is a folder. Name a file in it.", { source }, error);
+  const inner = error instanceof Error && error.cause ? ` (${messageOf(error.cause)})` : "";
+  return new XmlError("IO", `Reading failed: ${messageOf(error)}${inner}.`, { source }, error);
+}
+
+export function joinBytes(first: Uint8Array, second: Uint8Array): Uint8Array {
+  const joined = new Uint8Array(first.length + second.length);
+  joined.set(first);
+  joined.set(second, first.length);
+  return joined;
+}
+
+export const NO_BYTES: Uint8Array = new Uint8Array(0);

@@ -1,0 +1,152 @@
+import { joinBytes, NO_BYTES } from "./chunks.ts";
+import { isWide, MULTI_BYTE } from "./encodings.ts";
+import legacy from "./legacy-encodings.cts";
+import { optional } from "./platform.ts";
+
+/** Stands in decoded text for bytes that the encoding does not allow. No encoding gives a lone surrogate. */
+export const BAD_BYTES = "\udc80";
+export const BAD_BYTES_PATTERN = /\p{Cs}/gu;
+
+const REPLACEMENT = "\ufffd";
+const nodeBuffer = optional("buffer");
+const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+/** Turns chunks of bytes into text. A character may straddle chunks. */
+export abstract class Decoder {
+  /** Whether any text so far holds `BAD_BYTES`. */
+  damaged = false;
+
+  abstract decode(bytes: Uint8Array, last: boolean): string;
+
+  protected mark(loose: string): string {
+    if (!loose.includes(REPLACEMENT)) return loose;
+    this.damaged = true;
+    return loose.replaceAll(REPLACEMENT, BAD_BYTES);
+  }
+}
+
+/** Holds back an unfinished character itself, so that each call decodes whole characters only. */
+abstract class UnicodeDecoder extends Decoder {
+  private held = NO_BYTES;
+
+  decode(chunk: Uint8Array, last: boolean): string {
+    const bytes = this.held.length > 0 ? joinBytes(this.held, chunk) : chunk;
+    const end = last ? bytes.length : this.wholeLength(bytes);
+    this.held = end === bytes.length ? NO_BYTES : Uint8Array.from(bytes.subarray(end));
+    return end === 0 ? "" : this.decodeWhole(end === bytes.length ? bytes : bytes.subarray(0, end));
+  }
+
+  protected abstract wholeLength(bytes: Uint8Array): number;
+  protected abstract decodeWhole(bytes: Uint8Array): string;
+}
+
+class Utf8Decoder extends UnicodeDecoder {
+  protected wholeLength(bytes: Uint8Array): number {
+    for (let back = 1; back <= 3 && back <= bytes.length; back++) {
+      const byte = bytes[bytes.length - back];
+      if (byte < 0x80) break;
+      if (byte >= 0xc0) return (byte >= 0xf0 ? 4 : byte >= 0xe0 ? 3 : 2) > back ? bytes.length - back : bytes.length;
+    }
+    return bytes.length;
+  }
+
+  protected decodeWhole(bytes: Uint8Array): string {
+    try {
+      if (!nodeBuffer?.transcode) return strictUtf8.decode(bytes);
+      // Both of these are several times as fast as V8's own decoder, which TextDecoder uses.
+      if (nodeBuffer.isAscii(bytes))
+        return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
+      if (nodeBuffer.isUtf8(bytes)) return nodeBuffer.transcode(bytes, "utf8", "utf16le").toString("utf16le");
+    } catch {
+      // The bad bytes are found below.
+    }
+    // A U+FFFD that the file spells out is a character like any other.
+    const loose = new TextDecoder("utf-8", { ignoreBOM: true });
+    const parts: string[] = [];
+    let start = 0;
+    for (let at = 0; at <= bytes.length; at++) {
+      if (at < bytes.length && !(bytes[at] === 0xef && bytes[at + 1] === 0xbf && bytes[at + 2] === 0xbd)) continue;
+      parts.push(this.mark(loose.decode(bytes.subarray(start, at))));
+      start = at + 3;
+    }
+    return parts.join(REPLACEMENT);
+  }
+}
+
+class Utf16Decoder extends UnicodeDecoder {
+  private readonly strict: TextDecoder;
+  /** Which byte of a unit is the high one. */
+  private readonly high: number;
+
+  constructor(encoding: string) {
+    super();
+    this.strict = new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
+    this.high = encoding === "utf-16le" ? 1 : 0;
+  }
+
+  protected wholeLength(bytes: Uint8Array): number {
+    const even = bytes.length - (bytes.length % 2);
+    return (bytes[even - 2 + this.high] & 0xfc) === 0xd8 ? even - 2 : even;
+  }
+
+  protected decodeWhole(bytes: Uint8Array): string {
+    try {
+      return this.strict.decode(bytes);
+    } catch {
+      this.damaged = true;
+      let text = "";
+      for (let at = 0; at + 1 < bytes.length; at += 2) {
+        text += String.fromCharCode((bytes[at + this.high] << 8) | bytes[at + 1 - this.high]);
+      }
+      return text.replace(BAD_BYTES_PATTERN, BAD_BYTES) + (bytes.length % 2 ? BAD_BYTES : "");
+    }
+  }
+}
+
+type Decode = (bytes: Uint8Array, more: boolean) => string;
+
+class LegacyDecoder extends Decoder {
+  private readonly loose: Decode;
+  /** GB18030 alone can spell U+FFFD, so there a strict twin tells whether one is real. */
+  private strict: Decode | undefined;
+
+  constructor(encoding: string) {
+    super();
+    if (MULTI_BYTE.has(encoding)) {
+      const { createMultibyteDecoder } = legacy.multiByte();
+      this.loose = createMultibyteDecoder(encoding, true);
+      if (encoding === "gb18030") this.strict = createMultibyteDecoder(encoding);
+    } else if (encoding === "us-ascii") {
+      this.loose = (bytes) =>
+        legacy
+          .singleByte()
+          .latin1toString(bytes)
+          .replace(/[\x80-\xff]/g, REPLACEMENT);
+    } else this.loose = legacy.singleByte().createSinglebyteDecoder(encoding, true);
+  }
+
+  decode(bytes: Uint8Array, last: boolean): string {
+    const text = this.loose(bytes, !last);
+    try {
+      if (this.strict) return this.strict(bytes, !last);
+    } catch {
+      this.strict = undefined;
+    }
+    return this.mark(text);
+  }
+}
+
+export function decoderFor(encoding: string): Decoder {
+  if (encoding === "utf-8") return new Utf8Decoder();
+  return isWide(encoding) ? new Utf16Decoder(encoding) : new LegacyDecoder(encoding);
+}
+
+export function badBytesReason(encoding: string): string {
+  const example = encoding === "utf-8" ? ', such as "windows-1252"' : "";
+  return `These bytes are not valid ${encoding.toUpperCase()}. Name the true encoding with the "encoding" option${example}.`;
+}
+
+/** XML 1.0, §2.11. */
+export function normalizeLineEnds(text: string): string {
+  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+}

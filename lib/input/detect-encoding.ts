@@ -1,0 +1,88 @@
+import { encodingOf, isWide, unknownEncoding } from "./encodings.ts";
+
+/** The declaration, or HTML's `<meta charset>`, is looked for in this many bytes. */
+const REACH = 1024;
+const DECLARATION = /^\s*<\?xml\s[^>]*?\bencoding\s*=\s*["']([A-Za-z][\w.-]*)["']/;
+const META = /<meta[^>]+charset\s*=\s*["']?([\w.:-]+)/i;
+
+export interface Detected {
+  encoding: string;
+  /** The length of the byte-order mark. */
+  skip: number;
+  /** Set if the declaration names an encoding that the bytes rule out. */
+  contradiction?: string;
+}
+
+export interface Hints {
+  name: string;
+  override?: string;
+  charset?: string;
+  html?: boolean;
+}
+
+/** What the first bytes show by themselves: XML 1.0, appendix F. */
+function byBytes([a, b, c, d]: Uint8Array): Detected | undefined {
+  if (a === 0xef && b === 0xbb && c === 0xbf) return { encoding: "utf-8", skip: 3 };
+  if ((a === 0 && b === 0 && d !== 0) || (a !== 0 && (b === 0 || b === 0xfe) && c === 0 && d === 0)) {
+    return { encoding: "UTF-32", skip: 0 };
+  }
+  if (a === 0x4c && b === 0x6f && c === 0xa7 && d === 0x94) return { encoding: "EBCDIC", skip: 0 };
+  if (a === 0xff && b === 0xfe) return { encoding: "utf-16le", skip: 2 };
+  if (a === 0xfe && b === 0xff) return { encoding: "utf-16be", skip: 2 };
+  if (a !== 0 && b === 0) return { encoding: "utf-16le", skip: 0 };
+  return a === 0 && b > 0 ? { encoding: "utf-16be", skip: 0 } : undefined;
+}
+
+/** The ASCII that the head holds, in any width, up to the first `>` unless all is wanted. */
+function asciiOf(head: Uint8Array, whole: boolean): string {
+  let text = "";
+  for (let at = 0; at < head.length && at < REACH; at++) {
+    const byte = head[at];
+    if (byte > 0 && byte < 0x80) text += String.fromCharCode(byte);
+    if (byte === 0x3e && !whole) break;
+  }
+  return text;
+}
+
+/** Whether more bytes could not change what `detectEncoding` finds. */
+export function isEnoughToDetect(head: Uint8Array, html: boolean): boolean {
+  if (head.length >= REACH) return true;
+  if (head.length < 4) return false;
+  if (html) return META.test(asciiOf(head, true).replace(/[^>]*$/, ""));
+  const text = asciiOf(head, false).trimStart();
+  return text.endsWith(">") || !"<?xml".startsWith(text.slice(0, 5));
+}
+
+/** Chooses in the order of RFC 7303, §3.2: the caller's word, the byte-order mark, the transport, the declaration. */
+export function detectEncoding(head: Uint8Array, { name, override, charset, html = false }: Hints): Detected {
+  const shown = byBytes(head);
+  if (override !== undefined) {
+    const encoding = encodingOf(override);
+    if (encoding === undefined) throw unknownEncoding(override, name);
+    if (shown && isWide(encoding) && isWide(shown.encoding) && !/[bl]e$/i.test(override)) return shown;
+    return { encoding, skip: shown?.skip ?? 0 };
+  }
+  if (shown && !shown.encoding.startsWith("utf-")) throw unknownEncoding(shown.encoding, name);
+
+  const text = asciiOf(head, html);
+  const label = DECLARATION.exec(text)?.[1] ?? (html ? META.exec(text)?.[1] : undefined);
+  const declared = label === undefined ? undefined : encodingOf(label);
+  const contradicted = (encoding: string, skip: number): Detected => ({
+    encoding,
+    skip,
+    contradiction: `The declaration says ${label}, but the bytes are ${encoding.toUpperCase()}. Correct the declaration.`,
+  });
+  if (shown) {
+    const agrees = declared === shown.encoding || (isWide(shown.encoding) && isWide(declared ?? ""));
+    return label === undefined || agrees ? shown : contradicted(shown.encoding, shown.skip);
+  }
+
+  const sent = charset === undefined ? undefined : encodingOf(charset);
+  const encoding = sent !== undefined && !isWide(sent) ? sent : label === undefined ? "utf-8" : declared;
+  if (encoding === undefined) throw unknownEncoding(label as string, name);
+  if (isWide(encoding)) return contradicted("utf-8", 0);
+  return {
+    encoding: html && (encoding === "iso-8859-1" || encoding === "us-ascii") ? "windows-1252" : encoding,
+    skip: 0,
+  };
+}

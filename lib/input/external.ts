@@ -1,0 +1,60 @@
+import { XmlError } from "../base/errors.ts";
+import { placeIn } from "../base/excerpt.ts";
+import { BAD_BYTES_PATTERN, badBytesReason, decoderFor, normalizeLineEnds } from "./decoder.ts";
+import { type Detected, detectEncoding, type Hints } from "./detect-encoding.ts";
+import { realPathUnder } from "./fence.ts";
+import type { ReaderOptions } from "./options.ts";
+import { node, optional } from "./platform.ts";
+import { parseLocation } from "./source.ts";
+
+/** Decodes bytes that are held whole. Line ends stay as they are. */
+export function decodeWhole(bytes: Uint8Array, hints: Hints): Detected & { text: string } {
+  const detected = detectEncoding(bytes, hints);
+  const decoder = decoderFor(detected.encoding);
+  const text = decoder.decode(bytes.subarray(detected.skip), true);
+  if (!decoder.damaged) return { ...detected, text };
+  const place = placeIn(text, text.search(BAD_BYTES_PATTERN), hints.name);
+  throw new XmlError("BAD_BYTES", badBytesReason(detected.encoding), place);
+}
+
+/** A path or URL as a URL, to resolve system identifiers against. */
+export function baseUrlOf(place: string | URL | undefined): string | undefined {
+  if (place === undefined) return undefined;
+  const location = parseLocation(place);
+  if (typeof location !== "string") return location.href;
+  if (!optional("fs")) return undefined;
+  const isFolder = node("fs").statSync(location, { throwIfNoEntry: false })?.isDirectory();
+  return node("url").pathToFileURL(isFolder ? `${location}/` : location).href;
+}
+
+function readBesideDocument(url: string | undefined, documentUrl: string | undefined): Uint8Array | null {
+  if (!url?.startsWith("file:") || !documentUrl?.startsWith("file:")) return null;
+  try {
+    const { fileURLToPath } = node("url");
+    const path = realPathUnder(fileURLToPath(new URL(".", documentUrl)), fileURLToPath(url), url);
+    return /\.(dtd|ent|mod)$/i.test(path) && node("fs").statSync(path).isFile() ? node("fs").readFileSync(path) : null;
+  } catch {
+    // Missing, unreadable or outside the folder: it is not at hand, which the caller reports.
+    return null;
+  }
+}
+
+export interface ExternalText {
+  text: string;
+  url: string | undefined;
+}
+
+/** Reads an external DTD or entity if it is at hand. Nothing is ever fetched. */
+export function readExternal(
+  { systemId, baseUrl }: { systemId: string; baseUrl: string | undefined },
+  documentUrl: string | undefined,
+  { resolveEntity }: ReaderOptions,
+): ExternalText | undefined {
+  const url = URL.canParse(systemId, baseUrl) ? new URL(systemId, baseUrl).href : undefined;
+  const bytes = resolveEntity ? resolveEntity(systemId, baseUrl) : readBesideDocument(url, documentUrl);
+  if (bytes === null || bytes === undefined) return undefined;
+  if (!(bytes instanceof Uint8Array)) {
+    throw new XmlError("BAD_CALL", "resolveEntity must return a Uint8Array or null, and may not be async.");
+  }
+  return { text: normalizeLineEnds(decodeWhole(bytes, { name: systemId }).text), url };
+}

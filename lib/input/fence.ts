@@ -1,0 +1,88 @@
+import { XmlError } from "../base/errors.ts";
+import { brief } from "../base/excerpt.ts";
+import { ignore } from "../base/maybe-promise.ts";
+import { type Chunks, readFailure } from "./chunks.ts";
+import { FileChunks } from "./file-chunks.ts";
+import { type Fetcher, HttpChunks } from "./http-chunks.ts";
+import { node } from "./platform.ts";
+import { parseLocation } from "./source.ts";
+
+const MOST_REDIRECTS = 10;
+
+export function isWithin(folder: string, path: string): boolean {
+  const { relative, isAbsolute, sep } = node("path");
+  const way = relative(folder, path);
+  return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+/** The real path of a file that lies under `root` once links are resolved. Errors call it `name`. */
+export function realPathUnder(root: string, path: string, name: string): string {
+  const { realpathSync } = node("fs");
+  try {
+    const realRoot = realpathSync.native(root);
+    // The plain check comes first, so that the error does not tell which files exist outside.
+    if (!path.includes("\0") && (isWithin(root, path) || isWithin(realRoot, path))) {
+      const real = realpathSync.native(path);
+      if (isWithin(realRoot, real)) return real;
+    }
+  } catch (error) {
+    throw readFailure(error, name);
+  }
+  throw new XmlError("FORBIDDEN", `"${brief(name)}" lies outside the root folder, so it is not opened.`);
+}
+
+/** Decides what a page may open: files under one folder, and URLs on listed hosts. */
+export class Fence implements Fetcher {
+  private readonly root: string | undefined;
+
+  constructor(
+    root: string | undefined,
+    private readonly allowHosts: readonly string[] = [],
+    readonly timeout?: number,
+  ) {
+    this.root = root === undefined ? undefined : node("path").resolve(root);
+  }
+
+  /** A relative name starts at `folder`, which is under the root. A leading `/` stands for the root. */
+  file(name: string, folder = ""): string {
+    const { root } = this;
+    if (root === undefined) {
+      throw new XmlError("FORBIDDEN", `"${brief(name)}" is not opened: pages may name files only if "root" is set.`);
+    }
+    const { join, isAbsolute } = node("path");
+    if (!isAbsolute(name)) return realPathUnder(root, join(root, folder, name), name);
+    const fromRoot = join(root, name);
+    return realPathUnder(root, !isWithin(root, name) && node("fs").existsSync(fromRoot) ? fromRoot : name, name);
+  }
+
+  open(source: string | URL, folder = ""): Chunks {
+    const location = parseLocation(source);
+    if (typeof location === "string") return new FileChunks(this.file(location, folder), location);
+    this.checkHost(location);
+    return new HttpChunks(location, this);
+  }
+
+  /** Follows redirects itself, so that each host is checked before it is contacted. */
+  async fetch(first: URL, signal: AbortSignal): Promise<Response> {
+    let url = first;
+    for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+      this.checkHost(url);
+      const response = await fetch(url, { signal, redirect: "manual" });
+      const next = response.headers.get("location");
+      if (next === null || ![301, 302, 303, 307, 308].includes(response.status)) return response;
+      await response.body?.cancel().catch(ignore);
+      url = new URL(next, url);
+    }
+    throw new XmlError("HTTP_STATUS", `The server redirected more than ${MOST_REDIRECTS} times.`, {
+      source: first.host,
+    });
+  }
+
+  private checkHost({ protocol, host, hostname, port }: URL): void {
+    const names = [host, hostname, `${hostname}:${port || (protocol === "https:" ? 443 : 80)}`];
+    const listed = this.allowHosts.some((allowed) => names.includes(allowed.toLowerCase()));
+    if (listed && (protocol === "http:" || protocol === "https:")) return;
+    const reason = `"${protocol}//${host}" is not contacted: only http and https hosts in "allowHosts" are.`;
+    throw new XmlError("FORBIDDEN", reason);
+  }
+}

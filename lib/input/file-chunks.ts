@@ -1,0 +1,69 @@
+import type { MaybePromise } from "../base/maybe-promise.ts";
+import { type Chunk, Chunks, PIECE_SIZE, readFailure } from "./chunks.ts";
+import { node } from "./platform.ts";
+import { StreamChunks } from "./stream-chunks.ts";
+
+/**
+ * A local file. A regular one is read with blocking calls also for async callers: a read of one piece costs less
+ * than a trip through the thread pool. A pipe or device, which may block for long, is read as a stream.
+ */
+export class FileChunks extends Chunks {
+  /** The next byte to read. */
+  position = 0;
+  /** Reading stops short of this byte. */
+  end = Infinity;
+  private descriptor: number | undefined;
+  private buffer: Uint8Array | undefined;
+  private pipe: StreamChunks | undefined;
+
+  constructor(
+    private readonly path: string,
+    name = path,
+  ) {
+    super();
+    this.name = name;
+    this.location = path;
+  }
+
+  waits(): boolean {
+    if (this.buffer === undefined && this.pipe === undefined) this.open();
+    return this.pipe !== undefined;
+  }
+
+  next(): MaybePromise<Chunk | null> {
+    if (this.waits()) return (this.pipe as StreamChunks).next();
+    const { buffer, descriptor } = this;
+    if (buffer === undefined || descriptor === undefined) return null;
+    try {
+      const wanted = Math.min(buffer.length, this.end - this.position);
+      const length = node("fs").readSync(descriptor, buffer, 0, wanted, this.position);
+      this.position += length;
+      return length === 0 ? null : buffer.subarray(0, length);
+    } catch (error) {
+      throw readFailure(error, this.name);
+    }
+  }
+
+  close(): void {
+    this.pipe?.close();
+    if (this.descriptor !== undefined) node("fs").closeSync(this.descriptor);
+    this.descriptor = undefined;
+  }
+
+  private open(): void {
+    const fs = node("fs");
+    try {
+      const status = fs.statSync(this.path);
+      if (status.isFile() || status.isDirectory()) {
+        this.descriptor = fs.openSync(this.path, "r");
+        this.totalBytes = status.size;
+        this.buffer = Buffer.allocUnsafe(Math.min(PIECE_SIZE, status.size || PIECE_SIZE));
+      } else {
+        this.pipe = new StreamChunks(fs.createReadStream(this.path));
+        this.pipe.name = this.name;
+      }
+    } catch (error) {
+      throw readFailure(error, this.name);
+    }
+  }
+}

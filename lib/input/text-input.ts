@@ -1,0 +1,158 @@
+import { XmlError } from "../base/errors.ts";
+import { type Limits, limitReason } from "../base/limits.ts";
+import { after, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
+import { type Chunk, type Chunks, joinBytes, NO_BYTES, PIECE_SIZE } from "./chunks.ts";
+import { gunzip, isGzip, refuseOtherCompression } from "./compression.ts";
+import { type Decoder, decoderFor, normalizeLineEnds } from "./decoder.ts";
+import { detectEncoding, isEnoughToDetect } from "./detect-encoding.ts";
+import type { ReaderOptions } from "./options.ts";
+
+/**
+ * A source as pieces of text: unpacked, decoded, with line ends normalised. A piece is about `PIECE_SIZE` long at
+ * most, may be empty, and never ends inside a surrogate pair.
+ */
+export class TextInput {
+  /** Set once it is known, and only for a source of bytes. */
+  encoding: string | undefined;
+  /** Set if the declaration names an encoding that the bytes rule out. */
+  contradiction: string | undefined;
+  decoder: Decoder | undefined;
+  /** The source itself, or the gzip layer over it. */
+  private chunks: Chunks;
+  private rest: Chunk = "";
+  /** The first bytes, until there are enough to tell the format and encoding. */
+  private head = NO_BYTES;
+  private highSurrogate = "";
+  private afterReturn = false;
+  private atStart = true;
+  private bytesRead = 0;
+  private bytesTaken = 0;
+  isEnded = false;
+
+  constructor(
+    readonly source: Chunks,
+    private readonly options: ReaderOptions,
+    private readonly limits: Limits,
+  ) {
+    this.chunks = source;
+  }
+
+  /** Whether the next `read` gives a promise. */
+  waits(): boolean {
+    return this.rest.length === 0 && !this.isEnded && this.chunks.waits();
+  }
+
+  get isCompressed(): boolean {
+    return this.chunks !== this.source;
+  }
+
+  /** Whether all that was read has been handed on. */
+  get isDrained(): boolean {
+    return this.rest.length === 0 && this.head.length === 0;
+  }
+
+  /** Fixes the encoding, for a source that starts in the middle of a file. */
+  assume(encoding: string): void {
+    this.encoding = encoding;
+    this.decoder = decoderFor(encoding);
+    this.atStart = false;
+  }
+
+  /** The next piece, or `null` at the end. */
+  read(): MaybePromise<string | null> {
+    if (this.rest.length > 0) return this.cut();
+    if (this.isEnded) return null;
+    const chunk = this.chunks.next();
+    return isPromise(chunk) ? chunk.then((next) => this.accept(next)) : this.accept(chunk);
+  }
+
+  close(): void {
+    this.chunks.close();
+    if (this.isCompressed) this.source.close();
+  }
+
+  private accept(chunk: Chunk | null): string {
+    if (chunk === null) return this.finish();
+    if (typeof chunk === "string" || this.decoder) {
+      this.rest = chunk;
+      return this.cut();
+    }
+    const head = this.head.length > 0 ? joinBytes(this.head, chunk) : chunk;
+    if (isEnoughToDetect(head, this.options.mode === "html")) return this.begin(head);
+    this.head = Uint8Array.from(head);
+    return "";
+  }
+
+  private begin(head: Uint8Array): string {
+    const { name, charset } = this.source;
+    this.head = NO_BYTES;
+    if (isGzip(head) && !this.isCompressed) {
+      this.unpack(head);
+      return "";
+    }
+    refuseOtherCompression(head, name);
+    const { encoding: override, mode } = this.options;
+    const { encoding, skip, contradiction } = detectEncoding(head, { name, override, charset, html: mode === "html" });
+    this.assume(encoding);
+    this.contradiction = contradiction;
+    this.bytesTaken += skip;
+    this.rest = head.subarray(skip);
+    return this.cut();
+  }
+
+  private unpack(head: Uint8Array): void {
+    let first: Uint8Array | undefined = head;
+    this.chunks = gunzip(
+      async () =>
+        after(first ?? this.source.next(), (chunk) => {
+          first = undefined;
+          this.bytesRead += chunk?.length ?? 0;
+          return chunk as Uint8Array | null;
+        }),
+      this.source.name,
+    );
+  }
+
+  private finish(): string {
+    // The source is asked once more after a short head, and says again that it has ended.
+    if (this.head.length > 0) return this.begin(this.head);
+    this.isEnded = true;
+    return this.highSurrogate + (this.decoder?.decode(NO_BYTES, true) ?? "");
+  }
+
+  private cut(): string {
+    const { rest, limits, source } = this;
+    const size = Math.min(rest.length, PIECE_SIZE, Math.floor(limits.bytes) - this.bytesTaken);
+    if (size <= 0 && rest.length > 0)
+      throw new XmlError("LIMIT", limitReason("bytes", limits), { source: source.name });
+    this.bytesTaken += size;
+    const bytesRead = this.isCompressed ? this.bytesRead : this.bytesTaken;
+    this.options.onProgress?.({ bytesRead, totalBytes: source.totalBytes });
+    if (typeof rest === "string") {
+      this.rest = rest.slice(size);
+      return this.normalize(this.wholeCharacters(rest.slice(0, size)));
+    }
+    this.rest = size === rest.length ? "" : rest.subarray(size);
+    return this.normalize(
+      (this.decoder as Decoder).decode(size === rest.length ? rest : rest.subarray(0, size), false),
+    );
+  }
+
+  private wholeCharacters(piece: string): string {
+    let text = this.highSurrogate + piece;
+    if (this.atStart && text !== "") {
+      if (text.charCodeAt(0) === 0xfeff) text = text.slice(1);
+      this.atStart = false;
+    }
+    const splitsPair = (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
+    this.highSurrogate = splitsPair ? text.slice(-1) : "";
+    return splitsPair ? text.slice(0, -1) : text;
+  }
+
+  private normalize(piece: string): string {
+    if (piece === "") return piece;
+    const text = this.afterReturn && piece.charCodeAt(0) === 10 ? piece.slice(1) : piece;
+    this.afterReturn = piece.charCodeAt(piece.length - 1) === 13;
+    return normalizeLineEnds(text);
+  }
+}

@@ -1,0 +1,114 @@
+import { XmlError, type XmlErrorCode } from "../base/errors.ts";
+import { brief } from "../base/excerpt.ts";
+import { type Limits, limitReason } from "../base/limits.ts";
+import type { ReaderOptions } from "../input/options.ts";
+import { Locator } from "./locator.ts";
+import type { Name } from "./names.ts";
+
+const XHTML = "http://www.w3.org/1999/xhtml";
+
+/** What the tokenizers share: the text in hand, how far the document has come, and the way to report a fault. */
+export class DocumentState {
+  /** The piece in hand, the index of its next character, and the offset of its first. */
+  text = "";
+  at = 0;
+  base = 0;
+  /** Whether no piece will follow. */
+  ended = false;
+  /** Where the token in hand, or the one being read, starts. */
+  tokenStart = 0;
+  readonly locator = new Locator();
+
+  readonly open: Name[] = [];
+  sawRoot = false;
+  sawDoctype = false;
+  /** Whether there has been nothing but blank space. */
+  pristine = true;
+  version = "1.0";
+  standalone = false;
+  /** The root element's namespace if the DOCTYPE or the root is `html`. */
+  htmlNamespace: string | undefined;
+
+  readonly mode: NonNullable<ReaderOptions["mode"]>;
+  readonly repairs: boolean;
+  readonly xmlns: boolean;
+
+  constructor(
+    readonly sourceName: string,
+    readonly options: ReaderOptions,
+    readonly limits: Limits,
+  ) {
+    this.mode = options.mode ?? "normal";
+    this.repairs = this.mode === "lenient" || this.mode === "html";
+    this.xmlns = options.xmlns !== false && this.mode !== "html";
+  }
+
+  /** The offset of the next character. */
+  get offset(): number {
+    return this.base + this.at;
+  }
+
+  error(code: XmlErrorCode, reason: string, offset: number): XmlError {
+    const { locator } = this;
+    const place = { source: this.sourceName, ...locator.position(offset), excerpt: locator.excerpt(offset) };
+    return new XmlError(code, reason, place);
+  }
+
+  limitError(name: keyof Limits, offset = this.tokenStart): XmlError {
+    return this.error("LIMIT", limitReason(name, this.limits), offset);
+  }
+
+  warn(code: XmlErrorCode, reason: string, offset: number): void {
+    this.options.onWarning?.(this.error(code, reason, offset));
+  }
+
+  /** A fault with one reading: fatal only in strict mode. `reason` has no full stop, here and below. */
+  slip(code: XmlErrorCode, reason: string, offset: number): void {
+    if (this.mode === "strict") throw this.error(code, `${reason}, or read with mode "normal".`, offset);
+    this.warn(code, `${reason}.`, offset);
+  }
+
+  /** The error for a fault that lenient mode would repair. */
+  malformed(code: XmlErrorCode, reason: string, offset: number): XmlError {
+    return this.notXml(code, reason, offset) ?? this.error(code, `${reason}, or read with mode "lenient".`, offset);
+  }
+
+  /** Reports such a fault. If this returns, the caller repairs it. */
+  repair(code: XmlErrorCode, reason: string, offset: number): void {
+    if (!this.repairs) throw this.malformed(code, reason, offset);
+    const refusal = this.notXml(code, reason, offset);
+    if (refusal) throw refusal;
+    this.warn(code, `${reason}.`, offset);
+  }
+
+  /** The error for input that has ended too soon, if it has. */
+  unfinished(inMarkup: boolean): XmlError | undefined {
+    const { end } = this.locator;
+    const innermost = this.open.at(-1);
+    if (innermost || inMarkup) {
+      const where = innermost ? `<${brief(innermost.text)}>` : "a tag, comment or declaration";
+      const reason = `The input ends inside ${where}: it is cut off, or left unclosed`;
+      return this.notXml("TRUNCATED", reason, end) ?? this.error("TRUNCATED", `${reason}. Get the whole of it.`, end);
+    }
+    if (this.sawRoot) return undefined;
+    const reason = this.pristine ? "The input is empty: it has no root element." : "The input has no root element.";
+    return this.error("NO_ROOT", reason, end);
+  }
+
+  /** An HTML page in place of the document is never repaired into one. XHTML may still use HTML's entities. */
+  private notXml(code: XmlErrorCode, reason: string, offset: number): XmlError | undefined {
+    if (this.mode === "html" || (this.htmlNamespace === XHTML && code === "UNDEFINED_ENTITY")) return undefined;
+    const { locator, tokenStart } = this;
+    const start = this.sawRoot ? "" : locator.slice(tokenStart, tokenStart + 99);
+    // saxes stops at a DOCTYPE in small letters before it has seen the name, but only HTML is written so.
+    const startsPage = /^<(!doctype\s+)?html[\s>]/i.test(start) || (!this.repairs && start.startsWith("<!doctype"));
+    if (this.htmlNamespace === undefined && !startsPage) return undefined;
+    const advice =
+      'If you expected XML, the server may have sent a sign-in or error page. To read it, use mode "html".';
+    return this.error(
+      "NOT_XML",
+      `This is an HTML page, not well-formed XML (${reason.split(". ")[0]}). ${advice}`,
+      offset,
+    );
+  }
+}

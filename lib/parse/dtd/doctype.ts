@@ -1,0 +1,164 @@
+import { XmlError } from "../../base/errors.ts";
+import { Kind, type Token, type TokenAttribute, token } from "../token.ts";
+import * as declarations from "./declarations.ts";
+import type { Dtd } from "./dtd.ts";
+import { Scanner, UnreadEntity } from "./scanner.ts";
+
+const DECLARATIONS = Object.entries({
+  "<!ELEMENT": declarations.elementDeclaration,
+  "<!ATTLIST": declarations.attributeListDeclaration,
+  "<!ENTITY": declarations.entityDeclaration,
+  "<!NOTATION": declarations.notationDeclaration,
+});
+
+/** §2.8, doctypedecl. Fills the DTD, and gives the node: the root's name, the internal subset and the identifiers. */
+export function readDoctype({ value: text, start }: Token, dtd: Dtd): Token {
+  const scanner = new Scanner(dtd, text, start + "<!DOCTYPE".length);
+  const attributes: TokenAttribute[] = [];
+  const node = token(Kind.DocumentType, start, "", "", attributes);
+  forgiving(scanner, () => {
+    scanner.requireSpace();
+    node.name = scanner.name();
+    if (node.name.toLowerCase() === "html") dtd.document.htmlNamespace = "";
+    const hasId = scanner.space() && !scanner.atEnd && !scanner.sees("[");
+    const { publicId, systemId } = hasId ? declarations.externalId(scanner) : ({} as declarations.ExternalId);
+    if (publicId !== undefined) attributes.push({ name: "PUBLIC", value: publicId, start });
+    if (systemId !== undefined) attributes.push({ name: "SYSTEM", value: systemId, start });
+    scanner.space();
+    if (scanner.take("[")) {
+      const from = scanner.frame.at;
+      subset(scanner);
+      node.value = text.slice(from, scanner.frame.at);
+      scanner.expect("]");
+      scanner.space();
+    }
+    if (!scanner.atEnd) throw scanner.fault('">" is expected');
+    if (systemId !== undefined && scanner.enterExternal(systemId)) subset(scanner);
+  });
+  dtd.isReadingOutside = false;
+  return node;
+}
+
+/** Runs `work`. In lenient mode a fault in it is a warning, and the result is then `false`. */
+function forgiving(scanner: Scanner, work: () => void): boolean {
+  const { document } = scanner.dtd;
+  try {
+    work();
+    return true;
+  } catch (error) {
+    if (!document.repairs || !(error instanceof XmlError) || error.code === "LIMIT") throw error;
+    document.options.onWarning?.(error);
+    return false;
+  }
+}
+
+/** §2.8, intSubset and extSubsetDecl: reads to the end of the frame, or to the `]` of the internal subset. */
+function subset(scanner: Scanner): void {
+  const home = scanner.frame;
+  const sections = { open: 0 };
+  for (;;) {
+    scanner.plainSpace();
+    // A declaration may have ended inside a parameter entity, which is then still in hand.
+    if (scanner.atEnd && scanner.frame !== home) scanner.pop();
+    else if (scanner.atEnd || (scanner.frames.length === 1 && scanner.sees("]"))) break;
+    else {
+      const { at } = home;
+      if (!forgiving(scanner, () => item(scanner, sections))) resume(scanner, home, at);
+    }
+  }
+  scanner.floor = home;
+  if (sections.open > 0) throw scanner.fault('the closing "]]>" is missing');
+}
+
+/** Goes on at the next declaration after one that could not be read. */
+function resume(scanner: Scanner, home: Scanner["frame"], failedAt: number): void {
+  while (scanner.frame !== home) scanner.pop();
+  const next = home.text.indexOf("<!", failedAt + 1);
+  const close = scanner.frames.length === 1 ? home.text.lastIndexOf("]") : -1;
+  home.at = next >= 0 ? next : close > failedAt ? close : home.text.length;
+}
+
+function item(scanner: Scanner, sections: { open: number }): void {
+  const { dtd, frame } = scanner;
+  const { at } = frame;
+  scanner.floor = frame;
+  dtd.isReadingOutside = scanner.frames.length > 1;
+  try {
+    if (scanner.sees("%")) parameterEntity(scanner);
+    else if (scanner.take("<!--")) comment(scanner);
+    else if (scanner.take("<?")) instruction(scanner);
+    else if (frame.isExternal && scanner.take("<![")) sections.open += conditionalSection(scanner);
+    else if (sections.open > 0 && scanner.take("]]>")) sections.open--;
+    else declaration(scanner);
+  } catch (error) {
+    if (!(error instanceof UnreadEntity)) throw error;
+    stopUsing(scanner);
+    while (scanner.frame !== frame) scanner.pop();
+    frame.at = at;
+    if (scanner.take("<![")) ignoredSection(scanner);
+    else while (!scanner.take(">")) if (!scanner.match(/[^"'>]+/y)) scanner.literal();
+  }
+}
+
+/** §5.1. One who sets `ignoreDTD`, or reads leniently, wants the rest to apply all the same. */
+function stopUsing(scanner: Scanner): void {
+  const { standalone, repairs, options } = scanner.dtd.document;
+  if (!standalone && !repairs && !options.ignoreDTD && scanner.dtd.unread !== undefined) scanner.isSkipping = true;
+}
+
+/** Between declarations, an entity must hold whole declarations. */
+function parameterEntity(scanner: Scanner): void {
+  if (scanner.enter(scanner.reference())) {
+    subset(scanner);
+    scanner.pop();
+  } else stopUsing(scanner);
+}
+
+function declaration(scanner: Scanner): void {
+  const found = DECLARATIONS.find(([keyword]) => scanner.take(keyword));
+  if (!found) throw scanner.fault("a declaration is expected");
+  scanner.requireSpace();
+  found[1](scanner);
+  scanner.space();
+  scanner.expect(">");
+}
+
+/** §2.5. */
+function comment(scanner: Scanner): void {
+  scanner.until("--");
+  if (!scanner.take(">")) throw scanner.fault('"--" may not stand inside a comment');
+}
+
+/** §2.6. */
+function instruction(scanner: Scanner): void {
+  if (scanner.nameWithoutColon().toLowerCase() === "xml") {
+    throw scanner.fault("a text declaration must come first, name an encoding, and not say standalone");
+  }
+  if (scanner.plainSpace()) scanner.until("?>");
+  else scanner.expect("?>");
+}
+
+/** §3.4. Gives how many sections it has left open. */
+function conditionalSection(scanner: Scanner): number {
+  scanner.space();
+  const isIncluded = scanner.take("INCLUDE");
+  if (!isIncluded && !scanner.take("IGNORE")) throw scanner.fault("INCLUDE or IGNORE is expected");
+  scanner.space();
+  scanner.expect("[");
+  if (isIncluded) return 1;
+  while (scanner.atEnd && scanner.frame !== scanner.floor) scanner.pop();
+  ignoredSection(scanner);
+  return 0;
+}
+
+function ignoredSection(scanner: Scanner): void {
+  const { frame } = scanner;
+  const border = /<!\[|\]\]>/g;
+  border.lastIndex = frame.at;
+  for (let depth = 1; depth > 0; ) {
+    const found = border.exec(frame.text);
+    if (!found) throw scanner.fault('the closing "]]>" is missing');
+    depth += found[0] === "]]>" ? -1 : 1;
+  }
+  frame.at = border.lastIndex;
+}

@@ -1,0 +1,115 @@
+import { baseUrlOf, type ExternalText, readExternal } from "../../input/external.ts";
+import type { CurrentNode } from "../current-node.ts";
+import type { DocumentState } from "../document.ts";
+import { type Name, nameOf } from "../names.ts";
+import { Entities } from "./entities.ts";
+import { Growth } from "./growth.ts";
+
+export interface Entity {
+  name: string;
+  /** The replacement text. An external entity has it once it has been read. */
+  text: string | undefined;
+  systemId: string | undefined;
+  /** Where it was declared, and for an external entity that has been read, where it lies. */
+  baseUrl: string | undefined;
+  isUnparsed: boolean;
+  isDeclaredOutside: boolean;
+}
+
+interface AttributeRules {
+  declared: Set<string>;
+  /** Attributes of any type but CDATA, whose spaces are collapsed. */
+  tokenized: Set<string>;
+  defaults: { name: Name; value: string }[];
+}
+
+const SPACE = "[ \\t\\n]";
+const pair = (name: string, value: string): string => `${SPACE}+${name}${SPACE}*=${SPACE}*(?:"${value}"|'${value}')`;
+/** §4.3.1. */
+const TEXT_DECLARATION = new RegExp(
+  `^<\\?xml(?:${pair("version", "1\\.[0-9]+")})?${pair("encoding", "[A-Za-z][\\w.-]*")}${SPACE}*\\?>`,
+);
+
+/** §3.3.3. */
+function collapse(value: string): string {
+  return value.includes(" ") ? value.replace(/ +/g, " ").replace(/^ | $/g, "") : value;
+}
+
+/** What a non-validating processor keeps of a DTD. */
+export class Dtd {
+  readonly general = new Map<string, Entity>();
+  readonly parameters = new Map<string, Entity>();
+  readonly entities: Entities = new Entities(this);
+  hasAttributeRules = false;
+  /** The first part of the DTD that was not read. */
+  unread: string | undefined;
+  /** Whether the internal subset refers to a parameter entity. */
+  hasParameterReferences = false;
+  /** Whether declarations are coming from the external subset or a parameter entity. */
+  isReadingOutside = false;
+  private readonly attributeRules = new Map<string, AttributeRules>();
+
+  constructor(
+    public document: DocumentState,
+    private readonly location: string | undefined,
+    public growth = new Growth(document),
+  ) {}
+
+  /** Serves another reading of the same file from now on. */
+  moveTo(document: DocumentState): this {
+    this.document = document;
+    this.growth = new Growth(document);
+    return this;
+  }
+
+  get documentUrl(): string | undefined {
+    return baseUrlOf(this.document.options.baseUrl ?? this.location);
+  }
+
+  /**
+   * Reads an external DTD or entity if it is at hand. Its text declaration, if sound, is not part of the text;
+   * `skipped` is its length.
+   */
+  read(systemId: string, baseUrl: string | undefined): (ExternalText & { skipped: number }) | undefined {
+    const { documentUrl, document } = this;
+    const external = readExternal({ systemId, baseUrl: baseUrl ?? documentUrl }, documentUrl, document.options);
+    if (!external) return undefined;
+    this.growth.addInput(external.text.length);
+    const declaration = TEXT_DECLARATION.exec(external.text)?.[0] ?? "";
+    const isTooNew = document.version !== "1.1" && /["']1\.1["']/.test(declaration);
+    return { ...external, skipped: isTooNew ? 0 : declaration.length };
+  }
+
+  /** The first declaration of an attribute is the one that counts. */
+  declareAttribute(element: string, name: string, isTokenized: boolean, value: string | undefined): void {
+    const rules: AttributeRules = this.attributeRules.get(element) ?? {
+      declared: new Set(),
+      tokenized: new Set(),
+      defaults: [],
+    };
+    this.attributeRules.set(element, rules);
+    if (rules.declared.has(name)) return;
+    rules.declared.add(name);
+    if (isTokenized) rules.tokenized.add(name);
+    if (value !== undefined) rules.defaults.push({ name: nameOf(name), value: isTokenized ? collapse(value) : value });
+    if (isTokenized || value !== undefined) this.hasAttributeRules = true;
+  }
+
+  applyAttributeRules(node: CurrentNode): void {
+    const rules = this.attributeRules.get(node.name.text);
+    if (rules === undefined) return;
+    const { attributeCount: written, attributeNames: names } = node;
+    for (let index = 0; index < written && rules.tokenized.size > 0; index++) {
+      if (!rules.tokenized.has(names[index].text)) continue;
+      node.setAttribute(index, names[index], collapse(node.attributeValue(index)), node.attributeStarts[index]);
+    }
+    if (rules.defaults.length === 0) return;
+    const present = rules.defaults.length > 8 ? new Set(names.slice(0, written).map(({ text }) => text)) : undefined;
+    for (const { name, value } of rules.defaults) {
+      if (present ? present.has(name.text) : node.indexOf(name.text) >= 0) continue;
+      // A default is shared, not copied, so it counts for less than an entity; but it does count.
+      this.growth.charge(1 + (value.length >> 3), node.start);
+      node.setAttribute(node.attributeCount++, name, value, node.start);
+    }
+  }
+}

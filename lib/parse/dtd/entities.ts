@@ -1,0 +1,171 @@
+import { isCharacter, isName, PREDEFINED_ENTITIES, referencedCode } from "../../base/characters.ts";
+import type { XmlError, XmlErrorCode } from "../../base/errors.ts";
+import { brief } from "../../base/excerpt.ts";
+import * as reasons from "../reasons.ts";
+import { Kind, type Token, token } from "../token.ts";
+import type { Dtd, Entity } from "./dtd.ts";
+import { EntityLexer } from "./entity-lexer.ts";
+
+/** Entities may refer to each other this deep. It keeps the call stack safe; real DTDs stay below ten. */
+export const DEEPEST_ENTITY = 200;
+
+/** An entity with all that it refers to. */
+interface Expansion {
+  /** All its text, unless it holds markup. */
+  text: string | undefined;
+  tokens: Token[];
+  /** The replacement text that one use goes through. References count too, so an empty entity is not free. */
+  cost: number;
+}
+
+/** Expands general entities (§4.4). Each is worked out once, and its cost is known before any text is built. */
+export class Entities {
+  private readonly inContent = new Map<string, Expansion>();
+  private readonly inAttributes = new Map<string, Expansion>();
+  private active: string[] = [];
+  /** Where the document makes the reference being expanded. */
+  private offset = 0;
+
+  constructor(private readonly dtd: Dtd) {}
+
+  /** The text for a reference in the document, or `undefined` if it holds markup: then see `tokensOf`. */
+  refer(name: string, inAttribute: boolean, offset: number): string | undefined {
+    this.offset = offset;
+    this.active = [];
+    const { text, cost } = this.expand(name, inAttribute);
+    this.dtd.growth.charge(cost, offset);
+    return text;
+  }
+
+  tokensOf(name: string): Token[] {
+    return (this.inContent.get(name) as Expansion).tokens;
+  }
+
+  /** The value of an attribute's default. */
+  defaultValue(literal: string, offset: number): string {
+    this.offset = offset;
+    this.active = [];
+    const { text, cost } = this.expandAttribute(literal);
+    this.dtd.growth.charge(cost - literal.length, offset);
+    return text as string;
+  }
+
+  undefinedReason(name: string): string {
+    const { unread } = this.dtd;
+    const entity = `The entity "&${brief(name)};" is not defined`;
+    if (unread === undefined) return `${entity}. Declare it or write a character reference`;
+    const way = this.dtd.document.options.ignoreDTD
+      ? "Turn ignoreDTD off"
+      : "Put the DTD beside the document, pass resolveEntity";
+    return `${entity}; only the DTD "${brief(unread)}" could define it, and that was not read. ${way}`;
+  }
+
+  private fault(code: XmlErrorCode, reason: string): XmlError {
+    const inner = this.active.at(-1);
+    const text = inner === undefined ? reason : `In the entity "&${brief(inner)};": ${reason}`;
+    const { document } = this.dtd;
+    return document.repairs
+      ? document.error(code, `${text}.`, this.offset)
+      : document.malformed(code, text, this.offset);
+  }
+
+  private expand(name: string, inAttribute: boolean): Expansion {
+    const cache = inAttribute ? this.inAttributes : this.inContent;
+    const known = cache.get(name);
+    if (known) return known;
+    const entity = this.find(name);
+    if (entity === undefined) return { text: `&${name};`, tokens: [], cost: 0 };
+    const text = this.replacementText(entity, inAttribute);
+    if (this.active.includes(name))
+      throw this.fault("BAD_ENTITY", `"&${brief(name)};" refers to itself. Break the loop`);
+    if (this.active.length >= DEEPEST_ENTITY) {
+      throw this.fault("BAD_ENTITY", `Entities are nested more than ${DEEPEST_ENTITY} deep. Flatten them`);
+    }
+    this.active.push(name);
+    const expansion = inAttribute ? this.expandAttribute(text) : this.expandContent(text);
+    this.active.pop();
+    cache.set(name, expansion);
+    return expansion;
+  }
+
+  private find(name: string): Entity | undefined {
+    const { general, document, hasParameterReferences, unread } = this.dtd;
+    const entity = general.get(name);
+    if (entity?.isDeclaredOutside && document.standalone && !this.dtd.isReadingOutside) {
+      const reason = `"&${brief(name)};" is declared outside a document that says standalone="yes". Say "no"`;
+      throw this.fault("BAD_ENTITY", reason);
+    }
+    if (entity) return entity;
+    // §4.1: where the internal subset uses parameter entities, this is a fault only for a validating processor.
+    if (!hasParameterReferences || document.standalone || unread !== undefined) {
+      throw this.fault("UNDEFINED_ENTITY", this.undefinedReason(name));
+    }
+    document.warn("UNDEFINED_ENTITY", `${this.undefinedReason(name)}.`, this.offset);
+    return undefined;
+  }
+
+  private replacementText(entity: Entity, inAttribute: boolean): string {
+    const { systemId } = entity;
+    const reference = `"&${brief(entity.name)};"`;
+    if (systemId === undefined) return entity.text as string;
+    if (entity.isUnparsed) throw this.fault("BAD_ENTITY", `${reference} is an unparsed entity. Remove the reference`);
+    if (inAttribute) throw this.fault("BAD_ENTITY", `${reference} is external, so no attribute may use it. Remove it`);
+    const external = this.dtd.document.options.resolveEntity && this.dtd.read(systemId, entity.baseUrl);
+    if (external) return external.text.slice(external.skipped);
+    const reason = `${reference} is the external entity "${brief(systemId)}", which was not read. Supply it through resolveEntity`;
+    throw this.fault("UNDEFINED_ENTITY", reason);
+  }
+
+  /** Adds an inner entity's cost to that of the one being built, and gives its text. */
+  private include(whole: Expansion, inner: Expansion): string | undefined {
+    whole.cost += inner.cost;
+    this.dtd.growth.check(whole.cost, this.offset);
+    return inner.text;
+  }
+
+  private join(text: string, more: string): string {
+    const { document } = this.dtd;
+    if (text.length + more.length > document.limits.token) throw document.limitError("token", this.offset);
+    return text + more;
+  }
+
+  private expandContent(replacement: string): Expansion {
+    const whole: Expansion = { text: replacement, tokens: [], cost: replacement.length };
+    if (replacement.length < 256 && /^[\w .,()-]*$/.test(replacement)) return whole;
+    const lexer = new EntityLexer(this.dtd.document, {
+      fault: (code, reason) => this.fault(code, reason),
+      attributeText: (name) => this.include(whole, this.expand(name, true)) as string,
+    });
+    whole.text = "";
+    for (const next of lexer.tokenize(replacement)) {
+      let text = next.kind === Kind.Text ? next.value : undefined;
+      if (next.kind === Kind.Reference) text = this.include(whole, this.expand(next.name, false));
+      if (text !== "") whole.tokens.push(text === undefined ? next : token(Kind.Text, 0, "", text));
+      whole.text = text === undefined || whole.text === undefined ? undefined : this.join(whole.text, text);
+    }
+    return whole;
+  }
+
+  /** §3.3.3. */
+  private expandAttribute(replacement: string): Expansion {
+    if (replacement.includes("<")) throw this.fault("BARE_LESS_THAN", 'An attribute may not hold "<". Write "&lt;"');
+    const whole: Expansion = { text: undefined, tokens: [], cost: replacement.length };
+    const [first, ...rest] = replacement.replace(/[\t\n\r]/g, " ").split("&");
+    let text = first;
+    for (const part of rest) {
+      const end = part.indexOf(";");
+      text = this.join(text, this.attributeReference(end < 0 ? "" : part.slice(0, end), whole) + part.slice(end + 1));
+    }
+    return { ...whole, text };
+  }
+
+  private attributeReference(name: string, whole: Expansion): string {
+    if (name[0] === "#") {
+      const code = referencedCode(name);
+      if (!isCharacter(code)) throw this.fault("BAD_CHARACTER", reasons.badReference(name));
+      return String.fromCodePoint(code);
+    }
+    if (!isName(name)) throw this.fault("BARE_AMPERSAND", reasons.BARE_AMPERSAND);
+    return PREDEFINED_ENTITIES.get(name) ?? (this.include(whole, this.expand(name, true)) as string);
+  }
+}

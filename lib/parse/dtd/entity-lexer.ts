@@ -1,0 +1,52 @@
+import type { XmlErrorCode } from "../../base/errors.ts";
+import { brief } from "../../base/excerpt.ts";
+import type { DocumentState } from "../document.ts";
+import { SaxesLexer } from "../saxes-lexer.ts";
+import { State } from "../saxes-verdicts.ts";
+import type { Token } from "../token.ts";
+
+export interface EntityHost {
+  /** The error for a fault in the entity's text. */
+  fault(code: XmlErrorCode, reason: string): Error;
+  attributeText(name: string): string;
+}
+
+/** Reads the replacement text of an entity, which must be balanced content (§4.3.2). */
+export class EntityLexer extends SaxesLexer {
+  constructor(
+    document: DocumentState,
+    private readonly host: EntityHost,
+  ) {
+    super(document, true);
+    this.setXMLVersion(document.version);
+  }
+
+  /** Every general entity that is referred to in content becomes a `Reference` token. */
+  tokenize(text: string): Token[] {
+    const tokens: Token[] = [];
+    this.chunk = text;
+    while (this.i < text.length) {
+      this.start = this.i;
+      this.step();
+      tokens.push(...this.found.splice(0));
+    }
+    const unclosed = this.tags.at(-1);
+    if (unclosed) throw this.fault("BAD_ENTITY", `<${brief(unclosed.name)}> is not closed in it. Close it there`);
+    if (this.state !== State.Text) throw this.fault("BAD_ENTITY", "It ends inside markup or a reference. Complete it");
+    this.flushText();
+    return [...tokens, ...this.found];
+  }
+
+  protected fault(code: XmlErrorCode, reason: string): Error {
+    return this.host.fault(code, reason);
+  }
+
+  protected resolveEntity(name: string, inAttribute: boolean): string | undefined {
+    return inAttribute ? this.host.attributeText(name) : undefined;
+  }
+
+  /** Text at an entity's top level is inside the document's root, where "]]>" is checked for. */
+  override handleTextOutsideRoot(): void {
+    this.handleTextInRoot();
+  }
+}

@@ -1,0 +1,207 @@
+import { describeCharacter, FORBIDDEN_CHARACTERS, matchAt, NAME, NAME_TOKEN } from "../../base/characters.ts";
+import { XmlError } from "../../base/errors.ts";
+import { brief, placeIn } from "../../base/excerpt.ts";
+import type { Dtd, Entity } from "./dtd.ts";
+import { DEEPEST_ENTITY } from "./entities.ts";
+
+const NAME_HERE = new RegExp(NAME, "uy");
+const NAME_TOKEN_HERE = new RegExp(NAME_TOKEN, "uy");
+const SPACE_HERE = /[ \t\r\n]+/y;
+
+/** A text that declarations are being read from. */
+export interface Frame {
+  text: string;
+  at: number;
+  /** The system identifier, if the text is a file of its own. */
+  systemId?: string;
+  url: string | undefined;
+  /** Whether it is, or is reached from, an external text. Only there may a declaration hold references. */
+  isExternal: boolean;
+  entity?: Entity;
+}
+
+/** Thrown when a declaration needs a parameter entity that is not at hand. */
+export class UnreadEntity extends Error {}
+
+/** The words of a DTD, read through a stack of parameter entities. */
+export class Scanner {
+  readonly frames: Frame[];
+  frame: Frame;
+  /** The frame in which the current declaration began. It must end there or above. */
+  floor: Frame;
+  /** §5.1: after a parameter entity that was not read, declarations are checked but not used. */
+  isSkipping = false;
+
+  /** `text` is the DOCTYPE after its keyword, and lies at `start` in the document. */
+  constructor(
+    readonly dtd: Dtd,
+    text: string,
+    private readonly start: number,
+  ) {
+    this.frame = this.floor = { text, at: 0, url: undefined, isExternal: false };
+    this.frames = [this.frame];
+  }
+
+  /** How far the document itself has been read. */
+  get offset(): number {
+    return this.start + this.frames[0].at;
+  }
+
+  get atEnd(): boolean {
+    return this.frame.at >= this.frame.text.length;
+  }
+
+  fault(problem: string): XmlError {
+    const { document } = this.dtd;
+    const file = this.frames.findLast(({ systemId }) => systemId !== undefined);
+    const inside = this.frame.entity && this.frame !== file ? ` in "%${brief(this.frame.entity.name)};"` : "";
+    const reason = `The DTD is malformed${inside}: ${problem}. Correct it`;
+    if (file) {
+      const way = document.repairs ? "." : ', set ignoreDTD, or read with mode "lenient".';
+      return new XmlError("BAD_DTD", reason + way, placeIn(file.text, file.at, file.systemId as string));
+    }
+    if (document.repairs) return document.error("BAD_DTD", `${reason}.`, this.offset);
+    return document.malformed("BAD_DTD", reason, this.offset);
+  }
+
+  sees(word: string): boolean {
+    return this.frame.text.startsWith(word, this.frame.at);
+  }
+
+  take(word: string): boolean {
+    const found = this.sees(word);
+    if (found) this.frame.at += word.length;
+    return found;
+  }
+
+  expect(word: string): void {
+    if (!this.take(word)) throw this.fault(`"${word}" is expected`);
+  }
+
+  match(pattern: RegExp): string | undefined {
+    const found = matchAt(pattern, this.frame.text, this.frame.at);
+    this.frame.at += found?.length ?? 0;
+    return found;
+  }
+
+  name(): string {
+    const name = this.match(NAME_HERE);
+    if (name === undefined) throw this.fault("a name is expected");
+    return name;
+  }
+
+  /** Namespaces in XML, §7: the names of entities, notations and instructions have no colon. */
+  nameWithoutColon(): string {
+    const name = this.name();
+    if (this.dtd.document.xmlns && name.includes(":")) throw this.fault(`"${brief(name)}" may not hold a colon`);
+    return name;
+  }
+
+  nameToken(): void {
+    if (this.match(NAME_TOKEN_HERE) === undefined) throw this.fault("a name is expected");
+  }
+
+  /** The text up to `end`, which is passed. */
+  until(end: string): string {
+    const { frame } = this;
+    const at = frame.text.indexOf(end, frame.at);
+    if (at < 0) throw this.fault(`the closing ${end} is missing`);
+    const text = frame.text.slice(frame.at, at);
+    frame.at = at + end.length;
+    return text;
+  }
+
+  seesQuote(): boolean {
+    return this.sees('"') || this.sees("'");
+  }
+
+  literal(): string {
+    if (!this.seesQuote()) throw this.fault("a quoted value is expected");
+    return this.until(this.frame.text[this.frame.at++]);
+  }
+
+  plainSpace(): boolean {
+    return this.match(SPACE_HERE) !== undefined;
+  }
+
+  /** Passes space inside a declaration. Both ends of a parameter entity count as space (§4.4.8). */
+  space(): boolean {
+    for (let found = false; ; found = true) {
+      if (this.plainSpace()) continue;
+      if (this.atEnd && this.frame !== this.floor) this.pop();
+      else if (!this.sees("%") || matchAt(NAME_HERE, this.frame.text, this.frame.at + 1) === undefined) return found;
+      else if (!this.enter(this.referenceInDeclaration())) throw new UnreadEntity();
+    }
+  }
+
+  requireSpace(): void {
+    if (!this.space()) throw this.fault("a space is expected");
+  }
+
+  reference(): string {
+    this.expect("%");
+    const name = this.name();
+    this.expect(";");
+    return name;
+  }
+
+  referenceInDeclaration(): string {
+    if (this.frame.isExternal) return this.reference();
+    throw this.fault("in the internal subset a parameter entity may stand only between declarations");
+  }
+
+  /** Goes on in the text of a parameter entity. Gives `false` if that is not at hand. */
+  enter(name: string): boolean {
+    const { dtd, frame } = this;
+    const entity = dtd.parameters.get(name);
+    if (!frame.isExternal) dtd.hasParameterReferences = true;
+    if (entity === undefined) {
+      if (dtd.document.standalone && this.frames.length === 1) throw this.fault(`"%${brief(name)};" is not declared`);
+      if (dtd.unread === undefined) dtd.document.warn("DTD_UNREAD", `"%${brief(name)};" is not declared.`, this.offset);
+      return false;
+    }
+    if (this.frames.some((outer) => outer.entity === entity)) throw this.fault(`"%${brief(name)};" refers to itself`);
+    if (this.frames.length > DEEPEST_ENTITY) throw this.fault(`entities are nested more than ${DEEPEST_ENTITY} deep`);
+    if (entity.systemId !== undefined) return this.enterExternal(entity.systemId, entity);
+    this.push({ text: entity.text as string, at: 0, url: frame.url, isExternal: frame.isExternal, entity });
+    return true;
+  }
+
+  /** Goes on in an external text. Gives `false` if that is not at hand. */
+  enterExternal(systemId: string, entity?: Entity): boolean {
+    const { dtd } = this;
+    const { options } = dtd.document;
+    // Each file is read once, or reading it again and again would pass for input.
+    const key = `${entity?.baseUrl} ${systemId}`;
+    if (!this.files.has(key)) this.files.set(key, options.ignoreDTD ? undefined : dtd.read(systemId, entity?.baseUrl));
+    const external = this.files.get(key);
+    if (external === undefined) {
+      dtd.unread ??= systemId;
+      if (options.ignoreDTD || URL.canParse(systemId) || systemId.startsWith("/")) return false;
+      const reason =
+        `The DTD "${brief(systemId)}" was not read, so its defaults and entities are missing. ` +
+        "Put it beside the document, set baseUrl or resolveEntity, or set ignoreDTD.";
+      dtd.document.warn("DTD_UNREAD", reason, this.offset);
+      return false;
+    }
+    const { text, url, skipped } = external;
+    this.push({ text, at: skipped, systemId, url, isExternal: true, entity });
+    const forbidden = text.search(FORBIDDEN_CHARACTERS);
+    if (forbidden < 0) return true;
+    this.frame.at = forbidden;
+    throw this.fault(`${describeCharacter(text.charCodeAt(forbidden)).replace("The", "the")} is not allowed`);
+  }
+
+  private readonly files = new Map<string, ReturnType<Dtd["read"]>>();
+
+  private push(frame: Frame): void {
+    this.dtd.growth.charge(frame.text.length + 1, this.offset);
+    this.frames.push(frame);
+    this.frame = frame;
+  }
+
+  pop(): void {
+    this.frames.pop();
+    this.frame = this.frames[this.frames.length - 1];
+  }
+}

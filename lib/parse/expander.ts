@@ -1,0 +1,73 @@
+import type { DocumentState } from "./document.ts";
+import type { Dtd } from "./dtd/dtd.ts";
+import { Kind, type NextToken, Status, type Token, type Tokenizer } from "./token.ts";
+
+/**
+ * Puts the tokens of an entity that holds markup in place of its reference, one at a time, and joins the text on
+ * both sides of each border.
+ */
+export class Expander implements Tokenizer {
+  private readonly expanding: Iterator<Token, undefined>[] = [];
+  private referenceStart = 0;
+  private text: Token | undefined;
+  private held: Token | undefined;
+
+  constructor(
+    private readonly document: DocumentState,
+    private readonly source: Tokenizer,
+    private readonly dtd: () => Dtd,
+  ) {}
+
+  get idle(): boolean {
+    return !this.text && !this.held && this.expanding.length === 0 && this.source.idle;
+  }
+
+  next(): NextToken {
+    for (;;) {
+      const next = this.pull();
+      if (next === Status.Starved) return next;
+      if (next === Status.Ended) return this.release() ?? next;
+      if (next.kind === Kind.Reference) {
+        if (this.expanding.length === 0) this.referenceStart = next.start;
+        this.expanding.push(this.dtd().entities.tokensOf(next.name).values());
+      } else if (next.kind !== Kind.Text) {
+        if (!this.text) return next;
+        this.held = next;
+        return this.release() as Token;
+      } else {
+        this.gather(next);
+        if (!next.synthetic && this.source.idle) return this.release() as Token;
+      }
+    }
+  }
+
+  private gather(next: Token): void {
+    const { text, document } = this;
+    if (!text) this.text = next;
+    else if (text.value.length + next.value.length > document.limits.token) throw document.limitError("token");
+    else text.value += next.value;
+  }
+
+  private release(): Token | undefined {
+    const { text } = this;
+    this.text = undefined;
+    return text;
+  }
+
+  private pull(): NextToken {
+    const { held, expanding, referenceStart: start } = this;
+    this.held = undefined;
+    if (held) return held;
+    while (expanding.length > 0) {
+      const { value } = expanding[expanding.length - 1].next();
+      if (value === undefined) expanding.pop();
+      else return { ...value, start, synthetic: true, attributes: value.attributes.map((one) => ({ ...one, start })) };
+    }
+    return this.source.next();
+  }
+
+  /** The earliest offset that a token still to come may carry. */
+  earliest(): number {
+    return this.text?.start ?? Infinity;
+  }
+}

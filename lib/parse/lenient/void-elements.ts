@@ -1,0 +1,61 @@
+import { VOID_ELEMENTS } from "../../base/markup-tokenizer.ts";
+import type { DocumentState } from "../document.ts";
+import { MARKUP_START, type MarkupReader } from "./markup.ts";
+
+/** How many characters ahead an end tag is looked for. */
+const REACH = 2 ** 20;
+
+/**
+ * Tells an unclosed `<br>` from an element that only has such a name, like the `<link>` of RSS, by looking ahead
+ * for its end tag. One look decides for every such tag that it passes, so the work stays linear.
+ */
+export class VoidElements {
+  private readonly verdicts = new Map<number, boolean>();
+
+  constructor(
+    private readonly document: DocumentState,
+    private readonly reader: MarkupReader,
+  ) {}
+
+  /** Whether the start tag at this index of the piece is never closed; `undefined` if it takes more text to tell. */
+  isUnclosed(name: string, start: number): boolean | undefined {
+    if (!VOID_ELEMENTS.has(name.toLowerCase())) return false;
+    const offset = this.document.base + start;
+    if (!this.verdicts.has(offset)) this.lookAhead(start);
+    const verdict = this.verdicts.get(offset);
+    this.verdicts.delete(offset);
+    return verdict;
+  }
+
+  private lookAhead(start: number): void {
+    const { text, base, ended } = this.document;
+    const open: { name: string; at: number }[] = [];
+    const counts = new Map<string, number>();
+    const settle = (isUnclosed: (name: string) => boolean): string => {
+      const { name, at } = open.pop() as (typeof open)[number];
+      if (VOID_ELEMENTS.has(name.toLowerCase())) this.verdicts.set(base + at, isUnclosed(name));
+      counts.set(name, (counts.get(name) as number) - 1);
+      return name;
+    };
+    let at = start;
+    do {
+      MARKUP_START.lastIndex = at;
+      at = MARKUP_START.exec(text)?.index ?? text.length;
+      const markup = at < text.length && at - start < REACH ? this.reader.read(text, at, ended) : undefined;
+      if (markup === undefined) {
+        if (!ended && text.length - start < REACH) return;
+        // Too far to see. Only a name that is open twice is taken for unclosed.
+        const repeated = new Set([...counts].filter(([, count]) => count > 1).map(([name]) => name));
+        while (open.length > 0) settle((name) => repeated.has(name));
+        return;
+      }
+      if (markup !== "text" && markup.type === "start") {
+        open.push({ name: markup.name, at });
+        counts.set(markup.name, (counts.get(markup.name) ?? 0) + 1);
+      } else if (markup !== "text" && markup.type === "end") {
+        while (open.length > 0 && settle((name) => name !== markup.name) !== markup.name);
+      }
+      at = markup === "text" ? at + 1 : markup.end;
+    } while (open.length > 0);
+  }
+}

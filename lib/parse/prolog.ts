@@ -1,0 +1,42 @@
+import { brief } from "../base/excerpt.ts";
+import type { Chunks } from "../input/chunks.ts";
+import type { DocumentState } from "./document.ts";
+import { readDoctype } from "./dtd/doctype.ts";
+import { Dtd } from "./dtd/dtd.ts";
+import { Kind, type Token } from "./token.ts";
+
+interface Host {
+  document: DocumentState;
+  input: { source: Chunks };
+  dtd: Dtd | undefined;
+}
+
+const PSEUDO_ATTRIBUTE = /(version|encoding|standalone)\s*=\s*(["'])(.*?)\2/g;
+
+/** Acts on an instruction, the declaration or the DOCTYPE, and gives the token as the cursor shows it. */
+export function readPrologToken(written: Token, host: Host): Token {
+  const { document } = host;
+  const { kind, name, value, start } = written;
+  if (kind === Kind.Instruction) {
+    if (document.xmlns && name.includes(":")) {
+      const reason = `The target of <?${brief(name)}?> may not hold a colon. Set xmlns to false`;
+      document.repair("NAMESPACE", reason, start);
+    }
+    return written;
+  }
+  if (kind === Kind.Declaration) {
+    const attributes = [...value.matchAll(PSEUDO_ATTRIBUTE)].map((match) => ({
+      name: match[1],
+      value: match[3],
+      start,
+    }));
+    const declared = (wanted: string): string | undefined => attributes.find((one) => one.name === wanted)?.value;
+    document.version = declared("version") ?? "1.0";
+    document.standalone = declared("standalone") === "yes";
+    return { ...written, attributes };
+  }
+  if (document.mode === "html") return written;
+  document.sawDoctype = true;
+  host.dtd = new Dtd(document, host.input.source.location, host.dtd?.growth);
+  return readDoctype(written, host.dtd);
+}

@@ -1,0 +1,95 @@
+import type { Parser } from "./parser.ts";
+import { Status } from "./token.ts";
+
+/** Anything that takes its items from a parser without ever waiting. The functions here do the waiting. */
+export interface Pull {
+  readonly parser: Parser;
+  next(): Status;
+}
+
+export interface ItemPull<T> extends Pull {
+  /** The item that `next` has just found. */
+  readonly current: T;
+}
+
+export function pullNodes(parser: Parser): Pull {
+  return { parser, next: () => parser.next() };
+}
+
+/** Moves to the next item. */
+export function advance(pull: Pull): boolean {
+  for (;;) {
+    const status = pull.next();
+    if (status !== Status.Starved) return status === Status.Node;
+    pull.parser.fill();
+  }
+}
+
+/** Moves to the next item, with a promise only if that takes waiting. `beforeWaiting` is told if it does. */
+export function advanceAsync(pull: Pull, beforeWaiting?: () => void): boolean | Promise<boolean> {
+  const first = attempt(pull);
+  if (typeof first === "boolean") return first;
+  return (async () => {
+    let outcome: boolean | Promise<void> = first;
+    for (; typeof outcome !== "boolean"; outcome = attempt(pull)) {
+      beforeWaiting?.();
+      await outcome;
+    }
+    return outcome;
+  })();
+}
+
+function attempt(pull: Pull): boolean | Promise<void> {
+  for (;;) {
+    const status = pull.next();
+    if (status !== Status.Starved) return status === Status.Node;
+    const waiting = pull.parser.fillAsync();
+    if (waiting) return waiting;
+  }
+}
+
+export function* iterate<T>(pull: ItemPull<T>): Generator<T, void, undefined> {
+  try {
+    while (advance(pull)) yield pull.current;
+  } finally {
+    pull.parser.close();
+  }
+}
+
+export async function* iterateAsync<T>(pull: ItemPull<T>): AsyncGenerator<T, void, undefined> {
+  try {
+    for (;;) {
+      const more = advanceAsync(pull);
+      if (!(more === true || (await more))) return;
+      yield pull.current;
+    }
+  } finally {
+    pull.parser.close();
+  }
+}
+
+export function drain(pull: Pull): void {
+  try {
+    while (advance(pull));
+  } finally {
+    pull.parser.close();
+  }
+}
+
+/** Calls `visit` at each item, and waits for it only when it gives a promise. */
+export async function drainAsync(
+  pull: Pull,
+  visit?: () => void | Promise<void>,
+  beforeWaiting?: () => void,
+): Promise<void> {
+  try {
+    for (;;) {
+      const more = advanceAsync(pull, beforeWaiting);
+      if (!(more === true || (await more))) return;
+      const visiting = visit?.();
+      if (visiting) await visiting;
+    }
+  } finally {
+    pull.parser.close();
+  }
+}

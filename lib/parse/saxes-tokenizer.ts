@@ -1,0 +1,120 @@
+import { matchAt } from "../base/characters.ts";
+import type { XmlError, XmlErrorCode } from "../base/errors.ts";
+import type { DocumentState } from "./document.ts";
+import type { Dtd } from "./dtd/dtd.ts";
+import * as reasons from "./reasons.ts";
+import { SaxesLexer } from "./saxes-lexer.ts";
+import { State } from "./saxes-verdicts.ts";
+import { Kind, type NextToken, Status, type Tokenizer } from "./token.ts";
+
+const BLANK = /[ \t\n]*/y;
+const SPILL_AFTER = 4096;
+
+/** The tokenizer of the strict and normal modes. */
+export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
+  private inToken = false;
+  private sawPadding = false;
+
+  constructor(
+    document: DocumentState,
+    private readonly dtd: () => Dtd,
+  ) {
+    super(document, false);
+  }
+
+  get idle(): boolean {
+    return !this.inToken && this.found.length === 0;
+  }
+
+  next(): NextToken {
+    const { document, found } = this;
+    if (this.inToken || found.length === 0) {
+      if (document.at < document.text.length) this.advance();
+      if (this.inToken || found.length === 0) return document.ended ? this.finish() : this.starve();
+    }
+    return found.shift() as NextToken;
+  }
+
+  private advance(): void {
+    const { document } = this;
+    if (!this.inToken) this.catchUp();
+    this.chunk = document.text;
+    this.base = document.base;
+    this.i = document.at;
+    this.step();
+    document.at = Math.min(this.i, this.chunk.length);
+    this.inToken = this.found.length === 0 || this.state !== State.Text;
+  }
+
+  /** Tells saxes what it missed while the fast path ran. */
+  private catchUp(): void {
+    const { document } = this;
+    const innermost = document.open.at(-1);
+    this.start = document.tokenStart = document.offset;
+    this.tags = innermost ? [{ name: innermost.text }] : [];
+    this.sawRoot = document.sawRoot;
+    this.closedRoot = document.sawRoot && !innermost;
+    this.doctype = document.sawDoctype;
+    this.xmlDeclPossible = document.pristine;
+    this.setXMLVersion(document.version);
+  }
+
+  private starve(): Status.Starved {
+    const { document, text } = this;
+    this.checkLength(Math.max(this.spilled.length + text.length, this.name.length, this.entity.length));
+    this.checkLength(this.piTarget.length);
+    if (text.length > SPILL_AFTER) {
+      // Slicing flattens what saxes gathered bit by bit, which takes many times the memory of its characters.
+      this.spilled += text.slice(0, -1);
+      this.text = text.slice(-1);
+    }
+    const { token, record } = document.limits;
+    if (this.inToken && document.offset - this.start > token + record) throw document.limitError("record");
+    return Status.Starved;
+  }
+
+  private finish(): NextToken {
+    const error = this.document.unfinished(this.state !== State.Text);
+    if (error) throw error;
+    this.inToken = false;
+    this.flushText();
+    return this.found.shift() ?? Status.Ended;
+  }
+
+  protected fault(code: XmlErrorCode, reason: string, offset: number): XmlError {
+    return this.document.malformed(code, reason, offset);
+  }
+
+  protected resolveEntity(name: string, inAttribute: boolean, offset: number): string | undefined {
+    return this.dtd().entities.refer(name, inAttribute, offset);
+  }
+
+  xmldeclHandler(): void {
+    const { document, start } = this;
+    if (start > 0) document.slip("BAD_DECLARATION", reasons.BLANK_BEFORE_DECLARATION, start);
+    this.spilled = "";
+    this.emit(Kind.Declaration, "xml", document.locator.slice(start + 5, this.base + this.i - 2).trim());
+  }
+
+  doctypeHandler(text: string): void {
+    this.emit(Kind.DocumentType, "", text);
+  }
+
+  /** saxes reports stray text only at its end, which depends on where the chunks are cut. */
+  override handleTextOutsideRoot(): void {
+    const { chunk } = this;
+    const blank = matchAt(BLANK, chunk, this.i) as string;
+    this.text += blank;
+    this.i += blank.length;
+    const offset = this.base + this.i;
+    if (this.i === chunk.length) return;
+    if (chunk[this.i] === "<") {
+      if (this.text === "") this.start = offset;
+      super.handleTextOutsideRoot();
+    } else if (this.closedRoot && chunk[this.i] < " ") {
+      if (!this.sawPadding) this.document.slip("BAD_CHARACTER", reasons.PADDING, offset);
+      this.sawPadding = true;
+      this.i++;
+    } else throw this.fault("OUTSIDE_ROOT", reasons.TEXT_OUTSIDE_ROOT, offset);
+  }
+}

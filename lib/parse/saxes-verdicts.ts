@@ -1,0 +1,77 @@
+import type { XmlErrorCode } from "../base/errors.ts";
+import { brief } from "../base/excerpt.ts";
+import * as reasons from "./reasons.ts";
+
+/** The numbers of the states of saxes that are looked at or set. */
+export const enum State {
+  DtdInstruction = 11,
+  Text = 13,
+  Entity = 14,
+  FirstOfDeclaration = 27,
+  LastOfDeclaration = 33,
+  AttributeName = 37,
+  AttributeValueQuoted = 40,
+}
+
+/** What saxes was doing when it failed. */
+export interface Situation {
+  state: number;
+  /** The offsets of the last character read and of the token. */
+  offset: number;
+  tokenStart: number;
+  code: number;
+  element: string;
+  name: string;
+}
+
+type Verdict = [code: XmlErrorCode, reason: string, offset: number];
+
+/** Gives a message of saxes a code, its true place, and words that name the way out. */
+export function explain(message: string, { state, offset, tokenStart, code, element, name }: Situation): Verdict {
+  const tag = `<${brief(element)}>`;
+  const attribute = `The attribute "${brief(name)}" of ${tag}`;
+  switch (message) {
+    case "disallowed character.":
+      if (code !== 0x3c) return ["BAD_CHARACTER", reasons.forbiddenCharacter(code), offset];
+      return ["BARE_LESS_THAN", `${attribute} holds a "<" or lacks its closing quote. Write "&lt;"`, offset];
+    case "disallowed character in tag name":
+      return ["BARE_LESS_THAN", reasons.BARE_LESS_THAN, tokenStart];
+    case "documents may contain only one root.":
+      return ["OUTSIDE_ROOT", reasons.secondRoot(element), tokenStart];
+    case "text data outside of root node.":
+      return ["OUTSIDE_ROOT", reasons.TEXT_OUTSIDE_ROOT, tokenStart];
+    case "inappropriately located doctype declaration.":
+      return ["BAD_DTD", reasons.LATE_DOCTYPE, tokenStart];
+    case "an XML declaration must be at the start of the document.":
+    case "the XML declaration must appear at the start of the document.":
+      return ["BAD_DECLARATION", reasons.LATE_DECLARATION, tokenStart];
+    case 'the string "]]>" is disallowed in char data.':
+      return ["SYNTAX", reasons.CDATA_END_IN_TEXT, offset - 2];
+    case "malformed comment.":
+      return ["SYNTAX", reasons.DASHES_IN_COMMENT, offset - 2];
+    case "incorrect syntax.":
+      return ["SYNTAX", '"<!" starts no comment, CDATA section or DOCTYPE here. Correct it', tokenStart];
+    case "attribute without value.":
+      return ["BAD_ATTRIBUTE", `${attribute} has no value. Give it one in quotes`, offset];
+    case "unquoted attribute value.":
+      return ["BAD_ATTRIBUTE", `${attribute} has a value without quotes. Add them`, offset];
+    case "no whitespace between attributes.":
+      return ["BAD_ATTRIBUTE", `Two attributes of ${tag} have no space between them. Add one`, offset];
+    case "disallowed character in tag name.":
+    case "disallowed character in attribute name.":
+    case "forward-slash in opening tag not followed by >.":
+      return [
+        "SYNTAX",
+        `The start tag ${tag} may not hold "${brief(String.fromCharCode(code))}" here. Correct it`,
+        offset,
+      ];
+    case "disallowed character in closing tag.":
+    case "weird empty close tag.":
+      return ["SYNTAX", `The end tag </${brief(name)}> must hold a name and nothing else. Correct it`, offset];
+  }
+  const detail = message.replace(/\.$/, "");
+  if (state >= State.FirstOfDeclaration && state <= State.LastOfDeclaration) {
+    return ["BAD_DECLARATION", `The XML declaration is malformed (${detail}). Correct it`, offset];
+  }
+  return ["SYNTAX", `Malformed markup: ${detail}. Correct it`, offset];
+}

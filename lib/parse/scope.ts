@@ -1,0 +1,36 @@
+export const XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace";
+export const XMLNS_NAMESPACE = "http://www.w3.org/2000/xmlns/";
+
+/** What an element inherits. A new one is made only where something changes, and none ever changes once in use. */
+export interface Scope {
+  readonly parent: Scope | undefined;
+  /** The depth of the element that began it. */
+  readonly depth: number;
+  /** The prefixes that this element binds; `""` is the default namespace. */
+  readonly bindings: Map<string, string>;
+  defaultNamespace: string;
+  language: string;
+  space: "none" | "default" | "preserve";
+}
+
+export const DOCUMENT_SCOPE: Scope = {
+  parent: undefined,
+  depth: -1,
+  bindings: new Map([
+    ["xml", XML_NAMESPACE],
+    ["xmlns", XMLNS_NAMESPACE],
+  ]),
+  defaultNamespace: "",
+  language: "",
+  space: "none",
+};
+
+/** The URI bound to a prefix. It walks outward, so the parser keeps a table of its own. */
+export function resolvePrefix(scope: Scope, prefix: string): string | undefined {
+  if (prefix === "") return scope.defaultNamespace;
+  for (let outer: Scope | undefined = scope; outer; outer = outer.parent) {
+    const uri = outer.bindings.get(prefix);
+    if (uri !== undefined) return uri || undefined;
+  }
+  return undefined;
+}

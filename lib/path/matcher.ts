@@ -1,0 +1,84 @@
+import type { End, Plan, State } from "./plan.ts";
+import type { Subject } from "./subject.ts";
+
+/** Follows a plan down and up through elements, in a stream or a tree. It allocates nothing as it goes. */
+export class Matcher {
+  /** The states of every open element, one run after another. The innermost's is `from` to `to`. */
+  private readonly states: State[] = [];
+  private from = 0;
+  private to = 0;
+  private readonly outerFrom: number[] = [];
+  private readonly counts: number[] = [];
+  /** Whether some path ends at the innermost element. */
+  hasEnd = false;
+  /** Whether anything below the innermost element can still match. */
+  isAlive = false;
+
+  constructor(private readonly plan: Plan) {}
+
+  /** Begins at a context from which these routes start. */
+  start(routes = this.plan.routes): this {
+    this.from = this.to = 0;
+    if (this.outerFrom.length > 0) this.outerFrom.length = 0;
+    this.hasEnd = this.isAlive = false;
+    for (const { first } of routes) this.add(first);
+    this.resetCounts();
+    return this;
+  }
+
+  /** Whether `enter` needs the whole of this element, not only its start tag. */
+  needsContent(subject: Subject): boolean {
+    for (let at = this.from; at < this.to; at++) {
+      const state = this.states[at];
+      if (state.needsContent && state.matches?.(subject)) return true;
+    }
+    return false;
+  }
+
+  enter(subject: Subject): void {
+    const { from, to } = this;
+    const counters = this.outerFrom.length * this.plan.counters;
+    this.outerFrom.push(from);
+    this.from = to;
+    this.hasEnd = this.isAlive = false;
+    for (let at = from; at < to; at++) {
+      const state = this.states[at];
+      if (state.deep) this.add(state);
+      if (state.matches?.(subject) && this.passes(state, subject, counters)) this.add(state.next as State);
+    }
+    this.resetCounts();
+  }
+
+  leave(): void {
+    this.to = this.from;
+    this.from = this.outerFrom.pop() as number;
+  }
+
+  ends(): End[] {
+    const ends: End[] = [];
+    for (let at = this.from; at < this.to; at++) {
+      const { end } = this.states[at];
+      if (end) ends.push(end);
+    }
+    return ends;
+  }
+
+  private add(state: State): void {
+    for (let at = this.from; at < this.to; at++) if (this.states[at] === state) return;
+    this.states[this.to++] = state;
+    if (state.end) this.hasEnd = true;
+    if (state.deep || !state.end) this.isAlive = true;
+  }
+
+  private resetCounts(): void {
+    const { counters } = this.plan;
+    for (let at = 0; at < counters; at++) this.counts[this.outerFrom.length * counters + at] = 0;
+  }
+
+  private passes({ predicates, counter }: State, subject: Subject, counters: number): boolean {
+    for (let at = 0; at < predicates.length; at++) {
+      if (!predicates[at](subject, ++this.counts[counters + counter + at])) return false;
+    }
+    return true;
+  }
+}

@@ -1,0 +1,156 @@
+import {
+  checkLooksInside,
+  compilePredicate,
+  countsPositions,
+  type Environment,
+  needsContent,
+  type Predicate,
+} from "./predicates.ts";
+import { AttributeTest, type Named, nameMatcher } from "./subject.ts";
+import { type Expression, type PathExpression, pathError, type Step } from "./syntax.ts";
+
+/** What is taken from an element that a path has reached. */
+export type End = { type: "element" } | { type: "text" } | { type: "attribute"; test: AttributeTest };
+
+/** A point on the way along a path: it waits either for an element, or is an end. */
+export interface State {
+  /** Whether it holds for all descendants, as after `//`. */
+  deep: boolean;
+  matches: ((named: Named) => boolean) | undefined;
+  predicates: Predicate[];
+  /** The index of its first predicate among all of the plan. */
+  counter: number;
+  needsContent: boolean;
+  next: State | undefined;
+  end: End | undefined;
+}
+
+/** One alternative of a union. */
+export interface Route {
+  /** How many levels above the context it starts; `Infinity` for the document. */
+  up: number;
+  first: State;
+}
+
+export interface Plan {
+  readonly source: string;
+  readonly routes: Route[];
+  /** The element names as written, for advice when nothing matches. */
+  readonly names: string[];
+  readonly ends: End[];
+  counters: number;
+  needsContent: boolean;
+  countsPositions: boolean;
+  /** Whether a step before the last has a test. */
+  testsAncestors: boolean;
+}
+
+/**
+ * `"records"`: a relative path matches anywhere, and only start tags are known above the record.
+ * `"fields"`: it starts at an element, and may go up first, or end in an attribute or text.
+ */
+export type Purpose = "records" | "fields";
+
+function alternatives(expression: Expression, source: string): PathExpression[] {
+  if (expression.type === "binary" && expression.operator === "|") {
+    return [...alternatives(expression.left, source), ...alternatives(expression.right, source)];
+  }
+  if (expression.type === "path" && typeof expression.start === "string") return [expression];
+  throw pathError(
+    source,
+    expression.at,
+    'This is not a plain path, so it cannot be matched in one pass. Write one like "a/b".',
+  );
+}
+
+const isAnyNode = (step: Step, axis: string): boolean =>
+  step.axis === axis && step.test.type === "node" && step.predicates.length === 0;
+
+class Planner {
+  readonly plan: Plan;
+
+  constructor(
+    private readonly purpose: Purpose,
+    private readonly environment: Environment,
+  ) {
+    const flags = { needsContent: false, countsPositions: false, testsAncestors: false };
+    this.plan = { source: environment.source, routes: [], names: [], ends: [], counters: 0, ...flags };
+  }
+
+  route({ start, steps: written, at }: PathExpression): void {
+    const forRecords = this.purpose === "records";
+    const steps = written.filter((step) => !isAnyNode(step, "self"));
+    let up = start === "root" ? Infinity : 0;
+    for (; !forRecords && start !== "root" && steps.length > 0 && isAnyNode(steps[0], "parent"); up++) steps.shift();
+    const states: State[] = [];
+    let deep = forRecords && start === "context" && !isAnyNode(written[0], "self");
+    for (const step of steps) {
+      const isLast = step === steps.at(-1);
+      if (isAnyNode(step, "descendant-or-self") && !isLast) deep = true;
+      else {
+        states.push(this.state(step, deep, isLast));
+        deep = false;
+      }
+    }
+    if (states.length === 0 && (forRecords || start === "root")) {
+      throw pathError(this.plan.source, at, 'This path names no element. The root element is "/*".');
+    }
+    if (!states.at(-1)?.end) states.push(this.ending({ type: "element" }, false));
+    for (const [index, state] of states.entries()) state.next = states[index + 1];
+    this.plan.routes.push({ up, first: states[0] });
+  }
+
+  private ending(end: End, deep: boolean): State {
+    this.plan.ends.push(end);
+    return { deep, matches: undefined, predicates: [], counter: 0, needsContent: false, next: undefined, end };
+  }
+
+  private state(step: Step, deep: boolean, isLast: boolean): State {
+    const { axis, test, predicates } = step;
+    const refuse = (reason: string): Error => pathError(this.plan.source, step.at, reason);
+    if (axis !== "child" && axis !== "descendant" && axis !== "attribute") {
+      throw refuse(`The ${axis} axis cannot be matched in one pass here. A path may only go down.`);
+    }
+    if (axis !== "attribute" && test.type === "name") {
+      this.plan.names.push(test.prefix && test.prefix !== "*" ? `${test.prefix}:${test.localName}` : test.localName);
+      return this.element(step, nameMatcher(test, this.environment.bindings), deep || axis === "descendant", isLast);
+    }
+    if (this.purpose === "records") throw refuse("A record is an element. Select that, and take this as a field.");
+    if (!isLast || predicates.length > 0) throw refuse("Nothing may follow an attribute or text() in a field path.");
+    if (axis === "attribute" && test.type === "name") {
+      return this.ending({ type: "attribute", test: new AttributeTest(test, this.environment.bindings) }, deep);
+    }
+    if (axis === "attribute" || test.type !== "text") throw refuse("A field is an element, an attribute or text().");
+    return this.ending({ type: "text" }, deep || axis === "descendant");
+  }
+
+  private element(step: Step, matches: State["matches"], deep: boolean, isLast: boolean): State {
+    const { plan, environment } = this;
+    for (const predicate of step.predicates) {
+      checkLooksInside(predicate, plan.source);
+      const isPositional = countsPositions(predicate, environment);
+      if (isPositional && step.axis === "descendant") {
+        throw pathError(plan.source, predicate.at, 'Positions are counted among siblings only. Write "//name[n]".');
+      }
+      if (needsContent(predicate) && !isLast && this.purpose === "records") {
+        const reason = "Only the last step may test an element's content, or the path cannot be matched in one pass.";
+        throw pathError(plan.source, predicate.at, reason);
+      }
+      plan.countsPositions ||= isPositional;
+      plan.testsAncestors ||= !isLast;
+    }
+    const predicates = step.predicates.map((predicate) => compilePredicate(predicate, environment));
+    const counter = plan.counters;
+    const isNeeded = step.predicates.some(needsContent);
+    plan.counters += predicates.length;
+    plan.needsContent ||= isNeeded;
+    return { deep, matches, predicates, counter, needsContent: isNeeded, next: undefined, end: undefined };
+  }
+}
+
+/** Compiles a path, or throws with the reason why it cannot be matched in one pass. */
+export function planOf(expression: Expression, purpose: Purpose, environment: Environment): Plan {
+  const planner = new Planner(purpose, environment);
+  for (const path of alternatives(expression, environment.source)) planner.route(path);
+  return planner.plan;
+}

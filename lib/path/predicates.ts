@@ -1,0 +1,135 @@
+import { suggest } from "../base/nearest.ts";
+import { AttributeTest, type Bindings, type Subject } from "./subject.ts";
+import { type Expression, type PathExpression, partsOf, pathError } from "./syntax.ts";
+
+export type Scalar = string | number | boolean;
+
+/** `position` counts the siblings that have passed the step's earlier tests. */
+export type Predicate = (subject: Subject, position: number) => boolean;
+
+/** What compiling a path needs. The two functions come from the tree, which lies beyond this folder. */
+export interface Environment {
+  readonly source: string;
+  readonly bindings: Bindings;
+  /** Evaluates any expression at an element. A node set gives whether it holds anything. */
+  general(expression: Expression): (subject: Subject, position: number) => Scalar;
+  /** The string values of what a path selects from a whole element, if it is a one-pass path. */
+  strings(path: PathExpression): ((subject: Subject) => string[]) | undefined;
+}
+
+const COMPARISONS: Record<string, (a: Scalar, b: Scalar) => boolean> = {
+  "=": (a, b) => a === b,
+  "!=": (a, b) => a !== b,
+  "<": (a, b) => a < b,
+  "<=": (a, b) => a <= b,
+  ">": (a, b) => a > b,
+  ">=": (a, b) => a >= b,
+};
+
+/** XPath's number(). */
+function toNumber(value: string | number): number {
+  return typeof value === "number" || /^[ \t\r\n]*-?(\d+(\.\d*)?|\.\d+)[ \t\r\n]*$/.test(value) ? Number(value) : NaN;
+}
+
+export function variableValue({ name, at }: { name: string; at: number }, source: string, bindings: Bindings): Scalar {
+  const { variables = {} } = bindings;
+  const value = Object.hasOwn(variables, name) ? variables[name] : undefined;
+  if (value === undefined || value === null) {
+    throw pathError(source, at, `$${name} has no value in "variables". ${suggest(name, Object.keys(variables))}`);
+  }
+  return typeof value === "number" || typeof value === "boolean" ? value : String(value);
+}
+
+function constant(expression: Expression, { source, bindings }: Environment): Scalar | undefined {
+  if (expression.type === "variable") return variableValue(expression, source, bindings);
+  return expression.type === "literal" ? expression.value : undefined;
+}
+
+function isOwnAttribute(path: PathExpression): boolean {
+  const [first] = path.steps;
+  return path.start === "context" && path.steps.length === 1 && first.axis === "attribute" && !first.predicates.length;
+}
+
+function strings(expression: Expression, environment: Environment): ((subject: Subject) => string[]) | undefined {
+  if (expression.type !== "path" || expression.start !== "context") return undefined;
+  const { test } = expression.steps[0];
+  if (!isOwnAttribute(expression)) return environment.strings(expression);
+  if (test.type !== "name") return undefined;
+  const attribute = new AttributeTest(test, environment.bindings);
+  return (subject) => attribute.all(subject).map(({ value }) => value);
+}
+
+/** The commonest tests, answered without the general evaluator, which costs many times as much. */
+function direct(expression: Expression, environment: Environment): Predicate | undefined {
+  if (expression.type === "call" && expression.name === "not") {
+    const inner = direct(expression.args[0], environment);
+    return inner && ((subject, position) => !inner(subject, position));
+  }
+  if (expression.type !== "binary") {
+    const values = strings(expression, environment);
+    return values && ((subject) => values(subject).length > 0);
+  }
+  const { operator, left, right } = expression;
+  if (operator === "and" || operator === "or") {
+    const [a, b] = [direct(left, environment), direct(right, environment)];
+    if (!a || !b) return undefined;
+    return operator === "and" ? (s, at) => a(s, at) && b(s, at) : (s, at) => a(s, at) || b(s, at);
+  }
+  const compare = COMPARISONS[operator];
+  const wanted = constant(right, environment);
+  if (!compare || wanted === undefined || typeof wanted === "boolean") return undefined;
+  const number = toNumber(wanted);
+  if (left.type === "call" && left.name === "position") return (_, position) => compare(position, number);
+  const values = strings(left, environment);
+  const asText = typeof wanted === "string" && (operator === "=" || operator === "!=");
+  const passes = (value: string): boolean => (asText ? compare(value, wanted) : compare(toNumber(value), number));
+  return values && ((subject) => values(subject).some(passes));
+}
+
+export function compilePredicate(expression: Expression, environment: Environment): Predicate {
+  const fixed = constant(expression, environment);
+  const test = direct(expression, environment);
+  if (test) return test;
+  const evaluate = fixed === undefined ? environment.general(expression) : (): Scalar => fixed;
+  return (subject, position) => {
+    const value = evaluate(subject, position);
+    return typeof value === "number" ? value === position : Boolean(value);
+  };
+}
+
+const OF_CONTEXT_TEXT = new Set(["string", "string-length", "normalize-space", "number"]);
+const NUMERIC = /^([-+*]|div|mod|position|count|sum|number|floor|ceiling|round|string-length)$/;
+
+/** Whether a test looks at more than the start tag. */
+export function needsContent(expression: Expression): boolean {
+  return partsOf(expression, false).some((part) =>
+    part.type === "call"
+      ? part.args.length === 0 && OF_CONTEXT_TEXT.has(part.name)
+      : part.type === "path" && !isOwnAttribute(part),
+  );
+}
+
+/** Whether a test's outcome may depend on the siblings before the element. */
+export function countsPositions(expression: Expression, environment: Environment): boolean {
+  const top = expression.type === "binary" ? expression.operator : expression.type === "call" ? expression.name : "";
+  if (NUMERIC.test(top) || typeof constant(expression, environment) === "number") return true;
+  return partsOf(expression, false).some((part) => part.type === "call" && part.name === "position");
+}
+
+const INWARD_AXES = new Set(["child", "attribute", "self", "descendant", "descendant-or-self"]);
+
+/** Throws if a test looks outside its element, or at siblings still to come. */
+export function checkLooksInside(expression: Expression, source: string): void {
+  for (const part of partsOf(expression, false)) {
+    if (part.type !== "call" || part.name !== "last") continue;
+    throw pathError(source, part.at, "last() needs the siblings still to come, so it cannot be matched in one pass.");
+  }
+  for (const part of partsOf(expression, true)) {
+    const outward = part.type === "path" ? part.steps.find(({ axis }) => !INWARD_AXES.has(axis)) : undefined;
+    const leaves = part.type === "path" ? part.start === "root" : part.type === "call" && /^(id|lang)$/.test(part.name);
+    if (!outward && !leaves) continue;
+    const reason =
+      "This test looks outside its element, so it cannot be matched in one pass. Put it on an earlier step.";
+    throw pathError(source, outward?.at ?? part.at, reason);
+  }
+}

@@ -1,0 +1,69 @@
+import type { NameTest } from "./syntax.ts";
+
+export interface Named {
+  readonly name: string;
+  readonly localName: string;
+  readonly prefix: string;
+  readonly namespaceURI: string;
+}
+
+export interface NamedValue extends Named {
+  readonly value: string;
+}
+
+/** An element as a path sees it: a start tag in a stream, or a whole element in a tree. */
+export interface Subject extends Named {
+  attr(name: string): string | null;
+  /** The attributes that XPath knows, which leaves out namespace declarations. */
+  listAttributes(): NamedValue[];
+}
+
+/** What the names and variables in a path stand for. */
+export interface Bindings {
+  readonly namespaces?: Readonly<Record<string, string>>;
+  readonly variables?: Readonly<Record<string, unknown>>;
+}
+
+/** The URI that a name test asks for, if it goes by URI and not by the prefix as written. */
+export function uriOf({ uri, prefix }: NameTest, { namespaces }: Bindings): string | undefined {
+  return uri ?? (prefix !== "" && namespaces && Object.hasOwn(namespaces, prefix) ? namespaces[prefix] : undefined);
+}
+
+/** The one spelling that a name test accepts, if it has just one. */
+export function spellingOf(test: NameTest, bindings: Bindings): string | undefined {
+  const { prefix, localName } = test;
+  if (prefix === "*" || localName === "*" || uriOf(test, bindings) !== undefined) return undefined;
+  return prefix === "" ? localName : `${prefix}:${localName}`;
+}
+
+export function nameMatcher(test: NameTest, bindings: Bindings): (named: Named) => boolean {
+  const spelling = spellingOf(test, bindings);
+  if (spelling !== undefined) return (named) => named.name === spelling;
+  const { prefix, localName } = test;
+  const uri = uriOf(test, bindings);
+  return (named) =>
+    (localName === "*" || named.localName === localName) &&
+    (uri === undefined ? prefix === "*" || named.prefix === prefix : named.namespaceURI === uri);
+}
+
+/** Picks attributes from an element. */
+export class AttributeTest {
+  private readonly spelling: string | undefined;
+  private readonly matches: (named: Named) => boolean;
+
+  constructor(test: NameTest, bindings: Bindings) {
+    this.spelling = spellingOf(test, bindings);
+    this.matches = nameMatcher(test, bindings);
+  }
+
+  first(subject: Subject): string | null {
+    return this.spelling === undefined ? (this.all(subject)[0]?.value ?? null) : subject.attr(this.spelling);
+  }
+
+  all(subject: Subject): { name: string; value: string }[] {
+    const { spelling: name } = this;
+    if (name === undefined) return subject.listAttributes().filter(this.matches);
+    const value = subject.attr(name);
+    return value === null ? [] : [{ name, value }];
+  }
+}

@@ -1,0 +1,64 @@
+import { XmlError } from "../base/errors.ts";
+import { excerptAt } from "../base/excerpt.ts";
+
+export interface NameTest {
+  type: "name";
+  /** As written: `""` for none, `"*"` for any. */
+  prefix: string;
+  /** Set for `{uri}name`. */
+  uri?: string;
+  /** `"*"` for any. */
+  localName: string;
+}
+
+export type NodeTest = NameTest | { type: "node" | "text" | "comment" | "processing-instruction"; target?: string };
+
+export interface Step {
+  axis: string;
+  test: NodeTest;
+  predicates: Expression[];
+  /** Its index in the source, here and below. */
+  at: number;
+}
+
+export interface PathExpression {
+  type: "path";
+  start: "root" | "context" | Expression;
+  /** The predicates of a `start` that is an expression. */
+  filters: Expression[];
+  steps: Step[];
+  at: number;
+}
+
+/** An XPath 1.0 expression, with its abbreviations spelled out. */
+export type Expression =
+  | PathExpression
+  | { type: "binary"; operator: string; left: Expression; right: Expression; at: number }
+  | { type: "call"; name: string; args: Expression[]; at: number }
+  | { type: "literal"; value: string | number; at: number }
+  | { type: "variable"; name: string; at: number };
+
+export function pathError(source: string, at: number, reason: string): XmlError {
+  return new XmlError("BAD_PATH", reason, { source: "path", line: 1, column: at + 1, excerpt: excerptAt(source, at) });
+}
+
+/** An XPath expression for exactly this text, whatever quotes it holds. */
+export function quoteLiteral(text: string): string {
+  if (!text.includes("'")) return `'${text}'`;
+  return text.includes('"') ? `concat('${text.replaceAll("'", `', "'", '`)}')` : `"${text}"`;
+}
+
+/** The expressions directly inside one that share its context node. Predicates have a context of their own. */
+export function operands(expression: Expression): Expression[] {
+  if (expression.type === "binary") return [expression.left, expression.right];
+  if (expression.type === "call") return expression.args;
+  return expression.type === "path" && typeof expression.start === "object" ? [expression.start] : [];
+}
+
+/** An expression and all that is in it; with `deep`, its predicates too. */
+export function partsOf(expression: Expression, deep: boolean): Expression[] {
+  const inner = operands(expression);
+  const predicates =
+    deep && expression.type === "path" ? [...expression.filters, ...expression.steps.flatMap((s) => s.predicates)] : [];
+  return [expression, ...[...inner, ...predicates].flatMap((part) => partsOf(part, deep))];
+}

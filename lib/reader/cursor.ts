@@ -1,0 +1,90 @@
+import { CurrentNode } from "../parse/current-node.ts";
+import type { Name } from "../parse/names.ts";
+import type { Parser } from "../parse/parser.ts";
+import { Kind, Status } from "../parse/token.ts";
+
+const NO_NODE = new CurrentNode();
+
+/** Where a reader stands. A subtree's cursor shares the parser of the outer one, and ends early. */
+export class Cursor {
+  /** The parser's node, or an empty one before the start and after the end. */
+  node = NO_NODE;
+  /** The attribute that it is on, or -1. */
+  attribute = -1;
+  state: "initial" | "reading" | "ended" | "closed" = "initial";
+  /** Whether the node in hand is one that a move has only stopped at, and a loop has yet to give. */
+  isUnseen = false;
+  /** A fault met right after a whole result. It is thrown when the node there is asked for. */
+  deferred: { error: unknown } | undefined;
+  private inner: Cursor | undefined;
+
+  /** `top` is the depth of a subtree's element. */
+  constructor(
+    readonly parser: Parser,
+    readonly top?: number,
+  ) {}
+
+  get name(): Name {
+    return this.attribute < 0 ? this.node.name : this.node.attributeNames[this.attribute];
+  }
+
+  /** Whether the name in hand has a prefix and a local part. */
+  get splitsName(): boolean {
+    return this.parser.document.xmlns && this.node.kind <= Kind.EndElement;
+  }
+
+  /** Whether a subtree's cursor is on its last node. */
+  get isAtLast(): boolean {
+    const { depth, kind, isEmpty } = this.parser.node;
+    return depth === this.top && (isEmpty || kind === Kind.EndElement);
+  }
+
+  next(): Status {
+    this.attribute = -1;
+    this.isUnseen = false;
+    if (this.state !== "reading" || this.top !== undefined || this.inner) return this.nextAtEdge();
+    const status = this.parser.next();
+    if (status === Status.Ended) this.stop("ended");
+    return status;
+  }
+
+  /** Whether a loop should give the node in hand before it reads on. */
+  takeUnseen(): boolean {
+    const { isUnseen } = this;
+    this.isUnseen = false;
+    return isUnseen;
+  }
+
+  subtree(): Cursor {
+    this.dropInner();
+    this.inner = new Cursor(this.parser, this.node.depth);
+    return this.inner;
+  }
+
+  stop(state: "ended" | "closed"): void {
+    this.dropInner();
+    this.state = state;
+    this.node = NO_NODE;
+    this.attribute = -1;
+    this.isUnseen = false;
+  }
+
+  /** Once the outer cursor moves, the subtree's is at its end. */
+  private dropInner(): void {
+    this.inner?.stop("ended");
+    this.inner = undefined;
+  }
+
+  private nextAtEdge(): Status {
+    this.dropInner();
+    if (this.state === "initial") {
+      this.state = "reading";
+      this.node = this.parser.node;
+      if (this.top !== undefined) return Status.Node;
+    }
+    if (this.state !== "reading") return Status.Ended;
+    const status = this.isAtLast ? Status.Ended : this.parser.next();
+    if (status === Status.Ended) this.stop("ended");
+    return status;
+  }
+}

@@ -1,0 +1,18 @@
+const FORMULA = /^[\s"]*[=+\-@＝＋－＠]|^[\t\r]/;
+const NUMBER = /^\s*[-+]?(\d+([.,]\d*)*|[.,]\d+)([eE][-+]?\d+)?\s*$/;
+const TSV_ESCAPES: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
+
+/** Keeps a spreadsheet from running a cell as a formula. A signed number is left alone. */
+export function guardFormula(text: string): string {
+  return FORMULA.test(text) && !(text.length < 64 && NUMBER.test(text)) ? `'${text}` : text;
+}
+
+/** RFC 4180. A semicolon or tab is quoted too, since many spreadsheets split at those. */
+export function csvCell(text: string): string {
+  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** With backslash escapes, so that a record is always one line. */
+export function tsvCell(text: string): string {
+  return text.replace(/[\\\t\n\r]/g, (character) => TSV_ESCAPES[character]);
+}

@@ -1,0 +1,33 @@
+/** A field with more to say than its path. */
+export interface FieldOptions {
+  /** A field path: it starts at the record. */
+  readonly path: string;
+  /** Converts the text. It never sees a missing value. */
+  readonly as?: "number" | "boolean" | ((text: string) => unknown);
+  /** Strips white space from both ends of the text. */
+  readonly trim?: boolean;
+  /** Makes an object of the element, with fields that start there. */
+  readonly fields?: Fields;
+}
+
+/** A path gives its first match or `null`; in brackets, an array of all matches. */
+export type Field = string | FieldOptions | readonly (string | FieldOptions)[];
+
+export interface Fields {
+  readonly [name: string]: Field;
+}
+
+type Item<F> = F extends { fields: infer Inner extends Fields }
+  ? RecordOf<Inner>
+  : F extends { as: "number" }
+    ? number | null
+    : F extends { as: "boolean" }
+      ? boolean | null
+      : F extends { as: (text: string) => infer Result }
+        ? Result
+        : string;
+
+type FieldValue<F> = F extends readonly (infer Each)[] ? Item<Each>[] : Item<F> | null;
+
+/** The object that `records` makes from these fields. */
+export type RecordOf<F extends Fields> = { -readonly [Name in keyof F]: FieldValue<F[Name]> };

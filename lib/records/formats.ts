@@ -1,0 +1,79 @@
+import { FORBIDDEN_CHARACTERS, isQualifiedName } from "../base/characters.ts";
+import { XmlError } from "../base/errors.ts";
+import { suggest } from "../base/nearest.ts";
+import { XmlElement } from "../tree/element.ts";
+import { escapeAttribute, escapeText } from "../tree/serialize.ts";
+import { csvCell, guardFormula, tsvCell } from "./cells.ts";
+import type { Row } from "./fields.ts";
+
+export const FORMATS = ["ndjson", "json", "csv", "tsv", "xml"] as const;
+
+export interface FormatOptions {
+  format?: (typeof FORMATS)[number];
+  /** Writes CSV and TSV cells as they are, even if a spreadsheet would run them. */
+  allowFormulas?: boolean;
+}
+
+/** Output is `head`, the records with `separator` between them, and `tail`. */
+export interface Format {
+  head: string;
+  separator: string;
+  tail: string;
+  record(record: XmlElement | Row): string;
+}
+
+function table(columns: string[], delimiter: string, quote: (text: string) => string, guards: boolean): Format {
+  const cell = (value: unknown): string => {
+    const isData = typeof value === "object" && !(value instanceof XmlElement);
+    const text = value === null || value === undefined ? "" : isData ? JSON.stringify(value) : String(value);
+    return quote(guards ? guardFormula(text) : text);
+  };
+  // An empty line would be no row at all to most readers of CSV.
+  const line = (values: unknown[]): string =>
+    `${values.map(cell).join(delimiter) || (delimiter === "," ? '""' : "")}\n`;
+  const record = (one: XmlElement | Row): string =>
+    line(one instanceof XmlElement ? [one] : columns.map((name) => one[name]));
+  return { head: line(columns), separator: "", tail: "", record };
+}
+
+function fieldAsXml(name: string, value: unknown): string {
+  if (value === null || value === undefined) return "";
+  if (Array.isArray(value)) return value.map((item) => fieldAsXml(name, item)).join("");
+  const content =
+    typeof value === "object"
+      ? Object.entries(value)
+          .map(([key, inner]) => fieldAsXml(key, inner))
+          .join("")
+      : escapeText(String(value));
+  if (isQualifiedName(name) && !name.includes(":")) return `<${name}>${content}</${name}>`;
+  return `<field name="${escapeAttribute(name)}">${content}</field>`;
+}
+
+function recordAsXml(record: XmlElement | Row): string {
+  const xml = record instanceof XmlElement ? record.toString() : fieldAsXml("record", record);
+  // HTML and XML 1.1 can hold characters that this output cannot.
+  return `${xml.replace(FORBIDDEN_CHARACTERS, "\ufffd")}\n`;
+}
+
+/** `columns` are the names of the fields, if there are any. */
+export function formatOf({ format = "ndjson", allowFormulas = false }: FormatOptions, columns = ["xml"]): Format {
+  switch (format) {
+    case "ndjson":
+      return { head: "", separator: "", tail: "", record: (record) => `${JSON.stringify(record)}\n` };
+    case "json":
+      return { head: "[", separator: ",", tail: "\n]\n", record: (record) => `\n${JSON.stringify(record)}` };
+    case "csv":
+      return table(columns, ",", csvCell, !allowFormulas);
+    case "tsv":
+      return table(columns, "\t", tsvCell, !allowFormulas);
+    case "xml":
+      return {
+        head: '<?xml version="1.0" encoding="UTF-8"?>\n<records>\n',
+        separator: "",
+        tail: "</records>\n",
+        record: recordAsXml,
+      };
+    default:
+      throw new XmlError("BAD_CALL", `There is no format "${format}". ${suggest(String(format), FORMATS)}`);
+  }
+}

@@ -1,0 +1,59 @@
+import type { ReaderOptions, XmlSource } from "../input/options.ts";
+import { Parser } from "../parse/parser.ts";
+import { type ItemPull, iterate, iterateAsync } from "../parse/pull.ts";
+import type { XmlElement } from "../tree/element.ts";
+import type { Fields, RecordOf } from "./field-types.ts";
+import type { Row } from "./fields.ts";
+import { queryOf } from "./query.ts";
+import { isRange, openRange, type XmlRange } from "./range.ts";
+import { RecordStream } from "./record-stream.ts";
+
+export interface RecordOptions extends ReaderOptions {
+  /** How many records to pass over. */
+  offset?: number;
+  /** The most records to give. Reading stops there. */
+  limit?: number;
+}
+
+/** Use `for await` with any source, or `for` with text, bytes and local files. Leaving the loop closes the source. */
+export interface Records<T> extends Iterable<T>, AsyncIterable<T> {}
+
+/** @internal Checks the call, and gives a function that starts one reading. */
+export function recordOpener(
+  source: XmlSource | XmlRange,
+  path: string,
+  given: RecordOptions & { fields?: Fields },
+): () => ItemPull<XmlElement | Row> {
+  if (!isRange(source)) {
+    const query = queryOf(path, given);
+    return () => new RecordStream(new Parser(source, given), query);
+  }
+  const defined = Object.entries(given).filter(([, value]) => value !== undefined);
+  const options = { ...source.options, ...Object.fromEntries(defined) };
+  const query = queryOf(path, options);
+  return () => openRange(source, query, options);
+}
+
+/**
+ * The elements that a path selects, one at a time and in constant memory: each as an `XmlElement`, or with `fields`
+ * as a plain object.
+ *
+ * @example
+ * const fields = { id: "@id", tags: ["tag"], price: { path: "price", as: "number" } } as const;
+ * for await (const book of records("books.xml.gz", "book[price > 10]", { fields })) await save(book);
+ */
+export function records<const F extends Fields>(
+  source: XmlSource | XmlRange,
+  path: string,
+  options: RecordOptions & { fields: F },
+): Records<RecordOf<F>>;
+export function records(source: XmlSource | XmlRange, path: string, options?: RecordOptions): Records<XmlElement>;
+export function records(source: XmlSource | XmlRange, path: string, options: RecordOptions = {}): Records<unknown> {
+  const open = recordOpener(source, path, options);
+  // The first is made now, so that a wrong call fails where it stands. A file is opened only at the first read.
+  const first = isRange(source) ? [] : [open()];
+  return {
+    [Symbol.iterator]: () => iterate(first.pop() ?? open()),
+    [Symbol.asyncIterator]: () => iterateAsync(first.pop() ?? open()),
+  };
+}

@@ -1,0 +1,102 @@
+import { breathe, nextTurn } from "../base/event-loop.ts";
+import { after, always, ignore, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
+
+const BATCH_CHARACTERS = 16 * 1024;
+const TURNS_PER_CHECK = 32;
+
+export type Write = (text: string) => unknown;
+
+/** Batches text for a sink, and carries the news that the render is to stop. Without a sink it keeps all text. */
+export class Output {
+  text = "";
+  private flushed = 0;
+  private writing: Promise<void> | undefined;
+  private failure: { error: unknown } | undefined;
+  private readonly watchers = new Set<(error: unknown) => void>();
+  private isScheduled = false;
+  private captures = 0;
+  private turns = 0;
+
+  constructor(private write: Write | undefined) {}
+
+  /** How much has been printed so far. */
+  get length(): number {
+    return this.flushed + this.text.length;
+  }
+
+  /** A loop calls this at each turn, and waits if it gets a promise: for the sink, or for the event loop. */
+  relieve(): Promise<void> | undefined {
+    this.throwIfCancelled();
+    const isFull = this.text.length >= BATCH_CHARACTERS && this.write !== undefined && this.captures === 0;
+    if (isFull) return this.writing ?? this.flush();
+    return ++this.turns % TURNS_PER_CHECK === 0 ? breathe() : undefined;
+  }
+
+  /** To be called before any wait. What is batched goes out if the wait outlasts this turn of the event loop. */
+  readonly flushSoon = (): void => {
+    if (this.isScheduled || this.write === undefined || this.text === "") return;
+    this.isScheduled = true;
+    nextTurn(() => {
+      this.isScheduled = false;
+      if (this.writing) this.writing.then(this.flushSoon, ignore);
+      else if (this.captures === 0) this.flush()?.catch(ignore);
+    });
+  };
+
+  /** Sends the rest, and waits until the sink has taken it. */
+  finish(): MaybePromise<void> {
+    return this.writing ? this.writing.then(() => this.finish()) : this.flush();
+  }
+
+  throwIfCancelled(): void {
+    if (this.failure) throw this.failure.error;
+  }
+
+  /** Stops the render, which then fails with this error. Nothing more reaches the sink. */
+  cancel(error: unknown): void {
+    if (this.failure) return;
+    this.failure = { error };
+    this.write = undefined;
+    for (const watcher of this.watchers) watcher(error);
+  }
+
+  /** Runs work that holds something open, which `release` closes at once if the render is cancelled. */
+  guard<T>(release: (error: unknown) => void, work: () => MaybePromise<T>): MaybePromise<T> {
+    if (this.failure) release(this.failure.error);
+    this.watchers.add(release);
+    return always(work, () => this.watchers.delete(release));
+  }
+
+  /** Runs work, and gives what it prints in place of sending it. */
+  capture(work: () => MaybePromise<void>): MaybePromise<string> {
+    const { text: before } = this;
+    this.text = "";
+    this.captures++;
+    return always(
+      () => after(work(), () => this.text),
+      () => {
+        this.text = before;
+        this.captures--;
+      },
+    );
+  }
+
+  private flush(): Promise<void> | undefined {
+    const { text, write } = this;
+    if (text === "" || write === undefined) return undefined;
+    this.text = "";
+    this.flushed += text.length;
+    try {
+      const result = write(text);
+      if (!isPromise(result)) return undefined;
+      this.writing = Promise.resolve(result)
+        .catch((error) => this.cancel(error))
+        .then(() => {
+          this.writing = undefined;
+        });
+    } catch (error) {
+      this.cancel(error);
+    }
+    return this.writing;
+  }
+}

@@ -1,0 +1,59 @@
+import type { XmlError } from "../base/errors.ts";
+import type { MaybePromise } from "../base/maybe-promise.ts";
+import type { Fence } from "../input/fence.ts";
+import type { XmlNode } from "../reader/node.ts";
+import type { LoopNode } from "./loop-node.ts";
+import type { Output } from "./output.ts";
+
+/** One render, as the functions in a body and custom tags see it. */
+export interface Page {
+  /** Page scope. */
+  readonly variables: Map<string, unknown>;
+  /** Prints a value, escaped for the place where the function stands, unless it is `raw`. */
+  write(value: unknown): void;
+  /** The current node of the innermost loop. */
+  readonly node: XmlNode | undefined;
+  /** The request, under an `Engine`. */
+  readonly request: Request | undefined;
+}
+
+/** @internal What an `Engine` lends to the tags of a page. */
+export interface Host {
+  readonly request: Request | undefined;
+  readonly fence: Fence;
+  warn(warning: XmlError): void;
+}
+
+/** @internal A piece of a render, ready to run. It gives a promise only if it has to wait. */
+export type Step = (page: PageState) => void | Promise<void>;
+
+/** @internal Prints a value in one place of the output. */
+export type Printer = (page: PageState, value: unknown) => MaybePromise<void>;
+
+/** @internal */
+export class PageState implements Page {
+  loop: LoopNode | undefined;
+  /** For the place where the running function stands. */
+  printer: Printer | undefined;
+  /** The length of the output where the last attribute value without quotes began. */
+  valueStart = 0;
+  /** The last value printed where a URL's scheme may stand. */
+  scheme = "";
+
+  constructor(
+    readonly output: Output,
+    readonly variables: Map<string, unknown>,
+    readonly host?: Host,
+  ) {}
+
+  get node(): XmlNode | undefined {
+    return this.loop?.snapshot();
+  }
+
+  get request(): Request | undefined {
+    return this.host?.request;
+  }
+
+  /** Bound, so that it can be passed on or taken out of the page. */
+  readonly write = (value: unknown): MaybePromise<void> => (this.printer as Printer)(this, value);
+}

@@ -1,0 +1,149 @@
+import { XmlError } from "../base/errors.ts";
+import { after, always, attempt, ignore, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
+import { suggest } from "../base/nearest.ts";
+import { ESCAPES, type Escape, startOf } from "./context.ts";
+import type { Content } from "./fragment.ts";
+import { compile, fragmentOf } from "./layout.ts";
+import { Output } from "./output.ts";
+import { PageState } from "./page.ts";
+import { openSink, type Sink, sinkClosed } from "./sink.ts";
+
+/** A plain object is copied. A `Map` is used in place, so that results can be read back. */
+export type Variables = Readonly<Record<string, unknown>> | Map<string, unknown>;
+
+export interface RenderOptions {
+  variables?: Variables;
+  /** The language of the output. Default `"html"`. */
+  escape?: Escape;
+  /** Stops the render and closes its sources. */
+  signal?: AbortSignal;
+}
+
+/** @internal A render that lacks only its output. */
+export type Work = (output: Output) => MaybePromise<void>;
+
+/** @internal */
+export function scopeOf(variables: Variables | undefined): Map<string, unknown> {
+  return variables instanceof Map ? variables : new Map(variables && Object.entries(variables));
+}
+
+function workOf(content: Content, { variables, escape: mode = "html" }: RenderOptions): Work {
+  return (output) => {
+    if (!ESCAPES.includes(mode))
+      throw new XmlError("BAD_CALL", `There is no escape "${mode}". ${suggest(mode, ESCAPES)}`);
+    return compile(fragmentOf(content), startOf(mode))(new PageState(output, scopeOf(variables)));
+  };
+}
+
+/** @internal Runs work, and ends at once if the output is cancelled, even while the work waits for something else. */
+export function runOn(output: Output, work: Work, signal: AbortSignal | undefined): MaybePromise<void> {
+  signal?.throwIfAborted();
+  const onAbort = (): void => output.cancel(signal?.reason);
+  let stop: (error: unknown) => void = ignore;
+  signal?.addEventListener("abort", onAbort);
+  const release = (error: unknown): void => stop(error);
+  const untilCancelled = (): MaybePromise<void> => {
+    const result = work(output);
+    if (!isPromise(result)) return result;
+    return new Promise<void>((resolve, reject) => {
+      stop = reject;
+      result.then(resolve, reject);
+      output.throwIfCancelled();
+    });
+  };
+  return always(
+    () => after(output.guard(release, untilCancelled), () => output.throwIfCancelled()),
+    () => signal?.removeEventListener("abort", onAbort),
+  );
+}
+
+/** @internal `keepsBack` is asked after a fault whether to drop what is still batched. */
+export async function runInto(
+  sink: Sink,
+  work: Work,
+  signal?: AbortSignal,
+  keepsBack = (): boolean => false,
+): Promise<void> {
+  const output: Output = new Output((text) => opened.write(text));
+  const opened = openSink(sink, (error) => output.cancel(error));
+  const finish = (): MaybePromise<void> => after(output.finish(), () => after(opened.settled?.(), ignore));
+  const deliver = async (error: unknown): Promise<never> => {
+    // What came before a fault is delivered before the fault.
+    if (!keepsBack()) await attempt(finish, ignore);
+    throw error;
+  };
+  try {
+    await runOn(
+      output,
+      () =>
+        after(
+          attempt(() => work(output), deliver),
+          finish,
+        ),
+      signal,
+    );
+  } finally {
+    output.cancel(sinkClosed());
+    opened.release?.();
+  }
+}
+
+/** @internal */
+export async function runToString(work: Work, signal?: AbortSignal): Promise<string> {
+  const output = new Output(undefined);
+  await runOn(output, work, signal);
+  return output.text;
+}
+
+/** @internal A stream of UTF-8 that runs `produce` when first read, and only as fast as it is read. */
+export function streamOf(
+  produce: (sink: (text: string) => Promise<void>, signal: AbortSignal) => Promise<void>,
+): ReadableStream<Uint8Array> {
+  const encoder = new TextEncoder();
+  const cancelled = new AbortController();
+  let onPull: (() => void) | undefined;
+  return new ReadableStream<Uint8Array>(
+    {
+      pull(controller): void {
+        if (onPull) {
+          onPull();
+          return;
+        }
+        onPull = ignore;
+        // A write lasts until the next read, so that nothing is queued when an error empties the queue.
+        const write = (text: string): Promise<void> =>
+          new Promise((resolve) => {
+            onPull = resolve;
+            controller.enqueue(encoder.encode(text));
+          });
+        produce(write, cancelled.signal)
+          .then(() => controller.close())
+          .catch((error) => controller.error(error));
+      },
+      cancel: (reason) => cancelled.abort(reason ?? sinkClosed()),
+    },
+    { highWaterMark: 0 },
+  );
+}
+
+/**
+ * Renders into a sink, which stays open. A slow sink slows the reading, and one that fails or closes stops it.
+ *
+ * @example
+ * await render(XMLTextReader({ xmlData: "books.xml" }, html`<li>${getName()}</li>`), process.stdout);
+ */
+export function render(content: Content, sink: Sink, options: RenderOptions = {}): Promise<void> {
+  return runInto(sink, workOf(content, options), options.signal);
+}
+
+export function renderToString(content: Content, options: RenderOptions = {}): Promise<string> {
+  return runToString(workOf(content, options), options.signal);
+}
+
+/** Renders as UTF-8, as fast as the stream is read: `new Response(renderToStream(page))`. */
+export function renderToStream(content: Content, options: RenderOptions = {}): ReadableStream<Uint8Array> {
+  return streamOf((sink, cancelled) => {
+    const signal = options.signal ? AbortSignal.any([options.signal, cancelled]) : cancelled;
+    return render(content, sink, { ...options, signal });
+  });
+}

@@ -1,0 +1,74 @@
+import { XmlError } from "../base/errors.ts";
+import { ignore } from "../base/maybe-promise.ts";
+import type { Write } from "./output.ts";
+
+/** The part of a Node `Writable` that rendering uses. */
+export interface NodeWritable {
+  readonly destroyed?: boolean;
+  write(text: string, callback: (error?: Error | null) => void): boolean;
+  on(event: "error" | "close" | "drain", listener: (error?: Error) => void): unknown;
+  off(event: "error" | "close" | "drain", listener: (error?: Error) => void): unknown;
+}
+
+/** Takes a render's text. A function that returns a promise holds the render back until it settles. */
+export type Sink = NodeWritable | WritableStream<string> | ((text: string) => unknown);
+
+/** @internal */
+export interface OpenSink {
+  write: Write;
+  /** Waits until the sink has taken all text. */
+  settled?(): Promise<unknown> | undefined;
+  /** Lets go of the sink, which stays open. */
+  release?(): void;
+}
+
+/** @internal */
+export function sinkClosed(): XmlError {
+  return new XmlError("IO", "The output was closed before the render ended.");
+}
+
+function openWritable(stream: NodeWritable, cancel: (error: unknown) => void): OpenSink {
+  let wake: () => void = ignore;
+  let lastWrite: Promise<void> | undefined;
+  let hasFailed = false;
+  const onDrain = (): void => wake();
+  const onClose = (): void => cancel(sinkClosed());
+  stream.on("error", cancel);
+  stream.on("close", onClose);
+  stream.on("drain", onDrain);
+  return {
+    write(text) {
+      if (stream.destroyed) throw sinkClosed();
+      let hasRoom = true;
+      lastWrite = new Promise((resolve) => {
+        hasRoom = stream.write(text, (error) => {
+          hasFailed ||= Boolean(error);
+          if (error) cancel(error);
+          resolve();
+        });
+      });
+      // Middleware that wraps write(), such as Express's compression, may never call back.
+      if (Object.hasOwn(stream, "write")) lastWrite = undefined;
+      return hasRoom ? undefined : new Promise<void>((resolve) => (wake = resolve));
+    },
+    settled: () => lastWrite,
+    release() {
+      stream.off("close", onClose);
+      stream.off("drain", onDrain);
+      // After a failed write the stream's "error" event is still to come, and must find a listener.
+      if (!hasFailed) stream.off("error", cancel);
+    },
+  };
+}
+
+/** @internal `cancel` is told when the sink fails or goes away. */
+export function openSink(sink: Sink, cancel: (error: unknown) => void): OpenSink {
+  if (typeof sink === "function") return { write: sink };
+  if (typeof sink === "object" && sink !== null && "getWriter" in sink) {
+    const writer = sink.getWriter();
+    writer.closed.catch(cancel);
+    return { write: (text) => writer.write(text), release: () => writer.releaseLock() };
+  }
+  if (typeof sink?.write === "function" && typeof sink.on === "function") return openWritable(sink, cancel);
+  throw new XmlError("BAD_CALL", "A sink must be a Writable, a WritableStream or a function.");
+}

@@ -1,0 +1,40 @@
+import { detach } from "../../base/strings.ts";
+import { ESCAPES, type Escape } from "../../render/context.ts";
+import type { Layout, TextPrinter } from "../../render/layout.ts";
+import type { LoopNode } from "../../render/loop-node.ts";
+import type { PageState } from "../../render/page.ts";
+import type { TagSite } from "../../render/tag-site.ts";
+
+type AnySite = Pick<TagSite, "error" | "origin">;
+
+export const ESCAPE_ATTRIBUTE = {
+  values: ESCAPES,
+  literal: true,
+  description: "How to escape the value, in place of what its place in the output calls for.",
+} as const;
+
+/** The attributes of every tag that prints something of the current node. */
+export const PRINTING = {
+  id: { variable: true, literal: true, description: "A page variable to set, in place of printing." },
+  escape: ESCAPE_ATTRIBUTE,
+} as const;
+
+export function currentNode(page: PageState, site: AnySite): LoopNode {
+  if (page.loop === undefined) throw site.error("is used outside XMLTextReader. Put it in the body of one.");
+  return page.loop;
+}
+
+/** The current node, when `Attributes` is on one of its attributes. */
+export function currentAttribute(page: PageState, site: AnySite): LoopNode {
+  if (page.loop === undefined || page.loop.attribute < 0) {
+    throw site.error("is used outside Attributes. Put it in the body of Attributes, inside XMLTextReader.");
+  }
+  return page.loop;
+}
+
+/** Prints a text, or with `id` sets that variable. */
+export function outletOf(site: AnySite & { fixed: { id?: string; escape?: Escape } }, layout: Layout): TextPrinter {
+  const { id } = site.fixed;
+  if (id === undefined) return layout.printer(site.fixed.escape, site.origin);
+  return (page, text) => void page.variables.set(id, text && detach(text));
+}

@@ -1,0 +1,32 @@
+import { defineTag } from "../../render/define-tag.ts";
+import type { Tag } from "../../render/tag-types.ts";
+import { currentNode } from "./current.ts";
+
+const attributes = { name: { required: true, description: "The name as written, with its prefix." } } as const;
+
+function nameTest(name: string, description: string, onMatch: boolean): Tag<typeof attributes> {
+  return defineTag({
+    name,
+    description,
+    attributes,
+    parent: "XMLTextReader",
+    link(site, layout) {
+      const body = site.body(layout);
+      layout.add(
+        site.withValues((page, values) =>
+          (currentNode(page, site).name === values.name) === onMatch ? body(page) : undefined,
+        ),
+      );
+    },
+  });
+}
+
+/** Runs its body if the current node has this name. */
+export const ifNameEquals = nameTest("ifNameEquals", "Runs its body if the current node has this name.", true);
+
+/** Runs its body unless the current node has this name. */
+export const ifNameNotEquals = nameTest(
+  "ifNameNotEquals",
+  "Runs its body unless the current node has this name.",
+  false,
+);

@@ -1,0 +1,156 @@
+import { always } from "../../base/maybe-promise.ts";
+import { MODES, type ReaderOptions, type XmlSource } from "../../input/options.ts";
+import { Parser } from "../../parse/parser.ts";
+import { advanceAsync, type Pull } from "../../parse/pull.ts";
+import { queryOf, wholeNumber } from "../../records/query.ts";
+import { RecordStream } from "../../records/record-stream.ts";
+import { defineTag } from "../../render/define-tag.ts";
+import { LoopNode } from "../../render/loop-node.ts";
+import type { PageState, Step } from "../../render/page.ts";
+import { repeat } from "../../render/steps.ts";
+import type { TagSite } from "../../render/tag-site.ts";
+import type { AttributeValues, Typed } from "../../render/tag-types.ts";
+import type { XmlElement } from "../../tree/element.ts";
+import { bindingsOf, NO_BINDINGS, recordPlan } from "../../tree/plans.ts";
+import { replay } from "../../tree/replay.ts";
+import { select } from "../../tree/select.ts";
+import { atTag, checkPath, fenced } from "../origin.ts";
+import { allNodes, ElementLoop, recordLoop, windowed } from "./loops.ts";
+
+type Option<Name extends keyof ReaderOptions, Type> = { type: Type; description: string } & Typed<ReaderOptions[Name]>;
+
+const attributes = {
+  xmlData: { type: "any", description: "The source: a path or URL, or any source from code." } as {
+    type: "any";
+  } & Typed<XmlSource>,
+  xmlString: { description: "The XML itself, in place of xmlData." },
+  ignoreDTD: { type: "boolean", description: "Leaves the external DTD unread." },
+  select: { type: "path", description: "Runs the body for each record that this path selects." },
+  id: { variable: true, literal: true, description: "A variable for the current record, or else the current node." },
+  offset: { type: "number", description: "How many nodes or records to pass over." },
+  limit: { type: "number", description: "The most nodes or records to visit." },
+  nodes: { values: ["elements", "all"], description: "With all, the body runs for every node of the cursor." },
+  mode: { values: MODES, description: "How strictly to read." },
+  encoding: { description: "Overrides the detected encoding." },
+  xmlns: { type: "boolean", description: "With false, namespaces are not processed." },
+  baseUrl: { type: "any", description: "Where a string or stream counts as lying." } as Option<"baseUrl", "any">,
+  namespaces: { type: "any", description: "Prefixes for paths." } as Option<"namespaces", "any">,
+  variables: { type: "any", description: "Values for variables in paths." } as Option<"variables", "any">,
+  limits: { type: "any", description: "Changes the reader's limits." } as Option<"limits", "any">,
+  signal: { type: "any", description: "Aborts the reading." } as Option<"signal", "any">,
+  onWarning: { type: "callback", description: "Gets each warning." } as Option<"onWarning", "callback">,
+  onProgress: { type: "callback", description: "Is told of each chunk." } as Option<"onProgress", "callback">,
+  resolveEntity: { type: "callback", description: "Supplies external entities." } as Option<
+    "resolveEntity",
+    "callback"
+  >,
+} as const;
+
+type Site = TagSite<typeof attributes>;
+type Values = AttributeValues<typeof attributes>;
+
+function optionsOf(page: PageState, { origin }: Site, values: Values): ReaderOptions {
+  const { host } = page;
+  if (!host) return values;
+  const options = { ...values, onWarning: values.onWarning ?? host.warn.bind(host) };
+  if (!origin || values.baseUrl === undefined) return options;
+  return { ...options, baseUrl: atTag(origin, () => host.fence.file(String(values.baseUrl), origin.folder)) };
+}
+
+function outerRecord(page: PageState, site: Site): XmlElement {
+  if (page.loop?.record) return page.loop.record;
+  throw site.error("needs xmlData or xmlString, unless it stands inside an XMLTextReader that has select.");
+}
+
+function open(page: PageState, site: Site, values: Values): Parser {
+  if (!site.has("xmlData") && !site.has("xmlString")) return replay(outerRecord(page, site));
+  const { xmlData, xmlString } = values;
+  const source = xmlString === undefined ? xmlData : { xmlString };
+  if (source === undefined) throw site.error("has no source: its xmlData or xmlString gave null.");
+  return new Parser(fenced(source, page, site.origin), optionsOf(page, site, values));
+}
+
+function loopOver(page: PageState, pull: Pull, body: Step): void | Promise<void> {
+  const { output } = page;
+  const { parser } = pull;
+  const advance = (): boolean | Promise<boolean> => advanceAsync(pull, output.flushSoon);
+  return always(
+    () =>
+      output.guard(
+        (error) => parser.fail(error),
+        () => repeat(page, advance, body),
+      ),
+    () => parser.close(),
+  );
+}
+
+function run(page: PageState, site: Site, values: Values, node: LoopNode, body: Step): void | Promise<void> {
+  const offset = wholeNumber("offset", values.offset, 0);
+  const limit = wholeNumber("limit", values.limit, Infinity);
+  const { select: path, nodes } = values;
+  if (path === undefined) {
+    const parser = open(page, site, values);
+    page.loop = node;
+    return loopOver(
+      page,
+      windowed(nodes === "all" ? allNodes(parser, node) : new ElementLoop(parser, node), offset, limit),
+      body,
+    );
+  }
+  if (site.has("xmlData") || site.has("xmlString")) {
+    const query = { ...queryOf(path, values), needsAncestors: true };
+    const stream = new RecordStream<XmlElement>(open(page, site, values), query);
+    page.loop = node;
+    return loopOver(page, recordLoop(stream, node), body);
+  }
+  const outer = outerRecord(page, site);
+  const { ancestors, depth } = page.loop as LoopNode;
+  const bindings = bindingsOf(values) === NO_BINDINGS ? outer.tree.bindings : bindingsOf(values);
+  const found = select(recordPlan(path, bindings), outer, { outermost: true, most: offset + limit }) as XmlElement[];
+  let at = offset;
+  const advance = (): boolean => {
+    const record = found[at++];
+    let levels = 0;
+    for (let above = record; above && above !== outer && above.parent; above = above.parent) levels++;
+    if (record) node.takeRecord(record, depth + levels, ancestors);
+    return record !== undefined;
+  };
+  page.loop = node;
+  return repeat(page, advance, body);
+}
+
+/**
+ * Runs its body for each element of a document, or with `select`, for each record.
+ *
+ * @example
+ * XMLTextReader({ xmlData: "books.xml", select: "book" }, html`<li>${getValue({ select: "title" })}</li>`)
+ */
+export const XMLTextReader = defineTag({
+  name: "XMLTextReader",
+  description: "Reads XML, and runs its body for each node or record.",
+  attributes,
+  check(site) {
+    if (site.has("xmlData") && site.has("xmlString")) throw site.error("takes xmlData or xmlString, not both.");
+    if (site.has("select") && site.fixed.nodes === "all") throw site.error('takes select or nodes="all", not both.');
+    checkPath(site.origin, site.fixed.select, recordPlan);
+  },
+  link(site, layout) {
+    const inner = site.body(layout);
+    const { id } = site.fixed;
+    const naming: Step = (page) => {
+      page.variables.set(id as string, page.loop?.record ?? page.node);
+      return inner(page);
+    };
+    layout.add(
+      site.withValues((page, values) => {
+        const outer = page.loop;
+        return always(
+          () => run(page, site, values, new LoopNode(), id === undefined ? inner : naming),
+          () => {
+            page.loop = outer;
+          },
+        );
+      }),
+    );
+  },
+});

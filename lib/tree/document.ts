@@ -1,0 +1,43 @@
+import type { Parser } from "../parse/parser.ts";
+import { drain, drainAsync, type Pull } from "../parse/pull.ts";
+import { Kind, Status } from "../parse/token.ts";
+import { markupOf, TreeBuilder, treeOf } from "./builder.ts";
+import type { Markup, XmlElement } from "./element.ts";
+
+/** Reads a whole document, and holds its root elements: one, unless lenient or html mode let more through. */
+class DocumentLoader implements Pull {
+  readonly roots: XmlElement[] = [];
+  private readonly before: Markup[] = [];
+  private readonly after: Markup[] = [];
+  private readonly builder: TreeBuilder;
+
+  constructor(readonly parser: Parser) {
+    this.builder = new TreeBuilder(parser, { ...treeOf(parser), before: this.before, after: this.after });
+  }
+
+  next(): Status {
+    const { parser, roots } = this;
+    for (;;) {
+      const status = parser.next();
+      if (status !== Status.Node) return status;
+      const { kind, depth } = parser.node;
+      if (depth > 0 || kind === Kind.Element || kind === Kind.EndElement) {
+        const root = this.builder.add();
+        if (root) roots.push(root);
+      } else if (kind === Kind.Comment || kind === Kind.Instruction) {
+        (roots.length > 0 ? this.after : this.before).push(markupOf(parser));
+      }
+    }
+  }
+}
+
+export function loadDocument(parser: Parser): XmlElement[] {
+  const loader = new DocumentLoader(parser);
+  drain(loader);
+  return loader.roots;
+}
+
+export function loadDocumentAsync(parser: Parser): Promise<XmlElement[]> {
+  const loader = new DocumentLoader(parser);
+  return drainAsync(loader).then(() => loader.roots);
+}

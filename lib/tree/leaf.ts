@@ -1,0 +1,24 @@
+import type { XmlElement } from "./element.ts";
+
+/** A node of a tree that is not an element. These are made as they are selected, so they have no identity. */
+export interface Leaf {
+  readonly type: "attribute" | "text" | "comment" | "processing-instruction" | "namespace" | "document";
+  /** The element that holds it; for a node outside the root, and for the document, the root. */
+  readonly owner: XmlElement;
+  readonly name: string;
+  readonly value: string;
+  /** Its place among its parent's children, as XPath counts them. */
+  readonly index: number;
+  readonly isOutside?: boolean;
+}
+
+export type TreeNode = XmlElement | Leaf;
+
+export function isLeaf(node: TreeNode): node is Leaf {
+  return "owner" in node;
+}
+
+/** XPath's string value. */
+export function textOf(node: TreeNode): string {
+  return !isLeaf(node) ? node.text : node.type === "document" ? node.owner.text : node.value;
+}

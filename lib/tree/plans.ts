@@ -1,0 +1,75 @@
+import { XmlError } from "../base/errors.ts";
+import { memoize } from "../base/strings.ts";
+import { parseXPath } from "../path/grammar.ts";
+import { type Plan, type Purpose, planOf } from "../path/plan.ts";
+import type { Environment } from "../path/predicates.ts";
+import type { Bindings, Subject } from "../path/subject.ts";
+import type { Expression } from "../path/syntax.ts";
+import { XmlElement } from "./element.ts";
+import { textOf } from "./leaf.ts";
+import { select } from "./select.ts";
+import { compileXPath } from "./xpath.ts";
+
+/** A start tag in a stream, which can be made an element for a test that needs one. */
+export interface StartTag extends Subject {
+  toElement(): XmlElement;
+}
+
+export const NO_BINDINGS: Bindings = {};
+
+/** A copy of the options that bear on paths. Documents without any share one, and so share compiled paths. */
+export function bindingsOf({ namespaces, variables }: Bindings): Bindings {
+  return namespaces || variables ? { namespaces: { ...namespaces }, variables: { ...variables } } : NO_BINDINGS;
+}
+
+const elementOf = (subject: Subject): XmlElement =>
+  subject instanceof XmlElement ? subject : (subject as StartTag).toElement();
+
+function environmentOf(source: string, bindings: Bindings): Environment {
+  return {
+    source,
+    bindings,
+    general(expression) {
+      const evaluate = compileXPath(expression, source, bindings);
+      return (subject, position) => {
+        const value = evaluate(elementOf(subject), position);
+        return Array.isArray(value) ? value.length > 0 : value;
+      };
+    },
+    strings(path) {
+      const plan = planIfPossible(path, source, bindings);
+      return plan && ((subject) => select(plan, elementOf(subject)).map(textOf));
+    },
+  };
+}
+
+/** The plan of an expression from an element, if it is a path that can be matched in one pass. */
+export function planIfPossible(expression: Expression, source: string, bindings: Bindings): Plan | undefined {
+  try {
+    return planOf(expression, "fields", environmentOf(source, bindings));
+  } catch (error) {
+    if (error instanceof XmlError && error.code === "BAD_PATH") return undefined;
+    throw error;
+  }
+}
+
+/** Keeps what is compiled from a path for as long as its bindings live. */
+export function cachedByPath<T>(
+  compile: (path: string, bindings: Bindings) => T,
+): (path: string, bindings: Bindings) => T {
+  const caches = new WeakMap<Bindings, (path: string) => T>();
+  return (path, bindings) => {
+    let cache = caches.get(bindings);
+    if (!cache) {
+      cache = memoize(500, (source) => compile(source, bindings));
+      caches.set(bindings, cache);
+    }
+    return cache(path);
+  };
+}
+
+const planner = (purpose: Purpose): ((path: string, bindings: Bindings) => Plan) =>
+  cachedByPath((path, bindings) => planOf(parseXPath(path), purpose, environmentOf(path, bindings)));
+
+export const recordPlan = planner("records");
+export const fieldPlan = planner("fields");

@@ -1,0 +1,72 @@
+import { messageOf } from "../base/errors.ts";
+import { type Scalar, variableValue } from "../path/predicates.ts";
+import { type Bindings, uriOf } from "../path/subject.ts";
+import { type Expression, type NodeTest, pathError, quoteLiteral } from "../path/syntax.ts";
+import type { XmlElement } from "./element.ts";
+import type { TreeNode } from "./leaf.ts";
+import { View, viewOf } from "./view.ts";
+import loadXPath from "./xpath-package.cts";
+
+function printScalar(value: Scalar): string {
+  if (typeof value === "string") return quoteLiteral(value);
+  if (typeof value === "boolean") return `${value}()`;
+  if (!Number.isFinite(value)) return `(${Math.sign(value) || 0} div 0)`;
+  return `(${value.toLocaleString("en", { useGrouping: false, maximumFractionDigits: 20 })})`;
+}
+
+/** Spells our rules for names out as predicates, which the package knows. */
+function printTest(test: NodeTest, bindings: Bindings): string {
+  if (test.type !== "name") return `${test.type}(${test.target === undefined ? "" : quoteLiteral(test.target)})`;
+  const { prefix, localName } = test;
+  const uri = uriOf(test, bindings);
+  const named = localName === "*" ? "*" : `*[local-name()='${localName}']`;
+  if (uri !== undefined) return `${named}[namespace-uri()=${quoteLiteral(uri)}]`;
+  if (prefix === "") return localName;
+  return prefix === "*" ? named : `${named}[starts-with(name(), '${prefix}:')]`;
+}
+
+function print(expression: Expression, source: string, bindings: Bindings): string {
+  const inner = (part: Expression): string => print(part, source, bindings);
+  const tests = (predicates: Expression[]): string => predicates.map((test) => `[${inner(test)}]`).join("");
+  switch (expression.type) {
+    case "literal":
+      return printScalar(expression.value);
+    case "variable":
+      return printScalar(variableValue(expression, source, bindings));
+    case "call":
+      return `${expression.name}(${expression.args.map(inner).join(", ")})`;
+    case "binary":
+      return `(${inner(expression.left)} ${expression.operator} ${inner(expression.right)})`;
+    case "path": {
+      const { start, filters } = expression;
+      const steps = expression.steps.map(
+        (step) => `${step.axis}::${printTest(step.test, bindings)}${tests(step.predicates)}`,
+      );
+      if (typeof start === "object") return [`(${inner(start)})${tests(filters)}`, ...steps].join("/");
+      return start === "root" ? `(/${steps.join("/")})` : steps.join("/");
+    }
+  }
+}
+
+function nodeOf(found: unknown): TreeNode {
+  if (found instanceof View) return found.node;
+  const { ownerElement, prefix, nodeValue } = found as { ownerElement: View; prefix: string; nodeValue: string };
+  return { type: "namespace", owner: ownerElement.node as XmlElement, name: prefix, value: nodeValue, index: 0 };
+}
+
+/** Full XPath 1.0, through the `xpath` package. Its node sets take time that is quadratic in their size. */
+export function compileXPath(
+  expression: Expression,
+  source: string,
+  bindings: Bindings,
+): (context: TreeNode, position?: number) => Scalar | TreeNode[] {
+  const parsed = loadXPath().parse(print(expression, source, bindings));
+  return (context, position) => {
+    try {
+      const result = parsed.evaluate({ node: viewOf(context), position, allowAnyNamespaceForNoPrefix: true });
+      return result.toArray ? result.toArray().map(nodeOf) : ((result.num ?? result.str ?? result.b) as Scalar);
+    } catch (error) {
+      throw pathError(source, expression.at, `This cannot be evaluated: ${messageOf(error)}.`);
+    }
+  };
+}
