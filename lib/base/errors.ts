@@ -80,6 +80,19 @@ export class XmlError extends Error {
   }
 }
 
+/** @internal An error as data that can pass between threads and machines. */
+export type PlainError = Pick<XmlError, "code" | "reason" | "source" | "line" | "column" | "excerpt">;
+
+/** @internal */
+export function toPlain({ code, reason, source, line, column, excerpt }: XmlError): PlainError {
+  return { code, reason, source, line, column, excerpt };
+}
+
+/** @internal */
+export function fromPlain(plain: PlainError): XmlError {
+  return new XmlError(plain.code, plain.reason, plain);
+}
+
 /** The message of anything thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

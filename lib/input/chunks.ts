@@ -6,15 +6,26 @@ export type Chunk = Uint8Array | string;
 /** The most bytes or characters that are decoded and parsed at a time. */
 export const PIECE_SIZE = 32 * 1024;
 
+/**
+ * How much of a full piece to take so that it ends after a tag, if one ends near its end. A token that straddles two
+ * pieces is read correctly too, but slowly.
+ */
+export function lengthToLastTag(chunk: Chunk, size: number): number {
+  for (let end = size; end > size / 2; end--) {
+    if ((typeof chunk === "string" ? chunk.charCodeAt(end - 1) : chunk[end - 1]) === 0x3e) return end;
+  }
+  return size;
+}
+
 /** A source as a row of chunks. It opens at the first `next`. A chunk is valid until the next call. */
 export abstract class Chunks {
   /** What errors call the source. */
   name = "";
   /** Where it lies: a path or a URL. */
-  location: string | undefined;
+  location: string | undefined = undefined;
   /** The charset that the transport gave. */
-  charset: string | undefined;
-  totalBytes: number | undefined;
+  charset: string | undefined = undefined;
+  totalBytes: number | undefined = undefined;
 
   /** Whether `next` gives a promise. */
   abstract waits(): boolean;

@@ -25,7 +25,8 @@ export function refuseOtherCompression(head: Uint8Array, source: string): void {
 
 /** Quotes a word for a command that a message offers. */
 export function shellWord(word: string): string {
-  return /^[\p{L}\p{N}_@%+=:,./-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  if (/^[\p{L}\p{N}_@%+=:,./-]+$/u.test(word)) return word;
+  return word.includes("'") && !/["$`\\!]/.test(word) ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
 type Pull = () => Promise<Uint8Array | null>;

@@ -108,7 +108,7 @@ type Decode = (bytes: Uint8Array, more: boolean) => string;
 class LegacyDecoder extends Decoder {
   private readonly loose: Decode;
   /** GB18030 alone can spell U+FFFD, so there a strict twin tells whether one is real. */
-  private strict: Decode | undefined;
+  private strict: Decode | undefined = undefined;
 
   constructor(encoding: string) {
     super();

@@ -33,7 +33,7 @@ export function realPathUnder(root: string, path: string, name: string): string 
 
 /** Decides what a page may open: files under one folder, and URLs on listed hosts. */
 export class Fence implements Fetcher {
-  private readonly root: string | undefined;
+  readonly root: string | undefined;
 
   constructor(
     root: string | undefined,
@@ -43,16 +43,17 @@ export class Fence implements Fetcher {
     this.root = root === undefined ? undefined : node("path").resolve(root);
   }
 
-  /** A relative name starts at `folder`, which is under the root. A leading `/` stands for the root. */
+  /** A name is looked for as it stands, from the page's `folder`, and then from the root. */
   file(name: string, folder = ""): string {
     const { root } = this;
     if (root === undefined) {
       throw new XmlError("FORBIDDEN", `"${brief(name)}" is not opened: pages may name files only if "root" is set.`);
     }
     const { join, isAbsolute } = node("path");
-    if (!isAbsolute(name)) return realPathUnder(root, join(root, folder, name), name);
-    const fromRoot = join(root, name);
-    return realPathUnder(root, !isWithin(root, name) && node("fs").existsSync(fromRoot) ? fromRoot : name, name);
+    const readings = isAbsolute(name) ? [join(root, name), name] : [join(root, name), join(root, folder, name)];
+    const [fromRoot, usual] = readings;
+    const exists = (path: string): boolean => isWithin(root, path) && node("fs").existsSync(path);
+    return realPathUnder(root, !exists(usual) && exists(fromRoot) ? fromRoot : usual, name);
   }
 
   open(source: string | URL, folder = ""): Chunks {

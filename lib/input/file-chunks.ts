@@ -1,5 +1,5 @@
 import type { MaybePromise } from "../base/maybe-promise.ts";
-import { type Chunk, Chunks, PIECE_SIZE, readFailure } from "./chunks.ts";
+import { type Chunk, Chunks, lengthToLastTag, PIECE_SIZE, readFailure } from "./chunks.ts";
 import { node } from "./platform.ts";
 import { StreamChunks } from "./stream-chunks.ts";
 
@@ -12,9 +12,9 @@ export class FileChunks extends Chunks {
   position = 0;
   /** Reading stops short of this byte. */
   end = Infinity;
-  private descriptor: number | undefined;
-  private buffer: Uint8Array | undefined;
-  private pipe: StreamChunks | undefined;
+  private descriptor: number | undefined = undefined;
+  private buffer: Uint8Array | undefined = undefined;
+  private pipe: StreamChunks | undefined = undefined;
 
   constructor(
     private readonly path: string,
@@ -36,12 +36,27 @@ export class FileChunks extends Chunks {
     if (buffer === undefined || descriptor === undefined) return null;
     try {
       const wanted = Math.min(buffer.length, this.end - this.position);
-      const length = node("fs").readSync(descriptor, buffer, 0, wanted, this.position);
+      const read = node("fs").readSync(descriptor, buffer, 0, wanted, this.position);
+      const length = read === PIECE_SIZE ? lengthToLastTag(buffer, read) : read;
       this.position += length;
       return length === 0 ? null : buffer.subarray(0, length);
     } catch (error) {
       throw readFailure(error, this.name);
     }
+  }
+
+  /** The offset after the next `text` from `from` on, or `Infinity`. It does not move the reading. */
+  offsetAfter(text: string, from: number): number {
+    this.waits();
+    for (let at = from, size = 512; this.descriptor !== undefined; size = Math.min(4 * size, PIECE_SIZE)) {
+      const window = Buffer.allocUnsafe(size + text.length);
+      const length = node("fs").readSync(this.descriptor, window, 0, window.length, at);
+      const found = window.subarray(0, length).indexOf(text, 0, "latin1");
+      if (found >= 0) return at + found + text.length;
+      if (length < window.length) break;
+      at += size;
+    }
+    return Infinity;
   }
 
   close(): void {

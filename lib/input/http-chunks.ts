@@ -9,7 +9,7 @@ export interface Fetcher {
   timeout?: number;
 }
 
-const PLAIN: Fetcher = { fetch: (url, signal) => fetch(url, { signal }) };
+export const PLAIN_FETCHER: Fetcher = { fetch: (url, signal) => fetch(url, { signal }) };
 
 export function charsetOf(contentType: string | null): string | undefined {
   return /;\s*charset\s*=\s*"?([^\s";]+)/i.exec(contentType ?? "")?.[1];
@@ -18,11 +18,11 @@ export function charsetOf(contentType: string | null): string | undefined {
 /** A URL to fetch, or a response that has come already. */
 export class HttpChunks extends Chunks {
   private readonly controller = new AbortController();
-  private body: StreamChunks | undefined;
+  private body: StreamChunks | undefined = undefined;
 
   constructor(
     private readonly target: URL | Response,
-    private readonly fetcher: Fetcher = PLAIN,
+    private readonly fetcher: Fetcher = PLAIN_FETCHER,
   ) {
     super();
     const address = target instanceof URL ? target.href : target.url;

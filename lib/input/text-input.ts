@@ -1,7 +1,7 @@
 import { XmlError } from "../base/errors.ts";
 import { type Limits, limitReason } from "../base/limits.ts";
 import { after, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
-import { type Chunk, type Chunks, joinBytes, NO_BYTES, PIECE_SIZE } from "./chunks.ts";
+import { type Chunk, type Chunks, joinBytes, lengthToLastTag, NO_BYTES, PIECE_SIZE } from "./chunks.ts";
 import { gunzip, isGzip, refuseOtherCompression } from "./compression.ts";
 import { type Decoder, decoderFor, normalizeLineEnds } from "./decoder.ts";
 import { detectEncoding, isEnoughToDetect } from "./detect-encoding.ts";
@@ -13,10 +13,10 @@ import type { ReaderOptions } from "./options.ts";
  */
 export class TextInput {
   /** Set once it is known, and only for a source of bytes. */
-  encoding: string | undefined;
+  encoding: string | undefined = undefined;
   /** Set if the declaration names an encoding that the bytes rule out. */
-  contradiction: string | undefined;
-  decoder: Decoder | undefined;
+  contradiction: string | undefined = undefined;
+  decoder: Decoder | undefined = undefined;
   /** The source itself, or the gzip layer over it. */
   private chunks: Chunks;
   private rest: Chunk = "";
@@ -122,7 +122,8 @@ export class TextInput {
 
   private cut(): string {
     const { rest, limits, source } = this;
-    const size = Math.min(rest.length, PIECE_SIZE, Math.floor(limits.bytes) - this.bytesTaken);
+    const whole = rest.length > PIECE_SIZE ? lengthToLastTag(rest, PIECE_SIZE) : rest.length;
+    const size = Math.min(whole, Math.floor(limits.bytes) - this.bytesTaken);
     if (size <= 0 && rest.length > 0)
       throw new XmlError("LIMIT", limitReason("bytes", limits), { source: source.name });
     this.bytesTaken += size;

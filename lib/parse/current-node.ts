@@ -1,8 +1,18 @@
 import { detach, dictionary } from "../base/strings.ts";
+import { Kind } from "./kind.ts";
 import { type Name, NO_NAME } from "./names.ts";
-import { Kind } from "./token.ts";
+import { Field } from "./tape/layout.ts";
 
-/** The node in hand. One object serves for all nodes, and strings are cut from `text` only when asked for. */
+export interface OwnAttribute {
+  name: Name;
+  value: string;
+  start: number;
+}
+
+/**
+ * The node in hand. One object serves for all nodes. A plain node is only a place on the tape, and its strings are
+ * cut from the piece when they are asked for; any other has a value and attributes of its own.
+ */
 export class CurrentNode {
   kind: Kind = Kind.None;
   name: Name = NO_NAME;
@@ -11,38 +21,51 @@ export class CurrentNode {
   /** The node's offset in the document, and whether it was not written there. */
   start = 0;
   synthetic = false;
-
-  /** The piece that the spans below lie in. */
-  text = "";
-  /** The value is `ownValue` if `valueStart` is negative. */
-  valueStart = -1;
-  valueEnd = 0;
-  ownValue = "";
-
   attributeCount = 0;
-  readonly attributeNames: Name[] = [];
-  readonly attributeStarts: number[] = [];
-  /** An attribute's value is in `ownValues` if its start here is negative. */
-  readonly valueStarts: number[] = [];
-  readonly valueEnds: number[] = [];
-  readonly ownValues: string[] = [];
   /** Whether any attribute needs a look from namespace processing. */
   hasNamespacedAttribute = false;
 
+  /** The piece, its offset in the document, its tape, and the names that the tape's numbers stand for. */
+  text = "";
+  base = 0;
+  tape: Int32Array = new Int32Array(0);
+  names: readonly Name[] = [NO_NAME];
+
+  /** The node's entry on the tape. If negative, the node has the value and attributes below. */
+  entry = -1;
+  private ownValue = "";
+  private ownAttributes: OwnAttribute[] = [];
+
   get value(): string {
-    return this.valueStart < 0 ? this.ownValue : this.text.slice(this.valueStart, this.valueEnd);
+    return this.entry < 0 ? this.ownValue : this.valueAt(this.entry);
+  }
+
+  attributeName(index: number): Name {
+    const { entry } = this;
+    return entry < 0
+      ? this.ownAttributes[index].name
+      : this.names[this.tape[entry + (index + 1) * Field.Size + Field.Name]];
   }
 
   attributeValue(index: number): string {
-    const start = this.valueStarts[index];
-    return start < 0 ? this.ownValues[index] : this.text.slice(start, this.valueEnds[index]);
+    return this.entry < 0 ? this.ownAttributes[index].value : this.valueAt(this.entry + (index + 1) * Field.Size);
+  }
+
+  /** The offset of an attribute's name in the document. */
+  attributeStart(index: number): number {
+    const { entry } = this;
+    return entry < 0
+      ? this.ownAttributes[index].start
+      : this.base + this.tape[entry + (index + 1) * Field.Size + Field.Start];
+  }
+
+  private valueAt(entry: number): string {
+    return this.text.substring(this.tape[entry + Field.ValueStart], this.tape[entry + Field.ValueEnd]);
   }
 
   /** The index of the attribute written with this name, or -1. */
   indexOf(name: string): number {
-    for (let index = 0; index < this.attributeCount; index++) {
-      if (this.attributeNames[index].text === name) return index;
-    }
+    for (let index = 0; index < this.attributeCount; index++) if (this.attributeName(index).text === name) return index;
     return -1;
   }
 
@@ -50,16 +73,30 @@ export class CurrentNode {
   copyAttributes(): Record<string, string> {
     const copy = dictionary<string>();
     for (let index = 0; index < this.attributeCount; index++) {
-      copy[this.attributeNames[index].text] = detach(this.attributeValue(index));
+      copy[this.attributeName(index).text] = detach(this.attributeValue(index));
     }
     return copy;
   }
 
-  setAttribute(index: number, name: Name, value: string, start: number): void {
-    this.attributeNames[index] = name;
-    this.attributeStarts[index] = start;
-    this.valueStarts[index] = this.valueEnds[index] = -1;
-    this.ownValues[index] = value;
+  /** Takes the node off the tape, so that its attributes can be changed. */
+  editAttributes(): OwnAttribute[] {
+    if (this.entry < 0 && this.attributeCount > 0) return this.ownAttributes;
+    const own: OwnAttribute[] = [];
+    for (let index = 0; index < this.attributeCount; index++) {
+      own.push({
+        name: this.attributeName(index),
+        value: this.attributeValue(index),
+        start: this.attributeStart(index),
+      });
+    }
+    this.ownValue = this.value;
+    this.entry = -1;
+    this.ownAttributes = own;
+    return own;
+  }
+
+  addAttribute(name: Name, value: string, start: number): void {
+    this.attributeCount = this.editAttributes().push({ name, value, start });
     if (name.isNamespaced) this.hasNamespacedAttribute = true;
   }
 
@@ -67,7 +104,7 @@ export class CurrentNode {
   set(kind: Kind, name: Name, value: string): void {
     this.kind = kind;
     this.name = name;
-    this.valueStart = -1;
+    this.entry = -1;
     this.ownValue = value;
     this.isEmpty = this.hasNamespacedAttribute = false;
     this.attributeCount = 0;

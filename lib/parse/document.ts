@@ -27,7 +27,7 @@ export class DocumentState {
   version = "1.0";
   standalone = false;
   /** The root element's namespace if the DOCTYPE or the root is `html`. */
-  htmlNamespace: string | undefined;
+  htmlNamespace: string | undefined = undefined;
 
   readonly mode: NonNullable<ReaderOptions["mode"]>;
   readonly repairs: boolean;

@@ -1,6 +1,7 @@
 import type { DocumentState } from "./document.ts";
 import type { Dtd } from "./dtd/dtd.ts";
-import { Kind, type NextToken, Status, type Token, type Tokenizer } from "./token.ts";
+import { Kind } from "./kind.ts";
+import { type NextToken, Status, type Token, type Tokenizer } from "./token.ts";
 
 /**
  * Puts the tokens of an entity that holds markup in place of its reference, one at a time, and joins the text on
@@ -9,8 +10,8 @@ import { Kind, type NextToken, Status, type Token, type Tokenizer } from "./toke
 export class Expander implements Tokenizer {
   private readonly expanding: Iterator<Token, undefined>[] = [];
   private referenceStart = 0;
-  private text: Token | undefined;
-  private held: Token | undefined;
+  private text: Token | undefined = undefined;
+  private held: Token | undefined = undefined;
 
   constructor(
     private readonly document: DocumentState,

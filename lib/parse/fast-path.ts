@@ -1,68 +1,15 @@
-// Takes the plain tokens that make up nearly all of a real file, and only those that it is sure of. At anything
-// else, a fault or the end of the piece included, it gives up without having moved, and the tokenizer reads that
-// token from its start. spec/parse/fast-path.spec.ts compares the two.
 import { isCharacter, PREDEFINED_ENTITIES, referencedCode } from "../base/characters.ts";
-import { PIECE_SIZE } from "../input/chunks.ts";
-import { optional } from "../input/platform.ts";
+import { isBlank } from "../base/strings.ts";
 import type { CurrentNode } from "./current-node.ts";
 import type { DocumentState } from "./document.ts";
-import { LONGEST_KEPT, mix, type Name, NO_NAME, nameAt, spellings } from "./names.ts";
-import { Kind } from "./token.ts";
+import { Kind } from "./kind.ts";
+import { NO_NAME } from "./names.ts";
+import type { Nesting } from "./nesting.ts";
+import type { Indexer } from "./tape/indexer.ts";
+import { Field, Flag, Most } from "./tape/layout.ts";
 
-const enum Code {
-  Tab = 9,
-  LineFeed = 10,
-  Space = 32,
-  Bang = 33,
-  Quote = 34,
-  Ampersand = 38,
-  Apostrophe = 39,
-  Slash = 47,
-  Less = 60,
-  Equals = 61,
-  Greater = 62,
-  CloseBracket = 93,
-}
-
-const enum Class {
-  /** Forbidden, half of a pair, or a line end in XML 1.1. */
-  Doubtful = 1,
-  StopsText = 2,
-  StopsValue = 4,
-  StartsName = 8,
-  InName = 16,
-}
-
-const CLASSES = new Uint8Array(0x10000);
-for (const [first, last] of [
-  [0, 8],
-  [11, 31],
-  [0x7f, 0x9f],
-  [0x2028, 0x2028],
-  [0xd800, 0xdfff],
-  [0xfffe, 0xffff],
-]) {
-  CLASSES.fill(Class.Doubtful | Class.StopsText | Class.StopsValue, first, last + 1);
-}
-for (const [characters, flags] of [
-  ["<&]", Class.StopsText],
-  ["<&\"'\t\n", Class.StopsValue],
-  ["abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_:", Class.StartsName | Class.InName],
-  ["0123456789-.", Class.InName],
-] as const) {
-  for (const character of characters) CLASSES[character.charCodeAt(0)] |= flags;
-}
-
-/** With more attributes than this, the search for a repeated one would be too slow. */
-const MOST_ATTRIBUTES = 64;
-const CAPACITY = 2 * PIECE_SIZE;
-const NO_CODES = new Uint16Array(1);
-const spareCodes: Uint16Array[] = [];
-const NodeBuffer = optional("buffer")?.Buffer;
-
-function isPair(codes: Uint16Array, at: number): boolean {
-  return (codes[at] & 0xfc00) === 0xd800 && (codes[at + 1] & 0xfc00) === 0xdc00;
-}
+const NO_TAPE = new Int32Array(0);
+const spareTapes: Int32Array[] = [];
 
 /** Resolves predefined entities and character references, or gives `undefined` if there is any other `&`. */
 function resolveReferences(raw: string): string | undefined {
@@ -84,200 +31,120 @@ function resolveReferences(raw: string): string | undefined {
   return resolved + raw.slice(from);
 }
 
+/** Gives a text or a start tag its true values, if the fast path can. */
+function resolve(node: CurrentNode): boolean {
+  if (node.kind !== Kind.Element) {
+    const text = resolveReferences(node.value);
+    if (text !== undefined) node.set(isBlank(text) ? Kind.Whitespace : Kind.Text, NO_NAME, text);
+    return text !== undefined;
+  }
+  for (const attribute of node.editAttributes()) {
+    const value = resolveReferences(attribute.value.replace(/[\t\n]/g, " "));
+    if (value === undefined) return false;
+    attribute.value = value;
+  }
+  return true;
+}
+
+/**
+ * Takes from the tape the plain tokens that make up nearly all of a real file, and only those that it is sure of.
+ * At anything else, a fault or the end of the piece included, it gives up without having moved, and the tokenizer
+ * reads that token from its start. spec/parse/fast-path.spec.ts compares the two.
+ */
 export class FastPath {
-  /** The piece again, ended by a 0, which stops every loop. V8 reads these twice as fast as `charCodeAt`. */
-  private codes: Uint16Array = NO_CODES;
-  private loaded = false;
+  private entry = 0;
+  private used = 0;
+  private readonly deepest: number;
   private readonly longest: number;
   private readonly mostAttributes: number;
 
   constructor(
+    private readonly indexer: Indexer,
     private readonly document: DocumentState,
     private readonly node: CurrentNode,
+    private readonly nesting: Nesting,
   ) {
-    this.longest = Math.min(document.limits.token, CAPACITY) | 0;
-    this.mostAttributes = Math.min(document.limits.attributes, MOST_ATTRIBUTES) | 0;
+    this.deepest = Math.min(document.limits.depth, 2 ** 30 - 1) | 0;
+    this.longest = Math.min(document.limits.token, Most.Characters) | 0;
+    this.mostAttributes = Math.min(document.limits.attributes, Most.Attributes) | 0;
   }
 
-  /** Takes in the document's new piece. */
-  load(): void {
-    const { text } = this.document;
-    this.loaded = text.length < CAPACITY;
-    if (!this.loaded) return;
-    if (this.codes === NO_CODES) this.codes = spareCodes.pop() ?? new Uint16Array(CAPACITY);
-    const { codes } = this;
-    if (NodeBuffer && text.length > 64) NodeBuffer.from(codes.buffer).write(text, "utf16le");
-    else for (let at = 0; at < text.length; at++) codes[at] = text.charCodeAt(at);
-    codes[text.length] = 0;
-    this.node.text = text;
-  }
-
-  release(): void {
-    if (this.codes !== NO_CODES && spareCodes.length < 8) spareCodes.push(this.codes);
-    this.codes = NO_CODES;
-    this.loaded = false;
-  }
-
-  /** Reads one token into the node and gives `true`, or gives `false`. */
-  scan(): boolean {
-    if (!this.loaded) return false;
-    const { codes, document } = this;
-    const start = document.at;
-    let end: number;
-    if (codes[start] !== Code.Less) end = this.text(start);
-    else {
-      const second = codes[start + 1];
-      if (second === Code.Slash) end = this.endTag(start);
-      else end = second === Code.Bang ? this.commentOrCData(start) : this.startTag(start);
-    }
-    if (end < 0 || end - start > this.longest) return false;
-    document.at = end;
-    this.node.start = document.tokenStart = document.base + start;
-    return true;
-  }
-
-  // Each of these gives the index after the token, or -1.
-
-  /** §2.4, CharData with its references. */
-  private text(start: number): number {
-    const { codes, node } = this;
-    let at = start;
-    let code = codes[at];
-    while (code === Code.Space || code === Code.LineFeed || code === Code.Tab) code = codes[++at];
-    let kind = Kind.Whitespace;
-    let hasReference = false;
-    if (this.document.open.length === 0) return -1;
-    while (code !== Code.Less) {
-      kind = Kind.Text;
-      while ((CLASSES[code] & Class.StopsText) === 0) code = codes[++at];
-      if (code === Code.Less) break;
-      if (code === Code.Ampersand) hasReference = true;
-      else if (code === Code.CloseBracket) {
-        if (codes[at + 1] === Code.CloseBracket && codes[at + 2] === Code.Greater) return -1;
-      } else if (isPair(codes, at)) at++;
-      else return -1;
-      code = codes[++at];
-    }
-    if (hasReference) {
-      const value = resolveReferences(node.text.slice(start, at));
-      if (value === undefined) return -1;
-      node.set(/[^ \t\r\n]/.test(value) ? Kind.Text : Kind.Whitespace, NO_NAME, value);
-    } else this.setSpan(kind, start, at);
-    return at;
-  }
-
-  private setSpan(kind: Kind, start: number, end: number): void {
+  /** Indexes the document's new piece. Gives the number of its line feeds, unless it was too long to index. */
+  load(): number | undefined {
     const { node } = this;
+    const { text, base } = this.document;
+    this.entry = this.used = 0;
+    if (text.length >= Most.Characters) return undefined;
+    const { tape, names, lineFeeds } = this.indexer.index(text);
+    // The tape is copied, since another document may be read before this piece is done.
+    if (node.tape.length < tape.length) node.tape = spareTapes.pop() ?? NO_TAPE;
+    if (node.tape.length < tape.length) node.tape = new Int32Array(2 * tape.length);
+    node.tape.set(tape);
+    node.text = text;
+    node.base = base;
+    node.names = names;
+    this.used = tape.length;
+    return lineFeeds;
+  }
+
+  /** Hands the tape on to a later document. */
+  release(): void {
+    const { node } = this;
+    node.editAttributes();
+    if (node.tape.length > 0 && spareTapes.length < 8) spareTapes.push(node.tape);
+    node.tape = NO_TAPE;
+    this.used = 0;
+  }
+
+  /** Passes over the entries for what the tokenizer has read. */
+  catchUp(): void {
+    const { tape } = this.node;
+    while (this.entry < this.used && tape[this.entry + Field.Start] < this.document.at) {
+      this.entry += (1 + (tape[this.entry + Field.Type] >> Flag.CountShift)) * Field.Size;
+    }
+  }
+
+  /**
+   * Reads one token into the node and gives `true`, or gives `false`. It repeats the common cases of `Nesting.place`
+   * and is long on purpose: V8 then compiles it once, where it would copy short functions into every caller.
+   */
+  scan(): boolean {
+    const { entry, node, document, nesting } = this;
+    if (entry >= this.used) return false;
+    const { tape } = node;
+    const { open, sawRoot, repairs } = document;
+    const type = tape[entry + Field.Type];
+    const start = tape[entry + Field.Start];
+    const end = tape[entry + Field.End];
+    const name = node.names[tape[entry + Field.Name]];
+    const kind: Kind = type & Flag.KindMask;
+    const count = type >> Flag.CountShift;
+    const isElement = kind === Kind.Element;
+    if (start !== document.at || end - start > this.longest || count > this.mostAttributes) return false;
+    if (open.length === 0 && (sawRoot || !isElement)) return false;
+    if (kind === Kind.EndElement && name.text !== open[open.length - 1].text) return false;
     node.kind = kind;
-    node.name = NO_NAME;
-    node.valueStart = start;
-    node.valueEnd = end;
-    node.isEmpty = false;
-    node.attributeCount = 0;
-  }
-
-  /** §3.1, the ETag that is expected, with no space in it. */
-  private endTag(start: number): number {
-    const { codes } = this;
-    const { open } = this.document;
-    if (open.length === 0) return -1;
-    const name = open[open.length - 1];
-    let kept = name.spelling;
-    if (kept < 0) return -1;
-    let at = start + 2;
-    for (let code = spellings[kept]; code !== 0; code = spellings[++kept]) {
-      if (code !== codes[at++]) return -1;
+    node.name = name;
+    node.entry = entry;
+    node.attributeCount = count;
+    node.isEmpty = (type & Flag.Empty) !== 0;
+    node.hasNamespacedAttribute = (type & Flag.Namespaced) !== 0;
+    // Whether a <br> is closed takes a look ahead.
+    if (repairs && isElement && name.isVoidInHtml && !node.isEmpty) return false;
+    if ((type & Flag.NeedsWork) !== 0 && !resolve(node)) return false;
+    this.entry = entry + (1 + count) * Field.Size;
+    document.at = end;
+    node.start = document.tokenStart = document.base + start;
+    if (nesting.isLeaving) nesting.leave();
+    if (kind === Kind.EndElement) open.pop();
+    const depth = open.length;
+    node.depth = depth;
+    if (isElement) {
+      const isPlain = !name.isNamespaced && !node.hasNamespacedAttribute && nesting.rules === undefined;
+      if (!isPlain || depth === 0 || depth >= this.deepest) nesting.enter();
     }
-    if (codes[at] !== Code.Greater) return -1;
-    this.node.set(Kind.EndElement, name, "");
-    return at + 1;
-  }
-
-  /** §2.3, a Name in ASCII. */
-  private name(start: number): Name {
-    const { codes } = this;
-    let at = start;
-    let code = codes[at];
-    if ((CLASSES[code] & Class.StartsName) === 0) return NO_NAME;
-    let hash = 0;
-    do {
-      hash = mix(hash, code);
-      code = codes[++at];
-    } while ((CLASSES[code] & Class.InName) !== 0);
-    return at - start > LONGEST_KEPT ? NO_NAME : nameAt(this.node.text, codes, start, at, hash);
-  }
-
-  /** §3.1, STag and EmptyElemTag. */
-  private startTag(start: number): number {
-    const { codes, node, document } = this;
-    const element = this.name(start + 1);
-    if (element === NO_NAME || (document.sawRoot && document.open.length === 0)) return -1;
-    node.set(Kind.Element, element, "");
-    let at = start + 1 + element.text.length;
-    for (;;) {
-      const before = at;
-      let code = codes[at];
-      while (code === Code.Space || code === Code.LineFeed || code === Code.Tab) code = codes[++at];
-      // Whether a <br> is closed takes a look ahead.
-      if (code === Code.Greater) return document.repairs && element.isVoidInHtml ? -1 : at + 1;
-      if (code === Code.Slash) {
-        node.isEmpty = true;
-        return codes[at + 1] === Code.Greater ? at + 2 : -1;
-      }
-      at = at === before ? -1 : this.attribute(at);
-      if (at < 0) return -1;
-    }
-  }
-
-  /** §3.1, an Attribute with no space around its `=`. */
-  private attribute(start: number): number {
-    const { codes, node } = this;
-    const name = this.name(start);
-    const index = node.attributeCount;
-    if (name === NO_NAME || index >= this.mostAttributes || node.indexOf(name.text) >= 0) return -1;
-    let at = start + name.text.length;
-    if (codes[at] !== Code.Equals) return -1;
-    const quote = codes[++at];
-    if (quote !== Code.Quote && quote !== Code.Apostrophe) return -1;
-    const valueStart = at + 1;
-    let isPlain = true;
-    for (;;) {
-      let code = codes[++at];
-      while ((CLASSES[code] & Class.StopsValue) === 0) code = codes[++at];
-      if (code === quote) break;
-      if (code === Code.Ampersand || code === Code.LineFeed || code === Code.Tab) isPlain = false;
-      else if (isPair(codes, at)) at++;
-      else if (code !== Code.Quote && code !== Code.Apostrophe) return -1;
-    }
-    const offset = this.document.base + start;
-    if (isPlain) {
-      node.attributeNames[index] = name;
-      node.attributeStarts[index] = offset;
-      node.valueStarts[index] = valueStart;
-      node.valueEnds[index] = at;
-      if (name.isNamespaced) node.hasNamespacedAttribute = true;
-    } else {
-      const value = resolveReferences(node.text.slice(valueStart, at).replace(/[\t\n]/g, " "));
-      if (value === undefined) return -1;
-      node.setAttribute(index, name, value, offset);
-    }
-    node.attributeCount = index + 1;
-    return at + 1;
-  }
-
-  /** §2.5, Comment, and §2.7, CDSect. */
-  private commentOrCData(start: number): number {
-    const { codes } = this;
-    const { text } = this.node;
-    const isComment = text.startsWith("<!--", start);
-    if (this.document.open.length === 0 || !(isComment || text.startsWith("<![CDATA[", start))) return -1;
-    const valueStart = start + (isComment ? 4 : 9);
-    const end = text.indexOf(isComment ? "--" : "]]>", valueStart);
-    if (end < 0 || codes[end + 2] !== Code.Greater) return -1;
-    for (let at = valueStart; at < end; at++) {
-      if ((CLASSES[codes[at]] & Class.Doubtful) !== 0 && !isPair(codes, at++)) return -1;
-    }
-    this.setSpan(isComment ? Kind.Comment : Kind.CData, valueStart, end);
-    return end + 3;
+    if (kind === Kind.EndElement || node.isEmpty) nesting.isLeaving = nesting.namespaces.scope.depth === depth;
+    else if (isElement) open.push(name);
+    return true;
   }
 }

@@ -2,7 +2,8 @@ import type { Parser } from "htmlparser2";
 import load from "../base/htmlparser2.cts";
 import { VOID_ELEMENTS } from "../base/markup-tokenizer.ts";
 import type { DocumentState } from "./document.ts";
-import { Kind, type NextToken, Status, type Token, type TokenAttribute, type Tokenizer, token } from "./token.ts";
+import { Kind } from "./kind.ts";
+import { type NextToken, Status, type Token, type TokenAttribute, type Tokenizer, token } from "./token.ts";
 
 /** The tokenizer of html mode: htmlparser2's parser, which knows the end tags that HTML implies. */
 export class HtmlTokenizer implements Tokenizer {
@@ -10,13 +11,13 @@ export class HtmlTokenizer implements Tokenizer {
   private readonly parser: Parser;
   private found: Token[] = [];
   private taken = 0;
-  private text: Token | undefined;
+  private text: Token | undefined = undefined;
   private attributes = new Map<string, TokenAttribute>();
   private readonly open: string[] = [];
   /** The offset up to which htmlparser2 has reported. */
   private reported = 0;
   private finished = false;
-  private failure: { error: unknown } | undefined;
+  private failure: { error: unknown } | undefined = undefined;
 
   constructor(private readonly document: DocumentState) {
     this.parser = new (load.htmlparser2().Parser)({

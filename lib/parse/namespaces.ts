@@ -4,7 +4,7 @@ import type { CurrentNode } from "./current-node.ts";
 import type { DocumentState } from "./document.ts";
 import type { Name } from "./names.ts";
 import { duplicateAttribute } from "./reasons.ts";
-import { DOCUMENT_SCOPE, type Scope, XML_NAMESPACE, XMLNS_NAMESPACE } from "./scope.ts";
+import { DOCUMENT_SCOPE, innerScope, type Scope, XML_NAMESPACE, XMLNS_NAMESPACE } from "./scope.ts";
 
 /** Namespaces in XML 1.0, and `xml:lang` and `xml:space`, which are inherited in the same way. */
 export class Namespaces {
@@ -58,25 +58,25 @@ export class Namespaces {
     const chain: Scope[] = [];
     for (let outer = scope; outer.parent; outer = outer.parent) chain.push(outer);
     for (const { bindings } of chain.reverse()) for (const [prefix, uri] of bindings) this.uris.set(prefix, [uri]);
-    this.scope = { ...scope, depth: -1 };
+    this.scope = innerScope(scope, -1);
   }
 
   private ownScope(depth: number): Scope {
     const { scope } = this;
-    if (scope.depth !== depth) this.scope = { ...scope, parent: scope, depth, bindings: new Map() };
+    if (scope.depth !== depth) this.scope = innerScope(scope, depth);
     return this.scope;
   }
 
   private declare(node: CurrentNode): void {
     for (let index = 0; index < node.attributeCount; index++) {
-      const { text, prefix, localName, isNamespaced } = node.attributeNames[index];
+      const { text, prefix, localName, isNamespaced } = node.attributeName(index);
       if (!isNamespaced) continue;
       if (text === "xml:lang") this.ownScope(node.depth).language = detach(node.attributeValue(index));
       else if (text === "xml:space") {
         const space = node.attributeValue(index).trim();
         if (space === "preserve" || space === "default") this.ownScope(node.depth).space = space;
       } else if ((text === "xmlns" || prefix === "xmlns") && this.document.xmlns) {
-        this.bind(node, prefix && localName, detach(node.attributeValue(index)), node.attributeStarts[index]);
+        this.bind(node, prefix && localName, detach(node.attributeValue(index)), node.attributeStart(index));
       }
     }
   }
@@ -105,9 +105,9 @@ export class Namespaces {
     let firstPrefix = "";
     let hasSeveralPrefixes = false;
     for (let index = 0; index < node.attributeCount; index++) {
-      const name = node.attributeNames[index];
+      const name = node.attributeName(index);
       if (!name.isNamespaced || name.prefix === "xmlns" || name.prefix === "xml") continue;
-      this.checkName(name, node.attributeStarts[index]);
+      this.checkName(name, node.attributeStart(index));
       firstPrefix ||= name.prefix;
       if (name.prefix !== "" && name.prefix !== firstPrefix) hasSeveralPrefixes = true;
     }
@@ -115,12 +115,12 @@ export class Namespaces {
     // §6.3: two prefixes may stand for one namespace.
     const seen = new Set<string>();
     for (let index = 0; index < node.attributeCount; index++) {
-      const name = node.attributeNames[index];
+      const name = node.attributeName(index);
       const uri = name.prefix && this.attributeUri(name);
       const expanded = uri ? `{${uri}}${name.localName}` : name.text;
       if (seen.has(expanded)) {
         const reason = duplicateAttribute(expanded, node.name.text);
-        this.document.repair("DUPLICATE_ATTRIBUTE", reason, node.attributeStarts[index]);
+        this.document.repair("DUPLICATE_ATTRIBUTE", reason, node.attributeStart(index));
       }
       seen.add(expanded);
     }

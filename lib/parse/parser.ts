@@ -14,12 +14,15 @@ import { Dtd } from "./dtd/dtd.ts";
 import { Expander } from "./expander.ts";
 import { FastPath } from "./fast-path.ts";
 import { HtmlTokenizer } from "./html-tokenizer.ts";
+import { Kind } from "./kind.ts";
 import { LenientTokenizer } from "./lenient/tokenizer.ts";
 import { NO_NAME, nameOf } from "./names.ts";
-import { Namespaces } from "./namespaces.ts";
+import type { Namespaces } from "./namespaces.ts";
+import { Nesting } from "./nesting.ts";
 import { readPrologToken } from "./prolog.ts";
 import { SaxesTokenizer } from "./saxes-tokenizer.ts";
-import { Kind, Status, type Token } from "./token.ts";
+import { sharedIndexer } from "./tape/indexer.ts";
+import { Status, type Token } from "./token.ts";
 
 export interface ParserOptions extends ReaderOptions {
   /** `false` leaves every token to the tokenizer. */
@@ -37,22 +40,21 @@ export class Parser {
   readonly namespaces: Namespaces;
   readonly input: TextInput;
   /** Made when the document has a DOCTYPE or refers to an entity. */
-  dtd: Dtd | undefined;
+  dtd: Dtd | undefined = undefined;
 
-  private planted: Iterator<Token, undefined> | undefined;
+  private planted: Iterator<Token, undefined> | undefined = undefined;
   private endsAfterPlanted = false;
+  private readonly nesting: Nesting;
   private readonly tokenizer: Expander;
   private readonly fastPath: FastPath | undefined;
   /** Whether the next token may go to the fast path. */
   private fast = false;
-  /** The depth of an element that ended with the last node, whose scope still stands. */
-  private leaving = -2;
   private closed = false;
-  private failure: { error: unknown } | undefined;
+  private failure: { error: unknown } | undefined = undefined;
   /** Bad bytes that lie right after the piece in hand. */
-  private badBytes: XmlError | undefined;
-  private waiting: ((error: unknown) => void) | undefined;
-  private onAbort: (() => void) | undefined;
+  private badBytes: XmlError | undefined = undefined;
+  private waiting: ((error: unknown) => void) | undefined = undefined;
+  private onAbort: (() => void) | undefined = undefined;
 
   constructor(source: XmlSource | Chunks, options: ParserOptions = {}) {
     checkMode(options.mode);
@@ -62,9 +64,11 @@ export class Parser {
     const dtd = (): Dtd => (this.dtd ??= new Dtd(document, this.input.source.location));
     const Lexer = document.mode === "html" ? HtmlTokenizer : document.repairs ? LenientTokenizer : SaxesTokenizer;
     this.document = document;
-    this.namespaces = new Namespaces(document);
+    this.nesting = new Nesting(document, this.node);
+    this.namespaces = this.nesting.namespaces;
     this.tokenizer = new Expander(document, new Lexer(document, dtd), dtd);
-    if (options.fastPath !== false && document.mode !== "html") this.fastPath = new FastPath(document, this.node);
+    const indexer = options.fastPath !== false && document.mode !== "html" && sharedIndexer();
+    if (indexer) this.fastPath = new FastPath(indexer, document, this.node, this.nesting);
   }
 
   /** Whether all input so far is used up, and none of it is part of an unfinished token. */
@@ -85,24 +89,8 @@ export class Parser {
   }
 
   next(): Status {
-    const { node } = this;
-    const { open } = this.document;
-    if (this.leaving === this.namespaces.scope.depth) this.namespaces.leave();
-    this.leaving = -2;
     try {
-      if (!(this.fast && (this.fastPath as FastPath).scan())) {
-        const status = this.nextSlowly();
-        if (status !== Status.Node) return status;
-      }
-      if (node.kind === Kind.Element) this.enterElement();
-      else {
-        if (node.kind === Kind.EndElement) {
-          open.pop();
-          this.leaving = open.length;
-        }
-        node.depth = open.length;
-      }
-      return Status.Node;
+      return this.fast && (this.fastPath as FastPath).scan() ? Status.Node : this.nextSlowly();
     } catch (error) {
       throw this.fail(error);
     }
@@ -191,10 +179,12 @@ export class Parser {
     locator.append(piece, Math.min(document.tokenStart, this.tokenizer.earliest()));
     const text = input.decoder?.damaged ? this.withoutBadBytes(piece, offset) : piece;
     // Only the lenient tokenizer leaves part of a piece unread.
-    document.text = document.text.slice(document.at) + text;
+    const unread = document.text.slice(document.at);
+    document.text = unread + text;
     document.base += document.at;
     document.at = 0;
-    this.fastPath?.load();
+    const lineFeeds = this.fastPath?.load();
+    if (unread === "" && lineFeeds !== undefined) locator.noteLineFeeds(lineFeeds, text.length);
   }
 
   private withoutBadBytes(piece: string, offset: number): string {
@@ -214,7 +204,8 @@ export class Parser {
   }
 
   private nextSlowly(): Status {
-    const { node, tokenizer } = this;
+    const { node, tokenizer, nesting } = this;
+    if (nesting.isLeaving) nesting.leave();
     if (this.failure) throw this.failure.error;
     const planted = this.closed ? undefined : this.planted?.next().value;
     const next = planted ?? (this.closed || this.endsAfterPlanted ? Status.Ended : tokenizer.next());
@@ -222,15 +213,24 @@ export class Parser {
     // A synthetic token keeps the fast path off for one more, so that it need not clear that flag itself.
     const synthetic = typeof next === "object" && next.synthetic;
     this.fast = this.fastPath !== undefined && !this.closed && !planted && !synthetic && tokenizer.idle;
+    if (this.fast) this.fastPath?.catchUp();
     node.synthetic = synthetic;
     if (typeof next === "object") {
       this.adopt(next);
+      nesting.place();
+      this.useRules();
       return Status.Node;
     }
+    this.useRules();
     node.set(Kind.None, NO_NAME, "");
     node.depth = 0;
     if (next === Status.Ended) this.close();
     return next;
+  }
+
+  /** Planted tokens have had the DTD's rules applied already. */
+  private useRules(): void {
+    this.nesting.rules = !this.planted && this.dtd?.hasAttributeRules ? this.dtd : undefined;
   }
 
   private adopt(written: Token): void {
@@ -243,25 +243,8 @@ export class Parser {
     node.start = start;
     for (const attribute of attributes) {
       if (attribute.value.length > document.limits.token) throw document.limitError("token");
-      node.setAttribute(node.attributeCount++, nameOf(attribute.name), attribute.value, attribute.start);
+      node.addAttribute(nameOf(attribute.name), attribute.value, attribute.start);
     }
     if (node.kind !== Kind.Whitespace) document.pristine = false;
-  }
-
-  private enterElement(): void {
-    const { node, document } = this;
-    const { open, limits } = document;
-    node.depth = open.length;
-    if (open.length >= limits.depth) throw document.limitError("depth", node.start);
-    if (this.dtd?.hasAttributeRules && !this.planted) this.dtd.applyAttributeRules(node);
-    if (node.attributeCount > limits.attributes) throw document.limitError("attributes", node.start);
-    if (node.hasNamespacedAttribute || node.name.isNamespaced) this.namespaces.enter(node);
-    if (!document.sawRoot) {
-      document.sawRoot = true;
-      document.pristine = false;
-      if (node.name.text.toLowerCase() === "html") document.htmlNamespace = this.namespaceURI;
-    }
-    if (node.isEmpty) this.leaving = open.length;
-    else open.push(node.name);
   }
 }

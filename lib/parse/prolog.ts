@@ -3,7 +3,8 @@ import type { Chunks } from "../input/chunks.ts";
 import type { DocumentState } from "./document.ts";
 import { readDoctype } from "./dtd/doctype.ts";
 import { Dtd } from "./dtd/dtd.ts";
-import { Kind, type Token } from "./token.ts";
+import { Kind } from "./kind.ts";
+import type { Token } from "./token.ts";
 
 interface Host {
   document: DocumentState;

@@ -1,10 +1,11 @@
 import { isName, matchAt, NAME_TOKEN, PREDEFINED_ENTITIES, referencedCode } from "../base/characters.ts";
 import type { XmlErrorCode } from "../base/errors.ts";
 import type { DocumentState } from "./document.ts";
+import { Kind } from "./kind.ts";
 import * as reasons from "./reasons.ts";
 import Saxes from "./saxes-internals.cts";
 import { explain, State } from "./saxes-verdicts.ts";
-import { Kind, type Token, type TokenAttribute, token } from "./token.ts";
+import { type Token, type TokenAttribute, token } from "./token.ts";
 
 const REFERENCE_BODY = new RegExp(`#?(?:${NAME_TOKEN})?`, "uy");
 const REFERENCE_REST = new RegExp(`(?:${NAME_TOKEN})?`, "uy");
@@ -23,7 +24,7 @@ export abstract class SaxesLexer extends Saxes {
   protected readonly found: Token[] = [];
   private attributeStart = -1;
   private closing = "";
-  private innermost: string | undefined;
+  private innermost: string | undefined = undefined;
 
   constructor(
     protected readonly document: DocumentState,

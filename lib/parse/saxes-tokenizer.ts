@@ -2,10 +2,11 @@ import { matchAt } from "../base/characters.ts";
 import type { XmlError, XmlErrorCode } from "../base/errors.ts";
 import type { DocumentState } from "./document.ts";
 import type { Dtd } from "./dtd/dtd.ts";
+import { Kind } from "./kind.ts";
 import * as reasons from "./reasons.ts";
 import { SaxesLexer } from "./saxes-lexer.ts";
 import { State } from "./saxes-verdicts.ts";
-import { Kind, type NextToken, Status, type Tokenizer } from "./token.ts";
+import { type NextToken, Status, type Tokenizer } from "./token.ts";
 
 const BLANK = /[ \t\n]*/y;
 const SPILL_AFTER = 4096;

@@ -25,6 +25,11 @@ export const DOCUMENT_SCOPE: Scope = {
   space: "none",
 };
 
+export function innerScope(parent: Scope, depth: number): Scope {
+  const { defaultNamespace, language, space } = parent;
+  return { parent, depth, bindings: new Map(), defaultNamespace, language, space };
+}
+
 /** The URI bound to a prefix. It walks outward, so the parser keeps a table of its own. */
 export function resolvePrefix(scope: Scope, prefix: string): string | undefined {
   if (prefix === "") return scope.defaultNamespace;

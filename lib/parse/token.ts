@@ -1,17 +1,4 @@
-export const enum Kind {
-  None,
-  Element,
-  EndElement,
-  Text,
-  Whitespace,
-  CData,
-  Comment,
-  Instruction,
-  Declaration,
-  DocumentType,
-  /** A reference to an entity that holds markup. It is expanded before the parser sees it. */
-  Reference,
-}
+import { Kind } from "./kind.ts";
 
 export const enum Status {
   /** All input so far is used up: fill the parser, then ask again. */

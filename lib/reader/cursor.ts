@@ -1,7 +1,8 @@
 import { CurrentNode } from "../parse/current-node.ts";
+import { Kind } from "../parse/kind.ts";
 import type { Name } from "../parse/names.ts";
 import type { Parser } from "../parse/parser.ts";
-import { Kind, Status } from "../parse/token.ts";
+import { Status } from "../parse/token.ts";
 
 const NO_NODE = new CurrentNode();
 
@@ -15,8 +16,8 @@ export class Cursor {
   /** Whether the node in hand is one that a move has only stopped at, and a loop has yet to give. */
   isUnseen = false;
   /** A fault met right after a whole result. It is thrown when the node there is asked for. */
-  deferred: { error: unknown } | undefined;
-  private inner: Cursor | undefined;
+  deferred: { error: unknown } | undefined = undefined;
+  private inner: Cursor | undefined = undefined;
 
   /** `top` is the depth of a subtree's element. */
   constructor(
@@ -25,7 +26,7 @@ export class Cursor {
   ) {}
 
   get name(): Name {
-    return this.attribute < 0 ? this.node.name : this.node.attributeNames[this.attribute];
+    return this.attribute < 0 ? this.node.name : this.node.attributeName(this.attribute);
   }
 
   /** Whether the name in hand has a prefix and a local part. */

@@ -2,7 +2,8 @@
 import { XmlError } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
 import { detach } from "../base/strings.ts";
-import { isText, Kind, Status } from "../parse/token.ts";
+import { Kind } from "../parse/kind.ts";
+import { isText, Status } from "../parse/token.ts";
 import { TreeBuilder } from "../tree/builder.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { escapeAttribute, serialize } from "../tree/serialize.ts";

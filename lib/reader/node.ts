@@ -1,6 +1,6 @@
 import { detach } from "../base/strings.ts";
+import { Kind } from "../parse/kind.ts";
 import type { Parser } from "../parse/parser.ts";
-import { Kind } from "../parse/token.ts";
 import { NO_ATTRIBUTES } from "../tree/element.ts";
 
 export type XmlNodeType =

@@ -1,8 +1,9 @@
 import type { ReaderOptions, XmlSource } from "../input/options.ts";
+import { Kind } from "../parse/kind.ts";
 import type { Position } from "../parse/locator.ts";
 import { Parser } from "../parse/parser.ts";
 import { advance, advanceAsync } from "../parse/pull.ts";
-import { Kind } from "../parse/token.ts";
+import { Status } from "../parse/token.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { Cursor } from "./cursor.ts";
 import * as moves from "./moves.ts";
@@ -154,7 +155,8 @@ export class XmlReader {
 
   /** Moves to the next node. Gives `false` at the end. */
   read(): boolean {
-    return advance(this.#cursor);
+    const status = this.#cursor.next();
+    return status === Status.Starved ? advance(this.#cursor) : status === Status.Node;
   }
 
   readAsync(): Promise<boolean> {
@@ -283,19 +285,19 @@ export class XmlReader {
     const { node, parser, splitsName } = this.#cursor;
     if (typeof name === "number") return Number.isInteger(name) && name < node.attributeCount ? name : -1;
     if (uri === undefined) return node.indexOf(name);
-    return node.attributeNames
-      .slice(0, node.attributeCount)
-      .findIndex(
-        (one) =>
-          (splitsName ? one.localName : one.text) === name && parser.namespaces.attributeUri(one) === (uri ?? ""),
-      );
+    for (let index = 0; index < node.attributeCount; index++) {
+      const one = node.attributeName(index);
+      const isNamed = (splitsName ? one.localName : one.text) === name;
+      if (isNamed && parser.namespaces.attributeUri(one) === (uri ?? "")) return index;
+    }
+    return -1;
   }
 
   #position(): Position {
     const { attribute, node, parser } = this.#cursor;
     if (node.kind === Kind.None) return { line: 0, column: 0 };
     const offset =
-      attribute < 0 ? node.start + (node.synthetic ? 0 : POSITION_SHIFT[node.kind]) : node.attributeStarts[attribute];
+      attribute < 0 ? node.start + (node.synthetic ? 0 : POSITION_SHIFT[node.kind]) : node.attributeStart(attribute);
     return parser.document.locator.position(offset);
   }
 }

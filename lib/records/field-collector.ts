@@ -1,7 +1,8 @@
 import { detach, setOwn } from "../base/strings.ts";
+import { Kind } from "../parse/kind.ts";
 import type { Position } from "../parse/locator.ts";
 import type { Parser } from "../parse/parser.ts";
-import { isText, Kind } from "../parse/token.ts";
+import { isText } from "../parse/token.ts";
 import { Matcher } from "../path/matcher.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { type CompiledField, canFail, convert, type Row } from "./fields.ts";

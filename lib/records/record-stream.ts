@@ -1,6 +1,7 @@
+import { Kind } from "../parse/kind.ts";
 import type { Parser } from "../parse/parser.ts";
 import type { ItemPull } from "../parse/pull.ts";
-import { Kind, Status } from "../parse/token.ts";
+import { Status } from "../parse/token.ts";
 import { Matcher } from "../path/matcher.ts";
 import { TreeBuilder } from "../tree/builder.ts";
 import type { XmlElement } from "../tree/element.ts";

@@ -5,7 +5,7 @@ import type { XmlElement } from "../tree/element.ts";
 import type { Fields, RecordOf } from "./field-types.ts";
 import type { Row } from "./fields.ts";
 import { queryOf } from "./query.ts";
-import { isRange, openRange, type XmlRange } from "./range.ts";
+import { isRange, openRange, optionsFor, type XmlRange } from "./range.ts";
 import { RecordStream } from "./record-stream.ts";
 
 export interface RecordOptions extends ReaderOptions {
@@ -28,8 +28,7 @@ export function recordOpener(
     const query = queryOf(path, given);
     return () => new RecordStream(new Parser(source, given), query);
   }
-  const defined = Object.entries(given).filter(([, value]) => value !== undefined);
-  const options = { ...source.options, ...Object.fromEntries(defined) };
+  const options = optionsFor(source, given);
   const query = queryOf(path, options);
   return () => openRange(source, query, options);
 }

@@ -7,7 +7,7 @@ import type { Page, Step } from "./page.ts";
 export class Fragment {
   readonly #link: (layout: Layout) => void;
   /** @internal What it has been compiled to, for each context that it was rendered in. */
-  steps: Map<Context, Step> | undefined;
+  steps: Map<Context, Step> | undefined = undefined;
 
   /** @internal */
   constructor(link: (layout: Layout) => void) {
@@ -37,6 +37,13 @@ export class Raw extends Fragment {
 
   override toString(): string {
     return this.markup;
+  }
+}
+
+/** @internal A page file's own text. */
+export class Literal extends Fragment {
+  constructor(readonly text: string) {
+    super((layout) => layout.literal(text));
   }
 }
 

@@ -1,3 +1,4 @@
+import { FORBIDDEN_CHARACTERS } from "../base/characters.ts";
 import { type Place, XmlError } from "../base/errors.ts";
 import { after, isPromise } from "../base/maybe-promise.ts";
 import { type Context, contextAfter, contextAfterValue, describeContext, type Escape, startOf } from "./context.ts";
@@ -17,6 +18,12 @@ function textPrinter(context: Context, wanted: Escape | undefined, place: Place 
     };
   }
   const escaper: Escaper = escaperFor(context, wanted);
+  if (context.mode === "xml") {
+    return (page, value) => {
+      page.forbidden = textOf(value).match(FORBIDDEN_CHARACTERS)?.[0] ?? page.forbidden;
+      page.output.text += escaper(value);
+    };
+  }
   if (context.role !== "scheme") {
     return (page, value) => {
       const text = escaper(value);

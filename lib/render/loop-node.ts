@@ -1,6 +1,6 @@
 import { detach, dictionary } from "../base/strings.ts";
+import { Kind } from "../parse/kind.ts";
 import type { Parser } from "../parse/parser.ts";
-import { Kind } from "../parse/token.ts";
 import { nodeTypeOf, type XmlNode, type XmlNodeType } from "../reader/node.ts";
 import type { XmlElement } from "../tree/element.ts";
 
@@ -21,9 +21,9 @@ export class LoopNode {
   /** The attribute that `Attributes` is on, or -1. */
   attribute = -1;
   /** Set in a loop over records, with the start tags above the record. */
-  record: XmlElement | undefined;
+  record: XmlElement | undefined = undefined;
   ancestors: readonly XmlElement[] = [];
-  private kept: XmlNode | undefined;
+  private kept: XmlNode | undefined = undefined;
 
   get value(): string {
     return this.record ? this.record.text : this.text;
@@ -44,7 +44,7 @@ export class LoopNode {
     this.text = node.value;
     this.attributeCount = node.attributeCount;
     for (let at = 0; at < node.attributeCount; at++) {
-      this.attributeNames[at] = node.attributeNames[at].text;
+      this.attributeNames[at] = node.attributeName(at).text;
       this.attributeValues[at] = node.attributeValue(at);
     }
     this.kept = undefined;

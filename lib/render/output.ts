@@ -10,8 +10,8 @@ export type Write = (text: string) => unknown;
 export class Output {
   text = "";
   private flushed = 0;
-  private writing: Promise<void> | undefined;
-  private failure: { error: unknown } | undefined;
+  private writing: Promise<void> | undefined = undefined;
+  private failure: { error: unknown } | undefined = undefined;
   private readonly watchers = new Set<(error: unknown) => void>();
   private isScheduled = false;
   private captures = 0;

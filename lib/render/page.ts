@@ -2,8 +2,11 @@ import type { XmlError } from "../base/errors.ts";
 import type { MaybePromise } from "../base/maybe-promise.ts";
 import type { Fence } from "../input/fence.ts";
 import type { XmlNode } from "../reader/node.ts";
+import type { XmlElement } from "../tree/element.ts";
+import type { Fragment } from "./fragment.ts";
 import type { LoopNode } from "./loop-node.ts";
 import type { Output } from "./output.ts";
+import type { Origin } from "./tag-site.ts";
 
 /** One render, as the functions in a body and custom tags see it. */
 export interface Page {
@@ -17,11 +20,22 @@ export interface Page {
   readonly request: Request | undefined;
 }
 
+/** @internal */
+export type Imported = string | { name: string; fragment: Fragment };
+
 /** @internal What an `Engine` lends to the tags of a page. */
 export interface Host {
   readonly request: Request | undefined;
   readonly fence: Fence;
   warn(warning: XmlError): void;
+  /** The value of a name in an expression that is no page variable: a tool, `param` and the like. */
+  lookup(name: string): unknown;
+  /** Logs an error and gives `true` if it comes from a tool, by key or by value, that has `catchExceptions`. */
+  forgives(error: XmlError, tool: unknown, key: string | undefined): boolean;
+  /** What an expression sees in place of an element. */
+  navigate(element: XmlElement): object;
+  /** A page to render, or the text of anything else. */
+  import(url: string, origin: Origin, encoding: string | undefined): Promise<Imported>;
 }
 
 /** @internal A piece of a render, ready to run. It gives a promise only if it has to wait. */
@@ -32,11 +46,15 @@ export type Printer = (page: PageState, value: unknown) => MaybePromise<void>;
 
 /** @internal */
 export class PageState implements Page {
-  loop: LoopNode | undefined;
+  loop: LoopNode | undefined = undefined;
   /** For the place where the running function stands. */
-  printer: Printer | undefined;
+  printer: Printer | undefined = undefined;
   /** The length of the output where the last attribute value without quotes began. */
   valueStart = 0;
+  /** The pages that `c:import` is in the middle of. */
+  readonly importing: string[] = [];
+  /** The last character that had to be left out of XML output. */
+  forbidden = "";
   /** The last value printed where a URL's scheme may stand. */
   scheme = "";
 

@@ -98,6 +98,7 @@ export async function runToString(work: Work, signal?: AbortSignal): Promise<str
 /** @internal A stream of UTF-8 that runs `produce` when first read, and only as fast as it is read. */
 export function streamOf(
   produce: (sink: (text: string) => Promise<void>, signal: AbortSignal) => Promise<void>,
+  signal: AbortSignal | undefined,
 ): ReadableStream<Uint8Array> {
   const encoder = new TextEncoder();
   const cancelled = new AbortController();
@@ -116,7 +117,11 @@ export function streamOf(
             onPull = resolve;
             controller.enqueue(encoder.encode(text));
           });
+        const onAbort = (): void => cancelled.abort(signal?.reason);
+        if (signal?.aborted) onAbort();
+        signal?.addEventListener("abort", onAbort);
         produce(write, cancelled.signal)
+          .finally(() => signal?.removeEventListener("abort", onAbort))
           .then(() => controller.close())
           .catch((error) => controller.error(error));
       },
@@ -142,8 +147,5 @@ export function renderToString(content: Content, options: RenderOptions = {}): P
 
 /** Renders as UTF-8, as fast as the stream is read: `new Response(renderToStream(page))`. */
 export function renderToStream(content: Content, options: RenderOptions = {}): ReadableStream<Uint8Array> {
-  return streamOf((sink, cancelled) => {
-    const signal = options.signal ? AbortSignal.any([options.signal, cancelled]) : cancelled;
-    return render(content, sink, { ...options, signal });
-  });
+  return streamOf((sink, signal) => render(content, sink, { ...options, signal }), options.signal);
 }

@@ -1,4 +1,4 @@
-import { XmlError } from "../base/errors.ts";
+import { type Place, XmlError } from "../base/errors.ts";
 import type { Chunks } from "../input/chunks.ts";
 import type { XmlSource } from "../input/options.ts";
 import type { Bindings } from "../path/subject.ts";
@@ -7,7 +7,7 @@ import type { Origin } from "../render/tag-site.ts";
 import { NO_BINDINGS } from "../tree/plans.ts";
 
 /** Runs `open`, and gives an error that has no place of its own the place of the tag. */
-export function atTag<T>(origin: Origin | undefined, open: () => T): T {
+export function atTag<T>(origin: Place | undefined, open: () => T): T {
   try {
     return open();
   } catch (error) {

@@ -1,8 +1,8 @@
 import { DEFAULT_LIMITS } from "../base/limits.ts";
 import { detach } from "../base/strings.ts";
+import { Kind } from "../parse/kind.ts";
 import type { Position } from "../parse/locator.ts";
 import type { Parser } from "../parse/parser.ts";
-import { Kind } from "../parse/token.ts";
 import { type Child, Markup, NO_ATTRIBUTES, type Tree, XmlElement } from "./element.ts";
 import { bindingsOf } from "./plans.ts";
 
@@ -35,8 +35,10 @@ export function markupOf({ node }: Parser): Markup {
 /** Builds one element after another from a parser's nodes. */
 export class TreeBuilder {
   /** If set, it gets the position of each element of the tree being built. */
-  positions: Map<XmlElement, Position> | undefined;
-  private element: XmlElement | undefined;
+  positions: Map<XmlElement, Position> | undefined = undefined;
+  /** The element of the last start tag. */
+  latest: XmlElement | undefined = undefined;
+  private element: XmlElement | undefined = undefined;
   /** The children of all open elements in a row, so that each gets an array of just the right size. */
   private readonly children: Child[] = [];
   private readonly firstChild: number[] = [];
@@ -78,12 +80,11 @@ export class TreeBuilder {
     }
     let characters = node.name.text.length + 3;
     for (let at = 0; at < node.attributeCount; at++) {
-      const start = node.valueStarts[at];
-      characters += node.attributeNames[at].text.length + 4;
-      characters += start < 0 ? node.ownValues[at].length : node.valueEnds[at] - start;
+      characters += node.attributeName(at).text.length + node.attributeValue(at).length + 4;
     }
     this.count(characters, Weight.Element + node.attributeCount * Weight.Attribute);
     const element = startTagOf(parser, this.tree, parent);
+    this.latest = element;
     this.positions?.set(element, parser.document.locator.position(node.start));
     if (parent) this.children.push(element);
     if (node.isEmpty) return parent ? undefined : element;

@@ -1,6 +1,7 @@
+import { Kind } from "../parse/kind.ts";
 import type { Parser } from "../parse/parser.ts";
 import { drain, drainAsync, type Pull } from "../parse/pull.ts";
-import { Kind, Status } from "../parse/token.ts";
+import { Status } from "../parse/token.ts";
 import { markupOf, TreeBuilder, treeOf } from "./builder.ts";
 import type { Markup, XmlElement } from "./element.ts";
 

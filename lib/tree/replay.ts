@@ -1,5 +1,6 @@
+import { Kind } from "../parse/kind.ts";
 import { Parser } from "../parse/parser.ts";
-import { Kind, type Token, token } from "../parse/token.ts";
+import { type Token, token } from "../parse/token.ts";
 import type { Child, XmlElement } from "./element.ts";
 
 const KINDS = { cdata: Kind.CData, comment: Kind.Comment, "processing-instruction": Kind.Instruction };

@@ -135,7 +135,7 @@ export function viewOf(node: TreeNode): View {
   if (!isLeaf(node) || node.type === "namespace") return view;
   if (node.type === "attribute") return view.attributes?.find(({ name }) => name === node.name) ?? view;
   const parent = node.isOutside || node.type === "document" ? (view.ownerDocument as View) : view;
-  return node.type === "document" ? parent : parent.childNodes[node.index];
+  return node.type === "document" ? parent : (parent.childNodes[node.index] ?? parent);
 }
 
 /** Sorts nodes and drops repeats. Nodes of different trees keep the order in which their trees come up. */

@@ -9,7 +9,7 @@ interface Result {
 
 interface XPathPackage {
   parse(expression: string): {
-    evaluate(options: { node: unknown; position?: number; allowAnyNamespaceForNoPrefix: boolean }): Result;
+    evaluate(options: { node: unknown; position: number; size: number; allowAnyNamespaceForNoPrefix: boolean }): Result;
   };
 }
 

@@ -1,17 +1,51 @@
-// Compiles lib/ into a fresh dist/.
+// Builds dist/: types by tsc, code by esbuild. The code is bundled, since Node takes over a millisecond to load
+// each ES module. Dependencies stay outside, and so do the small CommonJS files that load some of them lazily.
 import { execFileSync } from "node:child_process";
-import { chmodSync, rmSync } from "node:fs";
+import { chmodSync, readdirSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { basename, dirname, join } from "node:path";
+import { build } from "esbuild";
 
-const root = fileURLToPath(new URL("../..", import.meta.url));
 const typescript = dirname(createRequire(import.meta.url).resolve("typescript/package.json"));
+const common = { outdir: "dist", target: "node20.19", platform: "node", logLevel: "warning" };
+const keepLoadersOutside = {
+  name: "loaders",
+  setup(builder) {
+    builder.onResolve({ filter: /\.cts$/ }, ({ path }) => ({
+      path: `./${basename(path, ".cts")}.cjs`,
+      external: true,
+    }));
+  },
+};
 
-rmSync(join(root, "dist"), { recursive: true, force: true });
+rmSync("dist", { recursive: true, force: true });
 try {
-  execFileSync(process.execPath, [join(typescript, "bin/tsc")], { cwd: root, stdio: ["ignore", 2, 2] });
+  execFileSync(process.execPath, [join(typescript, "bin/tsc")], { stdio: ["ignore", 2, 2] });
 } catch {
   process.exit(1);
 }
-chmodSync(join(root, "dist/cli/main.js"), 0o755);
+
+const loaders = readdirSync("lib", { recursive: true }).filter((name) => name.endsWith(".cts"));
+await build({
+  ...common,
+  entryPoints: loaders.map((name) => ({ in: join("lib", name), out: basename(name, ".cts") })),
+  outExtension: { ".js": ".cjs" },
+});
+await build({
+  ...common,
+  entryPoints: {
+    index: "lib/index.ts",
+    tools: "lib/tools/index.ts",
+    pages: "lib/pages/index.ts",
+    parallel: "lib/parallel/index.ts",
+    bullmq: "lib/parallel/bullmq.ts",
+    thread: "lib/parallel/thread.ts",
+    cli: "lib/cli/main.ts",
+  },
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  packages: "external",
+  plugins: [keepLoadersOutside],
+});
+chmodSync("dist/cli.js", 0o755);

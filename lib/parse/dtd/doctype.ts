@@ -1,5 +1,6 @@
 import { XmlError } from "../../base/errors.ts";
-import { Kind, type Token, type TokenAttribute, token } from "../token.ts";
+import { Kind } from "../kind.ts";
+import { type Token, type TokenAttribute, token } from "../token.ts";
 import * as declarations from "./declarations.ts";
 import type { Dtd } from "./dtd.ts";
 import { Scanner, UnreadEntity } from "./scanner.ts";

@@ -32,7 +32,7 @@ const TEXT_DECLARATION = new RegExp(
 
 /** §3.3.3. */
 function collapse(value: string): string {
-  return value.includes(" ") ? value.replace(/ +/g, " ").replace(/^ | $/g, "") : value;
+  return value.replace(/ +/g, " ").replace(/^ | $/g, "");
 }
 
 /** What a non-validating processor keeps of a DTD. */
@@ -42,7 +42,7 @@ export class Dtd {
   readonly entities: Entities = new Entities(this);
   hasAttributeRules = false;
   /** The first part of the DTD that was not read. */
-  unread: string | undefined;
+  unread: string | undefined = undefined;
   /** Whether the internal subset refers to a parameter entity. */
   hasParameterReferences = false;
   /** Whether declarations are coming from the external subset or a parameter entity. */
@@ -56,9 +56,10 @@ export class Dtd {
   ) {}
 
   /** Serves another reading of the same file from now on. */
-  moveTo(document: DocumentState): this {
+  moveTo(document: DocumentState, added: number): this {
     this.document = document;
     this.growth = new Growth(document);
+    this.growth.added = added;
     return this;
   }
 
@@ -98,18 +99,17 @@ export class Dtd {
   applyAttributeRules(node: CurrentNode): void {
     const rules = this.attributeRules.get(node.name.text);
     if (rules === undefined) return;
-    const { attributeCount: written, attributeNames: names } = node;
-    for (let index = 0; index < written && rules.tokenized.size > 0; index++) {
-      if (!rules.tokenized.has(names[index].text)) continue;
-      node.setAttribute(index, names[index], collapse(node.attributeValue(index)), node.attributeStarts[index]);
+    const { tokenized, defaults } = rules;
+    for (let index = 0; index < node.attributeCount && tokenized.size > 0; index++) {
+      const value = tokenized.has(node.attributeName(index).text) ? node.attributeValue(index) : "";
+      if (value.includes(" ")) node.editAttributes()[index].value = collapse(value);
     }
-    if (rules.defaults.length === 0) return;
-    const present = rules.defaults.length > 8 ? new Set(names.slice(0, written).map(({ text }) => text)) : undefined;
-    for (const { name, value } of rules.defaults) {
+    const present = defaults.length > 8 ? new Set(node.editAttributes().map(({ name }) => name.text)) : undefined;
+    for (const { name, value } of defaults) {
       if (present ? present.has(name.text) : node.indexOf(name.text) >= 0) continue;
       // A default is shared, not copied, so it counts for less than an entity; but it does count.
       this.growth.charge(1 + (value.length >> 3), node.start);
-      node.setAttribute(node.attributeCount++, name, value, node.start);
+      node.addAttribute(name, value, node.start);
     }
   }
 }

@@ -1,8 +1,9 @@
 import { isCharacter, isName, PREDEFINED_ENTITIES, referencedCode } from "../../base/characters.ts";
 import type { XmlError, XmlErrorCode } from "../../base/errors.ts";
 import { brief } from "../../base/excerpt.ts";
+import { Kind } from "../kind.ts";
 import * as reasons from "../reasons.ts";
-import { Kind, type Token, token } from "../token.ts";
+import { type Token, token } from "../token.ts";
 import type { Dtd, Entity } from "./dtd.ts";
 import { EntityLexer } from "./entity-lexer.ts";
 

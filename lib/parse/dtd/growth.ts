@@ -4,7 +4,7 @@ const FREE_CHARACTERS = 2 ** 20;
 
 /** Counts the characters that entities and attribute defaults add to a document. */
 export class Growth {
-  private added = 0;
+  added = 0;
   private externalInput = 0;
 
   constructor(private readonly document: DocumentState) {}

@@ -3,8 +3,9 @@ import { XmlError } from "../../base/errors.ts";
 import load from "../../base/htmlparser2.cts";
 import type { DocumentState } from "../document.ts";
 import type { Dtd } from "../dtd/dtd.ts";
+import { Kind } from "../kind.ts";
 import * as reasons from "../reasons.ts";
-import { Kind, type Token, token } from "../token.ts";
+import { type Token, token } from "../token.ts";
 
 const NUMBER = "#[0-9]+|#x[0-9a-fA-F]+";
 const SPECIAL = new RegExp(`&(?:(${NUMBER}|${NAME});)?|<|\\]\\]>|${FORBIDDEN_CHARACTERS.source}`, "gu");

@@ -3,8 +3,9 @@ import { brief } from "../../base/excerpt.ts";
 import { isBlank } from "../../base/strings.ts";
 import type { DocumentState } from "../document.ts";
 import type { Dtd } from "../dtd/dtd.ts";
+import { Kind } from "../kind.ts";
 import * as reasons from "../reasons.ts";
-import { Kind, type NextToken, Status, type Token, type TokenAttribute, type Tokenizer, token } from "../token.ts";
+import { type NextToken, Status, type Token, type TokenAttribute, type Tokenizer, token } from "../token.ts";
 import { MARKUP_START, type Markup, MarkupReader } from "./markup.ts";
 import { TextRepair } from "./repair-text.ts";
 import { VoidElements } from "./void-elements.ts";
@@ -25,8 +26,8 @@ export class LenientTokenizer implements Tokenizer {
   private readonly voidElements: VoidElements;
   private readonly repair: TextRepair;
   /** The rest of a text that refers to entities with markup. */
-  private texts: Iterator<Token, undefined> | undefined;
-  private upcoming: Token | undefined;
+  private texts: Iterator<Token, undefined> | undefined = undefined;
+  private upcoming: Token | undefined = undefined;
   private wanted = 0;
 
   constructor(

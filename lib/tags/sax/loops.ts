@@ -1,9 +1,10 @@
 // The three ways in which `XMLTextReader` goes through a document. Each fills one `LoopNode` again and again.
 import { XmlError } from "../../base/errors.ts";
 import { isBlank } from "../../base/strings.ts";
+import { Kind } from "../../parse/kind.ts";
 import type { Parser } from "../../parse/parser.ts";
 import type { Pull } from "../../parse/pull.ts";
-import { isText, Kind, Status } from "../../parse/token.ts";
+import { isText, Status } from "../../parse/token.ts";
 import type { RecordStream } from "../../records/record-stream.ts";
 import type { LoopNode } from "../../render/loop-node.ts";
 import type { XmlElement } from "../../tree/element.ts";

@@ -1,0 +1,88 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { DEFAULT_LIMITS } from "../base/limits.ts";
+import { capitalize } from "../base/strings.ts";
+import type { Chunks } from "../input/chunks.ts";
+import { encodingOf } from "../input/encodings.ts";
+import { MODES, type ReaderOptions } from "../input/options.ts";
+import { openSource } from "../input/source.ts";
+import { StreamChunks } from "../input/stream-chunks.ts";
+import { warn } from "./terminal.ts";
+
+export type Pairs = Record<string, string>;
+
+export interface ReaderFlags {
+  mode: ReaderOptions["mode"];
+  encoding?: string;
+  ignoreDtd?: boolean;
+  baseUrl?: string;
+  xmlns: boolean;
+  ns?: Pairs;
+  var?: Pairs;
+}
+
+export function wholeNumber(least: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number, ${least} or more.`);
+  };
+}
+
+/** Gathers a flag that is given many times as NAME=VALUE. */
+export function pair(text: string, earlier: Pairs = {}): Pairs {
+  const at = text.indexOf("=");
+  if (at < 1) throw new InvalidArgumentError("It must have the form NAME=VALUE.");
+  return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };
+}
+
+function encoding(label: string): string {
+  if (encodingOf(label) === undefined)
+    throw new InvalidArgumentError("Try utf-8, utf-16, windows-1252, iso-8859-1, shift_jis or gbk.");
+  return label;
+}
+
+export function addReaderFlags(command: Command, { mode = "normal", paths = false } = {}): Command {
+  command
+    .optionsGroup("Reading:")
+    .addOption(new Option("--mode <mode>", "how strictly to read").choices(MODES).default(mode))
+    .option("--encoding <name>", "override the detected encoding", encoding)
+    .option("--ignore-dtd", "leave the external DTD unread")
+    .option("--base-url <folder>", "where to look for the DTD")
+    .option("--no-xmlns", "do not process namespaces");
+  if (paths) {
+    command
+      .option("--ns <prefix=URI>", "bind a prefix for paths", pair)
+      .option("--var <name=value>", "a value for $name in paths", pair);
+  }
+  for (const [name, value] of Object.entries(DEFAULT_LIMITS)) {
+    const flag = `--limit-${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)} <n>`;
+    const parse = (text: string): number => (text === "none" ? Infinity : wholeNumber(0)(text));
+    command.option(flag, `a number, or none (default: ${value === Infinity ? "none" : value})`, parse);
+  }
+  return command;
+}
+
+export function readerOptionsOf(flags: ReaderFlags): ReaderOptions {
+  const limits = Object.keys(DEFAULT_LIMITS).map((name) => [
+    name,
+    (flags as unknown as Pairs)[`limit${capitalize(name)}`],
+  ]);
+  return {
+    mode: flags.mode === "normal" ? undefined : flags.mode,
+    encoding: flags.encoding,
+    ignoreDTD: flags.ignoreDtd,
+    baseUrl: flags.baseUrl,
+    xmlns: flags.xmlns ? undefined : false,
+    namespaces: flags.ns,
+    variables: flags.var,
+    limits: Object.fromEntries(limits),
+    onWarning: warn,
+  };
+}
+
+/** `-` is standard input. */
+export function sourceOf(file: string): Chunks {
+  if (file !== "-") return openSource(file);
+  const chunks = new StreamChunks(process.stdin);
+  chunks.name = "standard input";
+  return chunks;
+}

@@ -1,0 +1,49 @@
+import { createRequire } from "node:module";
+import type { SingleBar } from "cli-progress";
+import type { ReaderOptions } from "../input/options.ts";
+
+const QUIET_MILLISECONDS = 500;
+
+let bar: SingleBar | undefined;
+
+const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(bytes < 1e7 ? 1 : 0);
+
+function duration(seconds: number): string {
+  return seconds < 90 ? `${Math.ceil(seconds)} s` : `${Math.ceil(seconds / 60)} min`;
+}
+
+/** Takes the bar off the screen. It comes back with the next progress. */
+export function clearProgress(): void {
+  bar?.stop();
+  bar = undefined;
+}
+
+/** Shows a bar once work has lasted a while, on a terminal only, and never among data that goes to that terminal. */
+export function progressOf(printsMeanwhile: boolean): ReaderOptions["onProgress"] {
+  if (!process.stderr.isTTY || (printsMeanwhile && process.stdout.isTTY)) return undefined;
+  const began = performance.now();
+  let [earlierFiles, last] = [0, 0];
+  process.once("exit", clearProgress);
+  return ({ bytesRead, totalBytes }) => {
+    if (bytesRead < last) earlierFiles += last;
+    last = bytesRead;
+    const elapsed = performance.now() - began;
+    if (elapsed < QUIET_MILLISECONDS) return;
+    const speed = ((earlierFiles + bytesRead) / elapsed) * 1000;
+    const payload = {
+      read: megabytes(bytesRead),
+      speed: megabytes(speed),
+      left: duration(((totalBytes ?? 0) - bytesRead) / speed),
+    };
+    if (!bar) {
+      const { SingleBar: Bar, Presets }: typeof import("cli-progress") = createRequire(import.meta.url)("cli-progress");
+      const format = totalBytes
+        ? "{bar} {percentage}%  {read} MB  {speed} MB/s  {left} left"
+        : "{read} MB  {speed} MB/s";
+      bar = new Bar({ format, clearOnComplete: true, barsize: 30 }, Presets.shades_classic);
+      bar.start(totalBytes ?? 1, bytesRead, payload);
+    }
+    bar.setTotal(totalBytes ?? 1);
+    bar.update(bytesRead, payload);
+  };
+}

@@ -1,0 +1,165 @@
+import { existsSync } from "node:fs";
+import { type Command, Option } from "commander";
+import { XmlError } from "../base/errors.ts";
+import { writeWhole } from "../edit/pending-file.ts";
+import { parseLocation } from "../input/source.ts";
+import { compileSelection, type Selection, useUp, type Window } from "../parallel/selection.ts";
+import { Parser } from "../parse/parser.ts";
+import { type Batch, batchesOf, type Frame, type WriteText, writeBatches } from "../records/batches.ts";
+import type { Field } from "../records/field-types.ts";
+import { FORMATS } from "../records/formats.ts";
+import { isRange, openRange, optionsFor, type XmlRange } from "../records/range.ts";
+import { RecordStream } from "../records/record-stream.ts";
+import { fieldFlag } from "./field-flags.ts";
+import { addReaderFlags, type ReaderFlags, readerOptionsOf, sourceOf, wholeNumber } from "./flags.ts";
+import { clearProgress, progressOf } from "./progress.ts";
+import { note, onInterrupt, print, warn, wrongCall } from "./terminal.ts";
+
+interface Flags extends ReaderFlags {
+  field?: [string, Field][];
+  format?: (typeof FORMATS)[number];
+  count?: boolean;
+  offset?: number;
+  limit?: number;
+  trim?: boolean;
+  allowFormulas?: boolean;
+  output?: string;
+  jobs?: number;
+  range?: string;
+  redis?: string;
+  queue?: string;
+  parts?: number;
+}
+
+const EXAMPLES = `
+Examples:
+  pulltag select books.xml book                       whole records, one JSON object a line
+  pulltag select books.xml.gz 'book[price > 10]' --count
+  pulltag select books.xml book -f id=@id -f title -f 'tags[]=tag' -o books.csv
+  curl -s https://example.org/feed | pulltag select - item -f link --mode lenient
+  pulltag select dump.xml row -f id=@id --jobs 4
+
+"pulltag outline FILE" shows the paths in a file, and writes a command like these.`;
+
+async function* onOneThread(files: string[], selection: Selection, window: Window): AsyncGenerator<Batch> {
+  const { query, shape } = compileSelection(selection);
+  for (const file of files) {
+    if (window.limit === 0) return;
+    const stream = new RecordStream(new Parser(sourceOf(file), selection.options), { ...query, ...window });
+    yield* batchesOf(stream, shape);
+    useUp(window, stream.matched);
+  }
+}
+
+async function* onThreads(files: string[], selection: Selection, window: Window, jobs: number): AsyncGenerator<Batch> {
+  const { selectInParallel, oneThread } = await import("../parallel/select.ts");
+  const locations = files.map(parseLocation);
+  const stream = files.find((file, at) => file === "-" || typeof locations[at] !== "string");
+  if (stream !== undefined) warn(oneThread(stream, "it is a pipe or URL"));
+  yield* stream === undefined
+    ? selectInParallel(locations as string[], selection, window, { jobs })
+    : onOneThread(files, selection, window);
+}
+
+async function* onWorkers(files: string[], selection: Selection, flags: Flags): AsyncGenerator<Batch> {
+  const { selectThroughQueue } = await import("../parallel/queue/select.ts");
+  for (const file of files) yield* selectThroughQueue(file, selection, { ...flags, redis: flags.redis as string });
+}
+
+function rangeOf(json: string, args: string[]): XmlRange {
+  let range: unknown;
+  try {
+    range = JSON.parse(json);
+  } catch {
+    // It is refused below.
+  }
+  if (!isRange(range) || args.length > 2)
+    throw wrongCall('--range takes one line of what "pulltag split" prints, and one file at most.');
+  const [file] = args.length === 1 && args[0] === range.path ? [] : args;
+  return { ...range, file: file ?? range.file };
+}
+
+function selectionOf(path: string, flags: Flags, signal: AbortSignal): Selection {
+  const format = flags.format ?? FORMATS.find((name) => flags.output?.toLowerCase().endsWith(`.${name}`));
+  if (!flags.field && !flags.count && (format === "csv" || format === "tsv")) {
+    note('note: Without -f each record is one cell of XML. "pulltag outline FILE" suggests fields.');
+  }
+  const trimmed = (field: Field): Field =>
+    typeof field === "string" ? { path: field, trim: true } : [{ path: (field as string[])[0], trim: true }];
+  const fields =
+    flags.field && Object.fromEntries(flags.field.map(([name, field]) => [name, flags.trim ? trimmed(field) : field]));
+  const onProgress = progressOf(!flags.output && !flags.count);
+  const output = flags.count ? "count" : { format, allowFormulas: flags.allowFormulas };
+  return { path, fields, options: { ...readerOptionsOf(flags), onProgress, signal }, output };
+}
+
+async function select(args: string[], flags: Flags): Promise<void> {
+  const range = flags.range === undefined ? undefined : rangeOf(flags.range, args);
+  if (!range && args.length < 2)
+    throw wrongCall("select needs a file and a path, as in: pulltag select books.xml book");
+  const files = args.slice(0, -1);
+  const path = range ? (args[1] ?? range.path) : args[args.length - 1];
+  if (!range && !existsSync(files[0]) && existsSync(path))
+    throw wrongCall(`The path comes last: pulltag select ${path} ${files[0]}`);
+  const interrupted = new AbortController();
+  const selection = selectionOf(path, flags, interrupted.signal);
+  if (range) selection.options = optionsFor(range, selection.options);
+  const { query, shape } = compileSelection(selection);
+  const window = { offset: flags.offset ?? 0, limit: flags.limit ?? Infinity };
+  const frame: Frame = { head: !range?.start, tail: range?.end === range?.size, before: range?.before ?? 0 };
+
+  let batches: AsyncIterable<Batch>;
+  if (range) batches = batchesOf(openRange(range, { ...query, ...window }, selection.options), shape);
+  else if (flags.redis) batches = onWorkers(files, selection, flags);
+  else
+    batches =
+      (flags.jobs ?? 1) > 1
+        ? onThreads(files, selection, window, flags.jobs as number)
+        : onOneThread(files, selection, window);
+
+  const produce = async (write: WriteText): Promise<void> => {
+    const count = await writeBatches(batches, shape, flags.count ? () => undefined : write, frame).finally(
+      clearProgress,
+    );
+    if (flags.count) await write(`${count}\n`);
+  };
+  const done = flags.output && flags.output !== "-" ? writeWhole(flags.output, produce) : produce(print);
+  if (flags.redis) {
+    // Jobs and their folder outlive this process unless it takes them back.
+    onInterrupt(() => {
+      interrupted.abort(new XmlError("QUEUE", "Stopped. The jobs were taken back."));
+      return done.catch(() => undefined);
+    });
+  }
+  await done;
+}
+
+export function selectCommand(program: Command): void {
+  const command = program
+    .command("select")
+    .summary("take records out of files")
+    .description("Takes the records that PATH selects. A FILE may be gzip, a URL, or - for standard input.")
+    .usage("[options] FILE... PATH")
+    .argument("[files-and-path...]")
+    .option("-f, --field <name=path>", "a field; name[]=path makes a list; without any, whole records", fieldFlag)
+    .addOption(new Option("--format <format>", "default: by the name of the output file, else ndjson").choices(FORMATS))
+    .option("-o, --output <file>", "write this file, whole or not at all")
+    .option("--count", "print only the number of records")
+    .option("--offset <n>", "pass over so many records", wholeNumber(0))
+    .option("--limit <n>", "stop after so many records", wholeNumber(0))
+    .option("--trim", "strip white space around each field")
+    .option("--allow-formulas", "in CSV and TSV, leave cells that a spreadsheet would run")
+    .optionsGroup("Large files:")
+    .addOption(
+      new Option("-j, --jobs <n>", "read on so many threads").argParser(wholeNumber(1)).conflicts(["range", "redis"]),
+    )
+    .addOption(new Option("--range <json>", 'read one range from "pulltag split"').conflicts("redis"))
+    .addOption(
+      new Option("--redis <url>", 'hand the work to "pulltag worker" processes').conflicts(["offset", "limit"]),
+    )
+    .option("--parts <n>", "with --redis, how many jobs to make", wholeNumber(1))
+    .option("--queue <name>", "with --redis, the queue's name")
+    .addHelpText("after", EXAMPLES)
+    .action(select);
+  addReaderFlags(command, { paths: true });
+}

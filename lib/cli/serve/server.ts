@@ -1,0 +1,37 @@
+import { createServer, type Server } from "node:http";
+import { Handler } from "../../pages/http/handler.ts";
+import { nodeListener } from "../../pages/http/node.ts";
+import { Site } from "../../pages/site.ts";
+import { siteOptions } from "../site-folder.ts";
+import { assetAt, pagesAt } from "./assets.ts";
+import { errorPage, indexPage } from "./own-pages.ts";
+
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[?::1\]?)$/;
+
+export async function siteServer(folder: string, host: string): Promise<Server> {
+  const options = await siteOptions(folder);
+  const { root } = options;
+  // An excerpt is page source, so only someone on this machine sees one, and not one whom a proxy has passed on.
+  const isLocal = ({ url, headers }: Request): boolean =>
+    LOOPBACK.test(host) &&
+    LOOPBACK.test(new URL(url).hostname) &&
+    !headers.has("x-forwarded-for") &&
+    !headers.has("forwarded");
+  const handler = new Handler(new Site(options), (error, request) =>
+    isLocal(request) ? errorPage(error, root) : undefined,
+  );
+  const listener = nodeListener(async (exchange) => {
+    const { request, pathname } = exchange;
+    const response = await handler.handle(exchange);
+    if (response || (request.method !== "GET" && request.method !== "HEAD")) return response;
+    const asset = assetAt(root, pathname, request);
+    const names = asset ? undefined : pagesAt(root, pathname);
+    return asset ?? (names && indexPage(names));
+  });
+  return createServer((incoming, outgoing) => {
+    listener(incoming, outgoing).catch((error) => {
+      options.logger?.error(`${incoming.url}: ${error.message}`);
+      outgoing.destroy();
+    });
+  });
+}

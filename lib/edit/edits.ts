@@ -1,0 +1,139 @@
+// The edits that a form can make, each as one splice of the smallest span that it concerns.
+import { isQualifiedName } from "../base/characters.ts";
+import { brief } from "../base/excerpt.ts";
+import type { XmlElement } from "../tree/element.ts";
+import { type Anchor, type EditedDocument, editError, type Splice } from "./document.ts";
+import { append, fill, leadOf } from "./indentation.ts";
+import type { Span } from "./spans.ts";
+import { attributeMarkup, nodeMarkup, plainText, textMarkup } from "./values.ts";
+
+const ATTRIBUTE = /\s+([^\s=]+)\s*=\s*("[^"]*"|'[^']*')/gy;
+
+export interface Write {
+  steps: string[];
+  attribute: string | undefined;
+  value: string;
+  asNode: boolean;
+}
+
+/** Checks a write before anything is edited. */
+export function writeOf(path: string, posted: string, asNode: boolean): Write {
+  const steps = path
+    .trim()
+    .split("/")
+    .filter((step) => step !== ".");
+  if (steps.at(-1) === "text()" && !asNode) steps.pop();
+  const attribute = steps.at(-1)?.startsWith("@") ? steps.pop()?.slice(1) : undefined;
+  if (![...steps, attribute ?? "a"].every(isQualifiedName)) {
+    throw editError(`"${brief(path)}" is not a simple path. A write takes only names, as in "a/b" or "a/@c".`);
+  }
+  if (asNode && attribute !== undefined) throw editError('An attribute holds text, so it cannot be written as="node".');
+  return { steps, attribute, value: plainText(posted), asNode };
+}
+
+export const ownText = (element: XmlElement): string =>
+  element.content.filter((child) => typeof child === "string").join("");
+
+function written(span: Span): Span {
+  if (!span.isSynthetic) return span;
+  throw editError(`<${span.element.name}> comes from an entity's text, so it cannot be edited in place.`);
+}
+
+/** The attributes as written in a start tag. */
+function attributesOf({ text }: EditedDocument, { start, contentStart, element }: Span): RegExpExecArray[] {
+  return [...text.slice(start + 1 + element.name.length, contentStart).matchAll(ATTRIBUTE)];
+}
+
+function setAttribute(document: EditedDocument, span: Span, name: string, value: string): Splice | undefined {
+  if (span.element.attr(name) === value) return undefined;
+  const all = attributesOf(document, span);
+  const found = all.find((one) => one[1] === name);
+  const model = found ?? all.at(-1);
+  const quote = model?.[2][0] ?? '"';
+  const end = span.start + 1 + span.element.name.length + (model ? model.index + model[0].length : 0);
+  const markup = attributeMarkup(document, value, quote);
+  if (found) return { start: end - found[2].length + 1, end: end - 1, text: markup };
+  return { start: end, end, text: ` ${name}=${quote}${markup}${quote}` };
+}
+
+/** The new text stands where the first of the old did. Child elements, comments and instructions stay. */
+function setText(document: EditedDocument, span: Span, value: string): Splice | undefined {
+  const { element, parts, contentStart, contentEnd } = span;
+  if (ownText(element) === value) return undefined;
+  if (parts.some(({ isSynthetic }) => isSynthetic)) {
+    throw editError(`<${element.name}> holds an entity with markup, so its text cannot be replaced exactly.`);
+  }
+  const starts = [contentStart, ...parts.map(({ end }) => end)];
+  const texts = starts.map((start, at) => document.text.slice(start, parts[at]?.start ?? contentEnd));
+  const first = Math.max(
+    0,
+    texts.findIndex((text) => text.trim() !== ""),
+  );
+  const kept = parts.map(({ start, end }) => document.text.slice(start, end));
+  return fill(document, span, kept.toSpliced(first, 0, textMarkup(document, value, texts[first])).join(""));
+}
+
+function create(document: EditedDocument, parent: Span, steps: string[], { attribute, value, asNode }: Write): Splice {
+  const name = steps[steps.length - 1];
+  let markup = `<${name}/>`;
+  if (asNode) markup = nodeMarkup(document, value);
+  else if (attribute !== undefined) markup = `<${name} ${attribute}="${attributeMarkup(document, value, '"')}"/>`;
+  else if (value !== "") markup = `<${name}>${textMarkup(document, value)}</${name}>`;
+  return append(document, parent, steps.slice(0, -1), markup);
+}
+
+function spliceFor(document: EditedDocument, from: Span, write: Write): Splice | undefined {
+  const { steps, attribute, value, asNode } = write;
+  let found = [from.element];
+  let taken = 0;
+  for (; taken < steps.length; taken++) {
+    const next = found.flatMap(({ children }) => children.filter(({ name }) => name === steps[taken]));
+    if (next.length === 0) break;
+    found = next;
+  }
+  if (found.length > 1) {
+    throw editError(
+      `"${steps.slice(0, taken).join("/")}" matches several nodes (${found.length}), and a write needs one.`,
+    );
+  }
+  const span = written(document.spanOf(found[0]));
+  if (taken < steps.length) return create(document, span, steps.slice(taken), write);
+  if (attribute !== undefined) return setAttribute(document, span, attribute, value);
+  if (!asNode) return setText(document, span, value);
+  const text = nodeMarkup(document, value);
+  return { start: span.start, end: span.end, text, removes: /^<[!?]/.test(text) ? "all" : "inner" };
+}
+
+export async function applyWrite(document: EditedDocument, from: Anchor, write: Write): Promise<void> {
+  const splice = spliceFor(document, document.resolve(from), write);
+  if (!splice) return;
+  if (document.encoding.withReferences(splice.text) !== splice.text) {
+    throw editError(`A name in the path has a character that the encoding of "${document.name}" lacks.`);
+  }
+  await document.splice(splice);
+}
+
+function belowRoot(document: EditedDocument, anchor: Anchor, action: string): Span {
+  const span = written(document.resolve(anchor));
+  if (!span.element.parent) throw editError(`A document has one root element, so ${action}.`);
+  return span;
+}
+
+/** Makes an empty element with the name and the namespace declarations of another, right before or after it. */
+export async function insertBeside(document: EditedDocument, anchor: Anchor, isBefore: boolean): Promise<Anchor> {
+  const span = belowRoot(document, anchor, "nothing can be inserted beside it");
+  const declarations = attributesOf(document, span).filter(([, name]) => /^xmlns(:|$)/.test(name));
+  const element = `<${span.element.name}${declarations.map(([all]) => all).join("")}/>`;
+  const lead = leadOf(document, span);
+  const at = isBefore ? span.start : span.end;
+  await document.splice({ start: at, end: at, text: isBefore ? element + lead : lead + element });
+  return document.anchor(document.spanAt(isBefore ? at : at + lead.length));
+}
+
+/** An element that has a line to itself takes the line with it. */
+export async function remove(document: EditedDocument, anchor: Anchor): Promise<void> {
+  const span = belowRoot(document, anchor, "it cannot be removed");
+  const endsLine = /^[ \t]*[\r\n]/.test(document.text.slice(span.end, span.end + 200));
+  const start = span.start - (endsLine ? leadOf(document, span).length : 0);
+  await document.splice({ start, end: span.end, text: "", removes: "all" });
+}

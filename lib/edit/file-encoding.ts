@@ -1,0 +1,69 @@
+import { XmlError } from "../base/errors.ts";
+import { joinBytes } from "../input/chunks.ts";
+import { isWide, MULTI_BYTE } from "../input/encodings.ts";
+import { decodeWhole } from "../input/external.ts";
+import legacy from "../input/legacy-encodings.cts";
+
+function encoderFor(encoding: string): (text: string) => Uint8Array {
+  if (encoding === "utf-8") return (text) => Buffer.from(text);
+  if (encoding === "utf-16le") return (text) => Buffer.from(text, "utf16le");
+  if (encoding === "utf-16be") return (text) => Buffer.from(text, "utf16le").swap16();
+  if (MULTI_BYTE.has(encoding)) return legacy.multiByte().createMultibyteEncoder(encoding);
+  return legacy.singleByte().createSinglebyteEncoder(encoding === "us-ascii" ? "iso-8859-1" : encoding);
+}
+
+/** A file's text, and the way back to its bytes. */
+export class FileEncoding {
+  readonly text: string;
+  private readonly encoding: string;
+  private readonly mark: Uint8Array;
+  private readonly encoder: (text: string) => Uint8Array;
+
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly name: string,
+  ) {
+    const { text, encoding, skip } = decodeWhole(bytes, { name });
+    this.text = text;
+    this.encoding = encoding;
+    this.mark = bytes.subarray(0, skip);
+    this.encoder = encoderFor(encoding);
+  }
+
+  /** Some legacy encodings spell one character in two ways. Saving such a file would change bytes outside the edit. */
+  checkRoundTrip(): void {
+    if (!MULTI_BYTE.has(this.encoding)) return;
+    try {
+      if (Buffer.compare(this.encode(this.text), this.bytes) === 0) return;
+    } catch {
+      // A character that can be read but not written is the same fault.
+    }
+    throw new XmlError(
+      "EDIT",
+      `"${this.name}" cannot be written back byte for byte in ${this.encoding}. Convert it to UTF-8.`,
+    );
+  }
+
+  encode(text: string): Uint8Array {
+    return joinBytes(this.mark, this.encoder(text));
+  }
+
+  /** Puts a reference in place of each character that the encoding lacks. */
+  withReferences(text: string): string {
+    if (this.encoding === "utf-8" || isWide(this.encoding)) return text;
+    return text.replace(/[^\0-\x7f]/gu, (character) =>
+      this.has(character) ? character : `&#${character.codePointAt(0)};`,
+    );
+  }
+
+  /** Some encoders give a look-alike for a character that they lack, so it is read back. */
+  private has(character: string): boolean {
+    try {
+      return (
+        decodeWhole(this.encoder(`<a> ${character}`), { name: "", override: this.encoding }).text === `<a> ${character}`
+      );
+    } catch {
+      return false;
+    }
+  }
+}

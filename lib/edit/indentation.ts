@@ -1,0 +1,47 @@
+import type { EditedDocument, Splice } from "./document.ts";
+import type { Span } from "./spans.ts";
+
+/** The line end and indentation before an element, or `""` if it does not start a line. */
+export function leadOf({ text }: EditedDocument, { start }: { start: number }): string {
+  let at = start;
+  while (text[at - 1] === " " || text[at - 1] === "\t") at--;
+  if (text[at - 1] === "\n") return text.slice(text[at - 2] === "\r" ? at - 2 : at - 1, start);
+  return text[at - 1] === "\r" ? text.slice(at - 1, start) : "";
+}
+
+/** How much deeper than their parent the children of the root are indented. */
+function stepOf(document: EditedDocument): string {
+  const [first] = document.spanOf(document.root).parts;
+  return first ? leadOf(document, first).replace(/^[\r\n]+/, "") : "  ";
+}
+
+/** Puts content between the tags of an element, making a pair of `<a/>`. */
+export function fill(document: EditedDocument, span: Span, content: string): Splice {
+  const { element, contentStart, contentEnd, end } = span;
+  if (!element.isEmptyTag) return { start: contentStart, end: contentEnd, text: content };
+  const start = document.text.slice(span.start, end - 2).trimEnd().length + span.start;
+  return { start, end, text: `>${content}</${element.name}>` };
+}
+
+/** Adds a last child, on a line of its own where its neighbour has one. `wrappers` are new elements around it. */
+export function append(document: EditedDocument, parent: Span, wrappers: string[], markup: string): Splice {
+  const step = stepOf(document);
+  const nest = (lead: string): string =>
+    wrappers.reduceRight((inner, name, level) => {
+      const own = lead && lead + step.repeat(level);
+      return `<${name}>${own && own + step}${inner}${own}</${name}>`;
+    }, markup);
+  const content = document.text.slice(parent.contentStart, parent.contentEnd);
+  const filled = content.replace(/(?<![ \t\r\n])[ \t\r\n]+$/, "");
+  const last = parent.parts.at(-1);
+  if (filled !== "") {
+    const at = parent.contentStart + filled.length;
+    const lead = last?.end === at ? leadOf(document, last) : "";
+    const start = last?.end === at ? at : parent.contentEnd;
+    return { start, end: start, text: lead + nest(lead) };
+  }
+  const isRoot = !parent.element.parent;
+  const outer = leadOf(document, parent) || (isRoot && /[\r\n]/.test(document.text) ? document.newline : "");
+  const lead = outer && outer + step;
+  return fill(document, parent, lead + nest(lead) + outer);
+}

@@ -1,0 +1,53 @@
+// Text from outside, as it must be spelled to read back the same from one file.
+import { describeCharacter, FORBIDDEN_CHARACTERS } from "../base/characters.ts";
+import type { XmlError } from "../base/errors.ts";
+import { normalizeLineEnds } from "../input/decoder.ts";
+import { Parser } from "../parse/parser.ts";
+import { drain, pullNodes } from "../parse/pull.ts";
+import { escapeAttribute, escapeText } from "../tree/serialize.ts";
+import { type EditedDocument, editError } from "./document.ts";
+
+/** Checks the characters, and takes the CRLF that browsers send for one line end. */
+export function plainText(posted: string): string {
+  const at = posted.search(FORBIDDEN_CHARACTERS);
+  if (at >= 0) throw editError(`${describeCharacter(posted.charCodeAt(at))} cannot be stored in XML. Remove it.`);
+  return normalizeLineEnds(posted);
+}
+
+function spell({ encoding, newline }: EditedDocument, markup: string): string {
+  return encoding.withReferences(markup).replaceAll("\n", newline);
+}
+
+/** XML 1.1 reads these as line ends, or forbids them, unless they are references. */
+const guardControls = (text: string): string => text.replace(/[\x7f-\x9f\u2028]/g, (one) => `&#${one.charCodeAt(0)};`);
+
+/** `old` is what it replaces. A lone CDATA section stays one where it can. */
+export function textMarkup(document: EditedDocument, text: string, old = ""): string {
+  const wasSection = old.startsWith("<![CDATA[") && old.indexOf("]]>") === old.length - 3;
+  const fits = !text.includes("]]>") && guardControls(document.encoding.withReferences(text)) === text;
+  return spell(document, wasSection && fits ? `<![CDATA[${text}]]>` : guardControls(escapeText(text)));
+}
+
+export function attributeMarkup(document: EditedDocument, text: string, quote: string): string {
+  return spell(document, guardControls(escapeAttribute(text, quote)));
+}
+
+/** Content must be balanced by itself, so that it cannot close the elements around it. */
+export function nodeMarkup(document: EditedDocument, posted: string): string {
+  const xml = posted.trim();
+  if (/^(<\?xml\s[^>]*>\s*)?<!DOCTYPE/i.test(xml)) throw editError("The XML may not have a DOCTYPE. Remove it.");
+  if (!xml.startsWith("<")) throw editError("The XML is not well-formed: it must start with an element.");
+  try {
+    drain(pullNodes(new Parser({ xmlString: `<posted>${xml}</posted>` }, { mode: "strict", xmlns: false })));
+  } catch (error) {
+    const reason = (error as XmlError).reason.replace(/, or read with mode.*/, ".");
+    throw editError(`The XML is not well-formed. ${reason.replace("</posted>", "the end")}`);
+  }
+  for (const [verbatim] of xml.matchAll(/<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>/gs)) {
+    if (document.encoding.withReferences(verbatim) === verbatim) continue;
+    throw editError(
+      `A comment, instruction or CDATA section holds a character that the encoding of "${document.name}" lacks.`,
+    );
+  }
+  return spell(document, xml);
+}

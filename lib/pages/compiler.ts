@@ -1,0 +1,233 @@
+import { suggest } from "../base/nearest.ts";
+import { isBlank } from "../base/strings.ts";
+import type { Context } from "../render/context.ts";
+import { type LinkedDefinition, useTag } from "../render/define-tag.ts";
+import { type Content, Fragment, Literal } from "../render/fragment.ts";
+import { compile, fragmentOf } from "../render/layout.ts";
+import type { TagDescription, TagLibrary } from "../render/tag-types.ts";
+import { importTag } from "../tags/core/import.ts";
+import { formTags } from "../tags/fp/library.ts";
+import { atTag } from "../tags/origin.ts";
+import { contextOf, DEFAULT_CONTENT_TYPE, inUtf8 } from "./content-type.ts";
+import { readDirective } from "./directives.ts";
+import { compileExpression, joining } from "./expression/compile.ts";
+import { BUILT_IN, libraryFor } from "./libraries.ts";
+import { folderOf, isPageSource, pageName } from "./page-names.ts";
+import { splitExpressions } from "./syntax/expressions.ts";
+import { PageScanner, type PageToken, type WrittenAttribute } from "./syntax/scanner.ts";
+
+export interface CompiledPage {
+  name: string;
+  /** The whole page, and the same for use inside another, where it must end in the context in which it began. */
+  fragment: Fragment;
+  asPart: Fragment;
+  contentType: string;
+  context: Context;
+  /** The names that its expressions look up. */
+  names: Set<string>;
+  usesForms: boolean;
+  /** The pages that it imports by a fixed name, and whether it imports any by an expression. */
+  imports: Set<string>;
+  importsAnything: boolean;
+}
+
+type StartTag = PageToken & { type: "start" };
+
+interface OpenTag {
+  library: TagLibrary;
+  definition: TagDescription;
+}
+
+/** Turns a page and what it includes into calls of the tag functions. */
+class PageCompiler {
+  private readonly prefixes = new Map<string, TagLibrary>();
+  private readonly open: OpenTag[] = [];
+  private readonly including: string[] = [];
+  private contentType = DEFAULT_CONTENT_TYPE;
+  private trimsBlanks = false;
+  private readonly needs = {
+    names: new Set<string>(),
+    usesForms: false,
+    imports: new Set<string>(),
+    importsAnything: false,
+  };
+
+  constructor(
+    private readonly libraries: readonly TagLibrary[],
+    private readonly load: (name: string) => Promise<string | null>,
+  ) {
+    for (const library of [...BUILT_IN.values(), ...libraries]) this.prefixes.set(library.prefix, library);
+  }
+
+  async page(name: string, text: string): Promise<CompiledPage> {
+    const content = await this.file(name, text);
+    const { contentType, needs } = this;
+    const fragment = fragmentOf(content);
+    const context = contextOf(contentType);
+    // Laying it out now makes an unsafe place an error at compile time.
+    compile(fragment, context);
+    return { name, fragment, asPart: part(name, content, { source: name }), contentType, context, ...needs };
+  }
+
+  private async file(name: string, text: string): Promise<Content[]> {
+    this.including.push(name);
+    const content = await this.body(new PageScanner(text, name, (prefix) => this.prefixes.has(prefix)));
+    this.including.pop();
+    return content;
+  }
+
+  /** Reads up to the end tag of `parent`, or to the end of the file. */
+  private async body(scanner: PageScanner, parent?: StartTag): Promise<Content[]> {
+    const content: Content[] = [];
+    for (let token = scanner.next(); token; token = scanner.next()) {
+      if (token.type === "end") {
+        const found = `</${token.prefix}:${token.name}>`;
+        if (token.prefix === parent?.prefix && token.name === parent.name) return content;
+        if (!parent) throw scanner.error(`${found} closes nothing. Remove it.`, token.at);
+        const { line } = scanner.placeAt(token.at);
+        throw scanner.error(
+          `<${parent.prefix}:${parent.name}> is never closed: ${found} comes first, on line ${line}.`,
+          parent.at,
+        );
+      }
+      if (token.type === "text") this.addText(content, token.text);
+      else if (token.type === "start") content.push(await this.tag(scanner, token));
+      else if (token.type === "directive") content.push(...(await this.directive(scanner, token)));
+      else content.push(this.expression(scanner, token.source, token.at));
+    }
+    if (!parent) return content;
+    throw scanner.error(
+      `<${parent.prefix}:${parent.name}> is never closed. Add its end tag, or end it with "/>".`,
+      parent.at,
+    );
+  }
+
+  private addText(content: Content[], text: string): void {
+    const last = content.at(-1);
+    if (text === "" || (this.trimsBlanks && isBlank(text))) return;
+    if (last instanceof Literal) content[content.length - 1] = new Literal(last.text + text);
+    else
+      content.push(
+        new Literal(this.trimsBlanks && content.length === 0 && this.open.length === 0 ? text.trimStart() : text),
+      );
+  }
+
+  private expression(scanner: PageScanner, source: string, at: number): Fragment {
+    const evaluate = compileExpression(source, (inner) => scanner.placeAt(at + 2 + inner), this.needs.names);
+    const place = scanner.placeAt(at);
+    return new Fragment((layout) => {
+      layout.check(undefined, place);
+      layout.value(evaluate, undefined, place);
+    });
+  }
+
+  private async directive(scanner: PageScanner, token: PageToken & { type: "directive" }): Promise<Content[]> {
+    const { uri, prefix, file, contentType, trimDirectiveWhitespaces, isELIgnored } = readDirective(scanner, token);
+    if (contentType && !/^[\w.+-]+\/[\w.+-]+[ -~]*$/.test(contentType))
+      throw scanner.error(`"${contentType}" is no content type.`, token.at);
+    if (contentType) this.contentType = inUtf8(contentType);
+    if (trimDirectiveWhitespaces) this.trimsBlanks = trimDirectiveWhitespaces === "true";
+    if (isELIgnored) scanner.readsExpressions = isELIgnored !== "true";
+    if (uri) {
+      const library = libraryFor(uri, this.libraries);
+      const known = [...BUILT_IN.keys(), ...this.libraries.map((one) => one.uri)];
+      if (!library) throw scanner.error(`There is no tag library "${uri}". ${suggest(uri, known)}`, token.at);
+      this.prefixes.set(prefix, library);
+    }
+    if (!file) return [];
+    const place = scanner.placeAt(token.at);
+    const name = atTag(place, () => pageName(file, folderOf(scanner.name)));
+    if (this.including.includes(name))
+      throw scanner.error(`This include makes a cycle: ${[...this.including, name].join(" → ")}.`, token.at);
+    const text = await this.load(name);
+    if (text === null) throw scanner.error(`There is no page "${name}" to include.`, token.at);
+    return [part(name, await this.file(name, text), place)];
+  }
+
+  private async tag(scanner: PageScanner, token: StartTag): Promise<Fragment> {
+    const { prefix, name, at } = token;
+    const library = this.prefixes.get(prefix) as TagLibrary;
+    const definitions = library.tags.map(({ definition }) => definition);
+    const definition = definitions.find((one) => one.name === name);
+    if (!definition)
+      throw scanner.error(
+        `There is no tag <${prefix}:${name}>. ${suggest(
+          name,
+          definitions.map((one) => one.name),
+        )}`,
+        at,
+      );
+    this.checkParent(scanner, token, { library, definition });
+    const attributes = Object.fromEntries(
+      token.attributes.map((one) => [one.name, this.attribute(scanner, token, definition, one)]),
+    );
+    const origin = { ...scanner.placeAt(at), tag: `${prefix}:${name}`, folder: folderOf(scanner.name) };
+    if (library === formTags) this.needs.usesForms = true;
+    if (definition === importTag.definition) {
+      const { url } = attributes;
+      if (typeof url === "function") this.needs.importsAnything = true;
+      else if (isPageSource(String(url)) && !URL.canParse(String(url)))
+        this.needs.imports.add(atTag(origin, () => pageName(String(url), origin.folder)));
+    }
+    this.open.push({ library, definition });
+    const body = token.isEmpty ? [] : await this.body(scanner, token);
+    this.open.pop();
+    const isBlankBody = body.every((item) => item instanceof Literal && isBlank(item.text));
+    return useTag(definition, attributes, definition.body === false && isBlankBody ? [] : body, origin);
+  }
+
+  private checkParent(
+    scanner: PageScanner,
+    { prefix, name, attributes, at }: StartTag,
+    { library, definition }: OpenTag,
+  ): void {
+    const { parentUnless, isDirectChild } = definition as LinkedDefinition;
+    const isExcused = !parentUnless || attributes.some((one) => one.name === parentUnless.attribute);
+    const parent = isExcused ? definition.parent : parentUnless.parent;
+    // A .jspf file that is compiled alone gets its surroundings from the page that uses it.
+    if (parent === undefined || (/\.jspf$/i.test(this.including[0]) && !isDirectChild)) return;
+    const around = isDirectChild ? this.open.slice(-1) : this.open;
+    if (around.some((outer) => outer.library === library && outer.definition.name === parent)) return;
+    throw scanner.error(
+      `<${prefix}:${name}> must stand ${isDirectChild ? "right " : ""}inside <${prefix}:${parent}>.`,
+      at,
+    );
+  }
+
+  private attribute(
+    scanner: PageScanner,
+    tag: StartTag,
+    { attributes = {} }: TagDescription,
+    { name, value, at, valueAt }: WrittenAttribute,
+  ): unknown {
+    if (!Object.hasOwn(attributes, name)) {
+      throw scanner.error(
+        `<${tag.prefix}:${tag.name}> has no attribute "${name}". ${suggest(name, Object.keys(attributes))}`,
+        at,
+      );
+    }
+    const { type } = attributes[name];
+    if (type === "callback") throw scanner.error(`"${name}" takes a function, so only code can set it.`, at);
+    if (!scanner.readsExpressions) return value;
+    const { literals, sources } = splitExpressions(value, (inner) => scanner.unclosedExpression(valueAt + inner));
+    const parts = sources.map((one) =>
+      compileExpression(one.source, (inner) => scanner.placeAt(valueAt + one.at + inner), this.needs.names),
+    );
+    if (parts.length === 0) return literals[0];
+    return parts.length === 1 && literals.join("") === "" ? parts[0] : joining(literals, parts, type === "path");
+  }
+}
+
+function part(name: string, content: Content[], place: { source: string }): Fragment {
+  return new Fragment((layout) => layout.balanced(`"${name}"`, () => layout.content(content), place));
+}
+
+/** `load` gives the text of an include. */
+export function compilePage(
+  name: string,
+  text: string,
+  libraries: readonly TagLibrary[],
+  load: (name: string) => Promise<string | null>,
+): Promise<CompiledPage> {
+  return new PageCompiler(libraries, load).page(name, text);
+}

@@ -1,0 +1,19 @@
+import { type Context, startOf, withChanges } from "../render/context.ts";
+
+export const DEFAULT_CONTENT_TYPE = "text/html; charset=utf-8";
+
+/** Output is always UTF-8, whatever the page says. */
+export function inUtf8(contentType: string): string {
+  return `${contentType.replace(/\s*;\s*charset\s*=[^;]*/i, "").trim()}; charset=utf-8`;
+}
+
+/** Where a page of this type begins, which decides how its values are escaped. */
+export function contextOf(contentType: string): Context {
+  const type = contentType.split(";")[0].trim().toLowerCase();
+  // XHTML and SVG run scripts, so they are escaped as HTML is, which is also sound XML.
+  if (/html|svg/.test(type)) return startOf("html");
+  if (/(java|ecma)script$|\/css$/.test(type)) {
+    return withChanges(startOf("html"), { element: type.endsWith("css") ? "style" : "script", role: "code" });
+  }
+  return startOf(/(xml|json|csv)$/.exec(type)?.[1] ?? "none");
+}

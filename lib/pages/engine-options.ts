@@ -1,0 +1,46 @@
+import { XmlError } from "../base/errors.ts";
+import type { Logger } from "../base/logger.ts";
+import { suggest } from "../base/nearest.ts";
+import type { TagLibrary } from "../render/tag-types.ts";
+import type { ToolClass, ToolEntry } from "../tools/toolbox.ts";
+import type { Loader } from "./loaders.ts";
+
+/** Keeps each visitor's session, a live `Map`. A `Map` of them fits as it is. */
+export interface SessionStore {
+  get(id: string): Map<string, unknown> | undefined | null | Promise<Map<string, unknown> | undefined | null>;
+  set(id: string, session: Map<string, unknown>): unknown;
+}
+
+export interface EngineOptions {
+  /** The folder under which all files that pages name must lie. Without `loaders`, pages are loaded from it too. */
+  root?: string;
+  /** Asked in turn for each page. */
+  loaders?: readonly Loader[];
+  /** By default, warnings and errors go to the console. */
+  logger?: Logger;
+  tools?: readonly (ToolEntry | ToolClass)[];
+  taglibs?: readonly TagLibrary[];
+  /** The hosts, each with or without a port, whose URLs pages may read. Default none. */
+  allowHosts?: readonly string[];
+  /** Other origins whose posts may change files, such as `https://admin.example.org`. */
+  origins?: readonly string[];
+  /** By default, 10,000 sessions in memory, each for 30 minutes after its last use. */
+  sessions?: SessionStore;
+  /** How many milliseconds a URL's server may stay silent. Default 30,000. */
+  timeout?: number;
+  /** The largest form body that is read. Default 1 MiB. */
+  maxFormBytes?: number;
+}
+
+const LISTS = ["loaders", "tools", "taglibs", "allowHosts", "origins"];
+const NAMES = ["root", "logger", "sessions", "timeout", "maxFormBytes", ...LISTS];
+
+/** @internal These options guard things, so a slip in one must not pass in silence. */
+export function checkOptions(options: EngineOptions): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (!NAMES.includes(name))
+      throw new XmlError("BAD_CALL", `An Engine has no option "${name}". ${suggest(name, NAMES)}`);
+    if (LISTS.includes(name) && value !== undefined && !Array.isArray(value))
+      throw new XmlError("BAD_CALL", `${name} must be a list.`);
+  }
+}

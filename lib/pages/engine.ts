@@ -1,0 +1,61 @@
+import type { Variables } from "../render/render.ts";
+import type { EngineOptions } from "./engine-options.ts";
+import type { ParsedForm } from "./http/form-body.ts";
+import { Handler } from "./http/handler.ts";
+import { nodeListener } from "./http/node.ts";
+import { Refusal } from "./http/status.ts";
+import { pageName } from "./page-names.ts";
+import { Site } from "./site.ts";
+import { Template } from "./template.ts";
+
+export interface FetchOptions {
+  /** Page variables for this request. */
+  variables?: Variables;
+  /** The form, if the host has read the request's body already. */
+  form?: ParsedForm;
+}
+
+/**
+ * Loads, compiles and serves tag pages.
+ *
+ * @example
+ * const engine = new Engine({ root: "site" });
+ * app.use(engine.middleware());
+ */
+export class Engine {
+  readonly #site: Site;
+  readonly #handler: Handler;
+
+  constructor(options: EngineOptions = {}) {
+    this.#site = new Site(options);
+    this.#handler = new Handler(this.#site);
+    this.fetch = this.fetch.bind(this);
+  }
+
+  /** Compiles a page, or takes it from the cache if neither it nor an include has changed. */
+  async getTemplate(name: string): Promise<Template> {
+    return new Template(this.#site, await this.#site.require(pageName(name)));
+  }
+
+  /** Renders text as a page. The text is a program, so it must never come from a visitor. */
+  async evaluate(text: string, variables?: Variables): Promise<string> {
+    return new Template(this.#site, await this.#site.pages.compile("evaluate", text)).renderToString(variables);
+  }
+
+  /** Answers a request with the page that its path names, as a stream. It can be passed on unbound. */
+  async fetch(request: Request, options?: FetchOptions): Promise<Response> {
+    const { pathname } = new URL(request.url);
+    const response = await this.#handler.handle({
+      request,
+      pathname,
+      variables: options?.variables,
+      form: options?.form,
+    });
+    return response ?? new Refusal(404).toResponse();
+  }
+
+  /** A listener for node:http, and middleware for Express, whose `res.locals` become page variables. */
+  middleware(): (request: object, response: object, next?: () => void) => Promise<void> {
+    return nodeListener((exchange) => this.#handler.handle(exchange));
+  }
+}

@@ -1,0 +1,217 @@
+import jsep from "jsep";
+import { messageOf, type Place, XmlError } from "../../base/errors.ts";
+import { brief } from "../../base/excerpt.ts";
+import { after, all, attempt, isPromise } from "../../base/maybe-promise.ts";
+import { bindPath } from "../../path/bind.ts";
+import { textOf } from "../../render/escape.ts";
+import type { PageState } from "../../render/page.ts";
+import { plain, toBoolean } from "../../tags/coerce.ts";
+import { XmlElement } from "../../tree/element.ts";
+import { splitExpressions } from "../syntax/expressions.ts";
+import { memberOf, methodOf } from "./members.ts";
+import { BINARY, UNARY, withSymbols } from "./operators.ts";
+
+/** Gives a value, or a promise of it. */
+export type Evaluate = (page: PageState) => unknown;
+
+/** What the parser gives, in the one shape that covers all its nodes. */
+interface Syntax {
+  type: string;
+  name: string;
+  value: unknown;
+  operator: string;
+  computed: boolean;
+  left: Syntax;
+  right: Syntax;
+  argument: Syntax;
+  test: Syntax;
+  consequent: Syntax;
+  alternate: Syntax;
+  object: Syntax;
+  property: Syntax;
+  callee: Syntax;
+  arguments: Syntax[];
+  elements: Syntax[];
+}
+
+const TAKES_PATH = new Set(["find", "get"]);
+
+function lookup(page: PageState, name: string): unknown {
+  const value = page.variables.get(name);
+  return value !== undefined || page.variables.has(name) ? value : page.host?.lookup(name);
+}
+
+const navigable = (page: PageState, value: unknown): unknown =>
+  value instanceof XmlElement && page.host ? page.host.navigate(value) : value;
+
+/** Joins literal text and values. In a path, a value is bound, so that it cannot change the query. */
+export function joining(literals: string[], parts: Evaluate[], isPath: boolean): Evaluate {
+  return (page) =>
+    after(all(parts.map((part) => part(page))), (values) =>
+      isPath
+        ? bindPath(
+            literals,
+            values.map((value) => textOf(plain(value))),
+          )
+        : values.reduce<string>((text, value, at) => text + textOf(value) + literals[at + 1], literals[0]),
+    );
+}
+
+class Compiler {
+  constructor(
+    private readonly source: string,
+    private readonly placeAt: (at: number) => Place,
+    private readonly names: Set<string>,
+  ) {}
+
+  whole(): Evaluate {
+    let tree: Syntax;
+    try {
+      tree = jsep(withSymbols(this.source)) as unknown as Syntax;
+    } catch (error) {
+      const { description = messageOf(error), index = 0 } = error as { description?: string; index?: number };
+      throw this.refuse(description, index);
+    }
+    const evaluate = this.compile(tree);
+    const fail = (error: unknown): never => {
+      throw this.failure(error);
+    };
+    return (page) => {
+      try {
+        const value = evaluate(page);
+        return isPromise(value) ? Promise.resolve(value).catch(fail) : value;
+      } catch (error) {
+        return fail(error);
+      }
+    };
+  }
+
+  private refuse(problem: string, at = 0): XmlError {
+    return new XmlError("EXPRESSION", `\${${brief(this.source)}} cannot be read: ${problem.trim()}.`, this.placeAt(at));
+  }
+
+  private failure(error: unknown): XmlError {
+    return new XmlError("EXPRESSION", `\${${brief(this.source)}} failed: ${messageOf(error)}`, this.placeAt(0), error);
+  }
+
+  private compile(node: Syntax): Evaluate {
+    switch (node?.type) {
+      case "Literal":
+        return () => node.value;
+      case "Identifier":
+      case "MemberExpression":
+      case "CallExpression":
+        return this.forgiving(node);
+      case "ArrayExpression": {
+        const items = node.elements.map((item) => this.compile(item));
+        return (page) => all(items.map((item) => item(page)));
+      }
+      case "UnaryExpression": {
+        const [operate, argument] = [UNARY[node.operator], this.compile(node.argument)];
+        if (!operate) throw this.refuse(`there is no operator "${node.operator}" before a value`);
+        return (page) => after(argument(page), operate);
+      }
+      case "ConditionalExpression": {
+        const [test, yes, no] = [node.test, node.consequent, node.alternate].map((part) => this.compile(part));
+        return (page) => after(test(page), (value) => (toBoolean(value) ? yes(page) : no(page)));
+      }
+      case "BinaryExpression":
+        return this.binary(node);
+      default:
+        throw this.refuse("it must be one expression, with an operator between any two values");
+    }
+  }
+
+  private binary({ operator, left, right }: Syntax): Evaluate {
+    const [a, b] = [this.compile(left), this.compile(right)];
+    if (operator === "&&" || operator === "||") {
+      const decisive = operator === "||";
+      return (page) =>
+        after(a(page), (value) => (toBoolean(value) === decisive ? decisive : after(b(page), toBoolean)));
+    }
+    const operate = BINARY[operator];
+    if (!operate) throw this.refuse(`there is no operator "${operator}"`, this.source.indexOf(operator));
+    return (page) => after(a(page), (first) => after(b(page), (second) => operate(first, second)));
+  }
+
+  /** A chain of members and calls. If it starts at a tool with `catchExceptions`, a fault in it gives null. */
+  private forgiving(node: Syntax): Evaluate {
+    const evaluate = this.chain(node);
+    let root = node;
+    while (root.object ?? root.callee) root = root.object ?? root.callee;
+    const { name } = root;
+    if (root.type !== "Identifier") return evaluate;
+    return (page) =>
+      attempt(
+        () => evaluate(page),
+        (error) => {
+          const { variables, host } = page;
+          if (host?.forgives(this.failure(error), variables.get(name), variables.has(name) ? undefined : name))
+            return null;
+          throw error;
+        },
+      );
+  }
+
+  private chain(node: Syntax): Evaluate {
+    if (node.type === "CallExpression") return this.call(node);
+    if (node.type === "Identifier") {
+      const { name } = node;
+      this.names.add(name);
+      return (page) => {
+        const value = lookup(page, name);
+        return typeof value === "function" ? null : value;
+      };
+    }
+    if (node.type !== "MemberExpression") return this.compile(node);
+    return this.onMember(node, (_, target, key) => memberOf(target, key));
+  }
+
+  /** Null passes through. */
+  private onMember(
+    { object, property, computed }: Syntax,
+    use: (page: PageState, target: unknown, key: unknown) => unknown,
+  ): Evaluate {
+    const target = this.chain(object);
+    const key = computed ? this.compile(property) : undefined;
+    return (page) =>
+      after(target(page), (value) => {
+        if (value === null || value === undefined) return null;
+        if (!key) return use(page, navigable(page, value), property.name);
+        return after(key(page), (name) =>
+          name === null || name === undefined ? null : use(page, navigable(page, value), plain(name)),
+        );
+      });
+  }
+
+  private call({ callee, arguments: given }: Syntax): Evaluate {
+    const isPath = callee.type === "MemberExpression" && !callee.computed && TAKES_PATH.has(callee.property.name);
+    const args = given.map((arg) =>
+      isPath && typeof arg.value === "string" ? this.path(arg.value) : this.compile(arg),
+    );
+    const invoke = (page: PageState, method: unknown, target: unknown, name: unknown): unknown => {
+      if (typeof method !== "function") throw new Error(`there is no method or function "${brief(String(name))}".`);
+      return after(all(args.map((arg) => arg(page))), (values) => method.apply(target, values));
+    };
+    if (callee.type === "Identifier")
+      return (page) => invoke(page, page.variables.get(callee.name), undefined, callee.name);
+    if (callee.type !== "MemberExpression") throw this.refuse("only a method or a named function can be called");
+    return this.onMember(callee, (page, target, key) => invoke(page, methodOf(target, String(key)), target, key));
+  }
+
+  /** A text that is passed as a path may hold expressions of its own. */
+  private path(text: string): Evaluate {
+    const { literals, sources } = splitExpressions(text, () => this.refuse('a "${" in its path is never closed'));
+    if (sources.length === 0) return () => text;
+    return joining(
+      literals,
+      sources.map(({ source }) => compileExpression(source, () => this.placeAt(0), this.names)),
+      true,
+    );
+  }
+}
+
+/** Compiles what stands between `${` and `}`, and adds to `names` those that it looks up. */
+export function compileExpression(source: string, placeAt: (at: number) => Place, names: Set<string>): Evaluate {
+  return new Compiler(source, placeAt, names).whole();
+}

@@ -1,0 +1,87 @@
+import { brief } from "../../base/excerpt.ts";
+import { textOf } from "../../render/escape.ts";
+import { isEmpty, plain, toBoolean } from "../../tags/coerce.ts";
+
+const isNumeric = (value: unknown): boolean => typeof value === "number" || typeof value === "bigint";
+
+/** Null and the empty string are 0. Other text that is no number is `NaN`. */
+const numberOf = (value: unknown): number => Number(plain(value));
+
+function operand(value: unknown): number {
+  const number = numberOf(value);
+  if (!Number.isNaN(number)) return number;
+  throw new Error(
+    `"${brief(textOf(plain(value)))}" is not a number. To join texts, write them side by side: \${a}\${b}`,
+  );
+}
+
+function equals(left: unknown, right: unknown): boolean {
+  const [a, b] = [plain(left), plain(right)];
+  if (a === null || b === null) return a === b;
+  if (isNumeric(a) || isNumeric(b)) return numberOf(a) === numberOf(b);
+  if (typeof a === "boolean" || typeof b === "boolean") return toBoolean(a) === toBoolean(b);
+  return typeof a === "string" || typeof b === "string" ? textOf(a) === textOf(b) : a === b;
+}
+
+type Operator = (a: unknown, b: unknown) => unknown;
+
+/** Numbers if either is one, else texts. Null is neither less nor greater than anything. */
+function ordering(test: (a: string | number, b: string | number) => boolean): Operator {
+  return (left, right) => {
+    const [a, b] = [plain(left), plain(right)];
+    if (a === null || b === null) return false;
+    return isNumeric(a) || isNumeric(b) || a instanceof Date
+      ? test(numberOf(a), numberOf(b))
+      : test(textOf(a), textOf(b));
+  };
+}
+
+export const BINARY: Record<string, Operator | undefined> = {
+  "==": equals,
+  "!=": (a, b) => !equals(a, b),
+  "<": ordering((a, b) => a < b),
+  "<=": ordering((a, b) => a <= b),
+  ">": ordering((a, b) => a > b),
+  ">=": ordering((a, b) => a >= b),
+  "+": (a, b) => operand(a) + operand(b),
+  "-": (a, b) => operand(a) - operand(b),
+  "*": (a, b) => operand(a) * operand(b),
+  "/": (a, b) => operand(a) / operand(b),
+  "%": (a, b) => operand(a) % operand(b),
+};
+
+/** `~` stands for `empty`. */
+export const UNARY: Record<string, ((value: unknown) => unknown) | undefined> = {
+  "!": (value) => !toBoolean(value),
+  "-": (value) => -operand(value),
+  "~": isEmpty,
+};
+
+const WORDS: Record<string, string> = {
+  eq: "==",
+  ne: "!=",
+  lt: "<",
+  le: "<=",
+  gt: ">",
+  ge: ">=",
+  and: "&&",
+  or: "||",
+  not: "!",
+  div: "/",
+  mod: "%",
+  empty: "~",
+};
+const WORD = new RegExp(
+  `"(?:\\\\.|[^"\\\\])*"|'(?:\\\\.|[^'\\\\])*'|~|(?<![\\p{L}\\p{N}_$.])(?:${Object.keys(WORDS).join("|")})(?![\\p{L}\\p{N}_$])`,
+  "gu",
+);
+
+/**
+ * Spells JSP's word operators as symbols of the same length, so that places stay true. Teaching them to jsep would
+ * change it for every other user in the process.
+ */
+export function withSymbols(source: string): string {
+  return source.replace(WORD, (found) =>
+    found === "~" ? "#" : /^["']/.test(found) ? found : WORDS[found].padEnd(found.length),
+  );
+}

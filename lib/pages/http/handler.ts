@@ -1,0 +1,154 @@
+import { codeOf, messageOf } from "../../base/errors.ts";
+import { ignore } from "../../base/maybe-promise.ts";
+import { runInto, streamOf, type Variables } from "../../render/render.ts";
+import type { ToolContext } from "../../tools/toolbox.ts";
+import type { CompiledPage } from "../compiler.ts";
+import type { SessionStore } from "../engine-options.ts";
+import { isServerFault, pageWork, runForm } from "../run.ts";
+import type { Site } from "../site.ts";
+import { Visit } from "../visit.ts";
+import { type ParsedForm, readForm } from "./form-body.ts";
+import { candidatesFor } from "./route.ts";
+import { isCrossSite } from "./same-site.ts";
+import { memorySessions, openSession } from "./sessions.ts";
+import { Refusal, SAFE_HEADERS } from "./status.ts";
+
+export interface Exchange {
+  request: Request;
+  /** The path under the place where the engine is mounted. */
+  pathname: string;
+  variables?: Variables;
+  form?: ParsedForm;
+}
+
+/** Some servers read ahead a little, and would take an error in that moment for the end of a whole response. */
+const CUT_DELAY_MILLISECONDS = 50;
+
+/** A stream of a chunk that has been read already, and then of the rest. */
+function resumed(first: Uint8Array, reader: ReadableStreamDefaultReader<Uint8Array>): ReadableStream<Uint8Array> {
+  return new ReadableStream(
+    {
+      start: (controller) => controller.enqueue(first),
+      async pull(controller): Promise<void> {
+        const next = await reader.read().catch(async (error) => {
+          await new Promise((resolve) => setTimeout(resolve, CUT_DELAY_MILLISECONDS));
+          throw error;
+        });
+        if (next.done) controller.close();
+        else controller.enqueue(next.value);
+      },
+      cancel: (reason) => reader.cancel(reason).catch(ignore),
+    },
+    { highWaterMark: 0 },
+  );
+}
+
+/** Answers requests with pages. */
+export class Handler {
+  private readonly sessions: SessionStore;
+
+  /** `errorPage` may make the answer to a fault before the first byte. */
+  constructor(
+    private readonly site: Site,
+    private readonly errorPage?: (error: unknown, request: Request) => Response | undefined,
+  ) {
+    this.sessions = site.options.sessions ?? memorySessions();
+  }
+
+  /** Gives `undefined` if the path names no page. It never rejects. */
+  async handle(exchange: Exchange): Promise<Response | undefined> {
+    try {
+      const page = await this.find(exchange.pathname);
+      if (!page) return undefined;
+      const { pathname, search } = new URL(exchange.request.url);
+      // Relative links in an index page need the slash.
+      if (/(^|\/)index\.jsp$/.test(page.name) && !/\/(index(\.jsp)?)?$/.test(pathname)) {
+        return new Response(null, { status: 308, headers: { location: `./${pathname.split("/").at(-1)}/${search}` } });
+      }
+      return await this.respond(page, exchange);
+    } catch (error) {
+      if (error instanceof Refusal) return error.toResponse();
+      this.log(exchange, error);
+      return this.errorPage?.(error, exchange.request) ?? new Refusal(500).toResponse();
+    }
+  }
+
+  private log({ request, pathname }: Exchange, error: unknown): void {
+    if (request.signal.aborted) this.site.logger.debug(`${request.method} ${pathname}: the client left.`);
+    else this.site.logger.error(`${request.method} ${pathname}: ${messageOf(error)}`);
+  }
+
+  private async find(pathname: string): Promise<CompiledPage | undefined> {
+    for (const name of candidatesFor(pathname)) {
+      const page = await this.site.pages.get(name).catch((error) => {
+        // A link that leads out of the root is no page; a page that includes one is at fault.
+        if (codeOf(error) === "FORBIDDEN" && error.reason.startsWith(`"${name}"`)) return null;
+        throw error;
+      });
+      if (page) return page;
+    }
+    return undefined;
+  }
+
+  private async respond(page: CompiledPage, exchange: Exchange): Promise<Response> {
+    const { site } = this;
+    const { request, form, variables } = exchange;
+    const context: ToolContext = { request, path: `/${page.name}` };
+    const needs = await site.needsOf(page, context);
+    if (needs.forms && request.method === "POST" && isCrossSite(request, site.options.origins)) {
+      site.logger.warn(
+        `POST ${exchange.pathname}: refused, since it comes from another site. If it should not be, list that in "origins".`,
+      );
+      throw new Refusal(403, "this post comes from another site.");
+    }
+    const posted = await readForm(request, form, site.options.maxFormBytes ?? 2 ** 20);
+    const visit = new Visit(site, context, [...new URL(request.url).searchParams, ...posted]);
+    const headers = new Headers({ ...SAFE_HEADERS, "content-type": page.contentType });
+    const opened = needs.session ? await openSession(this.sessions, request) : undefined;
+    context.session = opened?.session;
+    if (opened) headers.set("cache-control", "private");
+    if (opened?.cookie) headers.set("set-cookie", opened.cookie);
+    if (!needs.forms) return new Response(await this.stream(page, visit, exchange, opened?.save), { headers });
+
+    const { text, form: outcome } = await runForm(page, visit, variables);
+    await opened?.save();
+    const { faults, redirect, isPost } = outcome;
+    if (faults.length === 0 && redirect !== undefined) {
+      headers.set("location", redirect);
+      return new Response(null, { status: 303, headers });
+    }
+    const status = !isPost || faults.length === 0 ? 200 : faults.some(({ error }) => isServerFault(error)) ? 500 : 422;
+    return new Response(request.method === "HEAD" ? null : text, { status, headers });
+  }
+
+  /** Waits for the first chunk, so that a fault before it can still change the status. */
+  private async stream(
+    page: CompiledPage,
+    visit: Visit,
+    exchange: Exchange,
+    finish?: () => Promise<void>,
+  ): Promise<ReadableStream | null> {
+    const { request, variables } = exchange;
+    let hasBegun = false;
+    const reader = streamOf(async (write, signal) => {
+      const sink = (text: string): Promise<void> => {
+        hasBegun = true;
+        return write(text);
+      };
+      try {
+        await runInto(sink, pageWork(page, visit, variables), signal, () => !hasBegun);
+        await finish?.();
+      } catch (error) {
+        if (!hasBegun) throw error;
+        if (!signal.aborted) this.log(exchange, error);
+        // A server may show this error to the client, so it says nothing of the cause.
+        throw new Error("The page failed after its first bytes were sent.");
+      }
+    }, request.signal).getReader();
+    const first = await reader.read();
+    if (first.done) return null;
+    if (request.method !== "HEAD") return resumed(first.value, reader);
+    await reader.cancel();
+    return null;
+  }
+}

@@ -1,0 +1,24 @@
+export const SAFE_HEADERS = { "x-content-type-options": "nosniff" };
+
+const TEXTS = {
+  400: "Bad Request",
+  403: "Forbidden",
+  404: "Not Found",
+  413: "Content Too Large",
+  500: "Internal Server Error",
+};
+
+/** Ends a request with a status, and words that a visitor may see. */
+export class Refusal extends Error {
+  constructor(
+    readonly status: keyof typeof TEXTS,
+    detail = "",
+  ) {
+    super(`${status} ${TEXTS[status]}${detail && `: ${detail}`}`);
+  }
+
+  toResponse(): Response {
+    const headers = { ...SAFE_HEADERS, "content-type": "text/plain; charset=utf-8" };
+    return new Response(`${this.message}\n`, { status: this.status, headers });
+  }
+}

@@ -1,0 +1,20 @@
+import type { TagLibrary } from "../render/tag-types.ts";
+import { coreTags } from "../tags/core/library.ts";
+import { formTags } from "../tags/fp/library.ts";
+import { saxTags } from "../tags/sax/library.ts";
+
+/** The built-in sets, by the names of their descriptors in tld/. */
+export const BUILT_IN: ReadonlyMap<string, TagLibrary> = new Map([
+  ["taglib.tld", saxTags],
+  ["core.tld", coreTags],
+  ["fp.tld", formTags],
+]);
+
+const JSTL_CORE = /^(http:\/\/java\.sun\.com\/(jsp\/)?jstl\/core|jakarta\.tags\.core)$/;
+
+/** The set that a directive's `uri` names: by its own URI, or by its descriptor's file name in any folder. */
+export function libraryFor(uri: string, own: readonly TagLibrary[]): TagLibrary | undefined {
+  const file = uri.slice(uri.lastIndexOf("/") + 1);
+  const found = [...own, ...BUILT_IN.values()].find((library) => library.uri === uri || library.uri === file);
+  return found ?? (JSTL_CORE.test(uri) ? coreTags : BUILT_IN.get(file));
+}

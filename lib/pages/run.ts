@@ -1,0 +1,62 @@
+import { XmlError } from "../base/errors.ts";
+import { OutOfOrder } from "../edit/transaction.ts";
+import { compile } from "../render/layout.ts";
+import { Output } from "../render/output.ts";
+import { PageState } from "../render/page.ts";
+import { scopeOf, type Variables, type Work } from "../render/render.ts";
+import { flagErrors } from "../tags/fp/flag-errors.ts";
+import { attachForm, Form } from "../tags/fp/form.ts";
+import type { CompiledPage } from "./compiler.ts";
+import type { Visit } from "./visit.ts";
+
+export function pageWork(page: CompiledPage, visit: Visit, variables: Variables | undefined): Work {
+  return (output) => {
+    const state = new PageState(output, scopeOf(variables), visit);
+    state.importing.push(page.name);
+    if (visit.form) attachForm(state, visit.form);
+    return compile(page.fragment, page.context)(state);
+  };
+}
+
+async function save(form: Form): Promise<void> {
+  try {
+    if (form.errors.length === 0) await form.transaction.commit();
+  } catch (error) {
+    if (!(error instanceof XmlError)) throw error;
+    form.flag(error);
+  }
+}
+
+/**
+ * Renders a page that has form tags into memory, saves its edits, and flags its errors. It is not cancelled when the
+ * client leaves: it holds locks, and a post that has arrived should be saved.
+ */
+export async function runForm(
+  page: CompiledPage,
+  visit: Visit,
+  variables: Variables | undefined,
+): Promise<{ text: string; form: Form }> {
+  for (const expected = new Map<string, string>(); ; ) {
+    const form = new Form(visit.request?.method ?? "GET", expected);
+    const output = new Output(undefined);
+    visit.form = form;
+    try {
+      await pageWork(page, visit, variables)(output);
+      await save(form);
+    } catch (error) {
+      if (error instanceof OutOfOrder) continue;
+      throw error;
+    } finally {
+      await form.transaction.release();
+    }
+    for (const { error } of form.faults)
+      visit.site.logger[isServerFault(error) ? "error" : "warn"](`${page.name}: ${error.message}`);
+    const { mode } = page.context;
+    return {
+      form,
+      text: mode === "html" || mode === "xml" ? flagErrors(output.text, form, mode === "xml") : output.text,
+    };
+  }
+}
+
+export const isServerFault = ({ code }: XmlError): boolean => code === "IO" || code === "LOCK";

@@ -1,0 +1,57 @@
+import { XmlError } from "../base/errors.ts";
+import { defaultLogger, type Logger } from "../base/logger.ts";
+import { Fence } from "../input/fence.ts";
+import { FENCE } from "../tools/tool-source.ts";
+import { Toolbox, type ToolContext } from "../tools/toolbox.ts";
+import { XmlTool } from "../tools/xml-tool.ts";
+import type { CompiledPage } from "./compiler.ts";
+import { checkOptions, type EngineOptions } from "./engine-options.ts";
+import { fileLoader } from "./loaders.ts";
+import { PageCache } from "./page-cache.ts";
+
+/** What all renders of one engine share. */
+export class Site {
+  readonly logger: Logger;
+  readonly fence: Fence;
+  readonly pages: PageCache;
+  readonly toolbox: Toolbox;
+  /** The tool that records are navigated with. */
+  readonly navigator: XmlTool;
+
+  constructor(readonly options: EngineOptions) {
+    checkOptions(options);
+    const { root, loaders, logger = defaultLogger, tools, taglibs = [], allowHosts, timeout = 30_000 } = options;
+    this.logger = logger;
+    this.fence = new Fence(root, allowHosts, timeout);
+    this.pages = new PageCache(loaders ?? (root === undefined ? [] : [fileLoader(root)]), taglibs, logger);
+    this.toolbox = new Toolbox(tools, { logger, properties: { [FENCE]: this.fence } });
+    this.navigator = new XmlTool({ log: logger });
+  }
+
+  async require(name: string): Promise<CompiledPage> {
+    const page = await this.pages.get(name);
+    if (page) return page;
+    const hint =
+      this.options.root === undefined && !this.options.loaders
+        ? "Give the Engine a root or loaders."
+        : "Check its name.";
+    throw new XmlError("NOT_FOUND", `No loader has the page "${name}". ${hint}`);
+  }
+
+  /** What a page, with all that it imports, needs before its first byte goes out. */
+  async needsOf(page: CompiledPage, context: ToolContext): Promise<{ session: boolean; forms: boolean }> {
+    const all = new Map([[page.name, page]]);
+    for (const { imports } of all.values()) {
+      for (const name of imports) {
+        const imported = all.get(name) ?? (await this.pages.get(name));
+        if (imported) all.set(name, imported);
+      }
+    }
+    const pages = [...all.values()];
+    const keys = pages.flatMap(({ names, importsAnything }) => (importsAnything ? this.toolbox.keys() : [...names]));
+    return {
+      session: keys.some((key) => this.toolbox.usesSession(key, context)),
+      forms: pages.some(({ usesForms }) => usesForms),
+    };
+  }
+}

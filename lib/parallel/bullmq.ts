@@ -1,0 +1,2 @@
+export { type SubmitOptions, submitSelection } from "./queue/submit.ts";
+export { startWorker, type WorkerOptions } from "./queue/worker.ts";

@@ -1,0 +1,67 @@
+import { FileChunks } from "../input/file-chunks.ts";
+import type { ReaderOptions } from "../input/options.ts";
+import { node } from "../input/platform.ts";
+import { Kind } from "../parse/kind.ts";
+import { Parser } from "../parse/parser.ts";
+import { Status } from "../parse/token.ts";
+import { goesUp, someField } from "../records/fields.ts";
+import type { Query } from "../records/query.ts";
+import type { XmlRangeAncestor } from "../records/range.ts";
+import { RecordStream } from "../records/record-stream.ts";
+
+/** How far into a file the first record is looked for, and how far past a nominal cut the next one. */
+const REACH = 2 ** 20;
+
+export interface Sample {
+  /** The first record's name as written, and what is open around it. */
+  name: string;
+  ancestors: XmlRangeAncestor[];
+}
+
+/** Looks at the head of a file. What it finds only makes guesses better. */
+export function sampleOf(file: string, query: Query, options: ReaderOptions): Sample {
+  const chunks = new FileChunks(file);
+  const parser = new Parser(chunks, options);
+  const stream = new RecordStream(parser, { ...query, fields: [], needsAncestors: true });
+  let isFound = false;
+  try {
+    for (let status = stream.next(); status !== Status.Ended && chunks.position < REACH; status = stream.next()) {
+      isFound = status === Status.Node;
+      if (isFound) break;
+      parser.fill();
+    }
+  } catch {
+    // The true reading will meet the same fault, in its turn.
+  }
+  parser.close();
+  const isOnRecord = isFound && !query.plan.needsContent && parser.node.kind <= Kind.EndElement;
+  const name = isOnRecord ? parser.node.name.text : (query.plan.names.at(-1) ?? "*");
+  return { name, ancestors: stream.ancestors.map((one) => ({ name: one.name, attributes: { ...one.attributes } })) };
+}
+
+/** A likely cut at or after `from`: right after the tag before the next start tag of that name. */
+export function guessCut(file: string, name: string, from: number): number {
+  const fs = node("fs");
+  const descriptor = fs.openSync(file, "r");
+  const start = new RegExp(`>[^<>]*<${/^[\w:.-]+$/.test(name) ? `${name.replaceAll(".", "\\.")}[\\s/>]` : "[^/!?]"}`);
+  try {
+    for (let size = 16 * 1024; ; size *= 8) {
+      const window = Buffer.allocUnsafe(size);
+      const text = window.toString("latin1", 0, fs.readSync(descriptor, window, 0, size, from));
+      const at = text.search(start);
+      if (at >= 0 || size >= REACH || text.length < size) return from + (at >= 0 ? at : text.indexOf(">")) + 1;
+    }
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+/** Whether a part reads the same under both lists. Attributes count only as far as the query can see them. */
+export function readsAlike(guessed: XmlRangeAncestor[], real: XmlRangeAncestor[], query: Query): boolean {
+  const seesAll = query.plan.testsAncestors || someField(query.fields ?? [], goesUp);
+  const telling = ({ name, attributes }: XmlRangeAncestor): unknown => [
+    name,
+    Object.entries(attributes).filter(([key]) => seesAll || key.startsWith("xml")),
+  ];
+  return JSON.stringify(guessed.map(telling)) === JSON.stringify(real.map(telling));
+}

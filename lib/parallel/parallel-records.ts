@@ -1,0 +1,89 @@
+import { parseLocation } from "../input/source.ts";
+import type { Field, FieldOptions, Fields, RecordOf } from "../records/field-types.ts";
+import type { Row } from "../records/fields.ts";
+import { queryOf } from "../records/query.ts";
+import { type RecordOptions, records } from "../records/records.ts";
+import type { XmlElement } from "../tree/element.ts";
+import { checkCount, oneThread, selectInParallel } from "./select.ts";
+
+export interface ParallelOptions extends RecordOptions {
+  /** How many threads read. By default, one for each core. */
+  jobs?: number;
+  /** About how many bytes a thread takes at a time. Default 2 MiB. */
+  partSize?: number;
+}
+
+const optionsOf = (field: Field): FieldOptions => {
+  const one = Array.isArray(field) ? field[0] : field;
+  return typeof one === "string" ? { path: one } : one;
+};
+
+/** Functions cannot be sent to a thread. */
+function withoutFunctions(fields: Fields): Fields {
+  const entries = Object.entries(fields).map(([name, field]) => {
+    const { as, fields: inner, ...rest } = optionsOf(field);
+    const one = { ...rest, as: typeof as === "function" ? undefined : as, fields: inner && withoutFunctions(inner) };
+    return [name, Array.isArray(field) ? [one] : one];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** A function that applies to a row the functions that were left out. */
+function finisherOf(fields: Fields): (row: Row) => Row {
+  const steps = Object.entries(fields).flatMap(([name, field]) => {
+    const { as, fields: inner } = optionsOf(field);
+    const finish = (inner ? finisherOf(inner) : as) as ((value: unknown) => unknown) | string | undefined;
+    return typeof finish === "function" ? [{ name, finish }] : [];
+  });
+  return (row) => {
+    for (const { name, finish } of steps) {
+      const value = row[name];
+      if (value !== null) row[name] = Array.isArray(value) ? value.map((item) => finish(item)) : finish(value);
+    }
+    return row;
+  };
+}
+
+/**
+ * What `records` gives, in the same order, read by several threads. Input that cannot be cut is read on one, with a
+ * `ONE_THREAD` warning. An `as` function runs on the caller's thread.
+ *
+ * @example
+ * for await (const row of parallelRecords("dump.xml", "row", { fields: { id: "@id" }, jobs: 4 })) await save(row);
+ */
+export function parallelRecords<const F extends Fields>(
+  file: string | URL,
+  path: string,
+  options: ParallelOptions & { fields: F },
+): AsyncIterable<RecordOf<F>>;
+export function parallelRecords(file: string | URL, path: string, options?: ParallelOptions): AsyncIterable<XmlElement>;
+export function parallelRecords(
+  file: string | URL,
+  path: string,
+  options: ParallelOptions & { fields?: Fields } = {},
+): AsyncIterable<unknown> {
+  const { fields, jobs, partSize, resolveEntity } = options;
+  const { offset, limit } = queryOf(path, options);
+  checkCount("jobs", jobs ?? 1);
+  checkCount("partSize", partSize ?? 1);
+  const location = typeof file === "string" || file instanceof URL ? parseLocation(file) : undefined;
+  return {
+    async *[Symbol.asyncIterator](): AsyncGenerator<unknown> {
+      if (typeof location === "string" && fields && !resolveEntity && jobs !== 1) {
+        const finish = finisherOf(fields);
+        const selection = { path, fields: withoutFunctions(fields), options, output: "rows" } as const;
+        for await (const { rows } of selectInParallel([location], selection, { offset, limit }, options)) {
+          for (const row of rows) yield finish(row as Row);
+        }
+        return;
+      }
+      const obstacle = !fields
+        ? "elements cannot pass between threads, so give fields"
+        : resolveEntity
+          ? "resolveEntity is set"
+          : "it is no local file";
+      if (jobs !== 1) options.onWarning?.(oneThread(typeof location === "string" ? location : "", obstacle));
+      yield* records(file, path, options);
+    },
+  };
+}

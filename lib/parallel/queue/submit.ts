@@ -1,0 +1,40 @@
+import { XmlError } from "../../base/errors.ts";
+import { writeWhole } from "../../edit/pending-file.ts";
+import type { ReaderOptions } from "../../input/options.ts";
+import { writeBatches } from "../../records/batches.ts";
+import type { Fields } from "../../records/field-types.ts";
+import { someField } from "../../records/fields.ts";
+import type { FormatOptions } from "../../records/formats.ts";
+import { compileSelection } from "../selection.ts";
+import { type Queueing, selectThroughQueue } from "./select.ts";
+
+export interface SubmitOptions extends Queueing, FormatOptions, Omit<ReaderOptions, "resolveEntity" | "baseUrl"> {
+  /** The file to write, whole or not at all. */
+  output: string;
+  /** As for `records`, but `as` cannot be a function. */
+  fields?: Fields;
+}
+
+/**
+ * Has workers select the records of a file that they share, and settles when the output is whole.
+ *
+ * @example
+ * const { count } = await submitSelection("/shared/dump.xml", "row", { redis, output: "rows.csv", format: "csv", fields });
+ */
+export async function submitSelection(file: string, path: string, options: SubmitOptions): Promise<{ count: number }> {
+  const { output, fields, format, allowFormulas } = options;
+  const selection = { path, fields, options, output: { format, allowFormulas } };
+  const { query, shape } = compileSelection(selection);
+  if (typeof output !== "string") throw new XmlError("BAD_CALL", "output must be the path of the file to write.");
+  if (someField(query.fields ?? [], ({ as }) => typeof as === "function")) {
+    throw new XmlError(
+      "BAD_CALL",
+      'A function cannot be sent to a worker. Use "number" or "boolean" for "as", or convert afterwards.',
+    );
+  }
+  return {
+    count: await writeWhole(output, (write) =>
+      writeBatches(selectThroughQueue(file, selection, options), shape, write),
+    ),
+  };
+}

@@ -1,0 +1,91 @@
+import { availableParallelism } from "node:os";
+import Tinypool from "tinypool";
+import { XmlError } from "../base/errors.ts";
+import { ignore } from "../base/maybe-promise.ts";
+import type { ReaderOptions } from "../input/options.ts";
+import type { Batch } from "../records/batches.ts";
+import { FileReading, type Part } from "./file-reading.ts";
+import { compileSelection, portable, type Selection, type Window } from "./selection.ts";
+import type { Outcome, Task } from "./thread.ts";
+
+const PART_SIZE = 2 * 2 ** 20;
+
+export interface Spread {
+  /** How many threads read. By default, one for each core. */
+  jobs?: number;
+  /** About how many bytes each takes at a time. */
+  partSize?: number;
+}
+
+export function oneThread(source: string, obstacle: string): XmlError {
+  return new XmlError("ONE_THREAD", `This input cannot be cut, so it is read on one thread: ${obstacle}.`, { source });
+}
+
+export function checkCount(name: string, count: number): number {
+  if (Number.isInteger(count) && count >= 1) return count;
+  throw new XmlError("BAD_CALL", `${name} must be a whole number, 1 or more.`);
+}
+
+interface Planned {
+  reading: FileReading;
+  part: Part;
+  ahead: Promise<Outcome | undefined> | undefined;
+}
+
+/**
+ * The records of local files, in order. Threads read a few parts ahead of the consumer and no further, so memory is
+ * bounded. The caller's thread reads whatever they got wrong.
+ */
+export async function* selectInParallel(
+  files: string[],
+  selection: Selection,
+  window: Window,
+  { jobs = availableParallelism(), partSize = PART_SIZE }: Spread,
+): AsyncGenerator<Batch> {
+  const options: ReaderOptions = selection.options;
+  const { query, shape } = compileSelection(selection);
+  const sent = { ...selection, options: portable(options) };
+  let pool: Tinypool | undefined;
+
+  function* plan(): Generator<Planned> {
+    for (const file of files) {
+      const reading = new FileReading(file, query, shape, options);
+      if (reading.obstacle) options.onWarning?.(oneThread(file, reading.obstacle));
+      for (const part of reading.parts(partSize)) {
+        const isAll = files.length === 1 && part.from.start === 0 && part.target === Infinity;
+        if (!isAll && reading.isRereadable) {
+          const resourceLimits = { maxYoungGenerationSizeMb: 12 };
+          pool ??= new Tinypool({
+            filename: new URL("./thread.js", import.meta.url).href,
+            minThreads: jobs,
+            maxThreads: jobs,
+            resourceLimits,
+            execArgv: [],
+          });
+        }
+        const ahead =
+          isAll || !reading.isRereadable ? undefined : pool?.run({ file, selection: sent, ...part } satisfies Task);
+        ahead?.catch(ignore);
+        yield { reading, part, ahead };
+      }
+    }
+  }
+
+  const parts = plan();
+  const planned: Planned[] = [];
+  try {
+    while (window.limit > 0) {
+      for (let next = parts.next(); !next.done && planned.push(next.value) < 2 * jobs; next = parts.next());
+      const first = planned.shift();
+      if (!first) return;
+      for await (const batch of first.reading.take(first.part, first.ahead, window)) {
+        options.signal?.throwIfAborted();
+        yield batch;
+      }
+      options.signal?.throwIfAborted();
+    }
+  } finally {
+    pool?.cancelPendingTasks();
+    await pool?.destroy();
+  }
+}

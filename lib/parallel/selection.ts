@@ -1,0 +1,36 @@
+import type { ReaderOptions } from "../input/options.ts";
+import type { Shape } from "../records/batches.ts";
+import type { Fields } from "../records/field-types.ts";
+import { type FormatOptions, formatOf } from "../records/formats.ts";
+import { type Query, queryOf } from "../records/query.ts";
+
+/** What to take and in what shape, as plain data that can be sent to a thread or a queue. */
+export interface Selection {
+  path: string;
+  fields?: Fields;
+  options: ReaderOptions;
+  output: FormatOptions | "rows" | "count";
+}
+
+/** The reader options that are plain data. */
+export function portable(options: ReaderOptions): ReaderOptions {
+  const { mode, encoding, ignoreDTD, xmlns, namespaces, variables, limits, baseUrl } = options;
+  return { mode, encoding, ignoreDTD, xmlns, namespaces, variables, limits, baseUrl: baseUrl && String(baseUrl) };
+}
+
+export function compileSelection({ path, fields, options, output }: Selection): { query: Query; shape: Shape } {
+  const query = queryOf(path, { namespaces: options.namespaces, variables: options.variables, fields });
+  if (output === "count") return { query: { ...query, fields: [] }, shape: output };
+  return { query, shape: output === "rows" ? output : formatOf(output, fields && Object.keys(fields)) };
+}
+
+/** How many records are still to be passed over, and still wanted, across files and parts. */
+export interface Window {
+  offset: number;
+  limit: number;
+}
+
+export function useUp(window: Window, matched: number): void {
+  window.limit -= Math.max(0, matched - window.offset);
+  window.offset = Math.max(0, window.offset - matched);
+}

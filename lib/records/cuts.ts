@@ -1,0 +1,140 @@
+import { codeOf, XmlError } from "../base/errors.ts";
+import { isWide } from "../input/encodings.ts";
+import { FileChunks } from "../input/file-chunks.ts";
+import type { ReaderOptions } from "../input/options.ts";
+import { node } from "../input/platform.ts";
+import { Kind } from "../parse/kind.ts";
+import { Parser } from "../parse/parser.ts";
+import { advance, type ItemPull, pullNodes } from "../parse/pull.ts";
+import { Status } from "../parse/token.ts";
+import type { XmlElement } from "../tree/element.ts";
+import { startToken } from "../tree/replay.ts";
+import type { Row } from "./fields.ts";
+import type { Query } from "./query.ts";
+import type { XmlRangeAncestor } from "./range.ts";
+import { RecordStream } from "./record-stream.ts";
+
+/** A point between two records, and all that reading on from it needs but for the file's own prolog. */
+export interface Cut {
+  /** In bytes. It lies right after a `>`. */
+  start: number;
+  line: number;
+  column: number;
+  ancestors: XmlRangeAncestor[];
+  /** How many characters entities have added before it. */
+  added?: number;
+}
+
+export const FILE_START: Cut = { start: 0, line: 1, column: 1, ancestors: [] };
+
+/** Reads a file's declaration and DTD. The parser that it gives is closed, on the root element. */
+function readProlog(file: string, options: ReaderOptions): Parser {
+  const parser = new Parser(new FileChunks(file), { ...options, onWarning: undefined, onProgress: undefined });
+  for (const nodes = pullNodes(parser); advance(nodes) && parser.node.kind !== Kind.Element; );
+  parser.close();
+  return parser;
+}
+
+/** The file's encoding if the file can be read from a point in its middle, else why it cannot. */
+export function cuttingOf(
+  file: string,
+  query: Query,
+  options: ReaderOptions,
+): { encoding?: string; obstacle?: string } {
+  if (options.mode === "lenient" || options.mode === "html") return { obstacle: `it is read in ${options.mode} mode` };
+  if (query.plan.countsPositions) return { obstacle: "the path counts positions" };
+  if (options.limits?.bytes !== undefined && options.limits.bytes < Infinity)
+    return { obstacle: "limits.bytes is set" };
+  if (node("fs").statSync(file, { throwIfNoEntry: false })?.isFile() === false)
+    return { obstacle: "it is no regular file" };
+  try {
+    const { encoding = "" } = readProlog(file, options).input;
+    return isWide(encoding) || encoding === "iso-2022-jp"
+      ? { obstacle: `it is in ${encoding.toUpperCase()}` }
+      : { encoding };
+  } catch (error) {
+    if (codeOf(error) === "ASYNC_SOURCE") return { obstacle: "it is compressed" };
+    throw error;
+  }
+}
+
+/** A parser that starts at a cut, as if it had read all before it. */
+function resume(chunks: FileChunks, cut: Cut, options: ReaderOptions): Parser {
+  const parser = new Parser(chunks, options);
+  if (cut.start === 0) return parser;
+  const prolog = readProlog(chunks.location as string, options);
+  const { document } = parser;
+  chunks.position = document.base = document.tokenStart = cut.start;
+  parser.input.assume(prolog.input.encoding as string);
+  document.locator.moveTo(cut.start, cut);
+  document.version = prolog.document.version;
+  document.standalone = prolog.document.standalone;
+  document.pristine = false;
+  parser.dtd = prolog.dtd?.moveTo(document, cut.added ?? 0);
+  parser.plant(cut.ancestors.map(({ name, attributes }) => startToken(name, attributes)).values(), false);
+  return parser;
+}
+
+/**
+ * Gives the records from one cut to the first place, at or after a target, where another can be made. That place is
+ * exact: the parser has read all up to it. After it, `aim` lets the reading go on to another.
+ */
+export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements ItemPull<T> {
+  readonly parser: Parser;
+  readonly stream: RecordStream<T>;
+  /** Where the reading has stopped, unless that is the end of the file. */
+  cut: Cut | undefined = undefined;
+  private readonly chunks: FileChunks;
+  private isFixed = false;
+
+  constructor(file: { path: string; name: string }, from: Cut, query: Query, options: ReaderOptions) {
+    this.chunks = new FileChunks(file.path, file.name);
+    this.parser = resume(this.chunks, from, options);
+    this.stream = new RecordStream(this.parser, { ...query, needsAncestors: true });
+    this.stream.warnsOfNoMatch = from.start === 0;
+  }
+
+  get current(): T {
+    return this.stream.current;
+  }
+
+  aim(target: number): this {
+    this.cut = undefined;
+    this.chunks.end =
+      target === Infinity ? target : this.chunks.offsetAfter(">", Math.max(target - 1, this.chunks.position));
+    return this;
+  }
+
+  /** Like `aim`, for a place that is known to be a cut. */
+  stopAt(end: number): this {
+    this.chunks.end = end;
+    this.isFixed = true;
+    return this;
+  }
+
+  next(): Status {
+    const { chunks, parser, stream } = this;
+    const status = stream.next();
+    if (status !== Status.Starved || chunks.position < chunks.end) return status;
+    const { open, locator } = parser.document;
+    if (parser.isBetweenTokens && stream.isBetweenRecords && open.length > 0) {
+      const ancestors = stream.ancestors.map(({ name, attributes }) => ({ name, attributes: { ...attributes } }));
+      this.cut = {
+        start: chunks.position,
+        ...locator.position(locator.end),
+        ancestors,
+        added: parser.dtd?.growth.added,
+      };
+      return Status.Ended;
+    }
+    if (this.isFixed && parser.input.isDrained) {
+      const reason = "This range does not end between two records. Read it with the options that it was cut with.";
+      throw parser.fail(new XmlError("BAD_RANGE", reason, { source: chunks.name }));
+    }
+    // Inside a record, no cut can come before its end tag.
+    const record = parser.isBetweenTokens && !stream.isBetweenRecords ? open[stream.ancestors.length].text : "";
+    const from = /^[!-~]+$/.test(record) ? chunks.offsetAfter(`</${record}`, chunks.position) : chunks.position;
+    chunks.end = from === Infinity ? from : chunks.offsetAfter(">", from);
+    return status;
+  }
+}

@@ -1,0 +1,42 @@
+import { after } from "../../base/maybe-promise.ts";
+import { defineTag } from "../../render/define-tag.ts";
+import type { PageState } from "../../render/page.ts";
+import { toBoolean } from "../coerce.ts";
+import { childTags, PART_OF_PARENT } from "../page-body.ts";
+import { TEST } from "./if.ts";
+
+export const chooseTag = defineTag({
+  name: "choose",
+  description: "Runs the first of its when tags whose test is true, or else its otherwise.",
+  check(site) {
+    const names = childTags(site, ["when", "otherwise"]).map(({ definition }) => definition.name);
+    if (!/^(when,)*when(,otherwise)?$/.test(names.join()))
+      throw site.error("needs one or more when tags, and then at most one otherwise.");
+  },
+  link(site, layout) {
+    const branches = childTags(site, ["when", "otherwise"]).map((branch) => ({
+      test: branch.withValues((_, { test }) => !branch.has("test") || toBoolean(test)),
+      body: branch.body(layout),
+    }));
+    const runFrom = (page: PageState, at: number): void | Promise<void> =>
+      at < branches.length
+        ? after(branches[at].test(page), (passes) => (passes ? branches[at].body(page) : runFrom(page, at + 1)))
+        : undefined;
+    layout.add((page) => runFrom(page, 0));
+  },
+});
+
+export const whenTag = defineTag({
+  name: "when",
+  description: "One branch of a choose.",
+  attributes: { test: TEST },
+  parent: "choose",
+  ...PART_OF_PARENT,
+});
+
+export const otherwiseTag = defineTag({
+  name: "otherwise",
+  description: "The last branch of a choose.",
+  parent: "choose",
+  ...PART_OF_PARENT,
+});

@@ -1,0 +1,106 @@
+import { after, always, ignore, type MaybePromise } from "../../base/maybe-promise.ts";
+import { defineTag } from "../../render/define-tag.ts";
+import type { PageState, Step } from "../../render/page.ts";
+import { repeat } from "../../render/steps.ts";
+import type { AttributeValues } from "../../render/tag-types.ts";
+import { isPlainObject } from "../coerce.ts";
+
+const attributes = {
+  items: { type: "any", description: "Any iterable, async too; an object or Map; or text with commas." },
+  var: { variable: true, literal: true, description: "A page variable for the item." },
+  varStatus: {
+    variable: true,
+    literal: true,
+    description: "A page variable with index, count, first, last and current.",
+  },
+  begin: { type: "number", description: "The first index." },
+  end: { type: "number", description: "The last index." },
+  step: { type: "number", description: "Takes every so many items." },
+} as const;
+
+type Items = Iterator<unknown> | AsyncIterator<unknown>;
+
+function* counting(from: number): Generator<number> {
+  for (let number = from; ; number++) yield number;
+}
+
+function itemsOf(value: unknown): Items {
+  if (value === undefined || value === "") return [].values();
+  if (typeof value === "string") return value.split(",").values();
+  const entries = value instanceof Map ? [...value] : isPlainObject(value) ? Object.entries(value) : undefined;
+  if (entries) return entries.map(([key, item]) => ({ key, value: item })).values();
+  const source = Object(value);
+  if (Symbol.asyncIterator in source) return source[Symbol.asyncIterator]();
+  return Symbol.iterator in source ? source[Symbol.iterator]() : [value].values();
+}
+
+function loop(
+  page: PageState,
+  items: Items,
+  firstIndex: number,
+  values: AttributeValues<typeof attributes>,
+  body: Step,
+): MaybePromise<void> {
+  const { var: name, varStatus, begin = 0, end = Infinity, step = 1 } = values;
+  const { variables } = page;
+  let index = firstIndex - 1;
+  let count = 0;
+  let ahead: { current: unknown; index: number } | undefined;
+  const publish = (item: typeof ahead, last: boolean): true => {
+    if (name !== undefined) variables.set(name, item?.current);
+    if (varStatus !== undefined)
+      variables.set(varStatus, { ...item, count: ++count, first: count === 1, last, begin, end, step });
+    return true;
+  };
+  // An item that is passed over takes a turn of the loop too, so that any number of them needs no recursion.
+  let isReady = false;
+  let isDone = false;
+  const take = ({ done, value }: IteratorResult<unknown>): boolean => {
+    isDone = Boolean(done);
+    const isWanted = !done && ++index >= begin && (index - begin) % step === 0;
+    const item = isWanted ? { current: value, index } : undefined;
+    // Only `last` needs a look ahead, so only with a status is an item held back.
+    const due = varStatus === undefined ? item : isWanted || done ? ahead : undefined;
+    if (isWanted) ahead = item;
+    isReady = due !== undefined && publish(due, isDone);
+    return isReady || !isDone;
+  };
+  const advance = (): MaybePromise<boolean> =>
+    !isDone && after(index < end ? items.next() : { done: true, value: undefined }, take);
+  return repeat(page, advance, () => (isReady ? body(page) : undefined));
+}
+
+export const forEachTag = defineTag({
+  name: "forEach",
+  description: "Runs its body for each item, or for each number from begin to end.",
+  attributes,
+  check(site) {
+    if (!site.has("items") && !(site.has("begin") && site.has("end")))
+      throw site.error("needs items, or both begin and end.");
+  },
+  link(site, layout) {
+    const body = site.body(layout);
+    const names = [site.fixed.var, site.fixed.varStatus].filter((name) => name !== undefined);
+    layout.add(
+      site.withValues((page, values) => {
+        const { begin = 0, step = 1, end } = values;
+        if (!Number.isInteger(begin) || begin < 0 || !Number.isInteger(step) || step < 1) {
+          throw site.error("needs a begin of 0 or more and a step of 1 or more.");
+        }
+        const items = site.has("items") || end === undefined ? itemsOf(values.items) : counting(begin);
+        const outer = names.map((name) => ({ name, had: page.variables.has(name), value: page.variables.get(name) }));
+        const close = (): void => void Promise.resolve(items.return?.()).catch(ignore);
+        return always(
+          () => page.output.guard(close, () => loop(page, items, site.has("items") ? 0 : begin, values, body)),
+          () => {
+            close();
+            for (const { name, had, value } of outer) {
+              if (had) page.variables.set(name, value);
+              else page.variables.delete(name);
+            }
+          },
+        );
+      }),
+    );
+  },
+});

@@ -1,0 +1,37 @@
+import { defineTag } from "../../render/define-tag.ts";
+import { Raw } from "../../render/fragment.ts";
+import { capturing } from "../../render/layout.ts";
+import type { Host } from "../../render/page.ts";
+import type { Origin } from "../../render/tag-site.ts";
+
+export const importTag = defineTag({
+  name: "import",
+  description: "Renders another page, or prints a file or URL as it is.",
+  attributes: {
+    url: { required: true, description: "A page or file under the root, or a URL on an allowed host." },
+    var: { variable: true, literal: true, description: "A page variable to set, in place of printing." },
+    charEncoding: { description: "The encoding of a file or URL." },
+  },
+  body: false,
+  link(site, layout) {
+    const { mode } = layout.context;
+    const print = site.has("var") ? undefined : layout.valuePrinter(undefined, site.origin);
+    layout.add(
+      site.withValues(async (page, { url, var: variable = "", charEncoding }) => {
+        const imported = await (page.host as Host).import(url, site.origin as Origin, charEncoding);
+        if (typeof imported === "string")
+          return print ? print(page, new Raw(imported)) : void page.variables.set(variable, imported);
+        const { name, fragment } = imported;
+        if (page.importing.includes(name))
+          throw site.error(`makes a cycle: ${[...page.importing, name].join(" → ")}.`, "BAD_PAGE");
+        page.importing.push(name);
+        try {
+          if (print) await print(page, fragment);
+          else page.variables.set(variable, new Raw(await capturing(fragment, mode)(page), true));
+        } finally {
+          page.importing.pop();
+        }
+      }),
+    );
+  },
+});

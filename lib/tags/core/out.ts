@@ -1,0 +1,27 @@
+import { defineTag } from "../../render/define-tag.ts";
+import { trimmed } from "../page-body.ts";
+import { ESCAPE_ATTRIBUTE } from "../sax/current.ts";
+
+export const outTag = defineTag({
+  name: "out",
+  description: "Prints a value; if that is null, the default or the body.",
+  attributes: {
+    value: { type: "any", required: true, description: "The value." },
+    default: { type: "any", description: "What to print for null." },
+    escapeXml: { type: "boolean", literal: true, description: "With false, the same as escape none." },
+    escape: ESCAPE_ATTRIBUTE,
+  },
+  link(site, layout) {
+    const wanted = site.fixed.escape ?? (site.fixed.escapeXml === false ? "none" : undefined);
+    layout.check(wanted, site.origin);
+    const print = layout.valuePrinter(wanted, site.origin);
+    const body =
+      site.content.length > 0 ? layout.body(`The body of ${site.name}`, trimmed(site.content), site.origin) : undefined;
+    layout.add(
+      site.withValues((page, values) => {
+        const value = values.value ?? values.default;
+        return value === undefined && body ? body(page) : print(page, value);
+      }),
+    );
+  },
+});

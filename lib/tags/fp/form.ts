@@ -1,0 +1,113 @@
+import { XmlError } from "../../base/errors.ts";
+import { brief } from "../../base/excerpt.ts";
+import { suggest } from "../../base/nearest.ts";
+import { type Anchor, type EditedDocument, editError } from "../../edit/document.ts";
+import { Transaction } from "../../edit/transaction.ts";
+import type { PageState } from "../../render/page.ts";
+import type { TagSite } from "../../render/tag-site.ts";
+import { XmlElement } from "../../tree/element.ts";
+import { xpathEvaluator } from "../../tree/evaluate.ts";
+import { NO_BINDINGS } from "../../tree/plans.ts";
+
+export const WRITE_MODES = ["replace", "insert-before", "insert-after"];
+
+export interface Resource {
+  path: string;
+  name: string;
+  select: string;
+  mode: string;
+}
+
+export interface OpenResource extends Resource {
+  document: EditedDocument;
+  selected: Anchor;
+  /** In an insert mode, the element that the first write made. */
+  inserted?: Anchor;
+}
+
+export interface FormError {
+  id: string;
+  message: string;
+  toString(): string;
+}
+
+/** What the `fp` tags of one render share. */
+export class Form {
+  readonly isPost: boolean;
+  readonly transaction: Transaction;
+  /** What `${fp.errors}` gives. */
+  readonly errors: FormError[] = [];
+  /** For each error, its cause and where in the output its tag stood. */
+  readonly faults: { error: XmlError; offset: number | undefined }[] = [];
+  redirect: string | undefined = undefined;
+  /** A resource that failed is `null`: its error has been flagged once, and tags that use it do nothing. */
+  readonly resources = new Map<string, Resource | OpenResource | null>();
+
+  constructor(
+    readonly method: string,
+    expected?: Map<string, string>,
+  ) {
+    this.isPost = method === "POST";
+    this.transaction = new Transaction(this.isPost, expected);
+  }
+
+  flag(error: XmlError, offset?: number): void {
+    // A system error's own words may hold a path of the server.
+    const reason = error.code === "IO" && error.source ? "It could not be read." : error.reason;
+    const message =
+      error.source && error.code !== "BAD_PATH"
+        ? `${error.source}${error.line ? `:${error.line}` : ""}: ${reason}`
+        : reason;
+    this.errors.push({ id: `fp-${this.errors.length + 1}`, message, toString: () => message });
+    this.faults.push({ error, offset });
+  }
+
+  /** Reads a resource's file and selects its node, at its first use. */
+  async open(id: string): Promise<OpenResource | null> {
+    const resource = this.resources.get(id);
+    if (resource === undefined)
+      throw editError(`There is no resource "${brief(id)}". ${suggest(id, this.resources.keys())}`);
+    if (resource === null || "document" in resource) return resource;
+    this.resources.set(id, null);
+    const document = await this.transaction.open(resource.path, resource.name);
+    const [found] = xpathEvaluator(resource.select, NO_BINDINGS)([document.root]);
+    if (!(found instanceof XmlElement))
+      throw editError(`"${brief(resource.select)}" selects no element in "${resource.name}".`);
+    const opened = { ...resource, document, selected: document.anchor(document.spanOf(found)) };
+    this.resources.set(id, opened);
+    return opened;
+  }
+
+  /** A resource for a tag that changes it. */
+  openToEdit(id: string): Promise<OpenResource | null> {
+    if (this.isPost) return this.open(id);
+    throw editError(`Only a POST changes a file, and this is a ${this.method}. Put the tag inside fp:if-post.`);
+  }
+}
+
+const forms = new WeakMap<PageState, Form>();
+
+export function attachForm(page: PageState, form: Form): void {
+  forms.set(page, form);
+}
+
+export function formOf(page: PageState, site: Pick<TagSite, "error">): Form {
+  const form = forms.get(page);
+  if (form) return form;
+  throw site.error("stands in a page that is imported by an expression. Import it by a fixed name, or include it.");
+}
+
+/** Runs a tag's work. A fault in it is flagged in the page, which goes on. */
+export async function flagging(
+  page: PageState,
+  site: Pick<TagSite, "error">,
+  work: (form: Form) => Promise<void>,
+): Promise<void> {
+  const form = formOf(page, site);
+  try {
+    await work(form);
+  } catch (error) {
+    if (!(error instanceof XmlError) || error.code === "EXPRESSION" || error.code === "BAD_TAG") throw error;
+    form.flag(error, page.output.length);
+  }
+}

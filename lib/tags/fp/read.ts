@@ -1,0 +1,47 @@
+import { ownText } from "../../edit/edits.ts";
+import { defineTag } from "../../render/define-tag.ts";
+import { Raw } from "../../render/fragment.ts";
+import { serializeNode, xpathEvaluator } from "../../tree/evaluate.ts";
+import { isLeaf, type TreeNode } from "../../tree/leaf.ts";
+import { NO_BINDINGS } from "../../tree/plans.ts";
+import { escapeText } from "../../tree/serialize.ts";
+import { ESCAPE_ATTRIBUTE } from "../sax/current.ts";
+import { flagging } from "./form.ts";
+
+export const AS = {
+  values: ["string", "node"],
+  literal: true,
+  description: "As text, the default, or as XML.",
+} as const;
+
+const asText = (node: TreeNode): string => (isLeaf(node) ? node.value : ownText(node));
+const asXml = (node: TreeNode): string =>
+  isLeaf(node) && (node.type === "attribute" || node.index < 0) ? escapeText(node.value) : serializeNode(node);
+
+export const readTag = defineTag({
+  name: "read",
+  description: "Prints what an XPath selects in a resource.",
+  attributes: {
+    from: { required: true, description: "The id of the resource." },
+    select: { type: "path", required: true, description: "An XPath from the resource's element." },
+    as: AS,
+    escape: ESCAPE_ATTRIBUTE,
+  },
+  body: false,
+  link(site, layout) {
+    const wanted = site.fixed.escape;
+    layout.check(wanted, site.origin);
+    const print = layout.valuePrinter(wanted, site.origin);
+    layout.add(
+      site.withValues((page, { from, select, as }) =>
+        flagging(page, site, async (form) => {
+          const resource = await form.open(from);
+          if (!resource) return;
+          const nodes = xpathEvaluator(select, NO_BINDINGS)([resource.document.resolve(resource.selected).element]);
+          const text = nodes.map(as === "node" ? asXml : asText).join("");
+          await print(page, as === "node" && wanted === undefined ? new Raw(text, true) : text);
+        }),
+      ),
+    );
+  },
+});

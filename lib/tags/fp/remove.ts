@@ -1,0 +1,20 @@
+import { remove } from "../../edit/edits.ts";
+import { defineTag } from "../../render/define-tag.ts";
+import { flagging } from "./form.ts";
+
+export const removeTag = defineTag({
+  name: "remove",
+  description: "Deletes the element that a resource has selected.",
+  attributes: { from: { required: true, description: "The id of the resource." } },
+  body: false,
+  link(site, layout) {
+    layout.add(
+      site.withValues((page, { from }) =>
+        flagging(page, site, async (form) => {
+          const resource = await form.openToEdit(from);
+          if (resource) await remove(resource.document, resource.selected);
+        }),
+      ),
+    );
+  },
+});

@@ -1,0 +1,55 @@
+import { brief } from "../../base/excerpt.ts";
+import { editError } from "../../edit/document.ts";
+import { bindPath } from "../../path/bind.ts";
+import { defineTag } from "../../render/define-tag.ts";
+import { capturing } from "../../render/layout.ts";
+import type { Host } from "../../render/page.ts";
+import type { Tag } from "../../render/tag-types.ts";
+import { childTags, interleaving, PART_OF_PARENT } from "../page-body.ts";
+import { flagging, WRITE_MODES } from "./form.ts";
+
+const PARTS = ["resource-file", "resource-node", "default-mode"];
+
+export const resourceTag = defineTag({
+  name: "resource",
+  description: "Names a file, and the element in it that reads and writes start from.",
+  attributes: { id: { required: true, description: "What other tags call it." } },
+  check(site) {
+    const names = childTags(site, PARTS).map(({ definition }) => definition.name);
+    const isSound =
+      names.includes("resource-file") && names.includes("resource-node") && new Set(names).size === names.length;
+    if (!isSound) throw site.error("needs one resource-file and one resource-node, and may have one default-mode.");
+  },
+  link(site, layout) {
+    const children = childTags(site, PARTS);
+    const [file, node, mode] = PARTS.map(
+      (name) => children.find(({ definition }) => definition.name === name)?.content ?? [],
+    );
+    const [fileOf, nodeOf, modeOf] = [capturing(file), interleaving(node), capturing(mode)];
+    layout.add(
+      site.withValues((page, { id }) =>
+        flagging(page, site, async (form) => {
+          form.resources.set(id, null);
+          const name = (await fileOf(page)).trim();
+          const { literals, values } = await nodeOf(page);
+          const wanted = (await modeOf(page)).trim() || "replace";
+          if (!WRITE_MODES.includes(wanted))
+            throw editError(`"${brief(wanted)}" is no mode. Use ${WRITE_MODES.join(", ")}.`);
+          const path = (page.host as Host).fence.file(name, site.origin?.folder);
+          form.resources.set(id, { path, name, select: bindPath(literals, values), mode: wanted });
+          // A miss is flagged here, where the resource stands.
+          await form.open(id);
+        }),
+      ),
+    );
+  },
+});
+
+const part = (name: string, description: string): Tag<Record<never, never>> =>
+  defineTag({ name, description, parent: "resource", ...PART_OF_PARENT });
+
+export const resourceParts = [
+  part("resource-file", "The file, under the root."),
+  part("resource-node", "An XPath from the root element. The first match is selected."),
+  part("default-mode", "replace, insert-before or insert-after."),
+];

@@ -1,0 +1,40 @@
+import { applyWrite, insertBeside, writeOf } from "../../edit/edits.ts";
+import { defineTag, TagFragment } from "../../render/define-tag.ts";
+import { capturing } from "../../render/layout.ts";
+import { hasMarkup, trimmed } from "../page-body.ts";
+import { flagging } from "./form.ts";
+import { AS, readTag } from "./read.ts";
+
+export const writeTag = defineTag({
+  name: "write",
+  description: "Writes its body into a resource, creating what is missing of the path.",
+  attributes: {
+    to: { required: true, description: "The id of the resource." },
+    select: { required: true, description: "A simple path from the resource's element, such as a/b or a/@c." },
+    as: AS,
+  },
+  link(site, layout) {
+    const asNode = site.fixed.as === "node";
+    // Among the author's markup or nodes that are read, a value is text. Alone, it is the XML itself.
+    const hasRead = site.content.some(
+      (item) => item instanceof TagFragment && item.site.definition === readTag.definition,
+    );
+    const capture = capturing(trimmed(site.content), asNode && (hasRead || hasMarkup(site.content)) ? "xml" : "none");
+    layout.add(
+      site.withValues((page, { to, select }) =>
+        flagging(page, site, async (form) => {
+          const resource = await form.openToEdit(to);
+          if (!resource) return;
+          page.forbidden = "";
+          const text = await capture(page);
+          // Escaping puts U+FFFD for a character that XML forbids, but a write must refuse it.
+          const write = writeOf(select, text + page.forbidden, asNode);
+          const { document, selected, mode } = resource;
+          if (mode !== "replace")
+            resource.inserted ??= await insertBeside(document, selected, mode === "insert-before");
+          await applyWrite(document, resource.inserted ?? selected, write);
+        }),
+      ),
+    );
+  },
+});

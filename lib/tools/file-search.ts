@@ -1,0 +1,77 @@
+import type { ReaderOptions } from "../input/options.ts";
+import { Parser } from "../parse/parser.ts";
+import { advanceAsync, drainAsync, type ItemPull } from "../parse/pull.ts";
+import { type Cut, Cutter, cuttingOf, FILE_START } from "../records/cuts.ts";
+import type { Row } from "../records/fields.ts";
+import type { Query } from "../records/query.ts";
+import { RecordStream } from "../records/record-stream.ts";
+import type { XmlElement } from "../tree/element.ts";
+
+export type Found = XmlElement | Row;
+
+/** A place in the file from which a page can be read, and how many results lie before it. */
+export interface Bookmark {
+  cut: Cut;
+  before: number;
+}
+
+export interface Search {
+  file: { path: string; name: string; size: number };
+  query: Query;
+  options: ReaderOptions;
+  matches(record: Found): boolean;
+  /** The results wanted. */
+  start: number;
+  count: number;
+}
+
+const MOST_BOOKMARKS = 64;
+const LEAST_STRIDE = 256 * 1024;
+
+function openAt({ file, query, options }: Search, cut: Cut): ItemPull<Found> {
+  return cut.start > 0
+    ? new Cutter(file, cut, query, options)
+    : new RecordStream(new Parser(file.path, options), query);
+}
+
+/** Reads the whole file once. Gives the number of results, the page, and bookmarks for other pages. */
+export async function searchFile(search: Search): Promise<{ total: number; page: Found[]; bookmarks: Bookmark[] }> {
+  const { file, query, options, start, count } = search;
+  const cutter = cuttingOf(file.path, query, options).obstacle
+    ? undefined
+    : new Cutter(file, FILE_START, query, options);
+  const pull = cutter ?? openAt(search, FILE_START);
+  const stride = Math.max(LEAST_STRIDE, Math.ceil(file.size / MOST_BOOKMARKS));
+  const bookmarks: Bookmark[] = [];
+  let page: Found[] = [];
+  let total = 0;
+  try {
+    for (let cut: Cut | undefined = FILE_START; cut; cut = cutter?.cut) {
+      bookmarks.push({ cut, before: total });
+      cutter?.aim(cut.start + stride);
+      for (let more = advanceAsync(pull); more === true || (await more); more = advanceAsync(pull)) {
+        if (!search.matches(pull.current)) continue;
+        // Until the page begins, the latest result is held: it is the page if the index lies past the end.
+        if (total <= start) page = [pull.current];
+        else if (total < start + count) page.push(pull.current);
+        total++;
+      }
+    }
+  } finally {
+    pull.parser.close();
+  }
+  return { total, page, bookmarks };
+}
+
+/** Reads only from the last bookmark before the page to the page's end. */
+export async function readPage(search: Search, bookmarks: readonly Bookmark[]): Promise<Found[]> {
+  const { cut, before } = bookmarks.findLast((one) => one.before <= search.start) as Bookmark;
+  const pull = openAt(search, cut);
+  const page: Found[] = [];
+  let seen = before;
+  await drainAsync(pull, () => {
+    if (search.matches(pull.current) && seen++ >= search.start && page.push(pull.current) === search.count)
+      pull.parser.close();
+  });
+  return page;
+}

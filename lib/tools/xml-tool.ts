@@ -1,0 +1,303 @@
+import { isName } from "../base/characters.ts";
+import { codeOf, messageOf } from "../base/errors.ts";
+import { brief } from "../base/excerpt.ts";
+import type { Chunks } from "../input/chunks.ts";
+import type { Fence } from "../input/fence.ts";
+import { HttpChunks, PLAIN_FETCHER } from "../input/http-chunks.ts";
+import type { ReaderOptions, XmlSource } from "../input/options.ts";
+import { Parser } from "../parse/parser.ts";
+import { loadDocument, loadDocumentAsync } from "../tree/document.ts";
+import { XmlElement, type XmlElementJson } from "../tree/element.ts";
+import { serializeNode } from "../tree/evaluate.ts";
+import { isLeaf, type TreeNode, textOf } from "../tree/leaf.ts";
+import { pathTo } from "../tree/node-path.ts";
+import { findNodes, stepFrom } from "./find.ts";
+import { type Properties, SafeConfig } from "./safe-config.ts";
+import { configuredLocation, fenceOf, readerOptionsOf } from "./tool-source.ts";
+import type { ValueParser } from "./value-parser.ts";
+
+/** What a tool shares with all that are made from it. */
+interface Settings {
+  /** The tool that was configured. */
+  origin: XmlTool;
+  options: ReaderOptions;
+  fence: Fence | undefined;
+}
+
+class Derived {
+  constructor(
+    readonly nodes: readonly TreeNode[],
+    readonly settings: Settings,
+  ) {}
+}
+
+function parentOf(node: TreeNode): XmlElement | undefined {
+  return !isLeaf(node) ? node.parent : node.isOutside || node.type === "document" ? undefined : node.owner;
+}
+
+/**
+ * Navigates a document that is held in memory. Any property that is not one of its members is an attribute or the
+ * child elements of that name. It never changes, and where it fails it logs and gives `null`.
+ *
+ * @example
+ * const shop = new XmlTool({ file: "shop.xml" });
+ * console.log(shop.book.first.title.text, shop.find("//book[price > 10]")?.size());
+ */
+export class XmlTool extends SafeConfig {
+  static readonly defaultKey = "xml";
+  static readonly usesSession = false;
+  // biome-ignore lint/suspicious/noExplicitAny: the names come from the document, and give tools or strings
+  readonly [name: string]: any;
+
+  #nodes: readonly TreeNode[] = [];
+  #settings: Settings = { origin: this, options: {}, fence: undefined };
+  /** Loads a configured document that must be waited for. */
+  #load: (() => Promise<void>) | undefined;
+  #loading: Promise<void> | undefined;
+
+  /** Takes elements to wrap, or what `configure` takes: `{ safeMode, resource | file, source | url }`. */
+  constructor(given?: XmlElement | readonly XmlElement[] | Properties) {
+    super();
+    if (given instanceof Derived) {
+      this.#nodes = given.nodes;
+      this.#settings = given.settings;
+    } else if (given instanceof XmlElement) this.#nodes = [given];
+    else if (Array.isArray(given)) this.#nodes = [...given];
+    else if (given) this.configure(given as Properties);
+  }
+
+  override configure(properties: Properties = {}): void {
+    if (this.#settings.origin === this) super.configure(properties);
+  }
+
+  override isConfigLocked(): boolean {
+    return this.#settings.origin !== this || super.isConfigLocked();
+  }
+
+  override isSafeMode(): boolean {
+    return this.#settings.origin === this ? super.isSafeMode() : this.#settings.origin.isSafeMode();
+  }
+
+  /** Settles once a configured URL or gzip file has been read. */
+  init(): Promise<void> | undefined {
+    this.#loading ??= this.#load?.();
+    return this.#loading;
+  }
+
+  /** A new tool for XML text. */
+  parse(xml: unknown): XmlTool | null {
+    if (xml === null || xml === undefined) return null;
+    return this.#try("parse", () => this.#wrap(loadDocument(this.#parser({ xmlString: String(xml) }))));
+  }
+
+  /** A new tool for a local file; `null` in safe mode. */
+  read(file: string | URL): XmlTool | null {
+    return this.#try(`read ${brief(String(file))}`, () => this.#wrap(loadDocument(this.#open(file))));
+  }
+
+  /** A new tool for a URL or a file; `null` in safe mode. */
+  async fetch(url: string | URL): Promise<XmlTool | null> {
+    try {
+      return this.#wrap(await loadDocumentAsync(this.#open(url)));
+    } catch (error) {
+      return this.#report("fetch", error);
+    }
+  }
+
+  /** The attribute of that name; else for a number, that one of the held nodes; else what the path selects from them. */
+  get(key: string | number | null | undefined): XmlTool | string | null {
+    if (key === null || key === undefined || this.#nodes.length === 0) return null;
+    const path = String(key);
+    if (/^-?\d+$/.test(path)) return this.#wrapOne(this.#nodes[Number(path)]);
+    return this.attr(path) ?? this.#try(`get ${brief(path)}`, () => this.#wrap(stepFrom(this.#nodes, path)));
+  }
+
+  /** XPath 1.0 from each held node. A path with no `/` is looked for in the whole document. */
+  find(xpath: unknown): XmlTool | null {
+    if (xpath === null || xpath === undefined || this.#nodes.length === 0) return null;
+    return this.#try(`find ${brief(String(xpath))}`, () => this.#wrap(findNodes(this.#nodes, String(xpath))));
+  }
+
+  /** An attribute of the first node. */
+  attr(name: unknown): string | null {
+    const [first] = this.#nodes;
+    return first instanceof XmlElement ? first.attr(String(name)) : null;
+  }
+
+  /** The attributes of the first node, or `null` if that is no element. */
+  attributes(): Readonly<Record<string, string>> | null {
+    const [first] = this.#nodes;
+    return first instanceof XmlElement ? Object.freeze(first.attributes) : null;
+  }
+
+  /** The child elements of all held nodes. With none, the tool is empty. */
+  children(): XmlTool | null {
+    return this.isEmpty() ? null : this.#derive(this.#nodes.flatMap((node) => (isLeaf(node) ? [] : node.children)));
+  }
+
+  /** The parent of each held node, each once. */
+  parents(): XmlTool | null {
+    return this.#wrap([...new Set(this.#nodes.flatMap((node) => parentOf(node) ?? []))]);
+  }
+
+  isEmpty(): boolean {
+    return this.#nodes.length === 0;
+  }
+
+  size(): number {
+    return this.#nodes.length;
+  }
+
+  /** The first node: an element, or the value of any other. */
+  node(): XmlElement | string | null {
+    const [first = null] = this.#nodes;
+    return first && isLeaf(first) ? textOf(first) : first;
+  }
+
+  /** A tool for each held node. */
+  *iterator(): IterableIterator<XmlTool> {
+    for (const node of this.#nodes) yield this.#derive([node]);
+  }
+
+  [Symbol.iterator](): IterableIterator<XmlTool> {
+    return this.iterator();
+  }
+
+  getFirst(): XmlTool | null {
+    return this.#wrapOne(this.#nodes[0]);
+  }
+
+  getLast(): XmlTool | null {
+    return this.#wrapOne(this.#nodes.at(-1));
+  }
+
+  /** The parent of the first node. */
+  getParent(): XmlTool | null {
+    return this.#wrapOne(this.#nodes[0] && parentOf(this.#nodes[0]));
+  }
+
+  /** `get("name")`, or else the node's own name. */
+  getName(): XmlTool | string | null {
+    return this.get("name") ?? this.getNodeName();
+  }
+
+  getNodeName(): string | null {
+    return this.#nodes[0]?.name ?? null;
+  }
+
+  /** An XPath that finds exactly the first node. */
+  getNodePath(): string | null {
+    return this.isEmpty() ? null : pathTo(this.#nodes[0]);
+  }
+
+  /** The older name of `getNodePath`. */
+  getPath(): string | null {
+    return this.getNodePath();
+  }
+
+  /** All text inside each node, trimmed per node and joined; `null` if blank. */
+  getText(): string | null {
+    return this.#nodes.map((node) => textOf(node).trim()).join("") || null;
+  }
+
+  declare readonly first: XmlTool | null;
+  declare readonly last: XmlTool | null;
+  declare readonly parent: XmlTool | null;
+  declare readonly name: XmlTool | string | null;
+  declare readonly nodeName: string | null;
+  declare readonly nodePath: string | null;
+  declare readonly path: string | null;
+  declare readonly text: string | null;
+
+  /** The held nodes as XML; an attribute as its value. */
+  override toString(): string {
+    return this.#nodes.map(serializeNode).join("");
+  }
+
+  toJSON(): (XmlElementJson | string)[] {
+    return this.#nodes.map((node) => (isLeaf(node) ? textOf(node) : node.toJSON()));
+  }
+
+  /** @internal */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return `XmlTool(${this.size()}) ${brief(this.#nodes.slice(0, 3).map(serializeNode).join(""))}`.trim();
+  }
+
+  protected override configureValues(values: ValueParser): void {
+    const fence = fenceOf(values);
+    this.#settings = { origin: this, options: readerOptionsOf(values, this.getLog()), fence };
+    const given = values.get("resource") ?? values.get("file") ?? values.get("source") ?? values.get("url");
+    if (given === null) return;
+    const open = (): Parser => {
+      const location = configuredLocation(given, fence);
+      const timeout = fence?.timeout;
+      return this.#parser(
+        typeof location === "string" ? location : new HttpChunks(location, { ...PLAIN_FETCHER, timeout }),
+      );
+    };
+    try {
+      this.#nodes = loadDocument(open());
+    } catch (error) {
+      const report = (fault: unknown): void => void this.#report("load its document", fault);
+      const keep = (roots: XmlElement[]): void => {
+        this.#nodes = roots;
+      };
+      if (codeOf(error) === "ASYNC_SOURCE") this.#load = () => loadDocumentAsync(open()).then(keep, report);
+      else report(error);
+    }
+  }
+
+  #parser(source: XmlSource | Chunks): Parser {
+    return new Parser(source, this.#settings.options);
+  }
+
+  #open(location: string | URL): Parser {
+    if (this.isSafeMode()) throw new Error("it is in safe mode. Configure it with safeMode: false.");
+    return this.#parser(this.#settings.fence?.open(location instanceof URL ? location : String(location)) ?? location);
+  }
+
+  #derive(nodes: readonly TreeNode[]): XmlTool {
+    return new XmlTool(new Derived(nodes, this.#settings) as never);
+  }
+
+  #wrap(nodes: readonly TreeNode[]): XmlTool | null {
+    return nodes.length === 0 ? null : this.#derive(nodes);
+  }
+
+  #wrapOne(node: TreeNode | undefined): XmlTool | null {
+    return node ? this.#derive([node]) : null;
+  }
+
+  #try<T>(what: string, work: () => T): T | null {
+    try {
+      return work();
+    } catch (error) {
+      return this.#report(what, error);
+    }
+  }
+
+  #report(what: string, error: unknown): null {
+    this.#settings.origin.getLog().error(`XmlTool could not ${what}: ${messageOf(error)}`);
+    return null;
+  }
+
+  /** @internal A tool for an element, with this tool's logger and settings. */
+  static around(element: XmlElement, model: XmlTool): XmlTool {
+    return model.#derive([element]);
+  }
+
+  static {
+    const { prototype } = XmlTool;
+    for (const name of ["First", "Last", "Parent", "Name", "NodeName", "NodePath", "Path", "Text"]) {
+      Object.defineProperty(prototype, name[0].toLowerCase() + name.slice(1), { get: prototype[`get${name}`] });
+    }
+    // The proxy stands behind the class in the chain of prototypes, so it is asked only for names that no member has.
+    const fallback = new Proxy(Object.create(SafeConfig.prototype), {
+      get(target, key, tool): unknown {
+        if (typeof key === "symbol" || key in target || !(#nodes in tool)) return Reflect.get(target, key, tool);
+        return isName(key) || /^\d+$/.test(key) ? tool.get(key) : undefined;
+      },
+    });
+    Object.setPrototypeOf(prototype, fallback);
+  }
+}

@@ -1,0 +1,61 @@
+import { parseXPath } from "../path/grammar.ts";
+import type { Scalar } from "../path/predicates.ts";
+import type { Bindings } from "../path/subject.ts";
+import type { Expression } from "../path/syntax.ts";
+import { rootOf, type XmlElement } from "./element.ts";
+import { isLeaf, type TreeNode } from "./leaf.ts";
+import { cachedByPath, planIfPossible } from "./plans.ts";
+import { select } from "./select.ts";
+import { escapeText, serialize, serializeMarkup } from "./serialize.ts";
+import { inDocumentOrder } from "./view.ts";
+import { compileXPath } from "./xpath.ts";
+
+type Evaluator = (contexts: readonly TreeNode[]) => TreeNode[];
+
+export const elementOf = (node: TreeNode): XmlElement => (isLeaf(node) ? node.owner : node);
+
+function depthOf(node: TreeNode): number {
+  let depth = 0;
+  for (let above = elementOf(node).parent; above; above = above.parent) depth++;
+  return depth;
+}
+
+/** A number, string or boolean is handed on as a text that lies nowhere. */
+function asNodes(result: Scalar | TreeNode[], context: TreeNode): TreeNode[] {
+  return Array.isArray(result)
+    ? result
+    : [{ type: "text", owner: elementOf(context), name: "#text", value: String(result), index: -1 }];
+}
+
+/** XPath from each of several nodes. What a one-pass path can express is answered without the `xpath` package. */
+export function evaluatorOf(expression: Expression, source: string, bindings: Bindings): Evaluator {
+  const plan = planIfPossible(expression, source, bindings);
+  const isAbsolute = expression.type === "path" && expression.start === "root";
+  let general: ReturnType<typeof compileXPath> | undefined;
+  const from = (context: TreeNode): TreeNode[] => {
+    if (plan && (isAbsolute || !isLeaf(context))) return select(plan, elementOf(context));
+    general ??= compileXPath(expression, source, bindings);
+    return asNodes(general(context), context);
+  };
+  return (given) => {
+    const contexts = isAbsolute ? [...new Set(given.map((node) => rootOf(elementOf(node))))] : given;
+    const found = contexts.flatMap(from);
+    if (contexts.length < 2 || isAbsolute) return found;
+    // Going down from elements of one depth can neither repeat a node nor disturb the order.
+    const depth = depthOf(contexts[0]);
+    const isInOrder =
+      plan?.routes.every(({ up }) => up === 0) && contexts.every((node) => !isLeaf(node) && depthOf(node) === depth);
+    return isInOrder || found.some((node) => isLeaf(node) && node.index < 0) ? found : inDocumentOrder(found);
+  };
+}
+
+export const xpathEvaluator = cachedByPath((path, bindings) => evaluatorOf(parseXPath(path), path, bindings));
+
+/** Any node as XML; an attribute as its value. */
+export function serializeNode(node: TreeNode): string {
+  if (!isLeaf(node)) return serialize(node);
+  const { type, owner, name, value, index } = node;
+  if (type === "comment" || type === "processing-instruction") return serializeMarkup({ type, name, value });
+  if (type === "document") return serialize(owner);
+  return type === "text" && index >= 0 ? escapeText(value) : value;
+}
