@@ -129,8 +129,7 @@ export class FastPath {
     node.attributeCount = count;
     node.isEmpty = (type & Flag.Empty) !== 0;
     node.hasNamespacedAttribute = (type & Flag.Namespaced) !== 0;
-    // Whether a <br> is closed takes a look ahead.
-    if (repairs && isElement && name.isVoidInHtml && !node.isEmpty) return false;
+    if (repairs && this.mayNeedRepair(entry)) return false;
     if ((type & Flag.NeedsWork) !== 0 && !resolve(node)) return false;
     this.entry = entry + (1 + count) * Field.Size;
     document.at = end;
@@ -146,5 +145,14 @@ export class FastPath {
     if (kind === Kind.EndElement || node.isEmpty) nesting.isLeaving = nesting.namespaces.scope.depth === depth;
     else if (isElement) open.push(name);
     return true;
+  }
+
+  /** A `<br>` may be unclosed, and a text goes on if the `<` after it starts no markup. */
+  private mayNeedRepair(entry: number): boolean {
+    const { kind, name, isEmpty, tape } = this.node;
+    if (kind === Kind.Element) return name.isVoidInHtml && !isEmpty;
+    if (kind !== Kind.Text && kind !== Kind.Whitespace) return false;
+    const next = entry + Field.Size;
+    return next >= this.used || tape[next + Field.Start] !== tape[entry + Field.End];
   }
 }

@@ -45,6 +45,8 @@ export abstract class SaxesLexer extends Saxes {
     while (this.i < chunk.length && (found.length === 0 || this.state !== State.Text)) {
       if (this.state === State.AttributeName && this.attributeStart < 0) this.attributeStart = this.base + this.i;
       stateTable[this.state].call(this);
+      // What came before this `<` may have been no token at all, such as an empty entity.
+      if (this.state === State.AfterLessThan) this.start = this.base + this.i - 1;
     }
   }
 

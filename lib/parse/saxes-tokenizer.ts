@@ -109,10 +109,8 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
     this.i += blank.length;
     const offset = this.base + this.i;
     if (this.i === chunk.length) return;
-    if (chunk[this.i] === "<") {
-      if (this.text === "") this.start = offset;
-      super.handleTextOutsideRoot();
-    } else if (this.closedRoot && chunk[this.i] < " ") {
+    if (chunk[this.i] === "<") super.handleTextOutsideRoot();
+    else if (this.closedRoot && chunk[this.i] < " ") {
       if (!this.sawPadding) this.document.slip("BAD_CHARACTER", reasons.PADDING, offset);
       this.sawPadding = true;
       this.i++;

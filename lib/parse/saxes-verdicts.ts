@@ -6,7 +6,7 @@ import * as reasons from "./reasons.ts";
 export const enum State {
   DtdInstruction = 11,
   Text = 13,
-  Entity = 14,
+  AfterLessThan = 15,
   FirstOfDeclaration = 27,
   LastOfDeclaration = 33,
   AttributeName = 37,

@@ -64,7 +64,12 @@ export function compileXPath(
   // A test with a position never asks for last(), so any size that is large enough will do.
   return (context, position = 1) => {
     try {
-      const result = parsed.evaluate({ node: viewOf(context), position, size: position, allowAnyNamespaceForNoPrefix: true });
+      const result = parsed.evaluate({
+        node: viewOf(context),
+        position,
+        size: position,
+        allowAnyNamespaceForNoPrefix: true,
+      });
       return result.toArray ? result.toArray().map(nodeOf) : ((result.num ?? result.str ?? result.b) as Scalar);
     } catch (error) {
       throw pathError(source, expression.at, `This cannot be evaluated: ${messageOf(error)}.`);

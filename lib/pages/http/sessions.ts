@@ -5,7 +5,12 @@ const COOKIE = "pulltag.session";
 const OWN_COOKIE = /(?:^|;\s*)pulltag\.session=([\w-]{36})(?:;|$)/;
 
 export function memorySessions(): SessionStore {
-  return new LRUCache<string, Map<string, unknown>>({ maxSize: 10_000, sizeCalculation: () => 1, ttl: 30 * 60_000, updateAgeOnGet: true });
+  return new LRUCache<string, Map<string, unknown>>({
+    maxSize: 10_000,
+    sizeCalculation: () => 1,
+    ttl: 30 * 60_000,
+    updateAgeOnGet: true,
+  });
 }
 
 export interface OpenSession {

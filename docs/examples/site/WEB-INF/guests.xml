@@ -1,0 +1,7 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<guests>
+  <entry>
+    <from>The Seed Drawer</from>
+    <message>Welcome! Tell us what came up this year.</message>
+  </entry>
+</guests>

@@ -1,0 +1,136 @@
+import assert from "node:assert/strict";
+import { createReadStream } from "node:fs";
+import { join } from "node:path";
+import { Readable } from "node:stream";
+import { test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { gzipSync } from "node:zlib";
+import { records, XmlReader } from "../../lib/index.ts";
+import { endless, faultOf, inChunks, reread, trace, xmlOf } from "../support/reading.ts";
+import { fileWith, folderWith, openFiles, serve, until } from "../support/world.ts";
+
+const XML = "<r><a>é</a></r>";
+const MANY = `<r>${Array.from({ length: 30_000 }, (_, n) => `<a>${n}</a>`).join("")}</r>`;
+
+test("every kind of source gives the same document", async (t) => {
+  const file = fileWith(XML);
+  const url = await serve(t, (_, response) => response.end(XML));
+  const bytes = new TextEncoder().encode(XML);
+  const streams = [new Blob([bytes]).stream(), createReadStream(file), Readable.from([XML]), inChunks(bytes)];
+  for (const source of [
+    file,
+    pathToFileURL(file),
+    pathToFileURL(file).href,
+    url,
+    new URL(url),
+    bytes,
+    new Blob([bytes]),
+    new Response(bytes),
+    ...streams,
+  ]) {
+    assert.equal(await xmlOf(source), XML);
+  }
+});
+
+test("each thing that is no document gives an error that names the cause", async (t) => {
+  const url = await serve(t, (_, response) => response.writeHead(404).end("<error/>"));
+  const folder = folderWith({ "empty.xml": "" });
+  for (const [source, code, reason] of [
+    [join(folder, "none.xml"), "NOT_FOUND", /no such file/],
+    [createReadStream(join(folder, "none.xml")), "NOT_FOUND", /no such file/],
+    [folder, "NOT_A_FILE", /folder/],
+    [join(folder, "empty.xml"), "NO_ROOT", /empty/],
+    [`${url}/feed?token=secret`, "HTTP_STATUS", /\/feed: .*404/],
+    [" <r/>", "BAD_CALL", /xmlString/],
+    [Promise.resolve(XML), "BAD_CALL", /await/],
+    [Readable.from([{}]), "BAD_CALL", /strings or Uint8Arrays/],
+  ]) {
+    const error = await faultOf(() => reread(source));
+    assert.equal(error.code, code);
+    assert.match(error.message, reason);
+  }
+});
+
+test("a connection that is cut midway is an error, after what had come", async (t) => {
+  let cut;
+  const url = await serve(t, (_, response) => {
+    response.write("<r><a/>");
+    cut = () => response.destroy();
+  });
+  const reader = new XmlReader(url);
+  assert.equal(await reader.readToFollowingAsync("a"), true);
+  cut();
+  assert.match((await faultOf(() => reader.readAsync())).reason, /connection was cut/);
+});
+
+test("read() on a source that must be awaited names readAsync", async () => {
+  for (const source of [inChunks(XML), gzipSync(XML), fileWith(gzipSync(XML))]) {
+    assert.match((await faultOf(() => new XmlReader(source).read())).reason, /readAsync/);
+  }
+});
+
+test("gzip is known by its bytes, and may have several members", async () => {
+  const members = Buffer.concat([gzipSync(MANY.slice(0, 1001)), gzipSync(MANY.slice(1001))]);
+  for (const source of [fileWith(members), inChunks(members, [1, 5000])]) assert.equal(await xmlOf(source), MANY);
+});
+
+test("gzip that is cut or corrupt is an error, after what could be read", async () => {
+  const packed = gzipSync(MANY);
+  const cut = await trace(packed.subarray(0, packed.length - 4));
+  assert.deepEqual([cut.nodes.length, cut.error.split(" ")[0]], [90_002, "COMPRESSION"]);
+  packed[packed.length - 6] ^= 1;
+  assert.match((await trace(packed)).error, /^COMPRESSION .*corrupt/);
+});
+
+test("other compression is named, with the pipe that would work", async () => {
+  for (const [hex, words] of [
+    ["504b0304", /zip.*unzip -p/],
+    ["425a6839", /bzip2 -dc/],
+    ["fd377a585a00", /xz -dc/],
+    ["28b52ffd", /zstd -dc/],
+  ]) {
+    assert.match((await faultOf(() => reread(fileWith(Buffer.from(`${hex}0000`, "hex"))))).reason, words);
+  }
+});
+
+test("no way out of a loop leaves a file open", async () => {
+  const [sound, packed, broken] = [MANY, gzipSync(MANY), `${MANY.slice(0, 50_000)}&`].map((content) =>
+    fileWith(content),
+  );
+  const before = openFiles();
+  for (const _ of new XmlReader(sound)) break;
+  for (const _ of records(sound, "a")) break;
+  for await (const _ of records(packed, "a")) break;
+  assert.equal([...records(sound, "a", { limit: 1 })].length, 1);
+  await faultOf(() => [...records(broken, "a")]);
+  await faultOf(() => [...records(packed, "a")]);
+  await faultOf(() => [...records(sound, "a", { fields: { n: { path: ".", as: "boolean" } } })]);
+  assert.equal(openFiles(), before);
+});
+
+test("an abort ends a read that is waiting, with its own reason, and closes the connection", async (t) => {
+  let isClosed = false;
+  const url = await serve(t, (_, response) => response.on("close", () => (isClosed = true)).write("<root>"));
+  const controller = new AbortController();
+  const reader = new XmlReader(url, { signal: controller.signal });
+  await reader.readAsync();
+  const waiting = reader.readAsync();
+  controller.abort("enough");
+  await assert.rejects(waiting, (reason) => reason === "enough");
+  await until(() => isClosed, "the server sees the connection close");
+});
+
+test("closing cancels a stream, also one that was never read", async () => {
+  const source = endless();
+  new XmlReader(source.stream).close();
+  assert.equal(source.closed, true);
+});
+
+test("progress counts the bytes of the source as it is stored", async () => {
+  for (const bytes of [Buffer.from(MANY), gzipSync(MANY)]) {
+    const reports = [];
+    await reread(fileWith(bytes), { onProgress: (progress) => reports.push(progress) });
+    assert.ok(reports.length > 2);
+    assert.deepEqual(reports.at(-1), { bytesRead: bytes.length, totalBytes: bytes.length });
+  }
+});

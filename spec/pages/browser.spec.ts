@@ -1,0 +1,131 @@
+import assert from "node:assert/strict";
+import { cpSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { Engine } from "../../lib/pages/index.ts";
+import { escapeText } from "../../lib/tree/serialize.ts";
+import { openPage, withBrowser } from "../support/browser.ts";
+import { folderWith, ROOT, serve, serveSite } from "../support/world.ts";
+
+const ATTACKS = [
+  "<script>ran()</script><img src=x onerror=ran()>",
+  '" onfocus="ran()" autofocus x="',
+  "' onfocus='ran()' autofocus x='",
+  "x onfocus=ran() autofocus",
+  "</textarea></title></script>--><svg onload=ran()>",
+  "javascript:ran()",
+  " jAva\tscript:ran()",
+  "data:text/html,<script>parent.ran()</script>",
+  "');ran();//\\",
+  "`${ran()}`",
+  "",
+];
+
+const PAGE = `<!doctype html><sax:XMLTextReader xmlData="attacks.xml" select="a"><section>
+<p><sax:getValue/></p><input value="<sax:getValue/>"><i title='<sax:getValue/>'></i><b title=<sax:getValue/> lang=en></b>
+<textarea><sax:getValue/></textarea><!-- <sax:getValue/> --><a class="query" href="/?q=<sax:getValue/>">q</a>
+<a class="link" href="<sax:getValue/>">link</a><iframe src="<sax:getValue/>"></iframe>
+<button onclick="this.name = <sax:getValue escape="json"/>">b</button>
+<script>document.currentScript.dataset.v = <sax:getValue escape="json"/>; document.currentScript.dataset.w = '<sax:getValue escape="json"/>'</script>
+</section></sax:XMLTextReader>`;
+
+test(
+  "in Chromium, markup, quotes and javascript: URLs show as text in every context, and nothing runs",
+  withBrowser,
+  async (t) => {
+    const root = folderWith({
+      "index.jsp": PAGE,
+      "attacks.xml": `<r>${ATTACKS.map((text) => `<a>${escapeText(text)}</a>`).join("")}</r>`,
+    });
+    const page = await openPage(t);
+    let runs = 0;
+    await page.exposeFunction("ran", () => runs++);
+    await page.goto(await serve(t, new Engine({ root }).middleware()));
+    const shown = await page.$$eval("section", (sections) =>
+      sections.map((section) => {
+        const $ = section.querySelector.bind(section);
+        $("button").click();
+        const query = new URL($(".query").href).searchParams.get("q");
+        const values = [
+          $("p").textContent,
+          $("input").value,
+          $("i").title,
+          $("b").title,
+          $("textarea").value,
+          query,
+          $("button").name,
+        ];
+        return {
+          values: [...new Set([...values, $("script").dataset.v, $("script").dataset.w])],
+          elements: section.querySelectorAll("*").length,
+          protocol: $(".link").protocol,
+        };
+      }),
+    );
+    assert.deepEqual(
+      shown,
+      ATTACKS.map((text) => ({ values: [text], elements: 10, protocol: "http:" })),
+    );
+    assert.equal(await page.evaluate("ran()"), 0);
+    assert.equal(runs, 1);
+  },
+);
+
+async function exampleSite(t) {
+  const folder = folderWith();
+  cpSync(join(ROOT, "docs/examples/site"), folder, { recursive: true, filter: (path) => !path.endsWith("/work") });
+  mkdirSync(join(folder, "node_modules"));
+  symlinkSync(ROOT, join(folder, "node_modules/pulltag"));
+  const page = await openPage(t);
+  await page.goto(await serveSite(t, folder));
+  return { page, folder };
+}
+
+async function follow(page, selector) {
+  await Promise.all([page.waitForEvent("load"), page.click(selector)]);
+}
+
+test("the example site is searched, and its pages are turned", withBrowser, async (t) => {
+  const { page } = await exampleSite(t);
+  const state = async () => [await page.textContent(".count"), await page.textContent(".cards h2")];
+  assert.deepEqual(await state(), ["1 - 6 of 20", "Tomato"]);
+  await follow(page, ".pages a:text-is('4')");
+  assert.deepEqual(await state(), ["19 - 20 of 20", "Thyme"]);
+  await page.fill("[name=find]", "DIRECT");
+  await follow(page, ".search button");
+  assert.deepEqual(await state(), ["1 - 6 of 9", "Carrot"]);
+  await follow(page, "[rel=next]");
+  assert.deepEqual(await state(), ["7 - 9 of 9", "Dill"]);
+  await follow(page, ".cards a");
+  assert.equal(await page.textContent("article i"), "Anethum graveolens");
+});
+
+test(
+  "the example's forms save a post and follow the redirect, and a bad post shows its error",
+  withBrowser,
+  async (t) => {
+    const { page, folder } = await exampleSite(t);
+    const data = (name) => readFileSync(join(folder, "WEB-INF", name), "utf8");
+    await follow(page, ".cards a");
+    await follow(page, "a.button");
+    assert.equal(await page.inputValue("[name=title]"), "Tomato");
+    await page.fill("[name=title]", 'Tomato <"red"> & round');
+    await follow(page, "button");
+    assert.deepEqual([new URL(page.url()).pathname, await page.textContent("h1")], ["/seed", 'Tomato <"red"> & round']);
+    const edited = data("seeds.xml").replace(">Tomato<", '>Tomato &lt;"red"&gt; &amp; round<');
+    assert.equal(data("work/seeds.xml"), edited);
+
+    await follow(page, "a.button");
+    await page.fill("[name=price]", "9.99");
+    await page.$eval("[name=notes]", (field) => Object.assign(field, { value: "bell \x07" }));
+    await follow(page, "button");
+    assert.match(await page.textContent("form[fp-error=fp-1] .error"), /U\+0007/);
+    assert.equal(data("work/seeds.xml"), edited);
+
+    await follow(page, "nav a[href=guests]");
+    await page.fill("[name=from]", "A visitor");
+    await page.fill("[name=message]", "The peas did well.");
+    await follow(page, "button");
+    assert.deepEqual(await page.locator("cite").allTextContents(), ["A visitor", "The Seed Drawer"]);
+  },
+);

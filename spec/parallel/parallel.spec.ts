@@ -1,0 +1,189 @@
+// Threads load built code, so these use the built package.
+import assert from "node:assert/strict";
+import { copyFileSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { gzipSync } from "node:zlib";
+import fc from "fast-check";
+import { records } from "pulltag";
+import { parallelRecords, split } from "pulltag/parallel";
+import { seeded } from "../support/documents.ts";
+import { collect } from "../support/reading.ts";
+import { BOOKS, fileWith, ROOT } from "../support/world.ts";
+
+const one = (...values) => fc.constantFrom(...values);
+const joined = (part, maxLength) => fc.array(part, { maxLength, size: "max" }).map((parts) => parts.join(""));
+const decoy = one(
+  '<!-- ><i n="no"/> -->',
+  '<![CDATA[<g><i n="no">]]>',
+  '<?pi ><i n="no"/> ?>',
+  "a > é語\r\n",
+  "<x k='>'/>",
+  "&e;",
+  "\n",
+);
+const record = fc
+  .tuple(one("i", "i", "p:i"), joined(fc.oneof(decoy, one("<t>1</t>", '<i n="#">in<t>2</t></i>', "<p:t/>")), 3))
+  .map(([name, inner]) => `<${name} n="#">${inner}</${name}>`);
+const { group } = fc.letrec((tie) => ({
+  group: fc
+    .tuple(
+      one("g", "h"),
+      one("", ' k="1"', ' k="2"', ' xmlns:p="urn:other"', ' xmlns="urn:d" k="1"'),
+      joined(fc.oneof({ maxDepth: 2 }, record, record, decoy, tie("group")), 5),
+    )
+    .map(([name, attributes, inner]) => `<${name}${attributes}>${inner}</${name}>`),
+}));
+const PROLOG = `<!DOCTYPE r [<!ENTITY e "<i n='entity'/>"><!ATTLIST i d CDATA "default">]>\n`;
+const files = fc
+  .tuple(joined(fc.oneof(group, record), 6), one("", "", "", "\n<i>&</i><i/>", "<m:i/>"))
+  .map(([inner, fault]) => {
+    let count = 0;
+    return `${PROLOG}<r xmlns:p="urn:p">${inner.replaceAll("#", () => count++)}${fault}${inner}</r>\n`;
+  });
+const paths = one("i", "g/i", "/r/*/i", "*[@k='1']//i", "{urn:p}i", "i[t = 2]", "*:i");
+const fieldSets = one({ n: "@n", d: "@d", all: ".", ns: ["{urn:other}t"] }, { n: "@n", up: "../@k" });
+
+/** The records up to a fault, and then its message. */
+async function outcome(...sources) {
+  const items = [];
+  try {
+    for (const source of sources) for await (const item of source) items.push(item.attributes ? String(item) : item);
+  } catch ({ code, line, column, stack }) {
+    items.push(line ? `${code} ${line}:${column}` : stack);
+  }
+  return items;
+}
+
+test("threads give what one thread gives, wherever their guesses fall, and the same fault at the same place", async () => {
+  const windows = one({}, {}, { offset: 3 }, { offset: 1, limit: 4 });
+  const property = fc.asyncProperty(
+    files,
+    paths,
+    fieldSets,
+    fc.integer({ min: 20, max: 300 }),
+    windows,
+    async (xml, path, fields, partSize, window) => {
+      const file = fileWith(xml);
+      const options = { fields, ...window };
+      assert.deepEqual(
+        await outcome(parallelRecords(file, path, { ...options, jobs: 2, partSize })),
+        await outcome(records(file, path, options)),
+      );
+    },
+  );
+  await fc.assert(property, seeded(60));
+});
+
+test("ranges read alone, after a trip through JSON, add up to the whole", async () => {
+  const property = fc.asyncProperty(
+    files,
+    paths,
+    fc.option(fieldSets, { nil: undefined, freq: 2 }),
+    fc.integer({ min: 1, max: 30 }),
+    async (xml, path, fields, parts) => {
+      const file = fileWith(xml);
+      const whole = await outcome(records(file, path, { fields }));
+      const ranges = await split(file, path, { parts }).catch(({ code, line, column }) => `${code} ${line}:${column}`);
+      if (typeof ranges === "string") return assert.equal(ranges, whole.at(-1));
+      assert.ok(ranges.length <= parts);
+      const each = await Promise.all(
+        JSON.parse(JSON.stringify(ranges)).map((range) => outcome(records(range, path, { fields }))),
+      );
+      assert.deepEqual(each.flat(), whole);
+      assert.deepEqual(
+        ranges.map(({ before }) => before),
+        each.map((_, at) => each.slice(0, at).flat().length),
+      );
+    },
+  );
+  await fc.assert(property, seeded(300));
+});
+
+const numbered = (count) => `<r>\n${Array.from({ length: count }, (_, n) => `<i n="${n}">é</i>\n`).join("")}</r>`;
+
+test("a range knows its lines and its encoding", async () => {
+  const file = fileWith(
+    Buffer.from(`<?xml version="1.0" encoding="latin1"?>${numbered(1000).replace('"900"', '"x"')}`, "latin1"),
+  );
+  const ranges = await split(file, "i", { parts: 4 });
+  const read = await outcome(records(ranges[3], "i", { fields: { text: ".", n: { path: "@n", as: "number" } } }));
+  assert.deepEqual([ranges.length, read.at(-2), read.at(-1)], [4, { text: "é", n: 899 }, "BAD_VALUE 902:1"]);
+});
+
+test("a range notices a changed file and a wrong path, but takes a true copy", async () => {
+  const file = fileWith(numbered(100));
+  const [, range] = await split(file, "i", { parts: 2 });
+  const count = (...args) => [...records(...args)].length;
+  copyFileSync(file, `${file}.copy`);
+  utimesSync(`${file}.copy`, 1, 1);
+  assert.equal(count({ ...range, file: `${file}.copy` }, "i"), count(range, "i"));
+  assert.throws(() => count(range, "r"), { code: "BAD_RANGE" });
+  assert.throws(() => count({ ...range, version: 2 }, "i"), /version 2/);
+  writeFileSync(file, numbered(100).replace('"1"', '"7"'));
+  utimesSync(file, 2, 2);
+  assert.throws(() => count(range, "i"), /has changed/);
+});
+
+test("ranges that were stored in version 1 are still read", () => {
+  const stored = JSON.parse(readFileSync(join(ROOT, "fixtures/ranges-version-1.json"), "utf8"));
+  const rows = stored.map((range) => [
+    ...records({ ...range, file: BOOKS }, "book", { fields: { id: "@id", shelf: "../@name" } }),
+  ]);
+  assert.deepEqual(rows, [
+    [{ id: "b1", shelf: "sea" }],
+    [{ id: "b2", shelf: "sea" }],
+    [{ id: "b3", shelf: "weather" }],
+  ]);
+});
+
+test("an as function runs on the caller's thread, at any depth", async () => {
+  let calls = 0;
+  const as = (text) => `${text}:${++calls}`;
+  const fields = {
+    n: { path: "@n", as },
+    none: { path: "x", as },
+    inner: [{ path: ".", fields: { list: [{ path: ".", as }] } }],
+  };
+  const rows = await collect(parallelRecords(fileWith(numbered(50)), "i", { fields, jobs: 2, partSize: 100 }));
+  assert.deepEqual(rows.at(-1), { n: "49:99", none: null, inner: [{ list: ["é:100"] }] });
+});
+
+test("threads work only a few parts ahead of the consumer, and a right guess is not read again", async (t) => {
+  const { default: Tinypool } = await import("tinypool");
+  const runs = t.mock.method(Tinypool.prototype, "run");
+  const file = fileWith(numbered(10_000));
+  const rows = parallelRecords(file, "i", { fields: { n: "@n" }, jobs: 2, partSize: 1000 })[Symbol.asyncIterator]();
+  await rows.next();
+  const ahead = await Promise.all(runs.mock.calls.map(({ result }) => result));
+  assert.equal(runs.mock.callCount(), 4);
+  // Only what the threads have read can be right from here on.
+  writeFileSync(file, " ".repeat(statSync(file).size));
+  const expected = ahead.flatMap(({ batches }) => batches.flatMap((batch) => batch.rows)).slice(1);
+  for (const row of expected) assert.deepEqual((await rows.next()).value, row);
+  await rows.return();
+});
+
+test("input that cannot be cut is read on one thread, with a note", async () => {
+  const xml = numbered(100);
+  for (const [content, path, options, why] of [
+    [gzipSync(xml), "i", {}, /compressed/],
+    [Buffer.from(`\ufeff${xml}`, "utf16le"), "i", {}, /UTF-16/],
+    [xml, "i", { mode: "lenient" }, /lenient/],
+    [xml, "i[position() > 0]", {}, /counts positions/],
+  ]) {
+    const notes = [];
+    const all = { ...options, onWarning: (warning) => notes.push(warning) };
+    const file = fileWith(content);
+    assert.equal(
+      (await collect(parallelRecords(file, path, { ...all, fields: {}, jobs: 2, partSize: 100 }))).length,
+      100,
+    );
+    const [only, ...others] = await split(file, path, { ...all, parts: 4 });
+    assert.deepEqual(
+      [(await collect(records(only, path))).length, others, notes.map(({ code }) => code)],
+      [100, [], ["ONE_THREAD", "ONE_THREAD"]],
+    );
+    assert.match(notes[0].reason, why);
+  }
+});
