@@ -4,10 +4,14 @@ import { ignore } from "./maybe-promise.ts";
 
 let library: ReturnType<typeof load.htmlparser2> | undefined;
 
+export function loadMarkupTokenizer(): typeof Tokenizer {
+  library ??= load.htmlparser2();
+  return library.Tokenizer;
+}
+
 /** htmlparser2's tokenizer with references left as written, and only the callbacks that matter to the caller. */
 export function markupTokenizer(xmlMode: boolean, callbacks: Partial<TokenizerCallbacks>): Tokenizer {
-  library ??= load.htmlparser2();
-  return new library.Tokenizer(
+  return new (loadMarkupTokenizer())(
     { xmlMode, decodeEntities: false },
     {
       onattribdata: ignore,

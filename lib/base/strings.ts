@@ -10,7 +10,7 @@ const NOT_BLANK = /[^ \t\r\n]/;
 
 /** Whether `text` is nothing but XML's white space. */
 export function isBlank(text: string): boolean {
-  return !NOT_BLANK.test(text);
+  return !(text.charCodeAt(0) > 32 || NOT_BLANK.test(text));
 }
 
 /** An object for names that come from outside: `constructor` and `__proto__` are ordinary keys in it. */

@@ -24,10 +24,12 @@ export function visible(text: string): string {
   return text.replace(CONTROLS, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
-/** Writes data to standard output, and waits while that is full. */
+/** Writes data to standard output, and waits while that is full. Bytes may be used again once this has settled. */
 export function print(data: string | Uint8Array): Promise<unknown> | undefined {
   const { stdout } = process;
-  return stdout.write(stdout.isTTY ? visible(Buffer.from(data).toString()) : data) ? undefined : once(stdout, "drain");
+  const shown = stdout.isTTY ? visible(Buffer.from(data).toString()) : data;
+  if (typeof shown !== "string") return new Promise((resolve) => stdout.write(shown, resolve));
+  return stdout.write(shown) ? undefined : once(stdout, "drain");
 }
 
 export function note(text: string): void {

@@ -1,15 +1,13 @@
 import { joinBytes, NO_BYTES } from "./chunks.ts";
 import { isWide, MULTI_BYTE } from "./encodings.ts";
 import legacy from "./legacy-encodings.cts";
-import { optional } from "./platform.ts";
+import { decodeUtf8 } from "./utf8/decode.ts";
 
 /** Stands in decoded text for bytes that the encoding does not allow. No encoding gives a lone surrogate. */
 export const BAD_BYTES = "\udc80";
 export const BAD_BYTES_PATTERN = /\p{Cs}/gu;
 
 const REPLACEMENT = "\ufffd";
-const nodeBuffer = optional("buffer");
-const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** Turns chunks of bytes into text. A character may straddle chunks. */
 export abstract class Decoder {
@@ -51,15 +49,8 @@ class Utf8Decoder extends UnicodeDecoder {
   }
 
   protected decodeWhole(bytes: Uint8Array): string {
-    try {
-      if (!nodeBuffer?.transcode) return strictUtf8.decode(bytes);
-      // Both of these are several times as fast as V8's own decoder, which TextDecoder uses.
-      if (nodeBuffer.isAscii(bytes))
-        return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
-      if (nodeBuffer.isUtf8(bytes)) return nodeBuffer.transcode(bytes, "utf8", "utf16le").toString("utf16le");
-    } catch {
-      // The bad bytes are found below.
-    }
+    const text = decodeUtf8(bytes);
+    if (text !== undefined) return text;
     // A U+FFFD that the file spells out is a character like any other.
     const loose = new TextDecoder("utf-8", { ignoreBOM: true });
     const parts: string[] = [];

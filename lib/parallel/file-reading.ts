@@ -70,12 +70,12 @@ export class FileReading {
     if (!known || known.start >= part.target) return;
     const isRight = known.start === part.from.start && readsAlike(part.from.ancestors, known.ancestors, this.query);
     const outcome = isRight ? await ahead : undefined;
-    const count = outcome?.batches.reduce((sum, batch) => sum + batch.count, 0) ?? 0;
+    const count = outcome?.batch.count ?? 0;
     // Only at the start of the file do a thread's warnings have their true lines.
     const isUsable = outcome && (known.start === 0 || outcome.warnings.length === 0);
     if (isUsable && (count <= window.offset || (window.offset === 0 && count < window.limit))) {
       for (const warning of outcome.warnings) options.onWarning?.(fromPlain(warning));
-      if (window.offset === 0) yield* outcome.batches;
+      if (window.offset === 0 && count > 0) yield outcome.batch;
       this.note(window, count, outcome.seen, outcome.cut && continued(known, part.from, outcome.cut));
     } else {
       const cutter = new Cutter(

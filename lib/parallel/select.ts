@@ -9,6 +9,8 @@ import { compileSelection, portable, type Selection, type Window } from "./selec
 import type { Outcome, Task } from "./thread.ts";
 
 const PART_SIZE = 2 * 2 ** 20;
+/** Only the pages of a slot that are written to take memory. */
+const SLOT_SIZE = 64 * 2 ** 20;
 
 export interface Spread {
   /** How many threads read. By default, one for each core. */
@@ -29,12 +31,13 @@ export function checkCount(name: string, count: number): number {
 interface Planned {
   reading: FileReading;
   part: Part;
-  ahead: Promise<Outcome | undefined> | undefined;
+  ahead?: Promise<Outcome | undefined>;
+  slot?: SharedArrayBuffer;
 }
 
 /**
  * The records of local files, in order. Threads read a few parts ahead of the consumer and no further, so memory is
- * bounded. The caller's thread reads whatever they got wrong.
+ * bounded. The caller's thread reads whatever they got wrong. A batch's text is valid until the next is asked for.
  */
 export async function* selectInParallel(
   files: string[],
@@ -47,26 +50,30 @@ export async function* selectInParallel(
   const sent = { ...selection, options: portable(options) };
   let pool: Tinypool | undefined;
 
+  /** Used again and again: fresh buffers would pile up faster than they are collected. */
+  const freeSlots: SharedArrayBuffer[] = [];
+
+  function readAhead(file: string, part: Part): Pick<Planned, "ahead" | "slot"> {
+    pool ??= new Tinypool({
+      filename: new URL("./thread.js", import.meta.url).href,
+      minThreads: jobs,
+      maxThreads: jobs,
+      resourceLimits: { maxYoungGenerationSizeMb: 18 },
+      execArgv: [],
+    });
+    const slot = freeSlots.pop() ?? new SharedArrayBuffer(SLOT_SIZE);
+    const ahead = pool.run({ file, selection: sent, slot, ...part } satisfies Task);
+    ahead.catch(ignore);
+    return { ahead, slot };
+  }
+
   function* plan(): Generator<Planned> {
     for (const file of files) {
       const reading = new FileReading(file, query, shape, options);
       if (reading.obstacle) options.onWarning?.(oneThread(file, reading.obstacle));
       for (const part of reading.parts(partSize)) {
         const isAll = files.length === 1 && part.from.start === 0 && part.target === Infinity;
-        if (!isAll && reading.isRereadable) {
-          const resourceLimits = { maxYoungGenerationSizeMb: 12 };
-          pool ??= new Tinypool({
-            filename: new URL("./thread.js", import.meta.url).href,
-            minThreads: jobs,
-            maxThreads: jobs,
-            resourceLimits,
-            execArgv: [],
-          });
-        }
-        const ahead =
-          isAll || !reading.isRereadable ? undefined : pool?.run({ file, selection: sent, ...part } satisfies Task);
-        ahead?.catch(ignore);
-        yield { reading, part, ahead };
+        yield { reading, part, ...(reading.isRereadable && !isAll && readAhead(file, part)) };
       }
     }
   }
@@ -82,6 +89,9 @@ export async function* selectInParallel(
         options.signal?.throwIfAborted();
         yield batch;
       }
+      // Also a part that was guessed wrong must end before its slot is used again, and before more are planned.
+      await first.ahead;
+      if (first.slot) freeSlots.push(first.slot);
       options.signal?.throwIfAborted();
     }
   } finally {

@@ -4,47 +4,50 @@ import { type Batch, batchesOf } from "../records/batches.ts";
 import { type Cut, Cutter } from "../records/cuts.ts";
 import { compileSelection, type Selection } from "./selection.ts";
 
-/** A part whose output is larger than this is not held, but read again as a stream. */
-const MOST_OUTPUT = 24 * 2 ** 20;
-
 export interface Task {
   file: string;
   selection: Selection;
   from: Cut;
   target: number;
+  /** Where the text goes. A part whose output does not fit is given up, to be read again as a stream. */
+  slot: SharedArrayBuffer;
 }
 
 export interface Outcome {
-  batches: Batch[];
+  batch: Batch;
   /** Where it stopped, unless at the end of the file. */
   cut: Cut | undefined;
   warnings: PlainError[];
   seen: string[];
 }
 
-const encoder = new TextEncoder();
-
-export default async function readPart({ file, selection, from, target }: Task): Promise<Outcome | undefined> {
+export default async function readPart({ file, selection, from, target, slot }: Task): Promise<Outcome | undefined> {
   const { query, shape } = compileSelection(selection);
-  const outcome: Outcome = { batches: [], cut: undefined, warnings: [], seen: [] };
+  const batch: Batch = { count: 0, text: "", rows: [] };
+  const warnings: PlainError[] = [];
+  const output = Buffer.from(slot);
   let size = 0;
   const grow = (bytes: number): void => {
     size += bytes;
-    if (size > MOST_OUTPUT) throw new XmlError("LIMIT", "The part's output is too large to hold.");
+    if (size > output.length) throw new XmlError("LIMIT", "The part's output is too large to hold.");
   };
   const onWarning = (warning: XmlError): void => {
-    outcome.warnings.push(toPlain(warning));
+    warnings.push(toPlain(warning));
     grow(1000);
   };
   try {
     const cutter = new Cutter({ path: file, name: file }, from, query, { ...selection.options, onWarning }).aim(target);
     cutter.stream.warnsOfNoMatch = false;
-    for await (const batch of batchesOf(cutter, shape)) {
-      const text = encoder.encode(batch.text as string);
-      outcome.batches.push({ ...batch, text });
-      grow(text.length + 100 * batch.rows.length * (query.fields?.length ?? 0));
+    let length = 0;
+    for await (const { count, text, rows } of batchesOf(cutter, shape)) {
+      const more = (batch.count > 0 && typeof shape === "object" ? shape.separator : "") + text;
+      grow(3 * more.length + 100 * rows.length * (query.fields?.length ?? 0));
+      length += output.write(more, length);
+      batch.count += count;
+      for (const row of rows) batch.rows.push(row);
     }
-    return { ...outcome, cut: cutter.cut, seen: [...cutter.stream.seen] };
+    batch.text = new Uint8Array(slot, 0, length);
+    return { batch, warnings, cut: cutter.cut, seen: [...cutter.stream.seen] };
   } catch (error) {
     if (error instanceof XmlError) return undefined;
     throw error;

@@ -147,6 +147,31 @@ export class FastPath {
     return true;
   }
 
+  /** Stops before the element's end tag, and at any token that takes more than a look at the tape. */
+  hurryThrough(depth: number): void {
+    const { document, used } = this;
+    const { tape, names } = this.node;
+    const { open } = document;
+    let { entry } = this;
+    let { at } = document;
+    while (entry < used && tape[entry + Field.Start] === at) {
+      const type = tape[entry + Field.Type];
+      const name = names[tape[entry + Field.Name]];
+      const count = type >> Flag.CountShift;
+      if ((type & (Flag.NeedsWork | Flag.Namespaced)) !== 0 || name.isNamespaced) break;
+      if (tape[entry + Field.End] - at > this.longest || count > this.mostAttributes || open.length >= this.deepest)
+        break;
+      if ((type & Flag.KindMask) === Kind.EndElement) {
+        if (open.length === depth + 1 || name.text !== open[open.length - 1].text) break;
+        open.pop();
+      } else if ((type & (Flag.KindMask | Flag.Empty)) === Kind.Element) open.push(name);
+      at = tape[entry + Field.End];
+      entry += (1 + count) * Field.Size;
+    }
+    this.entry = entry;
+    document.at = at;
+  }
+
   /** A `<br>` may be unclosed, and a text goes on if the `<` after it starts no markup. */
   private mayNeedRepair(entry: number): boolean {
     const { kind, name, isEmpty, tape } = this.node;

@@ -96,6 +96,11 @@ export class Parser {
     }
   }
 
+  /** Passes over as much as is quick to check of the content of the open element at this depth, giving no nodes. */
+  hurryThrough(depth: number): void {
+    if (this.fast && !this.nesting.rules && !this.document.repairs) this.fastPath?.hurryThrough(depth);
+  }
+
   fill(): void {
     if (this.mustWait()) {
       const what = this.input.isCompressed ? "is compressed with gzip, so it" : "is a stream or URL, so it";

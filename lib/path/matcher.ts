@@ -1,4 +1,4 @@
-import type { End, Plan, State } from "./plan.ts";
+import { type End, isNamedBy, type Plan, type State } from "./plan.ts";
 import type { Subject } from "./subject.ts";
 
 /** Follows a plan down and up through elements, in a stream or a tree. It allocates nothing as it goes. */
@@ -8,6 +8,7 @@ export class Matcher {
   private from = 0;
   private to = 0;
   private readonly outerFrom: number[] = [];
+  private depth = 0;
   private readonly counts: number[] = [];
   /** Whether some path ends at the innermost element. */
   hasEnd = false;
@@ -18,8 +19,7 @@ export class Matcher {
 
   /** Begins at a context from which these routes start. */
   start(routes = this.plan.routes): this {
-    this.from = this.to = 0;
-    if (this.outerFrom.length > 0) this.outerFrom.length = 0;
+    this.from = this.to = this.depth = 0;
     this.hasEnd = this.isAlive = false;
     for (const { first } of routes) this.add(first);
     this.resetCounts();
@@ -30,28 +30,29 @@ export class Matcher {
   needsContent(subject: Subject): boolean {
     for (let at = this.from; at < this.to; at++) {
       const state = this.states[at];
-      if (state.needsContent && state.matches?.(subject)) return true;
+      if (state.needsContent && isNamedBy(state, subject, subject.name)) return true;
     }
     return false;
   }
 
   enter(subject: Subject): void {
     const { from, to } = this;
-    const counters = this.outerFrom.length * this.plan.counters;
-    this.outerFrom.push(from);
+    const { name } = subject;
+    const counters = this.depth * this.plan.counters;
+    this.outerFrom[this.depth++] = from;
     this.from = to;
     this.hasEnd = this.isAlive = false;
     for (let at = from; at < to; at++) {
       const state = this.states[at];
       if (state.deep) this.add(state);
-      if (state.matches?.(subject) && this.passes(state, subject, counters)) this.add(state.next as State);
+      if (isNamedBy(state, subject, name) && this.passes(state, subject, counters)) this.add(state.next as State);
     }
     this.resetCounts();
   }
 
   leave(): void {
     this.to = this.from;
-    this.from = this.outerFrom.pop() as number;
+    this.from = this.outerFrom[--this.depth];
   }
 
   ends(): End[] {
@@ -72,7 +73,7 @@ export class Matcher {
 
   private resetCounts(): void {
     const { counters } = this.plan;
-    for (let at = 0; at < counters; at++) this.counts[this.outerFrom.length * counters + at] = 0;
+    for (let at = 0; at < counters; at++) this.counts[this.depth * counters + at] = 0;
   }
 
   private passes({ predicates, counter }: State, subject: Subject, counters: number): boolean {

@@ -6,8 +6,8 @@ import {
   needsContent,
   type Predicate,
 } from "./predicates.ts";
-import { AttributeTest, type Named, nameMatcher } from "./subject.ts";
-import { type Expression, type PathExpression, pathError, type Step } from "./syntax.ts";
+import { AttributeTest, type Named, nameMatcher, spellingOf } from "./subject.ts";
+import { type Expression, type NameTest, type PathExpression, pathError, type Step } from "./syntax.ts";
 
 /** What is taken from an element that a path has reached. */
 export type End = { type: "element" } | { type: "text" } | { type: "attribute"; test: AttributeTest };
@@ -16,6 +16,8 @@ export type End = { type: "element" } | { type: "text" } | { type: "attribute"; 
 export interface State {
   /** Whether it holds for all descendants, as after `//`. */
   deep: boolean;
+  /** The one name that it takes, or else a test of names. An end has neither. */
+  spelling: string | undefined;
   matches: ((named: Named) => boolean) | undefined;
   predicates: Predicate[];
   /** The index of its first predicate among all of the plan. */
@@ -23,6 +25,11 @@ export interface State {
   needsContent: boolean;
   next: State | undefined;
   end: End | undefined;
+}
+
+/** `name` is the element's own, which the caller has at hand. */
+export function isNamedBy({ spelling, matches }: State, element: Named, name: string): boolean {
+  return spelling === undefined ? matches?.(element) === true : spelling === name;
 }
 
 /** One alternative of a union. */
@@ -102,7 +109,16 @@ class Planner {
 
   private ending(end: End, deep: boolean): State {
     this.plan.ends.push(end);
-    return { deep, matches: undefined, predicates: [], counter: 0, needsContent: false, next: undefined, end };
+    return {
+      deep,
+      spelling: undefined,
+      matches: undefined,
+      predicates: [],
+      counter: 0,
+      needsContent: false,
+      next: undefined,
+      end,
+    };
   }
 
   private state(step: Step, deep: boolean, isLast: boolean): State {
@@ -113,7 +129,7 @@ class Planner {
     }
     if (axis !== "attribute" && test.type === "name") {
       this.plan.names.push(test.prefix && test.prefix !== "*" ? `${test.prefix}:${test.localName}` : test.localName);
-      return this.element(step, nameMatcher(test, this.environment.bindings), deep || axis === "descendant", isLast);
+      return this.element(step, test, deep || axis === "descendant", isLast);
     }
     if (this.purpose === "records") throw refuse("A record is an element. Select that, and take this as a field.");
     if (!isLast || predicates.length > 0) throw refuse("Nothing may follow an attribute or text() in a field path.");
@@ -124,7 +140,7 @@ class Planner {
     return this.ending({ type: "text" }, deep || axis === "descendant");
   }
 
-  private element(step: Step, matches: State["matches"], deep: boolean, isLast: boolean): State {
+  private element(step: Step, test: NameTest, deep: boolean, isLast: boolean): State {
     const { plan, environment } = this;
     for (const predicate of step.predicates) {
       checkLooksInside(predicate, plan.source);
@@ -144,7 +160,8 @@ class Planner {
     const isNeeded = step.predicates.some(needsContent);
     plan.counters += predicates.length;
     plan.needsContent ||= isNeeded;
-    return { deep, matches, predicates, counter, needsContent: isNeeded, next: undefined, end: undefined };
+    const [spelling, matches] = [spellingOf(test, environment.bindings), nameMatcher(test, environment.bindings)];
+    return { deep, spelling, matches, predicates, counter, needsContent: isNeeded, next: undefined, end: undefined };
   }
 }
 

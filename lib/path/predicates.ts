@@ -17,7 +17,7 @@ export interface Environment {
   strings(path: PathExpression): ((subject: Subject) => string[]) | undefined;
 }
 
-const COMPARISONS: Record<string, (a: Scalar, b: Scalar) => boolean> = {
+const COMPARISONS: Record<string, (a: number, b: number) => boolean> = {
   "=": (a, b) => a === b,
   "!=": (a, b) => a !== b,
   "<": (a, b) => a < b,
@@ -50,13 +50,20 @@ function isOwnAttribute(path: PathExpression): boolean {
   return path.start === "context" && path.steps.length === 1 && first.axis === "attribute" && !first.predicates.length;
 }
 
-function strings(expression: Expression, environment: Environment): ((subject: Subject) => string[]) | undefined {
-  if (expression.type !== "path" || expression.start !== "context") return undefined;
-  const { test } = expression.steps[0];
-  if (!isOwnAttribute(expression)) return environment.strings(expression);
-  if (test.type !== "name") return undefined;
-  const attribute = new AttributeTest(test, environment.bindings);
-  return (subject) => attribute.all(subject).map(({ value }) => value);
+/** A test of whether a path selects any value that passes. */
+function selectsAny(
+  path: Expression,
+  passes: (value: string) => boolean,
+  environment: Environment,
+): Predicate | undefined {
+  if (path.type !== "path" || path.start !== "context") return undefined;
+  if (!isOwnAttribute(path)) {
+    const values = environment.strings(path);
+    return values && ((subject) => values(subject).some(passes));
+  }
+  const { test } = path.steps[0];
+  const attribute = test.type === "name" ? new AttributeTest(test, environment.bindings) : undefined;
+  return attribute && ((subject) => attribute.some(subject, passes));
 }
 
 /** The commonest tests, answered without the general evaluator, which costs many times as much. */
@@ -65,10 +72,7 @@ function direct(expression: Expression, environment: Environment): Predicate | u
     const inner = direct(expression.args[0], environment);
     return inner && ((subject, position) => !inner(subject, position));
   }
-  if (expression.type !== "binary") {
-    const values = strings(expression, environment);
-    return values && ((subject) => values(subject).length > 0);
-  }
+  if (expression.type !== "binary") return selectsAny(expression, () => true, environment);
   const { operator, left, right } = expression;
   if (operator === "and" || operator === "or") {
     const [a, b] = [direct(left, environment), direct(right, environment)];
@@ -80,10 +84,10 @@ function direct(expression: Expression, environment: Environment): Predicate | u
   if (!compare || wanted === undefined || typeof wanted === "boolean") return undefined;
   const number = toNumber(wanted);
   if (left.type === "call" && left.name === "position") return (_, position) => compare(position, number);
-  const values = strings(left, environment);
-  const asText = typeof wanted === "string" && (operator === "=" || operator === "!=");
-  const passes = (value: string): boolean => (asText ? compare(value, wanted) : compare(toNumber(value), number));
-  return values && ((subject) => values(subject).some(passes));
+  if (typeof wanted === "string" && operator === "=") return selectsAny(left, (value) => value === wanted, environment);
+  if (typeof wanted === "string" && operator === "!=")
+    return selectsAny(left, (value) => value !== wanted, environment);
+  return selectsAny(left, (value) => compare(toNumber(value), number), environment);
 }
 
 export function compilePredicate(expression: Expression, environment: Environment): Predicate {

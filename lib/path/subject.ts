@@ -1,3 +1,4 @@
+import { nameOf } from "../parse/names.ts";
 import type { NameTest } from "./syntax.ts";
 
 export interface Named {
@@ -29,11 +30,11 @@ export function uriOf({ uri, prefix }: NameTest, { namespaces }: Bindings): stri
   return uri ?? (prefix !== "" && namespaces && Object.hasOwn(namespaces, prefix) ? namespaces[prefix] : undefined);
 }
 
-/** The one spelling that a name test accepts, if it has just one. */
+/** The one spelling that a name test accepts, if it has just one. It is the parser's own copy, which compares fast. */
 export function spellingOf(test: NameTest, bindings: Bindings): string | undefined {
   const { prefix, localName } = test;
   if (prefix === "*" || localName === "*" || uriOf(test, bindings) !== undefined) return undefined;
-  return prefix === "" ? localName : `${prefix}:${localName}`;
+  return nameOf(prefix === "" ? localName : `${prefix}:${localName}`).text;
 }
 
 export function nameMatcher(test: NameTest, bindings: Bindings): (named: Named) => boolean {
@@ -58,6 +59,12 @@ export class AttributeTest {
 
   first(subject: Subject): string | null {
     return this.spelling === undefined ? (this.all(subject)[0]?.value ?? null) : subject.attr(this.spelling);
+  }
+
+  some(subject: Subject, passes: (value: string) => boolean): boolean {
+    if (this.spelling === undefined) return this.all(subject).some(({ value }) => passes(value));
+    const value = subject.attr(this.spelling);
+    return value !== null && passes(value);
   }
 
   all(subject: Subject): { name: string; value: string }[] {

@@ -84,8 +84,14 @@ export class FieldCollector {
     const { sourceName } = this.parser.document;
     const row: Row = {};
     for (const { field, found } of this.seekers) {
-      const values = found.map(({ text, position }) => convert(field, detach(text), sourceName, position));
-      setOwn(row, field.name, field.isList ? values : found.length > 0 ? values[0] : null);
+      const first =
+        field.isList || found.length === 0
+          ? null
+          : convert(field, detach(found[0].text), sourceName, found[0].position);
+      const value = field.isList
+        ? found.map(({ text, position }) => convert(field, detach(text), sourceName, position))
+        : first;
+      setOwn(row, field.name, value);
     }
     return row;
   }
@@ -99,7 +105,10 @@ export class FieldCollector {
       if (seeker.idleBelow === Infinity) isWanted = true;
     }
     if (this.parser.node.isEmpty) this.leave(depth);
-    else if (!isWanted && this.gathering.length === 0) this.idleBelow = depth;
+    else if (!isWanted && this.gathering.length === 0) {
+      this.idleBelow = depth;
+      this.parser.hurryThrough(depth);
+    }
   }
 
   private leave(depth: number): void {

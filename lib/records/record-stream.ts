@@ -122,6 +122,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     if (this.matched < query.offset) {
       this.matched++;
       if (!isEmpty) this.doing = Doing.Skipping;
+      if (!isEmpty) this.parser.hurryThrough(depth);
       return false;
     }
     this.depth = depth;

@@ -1,4 +1,5 @@
 import { XmlError } from "../base/errors.ts";
+import { loadMarkupTokenizer } from "../base/markup-tokenizer.ts";
 import type { Context } from "./context.ts";
 import type { Layout } from "./layout.ts";
 import type { Page, Step } from "./page.ts";
@@ -67,6 +68,8 @@ export function html(literals: TemplateStringsArray, ...holes: Hole[]): Fragment
       "Use html as a template tag: html`<b>${value}</b>`. For trusted text, use raw(text).",
     );
   }
+  // Loading takes tens of milliseconds, which belong to building a page and not to serving it.
+  if (literals.raw.some((literal) => literal.includes("<"))) loadMarkupTokenizer();
   return new Fragment((layout) =>
     layout.balanced("An html`…` literal", () => {
       for (const [at, hole] of holes.entries()) {

@@ -1,5 +1,5 @@
 import { Matcher } from "../path/matcher.ts";
-import type { End, Plan, Route } from "../path/plan.ts";
+import { type End, isNamedBy, type Plan, type Route } from "../path/plan.ts";
 import { pathError } from "../path/syntax.ts";
 import { type Child, melt, rootOf, type XmlElement } from "./element.ts";
 import { isLeaf, type TreeNode } from "./leaf.ts";
@@ -113,7 +113,8 @@ export function firstText(plan: Plan, context: XmlElement, ancestors?: readonly 
     // The two commonest fields, `@name` and `name`, are answered without a matcher.
     if (first.end?.type === "attribute") return first.end.test.first(context);
     if (first.next?.end?.type === "element") {
-      for (const child of context.content) if (typeof child !== "string" && first.matches?.(child)) return child.text;
+      for (const child of context.content)
+        if (typeof child !== "string" && isNamedBy(first, child, child.name)) return child.text;
       return null;
     }
   }

@@ -12,7 +12,7 @@ const { contenders } = await import(`./suites/${suite}.mjs`);
 const work = await contenders[name](input);
 const start = performance.now();
 const outcome = await work();
-const ms = performance.now() - start;
+const ms = (performance.now() - start) / (outcome?.turns ?? 1);
 console.log(
   JSON.stringify({ ms, peak: peakMegabytes(), ...(typeof outcome === "object" ? outcome : { result: outcome }) }),
 );

@@ -159,7 +159,7 @@ test("threads work only a few parts ahead of the consumer, and a right guess is 
   assert.equal(runs.mock.callCount(), 4);
   // Only what the threads have read can be right from here on.
   writeFileSync(file, " ".repeat(statSync(file).size));
-  const expected = ahead.flatMap(({ batches }) => batches.flatMap((batch) => batch.rows)).slice(1);
+  const expected = ahead.flatMap(({ batch }) => batch.rows).slice(1);
   for (const row of expected) assert.deepEqual((await rows.next()).value, row);
   await rows.return();
 });

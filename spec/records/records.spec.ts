@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
+import fc from "fast-check";
 import { records } from "../../lib/index.ts";
+import { damagedDocument, seeded, soundDocument } from "../support/documents.ts";
 import { collect, endless, faultOf } from "../support/reading.ts";
 import { BOOKS, fileWith, ROOT } from "../support/world.ts";
 
@@ -142,4 +144,26 @@ test("values that are kept do not keep the file's chunks alive", () => {
   });
   const [held, count] = output.split(" ").map(Number);
   assert.ok(count === 2000 && held < 4e6, output);
+});
+
+test("what no field wants is checked all the same: the fast path changes no row and no error", async () => {
+  const outcome = (xmlString, options) => {
+    try {
+      return rows(xmlString, "/r/*", { k: "@k", a: ["a"], uri: ["{urn:p}c/@id"] }, options);
+    } catch (error) {
+      return error.message;
+    }
+  };
+  const property = fc.property(
+    fc.oneof(soundDocument, damagedDocument),
+    fc.nat(2),
+    fc.constantFrom(4, 1000),
+    (xml, offset, depth) => {
+      assert.deepEqual(
+        outcome(xml, { offset, limits: { depth } }),
+        outcome(xml, { offset, limits: { depth }, fastPath: false }),
+      );
+    },
+  );
+  fc.assert(property, seeded(1000));
 });

@@ -1,4 +1,4 @@
-// AssemblyScript, compiled to WebAssembly by `npm run build:indexer`. The same code in JavaScript spends more time
+// AssemblyScript, compiled to WebAssembly by `npm run build:wasm`. The same code in JavaScript spends more time
 // waiting for V8 to optimise it than a file of 20 MB takes to read.
 //
 // It indexes the plain tokens of a piece as numbers on a tape, and knows nothing of the document: a token reads the

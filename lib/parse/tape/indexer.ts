@@ -1,6 +1,7 @@
+import { instantiate } from "../../base/webassembly.ts";
 import { optional } from "../../input/platform.ts";
 import { Name, NO_NAME } from "../names.ts";
-import { INDEXER } from "./indexer.compiled.ts";
+import { WASM } from "./indexer.compiled.ts";
 import { Address, Most } from "./layout.ts";
 
 interface Exports {
@@ -61,13 +62,7 @@ let shared: Indexer | null | undefined;
 /** `null` where WebAssembly is missing or forbidden. The tokenizers then read every token, with the same result. */
 export function sharedIndexer(): Indexer | null {
   if (shared !== undefined) return shared;
-  try {
-    const binary = Uint8Array.from(atob(INDEXER), (character) => character.charCodeAt(0));
-    const isLittleEndian = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary));
-    shared = isLittleEndian ? new Indexer(exports as unknown as Exports) : null;
-  } catch {
-    shared = null;
-  }
+  const wasm = instantiate<Exports>(WASM);
+  shared = wasm ? new Indexer(wasm) : null;
   return shared;
 }

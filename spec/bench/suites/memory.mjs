@@ -64,13 +64,17 @@ export const contenders = {
       });
   },
 
-  async "first 20 characters kept"(file) {
-    const { records: read } = await import("pulltag");
-    return () => {
-      const kept = [];
-      const fields = { text: { path: "*", as: (text) => text.slice(0, 20) } };
-      for (const { text } of read(file, path, { fields, ignoreDTD: true, limit: 320_000 })) kept.push(text);
-      return kept.length;
-    };
+  async "XmlSearchTool, 3 pages"(file) {
+    const { XmlSearchTool } = await import("pulltag/tools");
+    return () =>
+      withStall(async () => {
+        const session = new Map();
+        let tool;
+        for (const index of [0, 10, 100_000]) {
+          tool = new XmlSearchTool({ file, select: path, fields: { text: "." }, ignoreDTD: true });
+          await tool.init({ request: new Request(`http://localhost/?find=1&index=${index}`), session });
+        }
+        return tool.getPageDescription();
+      });
   },
 };
