@@ -1,34 +1,14 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { test } from "node:test";
 import { startWorker, submitSelection } from "pulltag/bullmq";
-import { CLI, folderWith, needing, pulltag, recordingLogger, start, until } from "../support/world.ts";
+import { startRedis, withRedis } from "../support/redis.ts";
+import { CLI, folderWith, pulltag, recordingLogger, start, until } from "../support/world.ts";
 
-const { path: redisServer, options: withRedis } = needing("redis-server");
 const numbered = (count) =>
   `<r>\n${Array.from({ length: count }, (_, n) => `<i n="${n}"><t>text ${n}</t></i>\n`).join("")}</r>`;
-
-async function startRedis(t) {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address();
-  await once(probe.close(), "close");
-  const server = start(t, redisServer, [
-    "--port",
-    String(port),
-    "--bind",
-    "127.0.0.1",
-    "--save",
-    "",
-    "--dir",
-    folderWith(),
-  ]);
-  await until(() => /Ready to accept/.test(server.output), "Redis is ready");
-  return { redis: `redis://127.0.0.1:${port}`, server };
-}
 
 test("with two workers, one of them killed in the middle of a job, every record comes once", withRedis, async (t) => {
   const { redis } = await startRedis(t);

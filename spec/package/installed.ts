@@ -1,0 +1,145 @@
+// The package as a user gets it. This installs dependencies, so it runs apart from the specs: npm run test:package
+import assert from "node:assert/strict";
+import { execFileSync, spawnSync } from "node:child_process";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { before, test } from "node:test";
+import { gzipSync } from "node:zlib";
+import { build } from "esbuild";
+import { openPage, withBrowser } from "../support/browser.ts";
+import { runExamples } from "../support/examples.ts";
+import { folderWith, ROOT, serve } from "../support/world.ts";
+
+const ENTRIES = ["pulltag", "pulltag/tools", "pulltag/pages", "pulltag/parallel", "pulltag/bullmq"];
+const README = readFileSync(join(ROOT, "README.md"), "utf8");
+const folders = {};
+
+function run(cwd, command, ...args) {
+  const { status, stdout, stderr } = spawnSync(command, args, { cwd, encoding: "utf8" });
+  assert.equal(status, 0, stdout + stderr);
+  return stdout;
+}
+
+function install(specifier) {
+  const folder = folderWith({ "package.json": "{}" });
+  run(folder, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", specifier);
+  return folder;
+}
+
+before(() => {
+  const out = folderWith();
+  const tarball = execFileSync("npm", ["pack", "--silent", "--pack-destination", out], {
+    cwd: ROOT,
+    encoding: "utf8",
+  }).trim();
+  folders["npm pack"] = install(join(out, tarball));
+  folders["a git URL"] = install(`git+file://${ROOT}`);
+});
+
+for (const origin of ["npm pack", "a git URL"]) {
+  test(`installed from ${origin}, it runs the README's examples and the command, through import and require`, async () => {
+    const folder = folders[origin];
+    assert.ok((await runExamples(README, folder)) >= 3);
+    const script = `for (const name of ${JSON.stringify(ENTRIES)}) {
+        const required = require(name);
+        import(name).then((imported) => console.log(Object.keys(imported).every((key) => imported[key] === required[key])));
+      }
+      require.resolve("pulltag/tld/taglib.tld");
+      const fields = { t: "." };
+      console.log([...require("pulltag").records(Buffer.from("<a>\\xe9&euro;</a>", "latin1"), "a", { fields, mode: "lenient", encoding: "latin1" })][0].t);`;
+    assert.equal(run(folder, process.execPath, "-e", script), `é€\n${"true\n".repeat(ENTRIES.length)}`);
+    assert.equal(
+      run(folder, "npx", "pulltag", "select", "books.xml", "books.xml", "book", "--jobs", "2", "--count"),
+      "6\n",
+    );
+  });
+}
+
+test("without BullMQ, the message says what to install", () => {
+  const { stderr, status } = spawnSync("npx", ["pulltag", "worker", ".", "--redis", "redis://127.0.0.1"], {
+    cwd: folders["npm pack"],
+    encoding: "utf8",
+  });
+  assert.deepEqual([status, stderr.includes("npm install bullmq ioredis")], [1, true]);
+});
+
+test("publint finds nothing", () => {
+  assert.match(run(ROOT, "npx", "publint", "--strict"), /All good/);
+});
+
+test("a strict TypeScript user compiles against it without skipLibCheck, with Node's types or the browser's", () => {
+  const folder = folders["npm pack"];
+  copyFileSync(join(ROOT, "spec/package/consumer.mts.txt"), join(folder, "consumer.mts"));
+  writeFileSync(join(folder, "node.mts"), 'import { render } from "pulltag"; await render("x", process.stdout);');
+  const settings = [
+    [{ lib: ["es2022", "dom"], types: [] }, ["consumer.mts"]],
+    [
+      { lib: ["es2022"], types: ["node"], typeRoots: [join(ROOT, "node_modules/@types")] },
+      ["consumer.mts", "node.mts"],
+    ],
+  ];
+  for (const [more, files] of settings) {
+    const compilerOptions = {
+      strict: true,
+      skipLibCheck: false,
+      noEmit: true,
+      module: "nodenext",
+      target: "es2022",
+      ...more,
+    };
+    writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions, files }));
+    assert.equal(run(folder, join(ROOT, "node_modules/.bin/tsc")), "");
+  }
+});
+
+const APP = `import { getValue, html, renderToString, XMLTextReader } from "pulltag";
+import { Engine, memoryLoader } from "pulltag/pages";
+import { XmlTool } from "pulltag/tools";
+
+export async function main(xmlData) {
+  const list = await renderToString(XMLTextReader({ xmlData, select: "t", mode: "lenient" }, html\`<li>\${getValue()}</li>\`));
+  const tool = await new XmlTool({ safeMode: false, mode: "lenient", log: { warn() {} } }).fetch(xmlData);
+  const template = await new Engine({ loaders: [memoryLoader({ p: "<b>\\\${tool.find('//t[last()]').text}</b>" })] }).getTemplate("p");
+  return list + (await template.renderToString({ tool }));
+}`;
+const DOCUMENT = gzipSync(
+  Buffer.from('<?xml version="1.0" encoding="cp1252"?><r><t>\x80 &lt;</t><t>&eacute;</t></r>', "latin1"),
+);
+const RENDERED = "<li>€ &lt;</li><li>é</li><b>é</b>";
+
+async function bundle(platform) {
+  const stdin = { contents: APP, resolveDir: folders["npm pack"] };
+  const { outputFiles, warnings } = await build({
+    stdin,
+    bundle: true,
+    platform,
+    format: "esm",
+    write: false,
+    logLevel: "silent",
+  });
+  assert.deepEqual(warnings, []);
+  return outputFiles[0].text;
+}
+
+test("it bundles for a browser, where it renders a fetched document", withBrowser, async (t) => {
+  const files = {
+    "/": ["text/html", "<p>"],
+    "/app.js": ["text/javascript", await bundle("browser")],
+    "/d.xml": ["text/xml", DOCUMENT],
+  };
+  const origin = await serve(t, ({ url }, response) => {
+    const [type = "text/plain", body] = files[url] ?? [];
+    response.writeHead(200, { "content-type": type }).end(body);
+  });
+  const page = await openPage(t);
+  await page.goto(origin);
+  assert.equal(await page.evaluate('import("/app.js").then(({ main }) => main("d.xml"))'), RENDERED);
+});
+
+test("it bundles for a server, and then runs without node_modules", async () => {
+  const folder = folderWith({
+    "app.mjs": `${await bundle("node")}\nconsole.log(await main("d.xml"));`,
+    "d.xml": DOCUMENT,
+  });
+  assert.equal(run(folder, process.execPath, "app.mjs"), `${RENDERED}\n`);
+});
