@@ -7,7 +7,7 @@ const xmlData = new URL("../../fixtures/books.xml", import.meta.url);
 const titles = XMLTextReader({ xmlData, select: "book" }, html`<li>${getValue({ select: "title" })}</li>`);
 
 function Books({ markup }) {
-  // biome-ignore lint/security/noDangerouslySetInnerHtml: the tags have escaped every value
+  // The tags have escaped every value.
   return h("ul", { dangerouslySetInnerHTML: { __html: use(markup) } });
 }
 

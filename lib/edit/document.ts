@@ -8,7 +8,7 @@ import { FileEncoding } from "./file-encoding.ts";
 import { readSpans, type Span } from "./spans.ts";
 
 /** A file is held in memory and parsed again after each edit, so its size is bounded. */
-export const LARGEST_FILE = 16 * 2 ** 20;
+const LARGEST_FILE = 16 * 2 ** 20;
 
 /** Keeps hold of one element through edits. Its ordinal is -1 once the element is gone. */
 export interface Anchor {

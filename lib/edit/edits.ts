@@ -125,7 +125,9 @@ export async function insertBeside(document: EditedDocument, anchor: Anchor, isB
   const declarations = attributesOf(document, span).filter(([, name]) => /^xmlns(:|$)/.test(name));
   const element = `<${span.element.name}${declarations.map(([all]) => all).join("")}/>`;
   const lead = leadOf(document, span);
-  const at = isBefore ? span.start : span.end;
+  // A comment that ends the element's line is about that element.
+  const remark = /^[ \t]*<!--((?!-->).)*-->(?=[ \t]*[\r\n])/.exec(document.text.slice(span.end, span.end + 1000));
+  const at = isBefore ? span.start : span.end + (remark?.[0].length ?? 0);
   await document.splice({ start: at, end: at, text: isBefore ? element + lead : lead + element });
   return document.anchor(document.spanAt(isBefore ? at : at + lead.length));
 }

@@ -1,10 +1,13 @@
+import { after } from "../base/maybe-promise.ts";
 import { suggest } from "../base/nearest.ts";
 import { isBlank } from "../base/strings.ts";
 import type { Context } from "../render/context.ts";
 import { type LinkedDefinition, useTag } from "../render/define-tag.ts";
-import { type Content, Fragment, Literal } from "../render/fragment.ts";
+import { type Content, Fragment, Included, Literal } from "../render/fragment.ts";
 import { compile, fragmentOf } from "../render/layout.ts";
+import type { PageState } from "../render/page.ts";
 import type { TagDescription, TagLibrary } from "../render/tag-types.ts";
+import { plain } from "../tags/coerce.ts";
 import { importTag } from "../tags/core/import.ts";
 import { formTags } from "../tags/fp/library.ts";
 import { atTag } from "../tags/origin.ts";
@@ -66,7 +69,7 @@ class PageCompiler {
     const context = contextOf(contentType);
     // Laying it out now makes an unsafe place an error at compile time.
     compile(fragment, context);
-    return { name, fragment, asPart: part(name, content, { source: name }), contentType, context, ...needs };
+    return { name, fragment, asPart: new Included(name, content, { source: name }), contentType, context, ...needs };
   }
 
   private async file(name: string, text: string): Promise<Content[]> {
@@ -141,7 +144,7 @@ class PageCompiler {
       throw scanner.error(`This include makes a cycle: ${[...this.including, name].join(" → ")}.`, token.at);
     const text = await this.load(name);
     if (text === null) throw scanner.error(`There is no page "${name}" to include.`, token.at);
-    return [part(name, await this.file(name, text), place)];
+    return [new Included(name, await this.file(name, text), place)];
   }
 
   private async tag(scanner: PageScanner, token: StartTag): Promise<Fragment> {
@@ -214,12 +217,9 @@ class PageCompiler {
       compileExpression(one.source, (inner) => scanner.placeAt(valueAt + one.at + inner), this.needs.names),
     );
     if (parts.length === 0) return literals[0];
-    return parts.length === 1 && literals.join("") === "" ? parts[0] : joining(literals, parts, type === "path");
+    if (parts.length > 1 || literals.join("") !== "") return joining(literals, parts, type === "path");
+    return type === "number" || type === "boolean" ? (page: PageState) => after(parts[0](page), plain) : parts[0];
   }
-}
-
-function part(name: string, content: Content[], place: { source: string }): Fragment {
-  return new Fragment((layout) => layout.balanced(`"${name}"`, () => layout.content(content), place));
 }
 
 /** `load` gives the text of an include. */

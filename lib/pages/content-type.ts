@@ -10,8 +10,9 @@ export function inUtf8(contentType: string): string {
 /** Where a page of this type begins, which decides how its values are escaped. */
 export function contextOf(contentType: string): Context {
   const type = contentType.split(";")[0].trim().toLowerCase();
-  // XHTML and SVG run scripts, so they are escaped as HTML is, which is also sound XML.
-  if (/html|svg/.test(type)) return startOf("html");
+  // XHTML and SVG run scripts, so they are escaped as HTML is.
+  if (/(html|svg)\+xml/.test(type)) return withChanges(startOf("html"), { isXhtml: true });
+  if (type.includes("html")) return startOf("html");
   if (/(java|ecma)script$|\/css$/.test(type)) {
     return withChanges(startOf("html"), { element: type.endsWith("css") ? "style" : "script", role: "code" });
   }

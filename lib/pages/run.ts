@@ -49,13 +49,13 @@ export async function runForm(
     } finally {
       await form.transaction.release();
     }
+    const { mode } = page.context;
+    const isMarkup = mode === "html" || mode === "xml";
+    // A failed post shows in its status. Here nothing would, unless the page prints the errors itself.
+    if (!isMarkup && !form.isPost && !page.names.has("fp") && form.faults.length > 0) throw form.faults[0].error;
     for (const { error } of form.faults)
       visit.site.logger[isServerFault(error) ? "error" : "warn"](`${page.name}: ${error.message}`);
-    const { mode } = page.context;
-    return {
-      form,
-      text: mode === "html" || mode === "xml" ? flagErrors(output.text, form, mode === "xml") : output.text,
-    };
+    return { form, text: isMarkup ? flagErrors(output.text, form, mode === "xml") : output.text };
   }
 }
 

@@ -77,7 +77,7 @@ export class Visit implements Host {
   }
 
   async import(url: string, origin: Origin, encoding: string | undefined): Promise<Imported> {
-    const isRemote = /^[a-z][a-z0-9+.-]+:/i.test(url);
+    const isRemote = URL.canParse(url);
     const name = isRemote ? url : atTag(origin, () => pageName(url, origin.folder));
     if (!isRemote && isPageSource(name)) return { name, fragment: (await this.site.require(name)).asPart };
     const loaded = isRemote || encoding !== undefined ? null : await this.site.pages.load(name);

@@ -6,10 +6,15 @@ export const ESCAPES = ["html", "xml", "json", "csv", "url", "none"] as const;
 /** How values are made safe for the output. */
 export type Escape = (typeof ESCAPES)[number];
 
+/** With `"marked"`, values are set apart from the author's text, for a tag that treats the two differently. */
+export type Mode = Escape | "marked";
+
 /** Where in the output a value would stand. */
 export interface Context {
   /** The language of the whole output. */
-  readonly mode: Escape;
+  readonly mode: Mode;
+  /** Whether HTML is written in XML's syntax, as XHTML and SVG are. */
+  readonly isXhtml?: true;
   readonly kind: "text" | "tag" | "attribute" | "comment" | "cdata";
   /** In a tag or attribute, that element. In text, the element whose content is not markup, if any. */
   readonly element: string;
@@ -36,13 +41,13 @@ export function withChanges(context: Context, changes: Partial<Context>): Contex
   return intern(JSON.stringify({ ...context, ...changes }));
 }
 
-export const startOf = memoize(ESCAPES.length, (mode) => {
+export const startOf = memoize(ESCAPES.length + 1, (mode) => {
   const start = { mode, kind: "text", element: "", attribute: "", quote: "", role: "plain", begun: "no", string: "" };
   return intern(JSON.stringify(start));
 });
 
 /** The quote or comment that is open at the end of some code. It may be wrong; escaping is safe either way. */
-function openString(code: string, mode: Escape): string {
+function openString(code: string, mode: Mode): string {
   const openers = mode === "html" ? /["'`]|\/[/*]/y : /"/y;
   let open = "";
   for (let at = 0; at < code.length; at++) {
@@ -77,7 +82,9 @@ function prefixOf({ kind, element, attribute, quote, role, begun, string }: Cont
 }
 
 /** Asks htmlparser2 where a character put after the markup would land. */
-function probe(mode: Escape, markup: string): Context {
+function probe({ mode, isXhtml }: Context, written: string): Context {
+  // HTML would read on to an end tag.
+  const markup = isXhtml ? written.replace(/<[^\s<>]+(\s[^<>]*)?\/>/g, "<br>") : written;
   const text = `${markup}x"'>-->]]>?>`;
   const at = markup.length;
   const isHtml = mode === "html";
@@ -130,7 +137,7 @@ function probe(mode: Escape, markup: string): Context {
     ondeclaration: (_, end) => reached(end, { kind: "tag", element: "x" }),
     onprocessinginstruction: (_, end) => reached(end, { kind: "tag", element: "x" }),
   }).write(text);
-  return withChanges(startOf(mode), found ?? inText());
+  return withChanges(startOf(mode), { isXhtml, ...(found ?? inText()) });
 }
 
 const followers = new WeakMap<Context, (literal: string) => Context>();
@@ -138,14 +145,14 @@ const followers = new WeakMap<Context, (literal: string) => Context>();
 /** The context after some literal output. */
 export function contextAfter(context: Context, literal: string): Context {
   const { mode, kind, element } = context;
-  if (literal === "" || mode === "none" || mode === "url") return context;
+  if (literal === "" || mode === "none" || mode === "url" || mode === "marked") return context;
   const isMarkup = mode === "html" || mode === "xml";
   if (isMarkup && kind === "text" && element === "" && !literal.includes("<")) return context;
   let follow = followers.get(context);
   if (!follow) {
     follow = memoize(1000, (text) =>
       isMarkup
-        ? probe(mode, prefixOf(context) + text)
+        ? probe(context, prefixOf(context) + text)
         : withChanges(context, { string: openString(context.string + text, mode) }),
     );
     followers.set(context, follow);

@@ -30,7 +30,11 @@ const xmlValue = replacing(/[&<>"'\t\n\r]/);
 const allowedInXml: TextEscaper = (text) => text.replace(FORBIDDEN_CHARACTERS, "\ufffd");
 /** A section is ended and begun again wherever the text, or its neighbours with it, could spell "]]>". */
 const cdata: TextEscaper = (text) => allowedInXml(text).replace(/(?<=^\]?|\]\])(?=>)|(?<=\])$/g, "]]><![CDATA[");
-const url: TextEscaper = (text) => encodeURIComponent(text.replace(/\p{Cs}/gu, "\ufffd")).replaceAll("'", "%27");
+export const percentEncode: TextEscaper = (text) => encodeURIComponent(text.replace(/\p{Cs}/gu, "\ufffd"));
+const url: TextEscaper = (text) => percentEncode(text).replaceAll("'", "%27");
+
+/** It stands on both sides of a marked value, which is JSON and so cannot hold it. */
+export const VALUE_MARK = "\0";
 
 const json: Escaper = (value) => JSON.stringify(value) ?? "null";
 /** Also without what could end a script, or run if the value were put in quotes by mistake. */
@@ -41,31 +45,25 @@ const RUNS_CODE = ["javascript", "vbscript", "livescript", "data", "blob", "file
 const HARMLESS = /^(https?:|mailto:|tel:|data:image\/(png|gif|jpe?g|webp|avif|bmp)[;,])/;
 
 /** Browsers pass over control characters and space in a scheme. */
-const tidy = (text: string): string =>
-  text
-    .slice(0, 4096)
-    .replace(/[\0- ]/g, "")
-    .toLowerCase();
+const tidy = (text: string): string => text.replace(/[\0- ]/g, "").toLowerCase();
 
 /** Whether this text, alone or as the rest of a scheme, could make a URL that runs code. */
 export function mayRunCode(text: string, isWhole: boolean): boolean {
   const colon = text.indexOf(":");
   if (colon < 0) return false;
-  const scheme = text
-    .slice(0, colon)
-    .replace(/[\0- ]/g, "")
-    .toLowerCase();
-  if (HARMLESS.test(scheme + tidy(text.slice(colon)))) return false;
+  const scheme = tidy(text.slice(0, colon));
+  if (HARMLESS.test(scheme + tidy(text.slice(colon, colon + 4096)))) return false;
   return RUNS_CODE.some((known) => (isWhole ? known === scheme : known.endsWith(scheme)));
 }
 
-function forMarkup({ mode, kind, quote, role, begun }: Context): TextEscaper {
+function forMarkup({ mode, kind, quote, role, begun, isXhtml }: Context): TextEscaper {
+  if (kind === "cdata" && (mode === "xml" || isXhtml)) return cdata;
   if (mode === "xml") {
-    if (kind === "cdata") return cdata;
     const inner = kind === "attribute" ? xmlValue : kind === "comment" ? comment : xmlText;
     return (text) => inner(allowedInXml(text));
   }
-  const inner = kind === "comment" ? comment : kind === "attribute" && quote === "" ? unquoted : html;
+  const forHtml = kind === "comment" ? comment : kind === "attribute" && quote === "" ? unquoted : html;
+  const inner: TextEscaper = isXhtml ? (text) => forHtml(allowedInXml(text)) : forHtml;
   if (role !== "scheme") return inner;
   return (text) => (mayRunCode(text, begun === "no") ? "#unsafe-url" : inner(text));
 }
@@ -92,6 +90,10 @@ export function refusalOf(context: Context, wanted: Escape | undefined): string 
 export function escaperFor(context: Context, wanted: Escape | undefined): Escaper {
   const { mode, kind, role, string } = context;
   if (wanted === "none") return textOf;
+  if (mode === "marked") {
+    const first = alone(wanted ?? "none", false);
+    return (value) => VALUE_MARK + JSON.stringify(first(value)) + VALUE_MARK;
+  }
   if (mode !== "html" && mode !== "xml") {
     const outer = alone(mode, string !== "");
     if (wanted === undefined || wanted === mode) return outer;

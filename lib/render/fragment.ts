@@ -1,4 +1,5 @@
-import { XmlError } from "../base/errors.ts";
+import { type Place, XmlError } from "../base/errors.ts";
+import load from "../base/htmlparser2.cts";
 import { loadMarkupTokenizer } from "../base/markup-tokenizer.ts";
 import type { Context } from "./context.ts";
 import type { Layout } from "./layout.ts";
@@ -36,8 +37,11 @@ export class Raw extends Fragment {
     super((layout) => layout.value(() => this));
   }
 
+  /** As a plain value. Markup without tags stands for the text that it spells. */
   override toString(): string {
-    return this.markup;
+    const { markup } = this;
+    const hasReferences = this.onlyAsText && markup.includes("&") && !markup.includes("<");
+    return hasReferences ? load.entities().decodeHTMLAttribute(markup) : markup;
   }
 }
 
@@ -45,6 +49,17 @@ export class Raw extends Fragment {
 export class Literal extends Fragment {
   constructor(readonly text: string) {
     super((layout) => layout.literal(text));
+  }
+}
+
+/** @internal A page file that stands inside another. */
+export class Included extends Fragment {
+  constructor(
+    name: string,
+    readonly content: Content[],
+    place: Place,
+  ) {
+    super((layout) => layout.balanced(`"${name}"`, () => layout.content(content), place));
   }
 }
 

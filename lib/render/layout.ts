@@ -1,7 +1,15 @@
 import { FORBIDDEN_CHARACTERS } from "../base/characters.ts";
 import { type Place, XmlError } from "../base/errors.ts";
 import { after, isPromise } from "../base/maybe-promise.ts";
-import { type Context, contextAfter, contextAfterValue, describeContext, type Escape, startOf } from "./context.ts";
+import {
+  type Context,
+  contextAfter,
+  contextAfterValue,
+  describeContext,
+  type Escape,
+  type Mode,
+  startOf,
+} from "./context.ts";
 import { type Escaper, escaperFor, mayRunCode, refusalOf, textOf } from "./escape.ts";
 import { type Content, Fragment, Raw } from "./fragment.ts";
 import type { PageState, Printer, Step } from "./page.ts";
@@ -9,6 +17,10 @@ import { type Part, repeat, sequence } from "./steps.ts";
 
 /** Prints a string that is known to be one. */
 export type TextPrinter = (page: PageState, text: string | null) => void;
+
+/** HTML passes over a line end right after `<textarea>`. */
+const dropsFirstLineEnd = ({ kind, element, isXhtml }: Context): boolean =>
+  kind === "text" && element === "textarea" && !isXhtml;
 
 function textPrinter(context: Context, wanted: Escape | undefined, place: Place | undefined): Printer {
   const refusal = refusalOf(context, wanted);
@@ -21,7 +33,13 @@ function textPrinter(context: Context, wanted: Escape | undefined, place: Place 
   if (context.mode === "xml") {
     return (page, value) => {
       page.forbidden = textOf(value).match(FORBIDDEN_CHARACTERS)?.[0] ?? page.forbidden;
-      page.output.text += escaper(value);
+      page.output.text += escaper(page.endsLinesWithLf ? textOf(value).replaceAll("\r\n", "\n") : value);
+    };
+  }
+  if (dropsFirstLineEnd(context)) {
+    return ({ output, valueStart }, value) => {
+      const text = escaper(value);
+      output.text += output.length === valueStart && /^[\r\n]/.test(text) ? `\n${text}` : text;
     };
   }
   if (context.role !== "scheme") {
@@ -40,11 +58,12 @@ function textPrinter(context: Context, wanted: Escape | undefined, place: Place 
 function valuePrinter(context: Context, wanted: Escape | undefined, place: Place | undefined): Printer {
   const printText = textPrinter(context, wanted, place);
   const isJson = (wanted ?? context.mode) === "json";
-  const isText = context.kind === "text" && context.element === "";
+  const { kind, element, mode } = context;
+  const takesMarkup = wanted === "none" || (kind === "text" && element === "" && (mode === "html" || mode === "xml"));
   const print: Printer = (page, value) => {
     if (typeof value !== "object" || value === null) return printText(page, value);
     if (value instanceof Raw) {
-      if (value.onlyAsText && !isText) return printText(page, value.markup);
+      if (value.onlyAsText && !takesMarkup) return printText(page, value.toString());
       page.output.text += value.markup;
       return undefined;
     }
@@ -69,8 +88,13 @@ function valuePrinter(context: Context, wanted: Escape | undefined, place: Place
 /** Turns fragments into steps, keeping track of where in the markup each will stand. */
 export class Layout {
   private parts: Part[] = [];
+  /** The letters with which the last literal ended, which may be the start of a URL's scheme. */
+  private letters = "";
+  private isAfterValue: boolean;
 
-  constructor(public context: Context) {}
+  constructor(public context: Context) {
+    this.isAfterValue = context.begun === "maybe";
+  }
 
   add(step: Step): void {
     this.parts.push(step);
@@ -79,10 +103,15 @@ export class Layout {
   /** Adds the author's own markup. */
   literal(text: string): void {
     const before = this.context;
-    if (before.begun === "maybe") this.guardAfterValue(before, text);
+    if (text === "") return;
+    if (this.isAfterValue) this.guardAfterValue(before, text);
     this.parts.push(text);
     this.context = contextAfter(before, text);
-    if (text !== "" && this.context.kind === "attribute" && this.context.quote === "" && this.context.begun === "no") {
+    const { kind, quote, begun, role } = this.context;
+    this.isAfterValue = false;
+    this.letters = role === "scheme" ? (/[a-z]*$/i.exec(text.slice(-16))?.[0] ?? "") : "";
+    const opensTextarea = dropsFirstLineEnd(this.context) && text.endsWith(">");
+    if (opensTextarea || (kind === "attribute" && quote === "" && begun === "no")) {
       this.add((page) => {
         page.valueStart = page.output.length;
       });
@@ -149,6 +178,20 @@ export class Layout {
     return inner.finish();
   }
 
+  /** Lays out bodies of which at most one runs, so that none is affected by another. */
+  branches<T>(items: readonly T[], layOut: (item: T) => Step): Step[] {
+    const start = this.context;
+    let end = start;
+    const steps = items.map((item) => {
+      this.context = start;
+      const step = layOut(item);
+      if (end.role !== "query") end = this.context;
+      return step;
+    });
+    this.context = end;
+    return steps;
+  }
+
   finish(): Step {
     return sequence(this.parts);
   }
@@ -157,6 +200,7 @@ export class Layout {
   private pass(): Context {
     const { context } = this;
     this.context = contextAfterValue(context);
+    this.isAfterValue = true;
     return context;
   }
 
@@ -172,17 +216,19 @@ export class Layout {
   }
 
   /** Two things that the literal after a value could turn that value into. */
-  private guardAfterValue({ quote, role }: Context, text: string): void {
+  private guardAfterValue({ quote, role, begun }: Context, text: string): void {
     // Nothing after `a=` would make the next attribute its value.
-    if (quote === "" && /^\s/.test(text)) {
+    if (begun === "maybe" && quote === "" && /^\s/.test(text)) {
       this.add(({ output, valueStart }) => {
         if (output.length === valueStart) output.text += '""';
       });
     }
     // The value would be the URL's scheme.
-    if (role === "scheme" && /^[a-z]*:/i.test(text)) {
+    const rest = text.replace(/^([a-z]*)&(#|colon)/i, "$1:");
+    if (role === "scheme" && /^[a-z]*:/i.test(rest)) {
+      const { letters } = this;
       this.add(({ output, scheme }) => {
-        if (mayRunCode(scheme + text, false)) output.text += "-unsafe-";
+        if (mayRunCode(letters + scheme + rest, false)) output.text += "-unsafe-";
       });
     }
   }
@@ -206,7 +252,7 @@ export function fragmentOf(content: Content): Fragment {
 }
 
 /** A function that gives what some content prints, unescaped unless a mode is given. */
-export function capturing(content: Content, mode: Escape = "none"): (page: PageState) => string | Promise<string> {
+export function capturing(content: Content, mode: Mode = "none"): (page: PageState) => string | Promise<string> {
   const step = compile(fragmentOf(content), startOf(mode));
   return (page) => page.output.capture(() => step(page));
 }

@@ -15,6 +15,7 @@ export class Output {
   private readonly watchers = new Set<(error: unknown) => void>();
   private isScheduled = false;
   private captures = 0;
+  private capturedAt = 0;
   private turns = 0;
 
   constructor(private write: Write | undefined) {}
@@ -22,6 +23,11 @@ export class Output {
   /** How much has been printed so far. */
   get length(): number {
     return this.flushed + this.text.length;
+  }
+
+  /** Where in the whole output the render stands. Captured text has no place of its own. */
+  get offset(): number {
+    return this.captures > 0 ? this.capturedAt : this.length;
   }
 
   /** A loop calls this at each turn, and waits if it gets a promise: for the sink, or for the event loop. */
@@ -70,6 +76,7 @@ export class Output {
   /** Runs work, and gives what it prints in place of sending it. */
   capture(work: () => MaybePromise<void>): MaybePromise<string> {
     const { text: before } = this;
+    this.capturedAt = this.offset;
     this.text = "";
     this.captures++;
     return always(

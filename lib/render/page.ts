@@ -12,8 +12,11 @@ import type { Origin } from "./tag-site.ts";
 export interface Page {
   /** Page scope. */
   readonly variables: Map<string, unknown>;
-  /** Prints a value, escaped for the place where the function stands, unless it is `raw`. */
-  write(value: unknown): void;
+  /**
+   * Prints a value, escaped for the place where the function stands, unless it is `raw`.
+   * Await it if the value is a promise, or a fragment that waits.
+   */
+  write(value: unknown): void | Promise<void>;
   /** The current node of the innermost loop. */
   readonly node: XmlNode | undefined;
   /** The request, under an `Engine`. */
@@ -49,12 +52,14 @@ export class PageState implements Page {
   loop: LoopNode | undefined = undefined;
   /** For the place where the running function stands. */
   printer: Printer | undefined = undefined;
-  /** The length of the output where the last attribute value without quotes began. */
+  /** The length of the output where the last `<textarea>`, or attribute value without quotes, began. */
   valueStart = 0;
   /** The pages that `c:import` is in the middle of. */
   readonly importing: string[] = [];
   /** The last character that had to be left out of XML output. */
   forbidden = "";
+  /** Whether the CRLF that browsers send counts as one line end in XML output. */
+  endsLinesWithLf = false;
   /** The last value printed where a URL's scheme may stand. */
   scheme = "";
 

@@ -36,7 +36,7 @@ function workOf(content: Content, { variables, escape: mode = "html" }: RenderOp
 }
 
 /** @internal Runs work, and ends at once if the output is cancelled, even while the work waits for something else. */
-export function runOn(output: Output, work: Work, signal: AbortSignal | undefined): MaybePromise<void> {
+function runOn(output: Output, work: Work, signal: AbortSignal | undefined): MaybePromise<void> {
   signal?.throwIfAborted();
   const onAbort = (): void => output.cancel(signal?.reason);
   let stop: (error: unknown) => void = ignore;

@@ -1,6 +1,6 @@
 import { type Place, XmlError, type XmlErrorCode } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
-import { after, all, type MaybePromise } from "../base/maybe-promise.ts";
+import { after, type MaybePromise } from "../base/maybe-promise.ts";
 import { suggest } from "../base/nearest.ts";
 import { textOf } from "./escape.ts";
 import { type Content, Fragment } from "./fragment.ts";
@@ -75,12 +75,16 @@ export class TagSite<A extends AttributeDefinitions = AttributeDefinitions> {
     const { computed } = this;
     const fixed = this.fixed as AttributeValues<A>;
     if (computed.length === 0) return (page) => run(page, fixed);
-    return (page) =>
-      after(all(computed.map(([, compute]) => compute(page))), (results) => {
-        const values: Values = { ...fixed };
-        for (const [at, [name]] of computed.entries()) values[name] = this.convert(name, results[at]);
-        return run(page, values as AttributeValues<A>);
+    // One after another, since two fragments cannot be captured at once.
+    const from = (page: PageState, values: Values, at: number): MaybePromise<R> => {
+      if (at === computed.length) return run(page, values as AttributeValues<A>);
+      const [name, compute] = computed[at];
+      return after(compute(page), (value) => {
+        values[name] = this.convert(name, value);
+        return from(page, values, at + 1);
       });
+    };
+    return (page) => from(page, { ...fixed }, 0);
   }
 
   private convert(name: string, value: unknown): unknown {

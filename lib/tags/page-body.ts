@@ -2,7 +2,8 @@
 import { after, type MaybePromise } from "../base/maybe-promise.ts";
 import { isBlank } from "../base/strings.ts";
 import { TagFragment } from "../render/define-tag.ts";
-import { type Content, Literal } from "../render/fragment.ts";
+import { VALUE_MARK } from "../render/escape.ts";
+import { type Content, Included, Literal } from "../render/fragment.ts";
 import { capturing } from "../render/layout.ts";
 import type { PageState } from "../render/page.ts";
 import type { TagSite } from "../render/tag-site.ts";
@@ -25,11 +26,18 @@ export function trimmed(content: readonly Content[]): Content[] {
   });
 }
 
-/** Whether the page's author wrote markup in a body, at any depth. */
-export function hasMarkup(content: readonly Content[]): boolean {
-  return content.some((item) =>
-    item instanceof TagFragment ? hasMarkup(item.site.content) : item instanceof Literal && item.text.includes("<"),
-  );
+/**
+ * Whether a body may print markup of the author's, at any depth. What an import or a custom tag prints is not known
+ * yet, so it counts. `alsoTags` names more tags that count.
+ */
+export function hasMarkup(content: readonly Content[], alsoTags: readonly string[] = []): boolean {
+  return content.some((item) => {
+    if (item instanceof Literal) return /<|&#?\w+;/.test(item.text);
+    if (item instanceof Included) return hasMarkup(item.content, alsoTags);
+    if (!(item instanceof TagFragment)) return false;
+    const { definition, content: inner } = item.site;
+    return !("link" in definition) || ["import", ...alsoTags].includes(definition.name) || hasMarkup(inner, alsoTags);
+  });
 }
 
 export interface Interleaved {
@@ -38,20 +46,17 @@ export interface Interleaved {
   values: string[];
 }
 
-/** A body as the author's text and, apart from it, the values that stand in it. */
+/** A body as the author's text and, apart from it, the values that stand in it, inside its tags too. */
 export function interleaving(content: readonly Content[]): (page: PageState) => MaybePromise<Interleaved> {
-  const literals = [""];
-  const captures: ReturnType<typeof capturing>[] = [];
-  for (const item of trimmed(content)) {
-    if (item instanceof Literal) literals[captures.length] += item.text;
-    else literals[captures.push(capturing(item))] = "";
-  }
+  const capture = capturing(content, "marked");
   return (page) =>
-    captures.reduce<MaybePromise<Interleaved>>(
-      (sofar, capture) =>
-        after(sofar, ({ values }) => after(capture(page), (value) => ({ literals, values: [...values, value] }))),
-      { literals, values: [] },
-    );
+    after(capture(page), (text) => {
+      const pieces = text.trim().split(VALUE_MARK);
+      return {
+        literals: pieces.filter((_, at) => at % 2 === 0),
+        values: pieces.filter((_, at) => at % 2 === 1).map((piece) => JSON.parse(piece)),
+      };
+    });
 }
 
 /** For a tag that its parent reads, and that is never laid out by itself. */

@@ -27,6 +27,7 @@ test("the command that outline offers runs as it stands, whatever the names hold
 const SITE = {
   "WEB-INF/pulltag.config.mjs": 'export default { tools: [class GreeterTool { word = "Hello" }] };',
   "WEB-INF/style.css": "secret",
+  "node_modules/x/a.js": "secret",
   "sub/hello.jsp": '${greeter.word} ${name}<sax:XMLTextReader xmlData="data.xml"><sax:getName/></sax:XMLTextReader>',
   "broken.jsp": "<p>\n<sax:getNam/>",
   "data.xml": "<secret/>",
@@ -71,6 +72,7 @@ test("serve has pages, assets, an index and a readable error page, and hands out
   }
   const origin = await serveSite(t, join(base, "site"));
   const text = async (path, init) => (await fetch(origin + path, init)).text();
+  assert.equal((await fetch(`${origin}/sub`)).url, `${origin}/sub/`);
   assert.match(origin, /^http:\/\/127.0.0.1:/);
   assert.deepEqual([await text("/sub/hello"), await text("/style.css")], ["Hello secret", "p {}"]);
   assert.deepEqual(
@@ -83,7 +85,7 @@ test("serve has pages, assets, an index and a readable error page, and hands out
     "500 Internal Server Error\n",
   );
   const hidden =
-    "/data.xml /data.xml.bak /part.jspf /.hidden.txt /WEB-INF/ /WEB-INF/style.css /WEB-INF/pulltag.config.mjs /a.css /b.css /c.css /d.txt /../outside.css /..%2foutside.css /%2e%2e/outside.css /broken.JSP /broken.jsp%00.css";
+    "/node_modules/x/a.js /data.xml /data.xml.bak /part.jspf /.hidden.txt /WEB-INF/ /WEB-INF/style.css /WEB-INF/pulltag.config.mjs /a.css /b.css /c.css /d.txt /../outside.css /..%2foutside.css /%2e%2e/outside.css /broken.JSP /broken.jsp%00.css";
   for (const path of hidden.split(" ")) {
     const status = await new Promise((resolve) =>
       get(origin, { path }, (response) => resolve(response.resume().statusCode)),

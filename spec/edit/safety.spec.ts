@@ -36,17 +36,15 @@ test("200 posts at once from two processes are all there", async (t) => {
 
 test("posts that take two files in opposite orders neither deadlock nor lose an entry", async () => {
   const append = (file) => resource("r", file, "e", "insert-after") + write(".");
-  const site = formSite(append("${param.first}") + append("${param.then}"), {
+  const site = formSite(append("${param.first}") + append("${param.second}"), {
     "a.xml": "<r><e/></r>",
     "b.xml": "<r><e/></r>",
   });
-  const orders = Array.from({ length: 30 }, (_, n) =>
-    Object.fromEntries([
-      ["v", n],
-      ["first", n % 2 ? "a.xml" : "b.xml"],
-      ["then", n % 2 ? "b.xml" : "a.xml"],
-    ]),
-  );
+  const orders = Array.from({ length: 30 }, (_, n) => ({
+    v: n,
+    first: n % 2 ? "a.xml" : "b.xml",
+    second: n % 2 ? "b.xml" : "a.xml",
+  }));
   const answers = await Promise.all(orders.map((fields) => site.post(fields)));
   assert.deepEqual([...new Set(answers.map(({ status }) => status))], [200]);
   assert.deepEqual([entries(site, "a.xml").length, entries(site, "b.xml").length], [31, 31]);

@@ -280,3 +280,42 @@ test("the descriptors in tld/ say what the tags are; if not, run npm run build:t
   for (const [name, library] of BUILT_IN)
     assert.equal(readFileSync(join(ROOT, "tld", name), "utf8"), descriptorOf(library));
 });
+
+test("what c:set keeps of a body is escaped once, wherever and however it is printed", async () => {
+  const uses = '${x}|<c:out value="${x}" escapeXml="false"/>|<i title="${x}">|${x.length}';
+  const markup = '<b>&lt;</b>|<b>&lt;</b>|<i title="&lt;b&gt;&amp;lt;&lt;/b&gt;">|11';
+  for (const [body, expected] of [
+    ['<c:out value="${q}"/>', '&lt;|&lt;|<i title="&lt;">|1'],
+    ["a &amp; ${q}", 'a &amp; &lt;|a &amp; &lt;|<i title="a &amp; &lt;">|5'],
+    ['<%@ include file="b.jspf" %>', markup],
+    ['<c:import url="b.jspf"/>', markup],
+    ['<c:if test="false"><b>b</b></c:if>', '||<i title="">|0'],
+  ]) {
+    const engine = withPages({ "p.jsp": `<c:set var="x">${body}</c:set>${uses}`, "b.jspf": "<b>${q}</b>" });
+    assert.equal(await rendered(engine, "p.jsp", { q: "<" }), expected, body);
+  }
+});
+
+test("values are escaped for their place in the corners of HTML, XHTML and SVG", async () => {
+  const typed = (type, page) => `<%@ page contentType="${type}+xml" %>${page}`;
+  const choose = '<c:choose><c:when test="false">?q</c:when><c:otherwise>${v}</c:otherwise></c:choose>';
+  for (const [page, v, expected] of [
+    [`<a href="${choose}">`, "/a/b", '<a href="/a/b">'],
+    ['<a href="java${v}:x">', "script", '<a href="javascript-unsafe-:x">'],
+    ['<a href="${v}&#58;x">', "javascript", '<a href="javascript-unsafe-&#58;x">'],
+    ['<a href="http${v}://x">', "s", '<a href="https://x">'],
+    ['<a href="http${v}://x">', "", '<a href="http://x">'],
+    ["<textarea>${v}${v}</textarea>", "\na", "<textarea>\n\na\na</textarea>"],
+    [typed("application/xhtml", '<script src="${v}"/><p>${v}</p>'), "a&", '<script src="a&amp;"/><p>a&amp;</p>'],
+    [typed("image/svg", "<style/><![CDATA[${v}]]>${v}"), "&\x01", "<style/><![CDATA[&\ufffd]]>&amp;\ufffd"],
+  ]) {
+    assert.equal(await evaluate(page, { v }), expected);
+  }
+  const inScript = typed("image/svg", "<script><![CDATA[${v}]]></script>");
+  assert.equal((await faultOf(() => evaluate(inScript, { v: "" }))).code, "UNSAFE_CONTEXT");
+});
+
+test("XML counts as its text in tests and numbers, and an inner reader gives its id back", async () => {
+  const page = `<sax:XMLTextReader xmlString="<c><on>false</on><e/><n>2</n></c>" select="c" id="c">\${c.on ? 1 : 0}\${c.e ? 1 : 0}<c:forEach begin="1" end="\${c.n}">x</c:forEach><sax:XMLTextReader select="n" id="c"/>\${c.name}</sax:XMLTextReader>`;
+  assert.equal(await evaluate(page), "01xxc");
+});

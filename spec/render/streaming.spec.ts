@@ -135,3 +135,17 @@ test("a tag of one's own converts its attributes, runs its body, and escapes wha
   );
   assert.match((await faultOf(() => times({ count: "many" }))).message, /times needs a number for "count"/);
 });
+
+test("attributes that are fragments and wait do not mix with each other or the page", async () => {
+  const slow = (text, turns) =>
+    html`${async () => {
+      for (let turn = 0; turn < turns; turn++) await null;
+      return text;
+    }}`;
+  const two = defineTag({
+    name: "two",
+    attributes: { a: {}, b: {} },
+    render: (page, { a, b }) => page.write(`[${a}|${b}]`),
+  });
+  assert.equal(await renderToString(html`< ${two({ a: slow("A", 1), b: slow("B", 9) })} >`), "< [A|B] >");
+});

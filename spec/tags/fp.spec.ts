@@ -193,3 +193,69 @@ test("a redirect built from a request's value cannot leave the site or add a hea
   assert.equal(await locationOf("${param.v}", "/list?a=é"), "/list?a=%C3%A9");
   assert.equal(await locationOf("https://friend.test/?q=${param.v}", "a&b"), "https://friend.test/?q=a%26b");
 });
+
+test("posted text stays text in a node write, wherever the author's markup stands", async () => {
+  const entry = "<e><by>${param.v}</by></e>";
+  for (const body of [
+    entry,
+    '<%@ include file="e.jspf" %>',
+    '<c:import url="e.jspf"/>',
+    `<c:if test="true">${entry}</c:if>`,
+  ]) {
+    const site = formSite(resource("r", "d.xml", ".") + write("e", body, 'as="node"'), {
+      "d.xml": "<r/>",
+      "e.jspf": entry,
+    });
+    await site.post({ v: "</by><admin/><by>&\r\n" });
+    assert.equal(site.read(), "<r><e><by>&lt;/by&gt;&lt;admin/&gt;&lt;by&gt;&amp;\n</by></e></r>", body);
+  }
+});
+
+test("a path and a redirect tell the author's text from values inside other tags too", async () => {
+  const when = (body) => `<c:choose>\n <c:when test="true">\n  ${body}\n </c:when>\n</c:choose>`;
+  const site = formSite(resource("r", "d.xml", when("item[@id='${param.id}']")) + write("@v", "x"), { "d.xml": DATA });
+  assert.equal((await site.post({ id: "0' or @id='2" })).status, 422);
+  assert.equal((await site.post({ id: "2" })).status, 200);
+  for (const [body, location] of [
+    [`list?a=1${when("&b=${param.v}")}`, "list?a=1&b=%2F%2Fa%26b"],
+    [when("https://example.org/thanks"), "https://example.org/thanks"],
+    [when("${param.v}"), null],
+  ]) {
+    assert.equal((await formSite(`<fp:redirect>${body}</fp:redirect>`).post({ v: "//a&b" })).location, location);
+  }
+});
+
+test("a post whose body is no form is refused, and blanks nothing", async () => {
+  const site = formSite(second() + write("name"), { "d.xml": DATA });
+  for (const type of ["application/json", "text/plain", "application/xml"])
+    assert.equal((await site.post({ v: "new" }, { "content-type": type })).status, 415);
+  assert.equal(site.read(), DATA);
+});
+
+test("a read of what has been removed prints nothing, and the removal is saved", async () => {
+  assert.doesNotMatch(await saved(`${second()}<fp:remove from="r"/><fp:read from="r" select="name"/>`), /id="2"/);
+});
+
+test("an insert leaves a comment on the line of the element that it is about", async () => {
+  const page = resource("r", "d.xml", "e", "insert-after") + write(".", "x");
+  assert.equal(await saved(page, {}, "<r>\n <e/> <!-- e -->\n</r>"), "<r>\n <e/> <!-- e -->\n <e>x</e>\n</r>");
+});
+
+test("an error shows when its tag is in a captured body, or in a page that is no markup", async () => {
+  const miss = '<fp:read from="none" select="a"/>';
+  const { text } = await formSite(`<body><h1>Title</h1><div><c:set var="x">${miss}</c:set></div></body>`).get();
+  assert.match(text, /<div fp-error="fp-1">/);
+  const json = `<%@ page contentType="application/json" %>"${miss}"`;
+  assert.equal((await formSite(json).get()).status, 500);
+  assert.equal((await formSite(`${json}\${empty fp.errors}`).get()).text, '""false');
+});
+
+test("a tool can read the posted form", async () => {
+  class EchoTool {
+    async init({ request }) {
+      this.word = (await request.formData()).get("q");
+    }
+  }
+  const site = formSite("${echo.word} ${param.q}", {}, { tools: [EchoTool] });
+  assert.equal((await site.post({ q: "a&b" })).text, "a&amp;b a&amp;b");
+});

@@ -9,6 +9,7 @@ class FooBarTool {}
 class Named {
   static defaultKey = "short";
   static invalidScopes = ["application"];
+  word = "named";
 }
 const at = (path, session) => ({ request: new Request(`http://localhost${path}`), session });
 

@@ -35,6 +35,7 @@ const TYPES: Record<string, string | undefined> = {
 /** The real path for a URL's path, if both it and what its links lead to are public. */
 function publicPath(root: string, pathname: string): string | undefined {
   const steps = publicSteps(pathname);
+  if (steps?.includes("node_modules")) return undefined;
   try {
     const path = steps && realPathUnder(root, join(root, ...steps), pathname);
     const realSteps = path && relative(realpathSync.native(root), path).split(sep);
@@ -54,6 +55,13 @@ export function assetAt(root: string, pathname: string, { method, headers: asked
   if (asked.get("if-none-match") === etag) return new Response(null, { status: 304, headers });
   const body = method === "HEAD" ? null : (Readable.toWeb(createReadStream(path)) as ReadableStream);
   return new Response(body, { headers: { ...headers, "content-length": String(status.size) } });
+}
+
+/** Sends `/folder` on to `/folder/`, where relative links work. */
+export function folderRedirect(root: string, pathname: string): Response | undefined {
+  const path = publicPath(root, pathname);
+  if (!path || !statSync(path).isDirectory()) return undefined;
+  return new Response(null, { status: 308, headers: { location: `./${pathname.split("/").at(-1)}/` } });
 }
 
 /** The pages and folders in a folder, the latter with a `/`. */

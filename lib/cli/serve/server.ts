@@ -3,7 +3,7 @@ import { Handler } from "../../pages/http/handler.ts";
 import { nodeListener } from "../../pages/http/node.ts";
 import { Site } from "../../pages/site.ts";
 import { siteOptions } from "../site-folder.ts";
-import { assetAt, pagesAt } from "./assets.ts";
+import { assetAt, folderRedirect, pagesAt } from "./assets.ts";
 import { errorPage, indexPage } from "./own-pages.ts";
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[?::1\]?)$/;
@@ -26,7 +26,7 @@ export async function siteServer(folder: string, host: string): Promise<Server> 
     if (response || (request.method !== "GET" && request.method !== "HEAD")) return response;
     const asset = assetAt(root, pathname, request);
     const names = asset ? undefined : pagesAt(root, pathname);
-    return asset ?? (names && indexPage(names));
+    return asset ?? (names ? indexPage(names) : folderRedirect(root, pathname));
   });
   return createServer((incoming, outgoing) => {
     listener(incoming, outgoing).catch((error) => {

@@ -4,6 +4,7 @@ import { brief } from "../../base/excerpt.ts";
 import { after, all, attempt, isPromise } from "../../base/maybe-promise.ts";
 import { bindPath } from "../../path/bind.ts";
 import { textOf } from "../../render/escape.ts";
+import { Raw } from "../../render/fragment.ts";
 import type { PageState } from "../../render/page.ts";
 import { plain, toBoolean } from "../../tags/coerce.ts";
 import { XmlElement } from "../../tree/element.ts";
@@ -41,8 +42,11 @@ function lookup(page: PageState, name: string): unknown {
   return value !== undefined || page.variables.has(name) ? value : page.host?.lookup(name);
 }
 
+/** Members and methods see a string in place of what `c:set` has kept as markup. */
+const unwrapped = (value: unknown): unknown => (value instanceof Raw && value.onlyAsText ? value.toString() : value);
+
 const navigable = (page: PageState, value: unknown): unknown =>
-  value instanceof XmlElement && page.host ? page.host.navigate(value) : value;
+  value instanceof XmlElement && page.host ? page.host.navigate(value) : unwrapped(value);
 
 /** Joins literal text and values. In a path, a value is bound, so that it cannot change the query. */
 export function joining(literals: string[], parts: Evaluate[], isPath: boolean): Evaluate {
@@ -191,7 +195,7 @@ class Compiler {
     );
     const invoke = (page: PageState, method: unknown, target: unknown, name: unknown): unknown => {
       if (typeof method !== "function") throw new Error(`there is no method or function "${brief(String(name))}".`);
-      return after(all(args.map((arg) => arg(page))), (values) => method.apply(target, values));
+      return after(all(args.map((arg) => arg(page))), (values) => method.apply(target, values.map(unwrapped)));
     };
     if (callee.type === "Identifier")
       return (page) => invoke(page, page.variables.get(callee.name), undefined, callee.name);

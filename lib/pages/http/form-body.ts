@@ -7,6 +7,8 @@ export type ParsedForm = FormData | URLSearchParams | Readonly<Record<string, un
 
 type Pairs = [string, string][];
 
+const FORM_TYPES = /^(application\/x-www-form-urlencoded|multipart\/form-data)\b/i;
+
 /** Undoes the nesting that some parsers make of `a[b]=1`. Uploaded files are left out. */
 function flatten(name: string, value: unknown): Pairs {
   if (Array.isArray(value)) return value.flatMap((item) => flatten(name, item));
@@ -20,11 +22,26 @@ function pairsOf(form: ParsedForm): Pairs {
   return entries.flatMap(([name, value]) => flatten(name, value));
 }
 
+/** @internal Whether a request has a body that is no form. Its fields would all pass for empty. */
+export function hasOtherBody({ headers }: Request, fields: Pairs): boolean {
+  const type = headers.get("content-type");
+  return fields.length === 0 && (type === null ? Number(headers.get("content-length")) > 0 : !FORM_TYPES.test(type));
+}
+
+/** @internal The same request with its form unread, for tools. */
+export function withForm(request: Request, fields: Pairs): Request {
+  const { url, method, signal } = request;
+  if (fields.length === 0 || method === "GET" || method === "HEAD") return request;
+  const headers = new Headers(request.headers);
+  for (const name of ["content-type", "content-length"]) headers.delete(name);
+  return new Request(url, { method, headers, signal, body: new URLSearchParams(fields) });
+}
+
 /** @internal The fields of a posted form. */
 export async function readForm(request: Request, parsed: ParsedForm | undefined, most: number): Promise<Pairs> {
   if (parsed) return pairsOf(parsed);
   const type = request.headers.get("content-type") ?? "";
-  if (!/^(application\/x-www-form-urlencoded|multipart\/form-data)\b/i.test(type)) return [];
+  if (!FORM_TYPES.test(type)) return [];
   if (request.bodyUsed) {
     throw new XmlError(
       "BAD_CALL",

@@ -7,7 +7,7 @@ import type { SessionStore } from "../engine-options.ts";
 import { isServerFault, pageWork, runForm } from "../run.ts";
 import type { Site } from "../site.ts";
 import { Visit } from "../visit.ts";
-import { type ParsedForm, readForm } from "./form-body.ts";
+import { hasOtherBody, type ParsedForm, readForm, withForm } from "./form-body.ts";
 import { candidatesFor } from "./route.ts";
 import { isCrossSite } from "./same-site.ts";
 import { memorySessions, openSession } from "./sessions.ts";
@@ -102,6 +102,9 @@ export class Handler {
       throw new Refusal(403, "this post comes from another site.");
     }
     const posted = await readForm(request, form, site.options.maxFormBytes ?? 2 ** 20);
+    if (needs.forms && request.method === "POST" && hasOtherBody(request, posted))
+      throw new Refusal(415, "send a form, as application/x-www-form-urlencoded or multipart/form-data.");
+    context.request = withForm(request, posted);
     const visit = new Visit(site, context, [...new URL(request.url).searchParams, ...posted]);
     const headers = new Headers({ ...SAFE_HEADERS, "content-type": page.contentType });
     const opened = needs.session ? await openSession(this.sessions, request) : undefined;

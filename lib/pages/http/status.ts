@@ -5,6 +5,7 @@ const TEXTS = {
   403: "Forbidden",
   404: "Not Found",
   413: "Content Too Large",
+  415: "Unsupported Media Type",
   500: "Internal Server Error",
 };
 

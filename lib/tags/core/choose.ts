@@ -14,13 +14,12 @@ export const chooseTag = defineTag({
       throw site.error("needs one or more when tags, and then at most one otherwise.");
   },
   link(site, layout) {
-    const branches = childTags(site, ["when", "otherwise"]).map((branch) => ({
-      test: branch.withValues((_, { test }) => !branch.has("test") || toBoolean(test)),
-      body: branch.body(layout),
-    }));
+    const branches = childTags(site, ["when", "otherwise"]);
+    const tests = branches.map((branch) => branch.withValues((_, { test }) => !branch.has("test") || toBoolean(test)));
+    const bodies = layout.branches(branches, (branch) => branch.body(layout));
     const runFrom = (page: PageState, at: number): void | Promise<void> =>
       at < branches.length
-        ? after(branches[at].test(page), (passes) => (passes ? branches[at].body(page) : runFrom(page, at + 1)))
+        ? after(tests[at](page), (passes) => (passes ? bodies[at](page) : runFrom(page, at + 1)))
         : undefined;
     layout.add((page) => runFrom(page, 0));
   },

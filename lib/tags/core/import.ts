@@ -27,7 +27,11 @@ export const importTag = defineTag({
         page.importing.push(name);
         try {
           if (print) await print(page, fragment);
-          else page.variables.set(variable, new Raw(await capturing(fragment, mode)(page), true));
+          else
+            page.variables.set(
+              variable,
+              new Raw(await capturing(fragment, mode)(page), mode === "html" || mode === "xml"),
+            );
         } finally {
           page.importing.pop();
         }

@@ -17,8 +17,9 @@ export const setTag = defineTag({
   },
   link(site, layout) {
     // A body with markup is kept as markup, its values escaped. Any other is kept as text, and escaped when printed.
+    // In JSTL a c:out is how text becomes markup, so a page may print such a variable unescaped.
     const { mode } = layout.context;
-    const isMarkup = hasMarkup(site.content) && (mode === "html" || mode === "xml");
+    const isMarkup = hasMarkup(site.content, ["out"]) && (mode === "html" || mode === "xml");
     const capture = capturing(trimmed(site.content), isMarkup ? mode : "none");
     layout.add(
       site.withValues((page, { var: name, value }) => {

@@ -108,6 +108,6 @@ export async function flagging(
     await work(form);
   } catch (error) {
     if (!(error instanceof XmlError) || error.code === "EXPRESSION" || error.code === "BAD_TAG") throw error;
-    form.flag(error, page.output.length);
+    form.flag(error, page.output.offset);
   }
 }

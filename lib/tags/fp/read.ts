@@ -36,7 +36,7 @@ export const readTag = defineTag({
       site.withValues((page, { from, select, as }) =>
         flagging(page, site, async (form) => {
           const resource = await form.open(from);
-          if (!resource) return;
+          if (!resource || resource.selected.ordinal < 0) return;
           const nodes = xpathEvaluator(select, NO_BINDINGS)([resource.document.resolve(resource.selected).element]);
           const text = nodes.map(as === "node" ? asXml : asText).join("");
           await print(page, as === "node" && wanted === undefined ? new Raw(text, true) : text);

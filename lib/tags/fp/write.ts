@@ -1,9 +1,9 @@
 import { applyWrite, insertBeside, writeOf } from "../../edit/edits.ts";
-import { defineTag, TagFragment } from "../../render/define-tag.ts";
+import { defineTag } from "../../render/define-tag.ts";
 import { capturing } from "../../render/layout.ts";
 import { hasMarkup, trimmed } from "../page-body.ts";
 import { flagging } from "./form.ts";
-import { AS, readTag } from "./read.ts";
+import { AS } from "./read.ts";
 
 export const writeTag = defineTag({
   name: "write",
@@ -16,17 +16,17 @@ export const writeTag = defineTag({
   link(site, layout) {
     const asNode = site.fixed.as === "node";
     // Among the author's markup or nodes that are read, a value is text. Alone, it is the XML itself.
-    const hasRead = site.content.some(
-      (item) => item instanceof TagFragment && item.site.definition === readTag.definition,
-    );
-    const capture = capturing(trimmed(site.content), asNode && (hasRead || hasMarkup(site.content)) ? "xml" : "none");
+    const isEscaped = asNode && hasMarkup(site.content, ["read"]);
+    const capture = capturing(trimmed(site.content), isEscaped ? "xml" : "none");
     layout.add(
       site.withValues((page, { to, select }) =>
         flagging(page, site, async (form) => {
           const resource = await form.openToEdit(to);
           if (!resource) return;
           page.forbidden = "";
+          page.endsLinesWithLf = true;
           const text = await capture(page);
+          page.endsLinesWithLf = false;
           // Escaping puts U+FFFD for a character that XML forbids, but a write must refuse it.
           const write = writeOf(select, text + page.forbidden, asNode);
           const { document, selected, mode } = resource;

@@ -144,10 +144,12 @@ export const XMLTextReader = defineTag({
     layout.add(
       site.withValues((page, values) => {
         const outer = page.loop;
+        const hidden = id === undefined || outer === undefined ? undefined : page.variables.get(id);
         return always(
           () => run(page, site, values, new LoopNode(), id === undefined ? inner : naming),
           () => {
             page.loop = outer;
+            if (hidden !== undefined) page.variables.set(id as string, hidden);
           },
         );
       }),
