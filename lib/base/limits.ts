@@ -35,7 +35,7 @@ const EXCESS: Record<keyof Limits, string> = {
 };
 
 export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limits> {
-  if (given === undefined) return DEFAULT_LIMITS;
+  if (!given) return DEFAULT_LIMITS;
   const limits = { ...DEFAULT_LIMITS };
   for (const [name, value] of Object.entries(given)) {
     if (!Object.hasOwn(limits, name)) {

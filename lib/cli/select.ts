@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { type Command, Option } from "commander";
 import { XmlError } from "../base/errors.ts";
 import { writeWhole } from "../edit/pending-file.ts";
@@ -89,8 +89,15 @@ function selectionOf(path: string, flags: Flags, signal: AbortSignal): Selection
   const fields =
     flags.field && Object.fromEntries(flags.field.map(([name, field]) => [name, flags.trim ? trimmed(field) : field]));
   const onProgress = progressOf(!flags.output && !flags.count);
-  const output = flags.count ? "count" : { format, allowFormulas: flags.allowFormulas };
+  const output = flags.count
+    ? "count"
+    : { format, allowFormulas: flags.allowFormulas, columns: flags.field?.map(([name]) => name) };
   return { path, fields, options: { ...readerOptionsOf(flags), onProgress, signal }, output };
+}
+
+function isSwapped(file: string, path: string): boolean {
+  const isMissing = file !== "-" && !/^[a-z]+:\/\//i.test(file) && !existsSync(file);
+  return isMissing && existsSync(path) && statSync(path).isFile();
 }
 
 async function select(args: string[], flags: Flags): Promise<void> {
@@ -99,8 +106,9 @@ async function select(args: string[], flags: Flags): Promise<void> {
     throw wrongCall("select needs a file and a path, as in: pulltag select books.xml book");
   const files = args.slice(0, -1);
   const path = range ? (args[1] ?? range.path) : args[args.length - 1];
-  if (!range && !existsSync(files[0]) && existsSync(path))
-    throw wrongCall(`The path comes last: pulltag select ${path} ${files[0]}`);
+  if (!flags.redis && (flags.parts || flags.queue))
+    throw wrongCall("--parts and --queue go with --redis. For threads, use --jobs.");
+  if (!range && isSwapped(files[0], path)) throw wrongCall(`The path comes last: pulltag select ${path} ${files[0]}`);
   const interrupted = new AbortController();
   const selection = selectionOf(path, flags, interrupted.signal);
   if (range) selection.options = optionsFor(range, selection.options);

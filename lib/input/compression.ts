@@ -9,6 +9,8 @@ const OTHER_FORMATS = [
   { format: "bzip2", magic: [0x42, 0x5a, 0x68], command: "bzip2 -dc" },
   { format: "xz", magic: [0xfd, 0x37, 0x7a, 0x58], command: "xz -dc" },
   { format: "zstd", magic: [0x28, 0xb5, 0x2f, 0xfd], command: "zstd -dc" },
+  { format: "tar", magic: [0x75, 0x73, 0x74, 0x61, 0x72, 0], offset: 257, command: "tar -xOf" },
+  { format: "tar", magic: [0x75, 0x73, 0x74, 0x61, 0x72, 0x20, 0x20, 0], offset: 257, command: "tar -xOf" },
 ];
 
 export function isGzip(head: Uint8Array): boolean {
@@ -17,7 +19,7 @@ export function isGzip(head: Uint8Array): boolean {
 
 /** Throws if the first bytes are those of a compressed format that is not read here. */
 export function refuseOtherCompression(head: Uint8Array, source: string): void {
-  const found = OTHER_FORMATS.find(({ magic }) => magic.every((byte, at) => head[at] === byte));
+  const found = OTHER_FORMATS.find(({ magic, offset = 0 }) => magic.every((byte, at) => head[offset + at] === byte));
   if (!found) return;
   const pipe = `${found.command} ${source ? shellWord(source) : "FILE"} | pulltag outline -`;
   throw new XmlError("COMPRESSION", `This is a ${found.format} file. Unpack it on the way in: ${pipe}`, { source });

@@ -23,7 +23,7 @@ export function baseUrlOf(place: string | URL | undefined): string | undefined {
   const location = parseLocation(place);
   if (typeof location !== "string") return location.href;
   if (!optional("fs")) return undefined;
-  const isFolder = node("fs").statSync(location, { throwIfNoEntry: false })?.isDirectory();
+  const isFolder = node("fs").existsSync(location) && node("fs").statSync(location).isDirectory();
   return node("url").pathToFileURL(isFolder ? `${location}/` : location).href;
 }
 

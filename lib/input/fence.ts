@@ -3,7 +3,7 @@ import { brief } from "../base/excerpt.ts";
 import { ignore } from "../base/maybe-promise.ts";
 import { type Chunks, readFailure } from "./chunks.ts";
 import { FileChunks } from "./file-chunks.ts";
-import { type Fetcher, HttpChunks } from "./http-chunks.ts";
+import { type Fetcher, fetchWithLogin, HttpChunks } from "./http-chunks.ts";
 import { node } from "./platform.ts";
 import { parseLocation } from "./source.ts";
 
@@ -68,7 +68,7 @@ export class Fence implements Fetcher {
     let url = first;
     for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
       this.checkHost(url);
-      const response = await fetch(url, { signal, redirect: "manual" });
+      const response = await fetchWithLogin(url, { signal, redirect: "manual" });
       const next = response.headers.get("location");
       if (next === null || ![301, 302, 303, 307, 308].includes(response.status)) return response;
       await response.body?.cancel().catch(ignore);

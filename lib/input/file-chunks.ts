@@ -1,7 +1,21 @@
-import type { MaybePromise } from "../base/maybe-promise.ts";
+import { ignore, type MaybePromise } from "../base/maybe-promise.ts";
 import { type Chunk, Chunks, lengthToLastTag, PIECE_SIZE, readFailure } from "./chunks.ts";
 import { node } from "./platform.ts";
 import { StreamChunks } from "./stream-chunks.ts";
+
+/** Read as a socket. A read of a file cannot be taken back, and would keep the process until the writer is done. */
+function namedPipe(path: string): AsyncIterable<Chunk> & { destroy(): void } {
+  const opened = new Promise<number>((resolve, reject) =>
+    node("fs").open(path, "r", (error, fd) => (error ? reject(error) : resolve(fd))),
+  ).then((fd) => new (node("net").Socket)({ fd, readable: true, writable: false }));
+  opened.catch(ignore);
+  return {
+    async *[Symbol.asyncIterator](): AsyncGenerator<Chunk> {
+      yield* await opened;
+    },
+    destroy: () => void opened.then((socket) => socket.destroy(), ignore),
+  };
+}
 
 /**
  * A local file. A regular one is read with blocking calls also for async callers: a read of one piece costs less
@@ -74,7 +88,7 @@ export class FileChunks extends Chunks {
         this.totalBytes = status.size;
         this.buffer = Buffer.allocUnsafe(Math.min(PIECE_SIZE, status.size || PIECE_SIZE));
       } else {
-        this.pipe = new StreamChunks(fs.createReadStream(this.path));
+        this.pipe = new StreamChunks(status.isFIFO() ? namedPipe(this.path) : fs.createReadStream(this.path));
         this.pipe.name = this.name;
       }
     } catch (error) {

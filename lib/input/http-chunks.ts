@@ -1,5 +1,4 @@
 import { messageOf, XmlError } from "../base/errors.ts";
-import { ignore } from "../base/maybe-promise.ts";
 import { type Chunk, Chunks, readFailure } from "./chunks.ts";
 import { StreamChunks } from "./stream-chunks.ts";
 
@@ -9,7 +8,17 @@ export interface Fetcher {
   timeout?: number;
 }
 
-export const PLAIN_FETCHER: Fetcher = { fetch: (url, signal) => fetch(url, { signal }) };
+/** `fetch` itself refuses a URL with a user or password, and would name both in its error. */
+export function fetchWithLogin(url: URL, init: RequestInit): Promise<Response> {
+  if (url.username === "" && url.password === "") return fetch(url, init);
+  const login = `${url.username}:${url.password}`.replace(/%([\da-f]{2})/gi, (_, hex) =>
+    String.fromCharCode(Number.parseInt(hex, 16)),
+  );
+  const bare = Object.assign(new URL(url), { username: "", password: "" });
+  return fetch(bare, { ...init, headers: { authorization: `Basic ${btoa(login)}` } });
+}
+
+export const PLAIN_FETCHER: Fetcher = { fetch: (url, signal) => fetchWithLogin(url, { signal }) };
 
 export function charsetOf(contentType: string | null): string | undefined {
   return /;\s*charset\s*=\s*"?([^\s";]+)/i.exec(contentType ?? "")?.[1];
@@ -56,7 +65,7 @@ export class HttpChunks extends Chunks {
   close(): void {
     this.body?.close();
     if (this.target instanceof URL) this.controller.abort();
-    else if (!this.body) this.target.body?.cancel().catch(ignore);
+    else if (!this.body && this.target.body && !this.target.body.locked) new StreamChunks(this.target.body).close();
   }
 
   private giveUp(timeout: number): void {

@@ -49,7 +49,9 @@ export interface ReaderOptions {
   onProgress?: (progress: { bytesRead: number; totalBytes: number | undefined }) => void;
 }
 
-export function checkMode(mode: string | undefined): void {
+export function checkOptions({ mode, signal }: ReaderOptions): void {
+  if (signal && typeof signal.addEventListener !== "function")
+    throw new XmlError("BAD_CALL", "signal must be an AbortSignal, such as controller.signal.");
   if (mode === undefined || (MODES as readonly string[]).includes(mode)) return;
   throw new XmlError("BAD_CALL", `There is no mode "${mode}". ${suggest(String(mode), MODES)}`);
 }

@@ -6,6 +6,7 @@ interface Modules {
   buffer: typeof import("node:buffer");
   crypto: typeof import("node:crypto");
   fs: typeof import("node:fs");
+  net: typeof import("node:net");
   path: typeof import("node:path");
   url: typeof import("node:url");
   zlib: typeof import("node:zlib");

@@ -91,7 +91,8 @@ export class TextInput {
       return "";
     }
     refuseOtherCompression(head, name);
-    const { encoding: override, mode } = this.options;
+    const { mode } = this.options;
+    const override = this.options.encoding ?? undefined;
     const { encoding, skip, contradiction } = detectEncoding(head, { name, override, charset, html: mode === "html" });
     this.assume(encoding);
     this.contradiction = contradiction;

@@ -73,7 +73,10 @@ export function parallelRecords(
         const finish = finisherOf(fields);
         const selection = { path, fields: withoutFunctions(fields), options, output: "rows" } as const;
         for await (const { rows } of selectInParallel([location], selection, { offset, limit }, options)) {
-          for (const row of rows) yield finish(row as Row);
+          for (const row of rows) {
+            options.signal?.throwIfAborted();
+            yield finish(row as Row);
+          }
         }
         return;
       }

@@ -3,25 +3,29 @@ import type { Shape } from "../records/batches.ts";
 import type { Fields } from "../records/field-types.ts";
 import { type FormatOptions, formatOf } from "../records/formats.ts";
 import { type Query, queryOf } from "../records/query.ts";
+import { keptOptions } from "../records/range.ts";
 
 /** What to take and in what shape, as plain data that can be sent to a thread or a queue. */
 export interface Selection {
   path: string;
   fields?: Fields;
   options: ReaderOptions;
-  output: FormatOptions | "rows" | "count";
+  /** `columns` gives the order of the fields, which an object does not keep for names that are numbers. */
+  output: (FormatOptions & { columns?: string[] }) | "rows" | "count";
 }
 
 /** The reader options that are plain data. */
 export function portable(options: ReaderOptions): ReaderOptions {
-  const { mode, encoding, ignoreDTD, xmlns, namespaces, variables, limits, baseUrl } = options;
-  return { mode, encoding, ignoreDTD, xmlns, namespaces, variables, limits, baseUrl: baseUrl && String(baseUrl) };
+  return { ...keptOptions(options), limits: options.limits };
 }
 
 export function compileSelection({ path, fields, options, output }: Selection): { query: Query; shape: Shape } {
   const query = queryOf(path, { namespaces: options.namespaces, variables: options.variables, fields });
   if (output === "count") return { query: { ...query, fields: [] }, shape: output };
-  return { query, shape: output === "rows" ? output : formatOf(output, fields && Object.keys(fields)) };
+  return {
+    query,
+    shape: output === "rows" ? output : formatOf(output, output.columns ?? (fields && Object.keys(fields))),
+  };
 }
 
 /** How many records are still to be passed over, and still wanted, across files and parts. */

@@ -9,7 +9,7 @@ import { parseLocation } from "../input/source.ts";
 import { advanceAsync } from "../parse/pull.ts";
 import { type Cut, Cutter, cuttingOf, FILE_START } from "../records/cuts.ts";
 import { type Query, queryOf } from "../records/query.ts";
-import { digesting, type XmlRange } from "../records/range.ts";
+import { digesting, keptOptions, type XmlRange } from "../records/range.ts";
 import { checkCount, oneThread } from "./select.ts";
 
 export interface SplitOptions extends ReaderOptions {
@@ -69,10 +69,6 @@ export async function cutRanges(
       if (!keepsFault || !(error instanceof XmlError)) throw error;
     });
   }
-  const { mode, ignoreDTD, xmlns, namespaces, variables } = options;
-  const kept = JSON.parse(
-    JSON.stringify({ mode, encoding: options.encoding, ignoreDTD, xmlns, namespaces, variables }),
-  );
   const whole = {
     version: 1,
     file: resolve(location),
@@ -80,7 +76,7 @@ export async function cutRanges(
     modified,
     sha256: await digestOf(location),
     path: query.plan.source,
-    options: kept,
+    options: keptOptions(options),
   } as const;
   return borders.map(({ start, line, column, ancestors, before }, at) => {
     const end = borders[at + 1]?.start ?? size;

@@ -5,7 +5,7 @@ import { isPromise } from "../base/maybe-promise.ts";
 import { isBlank } from "../base/strings.ts";
 import type { Chunks } from "../input/chunks.ts";
 import { BAD_BYTES_PATTERN, badBytesReason } from "../input/decoder.ts";
-import { checkMode, type ReaderOptions, type XmlSource } from "../input/options.ts";
+import { checkOptions, type ReaderOptions, type XmlSource } from "../input/options.ts";
 import { openSource } from "../input/source.ts";
 import { TextInput } from "../input/text-input.ts";
 import { CurrentNode } from "./current-node.ts";
@@ -57,7 +57,7 @@ export class Parser {
   private onAbort: (() => void) | undefined = undefined;
 
   constructor(source: XmlSource | Chunks, options: ParserOptions = {}) {
-    checkMode(options.mode);
+    checkOptions(options);
     const limits = resolveLimits(options.limits);
     this.input = new TextInput(openSource(source), options, limits);
     const document = new DocumentState(this.input.source.name, options, limits);

@@ -49,7 +49,7 @@ export function quoteLiteral(text: string): string {
 }
 
 /** The expressions directly inside one that share its context node. Predicates have a context of their own. */
-export function operands(expression: Expression): Expression[] {
+function operands(expression: Expression): Expression[] {
   if (expression.type === "binary") return [expression.left, expression.right];
   if (expression.type === "call") return expression.args;
   return expression.type === "path" && typeof expression.start === "object" ? [expression.start] : [];

@@ -49,6 +49,11 @@ function* stepPast(cursor: Cursor): Move<void> {
   }
 }
 
+/** For a move that may give its answer without reading on, and so without meeting the fault again. */
+function throwIfDeferred({ deferred }: Cursor): void {
+  if (deferred) throw deferred.error;
+}
+
 function* toEndTag(cursor: Cursor): Move<void> {
   const { kind, isEmpty, depth } = cursor.node;
   if (kind === Kind.Element && !isEmpty) yield* until(cursor, () => cursor.node.depth === depth);
@@ -65,6 +70,7 @@ export function* moveToContent(cursor: Cursor): Move<XmlNodeType> {
     const { kind } = cursor.node;
     return kind === Kind.Element || kind === Kind.EndElement || kind === Kind.Text || kind === Kind.CData;
   };
+  throwIfDeferred(cursor);
   cursor.attribute = -1;
   if (!isContent()) yield* until(cursor, isContent);
   return nodeTypeOf(cursor.node.kind, cursor.parser);
@@ -82,6 +88,7 @@ export function readToFollowing(cursor: Cursor, name: string, uri?: string): Mov
 }
 
 export function* readToDescendant(cursor: Cursor, name: string, uri?: string): Move<boolean> {
+  throwIfDeferred(cursor);
   if (cursor.state === "initial") return yield* readToFollowing(cursor, name, uri);
   const { kind, isEmpty, depth } = cursor.node;
   if (kind !== Kind.Element || isEmpty || cursor.attribute >= 0) return false;
@@ -98,7 +105,7 @@ export function* readToNextSibling(cursor: Cursor, name: string, uri?: string): 
 
 export function requireElement(cursor: Cursor, method: string): void {
   const { node, parser } = cursor;
-  if (cursor.deferred) throw cursor.deferred.error;
+  throwIfDeferred(cursor);
   if (node.kind === Kind.Element && cursor.attribute < 0) return;
   const type = cursor.attribute < 0 ? nodeTypeOf(node.kind, parser) : "Attribute";
   const reason = `${method}() needs the cursor on an element, but it is on ${type}. Move it there first.`;
@@ -132,7 +139,7 @@ export function* readXml(cursor: Cursor, isOuter: boolean): Move<string> {
     return "";
   }
   const element = yield* readElement(cursor);
-  return (isOuter ? [element] : element.nodes).map((child) => serialize(child, true)).join("");
+  return (isOuter ? [element] : element.nodes).map((child) => serialize(child, { keepPairs: true })).join("");
 }
 
 export function* readElementContentAsString(cursor: Cursor): Move<string> {

@@ -28,8 +28,8 @@ export interface Cut {
 export const FILE_START: Cut = { start: 0, line: 1, column: 1, ancestors: [] };
 
 /** Reads a file's declaration and DTD. The parser that it gives is closed, on the root element. */
-function readProlog(file: string, options: ReaderOptions): Parser {
-  const parser = new Parser(new FileChunks(file), { ...options, onWarning: undefined, onProgress: undefined });
+export function readProlog(file: string, options: ReaderOptions, onWarning?: ReaderOptions["onWarning"]): Parser {
+  const parser = new Parser(new FileChunks(file), { ...options, onWarning, onProgress: undefined });
   for (const nodes = pullNodes(parser); advance(nodes) && parser.node.kind !== Kind.Element; );
   parser.close();
   return parser;

@@ -3,7 +3,7 @@ import { brief } from "../base/excerpt.ts";
 import { suggest } from "../base/nearest.ts";
 import { setOwn } from "../base/strings.ts";
 import type { Position } from "../parse/locator.ts";
-import type { Plan } from "../path/plan.ts";
+import type { Plan, Route, State } from "../path/plan.ts";
 import type { Bindings } from "../path/subject.ts";
 import { pathError } from "../path/syntax.ts";
 import type { XmlElement } from "../tree/element.ts";
@@ -36,6 +36,29 @@ export function checkReach(plan: Plan, level: number): void {
   }
 }
 
+/** To a field, `/` stands right above the record, so a path from the root of the file would never find anything. */
+export function checkRoots(fields: CompiledField[], records: Plan): void {
+  const mayBeRecord = (name: string | undefined): boolean =>
+    records.routes.some(({ first }) => {
+      let last = first;
+      while (last.next && !last.next.end) last = last.next;
+      return name === undefined || last.spelling === undefined || last.spelling === name;
+    });
+  for (const { plan, fields: inner } of fields) {
+    if (plan.routes.some(({ up, first }) => up === Infinity && !first.deep && !mayBeRecord(first.spelling)))
+      throw pathError(plan.source, 0, 'A field starts at its record. For an attribute above it, write "../@name".');
+    if (inner) checkRoots(inner, records);
+  }
+}
+
+/** How many levels a route may lead down. */
+function descentOf({ up, first }: Route): number {
+  let levels = up === Infinity ? -1 : -up;
+  for (let state: State | undefined = first; state; state = state.next)
+    levels += state.deep ? Infinity : state.end ? 0 : 1;
+  return levels;
+}
+
 function compileField(name: string, field: Field, bindings: Bindings, level: number): CompiledField {
   const refuse = (reason: string): XmlError => new XmlError("BAD_CALL", `The field "${name}" ${reason}`);
   const isList = Array.isArray(field);
@@ -62,7 +85,7 @@ function compileField(name: string, field: Field, bindings: Bindings, level: num
       isList,
       trim,
       as,
-      fields: fields && compileFields(fields, bindings, level + plan.names.length),
+      fields: fields && compileFields(fields, bindings, level + Math.max(...plan.routes.map(descentOf))),
     };
   } catch (error) {
     if (!(error instanceof XmlError) || error.source !== "path") throw error;

@@ -2,7 +2,7 @@ import { FORBIDDEN_CHARACTERS, isQualifiedName } from "../base/characters.ts";
 import { XmlError } from "../base/errors.ts";
 import { suggest } from "../base/nearest.ts";
 import { XmlElement } from "../tree/element.ts";
-import { escapeAttribute, escapeText } from "../tree/serialize.ts";
+import { escapeAttribute, escapeText, serialize } from "../tree/serialize.ts";
 import { csvCell, guardFormula, tsvCell } from "./cells.ts";
 import type { Row } from "./fields.ts";
 
@@ -50,7 +50,7 @@ function fieldAsXml(name: string, value: unknown): string {
 }
 
 function recordAsXml(record: XmlElement | Row): string {
-  const xml = record instanceof XmlElement ? record.toString() : fieldAsXml("record", record);
+  const xml = record instanceof XmlElement ? serialize(record, { mends: true }) : fieldAsXml("record", record);
   // HTML and XML 1.1 can hold characters that this output cannot.
   return `${xml.replace(FORBIDDEN_CHARACTERS, "\ufffd")}\n`;
 }

@@ -3,7 +3,7 @@ import type { Plan } from "../path/plan.ts";
 import type { Bindings } from "../path/subject.ts";
 import { bindingsOf, recordPlan } from "../tree/plans.ts";
 import type { Fields } from "./field-types.ts";
-import { type CompiledField, compileFields, goesUp, someField } from "./fields.ts";
+import { type CompiledField, checkRoots, compileFields, goesUp, someField } from "./fields.ts";
 
 export interface QueryOptions extends Bindings {
   fields?: Fields;
@@ -32,6 +32,7 @@ export function queryOf(path: string, options: QueryOptions): Query {
   const bindings = bindingsOf(options);
   const plan = recordPlan(path, bindings);
   const fields = options.fields === undefined ? undefined : compileFields(options.fields, bindings);
+  if (fields) checkRoots(fields, plan);
   return {
     plan,
     fields,

@@ -1,11 +1,12 @@
 import { XmlError } from "../base/errors.ts";
 import { readFailure } from "../input/chunks.ts";
+import { baseUrlOf } from "../input/external.ts";
 import { FileChunks } from "../input/file-chunks.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { node } from "../input/platform.ts";
 import type { ItemPull } from "../parse/pull.ts";
 import type { XmlElement } from "../tree/element.ts";
-import { Cutter } from "./cuts.ts";
+import { Cutter, readProlog } from "./cuts.ts";
 import type { Row } from "./fields.ts";
 import type { Query } from "./query.ts";
 
@@ -25,7 +26,9 @@ export interface XmlRange {
   sha256: string;
   /** The path and the options that it was cut with. */
   path: string;
-  options: Pick<ReaderOptions, "mode" | "encoding" | "ignoreDTD" | "xmlns" | "namespaces" | "variables">;
+  options: Pick<ReaderOptions, "mode" | "encoding" | "ignoreDTD" | "xmlns" | "namespaces" | "variables"> & {
+    baseUrl?: string;
+  };
   /** In bytes. `end` is not included. */
   start: number;
   end: number;
@@ -85,16 +88,26 @@ function check(range: XmlRange, path: string): void {
   throw refuse("The file has changed since this range was cut. Split it again.");
 }
 
+/** @internal Those of some options that a range keeps. */
+export function keptOptions(options: ReaderOptions): XmlRange["options"] {
+  const { mode, encoding, ignoreDTD, xmlns, namespaces, variables, baseUrl } = options;
+  return JSON.parse(
+    JSON.stringify({ mode, encoding, ignoreDTD, xmlns, namespaces, variables, baseUrl: baseUrlOf(baseUrl) }),
+  );
+}
+
 /** @internal The options that a range was cut with, under those that the caller gives. */
 export function optionsFor<Options extends ReaderOptions>(range: XmlRange, given: Options): Options {
-  const { mode, encoding, ignoreDTD, xmlns, namespaces, variables } = range.options ?? {};
   const defined = Object.entries(given).filter(([, value]) => value !== undefined);
-  return { mode, encoding, ignoreDTD, xmlns, namespaces, variables, ...Object.fromEntries(defined) } as Options;
+  return { ...keptOptions(range.options ?? {}), ...Object.fromEntries(defined) } as Options;
 }
 
 /** @internal The records of one range. */
 export function openRange(range: XmlRange, query: Query, options: ReaderOptions): ItemPull<XmlElement | Row> {
   check(range, query.plan.source);
+  // The DTD may be missing beside this copy of the file, which whoever reads the first range would not see.
+  if (range.start > 0 && options.onWarning)
+    readProlog(range.file, options, (warning) => warning.code === "DTD_UNREAD" && options.onWarning?.(warning));
   const cutter = new Cutter({ path: range.file, name: range.file }, range, query, options);
   const isLast = range.end === range.size;
   cutter.stream.warnsOfNoMatch = range.start === 0 && isLast;

@@ -18,8 +18,8 @@ export interface RecordOptions extends ReaderOptions {
 /** Use `for await` with any source, or `for` with text, bytes and local files. Leaving the loop closes the source. */
 export interface Records<T> extends Iterable<T>, AsyncIterable<T> {}
 
-/** @internal Checks the call, and gives a function that starts one reading. */
-export function recordOpener(
+/** Checks the call, and gives a function that starts one reading. */
+function recordOpener(
   source: XmlSource | XmlRange,
   path: string,
   given: RecordOptions & { fields?: Fields },

@@ -1,3 +1,5 @@
+import { isQualifiedName } from "../base/characters.ts";
+import { memoize } from "../base/strings.ts";
 import { resolvePrefix } from "../parse/scope.ts";
 import type { Child, Markup, XmlElement } from "./element.ts";
 
@@ -28,29 +30,53 @@ export function serializeMarkup({ type, name, value }: Markup): string {
 
 const prefixOf = (name: string): string => name.slice(0, Math.max(0, name.indexOf(":")));
 
+/** Spells what XML forbids in a name as .NET does: `@click` becomes `_x0040_click`. */
+const mendName = memoize(1000, (name) =>
+  isQualifiedName(name)
+    ? name
+    : name.replace(
+        /^[^a-z_]|[^\w.-]/gi,
+        (one) => `_x${one.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}_`,
+      ),
+);
+
+const mendMarkup = (markup: Markup): Markup =>
+  markup.type === "comment" ? { ...markup, value: markup.value.replace(/-(?=-|$)/g, "- ") } : markup;
+
+export interface SerializeOptions {
+  /** Writes `<a></a>` as it was, not as `<a/>`. */
+  keepPairs?: boolean;
+  /** Makes sound XML of the names, prefixes and comments that only the forgiving modes let through. */
+  mends?: boolean;
+}
+
 /** The prefixes that the output has declared around the element being written. */
 type Declared = Map<string, number>;
 
 /** Writes a start tag without its `>`, and gives the prefixes that it declares. */
-function startTag(element: XmlElement, declared: Declared): [string, string[]] {
-  let tag = `<${element.name}`;
+function startTag(element: XmlElement, tagName: string, declared: Declared, mends: boolean): [string, string[]] {
+  let tag = `<${tagName}`;
   const own: string[] = [];
-  const used = [element.prefix];
+  const used = [mends ? prefixOf(tagName) : element.prefix];
+  const inValues: string[] = [];
   const declare = (prefix: string): void => {
     own.push(prefix);
     declared.set(prefix, (declared.get(prefix) ?? 0) + 1);
   };
-  for (const name in element.attributes) {
-    const value = element.attributes[name];
+  for (const written in element.attributes) {
+    const name = mends ? mendName(written) : written;
+    const value = element.attributes[written];
     tag += ` ${name}="${escapeAttribute(value)}"`;
     const prefix = prefixOf(name);
     if (name === "xmlns" || prefix === "xmlns") declare(name.slice("xmlns:".length));
     else if (prefix !== "") used.push(prefix);
     // The value of xsi:type is a name with a prefix of its own.
-    if (prefix !== "" && name.endsWith(":type")) used.push(prefixOf(value.trim()));
+    if (prefix !== "" && name.endsWith(":type")) inValues.push(prefixOf(value.trim()));
   }
-  for (const prefix of used) {
-    const uri = prefix === "xml" || declared.get(prefix) ? undefined : resolvePrefix(element.scope, prefix);
+  for (const [at, prefix] of [...used, ...inValues].entries()) {
+    if (prefix === "xml" || declared.get(prefix)) continue;
+    const isNeeded = mends && prefix !== "" && at < used.length;
+    const uri = resolvePrefix(element.scope, prefix) || (isNeeded ? `urn:undeclared:${prefix}` : "");
     if (!uri) continue;
     tag += ` xmlns${prefix && `:${prefix}`}="${escapeAttribute(uri)}"`;
     declare(prefix);
@@ -58,11 +84,8 @@ function startTag(element: XmlElement, declared: Declared): [string, string[]] {
   return [tag, own];
 }
 
-/**
- * A node as XML. A namespace from outside is declared where it is first needed. `keepPairs` writes `<a></a>` as it
- * was, not as `<a/>`.
- */
-export function serialize(top: Child, keepPairs = false): string {
+/** A node as XML. A namespace from outside is declared where it is first needed. */
+export function serialize(top: Child, { keepPairs = false, mends = false }: SerializeOptions = {}): string {
   const declared: Declared = new Map();
   const undeclare = (prefixes: string[]): void => {
     for (const prefix of prefixes) declared.set(prefix, (declared.get(prefix) as number) - 1);
@@ -71,16 +94,17 @@ export function serialize(top: Child, keepPairs = false): string {
   let xml = "";
   for (let next = stack.pop(); next !== undefined; next = stack.pop()) {
     if (typeof next === "string") xml += escapeText(next);
-    else if ("type" in next) xml += serializeMarkup(next);
+    else if ("type" in next) xml += serializeMarkup(mends ? mendMarkup(next) : next);
     else if ("endTag" in next) {
       xml += next.endTag;
       undeclare(next.prefixes);
     } else {
       const { nodes } = next;
-      const [tag, prefixes] = startTag(next, declared);
+      const name = mends ? mendName(next.name) : next.name;
+      const [tag, prefixes] = startTag(next, name, declared, mends);
       const isShort = nodes.length === 0 && (next.isEmptyTag || !keepPairs);
       xml += isShort ? tag : `${tag}>`;
-      stack.push({ endTag: isShort ? "/>" : `</${next.name}>`, prefixes });
+      stack.push({ endTag: isShort ? "/>" : `</${name}>`, prefixes });
       for (let at = nodes.length - 1; at >= 0; at--) stack.push(nodes[at]);
     }
   }

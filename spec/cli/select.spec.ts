@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync, readFileSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -148,4 +148,33 @@ test("long work shows its progress on a terminal, and only there", onTerminal, a
   await Promise.all(children.map((child) => once(child, "close")));
   assert.match(children[0].output, /100% .* MB\/s .* left/);
   assert.equal(children[1].output, "1\n");
+});
+
+test("XML output is well formed, whatever a forgiving mode has let through", () => {
+  for (const [mode, input] of [
+    ["lenient", '<r><li a:b="1"><dc:creator>x</dc:creator><!-- a -- b ---></li></r>'],
+    ["html", '<ul><li @click="x" :click="y" 1="z"><o:p>x</o:p><a:b:c>y</a:b:c></li></ul>'],
+  ]) {
+    const { stdout } = select(input, "li", "--mode", mode, "--format", "xml");
+    assert.equal(select(stdout, "li", "--count", "--mode", "strict").stdout, "1\n", stdout);
+  }
+});
+
+test("columns keep the order of the flags, and a folder may have the record's name", () => {
+  const args = ["select", "-", "i", "-f", "name=@n", "-f", "2020=@y", "--format", "csv"];
+  const { stdout } = pulltag(args, { input: '<i n="a" y="b"/>', cwd: folderWith({ "i/x": "" }) });
+  assert.equal(stdout, "name,2020\na,b\n");
+  assert.equal(select("<i/>", "i", "--parts", "2").status, 2);
+});
+
+test("select leaves a named pipe when it has enough, though the writer stays", needing("mkfifo"), (t) => {
+  const pipe = join(folderWith(), "pipe");
+  spawnSync("mkfifo", [pipe]);
+  const writer = openSync(pipe, "r+");
+  t.after(() => closeSync(writer));
+  writeSync(writer, `<r>${"<a/>".repeat(100)}`);
+  assert.equal(
+    pulltag(["select", pipe, "a", "--limit", "1", "--count"], { timeout: 20_000, killSignal: "SIGKILL" }).status,
+    0,
+  );
 });

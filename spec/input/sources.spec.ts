@@ -52,7 +52,7 @@ test("each thing that is no document gives an error that names the cause", async
 });
 
 test("a connection that is cut midway is an error, after what had come", async (t) => {
-  let cut;
+  let cut = () => undefined;
   const url = await serve(t, (_, response) => {
     response.write("<r><a/>");
     cut = () => response.destroy();
@@ -133,4 +133,30 @@ test("progress counts the bytes of the source as it is stored", async () => {
     assert.ok(reports.length > 2);
     assert.deepEqual(reports.at(-1), { bytesRead: bytes.length, totalBytes: bytes.length });
   }
+});
+
+test("a login in a URL is sent as a header, and stays out of errors", async (t) => {
+  const url = await serve(t, ({ headers }, response) => {
+    response.statusCode = headers.authorization === `Basic ${btoa("u:p@ss")}` ? 200 : 401;
+    response.end(XML);
+  });
+  assert.equal(await xmlOf(url.replace("//", "//u:p%40ss@")), XML);
+  const error = await faultOf(() => reread(`${url.replace("//", "//u:secret@")}/?token=secret`));
+  assert.deepEqual([error.code, error.message.includes("secret")], ["HTTP_STATUS", false]);
+});
+
+test("odd options and responses give an XmlError, or are passed over", async () => {
+  assert.equal(await xmlOf(fileWith(XML), { encoding: null, limits: null }), XML);
+  assert.throws(() => new XmlReader({ xmlString: XML }, { signal: new AbortController() }), { code: "BAD_CALL" });
+  const likeNodeFetch = {
+    ok: false,
+    status: 404,
+    statusText: "",
+    url: "",
+    headers: new Headers(),
+    body: Readable.from([]),
+  };
+  assert.equal((await faultOf(() => reread(likeNodeFetch))).code, "HTTP_STATUS");
+  const tar = Buffer.alloc(1024).fill("a.xml", 0, 5).fill("ustar", 257, 262);
+  assert.match((await faultOf(() => reread(gzipSync(tar)))).message, /tar -xOf/);
 });

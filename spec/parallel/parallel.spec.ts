@@ -187,3 +187,25 @@ test("input that cannot be cut is read on one thread, with a note", async () => 
     assert.match(notes[0].reason, why);
   }
 });
+
+test("each range finds the DTD that the split found, or warns that it does not", async () => {
+  const baseUrl = join(fileWith('<!ATTLIST a cur CDATA "EUR">', "d.dtd"), "..");
+  const file = fileWith(`<!DOCTYPE r SYSTEM "d.dtd"><r>${"<a/>".repeat(60)}</r>`);
+  const last = JSON.parse(JSON.stringify(await split(file, "a", { parts: 3, baseUrl }))).at(-1);
+  assert.ok(last.start > 0);
+  assert.equal([...records(last, "a", { onWarning: assert.fail })][0].attr("cur"), "EUR");
+  const codes = [];
+  await collect(records({ ...last, options: {} }, "a", { onWarning: ({ code }) => codes.push(code) }));
+  assert.deepEqual(codes, ["DTD_UNREAD"]);
+});
+
+test("no row comes after an abort", async () => {
+  const controller = new AbortController();
+  const options = { fields: { text: "." }, jobs: 2, partSize: 1000, signal: controller.signal };
+  let rows = 0;
+  await assert.rejects(async () => {
+    for await (const _ of parallelRecords(fileWith(`<r>${"<a/>".repeat(5000)}</r>`), "a", options))
+      controller.abort(++rows);
+  });
+  assert.equal(rows, 1);
+});

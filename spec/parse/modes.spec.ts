@@ -113,3 +113,10 @@ test("html mode reads HTML behind the same cursor", async () => {
   const bytes = Buffer.from('<meta charset="iso-8859-1"><li>\x80</li>', "latin1");
   assert.deepEqual([...records(bytes, "li", { mode: "html", fields: { text: "." } })], [{ text: "€" }]);
 });
+
+test("nested elements with a name that HTML leaves open are not taken for unclosed", async () => {
+  const xmlString = `<source>${"<job><source>Some job board with a long name</source></job>".repeat(30_000)}</source>`;
+  assert.equal([...records({ xmlString }, "/source/job", { ...lenient, onWarning: assert.fail })].length, 30_000);
+  for (const cut of ["<area><area>x</area><area>cut", "<r><area><area>x</area><area>cut", "<area><area>cut"])
+    assert.equal((await faultOf(() => reread({ xmlString: cut }, lenient))).code, "TRUNCATED");
+});

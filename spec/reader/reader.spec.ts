@@ -170,3 +170,14 @@ test("a read that was not awaited is reported", async () => {
   assert.match((await faultOf(() => reader.readAsync())).reason, /Await each call/);
   assert.equal(await first, true);
 });
+
+test("a fault right after a whole element is thrown by whichever move comes next", () => {
+  const moves =
+    "read skip moveToContent readToFollowing readToDescendant readToNextSibling readInnerXml readOuterXml readElement readElementContentAsString readSubtree";
+  for (const move of moves.split(" ")) {
+    const reader = open("<r><a>1</a><a x=1>2</a></r>");
+    reader.readToFollowing("a");
+    assert.equal(reader.readOuterXml(), "<a>1</a>");
+    assert.throws(() => reader[move]("a"), /without quotes/, move);
+  }
+});

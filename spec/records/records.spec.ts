@@ -167,3 +167,12 @@ test("what no field wants is checked all the same: the fast path changes no row 
   );
   fc.assert(property, seeded(1000));
 });
+
+test("a field that could only reach outside its record is refused, and no other", () => {
+  const xmlString = "<r n='R'><h/><a k='K'><t>T</t><b><c/></b></a></r>";
+  const take = (field) => [...records({ xmlString }, "a", { fields: { field } })][0].field;
+  for (const field of ["/r/@n", { path: "b|t", fields: { h: "../../h" } }])
+    assert.throws(() => take(field), { code: "BAD_PATH" });
+  assert.equal(take("/a/@k"), "K");
+  assert.deepEqual(take({ path: ".//c", fields: { t: "../../t" } }), { t: "T" });
+});

@@ -1,3 +1,4 @@
+import { isQualifiedName } from "../../base/characters.ts";
 import { quoteLiteral } from "../../path/syntax.ts";
 import type { Branch } from "./survey.ts";
 
@@ -9,6 +10,9 @@ const ownAttributes = (branch: Branch): Branch[] =>
   [...branch.attributes.values()].filter(({ name }) => !/^xmlns(:|$)/.test(name));
 const ownWeight = (branch: Branch): number =>
   ownAttributes(branch).reduce((sum, { count }) => sum + count, branch.count);
+
+/** HTML has names, such as `@click`, that a path cannot hold. */
+const isSpellable = ({ name }: Branch): boolean => isQualifiedName(name);
 
 /** The element that holds most of the document while being one of many. */
 function likeliestRecord(all: Branch[]): Branch {
@@ -43,15 +47,15 @@ function fieldsAt(branch: Branch, steps: string[], isList: boolean): Suggested[]
       isList: false,
     }));
   }
-  const ofAttributes = attributes.map(({ name }) => ({
+  const ofAttributes = attributes.filter(isSpellable).map(({ name }) => ({
     name: path ? `${branch.name}_${name}` : name,
     path: [...steps, `@${name}`].join("/"),
     isList,
   }));
   const ofText = branch.sample === "" ? [] : [{ name: path ? branch.name : "text", path: path || ".", isList }];
-  const inner = [...branch.children.values()].flatMap((child) =>
-    fieldsAt(child, [...steps, child.name], isList || child.count > child.parents),
-  );
+  const inner = [...branch.children.values()]
+    .filter(isSpellable)
+    .flatMap((child) => fieldsAt(child, [...steps, child.name], isList || child.count > child.parents));
   return [...ofText, ...ofAttributes, ...inner];
 }
 

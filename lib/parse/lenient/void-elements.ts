@@ -11,6 +11,9 @@ const REACH = 2 ** 20;
  */
 export class VoidElements {
   private readonly verdicts = new Map<number, boolean>();
+  /** The void names that this document has been seen to close. */
+  private readonly closed = new Set<string>();
+  private rootOffset: number | undefined = undefined;
 
   constructor(
     private readonly document: DocumentState,
@@ -19,8 +22,9 @@ export class VoidElements {
 
   /** Whether the start tag at this index of the piece is never closed; `undefined` if it takes more text to tell. */
   isUnclosed(name: string, start: number): boolean | undefined {
-    if (!VOID_ELEMENTS.has(name.toLowerCase())) return false;
     const offset = this.document.base + start;
+    this.rootOffset ??= offset;
+    if (!VOID_ELEMENTS.has(name.toLowerCase())) return false;
     if (!this.verdicts.has(offset)) this.lookAhead(start);
     const verdict = this.verdicts.get(offset);
     this.verdicts.delete(offset);
@@ -31,9 +35,9 @@ export class VoidElements {
     const { text, base, ended } = this.document;
     const open: { name: string; at: number }[] = [];
     const counts = new Map<string, number>();
-    const settle = (isUnclosed: (name: string) => boolean): string => {
+    const settle = (isUnclosed: (name: string, offset: number) => boolean): string => {
       const { name, at } = open.pop() as (typeof open)[number];
-      if (VOID_ELEMENTS.has(name.toLowerCase())) this.verdicts.set(base + at, isUnclosed(name));
+      if (VOID_ELEMENTS.has(name.toLowerCase())) this.verdicts.set(base + at, isUnclosed(name, base + at));
       counts.set(name, (counts.get(name) as number) - 1);
       return name;
     };
@@ -44,15 +48,17 @@ export class VoidElements {
       const markup = at < text.length && at - start < REACH ? this.reader.read(text, at, ended) : undefined;
       if (markup === undefined) {
         if (!ended && text.length - start < REACH) return;
-        // Too far to see. Only a name that is open twice is taken for unclosed.
+        // Too far to see. Only a name that is open twice and never closed is taken for unclosed, and not the root.
         const repeated = new Set([...counts].filter(([, count]) => count > 1).map(([name]) => name));
-        while (open.length > 0) settle((name) => repeated.has(name));
+        while (open.length > 0)
+          settle((name, offset) => repeated.has(name) && !this.closed.has(name) && offset !== this.rootOffset);
         return;
       }
       if (markup !== "text" && markup.type === "start") {
         open.push({ name: markup.name, at });
         counts.set(markup.name, (counts.get(markup.name) ?? 0) + 1);
       } else if (markup !== "text" && markup.type === "end") {
+        if (VOID_ELEMENTS.has(markup.name.toLowerCase())) this.closed.add(markup.name);
         while (open.length > 0 && settle((name) => name !== markup.name) !== markup.name);
       }
       at = markup === "text" ? at + 1 : markup.end;
