@@ -50,10 +50,10 @@ const rendering = (accept) => async (file) => {
 };
 
 export const contenders = {
-  "tags, quick sink": rendering((done) => done()),
-  "tags, slow sink": rendering((done) => setTimeout(done, 1)),
+  "tags into a quick sink": rendering((done) => done()),
+  "tags into a slow sink": rendering((done) => setTimeout(done, 1)),
 
-  async "records, awaited"(file) {
+  async "awaited records"(file) {
     const { records: read } = await import("pulltag");
     return () =>
       withStall(async () => {
@@ -64,15 +64,17 @@ export const contenders = {
       });
   },
 
-  async "XmlSearchTool, 3 pages"(file) {
+  async "3 pages of XmlSearchTool"(file) {
     const { XmlSearchTool } = await import("pulltag/tools");
+    // Made beforehand, since the first Request loads Node's fetch.
+    const requests = [0, 10, 100_000].map((index) => new Request(`http://localhost/?find=1&index=${index}`));
     return () =>
       withStall(async () => {
         const session = new Map();
         let tool;
-        for (const index of [0, 10, 100_000]) {
+        for (const request of requests) {
           tool = new XmlSearchTool({ file, select: path, fields: { text: "." }, ignoreDTD: true });
-          await tool.init({ request: new Request(`http://localhost/?find=1&index=${index}`), session });
+          await tool.init({ request, session });
         }
         return tool.getPageDescription();
       });
