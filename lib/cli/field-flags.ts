@@ -6,7 +6,7 @@ export function fieldFlag(text: string, earlier: [string, Field][] = []): [strin
   const named = /^([^=[\]]+)(\[\])?=(.*)$/s.exec(text);
   const isList = named ? named[2] !== undefined : text.endsWith("[]");
   const path = named ? named[3] : text.replace(/\[\]$/, "");
-  const name = named ? named[1] : (/[^/@]+$/.exec(path.replace(/\[.*?\]/gs, ""))?.[0] ?? path);
+  const name = named ? named[1] : (/[^/@]+$/.exec(path.replace(/\[.*?\]|\*:/gs, ""))?.[0] ?? path);
   if (earlier.some(([other]) => other === name))
     throw new InvalidArgumentError(`There is a field "${name}" already. Name each with NAME=PATH.`);
   return [...earlier, [name, isList ? [path] : path]];

@@ -40,7 +40,7 @@ function repeatedFlags(command: Command): string[] {
     ]);
 }
 
-async function outline(file: string, flags: ReaderFlags, command: Command): Promise<void> {
+async function outline(file: string, name: string | undefined, flags: ReaderFlags, command: Command): Promise<void> {
   const survey = { document: new Branch(""), isCut: false };
   const { document } = survey;
   try {
@@ -50,7 +50,7 @@ async function outline(file: string, flags: ReaderFlags, command: Command): Prom
     await print(visible(treeOf(document)) + (survey.isCut ? "… and more paths than are shown.\n" : ""));
   }
   if (document.children.size === 0) return;
-  const { path, fields, leftOut } = suggestSelection(document);
+  const { path, fields, leftOut } = suggestSelection(document, name);
   const words = [
     file,
     path,
@@ -61,7 +61,7 @@ async function outline(file: string, flags: ReaderFlags, command: Command): Prom
   const more = leftOut > 0 ? `, with ${fields.length} of its ${fields.length + leftOut} fields` : "";
   await print(
     visible(
-      `\nThe likeliest record is ${path}. To take it${more}:\n  pulltag select ${words.map(shellWord).join(" ")}\n`,
+      `\n${name ? "The" : "The likeliest"} record is ${path}. To take it${more}:\n  pulltag select ${words.map(shellWord).join(" ")}\n`,
     ),
   );
 }
@@ -74,6 +74,7 @@ export function outlineCommand(program: Command): void {
       "Shows the paths in a file, with counts and a sample value, and a command that takes its likeliest record.",
     )
     .argument("<FILE>", "a file, a URL, or - for standard input")
+    .argument("[NAME]", "the element to take as the record, if the guess is wrong")
     .addHelpText("after", "\nExamples:\n  pulltag outline dump.xml.gz\n  unzip -p export.zip | pulltag outline -")
     .action(outline);
   addReaderFlags(command);

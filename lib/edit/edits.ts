@@ -104,13 +104,17 @@ function spliceFor(document: EditedDocument, from: Span, write: Write): Splice |
   return { start: span.start, end: span.end, text, removes: /^<[!?]/.test(text) ? "all" : "inner" };
 }
 
-export async function applyWrite(document: EditedDocument, from: Anchor, write: Write): Promise<void> {
-  const splice = spliceFor(document, document.resolve(from), write);
-  if (!splice) return;
+/** Values can be spelled with references, but the names of a path cannot. */
+async function spliceWithNames(document: EditedDocument, splice: Splice): Promise<void> {
   if (document.encoding.withReferences(splice.text) !== splice.text) {
     throw editError(`A name in the path has a character that the encoding of "${document.name}" lacks.`);
   }
   await document.splice(splice);
+}
+
+export async function applyWrite(document: EditedDocument, from: Anchor, write: Write): Promise<void> {
+  const splice = spliceFor(document, document.resolve(from), write);
+  if (splice) await spliceWithNames(document, splice);
 }
 
 function belowRoot(document: EditedDocument, anchor: Anchor, action: string): Span {
@@ -130,6 +134,12 @@ export async function insertBeside(document: EditedDocument, anchor: Anchor, isB
   const at = isBefore ? span.start : span.end + (remark?.[0].length ?? 0);
   await document.splice({ start: at, end: at, text: isBefore ? element + lead : lead + element });
   return document.anchor(document.spanAt(isBefore ? at : at + lead.length));
+}
+
+/** Makes an empty element as the last child of another. */
+export async function appendChild(document: EditedDocument, anchor: Anchor, name: string): Promise<Anchor> {
+  await spliceWithNames(document, append(document, written(document.resolve(anchor)), [], `<${name}/>`));
+  return document.anchor(document.spanOf(document.resolve(anchor).element.children.at(-1) as XmlElement));
 }
 
 /** An element that has a line to itself takes the line with it. */

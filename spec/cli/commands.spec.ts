@@ -93,3 +93,10 @@ test("serve has pages, assets, an index and a readable error page, and hands out
     assert.equal(status, 404, path);
   }
 });
+
+test("outline writes its command for a record that is named", () => {
+  assert.match(pulltag(["outline", BOOKS, "shelf"]).stdout, /pulltag select \S+ shelf -f name=@name /);
+  const { status, stderr } = pulltag(["outline", BOOKS, "shelv"]);
+  assert.equal(status, 2);
+  assert.match(stderr, /Did you mean "shelf"/);
+});

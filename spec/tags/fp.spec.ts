@@ -259,3 +259,19 @@ test("a tool can read the posted form", async () => {
   const site = formSite("${echo.word} ${param.q}", {}, { tools: [EchoTool] });
   assert.equal((await site.post({ q: "a&b" })).text, "a&amp;b a&amp;b");
 });
+
+test("append adds one element at the end of a list, which may be empty", async () => {
+  const list = resource("r", "d.xml", "l", "append");
+  const page = list + write("e/t") + write("e/@id", "2");
+  const entry = '\n    <e id="2">\n      <t>x</t>\n    </e>';
+  assert.equal(
+    await saved(page, { v: "x" }, "<r>\n  <l>\n    <e/>\n  </l>\n</r>"),
+    `<r>\n  <l>\n    <e/>${entry}\n  </l>\n</r>`,
+  );
+  assert.equal(await saved(page, { v: "x" }, "<r><l/></r>"), '<r><l><e id="2"><t>x</t></e></l></r>');
+  for (const writes of [write("."), write("e/t") + write("other/t")]) {
+    const site = formSite(list + writes, { "d.xml": "<r><l/></r>" });
+    assert.match((await site.post({ v: "x" })).text, /In append mode/);
+    assert.equal(site.read(), "<r><l/></r>");
+  }
+});

@@ -1,4 +1,6 @@
 import { isQualifiedName } from "../../base/characters.ts";
+import { XmlError } from "../../base/errors.ts";
+import { suggest } from "../../base/nearest.ts";
 import { quoteLiteral } from "../../path/syntax.ts";
 import type { Branch } from "./survey.ts";
 
@@ -59,12 +61,20 @@ function fieldsAt(branch: Branch, steps: string[], isList: boolean): Suggested[]
   return [...ofText, ...ofAttributes, ...inner];
 }
 
-/** The path and the `-f` arguments for the likeliest record. */
-export function suggestSelection(document: Branch): { path: string; fields: string[]; leftOut: number } {
+/** The path and the `-f` arguments for the likeliest record, or for the commonest one of a name. */
+export function suggestSelection(
+  document: Branch,
+  wanted?: string,
+): { path: string; fields: string[]; leftOut: number } {
   const all = descendants(document);
-  const record = likeliestRecord(all);
+  const named = all.filter(({ name }) => wanted === undefined || name === wanted);
+  if (named.length === 0) {
+    const advice = suggest(String(wanted), new Set(all.map(({ name }) => name)));
+    throw new XmlError("BAD_CALL", `There is no element "${wanted}". ${advice}`);
+  }
+  const record = wanted === undefined ? likeliestRecord(all) : named.reduce((a, b) => (b.count > a.count ? b : a));
   let path = record.name;
-  if (all.filter(({ name }) => name === path).length > 1) {
+  if (wanted === undefined && all.filter(({ name }) => name === path).length > 1) {
     for (let above = record.parent; above; above = above.parent) path = `${above.name}/${path}`;
   }
   const found = fieldsAt(record, [], false);

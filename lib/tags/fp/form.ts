@@ -9,7 +9,7 @@ import { XmlElement } from "../../tree/element.ts";
 import { xpathEvaluator } from "../../tree/evaluate.ts";
 import { NO_BINDINGS } from "../../tree/plans.ts";
 
-export const WRITE_MODES = ["replace", "insert-before", "insert-after"];
+export const WRITE_MODES = ["replace", "insert-before", "insert-after", "append"];
 
 export interface Resource {
   path: string;
@@ -21,7 +21,7 @@ export interface Resource {
 export interface OpenResource extends Resource {
   document: EditedDocument;
   selected: Anchor;
-  /** In an insert mode, the element that the first write made. */
+  /** In a mode that adds, the element that the first write made. */
   inserted?: Anchor;
 }
 

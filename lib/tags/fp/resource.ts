@@ -51,5 +51,5 @@ const part = (name: string, description: string): Tag<Record<never, never>> =>
 export const resourceParts = [
   part("resource-file", "The file, under the root."),
   part("resource-node", "An XPath from the root element. The first match is selected."),
-  part("default-mode", "replace, insert-before or insert-after."),
+  part("default-mode", "replace, insert-before, insert-after or append."),
 ];

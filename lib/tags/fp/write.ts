@@ -1,9 +1,24 @@
-import { applyWrite, insertBeside, writeOf } from "../../edit/edits.ts";
+import { editError } from "../../edit/document.ts";
+import { appendChild, applyWrite, insertBeside, type Write, writeOf } from "../../edit/edits.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { capturing } from "../../render/layout.ts";
 import { hasMarkup, trimmed } from "../page-body.ts";
-import { flagging } from "./form.ts";
+import { flagging, type OpenResource } from "./form.ts";
 import { AS } from "./read.ts";
+
+async function writeInto(resource: OpenResource, write: Write): Promise<void> {
+  const { document, selected, mode } = resource;
+  if (mode === "replace") return applyWrite(document, selected, write);
+  if (mode !== "append") {
+    resource.inserted ??= await insertBeside(document, selected, mode === "insert-before");
+    return applyWrite(document, resource.inserted, write);
+  }
+  const [name, ...steps] = write.steps;
+  if (name !== undefined) resource.inserted ??= await appendChild(document, selected, name);
+  if (!resource.inserted || document.resolve(resource.inserted).element.name !== name)
+    throw editError('In append mode each write begins with the name of the one new element, as in "entry/title".');
+  return applyWrite(document, resource.inserted, { ...write, steps });
+}
 
 export const writeTag = defineTag({
   name: "write",
@@ -28,11 +43,7 @@ export const writeTag = defineTag({
           const text = await capture(page);
           page.endsLinesWithLf = false;
           // Escaping puts U+FFFD for a character that XML forbids, but a write must refuse it.
-          const write = writeOf(select, text + page.forbidden, asNode);
-          const { document, selected, mode } = resource;
-          if (mode !== "replace")
-            resource.inserted ??= await insertBeside(document, selected, mode === "insert-before");
-          await applyWrite(document, resource.inserted ?? selected, write);
+          await writeInto(resource, writeOf(select, text + page.forbidden, asNode));
         }),
       ),
     );
