@@ -106,12 +106,15 @@ test("one fragment renders many times at once, each with its own variables", asy
 });
 
 test("nothing waits until it has to, but a long render lets the event loop turn", async (t) => {
+  // The clock of a slice is shared: begin with a new one, and keep it still at first.
+  await turn();
+  let [now, tick] = [performance.now(), 0];
+  t.mock.method(performance, "now", () => (now += tick));
   let seen = 0;
   const small = renderToString(XMLTextReader({ xmlString: "<r><a/><b/></r>" }, () => void seen++));
   assert.equal(seen, 3);
   await small;
-  let now = performance.now();
-  t.mock.method(performance, "now", () => (now += 1));
+  tick = 1;
   let hasTurned = false;
   const long = renderToString(
     XMLTextReader({ xmlString: `<r>${"<a/>".repeat(5000)}</r>` }, ({ write }) => write(hasTurned ? "" : "x")),
