@@ -163,7 +163,11 @@ export function selectCommand(program: Command): void {
     )
     .addOption(new Option("--range <json>", 'read one range from "pulltag split"').conflicts("redis"))
     .addOption(
-      new Option("--redis <url>", 'hand the work to "pulltag worker" processes').conflicts(["offset", "limit"]),
+      new Option("--redis <url>", 'hand the work to "pulltag worker" processes').conflicts([
+        "offset",
+        "limit",
+        "baseUrl",
+      ]),
     )
     .option("--parts <n>", "with --redis, how many jobs to make", wholeNumber(1))
     .option("--queue <name>", "with --redis, the queue's name")

@@ -7,7 +7,7 @@ import type { Plan, Route, State } from "../path/plan.ts";
 import type { Bindings } from "../path/subject.ts";
 import { pathError } from "../path/syntax.ts";
 import type { XmlElement } from "../tree/element.ts";
-import { isLeaf, type TreeNode, textOf } from "../tree/leaf.ts";
+import { elementOf, isLeaf, type TreeNode, textOf } from "../tree/leaf.ts";
 import { fieldPlan } from "../tree/plans.ts";
 import { firstText, select } from "../tree/select.ts";
 import type { Field, FieldOptions, Fields } from "./field-types.ts";
@@ -143,7 +143,7 @@ export function rowOf(fields: CompiledField[], element: XmlElement, around: Surr
       if (field.fields) return rowOf(field.fields, node as XmlElement, around);
       const isOwnText = !isList && isLeaf(node) && node.type === "text";
       const text = isOwnText ? (firstText(plan, element, ancestors) as string) : textOf(node);
-      return convert(field, text, source, positions?.get(isLeaf(node) ? node.owner : node) ?? positions?.get(element));
+      return convert(field, text, source, positions?.get(elementOf(node)) ?? positions?.get(element));
     };
     setOwn(row, field.name, isList ? found.map(value) : found.length > 0 ? value(found[0]) : null);
   }

@@ -1,8 +1,8 @@
 import { isQualifiedName } from "../base/characters.ts";
 import { parseXPath } from "../path/grammar.ts";
 import type { Expression } from "../path/syntax.ts";
-import { elementOf, evaluatorOf, xpathEvaluator } from "../tree/evaluate.ts";
-import { isLeaf, type TreeNode } from "../tree/leaf.ts";
+import { evaluatorOf, xpathEvaluator } from "../tree/evaluate.ts";
+import { elementOf, isLeaf, type TreeNode } from "../tree/leaf.ts";
 import { cachedByPath } from "../tree/plans.ts";
 
 function fromRoot(expression: Expression): Expression {

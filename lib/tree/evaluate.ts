@@ -2,8 +2,8 @@ import { parseXPath } from "../path/grammar.ts";
 import type { Scalar } from "../path/predicates.ts";
 import type { Bindings } from "../path/subject.ts";
 import type { Expression } from "../path/syntax.ts";
-import { rootOf, type XmlElement } from "./element.ts";
-import { isLeaf, type TreeNode } from "./leaf.ts";
+import { rootOf } from "./element.ts";
+import { elementOf, isLeaf, type TreeNode } from "./leaf.ts";
 import { cachedByPath, planIfPossible } from "./plans.ts";
 import { select } from "./select.ts";
 import { escapeText, serialize, serializeMarkup } from "./serialize.ts";
@@ -11,8 +11,6 @@ import { inDocumentOrder } from "./view.ts";
 import { compileXPath } from "./xpath.ts";
 
 type Evaluator = (contexts: readonly TreeNode[]) => TreeNode[];
-
-export const elementOf = (node: TreeNode): XmlElement => (isLeaf(node) ? node.owner : node);
 
 function depthOf(node: TreeNode): number {
   let depth = 0;

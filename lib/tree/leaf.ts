@@ -22,3 +22,5 @@ export function isLeaf(node: TreeNode): node is Leaf {
 export function textOf(node: TreeNode): string {
   return !isLeaf(node) ? node.text : node.type === "document" ? node.owner.text : node.value;
 }
+
+export const elementOf = (node: TreeNode): XmlElement => (isLeaf(node) ? node.owner : node);

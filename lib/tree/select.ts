@@ -2,7 +2,7 @@ import { Matcher } from "../path/matcher.ts";
 import { type End, isNamedBy, type Plan, type Route } from "../path/plan.ts";
 import { pathError } from "../path/syntax.ts";
 import { type Child, melt, rootOf, type XmlElement } from "./element.ts";
-import { isLeaf, type TreeNode } from "./leaf.ts";
+import { elementOf, isLeaf, type TreeNode } from "./leaf.ts";
 import { inDocumentOrder } from "./view.ts";
 
 export interface Selection {
@@ -94,7 +94,7 @@ export function select(plan: Plan, context: XmlElement, selection: Selection = {
   const found = routes
     .toSorted((a, b) => b.up - a.up)
     .flatMap((route) => selectFrom(plan, [route], context, selection));
-  const isInTree = (node: TreeNode): boolean => rootOf(isLeaf(node) ? node.owner : node) === root;
+  const isInTree = (node: TreeNode): boolean => rootOf(elementOf(node)) === root;
   return [...found.filter((node) => !isInTree(node)), ...inDocumentOrder(found.filter(isInTree))];
 }
 

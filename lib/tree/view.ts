@@ -1,5 +1,5 @@
 import { type Child, melt, rootOf, type XmlElement } from "./element.ts";
-import { isLeaf, type Leaf, type TreeNode } from "./leaf.ts";
+import { elementOf, isLeaf, type Leaf, type TreeNode } from "./leaf.ts";
 
 const NODE_TYPES = { attribute: 2, text: 3, "processing-instruction": 7, comment: 8, document: 9, namespace: 13 };
 
@@ -127,7 +127,7 @@ const viewsByRoot = new WeakMap<XmlElement, Views>();
 
 /** The view of a node. The first call for a tree builds the views of all of it. */
 export function viewOf(node: TreeNode): View {
-  const element = isLeaf(node) ? node.owner : node;
+  const element = elementOf(node);
   const root = rootOf(element);
   const views = viewsByRoot.get(root) ?? build(root);
   viewsByRoot.set(root, views);

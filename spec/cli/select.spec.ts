@@ -164,7 +164,15 @@ test("columns keep the order of the flags, and a folder may have the record's na
   const args = ["select", "-", "i", "-f", "name=@n", "-f", "2020=@y", "--format", "csv"];
   const { stdout } = pulltag(args, { input: '<i n="a" y="b"/>', cwd: folderWith({ "i/x": "" }) });
   assert.equal(stdout, "name,2020\na,b\n");
-  assert.equal(select("<i/>", "i", "--parts", "2").status, 2);
+});
+
+test("a flag that would be passed over is refused", () => {
+  for (const flags of [
+    ["--parts", "2"],
+    ["--queue", "q"],
+    ["--redis", "unused", "--base-url", "."],
+  ])
+    assert.equal(select("<i/>", "i", ...flags).status, 2);
 });
 
 test("select leaves a named pipe when it has enough, though the writer stays", needing("mkfifo"), (t) => {

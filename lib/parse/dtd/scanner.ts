@@ -31,6 +31,7 @@ export class Scanner {
   floor: Frame;
   /** §5.1: after a parameter entity that was not read, declarations are checked but not used. */
   isSkipping = false;
+  private readonly files = new Map<string, ReturnType<Dtd["read"]>>();
 
   /** `text` is the DOCTYPE after its keyword, and lies at `start` in the document. */
   constructor(
@@ -191,8 +192,6 @@ export class Scanner {
     this.frame.at = forbidden;
     throw this.fault(`${describeCharacter(text.charCodeAt(forbidden)).replace("The", "the")} is not allowed`);
   }
-
-  private readonly files = new Map<string, ReturnType<Dtd["read"]>>();
 
   private push(frame: Frame): void {
     this.dtd.growth.charge(frame.text.length + 1, this.offset);
