@@ -76,7 +76,7 @@ export async function cutRanges(
     modified,
     sha256: await digestOf(location),
     path: query.plan.source,
-    options: keptOptions(options),
+    options: JSON.parse(JSON.stringify(keptOptions(options))),
   } as const;
   return borders.map(({ start, line, column, ancestors, before }, at) => {
     const end = borders[at + 1]?.start ?? size;

@@ -91,9 +91,7 @@ function check(range: XmlRange, path: string): void {
 /** @internal Those of some options that a range keeps. */
 export function keptOptions(options: ReaderOptions): XmlRange["options"] {
   const { mode, encoding, ignoreDTD, xmlns, namespaces, variables, baseUrl } = options;
-  return JSON.parse(
-    JSON.stringify({ mode, encoding, ignoreDTD, xmlns, namespaces, variables, baseUrl: baseUrlOf(baseUrl) }),
-  );
+  return { mode, encoding, ignoreDTD, xmlns, namespaces, variables, baseUrl: baseUrlOf(baseUrl) };
 }
 
 /** @internal The options that a range was cut with, under those that the caller gives. */

@@ -209,3 +209,13 @@ test("no row comes after an abort", async () => {
   });
   assert.equal(rows, 1);
 });
+
+test("threads get variables as they are, also those that JSON cannot spell", async () => {
+  const file = fileWith(`<r>${'<a n="1"/>'.repeat(500)}</r>`);
+  for (const most of [Infinity, -Infinity, NaN, 2, "2"]) {
+    const options = { fields: { n: "@n" }, variables: { most }, jobs: 2, partSize: 1000 };
+    assert.deepEqual(await collect(parallelRecords(file, "a[@n < $most]", options)), [
+      ...records(file, "a[@n < $most]", options),
+    ]);
+  }
+});

@@ -34,8 +34,7 @@ async function runJob(job: Job<JobData>, root: string): Promise<JobResult> {
   const result: JobResult = { count: 0, warnings: [] };
   let percent = 0;
   const options: ReaderOptions = {
-    ...portable(selection.options),
-    baseUrl: undefined,
+    ...portable({ ...selection.options, baseUrl: undefined }),
     onWarning: (warning) => void (result.warnings.length < MOST_WARNINGS && result.warnings.push(toPlain(warning))),
     onProgress({ bytesRead }) {
       const now = Math.min(100, Math.floor((20 * bytesRead) / (range.end - range.start)) * 5);
