@@ -51,3 +51,11 @@ export function matchAt(pattern: RegExp, text: string, at: number): string | und
   pattern.lastIndex = at;
   return pattern.test(text) ? text.slice(at, pattern.lastIndex) : undefined;
 }
+
+export const allowedInXml = (text: string): string => text.replace(FORBIDDEN_CHARACTERS, "\ufffd");
+
+/** One code unit as JSON and JavaScript spell it. */
+export const unicodeEscape = (character: string): string =>
+  `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+
+export const declaresNamespace = (attribute: string): boolean => /^xmlns(:|$)/.test(attribute);

@@ -51,6 +51,10 @@ export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limi
 }
 
 /** The reason to give when input goes past a limit. */
+export function excessOf(name: keyof Limits, limits: Limits): string {
+  return `${EXCESS[name].replace("#", String(limits[name]))}.`;
+}
+
 export function limitReason(name: keyof Limits, limits: Limits): string {
-  return `${EXCESS[name].replace("#", String(limits[name]))}. If you trust the input, raise limits.${name}.`;
+  return `${excessOf(name, limits)} If you trust the input, raise limits.${name}.`;
 }

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { unicodeEscape } from "../base/characters.ts";
 import { codeOf, XmlError } from "../base/errors.ts";
 import type { Logger } from "../base/logger.ts";
 import { clearProgress } from "./progress.ts";
@@ -21,7 +22,7 @@ const AS_FLAGS: [RegExp, string][] = [
 
 /** Spells control characters out, in a form that JSON also reads, so that a file cannot command the terminal. */
 export function visible(text: string): string {
-  return text.replace(CONTROLS, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return text.replace(CONTROLS, unicodeEscape);
 }
 
 /** Writes data to standard output, and waits while that is full. Bytes may be used again once this has settled. */

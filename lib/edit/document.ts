@@ -3,6 +3,7 @@ import { XmlError } from "../base/errors.ts";
 import { readFailure } from "../input/chunks.ts";
 import { isGzip } from "../input/compression.ts";
 import { node } from "../input/platform.ts";
+import { withoutModeAdvice } from "../parse/document.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { FileEncoding } from "./file-encoding.ts";
 import { readSpans, type Span } from "./spans.ts";
@@ -117,7 +118,7 @@ export class EditedDocument {
     const edited = this.text.slice(0, start) + text + this.text.slice(end);
     const spans = await readSpans(edited, this.path, this.name).catch((error: XmlError) => {
       throw editError(
-        `The edit would leave "${this.name}" malformed. ${error.reason?.replace(/, or read with mode.*/, ".")}`,
+        `The edit would leave "${this.name}" malformed. ${error.reason && withoutModeAdvice(error.reason)}`,
       );
     });
     for (const anchor of this.anchors) {

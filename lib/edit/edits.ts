@@ -1,7 +1,9 @@
 // The edits that a form can make, each as one splice of the smallest span that it concerns.
-import { isQualifiedName } from "../base/characters.ts";
+
+import { declaresNamespace, isQualifiedName } from "../base/characters.ts";
 import { brief } from "../base/excerpt.ts";
 import type { XmlElement } from "../tree/element.ts";
+import { ownText } from "../tree/leaf.ts";
 import { type Anchor, type EditedDocument, editError, type Splice } from "./document.ts";
 import { append, fill, leadOf } from "./indentation.ts";
 import type { Span } from "./spans.ts";
@@ -30,9 +32,6 @@ export function writeOf(path: string, posted: string, asNode: boolean): Write {
   if (asNode && attribute !== undefined) throw editError('An attribute holds text, so it cannot be written as="node".');
   return { steps, attribute, value: plainText(posted), asNode };
 }
-
-export const ownText = (element: XmlElement): string =>
-  element.content.filter((child) => typeof child === "string").join("");
 
 function written(span: Span): Span {
   if (!span.isSynthetic) return span;
@@ -126,7 +125,7 @@ function belowRoot(document: EditedDocument, anchor: Anchor, action: string): Sp
 /** Makes an empty element with the name and the namespace declarations of another, right before or after it. */
 export async function insertBeside(document: EditedDocument, anchor: Anchor, isBefore: boolean): Promise<Anchor> {
   const span = belowRoot(document, anchor, "nothing can be inserted beside it");
-  const declarations = attributesOf(document, span).filter(([, name]) => /^xmlns(:|$)/.test(name));
+  const declarations = attributesOf(document, span).filter(([, name]) => declaresNamespace(name));
   const element = `<${span.element.name}${declarations.map(([all]) => all).join("")}/>`;
   const lead = leadOf(document, span);
   // A comment that ends the element's line is about that element.

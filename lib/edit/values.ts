@@ -1,7 +1,9 @@
 // Text from outside, as it must be spelled to read back the same from one file.
+
 import { describeCharacter, FORBIDDEN_CHARACTERS } from "../base/characters.ts";
 import type { XmlError } from "../base/errors.ts";
 import { normalizeLineEnds } from "../input/decoder.ts";
+import { withoutModeAdvice } from "../parse/document.ts";
 import { Parser } from "../parse/parser.ts";
 import { drain, pullNodes } from "../parse/pull.ts";
 import { escapeAttribute, escapeText } from "../tree/serialize.ts";
@@ -40,7 +42,7 @@ export function nodeMarkup(document: EditedDocument, posted: string): string {
   try {
     drain(pullNodes(new Parser({ xmlString: `<posted>${xml}</posted>` }, { mode: "strict", xmlns: false })));
   } catch (error) {
-    const reason = (error as XmlError).reason.replace(/, or read with mode.*/, ".");
+    const reason = withoutModeAdvice((error as XmlError).reason);
     throw editError(`The XML is not well-formed. ${reason.replace("</posted>", "the end")}`);
   }
   for (const [verbatim] of xml.matchAll(/<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>/gs)) {

@@ -23,6 +23,12 @@ export function parseLocation(location: string | URL): URL | string {
   }
 }
 
+/** The path of a source that names a local file. */
+export function localPathOf(source: unknown): string | undefined {
+  const location = typeof source === "string" || source instanceof URL ? parseLocation(source) : undefined;
+  return typeof location === "string" ? location : undefined;
+}
+
 function openLocation(source: string | URL): Chunks {
   const location = parseLocation(source);
   if (typeof location !== "string") return new HttpChunks(location);

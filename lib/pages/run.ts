@@ -1,5 +1,6 @@
 import { XmlError } from "../base/errors.ts";
 import { OutOfOrder } from "../edit/transaction.ts";
+import { isMarkup } from "../render/context.ts";
 import { compile } from "../render/layout.ts";
 import { Output } from "../render/output.ts";
 import { PageState } from "../render/page.ts";
@@ -50,12 +51,11 @@ export async function runForm(
       await form.transaction.release();
     }
     const { mode } = page.context;
-    const isMarkup = mode === "html" || mode === "xml";
     // A failed post shows in its status. Here nothing would, unless the page prints the errors itself.
-    if (!isMarkup && !form.isPost && !page.names.has("fp") && form.faults.length > 0) throw form.faults[0].error;
+    if (!isMarkup(mode) && !form.isPost && !page.names.has("fp") && form.faults.length > 0) throw form.faults[0].error;
     for (const { error } of form.faults)
       visit.site.logger[isServerFault(error) ? "error" : "warn"](`${page.name}: ${error.message}`);
-    return { form, text: isMarkup ? flagErrors(output.text, form, mode === "xml") : output.text };
+    return { form, text: isMarkup(mode) ? flagErrors(output.text, form, mode === "xml") : output.text };
   }
 }
 

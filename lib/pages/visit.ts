@@ -1,5 +1,5 @@
 import { XmlError } from "../base/errors.ts";
-import { DEFAULT_LIMITS, limitReason } from "../base/limits.ts";
+import { DEFAULT_LIMITS, excessOf } from "../base/limits.ts";
 import { dictionary } from "../base/strings.ts";
 import type { Chunks } from "../input/chunks.ts";
 import { decodeWhole } from "../input/external.ts";
@@ -20,7 +20,7 @@ async function readWhole(chunks: Chunks, override: string | undefined): Promise<
     for (let size = 0, chunk = await chunks.next(); chunk !== null; chunk = await chunks.next()) {
       size += chunk.length;
       if (size > DEFAULT_LIMITS.token)
-        throw new XmlError("LIMIT", limitReason("token", DEFAULT_LIMITS).split(" If")[0], { source: chunks.name });
+        throw new XmlError("LIMIT", excessOf("token", DEFAULT_LIMITS), { source: chunks.name });
       parts.push(Uint8Array.from(chunk as Uint8Array));
     }
   } finally {

@@ -78,12 +78,7 @@ export class FileReading {
       if (window.offset === 0 && count > 0) yield outcome.batch;
       this.note(window, count, outcome.seen, outcome.cut && continued(known, part.from, outcome.cut));
     } else {
-      const cutter = new Cutter(
-        { path: this.file, name: this.file },
-        known,
-        { ...this.query, ...window },
-        this.readerOptions(),
-      );
+      const cutter = new Cutter(this.file, known, { ...this.query, ...window }, this.readerOptions());
       cutter.stream.warnsOfNoMatch = false;
       yield* batchesOf(cutter.aim(part.target), this.shape);
       this.note(window, cutter.stream.matched, cutter.stream.seen, cutter.cut);

@@ -4,6 +4,7 @@ import { node } from "../input/platform.ts";
 import { Kind } from "../parse/kind.ts";
 import { Parser } from "../parse/parser.ts";
 import { Status } from "../parse/token.ts";
+import { ancestorsOf } from "../records/cuts.ts";
 import { goesUp, someField } from "../records/fields.ts";
 import type { Query } from "../records/query.ts";
 import type { XmlRangeAncestor } from "../records/range.ts";
@@ -36,7 +37,7 @@ export function sampleOf(file: string, query: Query, options: ReaderOptions): Sa
   parser.close();
   const isOnRecord = isFound && !query.plan.needsContent && parser.node.kind <= Kind.EndElement;
   const name = isOnRecord ? parser.node.name.text : (query.plan.names.at(-1) ?? "*");
-  return { name, ancestors: stream.ancestors.map((one) => ({ name: one.name, attributes: { ...one.attributes } })) };
+  return { name, ancestors: ancestorsOf(stream) };
 }
 
 /** A likely cut at or after `from`: right after the tag before the next start tag of that name. */

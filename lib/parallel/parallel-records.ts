@@ -1,5 +1,5 @@
-import { parseLocation } from "../input/source.ts";
-import type { Field, FieldOptions, Fields, RecordOf } from "../records/field-types.ts";
+import { localPathOf } from "../input/source.ts";
+import { type Fields, optionsOf, type RecordOf } from "../records/field-types.ts";
 import type { Row } from "../records/fields.ts";
 import { queryOf } from "../records/query.ts";
 import { type RecordOptions, records } from "../records/records.ts";
@@ -12,11 +12,6 @@ export interface ParallelOptions extends RecordOptions {
   /** About how many bytes a thread takes at a time. Default 2 MiB. */
   partSize?: number;
 }
-
-const optionsOf = (field: Field): FieldOptions => {
-  const one = Array.isArray(field) ? field[0] : field;
-  return typeof one === "string" ? { path: one } : one;
-};
 
 /** Functions cannot be sent to a thread. */
 function withoutFunctions(fields: Fields): Fields {
@@ -66,10 +61,10 @@ export function parallelRecords(
   const { offset, limit } = queryOf(path, options);
   checkCount("jobs", jobs ?? 1);
   checkCount("partSize", partSize ?? 1);
-  const location = typeof file === "string" || file instanceof URL ? parseLocation(file) : undefined;
+  const location = localPathOf(file);
   return {
     async *[Symbol.asyncIterator](): AsyncGenerator<unknown> {
-      if (typeof location === "string" && fields && !resolveEntity && jobs !== 1) {
+      if (location !== undefined && fields && !resolveEntity && jobs !== 1) {
         const finish = finisherOf(fields);
         const selection = { path, fields: withoutFunctions(fields), options, output: "rows" } as const;
         for await (const { rows } of selectInParallel([location], selection, { offset, limit }, options)) {
@@ -85,7 +80,7 @@ export function parallelRecords(
         : resolveEntity
           ? "resolveEntity is set"
           : "it is no local file";
-      if (jobs !== 1) options.onWarning?.(oneThread(typeof location === "string" ? location : "", obstacle));
+      if (jobs !== 1) options.onWarning?.(oneThread(location ?? "", obstacle));
       yield* records(file, path, options);
     },
   };

@@ -1,11 +1,11 @@
+import { stat } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { XmlError } from "../base/errors.ts";
 import { breathe } from "../base/event-loop.ts";
 import { readFailure } from "../input/chunks.ts";
 import type { ReaderOptions } from "../input/options.ts";
-import { node } from "../input/platform.ts";
-import { parseLocation } from "../input/source.ts";
+import { localPathOf } from "../input/source.ts";
 import { advanceAsync } from "../parse/pull.ts";
 import { type Cut, Cutter, cuttingOf, FILE_START } from "../records/cuts.ts";
 import { type Query, queryOf } from "../records/query.ts";
@@ -50,21 +50,19 @@ export async function cutRanges(
   keepsFault: boolean,
 ): Promise<XmlRange[]> {
   const parts = checkCount("parts", options.parts ?? availableParallelism());
-  const location = typeof source === "string" || source instanceof URL ? parseLocation(source) : undefined;
+  const location = localPathOf(source);
   const status =
-    typeof location === "string"
-      ? await node("fs")
-          .promises.stat(location)
-          .catch((error) => Promise.reject(readFailure(error, location)))
-      : undefined;
-  if (typeof location !== "string" || !status?.isFile())
+    location === undefined
+      ? undefined
+      : await stat(location).catch((error) => Promise.reject(readFailure(error, location)));
+  if (location === undefined || !status?.isFile())
     throw new XmlError("BAD_CALL", "Only a regular local file can be split.");
   const { size, mtimeMs: modified } = status;
   const { encoding = "", obstacle } = cuttingOf(location, query, options);
   const borders: Border[] = [{ ...FILE_START, before: 0 }];
   if (obstacle) options.onWarning?.(oneThread(location, obstacle));
   else {
-    const cutter = new Cutter({ path: location, name: location }, FILE_START, { ...query, fields: [] }, options);
+    const cutter = new Cutter(location, FILE_START, { ...query, fields: [] }, options);
     await findBorders(cutter, size, parts, borders).catch((error) => {
       if (!keepsFault || !(error instanceof XmlError)) throw error;
     });

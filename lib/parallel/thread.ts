@@ -36,7 +36,7 @@ export default async function readPart({ file, selection, from, target, slot }: 
     grow(1000);
   };
   try {
-    const cutter = new Cutter({ path: file, name: file }, from, query, { ...selection.options, onWarning }).aim(target);
+    const cutter = new Cutter(file, from, query, { ...selection.options, onWarning }).aim(target);
     cutter.stream.warnsOfNoMatch = false;
     let length = 0;
     for await (const { count, text, rows } of batchesOf(cutter, shape)) {

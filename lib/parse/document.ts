@@ -112,3 +112,6 @@ export class DocumentState {
     );
   }
 }
+
+/** The reason of a fault above, for someone who cannot choose the mode. */
+export const withoutModeAdvice = (reason: string): string => reason.replace(/, or read with mode.*/, ".");

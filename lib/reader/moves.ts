@@ -49,8 +49,8 @@ function* stepPast(cursor: Cursor): Move<void> {
   }
 }
 
-/** For a move that may give its answer without reading on, and so without meeting the fault again. */
-function throwIfDeferred({ deferred }: Cursor): void {
+/** For whatever may give its answer without reading on, and so without meeting the fault again. */
+export function throwIfDeferred({ deferred }: Cursor): void {
   if (deferred) throw deferred.error;
 }
 

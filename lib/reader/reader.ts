@@ -32,8 +32,8 @@ export class XmlReader {
   }
 
   get nodeType(): XmlNodeType {
-    const { attribute, node, parser, deferred } = this.#cursor;
-    if (deferred) throw deferred.error;
+    const { attribute, node, parser } = this.#cursor;
+    moves.throwIfDeferred(this.#cursor);
     return attribute < 0 ? nodeTypeOf(node.kind, parser) : "Attribute";
   }
 

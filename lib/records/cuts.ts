@@ -27,8 +27,13 @@ export interface Cut {
 
 export const FILE_START: Cut = { start: 0, line: 1, column: 1, ancestors: [] };
 
+/** The open elements of a stream, as plain data. */
+export function ancestorsOf({ ancestors }: Pick<RecordStream, "ancestors">): XmlRangeAncestor[] {
+  return ancestors.map(({ name, attributes }) => ({ name, attributes: { ...attributes } }));
+}
+
 /** Reads a file's declaration and DTD. The parser that it gives is closed, on the root element. */
-export function readProlog(file: string, options: ReaderOptions, onWarning?: ReaderOptions["onWarning"]): Parser {
+function readProlog(file: string, options: ReaderOptions, onWarning?: ReaderOptions["onWarning"]): Parser {
   const parser = new Parser(new FileChunks(file), { ...options, onWarning, onProgress: undefined });
   for (const nodes = pullNodes(parser); advance(nodes) && parser.node.kind !== Kind.Element; );
   parser.close();
@@ -59,10 +64,15 @@ export function cuttingOf(
 }
 
 /** A parser that starts at a cut, as if it had read all before it. */
-function resume(chunks: FileChunks, cut: Cut, options: ReaderOptions): Parser {
+function resume(
+  chunks: FileChunks,
+  cut: Cut,
+  options: ReaderOptions,
+  onPrologWarning: ReaderOptions["onWarning"],
+): Parser {
   const parser = new Parser(chunks, options);
   if (cut.start === 0) return parser;
-  const prolog = readProlog(chunks.location as string, options);
+  const prolog = readProlog(chunks.location as string, options, onPrologWarning);
   const { document } = parser;
   chunks.position = document.base = document.tokenStart = cut.start;
   parser.input.assume(prolog.input.encoding as string);
@@ -87,9 +97,16 @@ export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements It
   private readonly chunks: FileChunks;
   private isFixed = false;
 
-  constructor(file: { path: string; name: string }, from: Cut, query: Query, options: ReaderOptions) {
-    this.chunks = new FileChunks(file.path, file.name);
-    this.parser = resume(this.chunks, from, options);
+  /** From a cut past the start, what is wrong in the file's prolog goes only to `onPrologWarning`. */
+  constructor(
+    file: string,
+    from: Cut,
+    query: Query,
+    options: ReaderOptions,
+    onPrologWarning?: ReaderOptions["onWarning"],
+  ) {
+    this.chunks = new FileChunks(file);
+    this.parser = resume(this.chunks, from, options, onPrologWarning);
     this.stream = new RecordStream(this.parser, { ...query, needsAncestors: true });
     this.stream.warnsOfNoMatch = from.start === 0;
   }
@@ -118,11 +135,10 @@ export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements It
     if (status !== Status.Starved || chunks.position < chunks.end) return status;
     const { open, locator } = parser.document;
     if (parser.isBetweenTokens && stream.isBetweenRecords && open.length > 0) {
-      const ancestors = stream.ancestors.map(({ name, attributes }) => ({ name, attributes: { ...attributes } }));
       this.cut = {
         start: chunks.position,
         ...locator.position(locator.end),
-        ancestors,
+        ancestors: ancestorsOf(stream),
         added: parser.dtd?.growth.added,
       };
       return Status.Ended;

@@ -10,7 +10,7 @@ import type { XmlElement } from "../tree/element.ts";
 import { elementOf, isLeaf, type TreeNode, textOf } from "../tree/leaf.ts";
 import { fieldPlan } from "../tree/plans.ts";
 import { firstText, select } from "../tree/select.ts";
-import type { Field, FieldOptions, Fields } from "./field-types.ts";
+import { type Field, type FieldOptions, type Fields, optionsOf } from "./field-types.ts";
 
 export interface CompiledField {
   name: string;
@@ -64,8 +64,7 @@ function compileField(name: string, field: Field, bindings: Bindings, level: num
   const isList = Array.isArray(field);
   if (isList && field.length !== 1)
     throw refuse('is a list, so it takes one path, as in ["tag"]. Join several with "|".');
-  const one = isList ? field[0] : field;
-  const options: FieldOptions = typeof one === "string" ? { path: one } : one;
+  const options = optionsOf(field);
   if (typeof options?.path !== "string") throw refuse("needs a path.");
   const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
   if (unknown !== undefined) throw refuse(`has no option "${unknown}". ${suggest(unknown, OPTIONS)}`);

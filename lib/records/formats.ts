@@ -1,4 +1,4 @@
-import { FORBIDDEN_CHARACTERS, isQualifiedName } from "../base/characters.ts";
+import { allowedInXml, isQualifiedName } from "../base/characters.ts";
 import { XmlError } from "../base/errors.ts";
 import { suggest } from "../base/nearest.ts";
 import { XmlElement } from "../tree/element.ts";
@@ -52,7 +52,7 @@ function fieldAsXml(name: string, value: unknown): string {
 function recordAsXml(record: XmlElement | Row): string {
   const xml = record instanceof XmlElement ? serialize(record, { mends: true }) : fieldAsXml("record", record);
   // HTML and XML 1.1 can hold characters that this output cannot.
-  return `${xml.replace(FORBIDDEN_CHARACTERS, "\ufffd")}\n`;
+  return `${allowedInXml(xml)}\n`;
 }
 
 /** `columns` are the names of the fields, if there are any. */

@@ -6,7 +6,7 @@ import type { ReaderOptions } from "../input/options.ts";
 import { node } from "../input/platform.ts";
 import type { ItemPull } from "../parse/pull.ts";
 import type { XmlElement } from "../tree/element.ts";
-import { Cutter, readProlog } from "./cuts.ts";
+import { Cutter } from "./cuts.ts";
 import type { Row } from "./fields.ts";
 import type { Query } from "./query.ts";
 
@@ -104,9 +104,9 @@ export function optionsFor<Options extends ReaderOptions>(range: XmlRange, given
 export function openRange(range: XmlRange, query: Query, options: ReaderOptions): ItemPull<XmlElement | Row> {
   check(range, query.plan.source);
   // The DTD may be missing beside this copy of the file, which whoever reads the first range would not see.
-  if (range.start > 0 && options.onWarning)
-    readProlog(range.file, options, (warning) => warning.code === "DTD_UNREAD" && options.onWarning?.(warning));
-  const cutter = new Cutter({ path: range.file, name: range.file }, range, query, options);
+  const cutter = new Cutter(range.file, range, query, options, (warning) => {
+    if (warning.code === "DTD_UNREAD") options.onWarning?.(warning);
+  });
   const isLast = range.end === range.size;
   cutter.stream.warnsOfNoMatch = range.start === 0 && isLast;
   return isLast ? cutter : cutter.stopAt(range.end);

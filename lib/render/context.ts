@@ -9,6 +9,8 @@ export type Escape = (typeof ESCAPES)[number];
 /** With `"marked"`, values are set apart from the author's text, for a tag that treats the two differently. */
 export type Mode = Escape | "marked";
 
+export const isMarkup = (mode: Mode | undefined): mode is "html" | "xml" => mode === "html" || mode === "xml";
+
 /** Where in the output a value would stand. */
 export interface Context {
   /** The language of the whole output. */
@@ -146,12 +148,11 @@ const followers = new WeakMap<Context, (literal: string) => Context>();
 export function contextAfter(context: Context, literal: string): Context {
   const { mode, kind, element } = context;
   if (literal === "" || mode === "none" || mode === "url" || mode === "marked") return context;
-  const isMarkup = mode === "html" || mode === "xml";
-  if (isMarkup && kind === "text" && element === "" && !literal.includes("<")) return context;
+  if (isMarkup(mode) && kind === "text" && element === "" && !literal.includes("<")) return context;
   let follow = followers.get(context);
   if (!follow) {
     follow = memoize(1000, (text) =>
-      isMarkup
+      isMarkup(mode)
         ? probe(context, prefixOf(context) + text)
         : withChanges(context, { string: openString(context.string + text, mode) }),
     );

@@ -1,13 +1,12 @@
-import { FORBIDDEN_CHARACTERS } from "../base/characters.ts";
+import { allowedInXml, unicodeEscape } from "../base/characters.ts";
 import { csvCell, guardFormula } from "../records/cells.ts";
-import { type Context, describeContext, type Escape } from "./context.ts";
+import { type Context, describeContext, type Escape, isMarkup } from "./context.ts";
 
 export type Escaper = (value: unknown) => string;
 type TextEscaper = (text: string) => string;
 
 const NAMED: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 const reference = (character: string): string => NAMED[character] ?? `&#${character.charCodeAt(0)};`;
-const unicodeEscape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 const same: TextEscaper = (text) => text;
 
 export function textOf(value: unknown): string {
@@ -27,7 +26,6 @@ const unquoted = replacing(/[&<>"'`=\s/]/);
 const comment = replacing(/[&<>"'!-]/);
 const xmlText = replacing(/[&<>"'\r]/);
 const xmlValue = replacing(/[&<>"'\t\n\r]/);
-const allowedInXml: TextEscaper = (text) => text.replace(FORBIDDEN_CHARACTERS, "\ufffd");
 /** A section is ended and begun again wherever the text, or its neighbours with it, could spell "]]>". */
 const cdata: TextEscaper = (text) => allowedInXml(text).replace(/(?<=^\]?|\]\])(?=>)|(?<=\])$/g, "]]><![CDATA[");
 export const percentEncode: TextEscaper = (text) => encodeURIComponent(text.replace(/\p{Cs}/gu, "\ufffd"));
@@ -94,7 +92,7 @@ export function escaperFor(context: Context, wanted: Escape | undefined): Escape
     const first = alone(wanted ?? "none", false);
     return (value) => VALUE_MARK + JSON.stringify(first(value)) + VALUE_MARK;
   }
-  if (mode !== "html" && mode !== "xml") {
+  if (!isMarkup(mode)) {
     const outer = alone(mode, string !== "");
     if (wanted === undefined || wanted === mode) return outer;
     const first = alone(wanted, false);
@@ -106,7 +104,7 @@ export function escaperFor(context: Context, wanted: Escape | undefined): Escape
     const code = string === "" ? jsonInCode : insideCodeString;
     return kind === "attribute" ? (value) => inner(code(value)) : code;
   }
-  const extra = wanted === "html" || wanted === "xml" || (wanted === "url" && role === "query") ? undefined : wanted;
+  const extra = isMarkup(wanted) || (wanted === "url" && role === "query") ? undefined : wanted;
   const first = extra === undefined ? textOf : alone(extra, false);
   return role === "query" ? (value) => url(first(value)) : (value) => inner(first(value));
 }

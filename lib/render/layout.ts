@@ -1,4 +1,3 @@
-import { FORBIDDEN_CHARACTERS } from "../base/characters.ts";
 import { type Place, XmlError } from "../base/errors.ts";
 import { after, isPromise } from "../base/maybe-promise.ts";
 import {
@@ -7,6 +6,7 @@ import {
   contextAfterValue,
   describeContext,
   type Escape,
+  isMarkup,
   type Mode,
   startOf,
 } from "./context.ts";
@@ -32,8 +32,7 @@ function textPrinter(context: Context, wanted: Escape | undefined, place: Place 
   const escaper: Escaper = escaperFor(context, wanted);
   if (context.mode === "xml") {
     return (page, value) => {
-      page.forbidden = textOf(value).match(FORBIDDEN_CHARACTERS)?.[0] ?? page.forbidden;
-      page.output.text += escaper(page.endsLinesWithLf ? textOf(value).replaceAll("\r\n", "\n") : value);
+      page.output.text += escaper(page.beforeXmlEscape ? page.beforeXmlEscape(textOf(value)) : value);
     };
   }
   if (dropsFirstLineEnd(context)) {
@@ -59,7 +58,7 @@ function valuePrinter(context: Context, wanted: Escape | undefined, place: Place
   const printText = textPrinter(context, wanted, place);
   const isJson = (wanted ?? context.mode) === "json";
   const { kind, element, mode } = context;
-  const takesMarkup = wanted === "none" || (kind === "text" && element === "" && (mode === "html" || mode === "xml"));
+  const takesMarkup = wanted === "none" || (kind === "text" && element === "" && isMarkup(mode));
   const print: Printer = (page, value) => {
     if (typeof value !== "object" || value === null) return printText(page, value);
     if (value instanceof Raw) {

@@ -56,10 +56,8 @@ export class PageState implements Page {
   valueStart = 0;
   /** The pages that `c:import` is in the middle of. */
   readonly importing: string[] = [];
-  /** The last character that had to be left out of XML output. */
-  forbidden = "";
-  /** Whether the CRLF that browsers send counts as one line end in XML output. */
-  endsLinesWithLf = false;
+  /** While set, the text of each value passes through it before it is escaped as XML. */
+  beforeXmlEscape: ((text: string) => string) | undefined = undefined;
   /** The last value printed where a URL's scheme may stand. */
   scheme = "";
 

@@ -16,7 +16,7 @@ export interface Bookmark {
 }
 
 export interface Search {
-  file: { path: string; name: string; size: number };
+  file: { path: string; size: number };
   query: Query;
   options: ReaderOptions;
   matches(record: Found): boolean;
@@ -30,7 +30,7 @@ const LEAST_STRIDE = 256 * 1024;
 
 function openAt({ file, query, options }: Search, cut: Cut): ItemPull<Found> {
   return cut.start > 0
-    ? new Cutter(file, cut, query, options)
+    ? new Cutter(file.path, cut, query, options)
     : new RecordStream(new Parser(file.path, options), query);
 }
 
@@ -39,7 +39,7 @@ export async function searchFile(search: Search): Promise<{ total: number; page:
   const { file, query, options, start, count } = search;
   const cutter = cuttingOf(file.path, query, options).obstacle
     ? undefined
-    : new Cutter(file, FILE_START, query, options);
+    : new Cutter(file.path, FILE_START, query, options);
   const pull = cutter ?? openAt(search, FILE_START);
   const stride = Math.max(LEAST_STRIDE, Math.ceil(file.size / MOST_BOOKMARKS));
   const bookmarks: Bookmark[] = [];

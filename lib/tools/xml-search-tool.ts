@@ -135,7 +135,7 @@ export class XmlSearchTool<Item = Record<string, unknown>> extends AbstractSearc
     };
     try {
       const { size, mtimeMs, ctimeMs, ino } = node("fs").statSync(path);
-      const file = { path, name: path, size };
+      const file = { path, size };
       const search = { file, query, options, matches, start: this.getIndex(), count: this.getItemsPerPage() };
       return { search, stamp: JSON.stringify([words, names, query.plan.source, size, mtimeMs, ctimeMs, ino]) };
     } catch (error) {

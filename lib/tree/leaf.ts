@@ -24,3 +24,6 @@ export function textOf(node: TreeNode): string {
 }
 
 export const elementOf = (node: TreeNode): XmlElement => (isLeaf(node) ? node.owner : node);
+
+export const ownText = (element: XmlElement): string =>
+  element.content.filter((child) => typeof child === "string").join("");

@@ -2,7 +2,7 @@ import { Matcher } from "../path/matcher.ts";
 import { type End, isNamedBy, type Plan, type Route } from "../path/plan.ts";
 import { pathError } from "../path/syntax.ts";
 import { type Child, melt, rootOf, type XmlElement } from "./element.ts";
-import { elementOf, isLeaf, type TreeNode } from "./leaf.ts";
+import { elementOf, isLeaf, ownText, type TreeNode } from "./leaf.ts";
 import { inDocumentOrder } from "./view.ts";
 
 export interface Selection {
@@ -121,7 +121,5 @@ export function firstText(plan: Plan, context: XmlElement, ancestors?: readonly 
   const [found] = select(plan, context, { most: 1, ancestors });
   if (found === undefined) return null;
   if (!isLeaf(found)) return found.text;
-  return found.type === "text"
-    ? found.owner.content.filter((child) => typeof child === "string").join("")
-    : found.value;
+  return found.type === "text" ? ownText(found.owner) : found.value;
 }

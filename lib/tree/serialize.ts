@@ -73,14 +73,15 @@ function startTag(element: XmlElement, tagName: string, declared: Declared, mend
     // The value of xsi:type is a name with a prefix of its own.
     if (prefix !== "" && name.endsWith(":type")) inValues.push(prefixOf(value.trim()));
   }
-  for (const [at, prefix] of [...used, ...inValues].entries()) {
-    if (prefix === "xml" || declared.get(prefix)) continue;
-    const isNeeded = mends && prefix !== "" && at < used.length;
+  const bind = (prefix: string, isNeeded: boolean): void => {
+    if (prefix === "xml" || declared.get(prefix)) return;
     const uri = resolvePrefix(element.scope, prefix) || (isNeeded ? `urn:undeclared:${prefix}` : "");
-    if (!uri) continue;
+    if (!uri) return;
     tag += ` xmlns${prefix && `:${prefix}`}="${escapeAttribute(uri)}"`;
     declare(prefix);
-  }
+  };
+  for (const prefix of used) bind(prefix, mends && prefix !== "");
+  for (const prefix of inValues) bind(prefix, false);
   return [tag, own];
 }
 

@@ -1,4 +1,4 @@
-import { isQualifiedName } from "../../base/characters.ts";
+import { declaresNamespace, isQualifiedName } from "../../base/characters.ts";
 import { XmlError } from "../../base/errors.ts";
 import { suggest } from "../../base/nearest.ts";
 import { quoteLiteral } from "../../path/syntax.ts";
@@ -9,7 +9,7 @@ const MOST_FIELDS = 16;
 const descendants = (branch: Branch): Branch[] =>
   [...branch.children.values()].flatMap((child) => [child, ...descendants(child)]);
 const ownAttributes = (branch: Branch): Branch[] =>
-  [...branch.attributes.values()].filter(({ name }) => !/^xmlns(:|$)/.test(name));
+  [...branch.attributes.values()].filter(({ name }) => !declaresNamespace(name));
 const ownWeight = (branch: Branch): number =>
   ownAttributes(branch).reduce((sum, { count }) => sum + count, branch.count);
 

@@ -3,7 +3,7 @@ import { extname, join, relative, sep } from "node:path";
 import { Readable } from "node:stream";
 import { realPathUnder } from "../../input/fence.ts";
 import { publicSteps } from "../../pages/http/route.ts";
-import { SAFE_HEADERS } from "../../pages/http/status.ts";
+import { redirectToFolder, SAFE_HEADERS } from "../../pages/http/status.ts";
 
 /** Only these are handed out. A list of what to hold back would miss `data.xml.bak` and `page.jsp~`. */
 const TYPES: Record<string, string | undefined> = {
@@ -57,11 +57,9 @@ export function assetAt(root: string, pathname: string, { method, headers: asked
   return new Response(body, { headers: { ...headers, "content-length": String(status.size) } });
 }
 
-/** Sends `/folder` on to `/folder/`, where relative links work. */
 export function folderRedirect(root: string, pathname: string): Response | undefined {
   const path = publicPath(root, pathname);
-  if (!path || !statSync(path).isDirectory()) return undefined;
-  return new Response(null, { status: 308, headers: { location: `./${pathname.split("/").at(-1)}/` } });
+  return path && statSync(path).isDirectory() ? redirectToFolder(pathname) : undefined;
 }
 
 /** The pages and folders in a folder, the latter with a `/`. */

@@ -11,7 +11,7 @@ import { hasOtherBody, type ParsedForm, readForm, withForm } from "./form-body.t
 import { candidatesFor } from "./route.ts";
 import { isCrossSite } from "./same-site.ts";
 import { memorySessions, openSession } from "./sessions.ts";
-import { Refusal, SAFE_HEADERS } from "./status.ts";
+import { Refusal, redirectToFolder, SAFE_HEADERS } from "./status.ts";
 
 export interface Exchange {
   request: Request;
@@ -61,9 +61,8 @@ export class Handler {
       const page = await this.find(exchange.pathname);
       if (!page) return undefined;
       const { pathname, search } = new URL(exchange.request.url);
-      // Relative links in an index page need the slash.
       if (/(^|\/)index\.jsp$/.test(page.name) && !/\/(index(\.jsp)?)?$/.test(pathname)) {
-        return new Response(null, { status: 308, headers: { location: `./${pathname.split("/").at(-1)}/${search}` } });
+        return redirectToFolder(pathname, search);
       }
       return await this.respond(page, exchange);
     } catch (error) {

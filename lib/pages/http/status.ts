@@ -9,6 +9,11 @@ const TEXTS = {
   500: "Internal Server Error",
 };
 
+/** Sends `/folder` on to `/folder/`, where relative links work. */
+export function redirectToFolder(pathname: string, search = ""): Response {
+  return new Response(null, { status: 308, headers: { location: `./${pathname.split("/").at(-1)}/${search}` } });
+}
+
 /** Ends a request with a status, and words that a visitor may see. */
 export class Refusal extends Error {
   constructor(

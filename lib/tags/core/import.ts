@@ -1,3 +1,4 @@
+import { isMarkup } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { Raw } from "../../render/fragment.ts";
 import { capturing } from "../../render/layout.ts";
@@ -27,11 +28,7 @@ export const importTag = defineTag({
         page.importing.push(name);
         try {
           if (print) await print(page, fragment);
-          else
-            page.variables.set(
-              variable,
-              new Raw(await capturing(fragment, mode)(page), mode === "html" || mode === "xml"),
-            );
+          else page.variables.set(variable, new Raw(await capturing(fragment, mode)(page), isMarkup(mode)));
         } finally {
           page.importing.pop();
         }

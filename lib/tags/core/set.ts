@@ -1,4 +1,5 @@
 import { after } from "../../base/maybe-promise.ts";
+import { isMarkup } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { Raw } from "../../render/fragment.ts";
 import { capturing } from "../../render/layout.ts";
@@ -19,12 +20,12 @@ export const setTag = defineTag({
     // A body with markup is kept as markup, its values escaped. Any other is kept as text, and escaped when printed.
     // In JSTL a c:out is how text becomes markup, so a page may print such a variable unescaped.
     const { mode } = layout.context;
-    const isMarkup = hasMarkup(site.content, ["out"]) && (mode === "html" || mode === "xml");
-    const capture = capturing(trimmed(site.content), isMarkup ? mode : "none");
+    const keepsMarkup = hasMarkup(site.content, ["out"]) && isMarkup(mode);
+    const capture = capturing(trimmed(site.content), keepsMarkup ? mode : "none");
     layout.add(
       site.withValues((page, { var: name, value }) => {
         if (site.has("value")) return void page.variables.set(name, value);
-        return after(capture(page), (text) => void page.variables.set(name, isMarkup ? new Raw(text, true) : text));
+        return after(capture(page), (text) => void page.variables.set(name, keepsMarkup ? new Raw(text, true) : text));
       }),
     );
   },

@@ -12,13 +12,7 @@ import { NO_BINDINGS } from "../../tree/plans.ts";
 export const WRITE_MODES = ["replace", "insert-before", "insert-after", "append"];
 
 export interface Resource {
-  path: string;
-  name: string;
-  select: string;
   mode: string;
-}
-
-export interface OpenResource extends Resource {
   document: EditedDocument;
   selected: Anchor;
   /** In a mode that adds, the element that the first write made. */
@@ -41,7 +35,7 @@ export class Form {
   readonly faults: { error: XmlError; offset: number | undefined }[] = [];
   redirect: string | undefined = undefined;
   /** A resource that failed is `null`: its error has been flagged once, and tags that use it do nothing. */
-  readonly resources = new Map<string, Resource | OpenResource | null>();
+  readonly resources = new Map<string, Resource | null>();
 
   constructor(
     readonly method: string,
@@ -62,25 +56,22 @@ export class Form {
     this.faults.push({ error, offset });
   }
 
-  /** Reads a resource's file and selects its node, at its first use. */
-  async open(id: string): Promise<OpenResource | null> {
-    const resource = this.resources.get(id);
-    if (resource === undefined)
-      throw editError(`There is no resource "${brief(id)}". ${suggest(id, this.resources.keys())}`);
-    if (resource === null || "document" in resource) return resource;
-    this.resources.set(id, null);
-    const document = await this.transaction.open(resource.path, resource.name);
-    const [found] = xpathEvaluator(resource.select, NO_BINDINGS)([document.root]);
-    if (!(found instanceof XmlElement))
-      throw editError(`"${brief(resource.select)}" selects no element in "${resource.name}".`);
-    const opened = { ...resource, document, selected: document.anchor(document.spanOf(found)) };
-    this.resources.set(id, opened);
-    return opened;
+  /** Reads a resource's file and selects its node. */
+  async open(path: string, name: string, select: string, mode: string): Promise<Resource> {
+    const document = await this.transaction.open(path, name);
+    const [found] = xpathEvaluator(select, NO_BINDINGS)([document.root]);
+    if (!(found instanceof XmlElement)) throw editError(`"${brief(select)}" selects no element in "${name}".`);
+    return { mode, document, selected: document.anchor(document.spanOf(found)) };
   }
 
-  /** A resource for a tag that changes it. */
-  openToEdit(id: string): Promise<OpenResource | null> {
-    if (this.isPost) return this.open(id);
+  toRead(id: string): Resource | null {
+    const resource = this.resources.get(id);
+    if (resource !== undefined) return resource;
+    throw editError(`There is no resource "${brief(id)}". ${suggest(id, this.resources.keys())}`);
+  }
+
+  toEdit(id: string): Resource | null {
+    if (this.isPost) return this.toRead(id);
     throw editError(`Only a POST changes a file, and this is a ${this.method}. Put the tag inside fp:if-post.`);
   }
 }

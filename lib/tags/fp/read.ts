@@ -1,8 +1,7 @@
-import { ownText } from "../../edit/edits.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { Raw } from "../../render/fragment.ts";
 import { serializeNode, xpathEvaluator } from "../../tree/evaluate.ts";
-import { isLeaf, type TreeNode } from "../../tree/leaf.ts";
+import { isLeaf, ownText, type TreeNode } from "../../tree/leaf.ts";
 import { NO_BINDINGS } from "../../tree/plans.ts";
 import { escapeText } from "../../tree/serialize.ts";
 import { ESCAPE_ATTRIBUTE } from "../sax/current.ts";
@@ -35,7 +34,7 @@ export const readTag = defineTag({
     layout.add(
       site.withValues((page, { from, select, as }) =>
         flagging(page, site, async (form) => {
-          const resource = await form.open(from);
+          const resource = form.toRead(from);
           if (!resource || resource.selected.ordinal < 0) return;
           const nodes = xpathEvaluator(select, NO_BINDINGS)([resource.document.resolve(resource.selected).element]);
           const text = nodes.map(as === "node" ? asXml : asText).join("");

@@ -11,7 +11,7 @@ export const removeTag = defineTag({
     layout.add(
       site.withValues((page, { from }) =>
         flagging(page, site, async (form) => {
-          const resource = await form.openToEdit(from);
+          const resource = form.toEdit(from);
           if (resource) await remove(resource.document, resource.selected);
         }),
       ),

@@ -36,9 +36,7 @@ export const resourceTag = defineTag({
           if (!WRITE_MODES.includes(wanted))
             throw editError(`"${brief(wanted)}" is no mode. Use ${WRITE_MODES.join(", ")}.`);
           const path = (page.host as Host).fence.file(name, site.origin?.folder);
-          form.resources.set(id, { path, name, select: bindPath(literals, values), mode: wanted });
-          // A miss is flagged here, where the resource stands.
-          await form.open(id);
+          form.resources.set(id, await form.open(path, name, bindPath(literals, values), wanted));
         }),
       ),
     );

@@ -1,12 +1,14 @@
+import { FORBIDDEN_CHARACTERS } from "../../base/characters.ts";
 import { editError } from "../../edit/document.ts";
 import { appendChild, applyWrite, insertBeside, type Write, writeOf } from "../../edit/edits.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { capturing } from "../../render/layout.ts";
+import type { PageState } from "../../render/page.ts";
 import { hasMarkup, trimmed } from "../page-body.ts";
-import { flagging, type OpenResource } from "./form.ts";
+import { flagging, type Resource } from "./form.ts";
 import { AS } from "./read.ts";
 
-async function writeInto(resource: OpenResource, write: Write): Promise<void> {
+async function writeInto(resource: Resource, write: Write): Promise<void> {
   const { document, selected, mode } = resource;
   if (mode === "replace") return applyWrite(document, selected, write);
   if (mode !== "append") {
@@ -18,6 +20,23 @@ async function writeInto(resource: OpenResource, write: Write): Promise<void> {
   if (!resource.inserted || document.resolve(resource.inserted).element.name !== name)
     throw editError('In append mode each write begins with the name of the one new element, as in "entry/title".');
   return applyWrite(document, resource.inserted, { ...write, steps });
+}
+
+/**
+ * What a body prints, with the CRLF that browsers send as one line end. Escaping puts U+FFFD for a character that XML
+ * forbids, but a write must refuse it, so it is added at the end.
+ */
+async function postedText(page: PageState, capture: ReturnType<typeof capturing>): Promise<string> {
+  let forbidden = "";
+  page.beforeXmlEscape = (text) => {
+    forbidden = text.match(FORBIDDEN_CHARACTERS)?.[0] ?? forbidden;
+    return text.replaceAll("\r\n", "\n");
+  };
+  try {
+    return (await capture(page)) + forbidden;
+  } finally {
+    page.beforeXmlEscape = undefined;
+  }
 }
 
 export const writeTag = defineTag({
@@ -36,14 +55,8 @@ export const writeTag = defineTag({
     layout.add(
       site.withValues((page, { to, select }) =>
         flagging(page, site, async (form) => {
-          const resource = await form.openToEdit(to);
-          if (!resource) return;
-          page.forbidden = "";
-          page.endsLinesWithLf = true;
-          const text = await capture(page);
-          page.endsLinesWithLf = false;
-          // Escaping puts U+FFFD for a character that XML forbids, but a write must refuse it.
-          await writeInto(resource, writeOf(select, text + page.forbidden, asNode));
+          const resource = form.toEdit(to);
+          if (resource) await writeInto(resource, writeOf(select, await postedText(page, capture), asNode));
         }),
       ),
     );
