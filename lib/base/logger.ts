@@ -2,8 +2,9 @@
 export interface Logger {
   debug(message: string): void;
   info(message: string): void;
-  warn(message: string): void;
-  error(message: string): void;
+  /** `error` is what was thrown or reported, with its stack, if there is one. */
+  warn(message: string, error?: unknown): void;
+  error(message: string, error?: unknown): void;
 }
 
 /** Sends warnings and errors to the console, and drops the rest. */

@@ -4,7 +4,7 @@ import { dictionary } from "../base/strings.ts";
 import type { Chunks } from "../input/chunks.ts";
 import { decodeWhole } from "../input/external.ts";
 import type { Fence } from "../input/fence.ts";
-import type { Host, Imported } from "../render/page.ts";
+import type { Host, Imported } from "../render/host.ts";
 import type { Origin } from "../render/tag-site.ts";
 import type { Form } from "../tags/fp/form.ts";
 import { atTag } from "../tags/origin.ts";

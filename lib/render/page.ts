@@ -1,12 +1,8 @@
-import type { XmlError } from "../base/errors.ts";
 import type { MaybePromise } from "../base/maybe-promise.ts";
-import type { Fence } from "../input/fence.ts";
 import type { XmlNode } from "../reader/node.ts";
-import type { XmlElement } from "../tree/element.ts";
-import type { Fragment } from "./fragment.ts";
+import type { Host } from "./host.ts";
 import type { LoopNode } from "./loop-node.ts";
 import type { Output } from "./output.ts";
-import type { Origin } from "./tag-site.ts";
 
 /** One render, as the functions in a body and custom tags see it. */
 export interface Page {
@@ -21,24 +17,6 @@ export interface Page {
   readonly node: XmlNode | undefined;
   /** The request, under an `Engine`. */
   readonly request: Request | undefined;
-}
-
-/** @internal */
-export type Imported = string | { name: string; fragment: Fragment };
-
-/** @internal What an `Engine` lends to the tags of a page. */
-export interface Host {
-  readonly request: Request | undefined;
-  readonly fence: Fence;
-  warn(warning: XmlError): void;
-  /** The value of a name in an expression that is no page variable: a tool, `param` and the like. */
-  lookup(name: string): unknown;
-  /** Logs an error and gives `true` if it comes from a tool, by key or by value, that has `catchExceptions`. */
-  forgives(error: XmlError, tool: unknown, key: string | undefined): boolean;
-  /** What an expression sees in place of an element. */
-  navigate(element: XmlElement): object;
-  /** A page to render, or the text of anything else. */
-  import(url: string, origin: Origin, encoding: string | undefined): Promise<Imported>;
 }
 
 /** @internal A piece of a render, ready to run. It gives a promise only if it has to wait. */

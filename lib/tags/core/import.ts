@@ -1,8 +1,8 @@
 import { isMarkup } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { Raw } from "../../render/fragment.ts";
+import type { Host } from "../../render/host.ts";
 import { capturing } from "../../render/layout.ts";
-import type { Host } from "../../render/page.ts";
 import type { Origin } from "../../render/tag-site.ts";
 
 export const importTag = defineTag({
