@@ -41,9 +41,9 @@ export const PREDEFINED_ENTITIES: ReadonlyMap<string, string> = new Map(
 );
 
 /** Names a character for a message, such as "The control character U+0008". */
-export function describeCharacter(code: number): string {
+export function describeCharacter(code: number, article = "The"): string {
   const kind = code < 0x20 ? "control character" : code >= 0xd800 && code < 0xe000 ? "lone surrogate" : "character";
-  return `The ${kind} U+${code.toString(16).toUpperCase().padStart(4, "0")}`;
+  return `${article} ${kind} U+${code.toString(16).toUpperCase().padStart(4, "0")}`;
 }
 
 /** What a sticky pattern matches at `at`, or `undefined`. */

@@ -1,3 +1,5 @@
+import { describe, type Explanation, type NameSetting } from "./explanation.ts";
+
 /** Says what kind of fault an {@link XmlError} is. A code never changes its meaning; docs/input.md has the table. */
 export type XmlErrorCode =
   | "BAD_CALL"
@@ -66,8 +68,13 @@ export class XmlError extends Error {
   readonly column: number;
   /** The text around the fault with a caret under it, or `""`. */
   readonly excerpt: string;
+  readonly #explanation: Explanation | undefined;
 
-  constructor(code: XmlErrorCode, reason: string, place: Place = {}, cause?: unknown) {
+  constructor(code: XmlErrorCode, reason: string, place?: Place, cause?: unknown);
+  /** @internal */
+  constructor(code: XmlErrorCode, reason: string | Explanation, place?: Place, cause?: unknown);
+  constructor(code: XmlErrorCode, given: string | Explanation, place: Place = {}, cause?: unknown) {
+    const reason = typeof given === "string" ? given : describe(given);
     const { source = "", line = 0, column = 0, excerpt = "" } = place;
     const where = [source, line, column].filter(Boolean).join(":");
     super(`${where && `${where}: `}${reason}${excerpt && `\n${excerpt}`}`, cause === undefined ? {} : { cause });
@@ -77,20 +84,37 @@ export class XmlError extends Error {
     this.line = line;
     this.column = column;
     this.excerpt = excerpt;
+    this.#explanation = typeof given === "string" ? undefined : given;
+  }
+
+  /** @internal `reason` as data. Every error whose remedy is an option has it. */
+  get explanation(): Explanation | undefined {
+    return this.#explanation;
   }
 }
 
 /** @internal An error as data that can pass between threads and machines. */
-export type PlainError = Pick<XmlError, "code" | "reason" | "source" | "line" | "column" | "excerpt">;
+export type PlainError = Pick<XmlError, "code" | "reason" | "source" | "line" | "column" | "excerpt" | "explanation">;
 
 /** @internal */
-export function toPlain({ code, reason, source, line, column, excerpt }: XmlError): PlainError {
-  return { code, reason, source, line, column, excerpt };
+export function toPlain({ code, reason, source, line, column, excerpt, explanation }: XmlError): PlainError {
+  return { code, reason, source, line, column, excerpt, explanation };
 }
 
 /** @internal */
 export function fromPlain(plain: PlainError): XmlError {
-  return new XmlError(plain.code, plain.reason, plain);
+  return new XmlError(plain.code, plain.explanation ?? plain.reason, plain);
+}
+
+/** @internal An error's reason for someone who has other names for the options, or by default, none. */
+export function reasonFor({ explanation, reason }: XmlError, nameSetting: NameSetting = () => undefined): string {
+  return explanation ? describe(explanation, nameSetting) : reason;
+}
+
+/** @internal The same error in another place, with `lead` before its problem. */
+export function relocate({ code, explanation, reason, cause }: XmlError, place: Place, lead = ""): XmlError {
+  const moved = explanation ? { ...explanation, problem: lead + explanation.problem } : lead + reason;
+  return new XmlError(code, moved, place, cause);
 }
 
 /** The message of anything thrown. */

@@ -1,4 +1,5 @@
 import { XmlError } from "./errors.ts";
+import { type Explanation, explain } from "./explanation.ts";
 
 /** Bounds on what a document may make the reader hold or do. `Infinity` lifts one. */
 export interface Limits {
@@ -25,13 +26,13 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   bytes: Infinity,
 };
 
-const EXCESS: Record<keyof Limits, string> = {
-  depth: "Elements are nested more than # deep",
-  attributes: "An element has more than # attributes",
-  token: "One text, value, name or comment is longer than # characters",
-  record: "An element that must be held in memory takes more than # characters",
-  entityGrowth: "Entities expand to more than # times the size of the input",
-  bytes: "The input is larger than # bytes",
+const EXCESS: Record<keyof Limits, (most: number) => string> = {
+  depth: (most) => `Elements are nested more than ${most} deep`,
+  attributes: (most) => `An element has more than ${most} attributes`,
+  token: (most) => `One text, value, name or comment is longer than ${most} characters`,
+  record: (most) => `An element that must be held in memory takes more than ${most} characters`,
+  entityGrowth: (most) => `Entities expand to more than ${most} times the size of the input`,
+  bytes: (most) => `The input is larger than ${most} bytes`,
 };
 
 export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limits> {
@@ -50,11 +51,8 @@ export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limi
   return limits;
 }
 
-/** The reason to give when input goes past a limit. */
-export function excessOf(name: keyof Limits, limits: Limits): string {
-  return `${EXCESS[name].replace("#", String(limits[name]))}.`;
-}
-
-export function limitReason(name: keyof Limits, limits: Limits): string {
-  return `${excessOf(name, limits)} If you trust the input, raise limits.${name}.`;
+/** Explains that input has gone past a limit. */
+export function limitReason(name: keyof Limits, limits: Limits): Explanation {
+  const problem = EXCESS[name](limits[name]);
+  return explain(problem, { lead: "if you trust the input, raise", option: `limits.${name}` });
 }

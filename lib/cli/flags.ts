@@ -6,6 +6,7 @@ import { encodingOf } from "../input/encodings.ts";
 import { MODES, type ReaderOptions } from "../input/options.ts";
 import { openSource } from "../input/source.ts";
 import { StreamChunks } from "../input/stream-chunks.ts";
+import { limitFlag } from "./flag-names.ts";
 import { warn } from "./terminal.ts";
 
 export type Pairs = Record<string, string>;
@@ -54,7 +55,7 @@ export function addReaderFlags(command: Command, { mode = "normal", paths = fals
       .option("--var <name=value>", "a value for $name in paths", pair);
   }
   for (const [name, value] of Object.entries(DEFAULT_LIMITS)) {
-    const flag = `--limit-${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)} <n>`;
+    const flag = `${limitFlag(name)} <n>`;
     const parse = (text: string): number => (text === "none" ? Infinity : wholeNumber(0)(text));
     command.option(flag, `a number, or none (default: ${value === Infinity ? "none" : value})`, parse);
   }

@@ -42,6 +42,6 @@ program.parseAsync().catch((error) => {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else {
     report(error);
-    process.exitCode = exitCodeOf(error);
+    process.exitCode = exitCodeOf(error, ["select", "split"].includes(program.args[0]));
   }
 });

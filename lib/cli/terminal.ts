@@ -1,24 +1,12 @@
 import { once } from "node:events";
 import { unicodeEscape } from "../base/characters.ts";
-import { codeOf, XmlError } from "../base/errors.ts";
-import type { Logger } from "../base/logger.ts";
+import { codeOf, reasonFor, XmlError } from "../base/errors.ts";
+import { foreignStack, type Logger } from "../base/logger.ts";
+import { asFlag } from "./flag-names.ts";
 import { clearProgress } from "./progress.ts";
 
 const CONTROLS = /[\0-\x08\v-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
 const MOST_WARNINGS = 100;
-
-/** The library names its options; at the command line they are flags. */
-const AS_FLAGS: [RegExp, string][] = [
-  [/(read with|use) mode "(\w+)"/g, "$1 --mode $2"],
-  [/the "encoding" option/g, "--encoding"],
-  [/limits\.entityGrowth/g, "--limit-entity-growth"],
-  [/limits\.(\w+)/g, "--limit-$1"],
-  [/Turn ignoreDTD off/g, "Leave out --ignore-dtd"],
-  [/set baseUrl or resolveEntity|pass resolveEntity/g, "use --base-url"],
-  [/set ignoreDTD/g, "use --ignore-dtd"],
-  [/Set xmlns to false/g, "Use --no-xmlns"],
-  [/ in "variables"/g, "; give it one with --var"],
-];
 
 /** Spells control characters out, in a form that JSON also reads, so that a file cannot command the terminal. */
 export function visible(text: string): string {
@@ -39,8 +27,7 @@ export function note(text: string): void {
 }
 
 function describe(error: XmlError): string {
-  const reason = AS_FLAGS.reduce((text, [pattern, flag]) => text.replace(pattern, flag), error.reason);
-  return new XmlError(error.code, reason, error).message;
+  return new XmlError(error.code, reasonFor(error, asFlag), error).message;
 }
 
 export function report(error: unknown): void {
@@ -56,17 +43,20 @@ export function warn(warning: XmlError): void {
     process.once("exit", () => note(`warning: ${warnings} in all; the first ${MOST_WARNINGS} are shown.`));
 }
 
-export const terminalLogger: Logger = { debug(): void {}, info: note, warn: note, error: note };
+export const terminalLogger: Logger = {
+  debug(): void {},
+  info: note,
+  warn: note,
+  error: (message, error) => note(message + foreignStack(error)),
+};
 
 export function wrongCall(reason: string): XmlError {
   return new XmlError("BAD_CALL", reason, { source: "pulltag" });
 }
 
-export function exitCodeOf(error: unknown): number {
-  return codeOf(error) === "BAD_CALL" ||
-    (codeOf(error) === "BAD_PATH" && /^(path|field)/.test((error as XmlError).source))
-    ? 2
-    : 1;
+/** A bad path is a wrong call only where the path is an argument. In a page it is bad input. */
+export function exitCodeOf(error: unknown, takesPath = false): number {
+  return codeOf(error) === "BAD_CALL" || (takesPath && codeOf(error) === "BAD_PATH") ? 2 : 1;
 }
 
 let beforeExit: (() => Promise<unknown>) | undefined;

@@ -1,3 +1,4 @@
+import { type Explanation, explain } from "../base/explanation.ts";
 import { joinBytes, NO_BYTES } from "./chunks.ts";
 import { isWide, MULTI_BYTE } from "./encodings.ts";
 import legacy from "./legacy-encodings.cts";
@@ -132,9 +133,13 @@ export function decoderFor(encoding: string): Decoder {
   return isWide(encoding) ? new Utf16Decoder(encoding) : new LegacyDecoder(encoding);
 }
 
-export function badBytesReason(encoding: string): string {
-  const example = encoding === "utf-8" ? ', such as "windows-1252"' : "";
-  return `These bytes are not valid ${encoding.toUpperCase()}. Name the true encoding with the "encoding" option${example}.`;
+export function badBytesReason(encoding: string, areLast = false): Explanation {
+  const cut = areLast ? ". They are the last ones, so the input may be cut off" : "";
+  const example = encoding === "utf-8" ? ', such as "windows-1252",' : "";
+  return explain(`These bytes are not valid ${encoding.toUpperCase()}${cut}`, {
+    lead: `name the true encoding${example} with the option`,
+    option: "encoding",
+  });
 }
 
 /** XML 1.0, §2.11. */

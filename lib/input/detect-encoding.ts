@@ -1,3 +1,4 @@
+import { type Explanation, explain } from "../base/explanation.ts";
 import { encodingOf, isWide, unknownEncoding } from "./encodings.ts";
 
 /** The declaration, or HTML's `<meta charset>`, is looked for in this many bytes. */
@@ -7,10 +8,11 @@ const META = /<meta[^>]+charset\s*=\s*["']?([\w.:-]+)/i;
 
 export interface Detected {
   encoding: string;
-  /** The length of the byte-order mark. */
+  /** The length of the byte-order marks. */
   skip: number;
+  hasSecondMark?: boolean;
   /** Set if the declaration names an encoding that the bytes rule out. */
-  contradiction?: string;
+  contradiction?: Explanation;
 }
 
 export interface Hints {
@@ -53,8 +55,17 @@ export function isEnoughToDetect(head: Uint8Array, html: boolean): boolean {
   return text.endsWith(">") || !"<?xml".startsWith(text.slice(0, 5));
 }
 
+/** A program that adds a byte-order mark to text that has one leaves two. */
+export function detectEncoding(head: Uint8Array, hints: Hints): Detected {
+  const detected = chooseEncoding(head, hints);
+  const mark = head.subarray(0, detected.skip);
+  let { skip } = detected;
+  while (skip > 0 && skip < REACH && mark.every((byte, at) => head[skip + at] === byte)) skip += mark.length;
+  return skip === detected.skip ? detected : { ...detected, skip, hasSecondMark: true };
+}
+
 /** Chooses in the order of RFC 7303, §3.2: the caller's word, the byte-order mark, the transport, the declaration. */
-export function detectEncoding(head: Uint8Array, { name, override, charset, html = false }: Hints): Detected {
+function chooseEncoding(head: Uint8Array, { name, override, charset, html = false }: Hints): Detected {
   const shown = byBytes(head);
   if (override !== undefined) {
     const encoding = encodingOf(override);
@@ -70,7 +81,10 @@ export function detectEncoding(head: Uint8Array, { name, override, charset, html
   const contradicted = (encoding: string, skip: number): Detected => ({
     encoding,
     skip,
-    contradiction: `The declaration says ${label}, but the bytes are ${encoding.toUpperCase()}. Correct the declaration.`,
+    contradiction: explain(
+      `The declaration says ${label}, but the bytes are ${encoding.toUpperCase()}`,
+      "correct the declaration",
+    ),
   });
   if (shown) {
     const agrees = declared === shown.encoding || (isWide(shown.encoding) && isWide(declared ?? ""));

@@ -1,5 +1,6 @@
 import { XmlError } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
+import { explain } from "../base/explanation.ts";
 import legacy from "./legacy-encodings.cts";
 
 /**
@@ -43,8 +44,10 @@ export function encodingOf(label: string): string | undefined {
 }
 
 export function unknownEncoding(label: string, source: string): XmlError {
-  const reason =
-    `The encoding "${brief(label)}" is not supported. ` +
-    'Name the true one with the "encoding" option, or convert the file to UTF-8.';
+  const reason = explain(
+    `The encoding "${brief(label)}" is not supported`,
+    { lead: "name the true one with the option", option: "encoding" },
+    "convert the file to UTF-8",
+  );
   return new XmlError("UNKNOWN_ENCODING", reason, { source, line: 1, column: 1 });
 }

@@ -9,6 +9,12 @@ import { parseLocation } from "./source.ts";
 
 const MOST_REDIRECTS = 10;
 
+export class OutsideRootError extends XmlError {
+  constructor(readonly fileName: string) {
+    super("FORBIDDEN", `"${brief(fileName)}" lies outside the root folder, so it is not opened.`);
+  }
+}
+
 export function isWithin(folder: string, path: string): boolean {
   const { relative, isAbsolute, sep } = node("path");
   const way = relative(folder, path);
@@ -28,7 +34,7 @@ export function realPathUnder(root: string, path: string, name: string): string 
   } catch (error) {
     throw readFailure(error, name);
   }
-  throw new XmlError("FORBIDDEN", `"${brief(name)}" lies outside the root folder, so it is not opened.`);
+  throw new OutsideRootError(name);
 }
 
 /** Decides what a page may open: files under one folder, and URLs on listed hosts. */

@@ -1,4 +1,5 @@
-import { XmlError } from "../base/errors.ts";
+import { XmlError, type XmlErrorCode } from "../base/errors.ts";
+import { type Explanation, explain } from "../base/explanation.ts";
 import { type Limits, limitReason } from "../base/limits.ts";
 import { after, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
 import { type Chunk, type Chunks, joinBytes, lengthToLastTag, NO_BYTES, PIECE_SIZE } from "./chunks.ts";
@@ -7,6 +8,11 @@ import { type Decoder, decoderFor, normalizeLineEnds } from "./decoder.ts";
 import { detectEncoding, isEnoughToDetect } from "./detect-encoding.ts";
 import type { ReaderOptions } from "./options.ts";
 
+const SECOND_MARK: [XmlErrorCode, Explanation] = [
+  "OUTSIDE_ROOT",
+  explain("The input starts with more than one byte-order mark", "remove all but the first"),
+];
+
 /**
  * A source as pieces of text: unpacked, decoded, with line ends normalised. A piece is about `PIECE_SIZE` long at
  * most, may be empty, and never ends inside a surrogate pair.
@@ -14,8 +20,8 @@ import type { ReaderOptions } from "./options.ts";
 export class TextInput {
   /** Set once it is known, and only for a source of bytes. */
   encoding: string | undefined = undefined;
-  /** Set if the declaration names an encoding that the bytes rule out. */
-  contradiction: string | undefined = undefined;
+  /** Errors with one reading that the first bytes have shown. The parser takes and reports them. */
+  readonly findings: [XmlErrorCode, Explanation][] = [];
   decoder: Decoder | undefined = undefined;
   /** The source itself, or the gzip layer over it. */
   private chunks: Chunks;
@@ -25,6 +31,7 @@ export class TextInput {
   private highSurrogate = "";
   private afterReturn = false;
   private atStart = true;
+  private marks = 0;
   private bytesRead = 0;
   private bytesTaken = 0;
   isEnded = false;
@@ -93,9 +100,15 @@ export class TextInput {
     refuseOtherCompression(head, name);
     const { mode } = this.options;
     const override = this.options.encoding ?? undefined;
-    const { encoding, skip, contradiction } = detectEncoding(head, { name, override, charset, html: mode === "html" });
+    const { encoding, skip, contradiction, hasSecondMark } = detectEncoding(head, {
+      name,
+      override,
+      charset,
+      html: mode === "html",
+    });
     this.assume(encoding);
-    this.contradiction = contradiction;
+    if (hasSecondMark) this.findings.push(SECOND_MARK);
+    if (contradiction) this.findings.push(["ENCODING_MISMATCH", contradiction]);
     this.bytesTaken += skip;
     this.rest = head.subarray(skip);
     return this.cut();
@@ -142,10 +155,10 @@ export class TextInput {
 
   private wholeCharacters(piece: string): string {
     let text = this.highSurrogate + piece;
-    if (this.atStart && text !== "") {
-      if (text.charCodeAt(0) === 0xfeff) text = text.slice(1);
-      this.atStart = false;
+    for (; this.atStart && text.charCodeAt(0) === 0xfeff; text = text.slice(1)) {
+      if (++this.marks === 2) this.findings.push(SECOND_MARK);
     }
+    if (text !== "") this.atStart = false;
     const splitsPair = (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
     this.highSurrogate = splitsPair ? text.slice(-1) : "";
     return splitsPair ? text.slice(0, -1) : text;

@@ -6,7 +6,7 @@ import { type LinkedDefinition, useTag } from "../render/define-tag.ts";
 import { type Content, Fragment, Included, Literal } from "../render/fragment.ts";
 import { compile, fragmentOf } from "../render/layout.ts";
 import type { PageState } from "../render/page.ts";
-import type { TagDescription, TagLibrary } from "../render/tag-types.ts";
+import type { AttributeDefinition, TagDescription, TagLibrary } from "../render/tag-types.ts";
 import { plain } from "../tags/coerce.ts";
 import { importTag } from "../tags/core/import.ts";
 import { formTags } from "../tags/fp/library.ts";
@@ -14,6 +14,7 @@ import { atTag } from "../tags/origin.ts";
 import { contextOf, DEFAULT_CONTENT_TYPE, inUtf8 } from "./content-type.ts";
 import { readDirective } from "./directives.ts";
 import { compileExpression, joining } from "./expression/compile.ts";
+import { tracedAttribute, tracedInBody } from "./expression/tracing.ts";
 import { BUILT_IN, libraryFor } from "./libraries.ts";
 import { folderOf, isPageSource, pageName } from "./page-names.ts";
 import { splitExpressions } from "./syntax/expressions.ts";
@@ -120,7 +121,7 @@ class PageCompiler {
     const place = scanner.placeAt(at);
     return new Fragment((layout) => {
       layout.check(undefined, place);
-      layout.value(evaluate, undefined, place);
+      layout.value(tracedInBody(evaluate), undefined, place);
     });
   }
 
@@ -209,7 +210,7 @@ class PageCompiler {
         at,
       );
     }
-    const { type } = attributes[name];
+    const { type, traced } = attributes[name] as AttributeDefinition & { traced?: true };
     if (type === "callback") throw scanner.error(`"${name}" takes a function, so only code can set it.`, at);
     if (!scanner.readsExpressions) return value;
     const { literals, sources } = splitExpressions(value, (inner) => scanner.unclosedExpression(valueAt + inner));
@@ -217,8 +218,13 @@ class PageCompiler {
       compileExpression(one.source, (inner) => scanner.placeAt(valueAt + one.at + inner), this.needs.names),
     );
     if (parts.length === 0) return literals[0];
-    if (parts.length > 1 || literals.join("") !== "") return joining(literals, parts, type === "path");
-    return type === "number" || type === "boolean" ? (page: PageState) => after(parts[0](page), plain) : parts[0];
+    if (traced) return tracedAttribute(literals, parts, type === "any");
+    if (parts.length > 1 || literals.join("") !== "") {
+      const joined = joining(literals, parts, type === "path");
+      return type === "path" ? joined : tracedInBody(joined);
+    }
+    if (type === "number" || type === "boolean") return (page: PageState) => after(parts[0](page), plain);
+    return tracedInBody(parts[0]);
   }
 }
 

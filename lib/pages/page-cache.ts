@@ -1,8 +1,10 @@
 import { LRUCache } from "lru-cache";
 import type { Logger } from "../base/logger.ts";
+import { OutsideRootError } from "../input/fence.ts";
 import type { TagLibrary } from "../render/tag-types.ts";
 import { type CompiledPage, compilePage } from "./compiler.ts";
 import type { Loader } from "./loaders.ts";
+import { isPageSource } from "./page-names.ts";
 
 const MOST_PAGES = 500;
 
@@ -21,6 +23,8 @@ async function modifiedOf(loader: Loader, name: string): Promise<unknown> {
 /** Loads pages through a chain of loaders, and keeps them compiled until they or their includes change. */
 export class PageCache {
   private readonly pages = new LRUCache<string, { page: CompiledPage; stamps: Stamp[] }>({ max: MOST_PAGES });
+  /** The pages and includes that have been compiled under a name that does not show it, in small letters. */
+  private readonly otherSources = new Set<string>();
   private readonly compiling = new Map<string, Promise<CompiledPage | null>>();
 
   constructor(
@@ -39,7 +43,21 @@ export class PageCache {
 
   /** Compiles text that no loader has. */
   compile(name: string, text: string, stamps: Stamp[] = []): Promise<CompiledPage> {
-    return compilePage(name, text, this.libraries, (include) => this.load(include, stamps));
+    return compilePage(name, text, this.libraries, (include) => this.loadSource(include, stamps));
+  }
+
+  isSource(name: string): boolean {
+    return isPageSource(name) || this.otherSources.has(name.toLowerCase());
+  }
+
+  /** A link that leads out of the root is no page. A page that includes such a link is in error. */
+  async find(name: string): Promise<CompiledPage | null> {
+    try {
+      return await this.get(name);
+    } catch (error) {
+      if (error instanceof OutsideRootError && error.fileName === name) return null;
+      throw error;
+    }
   }
 
   async load(name: string, stamps: Stamp[] = []): Promise<string | null> {
@@ -52,6 +70,12 @@ export class PageCache {
     return null;
   }
 
+  private async loadSource(name: string, stamps: Stamp[]): Promise<string | null> {
+    const text = await this.load(name, stamps);
+    if (text !== null && !isPageSource(name)) this.otherSources.add(name.toLowerCase());
+    return text;
+  }
+
   private async isFresh(stamps: Stamp[]): Promise<boolean> {
     for (const { loader, name, modified } of stamps)
       if (!Object.is(await modifiedOf(loader, name), modified)) return false;
@@ -61,7 +85,7 @@ export class PageCache {
   private async loadAndCompile(name: string): Promise<CompiledPage | null> {
     const stamps: Stamp[] = [];
     this.pages.delete(name);
-    const text = await this.load(name, stamps);
+    const text = await this.loadSource(name, stamps);
     if (text === null) return null;
     const page = await this.compile(name, text, stamps);
     this.pages.set(name, { page, stamps });

@@ -1,12 +1,11 @@
-import { XmlError } from "../base/errors.ts";
-import { brief } from "../base/excerpt.ts";
+import { OutsideRootError } from "../input/fence.ts";
 
 /** A page's name in the one form that loaders see: from the root, with `/`, and with no `.` or `..`. */
 export function pageName(name: string, folder = ""): string {
   const steps: string[] = [];
   for (const step of (name.startsWith("/") ? name : `${folder}/${name}`).split(/[/\\]/)) {
     if (step.includes("\0") || (step === ".." && steps.pop() === undefined)) {
-      throw new XmlError("FORBIDDEN", `"${brief(name)}" lies outside the root folder, so it is not opened.`);
+      throw new OutsideRootError(name);
     }
     if (step !== "" && step !== "." && step !== "..") steps.push(step);
   }

@@ -6,6 +6,7 @@ import { Toolbox, type ToolContext } from "../tools/toolbox.ts";
 import { XmlTool } from "../tools/xml-tool.ts";
 import type { CompiledPage } from "./compiler.ts";
 import { checkOptions, type EngineOptions } from "./engine-options.ts";
+import { FileNames } from "./file-names.ts";
 import { fileLoader } from "./loaders.ts";
 import { PageCache } from "./page-cache.ts";
 
@@ -14,6 +15,7 @@ export class Site {
   readonly logger: Logger;
   readonly fence: Fence;
   readonly pages: PageCache;
+  readonly fileNames: FileNames;
   readonly toolbox: Toolbox;
   /** The tool that records are navigated with. */
   readonly navigator: XmlTool;
@@ -24,6 +26,7 @@ export class Site {
     this.logger = logger;
     this.fence = new Fence(root, allowHosts, timeout);
     this.pages = new PageCache(loaders ?? (root === undefined ? [] : [fileLoader(root)]), taglibs, logger);
+    this.fileNames = new FileNames(this.fence, (name) => this.pages.isSource(name));
     this.toolbox = new Toolbox(tools, { logger, properties: { [FENCE]: this.fence } });
     this.navigator = new XmlTool({ log: logger });
   }

@@ -1,11 +1,11 @@
-import { XmlError } from "../base/errors.ts";
-import { DEFAULT_LIMITS, excessOf } from "../base/limits.ts";
+import type { XmlError } from "../base/errors.ts";
 import { dictionary } from "../base/strings.ts";
-import type { Chunks } from "../input/chunks.ts";
-import { decodeWhole } from "../input/external.ts";
 import type { Fence } from "../input/fence.ts";
+import { readWhole } from "../input/read-whole.ts";
 import type { Host, Imported } from "../render/host.ts";
 import type { Origin } from "../render/tag-site.ts";
+import type { Traced } from "../render/traced.ts";
+import { Tracer } from "../render/tracer.ts";
 import type { Form } from "../tags/fp/form.ts";
 import { atTag } from "../tags/origin.ts";
 import type { ToolContext } from "../tools/toolbox.ts";
@@ -14,27 +14,12 @@ import type { XmlElement } from "../tree/element.ts";
 import { isPageSource, pageName } from "./page-names.ts";
 import type { Site } from "./site.ts";
 
-async function readWhole(chunks: Chunks, override: string | undefined): Promise<string> {
-  const parts: Uint8Array<ArrayBuffer>[] = [];
-  try {
-    for (let size = 0, chunk = await chunks.next(); chunk !== null; chunk = await chunks.next()) {
-      size += chunk.length;
-      if (size > DEFAULT_LIMITS.token)
-        throw new XmlError("LIMIT", excessOf("token", DEFAULT_LIMITS), { source: chunks.name });
-      parts.push(Uint8Array.from(chunk as Uint8Array));
-    }
-  } finally {
-    chunks.close();
-  }
-  const bytes = new Uint8Array(await new Blob(parts).arrayBuffer());
-  return decodeWhole(bytes, { name: chunks.name, charset: chunks.charset, override }).text;
-}
-
 /** One render under an engine: what its expressions can name, and what its tags can reach. */
 export class Visit implements Host {
   form: Form | undefined = undefined;
   readonly request: Request | undefined;
   readonly fence: Fence;
+  readonly tracer = new Tracer();
   private readonly implicit = new Map<string, unknown>();
 
   /** `parameters` are those of the query and of a posted form. */
@@ -58,7 +43,7 @@ export class Visit implements Host {
   }
 
   warn(warning: XmlError): void {
-    this.site.logger.warn(warning.message);
+    this.site.logger.warn(warning.message, warning);
   }
 
   lookup(name: string): unknown {
@@ -66,9 +51,13 @@ export class Visit implements Host {
     return this.implicit.get(name) ?? this.site.toolbox.get(name, this.context);
   }
 
+  isRequestData(name: string): boolean {
+    return this.implicit.has(name);
+  }
+
   forgives(error: XmlError, tool: unknown, key: string | undefined): boolean {
     const isForgiven = this.site.toolbox.forgives(tool, key, this.context);
-    if (isForgiven) this.site.logger.error(error.message);
+    if (isForgiven) this.site.logger.error(error.message, error);
     return isForgiven;
   }
 
@@ -76,17 +65,29 @@ export class Visit implements Host {
     return XmlTool.around(element, this.site.navigator);
   }
 
-  async import(url: string, origin: Origin, encoding: string | undefined): Promise<Imported> {
+  checkName(name: Traced, folder: string): void {
+    this.site.fileNames.check(name, folder);
+  }
+
+  refusalToWrite(path: string, name: string): XmlError | undefined {
+    return this.site.fileNames.refusalToWrite(path, name);
+  }
+
+  async import(traced: Traced, origin: Origin, encoding: string | undefined, signal: AbortSignal): Promise<Imported> {
+    const url = String(traced);
     const isRemote = URL.canParse(url);
     const name = isRemote ? url : atTag(origin, () => pageName(url, origin.folder));
-    if (!isRemote && isPageSource(name)) return { name, fragment: (await this.site.require(name)).asPart };
+    const isPage = !isRemote && isPageSource(name);
+    atTag(origin, () => this.site.fileNames.check(traced, origin.folder, isPage ? "render" : "read"));
+    if (isPage) return { name, fragment: (await this.site.require(name)).asPart };
     const loaded = isRemote || encoding !== undefined ? null : await this.site.pages.load(name);
-    return (
-      loaded ??
-      readWhole(
-        atTag(origin, () => this.fence.open(url, origin.folder)),
-        encoding,
-      )
+    if (loaded !== null) return loaded;
+    // A page with forms is rendered into memory, so its output is never cancelled. Only a post must run to its end.
+    const left = this.request && this.form?.isPost === false ? [this.request.signal] : [];
+    return readWhole(
+      atTag(origin, () => this.fence.open(url, origin.folder)),
+      encoding,
+      [signal, ...left],
     );
   }
 }

@@ -1,11 +1,16 @@
 import { XmlError, type XmlErrorCode } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
+import { type Explanation, explain, readWithMode } from "../base/explanation.ts";
 import { type Limits, limitReason } from "../base/limits.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { Locator } from "./locator.ts";
 import type { Name } from "./names.ts";
+import { innermostOpen, nameOfMarkup } from "./unclosed.ts";
 
 const XHTML = "http://www.w3.org/1999/xhtml";
+
+const orInMode = ({ problem, remedies }: Explanation, mode: string): Explanation =>
+  explain(problem, ...remedies, readWithMode(mode));
 
 /** What the tokenizers share: the text in hand, how far the document has come, and the way to report a fault. */
 export class DocumentState {
@@ -48,37 +53,40 @@ export class DocumentState {
     return this.base + this.at;
   }
 
-  error(code: XmlErrorCode, reason: string, offset: number): XmlError {
+  error(code: XmlErrorCode, reason: string | Explanation, offset: number): XmlError {
     const { locator } = this;
     const place = { source: this.sourceName, ...locator.position(offset), excerpt: locator.excerpt(offset) };
     return new XmlError(code, reason, place);
   }
 
   limitError(name: keyof Limits, offset = this.tokenStart): XmlError {
-    return this.error("LIMIT", limitReason(name, this.limits), offset);
+    const reason = limitReason(name, this.limits);
+    const markup = name === "token" ? this.openMarkup(this.locator.end) : undefined;
+    if (markup) reason.problem += `: ${markup}`;
+    return this.error("LIMIT", reason, offset);
   }
 
-  warn(code: XmlErrorCode, reason: string, offset: number): void {
+  warn(code: XmlErrorCode, reason: Explanation, offset: number): void {
     this.options.onWarning?.(this.error(code, reason, offset));
   }
 
-  /** A fault with one reading: fatal only in strict mode. `reason` has no full stop, here and below. */
-  slip(code: XmlErrorCode, reason: string, offset: number): void {
-    if (this.mode === "strict") throw this.error(code, `${reason}, or read with mode "normal".`, offset);
-    this.warn(code, `${reason}.`, offset);
+  /** An error with only one reading: fatal in strict mode, else a warning. */
+  tolerate(code: XmlErrorCode, reason: Explanation, offset: number): void {
+    if (this.mode === "strict") throw this.error(code, orInMode(reason, "normal"), offset);
+    this.warn(code, reason, offset);
   }
 
   /** The error for a fault that lenient mode would repair. */
-  malformed(code: XmlErrorCode, reason: string, offset: number): XmlError {
-    return this.notXml(code, reason, offset) ?? this.error(code, `${reason}, or read with mode "lenient".`, offset);
+  malformed(code: XmlErrorCode, reason: Explanation, offset: number): XmlError {
+    return this.notXml(code, reason, offset) ?? this.error(code, orInMode(reason, "lenient"), offset);
   }
 
   /** Reports such a fault. If this returns, the caller repairs it. */
-  repair(code: XmlErrorCode, reason: string, offset: number): void {
+  repair(code: XmlErrorCode, reason: Explanation, offset: number): void {
     if (!this.repairs) throw this.malformed(code, reason, offset);
     const refusal = this.notXml(code, reason, offset);
     if (refusal) throw refusal;
-    this.warn(code, `${reason}.`, offset);
+    this.warn(code, reason, offset);
   }
 
   /** The error for input that has ended too soon, if it has. */
@@ -86,30 +94,44 @@ export class DocumentState {
     const { end } = this.locator;
     const innermost = this.open.at(-1);
     if (innermost || inMarkup) {
-      const where = innermost ? `<${brief(innermost.text)}>` : "a tag, comment or declaration";
-      const reason = `The input ends inside ${where}: it is cut off, or left unclosed`;
-      return this.notXml("TRUNCATED", reason, end) ?? this.error("TRUNCATED", `${reason}. Get the whole of it.`, end);
+      const markup = inMarkup ? this.openMarkup(end) : undefined;
+      const where = markup ?? (innermost ? `<${brief(innermost.text)}>` : "a tag");
+      const problem = `The input ends inside ${where}: it is cut off, or left unclosed`;
+      const reason = explain(problem, "check that the file is complete");
+      return this.notXml("TRUNCATED", reason, end) ?? this.error("TRUNCATED", reason, end);
     }
     if (this.sawRoot) return undefined;
     const reason = this.pristine ? "The input is empty: it has no root element." : "The input has no root element.";
     return this.error("NO_ROOT", reason, end);
   }
 
+  /** Explains a `--` inside a comment. Most often that comment was never closed, and has run into the next. */
+  dashesInComment(offset: number): Explanation {
+    const comment = this.openMarkup(offset) ?? "a comment";
+    return explain(`"--" may not stand inside ${comment}`, "close the comment earlier", "remove one dash");
+  }
+
+  /** Names the comment, section, instruction or declaration that is open at an offset, with its first line. */
+  private openMarkup(offset: number): string | undefined {
+    const { locator, tokenStart } = this;
+    if (nameOfMarkup(locator.slice(tokenStart, tokenStart + 16)) === undefined) return undefined;
+    const start = tokenStart + innermostOpen(locator.slice(tokenStart, offset));
+    return `the ${nameOfMarkup(locator.slice(start, start + 16))} that begins on line ${locator.position(start).line}`;
+  }
+
   /** An HTML page in place of the document is never repaired into one. XHTML may still use HTML's entities. */
-  private notXml(code: XmlErrorCode, reason: string, offset: number): XmlError | undefined {
+  private notXml(code: XmlErrorCode, { problem }: Explanation, offset: number): XmlError | undefined {
     if (this.mode === "html" || (this.htmlNamespace === XHTML && code === "UNDEFINED_ENTITY")) return undefined;
     const { locator, tokenStart } = this;
     const start = this.sawRoot ? "" : locator.slice(tokenStart, tokenStart + 99);
     // saxes stops at a DOCTYPE in small letters before it has seen the name, but only HTML is written so.
     const startsPage = /^<(!doctype\s+)?html[\s>]/i.test(start) || (!this.repairs && start.startsWith("<!doctype"));
     if (this.htmlNamespace === undefined && !startsPage) return undefined;
-    const advice =
-      'If you expected XML, the server may have sent a sign-in or error page. To read it, use mode "html".';
-    return this.error(
-      "NOT_XML",
-      `This is an HTML page, not well-formed XML (${reason.split(". ")[0]}). ${advice}`,
-      offset,
+    const reason = explain(
+      `This is an HTML page, not well-formed XML (${problem}). If you expected XML, the server may have sent a sign-in or error page`,
+      { lead: "to read it, use", option: "mode", value: "html" },
     );
+    return this.error("NOT_XML", reason, offset);
   }
 }
 

@@ -1,4 +1,5 @@
 import { brief } from "../base/excerpt.ts";
+import { type Explanation, explain } from "../base/explanation.ts";
 import { detach } from "../base/strings.ts";
 import type { CurrentNode } from "./current-node.ts";
 import type { DocumentState } from "./document.ts";
@@ -38,7 +39,7 @@ export class Namespaces {
     if (node.hasNamespacedAttribute) this.declare(node);
     if (!this.document.xmlns) return;
     if (node.name.prefix === "xmlns")
-      this.fault('An element may not have the prefix "xmlns". Rename it', node.start + 1);
+      this.fault(explain('An element may not have the prefix "xmlns"', "rename it"), node.start + 1);
     if (node.name.isNamespaced) this.checkName(node.name, node.start + 1);
     if (node.hasNamespacedAttribute) this.checkAttributes(node);
   }
@@ -83,9 +84,15 @@ export class Namespaces {
 
   private bind(node: CurrentNode, prefix: string, uri: string, offset: number): void {
     if (prefix === "xmlns" || uri === XMLNS_NAMESPACE || (prefix === "xml") !== (uri === XML_NAMESPACE)) {
-      this.fault(`The prefixes "xml" and "xmlns" and their namespaces are reserved. Remove this declaration`, offset);
+      this.fault(
+        explain('The prefixes "xml" and "xmlns" and their namespaces are reserved', "remove this declaration"),
+        offset,
+      );
     } else if (prefix !== "" && uri === "" && this.document.version !== "1.1") {
-      this.fault(`The prefix "${brief(prefix)}" may not be bound to an empty URI. Remove this declaration`, offset);
+      this.fault(
+        explain(`The prefix "${brief(prefix)}" may not be bound to an empty URI`, "remove this declaration"),
+        offset,
+      );
     } else {
       const scope = this.ownScope(node.depth);
       scope.bindings.set(prefix, uri);
@@ -95,9 +102,13 @@ export class Namespaces {
   }
 
   private checkName({ text, prefix, isQualified }: Name, offset: number): void {
-    if (!isQualified) this.fault(`The name "${brief(text)}" has a colon out of place. Set xmlns to false`, offset);
+    if (!isQualified)
+      this.fault(
+        explain(`The name "${brief(text)}" has a colon out of place`, { lead: "use", option: "xmlns", value: false }),
+        offset,
+      );
     else if (prefix !== "" && this.lookup(prefix) === undefined) {
-      this.fault(`The prefix of "${brief(text)}" is not declared. Add xmlns:${brief(prefix)}="…"`, offset);
+      this.fault(explain(`The prefix of "${brief(text)}" is not declared`, `add xmlns:${brief(prefix)}="…"`), offset);
     }
   }
 
@@ -126,7 +137,7 @@ export class Namespaces {
     }
   }
 
-  private fault(reason: string, offset: number): void {
+  private fault(reason: Explanation, offset: number): void {
     this.document.repair("NAMESPACE", reason, offset);
   }
 }

@@ -173,8 +173,7 @@ export class Parser {
   private accept(piece: string | null): void {
     if (this.closed) return;
     const { document, input } = this;
-    if (input.contradiction) document.slip("ENCODING_MISMATCH", input.contradiction.slice(0, -1), 0);
-    input.contradiction = undefined;
+    for (const [code, reason] of input.findings.splice(0)) document.tolerate(code, reason, 0);
     if (piece === null) {
       document.ended = true;
       return;
@@ -194,7 +193,7 @@ export class Parser {
 
   private withoutBadBytes(piece: string, offset: number): string {
     const { document } = this;
-    const reason = badBytesReason(this.input.encoding as string);
+    const reason = badBytesReason(this.input.encoding as string, this.input.isEnded && !document.repairs);
     if (document.repairs) {
       return piece.replace(BAD_BYTES_PATTERN, (_, at: number) => {
         document.warn("BAD_BYTES", reason, offset + at);
@@ -203,8 +202,7 @@ export class Parser {
     }
     const at = piece.search(BAD_BYTES_PATTERN);
     if (at < 0) return piece;
-    const cut = this.input.isEnded ? " They are the last ones, so the input may be cut off." : "";
-    this.badBytes = document.error("BAD_BYTES", reason + cut, offset + at);
+    this.badBytes = document.error("BAD_BYTES", reason, offset + at);
     return piece.slice(0, at);
   }
 

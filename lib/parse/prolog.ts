@@ -1,4 +1,5 @@
 import { brief } from "../base/excerpt.ts";
+import { explain } from "../base/explanation.ts";
 import type { Chunks } from "../input/chunks.ts";
 import type { DocumentState } from "./document.ts";
 import { readDoctype } from "./dtd/doctype.ts";
@@ -20,7 +21,11 @@ export function readPrologToken(written: Token, host: Host): Token {
   const { kind, name, value, start } = written;
   if (kind === Kind.Instruction) {
     if (document.xmlns && name.includes(":")) {
-      const reason = `The target of <?${brief(name)}?> may not hold a colon. Set xmlns to false`;
+      const reason = explain(`The target of <?${brief(name)}?> may not hold a colon`, {
+        lead: "use",
+        option: "xmlns",
+        value: false,
+      });
       document.repair("NAMESPACE", reason, start);
     }
     return written;

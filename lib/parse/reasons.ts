@@ -1,30 +1,43 @@
 // The wording of faults that more than one tokenizer finds.
+
 import { describeCharacter } from "../base/characters.ts";
 import { brief } from "../base/excerpt.ts";
+import { type Explanation, explain, type Remedy } from "../base/explanation.ts";
 
-export const BARE_AMPERSAND = '"&" starts no entity here. Write "&amp;"';
-export const BARE_LESS_THAN = '"<" starts no tag here. Write "&lt;"';
-export const LATE_DECLARATION = "The XML declaration must be the very first thing in the document. Move or remove it";
-export const BLANK_BEFORE_DECLARATION = "Blank space stands before the XML declaration. Remove it";
-export const PADDING = "Control characters follow the root element. Remove them";
-export const TEXT_OUTSIDE_ROOT = "Text stands outside the root element. Remove it";
-export const LATE_DOCTYPE = "A DOCTYPE may stand only once, before the root element. Move or remove it";
-export const CDATA_END_IN_TEXT = '"]]>" may not stand in text. Write "]]&gt;"';
-export const DASHES_IN_COMMENT = '"--" may not stand inside a comment. Remove one dash';
+export const BARE_AMPERSAND = explain('"&" starts no entity here', 'write "&amp;"');
+export const BARE_LESS_THAN = explain('"<" starts no tag here', 'write "&lt;"');
+export const LATE_DECLARATION = explain(
+  "The XML declaration must be the very first thing in the document",
+  "move or remove it",
+);
+export const BLANK_BEFORE_DECLARATION = explain("Blank space stands before the XML declaration", "remove it");
+export const PADDING = explain("Control characters follow the root element", "remove them");
+export const TEXT_OUTSIDE_ROOT = explain("Text stands outside the root element", "remove it");
+export const LATE_DOCTYPE = explain("A DOCTYPE may stand only once, before the root element", "move or remove it");
+export const CDATA_END_IN_TEXT = explain('"]]>" may not stand in text', 'write "]]&gt;"');
 
-export const forbiddenCharacter = (code: number): string =>
-  `${describeCharacter(code)} is not allowed in XML. Remove it`;
+export const forbiddenCharacter = (code: number): Explanation =>
+  explain(`${describeCharacter(code)} is not allowed in XML`, "remove it");
 
-export const badReference = (reference: string): string =>
-  `"&${brief(reference)};" stands for no character that XML allows, such as a control character or half a pair. Remove it`;
+export const badReference = (reference: string): Explanation =>
+  explain(
+    `"&${brief(reference)};" stands for no character that XML allows, such as a control character or half a pair`,
+    "remove it",
+  );
 
-export const secondRoot = (name: string): string =>
-  `<${brief(name)}> is a second root element. Wrap all in one element`;
+export const secondRoot = (name: string): Explanation =>
+  explain(`<${brief(name)}> is a second root element`, "wrap all in one element");
 
-export const duplicateAttribute = (attribute: string, element: string): string =>
-  `<${brief(element)}> has the attribute "${brief(attribute)}" twice. Remove one`;
+export const duplicateAttribute = (attribute: string, element: string): Explanation =>
+  explain(`<${brief(element)}> has the attribute "${brief(attribute)}" twice`, "remove one");
 
-export const mismatchedTag = (found: string, open: string | undefined): string =>
+export const mismatchedTag = (found: string, open: string | undefined): Explanation =>
   open === undefined
-    ? `</${brief(found)}> closes nothing. Remove it`
-    : `Found </${brief(found)}> where <${brief(open)}> is still open. Close <${brief(open)}> first`;
+    ? explain(`</${brief(found)}> closes nothing`, "remove it")
+    : explain(`Found </${brief(found)}> where <${brief(open)}> is still open`, `close <${brief(open)}> first`);
+
+export const SUPPLY_DTD: Remedy[] = [
+  "put the DTD beside the document",
+  { lead: "set", option: "baseUrl" },
+  { lead: "pass", option: "resolveEntity" },
+];

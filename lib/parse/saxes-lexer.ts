@@ -1,10 +1,11 @@
 import { isName, matchAt, NAME_TOKEN, PREDEFINED_ENTITIES, referencedCode } from "../base/characters.ts";
 import type { XmlErrorCode } from "../base/errors.ts";
+import type { Explanation } from "../base/explanation.ts";
 import type { DocumentState } from "./document.ts";
 import { Kind } from "./kind.ts";
 import * as reasons from "./reasons.ts";
 import Saxes from "./saxes-internals.cts";
-import { explain, State } from "./saxes-verdicts.ts";
+import { State, verdictOf } from "./saxes-verdicts.ts";
 import { type Token, type TokenAttribute, token } from "./token.ts";
 
 const REFERENCE_BODY = new RegExp(`#?(?:${NAME_TOKEN})?`, "uy");
@@ -35,7 +36,7 @@ export abstract class SaxesLexer extends Saxes {
   }
 
   /** The error for a fault at an offset in the text being read. */
-  protected abstract fault(code: XmlErrorCode, reason: string, offset: number): Error;
+  protected abstract fault(code: XmlErrorCode, reason: Explanation, offset: number): Error;
   /** The text of a general entity, or `undefined` to make a `Reference` token of it. */
   protected abstract resolveEntity(name: string, inAttribute: boolean, offset: number): string | undefined;
 
@@ -204,8 +205,12 @@ export abstract class SaxesLexer extends Saxes {
     if (/^(unexpected close|unmatched closing) tag/.test(message)) {
       throw this.fault("MISMATCHED_TAG", reasons.mismatchedTag(this.closing, this.innermost), start);
     }
+    const dashes = this.base + prevI - 2;
+    if (message === "malformed comment.") throw this.fault("SYNTAX", this.document.dashesInComment(dashes), dashes);
     const code = this.chunk.charCodeAt(prevI);
     const element = this.tag?.name ?? "";
-    throw this.fault(...explain(message, { state, offset: this.base + prevI, tokenStart: start, code, element, name }));
+    throw this.fault(
+      ...verdictOf(message, { state, offset: this.base + prevI, tokenStart: start, code, element, name }),
+    );
   }
 }

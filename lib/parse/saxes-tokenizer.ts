@@ -1,5 +1,6 @@
 import { matchAt } from "../base/characters.ts";
 import type { XmlError, XmlErrorCode } from "../base/errors.ts";
+import type { Explanation } from "../base/explanation.ts";
 import type { DocumentState } from "./document.ts";
 import type { Dtd } from "./dtd/dtd.ts";
 import { Kind } from "./kind.ts";
@@ -82,7 +83,7 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
     return this.found.shift() ?? Status.Ended;
   }
 
-  protected fault(code: XmlErrorCode, reason: string, offset: number): XmlError {
+  protected fault(code: XmlErrorCode, reason: Explanation, offset: number): XmlError {
     return this.document.malformed(code, reason, offset);
   }
 
@@ -92,7 +93,7 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
 
   xmldeclHandler(): void {
     const { document, start } = this;
-    if (start > 0) document.slip("BAD_DECLARATION", reasons.BLANK_BEFORE_DECLARATION, start);
+    if (start > 0) document.tolerate("BAD_DECLARATION", reasons.BLANK_BEFORE_DECLARATION, start);
     this.spilled = "";
     this.emit(Kind.Declaration, "xml", document.locator.slice(start + 5, this.base + this.i - 2).trim());
   }
@@ -111,7 +112,7 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
     if (this.i === chunk.length) return;
     if (chunk[this.i] === "<") super.handleTextOutsideRoot();
     else if (this.closedRoot && chunk[this.i] < " ") {
-      if (!this.sawPadding) this.document.slip("BAD_CHARACTER", reasons.PADDING, offset);
+      if (!this.sawPadding) this.document.tolerate("BAD_CHARACTER", reasons.PADDING, offset);
       this.sawPadding = true;
       this.i++;
     } else throw this.fault("OUTSIDE_ROOT", reasons.TEXT_OUTSIDE_ROOT, offset);

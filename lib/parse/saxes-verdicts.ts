@@ -1,5 +1,6 @@
 import type { XmlErrorCode } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
+import { type Explanation, explain } from "../base/explanation.ts";
 import * as reasons from "./reasons.ts";
 
 /** The numbers of the states of saxes that are looked at or set. */
@@ -24,16 +25,16 @@ export interface Situation {
   name: string;
 }
 
-type Verdict = [code: XmlErrorCode, reason: string, offset: number];
+type Verdict = [code: XmlErrorCode, reason: Explanation, offset: number];
 
 /** Gives a message of saxes a code, its true place, and words that name the way out. */
-export function explain(message: string, { state, offset, tokenStart, code, element, name }: Situation): Verdict {
+export function verdictOf(message: string, { state, offset, tokenStart, code, element, name }: Situation): Verdict {
   const tag = `<${brief(element)}>`;
   const attribute = `The attribute "${brief(name)}" of ${tag}`;
   switch (message) {
     case "disallowed character.":
       if (code !== 0x3c) return ["BAD_CHARACTER", reasons.forbiddenCharacter(code), offset];
-      return ["BARE_LESS_THAN", `${attribute} holds a "<" or lacks its closing quote. Write "&lt;"`, offset];
+      return ["BARE_LESS_THAN", explain(`${attribute} holds a "<" or lacks its closing quote`, 'write "&lt;"'), offset];
     case "disallowed character in tag name":
       return ["BARE_LESS_THAN", reasons.BARE_LESS_THAN, tokenStart];
     case "documents may contain only one root.":
@@ -47,31 +48,33 @@ export function explain(message: string, { state, offset, tokenStart, code, elem
       return ["BAD_DECLARATION", reasons.LATE_DECLARATION, tokenStart];
     case 'the string "]]>" is disallowed in char data.':
       return ["SYNTAX", reasons.CDATA_END_IN_TEXT, offset - 2];
-    case "malformed comment.":
-      return ["SYNTAX", reasons.DASHES_IN_COMMENT, offset - 2];
     case "incorrect syntax.":
-      return ["SYNTAX", '"<!" starts no comment, CDATA section or DOCTYPE here. Correct it', tokenStart];
+      return ["SYNTAX", explain('"<!" starts no comment, CDATA section or DOCTYPE here', "correct it"), tokenStart];
     case "attribute without value.":
-      return ["BAD_ATTRIBUTE", `${attribute} has no value. Give it one in quotes`, offset];
+      return ["BAD_ATTRIBUTE", explain(`${attribute} has no value`, "give it one in quotes"), offset];
     case "unquoted attribute value.":
-      return ["BAD_ATTRIBUTE", `${attribute} has a value without quotes. Add them`, offset];
+      return ["BAD_ATTRIBUTE", explain(`${attribute} has a value without quotes`, "add them"), offset];
     case "no whitespace between attributes.":
-      return ["BAD_ATTRIBUTE", `Two attributes of ${tag} have no space between them. Add one`, offset];
+      return ["BAD_ATTRIBUTE", explain(`Two attributes of ${tag} have no space between them`, "add one"), offset];
     case "disallowed character in tag name.":
     case "disallowed character in attribute name.":
     case "forward-slash in opening tag not followed by >.":
       return [
         "SYNTAX",
-        `The start tag ${tag} may not hold "${brief(String.fromCharCode(code))}" here. Correct it`,
+        explain(`The start tag ${tag} may not hold "${brief(String.fromCharCode(code))}" here`, "correct it"),
         offset,
       ];
     case "disallowed character in closing tag.":
     case "weird empty close tag.":
-      return ["SYNTAX", `The end tag </${brief(name)}> must hold a name and nothing else. Correct it`, offset];
+      return [
+        "SYNTAX",
+        explain(`The end tag </${brief(name)}> must hold a name and nothing else`, "correct it"),
+        offset,
+      ];
   }
   const detail = message.replace(/\.$/, "");
   if (state >= State.FirstOfDeclaration && state <= State.LastOfDeclaration) {
-    return ["BAD_DECLARATION", `The XML declaration is malformed (${detail}). Correct it`, offset];
+    return ["BAD_DECLARATION", explain(`The XML declaration is malformed (${detail})`, "correct it"), offset];
   }
-  return ["SYNTAX", `Malformed markup: ${detail}. Correct it`, offset];
+  return ["SYNTAX", explain(`Malformed markup: ${detail}`, "correct it"), offset];
 }

@@ -1,4 +1,5 @@
-import { suggest } from "../base/nearest.ts";
+import { explain } from "../base/explanation.ts";
+import { nearNames } from "../base/nearest.ts";
 import { AttributeTest, type Bindings, type Subject } from "./subject.ts";
 import { type Expression, type PathExpression, partsOf, pathError } from "./syntax.ts";
 
@@ -35,7 +36,9 @@ export function variableValue({ name, at }: { name: string; at: number }, source
   const { variables = {} } = bindings;
   const value = Object.hasOwn(variables, name) ? variables[name] : undefined;
   if (value === undefined || value === null) {
-    throw pathError(source, at, `$${name} has no value in "variables". ${suggest(name, Object.keys(variables))}`);
+    const [near] = nearNames(name, Object.keys(variables));
+    const problem = `$${name} has no value${near === undefined ? "" : `, but $${near} has one`}`;
+    throw pathError(source, at, explain(problem, { lead: "give it one with the option", option: "variables" }));
   }
   return typeof value === "number" || typeof value === "boolean" ? value : String(value);
 }

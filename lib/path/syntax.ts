@@ -1,5 +1,6 @@
 import { XmlError } from "../base/errors.ts";
 import { excerptAt } from "../base/excerpt.ts";
+import type { Explanation } from "../base/explanation.ts";
 
 export interface NameTest {
   type: "name";
@@ -38,7 +39,7 @@ export type Expression =
   | { type: "literal"; value: string | number; at: number }
   | { type: "variable"; name: string; at: number };
 
-export function pathError(source: string, at: number, reason: string): XmlError {
+export function pathError(source: string, at: number, reason: string | Explanation): XmlError {
   return new XmlError("BAD_PATH", reason, { source: "path", line: 1, column: at + 1, excerpt: excerptAt(source, at) });
 }
 

@@ -1,4 +1,4 @@
-import { XmlError } from "../base/errors.ts";
+import { relocate, XmlError } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
 import { suggest } from "../base/nearest.ts";
 import { setOwn } from "../base/strings.ts";
@@ -88,7 +88,7 @@ function compileField(name: string, field: Field, bindings: Bindings, level: num
     };
   } catch (error) {
     if (!(error instanceof XmlError) || error.source !== "path") throw error;
-    throw new XmlError(error.code, error.reason, { ...error, source: `field "${name}"` });
+    throw relocate(error, { ...error, source: `field "${name}"` });
   }
 }
 

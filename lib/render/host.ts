@@ -3,6 +3,8 @@ import type { Fence } from "../input/fence.ts";
 import type { XmlElement } from "../tree/element.ts";
 import type { Fragment } from "./fragment.ts";
 import type { Origin } from "./tag-site.ts";
+import type { Traced } from "./traced.ts";
+import type { Tracer } from "./tracer.ts";
 
 /** @internal */
 export type Imported = string | { name: string; fragment: Fragment };
@@ -11,13 +13,20 @@ export type Imported = string | { name: string; fragment: Fragment };
 export interface Host {
   readonly request: Request | undefined;
   readonly fence: Fence;
+  readonly tracer: Tracer;
+  /** Throws if a value makes a file name leave its place. `folder` is that of the page. */
+  checkName(name: Traced, folder: string): void;
+  /** Why a form may not write the file at this real path, if it may not. */
+  refusalToWrite(path: string, name: string): XmlError | undefined;
   warn(warning: XmlError): void;
   /** The value of a name in an expression that is no page variable: a tool, `param` and the like. */
   lookup(name: string): unknown;
+  /** Whether such a name is `param`, `paramValues` or `header`. */
+  isRequestData(name: string): boolean;
   /** Logs an error and gives `true` if it comes from a tool, by key or by value, that has `catchExceptions`. */
   forgives(error: XmlError, tool: unknown, key: string | undefined): boolean;
   /** What an expression sees in place of an element. */
   navigate(element: XmlElement): object;
   /** A page to render, or the text of anything else. */
-  import(url: string, origin: Origin, encoding: string | undefined): Promise<Imported>;
+  import(url: Traced, origin: Origin, encoding: string | undefined, signal: AbortSignal): Promise<Imported>;
 }

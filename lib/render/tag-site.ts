@@ -7,6 +7,7 @@ import { type Content, Fragment } from "./fragment.ts";
 import { capturing, type Layout } from "./layout.ts";
 import type { PageState, Step } from "./page.ts";
 import type { AttributeDefinition, AttributeDefinitions, AttributeValues, TagDescription } from "./tag-types.ts";
+import { Traced } from "./traced.ts";
 
 type Values = Record<string, unknown>;
 
@@ -89,7 +90,7 @@ export class TagSite<A extends AttributeDefinitions = AttributeDefinitions> {
 
   private convert(name: string, value: unknown): unknown {
     const { type = "string", values, required }: AttributeDefinition = (this.definition.attributes as A)[name];
-    if (type === "any" || type === "callback") return value ?? undefined;
+    if (type === "any" || type === "callback" || value instanceof Traced) return value ?? undefined;
     if (value === null || value === undefined)
       return required ? { number: 0, boolean: false, string: "", path: "" }[type] : undefined;
     const text = textOf(value);

@@ -32,3 +32,9 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   const prototype = Object.getPrototypeOf(value);
   return prototype === null || prototype === Object.prototype;
 }
+
+/** A value's text as far as it can be a file name by itself. Other objects are costly to print, or cannot be. */
+export function nameText(value: unknown): string {
+  const isName = value instanceof URL || value instanceof Raw || !["object", "function"].includes(typeof value);
+  return isName ? String(value ?? "") : "";
+}

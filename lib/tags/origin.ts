@@ -1,9 +1,11 @@
-import { type Place, XmlError } from "../base/errors.ts";
+import { type Place, relocate, XmlError } from "../base/errors.ts";
 import type { Chunks } from "../input/chunks.ts";
 import type { XmlSource } from "../input/options.ts";
 import type { Bindings } from "../path/subject.ts";
+import type { Host } from "../render/host.ts";
 import type { PageState } from "../render/page.ts";
 import type { Origin } from "../render/tag-site.ts";
+import type { Traced } from "../render/traced.ts";
 import { NO_BINDINGS } from "../tree/plans.ts";
 
 /** Runs `open`, and gives an error that has no place of its own the place of the tag. */
@@ -12,20 +14,26 @@ export function atTag<T>(origin: Place | undefined, open: () => T): T {
     return open();
   } catch (error) {
     if (!origin || !(error instanceof XmlError) || error.line > 0) throw error;
-    throw new XmlError(
-      error.code,
-      error.source ? `"${error.source}": ${error.reason}` : error.reason,
-      origin,
-      error.cause,
-    );
+    throw relocate(error, origin, error.source && `"${error.source}": `);
   }
 }
 
 /** A location that a page file names goes through the engine's fence. One that code names does not. */
-export function fenced(source: XmlSource, page: PageState, origin: Origin | undefined): XmlSource | Chunks {
-  const { host } = page;
-  if (!origin || !host || !(typeof source === "string" || source instanceof URL)) return source;
-  return atTag(origin, () => host.fence.open(source, origin.folder));
+export function fenced(source: Traced<XmlSource>, { host }: PageState, origin: Origin | undefined): XmlSource | Chunks {
+  const { value } = source;
+  if (!origin || !host || !(typeof value === "string" || value instanceof URL)) return value;
+  return atTag(origin, () => {
+    host.checkName(source, origin.folder);
+    return host.fence.open(value, origin.folder);
+  });
+}
+
+/** The real path of a file that a page file names. */
+export function fencedFile(name: Traced, host: Host, origin: Origin): string {
+  return atTag(origin, () => {
+    host.checkName(name, origin.folder);
+    return host.fence.file(String(name), origin.folder);
+  });
 }
 
 /** Refuses a bad path as soon as its tag is made. One with variables can only be checked when they are known. */
@@ -38,9 +46,6 @@ export function checkPath(
     if (path !== undefined && !path.includes("$")) compile(path, NO_BINDINGS);
   } catch (error) {
     if (!origin || !(error instanceof XmlError)) throw error;
-    throw new XmlError(error.code, `In the path of <${origin.tag}>: ${error.reason}`, {
-      ...origin,
-      excerpt: error.excerpt,
-    });
+    throw relocate(error, { ...origin, excerpt: error.excerpt }, `In the path of <${origin.tag}>: `);
   }
 }

@@ -23,7 +23,7 @@ export function readerOptionsOf(values: ValueParser, log: Logger): ReaderOptions
     resolveEntity: given("resolveEntity"),
     ignoreDTD: values.getBoolean("ignoreDTD", false),
     xmlns: values.getBoolean("xmlns", true),
-    onWarning: (warning) => log.warn(warning.message),
+    onWarning: (warning) => log.warn(warning.message, warning),
   };
 }
 

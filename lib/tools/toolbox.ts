@@ -8,6 +8,8 @@ import { ValueParser } from "./value-parser.ts";
 import { XmlTool } from "./xml-tool.ts";
 
 const SCOPES = ["request", "session", "application"] as const;
+/** A shared tool whose document failed to load is made again after this long. Until then its source is left alone. */
+const RETRY_MILLISECONDS = 2000;
 
 export type ToolScope = (typeof SCOPES)[number];
 
@@ -120,7 +122,8 @@ export class Toolbox {
     const entry = this.#find(key, context);
     if (!entry) return undefined;
     const store = this.#storeOf(entry.scope, context);
-    if (!store.has(entry.slot)) {
+    const failedAt = entry.scope === "request" ? undefined : XmlTool.failedAt(store.get(entry.slot));
+    if (!store.has(entry.slot) || performance.now() - (failedAt ?? Infinity) > RETRY_MILLISECONDS) {
       const made = this.#make(entry, context);
       store.set(entry.slot, made);
       if (isPromise(made))

@@ -54,6 +54,7 @@ export class XmlTool extends SafeConfig {
   /** Loads a configured document that must be waited for. */
   #load: (() => Promise<void>) | undefined;
   #loading: Promise<void> | undefined;
+  #failedAt: number | undefined;
 
   /** Takes elements to wrap, or what `configure` takes: `{ safeMode, resource | file, source | url }`. */
   constructor(given?: XmlElement | readonly XmlElement[] | Properties) {
@@ -78,7 +79,7 @@ export class XmlTool extends SafeConfig {
     return this.#settings.origin === this ? super.isSafeMode() : this.#settings.origin.isSafeMode();
   }
 
-  /** Settles once a configured URL or gzip file has been read. */
+  /** Settles once a configured URL or gzip file has been read. After a failure, another call tries again. */
   init(): Promise<void> | undefined {
     this.#loading ??= this.#load?.();
     return this.#loading;
@@ -238,9 +239,14 @@ export class XmlTool extends SafeConfig {
     try {
       this.#nodes = loadDocument(open());
     } catch (error) {
-      const report = (fault: unknown): void => void this.#report("load its document", fault);
+      const report = (fault: unknown): void => {
+        this.#failedAt = performance.now();
+        this.#loading = undefined;
+        this.#report("load its document", fault);
+      };
       const keep = (roots: XmlElement[]): void => {
         this.#nodes = roots;
+        this.#failedAt = undefined;
       };
       if (codeOf(error) === "ASYNC_SOURCE") this.#load = () => loadDocumentAsync(open()).then(keep, report);
       else report(error);
@@ -277,13 +283,18 @@ export class XmlTool extends SafeConfig {
   }
 
   #report(what: string, error: unknown): null {
-    this.#settings.origin.getLog().error(`XmlTool could not ${what}: ${messageOf(error)}`);
+    this.#settings.origin.getLog().error(`XmlTool could not ${what}: ${messageOf(error)}`, error);
     return null;
   }
 
   /** @internal A tool for an element, with this tool's logger and settings. */
   static around(element: XmlElement, model: XmlTool): XmlTool {
     return model.#derive([element]);
+  }
+
+  /** @internal When a tool failed to load its configured document, on the clock of `performance.now()`. */
+  static failedAt(tool: unknown): number | undefined {
+    return tool instanceof XmlTool ? tool.#failedAt : undefined;
   }
 
   static {

@@ -69,7 +69,7 @@ test("a bad byte is an error at its place, after what came before it", async () 
   ]) {
     for (const source of [declared(label, hex), inChunks(declared(label, hex))]) {
       const { nodes, error } = await trace(source);
-      assert.match(error, /^BAD_BYTES 2:5 .*"encoding" option/);
+      assert.match(error, /^BAD_BYTES 2:5 .*option encoding/);
       assert.equal(nodes.at(-1)[1], "r");
     }
   }

@@ -87,3 +87,49 @@ test("XML 1.1 may refer to control characters", async () => {
   const { nodes, error } = await trace({ xmlString: '<?xml version="1.1"?><r>&#1;\x85</r>' });
   assert.deepEqual([nodes.find(([type]) => type === "Text")[3], error], ["\x01\n", undefined]);
 });
+
+const UNCLOSED = {
+  "comment that begins on line 2": ["<r>\n<!-- old ->\n<a/>\n</r>", "<r>\n<!-- old ->\n<a/>\n<!-- new -->\n</r>"],
+  "CDATA section that begins on line 2": ["<r>\n<![CDATA[ a ]>\n</r>\n"],
+  "processing instruction that begins on line 3": ["<r>\n\n<?pi a >\n</r>\n"],
+  "XML declaration that begins on line 1": ['<?xml version="1.0"\n'],
+  "DOCTYPE that begins on line 2": ["\n<!DOCTYPE r [\n<!ELEMENT r ANY>\n<r/>"],
+  "comment that begins on line 3": ["<!DOCTYPE r [\n<!ELEMENT r ANY>\n<!-- a\n]>\n<r/>"],
+  "ENTITY declaration that begins on line 2": [
+    '<!DOCTYPE r [\n<!ENTITY a "b>\n]>\n<r/>',
+    '<!DOCTYPE r [\n<!ENTITY a "b"\n<!ENTITY c "d">\n]>\n<r/>',
+  ],
+  "ATTLIST declaration that begins on line 2": ["<!DOCTYPE r [\n<!ATTLIST r a CDATA #IMPLIED\n]>\n<r/>"],
+};
+
+for (const [name, documents] of Object.entries(UNCLOSED)) {
+  test(`an error names the unclosed ${name}`, async () => {
+    for (const xml of documents) {
+      for (const source of [{ xmlString: xml }, inChunks(xml)]) assert.match((await trace(source)).error, RegExp(name));
+    }
+  });
+}
+
+test("an unclosed comment is also named in lenient mode, and when it passes the limit for a token", async () => {
+  const xmlString = `<r>\n<!-- old ->\n${"<a/>\n".repeat(20_000)}</r>`;
+  assert.match((await trace({ xmlString }, { mode: "lenient" })).error, /^TRUNCATED .*comment that begins on line 2/);
+  assert.match(
+    (await trace({ xmlString }, { limits: { token: 999 } })).error,
+    /^LIMIT .*comment that begins on line 2/,
+  );
+});
+
+test("a second byte-order mark is one warning in normal mode, and an error in strict mode", async () => {
+  const xmlString = '\ufeff\ufeff\ufeff<?xml version="1.0"?><r>\ufeff</r>';
+  const bytes = Buffer.from(xmlString);
+  for (const source of [
+    { xmlString },
+    inChunks(xmlString),
+    bytes,
+    inChunks(bytes),
+    Buffer.from(xmlString, "utf16le"),
+  ]) {
+    assert.deepEqual(await reread(source), { xml: "<r>\ufeff</r>", warnings: ["OUTSIDE_ROOT"] });
+  }
+  assert.match((await trace(bytes, { mode: "strict" })).error, /^OUTSIDE_ROOT 1:1 .*byte-order mark/);
+});

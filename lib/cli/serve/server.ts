@@ -30,7 +30,7 @@ export async function siteServer(folder: string, host: string): Promise<Server> 
   });
   return createServer((incoming, outgoing) => {
     listener(incoming, outgoing).catch((error) => {
-      options.logger?.error(`${incoming.url}: ${error.message}`);
+      options.logger?.error(`${incoming.url}: ${error.message}`, error);
       outgoing.destroy();
     });
   });

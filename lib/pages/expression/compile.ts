@@ -7,10 +7,12 @@ import { textOf } from "../../render/escape.ts";
 import { Raw } from "../../render/fragment.ts";
 import type { PageState } from "../../render/page.ts";
 import { plain, toBoolean } from "../../tags/coerce.ts";
+import { XmlTool } from "../../tools/xml-tool.ts";
 import { XmlElement } from "../../tree/element.ts";
 import { splitExpressions } from "../syntax/expressions.ts";
 import { memberOf, methodOf } from "./members.ts";
 import { BINARY, UNARY, withSymbols } from "./operators.ts";
+import { checkedName } from "./tracing.ts";
 
 /** Gives a value, or a promise of it. */
 export type Evaluate = (page: PageState) => unknown;
@@ -42,6 +44,15 @@ function lookup(page: PageState, name: string): unknown {
   return value !== undefined || page.variables.has(name) ? value : page.host?.lookup(name);
 }
 
+/** Like `lookup`, for a name whose value flows into the result. */
+function tracedLookup(page: PageState, name: string): unknown {
+  const { variables, host } = page;
+  const value = lookup(page, name);
+  if (variables.has(name)) host?.tracer.readVariable(name, value);
+  else if (host?.isRequestData(name)) host.tracer.readRequest();
+  return value;
+}
+
 /** Members and methods see a string in place of what `c:set` has kept as markup. */
 const unwrapped = (value: unknown): unknown => (value instanceof Raw && value.onlyAsText ? value.toString() : value);
 
@@ -62,6 +73,9 @@ export function joining(literals: string[], parts: Evaluate[], isPath: boolean):
 }
 
 class Compiler {
+  /** Whether the value of what is being compiled may become part of the result. That of a test or a key does not. */
+  private flows = true;
+
   constructor(
     private readonly source: string,
     private readonly placeAt: (at: number) => Place,
@@ -90,6 +104,14 @@ class Compiler {
     };
   }
 
+  private choosing<T>(compile: () => T): T {
+    const { flows } = this;
+    this.flows = false;
+    const compiled = compile();
+    this.flows = flows;
+    return compiled;
+  }
+
   private refuse(problem: string, at = 0): XmlError {
     return new XmlError("EXPRESSION", `\${${brief(this.source)}} cannot be read: ${problem.trim()}.`, this.placeAt(at));
   }
@@ -111,16 +133,17 @@ class Compiler {
         return (page) => all(items.map((item) => item(page)));
       }
       case "UnaryExpression": {
-        const [operate, argument] = [UNARY[node.operator], this.compile(node.argument)];
+        const [operate, argument] = [UNARY[node.operator], this.choosing(() => this.compile(node.argument))];
         if (!operate) throw this.refuse(`there is no operator "${node.operator}" before a value`);
         return (page) => after(argument(page), operate);
       }
       case "ConditionalExpression": {
-        const [test, yes, no] = [node.test, node.consequent, node.alternate].map((part) => this.compile(part));
+        const test = this.choosing(() => this.compile(node.test));
+        const [yes, no] = [this.compile(node.consequent), this.compile(node.alternate)];
         return (page) => after(test(page), (value) => (toBoolean(value) ? yes(page) : no(page)));
       }
       case "BinaryExpression":
-        return this.binary(node);
+        return this.choosing(() => this.binary(node));
       default:
         throw this.refuse("it must be one expression, with an operator between any two values");
     }
@@ -162,8 +185,9 @@ class Compiler {
     if (node.type === "Identifier") {
       const { name } = node;
       this.names.add(name);
+      const find = this.flows ? tracedLookup : lookup;
       return (page) => {
-        const value = lookup(page, name);
+        const value = find(page, name);
         return typeof value === "function" ? null : value;
       };
     }
@@ -177,7 +201,7 @@ class Compiler {
     use: (page: PageState, target: unknown, key: unknown) => unknown,
   ): Evaluate {
     const target = this.chain(object);
-    const key = computed ? this.compile(property) : undefined;
+    const key = computed ? this.choosing(() => this.compile(property)) : undefined;
     return (page) =>
       after(target(page), (value) => {
         if (value === null || value === undefined) return null;
@@ -190,12 +214,16 @@ class Compiler {
 
   private call({ callee, arguments: given }: Syntax): Evaluate {
     const isPath = callee.type === "MemberExpression" && !callee.computed && TAKES_PATH.has(callee.property.name);
-    const args = given.map((arg) =>
-      isPath && typeof arg.value === "string" ? this.path(arg.value) : this.compile(arg),
-    );
+    const isKey = isPath && callee.property.name === "get";
+    const args = given.map((arg) => {
+      if (isPath && typeof arg.value === "string") return this.choosing(() => this.path(arg.value as string));
+      return isKey ? this.choosing(() => this.compile(arg)) : this.compile(arg);
+    });
     const invoke = (page: PageState, method: unknown, target: unknown, name: unknown): unknown => {
       if (typeof method !== "function") throw new Error(`there is no method or function "${brief(String(name))}".`);
-      return after(all(args.map((arg) => arg(page))), (values) => method.apply(target, values.map(unwrapped)));
+      const opensFile = target instanceof XmlTool && (name === "read" || name === "fetch") && args.length > 0;
+      const values = args.map((arg, at) => (opensFile && at === 0 ? checkedName(page, arg) : arg(page)));
+      return after(all(values), (settled) => method.apply(target, settled.map(unwrapped)));
     };
     if (callee.type === "Identifier")
       return (page) => invoke(page, page.variables.get(callee.name), undefined, callee.name);
@@ -209,7 +237,10 @@ class Compiler {
     if (sources.length === 0) return () => text;
     return joining(
       literals,
-      sources.map(({ source }) => compileExpression(source, () => this.placeAt(0), this.names)),
+      sources.map(({ source }) => {
+        const inner = new Compiler(source, () => this.placeAt(0), this.names);
+        return inner.choosing(() => inner.whole());
+      }),
       true,
     );
   }

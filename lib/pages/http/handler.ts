@@ -1,4 +1,4 @@
-import { codeOf, messageOf } from "../../base/errors.ts";
+import { messageOf } from "../../base/errors.ts";
 import { ignore } from "../../base/maybe-promise.ts";
 import { runInto, streamOf, type Variables } from "../../render/render.ts";
 import type { ToolContext } from "../../tools/toolbox.ts";
@@ -8,15 +8,17 @@ import { isServerFault, pageWork, runForm } from "../run.ts";
 import type { Site } from "../site.ts";
 import { Visit } from "../visit.ts";
 import { hasOtherBody, type ParsedForm, readForm, withForm } from "./form-body.ts";
-import { candidatesFor } from "./route.ts";
+import { candidatesFor, plainPath, writtenPath } from "./route.ts";
 import { isCrossSite } from "./same-site.ts";
 import { memorySessions, openSession } from "./sessions.ts";
-import { Refusal, redirectToFolder, SAFE_HEADERS } from "./status.ts";
+import { Refusal, redirectTo, redirectToFolder, SAFE_HEADERS } from "./status.ts";
 
 export interface Exchange {
   request: Request;
   /** The path under the place where the engine is mounted. */
   pathname: string;
+  /** The request's whole path as the client wrote it, if the request's URL has it only in a normalised form. */
+  written?: string;
   variables?: Variables;
   form?: ParsedForm;
 }
@@ -61,6 +63,8 @@ export class Handler {
       const page = await this.find(exchange.pathname);
       if (!page) return undefined;
       const { pathname, search } = new URL(exchange.request.url);
+      const plain = plainPath(pathname);
+      if ((exchange.written ?? writtenPath(exchange.request.url)) !== plain) return redirectTo(plain + search);
       if (/(^|\/)index\.jsp$/.test(page.name) && !/\/(index(\.jsp)?)?$/.test(pathname)) {
         return redirectToFolder(pathname, search);
       }
@@ -74,16 +78,12 @@ export class Handler {
 
   private log({ request, pathname }: Exchange, error: unknown): void {
     if (request.signal.aborted) this.site.logger.debug(`${request.method} ${pathname}: the client left.`);
-    else this.site.logger.error(`${request.method} ${pathname}: ${messageOf(error)}`);
+    else this.site.logger.error(`${request.method} ${pathname}: ${messageOf(error)}`, error);
   }
 
   private async find(pathname: string): Promise<CompiledPage | undefined> {
     for (const name of candidatesFor(pathname)) {
-      const page = await this.site.pages.get(name).catch((error) => {
-        // A link that leads out of the root is no page; a page that includes one is at fault.
-        if (codeOf(error) === "FORBIDDEN" && error.reason.startsWith(`"${name}"`)) return null;
-        throw error;
-      });
+      const page = await this.site.pages.find(name);
       if (page) return page;
     }
     return undefined;

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
 import { ignore } from "../../base/maybe-promise.ts";
 import type { Variables } from "../../render/render.ts";
 import type { ParsedForm } from "./form-body.ts";
@@ -55,7 +56,13 @@ function exchangeOf(incoming: Incoming, outgoing: Outgoing): Exchange {
   const form = parsedForm(incoming);
   // The host has taken the body and left no result. It must not pass for an empty form.
   if (body && incoming.readableEnded && !form) request.body?.cancel().catch(ignore);
-  return { request, pathname: absolute(url).pathname, variables: outgoing.locals, form };
+  return {
+    request,
+    pathname: absolute(url).pathname,
+    written: originalUrl.split("?")[0],
+    variables: outgoing.locals,
+    form,
+  };
 }
 
 async function send({ status, headers, body }: Response, outgoing: Outgoing): Promise<void> {
@@ -80,9 +87,22 @@ async function send({ status, headers, body }: Response, outgoing: Outgoing): Pr
     }
     outgoing.end();
   } catch {
-    // The fault has been logged. Without its last chunk, the response cannot pass as whole.
-    outgoing.destroy();
+    // The error has been logged.
+    abandon(outgoing);
   }
+}
+
+/** Ends a response so that it cannot pass as whole. Without chunks, as in HTTP/1.0, closing would mark its end. */
+function abandon(outgoing: Outgoing): void {
+  const endsByClosing = outgoing.req.httpVersionMajor < 2 && !outgoing.chunkedEncoding;
+  try {
+    // `_parent` is the TCP socket under a TLS one.
+    const socket = outgoing.socket as (Socket & { _parent?: Socket }) | null;
+    if (endsByClosing) (socket?._parent ?? socket)?.resetAndDestroy();
+  } catch {
+    // Only TCP has resets.
+  }
+  outgoing.destroy();
 }
 
 /** Runs a handler of Fetch requests on node:http. What it has no answer for goes to `next`, or gets a 404. */

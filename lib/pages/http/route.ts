@@ -19,3 +19,28 @@ export function candidatesFor(pathname: string): string[] {
   if (pathname.endsWith("/")) return [index];
   return name.endsWith(".jsp") ? [name] : [`${name}.jsp`, index];
 }
+
+/** The characters that browsers leave as they are in a path, beyond those that `encodeURIComponent` leaves. */
+const NEEDLESS_ESCAPES = /%(2[46BC]|3[ABD]|40|5[BD])/g;
+
+function plainStep(step: string): string {
+  try {
+    return encodeURIComponent(decodeURIComponent(step)).replace(NEEDLESS_ESCAPES, decodeURIComponent);
+  } catch {
+    // Only the place where the engine is mounted can hold such a step, and that is the host's to judge.
+    return step;
+  }
+}
+
+/**
+ * The one spelling under which a URL's path is served. A sign-in that the host has put on `/admin` sees the path as
+ * written, so it would miss `//admin` and `/%61dmin`.
+ */
+export function plainPath(pathname: string): string {
+  return pathname.replace(/\/+/g, "/").split("/").map(plainStep).join("/");
+}
+
+/** The path of an absolute URL, not normalised. */
+export function writtenPath(url: string): string {
+  return /^[^/]*\/\/[^/\\?#]*([^?#]*)/.exec(url)?.[1] || "/";
+}

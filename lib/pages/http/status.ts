@@ -9,9 +9,13 @@ const TEXTS = {
   500: "Internal Server Error",
 };
 
+export function redirectTo(location: string): Response {
+  return new Response(null, { status: 308, headers: { location } });
+}
+
 /** Sends `/folder` on to `/folder/`, where relative links work. */
 export function redirectToFolder(pathname: string, search = ""): Response {
-  return new Response(null, { status: 308, headers: { location: `./${pathname.split("/").at(-1)}/${search}` } });
+  return redirectTo(`./${pathname.split("/").at(-1)}/${search}`);
 }
 
 /** Ends a request with a status, and words that a visitor may see. */

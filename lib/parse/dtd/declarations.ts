@@ -80,6 +80,7 @@ function children(scanner: Scanner): void {
 export function attributeListDeclaration(scanner: Scanner): void {
   const element = scanner.name();
   while (scanner.space() && !scanner.sees(">")) {
+    if (scanner.atEnd || scanner.sees("<") || scanner.sees("]")) return;
     const name = scanner.name();
     scanner.requireSpace();
     const type = scanner.match(ATTRIBUTE_TYPE);
@@ -142,7 +143,7 @@ function entityValue(scanner: Scanner): string {
   let value = "";
   while (scanner.frame !== home || !scanner.take(quote)) {
     if (scanner.atEnd) {
-      if (scanner.frame === home) throw scanner.fault(`the closing ${quote} is missing`);
+      if (scanner.frame === home) throw scanner.unclosed(quote);
       scanner.pop();
     } else if (scanner.sees("%")) {
       if (!scanner.enter(scanner.referenceInDeclaration())) throw new UnreadEntity();

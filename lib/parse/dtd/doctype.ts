@@ -83,6 +83,7 @@ function item(scanner: Scanner, sections: { open: number }): void {
   const { dtd, frame } = scanner;
   const { at } = frame;
   scanner.floor = frame;
+  scanner.itemStart = at;
   dtd.isReadingOutside = scanner.frames.length > 1;
   try {
     if (scanner.sees("%")) parameterEntity(scanner);
@@ -121,13 +122,15 @@ function declaration(scanner: Scanner): void {
   scanner.requireSpace();
   found[1](scanner);
   scanner.space();
-  scanner.expect(">");
+  if (!scanner.take(">")) throw scanner.unclosed('">"');
 }
 
 /** §2.5. */
 function comment(scanner: Scanner): void {
-  scanner.until("--");
-  if (!scanner.take(">")) throw scanner.fault('"--" may not stand inside a comment');
+  scanner.until("--", "-->");
+  if (scanner.take(">")) return;
+  const meetsAnother = scanner.frame.text.endsWith("<!--", scanner.frame.at);
+  throw meetsAnother ? scanner.unclosed("-->") : scanner.fault('"--" may not stand inside a comment');
 }
 
 /** §2.6. */

@@ -1,6 +1,7 @@
 import { isCharacter, isName, PREDEFINED_ENTITIES, referencedCode } from "../../base/characters.ts";
 import type { XmlError, XmlErrorCode } from "../../base/errors.ts";
 import { brief } from "../../base/excerpt.ts";
+import { type Explanation, explain } from "../../base/explanation.ts";
 import { Kind } from "../kind.ts";
 import * as reasons from "../reasons.ts";
 import { type Token, token } from "../token.ts";
@@ -51,23 +52,24 @@ export class Entities {
     return text as string;
   }
 
-  undefinedReason(name: string): string {
-    const { unread } = this.dtd;
+  undefinedReason(name: string): Explanation {
+    const { unread, document } = this.dtd;
     const entity = `The entity "&${brief(name)};" is not defined`;
-    if (unread === undefined) return `${entity}. Declare it or write a character reference`;
-    const way = this.dtd.document.options.ignoreDTD
-      ? "Turn ignoreDTD off"
-      : "Put the DTD beside the document, pass resolveEntity";
-    return `${entity}; only the DTD "${brief(unread)}" could define it, and that was not read. ${way}`;
+    if (unread === undefined) return explain(entity, "declare it", "write a character reference");
+    const problem = `${entity}; only the DTD "${brief(unread)}" could define it, and that was not read`;
+    return document.options.ignoreDTD
+      ? explain(problem, { lead: "leave out", option: "ignoreDTD" })
+      : explain(problem, ...reasons.SUPPLY_DTD);
   }
 
-  private fault(code: XmlErrorCode, reason: string): XmlError {
+  private fault(code: XmlErrorCode, { problem, remedies }: Explanation): XmlError {
     const inner = this.active.at(-1);
-    const text = inner === undefined ? reason : `In the entity "&${brief(inner)};": ${reason}`;
+    const reason = {
+      problem: inner === undefined ? problem : `In the entity "&${brief(inner)};": ${problem}`,
+      remedies,
+    };
     const { document } = this.dtd;
-    return document.repairs
-      ? document.error(code, `${text}.`, this.offset)
-      : document.malformed(code, text, this.offset);
+    return document.repairs ? document.error(code, reason, this.offset) : document.malformed(code, reason, this.offset);
   }
 
   private expand(name: string, inAttribute: boolean): Expansion {
@@ -78,9 +80,9 @@ export class Entities {
     if (entity === undefined) return { text: `&${name};`, tokens: [], cost: 0 };
     const text = this.replacementText(entity, inAttribute);
     if (this.active.includes(name))
-      throw this.fault("BAD_ENTITY", `"&${brief(name)};" refers to itself. Break the loop`);
+      throw this.fault("BAD_ENTITY", explain(`"&${brief(name)};" refers to itself`, "break the loop"));
     if (this.active.length >= DEEPEST_ENTITY) {
-      throw this.fault("BAD_ENTITY", `Entities are nested more than ${DEEPEST_ENTITY} deep. Flatten them`);
+      throw this.fault("BAD_ENTITY", explain(`Entities are nested more than ${DEEPEST_ENTITY} deep`, "flatten them"));
     }
     this.active.push(name);
     const expansion = inAttribute ? this.expandAttribute(text) : this.expandContent(text);
@@ -93,7 +95,10 @@ export class Entities {
     const { general, document, hasParameterReferences, unread } = this.dtd;
     const entity = general.get(name);
     if (entity?.isDeclaredOutside && document.standalone && !this.dtd.isReadingOutside) {
-      const reason = `"&${brief(name)};" is declared outside a document that says standalone="yes". Say "no"`;
+      const reason = explain(
+        `"&${brief(name)};" is declared outside a document that says standalone="yes"`,
+        'say "no"',
+      );
       throw this.fault("BAD_ENTITY", reason);
     }
     if (entity) return entity;
@@ -101,7 +106,7 @@ export class Entities {
     if (!hasParameterReferences || document.standalone || unread !== undefined) {
       throw this.fault("UNDEFINED_ENTITY", this.undefinedReason(name));
     }
-    document.warn("UNDEFINED_ENTITY", `${this.undefinedReason(name)}.`, this.offset);
+    document.warn("UNDEFINED_ENTITY", this.undefinedReason(name), this.offset);
     return undefined;
   }
 
@@ -109,11 +114,16 @@ export class Entities {
     const { systemId } = entity;
     const reference = `"&${brief(entity.name)};"`;
     if (systemId === undefined) return entity.text as string;
-    if (entity.isUnparsed) throw this.fault("BAD_ENTITY", `${reference} is an unparsed entity. Remove the reference`);
-    if (inAttribute) throw this.fault("BAD_ENTITY", `${reference} is external, so no attribute may use it. Remove it`);
+    if (entity.isUnparsed)
+      throw this.fault("BAD_ENTITY", explain(`${reference} is an unparsed entity`, "remove the reference"));
+    if (inAttribute)
+      throw this.fault("BAD_ENTITY", explain(`${reference} is external, so no attribute may use it`, "remove it"));
     const external = this.dtd.document.options.resolveEntity && this.dtd.read(systemId, entity.baseUrl);
     if (external) return external.text.slice(external.skipped);
-    const reason = `${reference} is the external entity "${brief(systemId)}", which was not read. Supply it through resolveEntity`;
+    const reason = explain(`${reference} is the external entity "${brief(systemId)}", which was not read`, {
+      lead: "supply it through",
+      option: "resolveEntity",
+    });
     throw this.fault("UNDEFINED_ENTITY", reason);
   }
 
@@ -149,7 +159,8 @@ export class Entities {
 
   /** §3.3.3. */
   private expandAttribute(replacement: string): Expansion {
-    if (replacement.includes("<")) throw this.fault("BARE_LESS_THAN", 'An attribute may not hold "<". Write "&lt;"');
+    if (replacement.includes("<"))
+      throw this.fault("BARE_LESS_THAN", explain('An attribute may not hold "<"', 'write "&lt;"'));
     const whole: Expansion = { text: undefined, tokens: [], cost: replacement.length };
     const [first, ...rest] = replacement.replace(/[\t\n\r]/g, " ").split("&");
     let text = first;

@@ -1,5 +1,6 @@
 import type { XmlErrorCode } from "../../base/errors.ts";
 import { brief } from "../../base/excerpt.ts";
+import { type Explanation, explain } from "../../base/explanation.ts";
 import type { DocumentState } from "../document.ts";
 import { SaxesLexer } from "../saxes-lexer.ts";
 import { State } from "../saxes-verdicts.ts";
@@ -7,7 +8,7 @@ import type { Token } from "../token.ts";
 
 export interface EntityHost {
   /** The error for a fault in the entity's text. */
-  fault(code: XmlErrorCode, reason: string): Error;
+  fault(code: XmlErrorCode, reason: Explanation): Error;
   attributeText(name: string): string;
 }
 
@@ -31,13 +32,15 @@ export class EntityLexer extends SaxesLexer {
       tokens.push(...this.found.splice(0));
     }
     const unclosed = this.tags.at(-1);
-    if (unclosed) throw this.fault("BAD_ENTITY", `<${brief(unclosed.name)}> is not closed in it. Close it there`);
-    if (this.state !== State.Text) throw this.fault("BAD_ENTITY", "It ends inside markup or a reference. Complete it");
+    if (unclosed)
+      throw this.fault("BAD_ENTITY", explain(`<${brief(unclosed.name)}> is not closed in it`, "close it there"));
+    if (this.state !== State.Text)
+      throw this.fault("BAD_ENTITY", explain("It ends inside markup or a reference", "complete it"));
     this.flushText();
     return [...tokens, ...this.found];
   }
 
-  protected fault(code: XmlErrorCode, reason: string): Error {
+  protected fault(code: XmlErrorCode, reason: Explanation): Error {
     return this.host.fault(code, reason);
   }
 

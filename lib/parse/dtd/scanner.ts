@@ -1,12 +1,16 @@
 import { describeCharacter, FORBIDDEN_CHARACTERS, matchAt, NAME, NAME_TOKEN } from "../../base/characters.ts";
 import { XmlError } from "../../base/errors.ts";
 import { brief, placeIn } from "../../base/excerpt.ts";
+import { explain, type Remedy, readWithMode } from "../../base/explanation.ts";
+import { SUPPLY_DTD } from "../reasons.ts";
+import { nameOfMarkup } from "../unclosed.ts";
 import type { Dtd, Entity } from "./dtd.ts";
 import { DEEPEST_ENTITY } from "./entities.ts";
 
 const NAME_HERE = new RegExp(NAME, "uy");
 const NAME_TOKEN_HERE = new RegExp(NAME_TOKEN, "uy");
 const SPACE_HERE = /[ \t\r\n]+/y;
+const IGNORE_DTD: Remedy = { lead: "use", option: "ignoreDTD", value: true };
 
 /** A text that declarations are being read from. */
 export interface Frame {
@@ -29,6 +33,8 @@ export class Scanner {
   frame: Frame;
   /** The frame in which the current declaration began. It must end there or above. */
   floor: Frame;
+  /** Where in that frame it began. */
+  itemStart = 0;
   /** §5.1: after a parameter entity that was not read, declarations are checked but not used. */
   isSkipping = false;
   private readonly files = new Map<string, ReturnType<Dtd["read"]>>();
@@ -56,13 +62,24 @@ export class Scanner {
     const { document } = this.dtd;
     const file = this.frames.findLast(({ systemId }) => systemId !== undefined);
     const inside = this.frame.entity && this.frame !== file ? ` in "%${brief(this.frame.entity.name)};"` : "";
-    const reason = `The DTD is malformed${inside}: ${problem}. Correct it`;
+    const reason = explain(`The DTD is malformed${inside}: ${problem}`, "correct it");
     if (file) {
-      const way = document.repairs ? "." : ', set ignoreDTD, or read with mode "lenient".';
-      return new XmlError("BAD_DTD", reason + way, placeIn(file.text, file.at, file.systemId as string));
+      if (!document.repairs) reason.remedies.push(IGNORE_DTD, readWithMode("lenient"));
+      return new XmlError("BAD_DTD", reason, placeIn(file.text, file.at, file.systemId as string));
     }
-    if (document.repairs) return document.error("BAD_DTD", `${reason}.`, this.offset);
+    if (document.repairs) return document.error("BAD_DTD", reason, this.offset);
     return document.malformed("BAD_DTD", reason, this.offset);
+  }
+
+  /** The error for the current declaration, comment or instruction, when its `closer` is missing. */
+  unclosed(closer: string): XmlError {
+    const { floor, itemStart } = this;
+    const what = nameOfMarkup(floor.text.slice(itemStart, itemStart + 16)) ?? "declaration";
+    const line =
+      floor === this.frames[0]
+        ? this.dtd.document.locator.position(this.start + itemStart).line
+        : floor.systemId && placeIn(floor.text, itemStart, "").line;
+    return this.fault(`the ${what}${line ? ` that begins on line ${line}` : ""} lacks its closing ${closer}`);
   }
 
   sees(word: string): boolean {
@@ -103,10 +120,10 @@ export class Scanner {
   }
 
   /** The text up to `end`, which is passed. */
-  until(end: string): string {
+  until(end: string, closer = end): string {
     const { frame } = this;
     const at = frame.text.indexOf(end, frame.at);
-    if (at < 0) throw this.fault(`the closing ${end} is missing`);
+    if (at < 0) throw this.unclosed(closer);
     const text = frame.text.slice(frame.at, at);
     frame.at = at + end.length;
     return text;
@@ -158,7 +175,8 @@ export class Scanner {
     if (!frame.isExternal) dtd.hasParameterReferences = true;
     if (entity === undefined) {
       if (dtd.document.standalone && this.frames.length === 1) throw this.fault(`"%${brief(name)};" is not declared`);
-      if (dtd.unread === undefined) dtd.document.warn("DTD_UNREAD", `"%${brief(name)};" is not declared.`, this.offset);
+      if (dtd.unread === undefined)
+        dtd.document.warn("DTD_UNREAD", explain(`"%${brief(name)};" is not declared`), this.offset);
       return false;
     }
     if (this.frames.some((outer) => outer.entity === entity)) throw this.fault(`"%${brief(name)};" refers to itself`);
@@ -179,10 +197,8 @@ export class Scanner {
     if (external === undefined) {
       dtd.unread ??= systemId;
       if (options.ignoreDTD || URL.canParse(systemId) || systemId.startsWith("/")) return false;
-      const reason =
-        `The DTD "${brief(systemId)}" was not read, so its defaults and entities are missing. ` +
-        "Put it beside the document, set baseUrl or resolveEntity, or set ignoreDTD.";
-      dtd.document.warn("DTD_UNREAD", reason, this.offset);
+      const problem = `The DTD "${brief(systemId)}" was not read, so its defaults and entities are missing`;
+      dtd.document.warn("DTD_UNREAD", explain(problem, ...SUPPLY_DTD, IGNORE_DTD), this.offset);
       return false;
     }
     const { text, url, skipped } = external;
@@ -190,7 +206,7 @@ export class Scanner {
     const forbidden = text.search(FORBIDDEN_CHARACTERS);
     if (forbidden < 0) return true;
     this.frame.at = forbidden;
-    throw this.fault(`${describeCharacter(text.charCodeAt(forbidden)).replace("The", "the")} is not allowed`);
+    throw this.fault(`${describeCharacter(text.charCodeAt(forbidden), "the")} is not allowed`);
   }
 
   private push(frame: Frame): void {

@@ -1,5 +1,6 @@
 import { FORBIDDEN_CHARACTERS, isCharacter, NAME, PREDEFINED_ENTITIES, referencedCode } from "../../base/characters.ts";
 import { XmlError } from "../../base/errors.ts";
+import { explain } from "../../base/explanation.ts";
 import load from "../../base/htmlparser2.cts";
 import type { DocumentState } from "../document.ts";
 import type { Dtd } from "../dtd/dtd.ts";
@@ -86,7 +87,7 @@ export class TextRepair {
     NEXT_NUMBER.lastIndex = found.index + found[0].length;
     const low = referencedCode(NEXT_NUMBER.exec(found.input)?.[1] ?? "");
     if (!(low >= 0xdc00 && low <= 0xdfff)) return undefined;
-    const reason = "A surrogate pair is written as two references. Write one, for the whole character";
+    const reason = explain("A surrogate pair is written as two references", "write one, for the whole character");
     this.document.repair("BAD_CHARACTER", reason, offset + found.index);
     return { text: String.fromCharCode(high, low), end: NEXT_NUMBER.lastIndex };
   }

@@ -1,5 +1,6 @@
 import { matchAt, NAME } from "../../base/characters.ts";
 import { brief } from "../../base/excerpt.ts";
+import { explain } from "../../base/explanation.ts";
 import { isBlank } from "../../base/strings.ts";
 import type { DocumentState } from "../document.ts";
 import type { Dtd } from "../dtd/dtd.ts";
@@ -120,7 +121,8 @@ export class LenientTokenizer implements Tokenizer {
     if (markup.type === "doctype") return this.doctype(raw, offset);
     if (markup.type === "comment") {
       const dashes = raw.indexOf("--", 4);
-      if (dashes < raw.length - 3) document.repair("SYNTAX", reasons.DASHES_IN_COMMENT, offset + dashes);
+      if (dashes < raw.length - 3)
+        document.repair("SYNTAX", document.dashesInComment(offset + dashes), offset + dashes);
       return token(Kind.Comment, offset, "", repair.characters(raw.slice(4, -3), offset + 4));
     }
     if (document.open.length === 0) return this.drop("OUTSIDE_ROOT", reasons.TEXT_OUTSIDE_ROOT, offset);
@@ -137,13 +139,14 @@ export class LenientTokenizer implements Tokenizer {
   private instruction(raw: string, offset: number): Outcome {
     const { document } = this;
     const target = matchAt(TARGET, raw, 0);
-    if (target === undefined) return this.drop("SYNTAX", "A processing instruction has no target. Remove it", offset);
+    if (target === undefined)
+      return this.drop("SYNTAX", explain("A processing instruction has no target", "remove it"), offset);
     const body = this.repair.characters(raw.slice(target.length), offset + 2 + target.length).replace(/^[ \t\n]+/, "");
     if (target.toLowerCase() !== "xml") return token(Kind.Instruction, offset, target, body);
     if (!document.pristine) return this.drop("BAD_DECLARATION", reasons.LATE_DECLARATION, offset);
-    if (offset > 0) document.slip("BAD_DECLARATION", reasons.BLANK_BEFORE_DECLARATION, offset);
+    if (offset > 0) document.tolerate("BAD_DECLARATION", reasons.BLANK_BEFORE_DECLARATION, offset);
     if (target !== "xml" || !SOUND_DECLARATION.test(body.trim())) {
-      document.repair("BAD_DECLARATION", "The XML declaration is malformed. Correct it", offset);
+      document.repair("BAD_DECLARATION", explain("The XML declaration is malformed", "correct it"), offset);
     }
     return token(Kind.Declaration, offset, "xml", body.trim());
   }
@@ -152,7 +155,8 @@ export class LenientTokenizer implements Tokenizer {
     const { document } = this;
     if (document.open.length > 0) return this.drop("BAD_DTD", reasons.LATE_DOCTYPE, offset);
     if (document.sawRoot || document.sawDoctype) document.repair("BAD_DTD", reasons.LATE_DOCTYPE, offset);
-    if (!raw.startsWith("<!DOCTYPE")) document.repair("BAD_DTD", "DOCTYPE must be in capitals. Correct it", offset);
+    if (!raw.startsWith("<!DOCTYPE"))
+      document.repair("BAD_DTD", explain("DOCTYPE must be in capitals", "correct it"), offset);
     return token(Kind.DocumentType, offset, "", this.repair.characters(raw.slice(9, -1), offset + 9));
   }
 
@@ -167,7 +171,7 @@ export class LenientTokenizer implements Tokenizer {
       document.repair("OUTSIDE_ROOT", reasons.secondRoot(name), offset);
     const made = token(Kind.Element, offset, name, "", this.attributes(markup));
     if (isUnclosed)
-      document.repair("MISMATCHED_TAG", `<${brief(name)}> is never closed. Write <${brief(name)}/>`, offset);
+      document.repair("MISMATCHED_TAG", explain(`<${brief(name)}> is never closed`, `write <${brief(name)}/>`), offset);
     made.isEmpty = isUnclosed || markup.type === "empty";
     document.at = markup.end;
     return made;
@@ -180,7 +184,9 @@ export class LenientTokenizer implements Tokenizer {
     let last = document.at + 1 + element.length;
     for (const { name, start, valueStart, valueEnd, quote } of attributes) {
       if (!quote || start === last || !isBlank(text.slice(last, start))) {
-        const reason = `The attribute "${brief(name)}" of <${brief(element)}> needs a space before it and a value in quotes`;
+        const reason = explain(
+          `The attribute "${brief(name)}" of <${brief(element)}> needs a space before it and a value in quotes`,
+        );
         document.repair("BAD_ATTRIBUTE", reason, base + start);
       }
       last = quote === undefined ? start + name.length : valueEnd + quote.length;
@@ -190,7 +196,11 @@ export class LenientTokenizer implements Tokenizer {
       else kept.set(name, { name, value, start: base + start });
     }
     if (!isBlank(text.slice(last, end - (type === "empty" ? 2 : 1)))) {
-      document.repair("SYNTAX", `The start tag <${brief(element)}> holds a stray "/". Remove it`, base + last);
+      document.repair(
+        "SYNTAX",
+        explain(`The start tag <${brief(element)}> holds a stray "/"`, "remove it"),
+        base + last,
+      );
     }
     return [...kept.values()];
   }
@@ -211,7 +221,11 @@ export class LenientTokenizer implements Tokenizer {
       }
     }
     if (!isBlank(document.text.slice(document.at + 2 + name.length, end - 1))) {
-      document.repair("SYNTAX", `The end tag </${brief(name)}> must hold a name and nothing else. Correct it`, offset);
+      document.repair(
+        "SYNTAX",
+        explain(`The end tag </${brief(name)}> must hold a name and nothing else`, "correct it"),
+        offset,
+      );
     }
     document.at = end;
     return token(Kind.EndElement, offset, innermost);

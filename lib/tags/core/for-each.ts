@@ -3,10 +3,11 @@ import { defineTag } from "../../render/define-tag.ts";
 import type { PageState, Step } from "../../render/page.ts";
 import { repeat } from "../../render/steps.ts";
 import type { AttributeValues } from "../../render/tag-types.ts";
-import { isPlainObject } from "../coerce.ts";
+import { asTraced, Traced } from "../../render/traced.ts";
+import { isPlainObject, nameText } from "../coerce.ts";
 
 const attributes = {
-  items: { type: "any", description: "Any iterable, async too; an object or Map; or text with commas." },
+  items: { type: "any", traced: true, description: "Any iterable, async too; an object or Map; or text with commas." },
   var: { variable: true, literal: true, description: "A page variable for the item." },
   varStatus: {
     variable: true,
@@ -43,13 +44,18 @@ function loop(
 ): MaybePromise<void> {
   const { var: name, varStatus, begin = 0, end = Infinity, step = 1 } = values;
   const { variables } = page;
+  const tracer = asTraced(values.items).isFromRequest ? page.host?.tracer : undefined;
+  const set = (variable: string, value: unknown): void => {
+    variables.set(variable, value);
+    tracer?.setOrigin(variable, new Traced(value, [{ text: nameText(value), from: "request" }]));
+  };
   let index = firstIndex - 1;
   let count = 0;
   let ahead: { current: unknown; index: number } | undefined;
   const publish = (item: typeof ahead, last: boolean): true => {
-    if (name !== undefined) variables.set(name, item?.current);
+    if (name !== undefined) set(name, item?.current);
     if (varStatus !== undefined)
-      variables.set(varStatus, { ...item, count: ++count, first: count === 1, last, begin, end, step });
+      set(varStatus, { ...item, count: ++count, first: count === 1, last, begin, end, step });
     return true;
   };
   // An item that is passed over takes a turn of the loop too, so that any number of them needs no recursion.
@@ -87,14 +93,21 @@ export const forEachTag = defineTag({
         if (!Number.isInteger(begin) || begin < 0 || !Number.isInteger(step) || step < 1) {
           throw site.error("needs a begin of 0 or more and a step of 1 or more.");
         }
-        const items = site.has("items") || end === undefined ? itemsOf(values.items) : counting(begin);
-        const outer = names.map((name) => ({ name, had: page.variables.has(name), value: page.variables.get(name) }));
+        const items =
+          site.has("items") || end === undefined ? itemsOf(asTraced(values.items).value ?? undefined) : counting(begin);
+        const outer = names.map((name) => ({
+          name,
+          had: page.variables.has(name),
+          value: page.variables.get(name),
+          origin: page.host?.tracer.originOf(name),
+        }));
         const close = (): void => void Promise.resolve(items.return?.()).catch(ignore);
         return always(
           () => page.output.guard(close, () => loop(page, items, site.has("items") ? 0 : begin, values, body)),
           () => {
             close();
-            for (const { name, had, value } of outer) {
+            for (const { name, had, value, origin } of outer) {
+              page.host?.tracer.setOrigin(name, origin);
               if (had) page.variables.set(name, value);
               else page.variables.delete(name);
             }

@@ -4,12 +4,13 @@ import { Raw } from "../../render/fragment.ts";
 import type { Host } from "../../render/host.ts";
 import { capturing } from "../../render/layout.ts";
 import type { Origin } from "../../render/tag-site.ts";
+import { asTraced } from "../../render/traced.ts";
 
 export const importTag = defineTag({
   name: "import",
   description: "Renders another page, or prints a file or URL as it is.",
   attributes: {
-    url: { required: true, description: "A page or file under the root, or a URL on an allowed host." },
+    url: { required: true, traced: true, description: "A page or file under the root, or a URL on an allowed host." },
     var: { variable: true, literal: true, description: "A page variable to set, in place of printing." },
     charEncoding: { description: "The encoding of a file or URL." },
   },
@@ -19,7 +20,11 @@ export const importTag = defineTag({
     const print = site.has("var") ? undefined : layout.valuePrinter(undefined, site.origin);
     layout.add(
       site.withValues(async (page, { url, var: variable = "", charEncoding }) => {
-        const imported = await (page.host as Host).import(url, site.origin as Origin, charEncoding);
+        const reading = new AbortController();
+        const imported = await page.output.guard(
+          (error) => reading.abort(error),
+          () => (page.host as Host).import(asTraced(url), site.origin as Origin, charEncoding, reading.signal),
+        );
         if (typeof imported === "string")
           return print ? print(page, new Raw(imported)) : void page.variables.set(variable, imported);
         const { name, fragment } = imported;

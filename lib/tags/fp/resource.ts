@@ -4,7 +4,9 @@ import { bindPath } from "../../path/bind.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import type { Host } from "../../render/host.ts";
 import { capturing } from "../../render/layout.ts";
+import type { Origin } from "../../render/tag-site.ts";
 import type { Tag } from "../../render/tag-types.ts";
+import { trimTraced } from "../../render/traced.ts";
 import { childTags, interleaving, PART_OF_PARENT } from "../page-body.ts";
 import { flagging, WRITE_MODES } from "./form.ts";
 
@@ -25,17 +27,21 @@ export const resourceTag = defineTag({
     const [file, node, mode] = PARTS.map(
       (name) => children.find(({ definition }) => definition.name === name)?.content ?? [],
     );
-    const [fileOf, nodeOf, modeOf] = [capturing(file), interleaving(node), capturing(mode)];
+    const [fileOf, nodeOf, modeOf] = [interleaving(file), interleaving(node), capturing(mode)];
     layout.add(
       site.withValues((page, { id }) =>
         flagging(page, site, async (form) => {
           form.resources.set(id, null);
-          const name = (await fileOf(page)).trim();
+          const host = page.host as Host;
+          const traced = trimTraced(await host.tracer.body(() => fileOf(page)));
+          const name = traced.value;
           const { literals, values } = await nodeOf(page);
           const wanted = (await modeOf(page)).trim() || "replace";
           if (!WRITE_MODES.includes(wanted))
             throw editError(`"${brief(wanted)}" is no mode. Use ${WRITE_MODES.join(", ")}.`);
-          const path = (page.host as Host).fence.file(name, site.origin?.folder);
+          const { folder } = site.origin as Origin;
+          host.checkName(traced, folder);
+          const path = host.fence.file(name, folder);
           form.resources.set(id, await form.open(path, name, bindPath(literals, values), wanted));
         }),
       ),

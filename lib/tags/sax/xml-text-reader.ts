@@ -10,17 +10,18 @@ import type { PageState, Step } from "../../render/page.ts";
 import { repeat } from "../../render/steps.ts";
 import type { TagSite } from "../../render/tag-site.ts";
 import type { AttributeValues, Typed } from "../../render/tag-types.ts";
+import { asTraced, type Traced } from "../../render/traced.ts";
 import type { XmlElement } from "../../tree/element.ts";
 import { bindingsOf, NO_BINDINGS, recordPlan } from "../../tree/plans.ts";
 import { replay } from "../../tree/replay.ts";
 import { select } from "../../tree/select.ts";
-import { atTag, checkPath, fenced } from "../origin.ts";
+import { checkPath, fenced, fencedFile } from "../origin.ts";
 import { allNodes, ElementLoop, recordLoop, windowed } from "./loops.ts";
 
 type Option<Name extends keyof ReaderOptions, Type> = { type: Type; description: string } & Typed<ReaderOptions[Name]>;
 
 const attributes = {
-  xmlData: { type: "any", description: "The source: a path or URL, or any source from code." } as {
+  xmlData: { type: "any", traced: true, description: "The source: a path or URL, or any source from code." } as {
     type: "any";
   } & Typed<XmlSource>,
   xmlString: { description: "The XML itself, in place of xmlData." },
@@ -33,7 +34,10 @@ const attributes = {
   mode: { values: MODES, description: "How strictly to read." },
   encoding: { description: "Overrides the detected encoding." },
   xmlns: { type: "boolean", description: "With false, namespaces are not processed." },
-  baseUrl: { type: "any", description: "Where a string or stream counts as lying." } as Option<"baseUrl", "any">,
+  baseUrl: { type: "any", traced: true, description: "Where a string or stream counts as lying." } as Option<
+    "baseUrl",
+    "any"
+  >,
   namespaces: { type: "any", description: "Prefixes for paths." } as Option<"namespaces", "any">,
   variables: { type: "any", description: "Values for variables in paths." } as Option<"variables", "any">,
   limits: { type: "any", description: "Changes the reader's limits." } as Option<"limits", "any">,
@@ -53,8 +57,9 @@ function optionsOf(page: PageState, { origin }: Site, values: Values): ReaderOpt
   const { host } = page;
   if (!host) return values;
   const options = { ...values, onWarning: values.onWarning ?? host.warn.bind(host) };
-  if (!origin || values.baseUrl === undefined) return options;
-  return { ...options, baseUrl: atTag(origin, () => host.fence.file(String(values.baseUrl), origin.folder)) };
+  if (!origin) return options;
+  const baseUrl = asTraced(values.baseUrl);
+  return { ...options, baseUrl: (baseUrl.value ?? undefined) && fencedFile(baseUrl.asText(String), host, origin) };
 }
 
 function outerRecord(page: PageState, site: Site): XmlElement {
@@ -65,8 +70,9 @@ function outerRecord(page: PageState, site: Site): XmlElement {
 function open(page: PageState, site: Site, values: Values): Parser {
   if (!site.has("xmlData") && !site.has("xmlString")) return replay(outerRecord(page, site));
   const { xmlData, xmlString } = values;
-  const source = xmlString === undefined ? xmlData : { xmlString };
-  if (source === undefined) throw site.error("has no source: its xmlData or xmlString gave null.");
+  const source = asTraced(xmlString === undefined ? xmlData : { xmlString }) as Traced<XmlSource>;
+  if (source.value === undefined || source.value === null)
+    throw site.error("has no source: its xmlData or xmlString gave null.");
   return new Parser(fenced(source, page, site.origin), optionsOf(page, site, values));
 }
 

@@ -1,0 +1,41 @@
+import { capitalize } from "./strings.ts";
+
+/** A reader option, such as `mode` or `limits.depth`, with the value that it should get. */
+export interface Setting {
+  option: string;
+  value?: string | boolean;
+}
+
+/** One way to solve a problem, as the start of a sentence in small letters. A setting follows its `lead`. */
+export type Remedy = string | (Setting & { lead: string });
+
+/** An error's cause and remedies as data. The library, the command and forms each put it in their own words. */
+export interface Explanation {
+  /** Without a full stop at its end. */
+  problem: string;
+  /** Any one of them is enough. */
+  remedies: Remedy[];
+}
+
+/** Names a setting as its reader would write it, or gives `undefined` if that reader cannot change it. */
+export type NameSetting = (setting: Setting) => string | undefined;
+
+export function explain(problem: string, ...remedies: Remedy[]): Explanation {
+  return { problem, remedies };
+}
+
+export const readWithMode = (value: string): Remedy => ({ lead: "read with", option: "mode", value });
+
+const asOption: NameSetting = ({ option, value }) =>
+  value === undefined ? option : typeof value === "string" ? `${option} "${value}"` : `${option}: ${value}`;
+
+/** The problem and its remedies as sentences. */
+export function describe({ problem, remedies }: Explanation, nameSetting = asOption): string {
+  const ways = remedies.flatMap((remedy) => {
+    if (typeof remedy === "string") return remedy;
+    const name = nameSetting(remedy);
+    return name === undefined ? [] : `${remedy.lead} ${name}`;
+  });
+  if (ways.length > 1) ways.push(`or ${ways.pop()}`);
+  return ways.length === 0 ? `${problem}.` : `${problem}. ${capitalize(ways.join(", "))}.`;
+}

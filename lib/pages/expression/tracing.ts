@@ -1,0 +1,39 @@
+// Evaluates expressions so that the origin of their values is known.
+import { after, type MaybePromise } from "../../base/maybe-promise.ts";
+import { textOf } from "../../render/escape.ts";
+import type { Host } from "../../render/host.ts";
+import type { PageState } from "../../render/page.ts";
+import { type Segment, Traced } from "../../render/traced.ts";
+import { nameText } from "../../tags/coerce.ts";
+
+type Evaluate = (page: PageState) => unknown;
+
+const trace = (page: PageState, evaluate: Evaluate, text = nameText): MaybePromise<Traced> =>
+  (page.host as Host).tracer.expression(() => evaluate(page), text);
+
+/** Gives an attribute's value as a `Traced`. Unless `keepsValue`, that is always text. */
+export function tracedAttribute(literals: string[], parts: Evaluate[], keepsValue: boolean): Evaluate {
+  if (keepsValue && parts.length === 1 && literals.join("") === "") return (page) => trace(page, parts[0]);
+  // One after another, since the tracer follows one expression at a time.
+  const from = (page: PageState, at: number, segments: Segment[]): MaybePromise<Traced> => {
+    segments.push({ text: literals[at], from: "author" });
+    if (at === parts.length) return new Traced(segments.map(({ text }) => text).join(""), segments);
+    return after(trace(page, parts[at]), (part) => from(page, at + 1, [...segments, ...part.asText(textOf).segments]));
+  };
+  return (page) => from(page, 0, []);
+}
+
+/** An expression that also tells a traced body around it where its value is from. */
+export function tracedInBody(evaluate: Evaluate): Evaluate {
+  const printed = (value: unknown): string => (Array.isArray(value) ? String(value) : nameText(value));
+  return (page) =>
+    page.host?.tracer.isInBody ? after(trace(page, evaluate, printed), ({ value }) => value) : evaluate(page);
+}
+
+/** Evaluates a file name that is passed to a tool, and throws if a value makes it leave its place. */
+export function checkedName(page: PageState, evaluate: Evaluate): unknown {
+  return after(trace(page, evaluate), (name) => {
+    page.host?.checkName(name.asText(textOf), "");
+    return name.value;
+  });
+}

@@ -1,0 +1,86 @@
+import { after, always, type MaybePromise } from "../base/maybe-promise.ts";
+import { type Segment, Traced } from "./traced.ts";
+
+/** What an expression's value was made of. */
+interface Sources {
+  isFromRequest: boolean;
+  variables: Traced[];
+}
+
+/**
+ * Follows values from the request through expressions and variables during one render. Only what flows into a value
+ * counts: a test or a key merely chooses among other values.
+ */
+export class Tracer {
+  private readonly variables = new Map<string, Traced>();
+  private sources: Sources | undefined = undefined;
+  private printed: Traced[] | undefined = undefined;
+
+  /** Whether a body is being traced, so that each expression in it must go through `expression`. */
+  get isInBody(): boolean {
+    return this.printed !== undefined;
+  }
+
+  readRequest(): void {
+    if (this.sources) this.sources.isFromRequest = true;
+  }
+
+  readVariable(name: string, value: unknown): void {
+    const known = this.sources && this.variables.get(name);
+    // A tag that knows nothing of tracing may have set the variable since.
+    if (known && Object.is(known.value, value)) this.sources?.variables.push(known);
+  }
+
+  originOf(name: string): Traced | undefined {
+    return this.variables.get(name);
+  }
+
+  setOrigin(name: string, origin: Traced | undefined): void {
+    if (origin) this.variables.set(name, origin);
+    else this.variables.delete(name);
+  }
+
+  /** Evaluates one expression. `textOf` gives a value's text where it is needed. */
+  expression(evaluate: () => unknown, textOf: (value: unknown) => string): MaybePromise<Traced> {
+    const sources: Sources = { isFromRequest: false, variables: [] };
+    const outer = this.sources;
+    this.sources = sources;
+    const result = always(evaluate, () => {
+      this.sources = outer;
+    });
+    return after(result, (value) => {
+      const { variables } = sources;
+      const isFromRequest = sources.isFromRequest || variables.some((one) => one.isFromRequest);
+      const isCopy = !sources.isFromRequest && variables.length === 1 && Object.is(variables[0].value, value);
+      const from = isFromRequest ? "request" : "application";
+      const traced = isCopy ? variables[0] : new Traced(value, [{ text: textOf(value), from }]);
+      this.printed?.push(traced);
+      return traced;
+    });
+  }
+
+  /** Runs a body that gives the author's text and, apart from it, the values between. */
+  body(run: () => MaybePromise<{ literals: string[]; values: string[] }>): MaybePromise<Traced<string>> {
+    const printed: Traced[] = [];
+    const outer = this.printed;
+    this.printed = printed;
+    const result = always(run, () => {
+      this.printed = outer;
+    });
+    return after(result, ({ literals, values }) => {
+      const byText = new Map<string, Traced>();
+      for (const one of printed) if (one.isFromRequest || !byText.has(String(one))) byText.set(String(one), one);
+      // A tag may have changed a value before printing it, or printed it unescaped as if the author had written it.
+      const strays = [...byText].filter(([text, one]) => one.isFromRequest && text !== "" && !values.includes(text));
+      const segments = literals.flatMap((literal, at): Segment[] => [
+        { text: literal, from: strays.some(([text]) => literal.includes(text)) ? "request" : "author" },
+        ...(at === values.length
+          ? []
+          : (byText.get(values[at])?.segments ?? [
+              { text: values[at], from: strays.length > 0 ? "request" : "application" },
+            ])),
+      ]);
+      return new Traced(segments.map(({ text }) => text).join(""), segments);
+    });
+  }
+}

@@ -1,0 +1,151 @@
+import assert from "node:assert/strict";
+import { readFileSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { Engine } from "../../lib/pages/index.ts";
+import { XmlTool } from "../../lib/tools/index.ts";
+import { resource, write } from "../support/forms.ts";
+import { folderWith, recordingLogger, serve } from "../support/world.ts";
+
+const FILES = {
+  "data/a.xml": "<r>open</r>",
+  "data/sub/b.xml": "<r>deeper</r>",
+  "data/.draft.xml": "<r>SECRET</r>",
+  "other.xml": "<r>SECRET</r>",
+  "WEB-INF/users.xml": "<r>SECRET</r>",
+  "WEB-INF/lists/a.xml": "<r>listed</r>",
+  "WEB-INF/view.jsp": "SECRET",
+  "META-INF/context.xml": "<r>SECRET</r>",
+  ".git/config.xml": "<r>SECRET</r>",
+  "source.jsp": "<r>SECRET</r>",
+  "part.jspf": "<r>SECRET</r>",
+  "parts/a.jsp": "${1 + 1}",
+};
+
+function siteWith(page, { files = {}, variables = {}, ...options } = {}) {
+  const root = folderWith({ ...FILES, ...files, "index.jsp": page });
+  symlinkSync("../WEB-INF/users.xml", join(root, "data/link.xml"));
+  symlinkSync("WEB-INF/lists", join(root, "lists"));
+  const logger = recordingLogger();
+  const tools = [{ tool: XmlTool, properties: { safeMode: false } }];
+  const engine = new Engine({ root, logger, tools, ...options });
+  async function ask(f, init = {}, path = "/") {
+    const headers = { "x-file": encodeURI(f) };
+    const request = new Request(`http://site.test${path}?${new URLSearchParams({ f })}`, { headers, ...init });
+    return (await engine.fetch(request, { variables })).text();
+  }
+  return { root, logger, ask };
+}
+
+const reading = (name) => `<sax:XMLTextReader xmlData="${name}"><sax:getValue/></sax:XMLTextReader>`;
+
+const OPENERS = {
+  XMLTextReader: reading,
+  "c:import": (name) => `<c:import url="${name}"/>`,
+  "fp:resource": (name) => `${resource("r", `\n ${name} `, ".")}<fp:read from="r" select="."/>`,
+};
+
+const WAYS = {
+  "a parameter": (open) => open("${param.f}"),
+  paramValues: (open) => open("${paramValues.f[0]}"),
+  "a header": (open) => open("${header['x-file']}"),
+  "a method": (open) => open("${''.concat(param.f.trim())}"),
+  "a branch": (open) => open("${empty param.f ? 'data/a.xml' : param.f}"),
+  "c:set": (open) => `<c:set var="a" value="\${param.f}"/><c:set var="b" value="\${a}"/>${open("${b}")}`,
+  "the body of c:set": (open) => `<c:set var="a"><c:if test="true">\${param.f}</c:if></c:set>${open("${a}")}`,
+  "c:out in c:set": (open) => `<c:set var="a"><c:out value="\${param.f}" escape="none"/></c:set>${open("./${a}")}`,
+  "c:forEach": (open) => `<c:forEach var="a" items="\${param.f}">${open("${a}")}</c:forEach>`,
+  "a loop's status": (open) => `<c:forEach varStatus="s" items="\${paramValues.f}">${open("${s.current}")}</c:forEach>`,
+};
+
+const PRIVATE = [
+  "WEB-INF/users.xml",
+  "/data/../WEB-INF//users.xml",
+  "META-INF/context.xml",
+  ".git/config.xml",
+  "data/.draft.xml",
+  "data/link.xml",
+  "x:/../source.jsp",
+  "source.jsp/.",
+];
+
+for (const [opener, open] of Object.entries(OPENERS)) {
+  for (const [way, pageOf] of Object.entries(WAYS)) {
+    test(`${opener} opens no private file that comes from the request through ${way}`, async () => {
+      const { root, ask } = siteWith(pageOf(open));
+      assert.match(await ask("data/a.xml"), /open/);
+      const sources = opener === "c:import" ? PRIVATE.slice(0, -1) : [...PRIVATE, "source.jsp", "part.jspf"];
+      for (const name of [...sources, `file://${root}/other.xml`, `FILE:${root}/source.jsp#`]) {
+        assert.doesNotMatch(await ask(name), /SECRET/, name);
+      }
+    });
+  }
+
+  test(`${opener} keeps any value in the folder that the author wrote`, async () => {
+    for (const page of [open("data/${param.f}.xml"), `<c:set var="n" value="data/\${param.f}.xml"/>${open("${n}")}`]) {
+      const { ask } = siteWith(page);
+      assert.match(await ask("sub/b"), /deeper/);
+      assert.match(await ask("sub/../a"), /open/);
+      for (const name of ["../other", "sub/../../other", "..\\other"]) assert.doesNotMatch(await ask(name), /SECRET/);
+    }
+    assert.doesNotMatch(await siteWith(open("data/${own}"), { variables: { own: "../other.xml" } }).ask(""), /SECRET/);
+  });
+
+  test(`${opener} opens a private file that the author or the application names`, async () => {
+    const variables = { folder: "WEB-INF/lists", names: { a: "WEB-INF/lists/a.xml" } };
+    for (const page of [
+      open("WEB-INF/lists/${param.f}.xml"),
+      open("lists/${param.f}.xml"),
+      open("${folder}/${param.f}.xml"),
+      open("${names[param.f]}"),
+      open("${param.f == 'a' ? 'WEB-INF/lists/a.xml' : param.f}"),
+      `<c:set var="n">WEB-INF/lists/\${param.f}.xml</c:set>${open("${n}")}`,
+      `<c:set var="n" value="\${param.f}"/><c:set var="n" value="WEB-INF/lists/a.xml"/>${open("${n}")}`,
+      `<c:set var="n" value="\${names.a}"/><c:forEach var="n" items="\${param.f}"/>${open("${n}")}`,
+    ]) {
+      assert.match(await siteWith(page, { variables }).ask("a"), /listed/, page);
+    }
+    assert.doesNotMatch(await siteWith(open("${folder}/${param.f}.xml"), { variables }).ask("../users"), /SECRET/);
+  });
+}
+
+test("a tool that reads a file obeys the same rules", async () => {
+  for (const method of ["read", "fetch"]) {
+    const { ask } = siteWith(`\${xml.${method}(param.f).text}`);
+    assert.equal(await ask("data/a.xml"), "open");
+    for (const name of PRIVATE) assert.doesNotMatch(await ask(name), /SECRET/, name);
+  }
+});
+
+test("the refusal is the same whether or not a private file exists", async () => {
+  const { ask, logger } = siteWith(reading("${param.f}"));
+  await ask("WEB-INF/users.xml");
+  await ask("WEB-INF/other.xml");
+  assert.match(logger.lines[0], /index.jsp:1:1: "WEB-INF\/users.xml" is not opened: .* in WEB-INF/);
+  assert.equal(logger.lines[1], logger.lines[0].replace("users", "other"));
+});
+
+test("a value may choose a page to import, but no private one", async () => {
+  assert.equal(await siteWith('<c:import url="parts/${param.f}.jsp"/>').ask("a"), "2");
+  assert.doesNotMatch(await siteWith('<c:import url="${param.f}.jsp"/>').ask("WEB-INF/view"), /SECRET/);
+  const files = { "WEB-INF/tabs/frame.jsp": '<c:import url="${param.f}.jsp"/>', "WEB-INF/tabs/one.jsp": "one" };
+  const { ask } = siteWith('<c:import url="WEB-INF/tabs/frame.jsp"/>', { files });
+  assert.equal(await ask("one"), "one");
+  assert.doesNotMatch(await ask("../view"), /SECRET/);
+});
+
+test("a value may be a URL on an allowed host", async (t) => {
+  const origin = await serve(t, (_, response) => response.end("<r>far</r>"));
+  const { ask } = siteWith(reading("${param.f}"), { allowHosts: [new URL(origin).host] });
+  assert.equal(await ask(`${origin}/.well-known/WEB-INF/a.jsp`), "far");
+});
+
+test("a form writes no page, include, dot file or configuration, whoever names it", async () => {
+  const files = { "top.html": "<r>SECRET</r>", "WEB-INF/tools.xml": "<r>SECRET</r>" };
+  for (const name of ["source.jsp", "part.jspf", "top.html", "data/.draft.xml", "WEB-INF/tools.xml"]) {
+    const page = `<%@ include file="top.html" %>${resource("r", name, ".")}${write(".", "new")}`;
+    const { root, ask } = siteWith(page, { files });
+    assert.match(await ask("", { method: "POST" }), /a form never writes/, name);
+    assert.equal(readFileSync(join(root, name), "utf8"), "<r>SECRET</r>");
+  }
+});
