@@ -1,10 +1,40 @@
-import { quoteLiteral } from "./syntax.ts";
+import { isName, isQualifiedName, NAME_TOKEN, NAME_WITHOUT_COLON } from "../base/characters.ts";
+import { brief } from "../base/excerpt.ts";
+import { pathError, quoteLiteral } from "./syntax.ts";
 
 const NUMBER = /^-?\d+(\.\d+)?$/;
+const NAME_CHARACTER = new RegExp(`^${NAME_TOKEN}$`, "u");
+const HOLDS_NAME = new RegExp(NAME_WITHOUT_COLON, "u");
+const BEFORE_NAME = /[@/:$|}]$/;
+const BEFORE_OPERAND = /[\s[(,=<>+*-]$/;
+
+/** The name characters with which a path ends. Digits, dots and hyphens are among them. */
+function lastWord(path: string): string {
+  const characters = [...path];
+  return characters.slice(characters.findLastIndex((one) => !NAME_CHARACTER.test(one)) + 1).join("");
+}
+
+/** A value outside quotes in a test: one name, the rest of a name or number, or a literal. `next` is the text after it. */
+function inTest(path: string, value: string, next: string): string {
+  const onlyIf = (fits: boolean, wanted: string): string => {
+    if (fits) return value;
+    throw pathError(path + value, path.length, `Expected ${wanted}, but the value is "${brief(value)}".`);
+  };
+  if (path.lastIndexOf("{") > path.lastIndexOf("}") && /\{[^'"]*$/.test(path))
+    return onlyIf(!value.includes("}"), "a namespace URI");
+  if (BEFORE_NAME.test(path.trimEnd()))
+    return onlyIf(isQualifiedName(value) || (value === "" && (next === "" || isQualifiedName(next[0]))), "one name");
+  const word = lastWord(path);
+  if (HOLDS_NAME.test(word)) return onlyIf(isName(`x${value}`) && !value.includes(":"), "the rest of one name");
+  if (/[\d.]$/.test(word)) return onlyIf(/^\d*(\.\d+)?$/.test(value), "digits");
+  if (value === "" && !BEFORE_OPERAND.test(path)) return "";
+  return NUMBER.test(value) ? value : quoteLiteral(value);
+}
 
 /**
  * Joins the literal parts of a path with the values between them. A value inside quotes, or one that stands alone in
- * a test, becomes a literal, so that nothing in it can change the query. Any other value is part of the path itself.
+ * a test, becomes a literal. Where a test needs a name, the value must be one. So nothing in such a value can change
+ * the query. Any other value is part of the path itself.
  */
 export function bindPath(literals: readonly string[], values: readonly string[]): string {
   let path = "";
@@ -25,8 +55,7 @@ export function bindPath(literals: readonly string[], values: readonly string[])
     }
     const value = values[at] ?? "";
     if (quote !== "") quoted += value;
-    else if (at < values.length && brackets > 0 && /[\s[(,=<>+*-]$/.test(path))
-      path += NUMBER.test(value) ? value : quoteLiteral(value);
+    else if (at < values.length && brackets > 0) path += inTest(path, value, literals[at + 1] ?? "");
     else path += value;
   }
   return path + quote + quoted.replaceAll(quote, "");
