@@ -14,7 +14,8 @@ export function contextOf(contentType: string): Context {
   if (/(html|svg)\+xml/.test(type)) return withChanges(startOf("html"), { isXhtml: true });
   if (type.includes("html")) return startOf("html");
   if (/(java|ecma)script$|\/css$/.test(type)) {
-    return withChanges(startOf("html"), { element: type.endsWith("css") ? "style" : "script", role: "code" });
+    const element = type.endsWith("css") ? "style" : "script";
+    return withChanges(startOf("html"), { element, role: "code", section: "file" });
   }
   return startOf(/(xml|json|csv)$/.exec(type)?.[1] ?? "none");
 }

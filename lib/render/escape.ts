@@ -1,6 +1,16 @@
-import { allowedInXml, unicodeEscape } from "../base/characters.ts";
+import { allowedInXml } from "../base/characters.ts";
+import { type Place, XmlError } from "../base/errors.ts";
 import { csvCell, guardFormula } from "../records/cells.ts";
-import { type Context, describeContext, type Escape, isMarkup } from "./context.ts";
+import { type Context, describeContext, type Escape, isMarkup, isStyleSheet } from "./context.ts";
+import {
+  insideQuotes,
+  isJsonScalar,
+  isPlainCss,
+  json,
+  jsonAnywhere,
+  jsonInCode,
+  placeInCode,
+} from "./escaping/code.ts";
 
 export type Escaper = (value: unknown) => string;
 type TextEscaper = (text: string) => string;
@@ -34,77 +44,85 @@ const url: TextEscaper = (text) => percentEncode(text).replaceAll("'", "%27");
 /** It stands on both sides of a marked value, which is JSON and so cannot hold it. */
 export const VALUE_MARK = "\0";
 
-const json: Escaper = (value) => JSON.stringify(value) ?? "null";
-/** Also without what could end a script, or run if the value were put in quotes by mistake. */
-const jsonInCode: Escaper = (value) => json(value).replace(/[<>&'`()=$;%\u2028\u2029]/g, unicodeEscape);
-const insideCodeString: Escaper = (value) => textOf(value).replace(/[^\w ,]/g, unicodeEscape);
-
-const RUNS_CODE = ["javascript", "vbscript", "livescript", "data", "blob", "filesystem"];
-const HARMLESS = /^(https?:|mailto:|tel:|data:image\/(png|gif|jpe?g|webp|avif|bmp)[;,])/;
-
-/** Browsers pass over control characters and space in a scheme. */
-const tidy = (text: string): string => text.replace(/[\0- ]/g, "").toLowerCase();
-
-/** Whether this text, alone or as the rest of a scheme, could make a URL that runs code. */
-export function mayRunCode(text: string, isWhole: boolean): boolean {
-  const colon = text.indexOf(":");
-  if (colon < 0) return false;
-  const scheme = tidy(text.slice(0, colon));
-  if (HARMLESS.test(scheme + tidy(text.slice(colon, colon + 4096)))) return false;
-  return RUNS_CODE.some((known) => (isWhole ? known === scheme : known.endsWith(scheme)));
-}
-
-function forMarkup({ mode, kind, quote, role, begun, isXhtml }: Context): TextEscaper {
-  if (kind === "cdata" && (mode === "xml" || isXhtml)) return cdata;
+/** Escapes text for its place in markup. What the text means there is not considered. */
+export function markupEscaper({ mode, kind, quote, section, isXhtml }: Context): TextEscaper {
+  if ((kind === "cdata" || section === "cdata") && (mode === "xml" || isXhtml)) return cdata;
   if (mode === "xml") {
     const inner = kind === "attribute" ? xmlValue : kind === "comment" ? comment : xmlText;
     return (text) => inner(allowedInXml(text));
   }
   const forHtml = kind === "comment" ? comment : kind === "attribute" && quote === "" ? unquoted : html;
-  const inner: TextEscaper = isXhtml ? (text) => forHtml(allowedInXml(text)) : forHtml;
-  if (role !== "scheme") return inner;
-  return (text) => (mayRunCode(text, begun === "no") ? "#unsafe-url" : inner(text));
+  return isXhtml ? (text) => forHtml(allowedInXml(text)) : forHtml;
 }
 
-function alone(wanted: Escape, inString: boolean): Escaper {
+function alone(wanted: Escape, inString = false): Escaper {
   if (wanted === "json") return inString ? (value) => json(textOf(value)).slice(1, -1) : json;
-  const csv: TextEscaper = (text) =>
-    inString ? guardFormula(text).replaceAll('"', '""') : csvCell(guardFormula(text));
+  const csv: TextEscaper = (text) => csvCell(guardFormula(text));
   const escaper = { html, xml: (text: string) => xmlValue(allowedInXml(text)), csv, url, none: same }[wanted];
   return (value) => escaper(textOf(value));
 }
 
+const refusalIn = (context: Context): string =>
+  `A value is refused inside ${describeContext(context)}, where escaping cannot make text safe. ` +
+  'Print it with escape "json", or with "none" if you trust it.';
+
 /** Why a value may not stand in this context with this escape, if it may not. */
 export function refusalOf(context: Context, wanted: Escape | undefined): string | undefined {
-  if (wanted === "none" || (context.role !== "code" && context.kind !== "tag")) return undefined;
-  if (wanted === "json" && context.attribute !== "srcdoc") return undefined;
-  return (
-    `A value is refused inside ${describeContext(context)}, where escaping cannot make text safe. ` +
-    'Print it with escape "json", or with "none" if you trust it.'
-  );
+  const { mode, kind, role, attribute } = context;
+  if (wanted === "none" || (role !== "code" && kind !== "tag")) return undefined;
+  // XML is often read by programs that run nothing, so there the value decides.
+  const isAllowed = wanted === "json" || (mode === "xml" && role === "code");
+  return isAllowed && attribute !== "srcdoc" ? undefined : refusalIn(context);
 }
 
-/** The function that makes a value safe for a context that does not refuse it. */
-export function escaperFor(context: Context, wanted: Escape | undefined): Escaper {
+function forCode(context: Context): Escaper {
+  const place = placeInCode(context);
+  return place === "code" ? jsonInCode : place === "quoted" ? (value) => insideQuotes(textOf(value)) : jsonAnywhere;
+}
+
+/** For code in an XML document, where a value needs no `escape`. */
+function textForCode(context: Context, place: Place | undefined): TextEscaper {
+  if (isStyleSheet(context)) {
+    return (text) => {
+      if (isPlainCss(text)) return text;
+      throw new XmlError("UNSAFE_CONTEXT", refusalIn(context), place);
+    };
+  }
+  const code = forCode(context);
+  const isQuoted = placeInCode(context) === "quoted";
+  return (text) => (isJsonScalar(text) || (isQuoted && /^[\p{L}\p{N} .,:@]*$/u.test(text)) ? text : code(text));
+}
+
+/** A value as it should read in markup or in a cell of CSV, before it is escaped for either. */
+export function unescapedFor({ mode, role }: Context, wanted: Escape | undefined): Escaper {
+  const isImplied = wanted === mode || (isMarkup(wanted) && isMarkup(mode)) || (wanted === "url" && role === "query");
+  const first = wanted === undefined || isImplied ? textOf : alone(wanted);
+  return role === "query" ? (value) => url(first(value)) : first;
+}
+
+/** The function that makes a value safe for a context that does not refuse it, if nothing around it is held back. */
+export function escaperFor(context: Context, wanted: Escape | undefined, place?: Place): Escaper {
   const { mode, kind, role, string } = context;
   if (wanted === "none") return textOf;
+  if (mode === "recorded") return alone(wanted ?? "none");
   if (mode === "marked") {
-    const first = alone(wanted ?? "none", false);
+    const first = alone(wanted ?? "none");
     return (value) => VALUE_MARK + JSON.stringify(first(value)) + VALUE_MARK;
   }
   if (!isMarkup(mode)) {
     const outer = alone(mode, string !== "");
     if (wanted === undefined || wanted === mode) return outer;
-    const first = alone(wanted, false);
+    const first = alone(wanted);
     return (value) => outer(first(value));
   }
   if (kind === "tag") return (value) => unquoted(jsonInCode(value));
-  const inner = forMarkup(context);
-  if (role === "code") {
-    const code = string === "" ? jsonInCode : insideCodeString;
-    return kind === "attribute" ? (value) => inner(code(value)) : code;
+  const inner = markupEscaper(context);
+  const first = unescapedFor(context, wanted);
+  if (role !== "code") return role === "query" ? first : (value) => inner(first(value));
+  if (wanted !== "json") {
+    const code = textForCode(context, place);
+    return (value) => inner(code(first(value)));
   }
-  const extra = isMarkup(wanted) || (wanted === "url" && role === "query") ? undefined : wanted;
-  const first = extra === undefined ? textOf : alone(extra, false);
-  return role === "query" ? (value) => url(first(value)) : (value) => inner(first(value));
+  const code = forCode(context);
+  return kind === "attribute" || mode === "xml" ? (value) => inner(code(value)) : code;
 }

@@ -2,14 +2,14 @@ import { type Place, XmlError } from "../base/errors.ts";
 import load from "../base/htmlparser2.cts";
 import { loadMarkupTokenizer } from "../base/markup-tokenizer.ts";
 import type { Context } from "./context.ts";
-import type { Layout } from "./layout.ts";
-import type { Page, Step } from "./page.ts";
+import type { Compiled, Layout } from "./layout.ts";
+import type { Page } from "./page.ts";
 
 /** A piece of a page: built once, and rendered any number of times, concurrently too. */
 export class Fragment {
   readonly #link: (layout: Layout) => void;
   /** @internal What it has been compiled to, for each context that it was rendered in. */
-  steps: Map<Context, Step> | undefined = undefined;
+  compiled: Map<Context, Compiled> | undefined = undefined;
 
   /** @internal */
   constructor(link: (layout: Layout) => void) {
@@ -35,6 +35,11 @@ export class Raw extends Fragment {
     readonly onlyAsText = false,
   ) {
     super((layout) => layout.value(() => this));
+  }
+
+  /** What it prints where the author has turned escaping off. */
+  get verbatim(): string {
+    return this.markup;
   }
 
   /** As a plain value. Markup without tags stands for the text that it spells. */

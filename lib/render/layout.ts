@@ -1,99 +1,40 @@
 import { type Place, XmlError } from "../base/errors.ts";
-import { after, isPromise } from "../base/maybe-promise.ts";
+import { after, always, type MaybePromise } from "../base/maybe-promise.ts";
 import {
+  areAlike,
+  betweenTags,
   type Context,
-  contextAfter,
   contextAfterValue,
   describeContext,
   type Escape,
+  eitherOf,
   isMarkup,
   type Mode,
   startOf,
+  withChanges,
 } from "./context.ts";
-import { type Escaper, escaperFor, mayRunCode, refusalOf, textOf } from "./escape.ts";
-import { type Content, Fragment, Raw } from "./fragment.ts";
+import { refusalOf } from "./escape.ts";
+import { beginning, continuing, endOfAttribute, release } from "./escaping/attribute-parts.ts";
+import { cellsOf } from "./escaping/csv-cells.ts";
+import { follow } from "./escaping/follow.ts";
+import { UNKNOWN } from "./escaping/script-readings.ts";
+import { Survey } from "./escaping/survey.ts";
+import { type Content, Fragment } from "./fragment.ts";
 import type { PageState, Printer, Step } from "./page.ts";
-import { type Part, repeat, sequence } from "./steps.ts";
+import { dropsFirstLineEnd, textPrinter, valuePrinter } from "./printers.ts";
+import { type Part, sequence } from "./steps.ts";
 
 /** Prints a string that is known to be one. */
 export type TextPrinter = (page: PageState, text: string | null) => void;
 
-/** HTML passes over a line end right after `<textarea>`. */
-const dropsFirstLineEnd = ({ kind, element, isXhtml }: Context): boolean =>
-  kind === "text" && element === "textarea" && !isXhtml;
-
-function textPrinter(context: Context, wanted: Escape | undefined, place: Place | undefined): Printer {
-  const refusal = refusalOf(context, wanted);
-  if (refusal !== undefined) {
-    return () => {
-      throw new XmlError("UNSAFE_CONTEXT", refusal, place);
-    };
-  }
-  const escaper: Escaper = escaperFor(context, wanted);
-  if (context.mode === "xml") {
-    return (page, value) => {
-      page.output.text += escaper(page.beforeXmlEscape ? page.beforeXmlEscape(textOf(value)) : value);
-    };
-  }
-  if (dropsFirstLineEnd(context)) {
-    return ({ output, valueStart }, value) => {
-      const text = escaper(value);
-      output.text += output.length === valueStart && /^[\r\n]/.test(text) ? `\n${text}` : text;
-    };
-  }
-  if (context.role !== "scheme") {
-    return (page, value) => {
-      const text = escaper(value);
-      page.output.text += text;
-    };
-  }
-  return (page, value) => {
-    page.scheme = textOf(value);
-    page.output.text += escaper(page.scheme);
-  };
-}
-
-/** Also prints what only a render can bring: promises, lists, and fragments, which are compiled on the spot. */
-function valuePrinter(context: Context, wanted: Escape | undefined, place: Place | undefined): Printer {
-  const printText = textPrinter(context, wanted, place);
-  const isJson = (wanted ?? context.mode) === "json";
-  const { kind, element, mode } = context;
-  const takesMarkup = wanted === "none" || (kind === "text" && element === "" && isMarkup(mode));
-  const print: Printer = (page, value) => {
-    if (typeof value !== "object" || value === null) return printText(page, value);
-    if (value instanceof Raw) {
-      if (value.onlyAsText && !takesMarkup) return printText(page, value.toString());
-      page.output.text += value.markup;
-      return undefined;
-    }
-    if (value instanceof Fragment) return compile(value, context)(page);
-    if (isPromise(value)) return after(value, (settled) => print(page, settled));
-    if (!Array.isArray(value) || (isJson && !value.some((item) => item instanceof Fragment)))
-      return printText(page, value);
-    const printItem =
-      context.begun === "no" && context.kind === "attribute"
-        ? valuePrinter(contextAfterValue(context), wanted, place)
-        : print;
-    let at = -1;
-    return repeat(
-      page,
-      () => ++at < value.length,
-      () => printItem(page, value[at]),
-    );
-  };
-  return print;
-}
-
 /** Turns fragments into steps, keeping track of where in the markup each will stand. */
 export class Layout {
   private parts: Part[] = [];
-  /** The letters with which the last literal ended, which may be the start of a URL's scheme. */
-  private letters = "";
-  private isAfterValue: boolean;
 
-  constructor(public context: Context) {
-    this.isAfterValue = context.begun === "maybe";
-  }
+  constructor(
+    public context: Context,
+    readonly survey = new Survey(),
+  ) {}
 
   add(step: Step): void {
     this.parts.push(step);
@@ -103,12 +44,18 @@ export class Layout {
   literal(text: string): void {
     const before = this.context;
     if (text === "") return;
-    if (this.isAfterValue) this.guardAfterValue(before, text);
-    this.parts.push(text);
-    this.context = contextAfter(before, text);
-    const { kind, quote, begun, role } = this.context;
-    this.isAfterValue = false;
-    this.letters = role === "scheme" ? (/[a-z]*$/i.exec(text.slice(-16))?.[0] ?? "") : "";
+    const { survey } = this;
+    const followed = follow(before, text);
+    survey.read(before, text, followed);
+    this.context = followed.context;
+    if (before.mode === "csv") {
+      this.add((page) => {
+        const cells = cellsOf(page);
+        cells.separator ??= survey.separator;
+        cells.literal(text);
+      });
+    } else this.markup(before, text, followed.lead);
+    const { kind, quote, begun } = this.context;
     const opensTextarea = dropsFirstLineEnd(this.context) && text.endsWith(">");
     if (opensTextarea || (kind === "attribute" && quote === "" && begun === "no")) {
       this.add((page) => {
@@ -125,7 +72,7 @@ export class Layout {
 
   /** A printer of any value for this place. Trusted markup may stand anywhere, so a refusal waits for the value. */
   valuePrinter(wanted?: Escape, place?: Place): Printer {
-    return valuePrinter(this.pass(), wanted, place);
+    return valuePrinter(this.pass(), wanted, place, compilePart);
   }
 
   check(wanted: Escape | undefined, place?: Place): void {
@@ -156,38 +103,42 @@ export class Layout {
 
   /** Lays out something that must end in the context in which it began. */
   balanced(what: string, layOut: () => void, place?: Place): void {
-    const start = describeContext(this.context);
+    const start = this.context;
     layOut();
-    const end = describeContext(this.context);
-    if (start === end) return;
+    if (areAlike(start, this.context)) return;
     throw new XmlError(
       "UNSAFE_CONTEXT",
-      `${what} begins in ${start} but ends in ${end}. Make it end where it began.`,
+      `${what} begins in ${describeContext(start)} but ends in ${describeContext(this.context)}. ` +
+        "Make it end where it began.",
       place,
     );
   }
 
   /** A body that runs any number of times, none included. */
   body(what: string, content: Content, place?: Place): Step {
-    const start = this.pass();
-    const inner = new Layout(contextAfterValue(start));
-    inner.balanced(what, () => inner.content(content), place);
-    // If the body may have begun a query, what follows is encoded as part of one, which is safe in any part.
-    if (inner.context.role === "query") this.context = inner.context;
-    return inner.finish();
+    this.pass();
+    for (let isFirst = true; ; isFirst = false) {
+      const start = this.context;
+      const inner = new Layout(start, this.survey);
+      inner.balanced(what, () => inner.content(content), place);
+      this.context = eitherOf(start, inner.context);
+      // A body that leaves a script in another state may also begin in that state, the next time that it runs.
+      if (this.context.readings.join() === start.readings.join()) return inner.finish();
+      if (!isFirst) this.context = withChanges(this.context, { readings: UNKNOWN });
+    }
   }
 
   /** Lays out bodies of which at most one runs, so that none is affected by another. */
   branches<T>(items: readonly T[], layOut: (item: T) => Step): Step[] {
     const start = this.context;
-    let end = start;
+    let end: Context | undefined;
     const steps = items.map((item) => {
       this.context = start;
       const step = layOut(item);
-      if (end.role !== "query") end = this.context;
+      end = eitherOf(end ?? this.context, this.context);
       return step;
     });
-    this.context = end;
+    this.context = end ?? start;
     return steps;
   }
 
@@ -199,12 +150,11 @@ export class Layout {
   private pass(): Context {
     const { context } = this;
     this.context = contextAfterValue(context);
-    this.isAfterValue = true;
     return context;
   }
 
   private effect(run: (page: PageState) => unknown): void {
-    const print = valuePrinter(contextAfterValue(this.pass()), undefined, undefined);
+    const print = valuePrinter(contextAfterValue(this.pass()), undefined, undefined, compilePart);
     const printIfFragment = (page: PageState, result: unknown): void | Promise<void> =>
       result instanceof Fragment ? print(page, result) : undefined;
     this.add((page) => {
@@ -214,37 +164,65 @@ export class Layout {
     });
   }
 
-  /** Two things that the literal after a value could turn that value into. */
-  private guardAfterValue({ quote, role, begun }: Context, text: string): void {
+  /** Adds text that leads from `before` to the current context. `lead` is its part in an attribute that it opens. */
+  private markup(before: Context, text: string, lead: string): void {
+    const end = before.syntax === "" ? 0 : endOfAttribute(before, text);
+    if (before.syntax !== "") this.add(continuing(end < 0 ? text : text.slice(0, end), end >= 0));
+    if (end < 0) return;
     // Nothing after `a=` would make the next attribute its value.
-    if (begun === "maybe" && quote === "" && /^\s/.test(text)) {
+    if (before.begun === "maybe" && before.quote === "" && /^\s/.test(text)) {
       this.add(({ output, valueStart }) => {
         if (output.length === valueStart) output.text += '""';
       });
     }
-    // The value would be the URL's scheme.
-    const rest = text.replace(/^([a-z]*)&(#|colon)/i, "$1:");
-    if (role === "scheme" && /^[a-z]*:/i.test(rest)) {
-      const { letters } = this;
-      this.add(({ output, scheme }) => {
-        if (mayRunCode(letters + scheme + rest, false)) output.text += "-unsafe-";
-      });
-    }
+    if (this.context.syntax === "") this.parts.push(text.slice(end));
+    else this.parts.push(text.slice(end, text.length - lead.length), beginning(this.context, lead, this.survey.tag));
   }
 }
 
-/** The step for a fragment in a context. It is worked out once. */
-export function compile(fragment: Fragment, context: Context): Step {
-  let step = fragment.steps?.get(context);
-  if (!step) {
+/** A fragment that has been laid out in one context. */
+export interface Compiled {
+  /** For use inside other output. */
+  part: Step;
+  /** For output of its own, at whose end nothing may be held back. */
+  whole: Step;
+}
+
+function asWhole(step: Step, context: Context, { scope }: Survey): Step {
+  if (!isMarkup(context.mode) && context.mode !== "csv") return step;
+  let anywhere: Context | undefined;
+  return (page) => {
+    const outer = page.held;
+    anywhere ??= betweenTags(context, { scope });
+    page.anywhere ??= anywhere;
+    page.held = undefined;
+    return always(
+      () => after(step(page), () => release(page)),
+      () => {
+        page.held = outer;
+      },
+    );
+  };
+}
+
+/** It is worked out once for each context. */
+function compiled(fragment: Fragment, context: Context): Compiled {
+  let steps = fragment.compiled?.get(context);
+  if (!steps) {
     const layout = new Layout(context);
     fragment.link(layout);
-    step = layout.finish();
-    fragment.steps ??= new Map();
-    fragment.steps.set(context, step);
+    const part = layout.finish();
+    steps = { part, whole: asWhole(part, context, layout.survey) };
+    fragment.compiled ??= new Map();
+    fragment.compiled.set(context, steps);
   }
-  return step;
+  return steps;
 }
+
+const compilePart = (fragment: Fragment, context: Context): Step => compiled(fragment, context).part;
+
+/** The step for a fragment that is the whole of some output, which starts in a context. */
+export const compile = (fragment: Fragment, context: Context): Step => compiled(fragment, context).whole;
 
 export function fragmentOf(content: Content): Fragment {
   return content instanceof Fragment ? content : new Fragment((layout) => layout.content(content));
@@ -254,4 +232,16 @@ export function fragmentOf(content: Content): Fragment {
 export function capturing(content: Content, mode: Mode = "none"): (page: PageState) => string | Promise<string> {
   const step = compile(fragmentOf(content), startOf(mode));
   return (page) => page.output.capture(() => step(page));
+}
+
+/** As `capturing`, for markup that will be printed in the page. It is escaped for the page's syntax and namespaces. */
+export function capturingMarkup(content: Content, mode: Mode): (page: PageState) => MaybePromise<string> {
+  const fragment = fragmentOf(content);
+  const start = startOf(mode);
+  // Laying it out now makes an unsafe place an error before anything runs.
+  compile(fragment, start);
+  return (page) => {
+    const step = compile(fragment, page.anywhere?.mode === mode ? page.anywhere : start);
+    return page.output.capture(() => step(page));
+  };
 }

@@ -1,6 +1,9 @@
 import type { MaybePromise } from "../base/maybe-promise.ts";
 import type { XmlNode } from "../reader/node.ts";
+import type { Context } from "./context.ts";
+import type { HeldText } from "./escaping/held-text.ts";
 import type { Host } from "./host.ts";
+import type { RecordedValue } from "./kept-markup.ts";
 import type { LoopNode } from "./loop-node.ts";
 import type { Output } from "./output.ts";
 
@@ -36,8 +39,12 @@ export class PageState implements Page {
   readonly importing: string[] = [];
   /** While set, the text of each value passes through it before it is escaped as XML. */
   beforeXmlEscape: ((text: string) => string) | undefined = undefined;
-  /** The last value printed where a URL's scheme may stand. */
-  scheme = "";
+  /** The attribute or the cell of CSV that is being printed, if it is held back. */
+  held: HeldText | undefined = undefined;
+  /** The values that the innermost capture in the mode `"recorded"` has printed. */
+  recorded: RecordedValue[] = [];
+  /** The context for markup that is kept in a variable, and so may be printed anywhere in the document. */
+  anywhere: Context | undefined = undefined;
 
   constructor(
     readonly output: Output,

@@ -1,0 +1,72 @@
+// Lays out the author's text so that attributes with a syntax of their own are held back while they are printed.
+import type { Context, Syntax } from "../context.ts";
+import { markupEscaper } from "../escape.ts";
+import type { PageState, Step } from "../page.ts";
+import type { Part } from "../steps.ts";
+import { isForBrowser } from "./attribute-roles.ts";
+import { guardStyle } from "./css.ts";
+import { HeldAttribute } from "./held-attribute.ts";
+import type { MixedText } from "./mixed-text.ts";
+import { namesActiveNamespace } from "./namespaces.ts";
+import { decodeReferences, endsInReference } from "./references.ts";
+import { guardRefresh, looksLikeRefresh } from "./refresh.ts";
+import type { StartTag } from "./survey.ts";
+import { guardUrl, isSettled } from "./url.ts";
+import { guardPing, guardSrcset } from "./url-lists.ts";
+
+/** An `http-equiv` that holds a value may be a refresh. */
+const REFRESHES = /http-equiv\s*=\s*["']?\s*(refresh|[\w-]*\0)/i;
+
+const GUARDS: Record<Syntax, (text: MixedText, tag: StartTag) => void> = {
+  url: (text) => guardUrl(text, true),
+  srcset: guardSrcset,
+  ping: guardPing,
+  css: guardStyle,
+  refresh(text, tag) {
+    if (looksLikeRefresh(text) || REFRESHES.test(decodeReferences(tag.text))) guardRefresh(text);
+  },
+};
+
+/** Prints the author's text, or text that the author trusts. */
+export function printTrusted(page: PageState, text: string): void {
+  if (page.held === undefined) page.output.text += text;
+  else page.held.literal(text);
+}
+
+export function release(page: PageState): void {
+  const { held } = page;
+  page.held = undefined;
+  held?.end();
+}
+
+/** Where in the text the attribute ends, or -1. */
+export function endOfAttribute({ quote, begun }: Context, text: string): number {
+  if (quote !== "") return text.indexOf(quote);
+  return begun === "no" && /^["']/.test(text) ? 0 : text.search(/[ \t\n\f\r>]/);
+}
+
+/** More of the attribute's text, and its end if `isEnd`. */
+export function continuing(text: string, isEnd: boolean): Step {
+  return (page) => {
+    if (text !== "") printTrusted(page, text);
+    if (isEnd) release(page);
+  };
+}
+
+/** The start of the attribute's value. If it leaves a value nothing to change, nothing is held. */
+export function beginning(context: Context, lead: string, tag: StartTag): Part {
+  const { mode, scope, element, role, syntax } = context;
+  const isFixedUrl = syntax === "url" && isSettled(decodeReferences(lead)) && !endsInReference(lead.slice(0, 40));
+  if (syntax === "" || role === "code" || isFixedUrl) return lead;
+  const guard = (text: MixedText): void => GUARDS[syntax](text, tag);
+  const escapeText = markupEscaper(context);
+  let isGuarded: boolean | undefined;
+  return (page) => {
+    // Asked at the first render, when the rest of the tag is known: a namespace may be declared after the attribute.
+    isGuarded ??=
+      isForBrowser(mode, scope, element) ||
+      (tag.text.match(/xmlns[^=]*=\s*("[^"]*|'[^']*)/g) ?? []).some(namesActiveNamespace);
+    if (isGuarded) page.held = new HeldAttribute(page.output, lead, guard, escapeText);
+    else page.output.text += lead;
+  };
+}

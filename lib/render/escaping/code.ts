@@ -1,0 +1,34 @@
+// Values in scripts and style sheets.
+import { unicodeEscape } from "../../base/characters.ts";
+import { type Context, isStyleSheet } from "../context.ts";
+import { placeInScript } from "./script-readings.ts";
+
+export const json = (value: unknown): string => JSON.stringify(value) ?? "null";
+
+/** Also without what could end a script or an attribute. */
+export const jsonInCode = (value: unknown): string => json(value).replace(/[<>&'`()=$;%\u2028\u2029]/g, unicodeEscape);
+
+/** After the author's `&` in an attribute, `quot` would be a quote. */
+export const insideQuotes = (text: string): string => text.replace(/[^\w ,]|^q(?=uot\b)/gi, unicodeEscape);
+
+/**
+ * JSON whose strings are each one word. As code it is the value. In a comment, a template or single quotes it is
+ * text. In double quotes it puts a word that is no operator right after a string, so the script does not compile.
+ */
+export function jsonAnywhere(value: unknown): string {
+  return json(value).replace(/"(?:[^"\\]+|\\.)*"/g, (string) => {
+    const text: string = JSON.parse(string);
+    return `"${text.replace(/\W|^i(?=n(stanceof)?$)/g, unicodeEscape)}"`;
+  });
+}
+
+export function placeInCode(context: Context): ReturnType<typeof placeInScript> {
+  if (isStyleSheet(context)) return context.string === "" ? "code" : "quoted";
+  return placeInScript(context.readings);
+}
+
+/** Words, numbers and colours, which mean nothing else anywhere in a style sheet. */
+export const isPlainCss = (text: string): boolean => /^(?:[\w #%.,-]*|(?:rgb|hsl)a?\([\d %.,]*\))$/.test(text);
+
+/** A number or keyword that is the same as text and as JSON. */
+export const isJsonScalar = (text: string): boolean => /^(-?\d+(\.\d+)?|true|false|null)$/.test(text);

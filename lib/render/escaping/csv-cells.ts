@@ -1,0 +1,103 @@
+import { csvCell, guardFormula } from "../../records/cells.ts";
+import type { Output } from "../output.ts";
+import type { PageState } from "../page.ts";
+import type { HeldText } from "./held-text.ts";
+
+/** A cell that grows past this is put in quotes, so that the rest of it need not be held. */
+const LONGEST_HELD = 64 * 1024;
+const PLAIN = /^[\p{L}\p{N} ._]*$/u;
+
+const doubled = (text: string): string => text.replaceAll('"', '""');
+const isFormula = (text: string): boolean => guardFormula(text) !== text;
+
+/** Holds back one cell of CSV at a time, so that all of it is quoted and guarded together. */
+export class CsvCells implements HeldText {
+  /** Until the author's text shows one, it is a comma. */
+  separator: string | undefined = undefined;
+  /** `"closed"` is right after a quote inside quotes, which ends them unless another follows. */
+  private state: "start" | "bare" | "quoted" | "closed" = "start";
+  /** The cell as it was written, and as a reader of CSV gets it. */
+  private written = "";
+  private content = "";
+  private values = 0;
+  private needsQuotes = false;
+  /** Whether the values could add anything to a formula, if the cell is one. */
+  private mayExtendFormula = false;
+  private startsWithValue = false;
+  private isInFormulaString = false;
+  private isStreaming = false;
+
+  constructor(private readonly output: Output) {}
+
+  literal(text: string): void {
+    const separator = this.separator ?? ",";
+    for (let at = 0; at < text.length; at++) {
+      const character = text[at];
+      const { state } = this;
+      if (state !== "quoted" && (character === separator || character === "\n" || character === "\r")) {
+        this.end();
+        this.output.text += character;
+      } else if (character === '"' && (state === "start" || state === "quoted")) {
+        this.state = state === "start" ? "quoted" : "closed";
+        this.written += character;
+      } else {
+        if (state !== "quoted") this.state = state === "closed" && character === '"' ? "quoted" : "bare";
+        if (character === '"') this.isInFormulaString = !this.isInFormulaString;
+        this.add(character, character);
+      }
+    }
+  }
+
+  value(given: string): void {
+    if (given === "") return;
+    if (this.values > 0 && this.content.length > LONGEST_HELD) this.startStreaming();
+    const isQuoted = this.state === "quoted";
+    // A spreadsheet may split at another separator than the page's, and then a cell starts here.
+    const text = !isQuoted && this.followsOtherSeparator() ? guardFormula(given) : given;
+    if (this.values++ === 0) this.startsWithValue = !/[^\s"]/.test(this.content);
+    const isHarmless = this.isInFormulaString ? !text.includes('"') : PLAIN.test(text);
+    if (this.values === 1 && this.startsWithValue) this.mayExtendFormula = isFormula(this.content + text);
+    else this.mayExtendFormula ||= this.startsWithValue || !isHarmless;
+    if (!isQuoted) {
+      this.state = "bare";
+      this.needsQuotes ||= csvCell(text) !== text;
+    }
+    this.add(text, isQuoted ? doubled(text) : text);
+  }
+
+  end(): void {
+    const { written, content } = this;
+    const guard = this.mayExtendFormula && isFormula(content) ? "'" : "";
+    if (this.isStreaming) this.output.text += '"';
+    else if (this.needsQuotes) this.output.text += `"${guard}${doubled(content)}"`;
+    else this.output.text += guard && written[0] === '"' ? `"${guard}${written.slice(1)}` : guard + written;
+    this.state = "start";
+    this.written = this.content = "";
+    this.values = 0;
+    this.needsQuotes = this.mayExtendFormula = this.isInFormulaString = this.isStreaming = false;
+  }
+
+  private followsOtherSeparator(): boolean {
+    return this.content !== "" && /[,;\t] *$/.test(this.content.slice(-8));
+  }
+
+  private add(content: string, written: string): void {
+    if (this.isStreaming) this.output.text += doubled(content);
+    else {
+      this.content += content;
+      this.written += written;
+    }
+  }
+
+  private startStreaming(): void {
+    // The "=" stands for the worst that a later value could start with.
+    this.output.text += `"${isFormula(`${this.content}=`) ? "'" : ""}${doubled(this.content)}`;
+    this.written = this.content = "";
+    this.isStreaming = true;
+  }
+}
+
+export function cellsOf(page: PageState): CsvCells {
+  page.held ??= new CsvCells(page.output);
+  return page.held as CsvCells;
+}

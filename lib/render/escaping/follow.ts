@@ -1,0 +1,42 @@
+import { memoize } from "../../base/strings.ts";
+import { type Context, isMarkup, withChanges } from "../context.ts";
+import { followCodeElement } from "./code-element.ts";
+import { lastingScope, NO_NAMESPACES } from "./namespaces.ts";
+import { openString } from "./open-string.ts";
+import { type Landing, probe } from "./probe.ts";
+
+export type Followed = Omit<Landing, "rest">;
+
+const at = (context: Context): Followed => ({ context, lead: "", declared: NO_NAMESPACES });
+
+function followMarkup(start: Context, literal: string): Followed {
+  let { context, lead, declared } = at(start);
+  for (let rest = literal; rest !== ""; ) {
+    if (context.kind === "text" && context.role === "code") ({ context, rest } = followCodeElement(context, rest));
+    else {
+      const landing = probe(context, rest);
+      ({ context, rest, lead } = landing);
+      declared = lastingScope(declared, landing.declared);
+    }
+  }
+  return { context, lead, declared };
+}
+
+const followers = new WeakMap<Context, (literal: string) => Followed>();
+
+/** Where the output stands after some literal text. */
+export function follow(context: Context, literal: string): Followed {
+  const { mode, kind, element } = context;
+  if (!isMarkup(mode) && mode !== "json" && mode !== "csv") return at(context);
+  if (isMarkup(mode) && kind === "text" && element === "" && !literal.includes("<")) return at(context);
+  let follower = followers.get(context);
+  if (!follower) {
+    follower = memoize(1000, (text) =>
+      isMarkup(mode)
+        ? followMarkup(context, text)
+        : at(withChanges(context, { string: openString(context.string + text, mode) })),
+    );
+    followers.set(context, follower);
+  }
+  return follower(literal);
+}

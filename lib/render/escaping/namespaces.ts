@@ -1,0 +1,42 @@
+// A browser runs XHTML, SVG and MathML in any XML document. It knows them by their namespace.
+
+/** An open element, and the prefixes that it binds to such a namespace. `""` is the default namespace. */
+type Declaration = readonly [element: string, ...prefixes: string[]];
+
+/** The open elements that bind such a prefix, and those of the same name inside them, so that end tags can be paired. */
+export type Scope = readonly Declaration[];
+
+export const NO_NAMESPACES: Scope = [];
+
+/** A reference in a namespace's name may stand for anything. */
+const ACTIVE = /www\.w3\.org\/(1999\/xhtml|2000\/svg|1998\/Math\/MathML)|&(?!amp;)/i;
+
+export const namesActiveNamespace = (text: string): boolean => ACTIVE.test(text);
+
+const prefixOf = (name: string): string => name.slice(0, Math.max(0, name.indexOf(":")));
+
+export function isActive(scope: Scope, element: string): boolean {
+  return scope.some((declaration) => declaration.includes(prefixOf(element), 1));
+}
+
+export function afterStartTag(scope: Scope, element: string): Scope {
+  return scope.some(([name]) => name === element) ? [...scope, [element]] : scope;
+}
+
+/** The scope after an `xmlns` attribute of the element whose start tag is open. */
+export function afterDeclaration(scope: Scope, element: string, attribute: string): Scope {
+  const prefix = attribute.slice("xmlns:".length);
+  const last = scope.at(-1);
+  if (last?.[0] !== element) return [...scope, [element, prefix]];
+  return last.includes(prefix, 1) ? scope : [...scope.slice(0, -1), [...last, prefix]];
+}
+
+export function afterEndTag(scope: Scope, element: string): Scope {
+  return scope.at(-1)?.[0] === element ? scope.slice(0, -1) : scope;
+}
+
+/** A scope that no end tag closes, with every prefix of two others. */
+export function lastingScope(one: Scope, other: Scope): Scope {
+  const prefixes = new Set([...one, ...other].flatMap((declaration) => declaration.slice(1)));
+  return prefixes.size === 0 ? NO_NAMESPACES : [["", ...prefixes]];
+}

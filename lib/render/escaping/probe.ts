@@ -1,0 +1,114 @@
+// Asks htmlparser2 where a character put after some markup would land.
+import { declaresNamespace } from "../../base/characters.ts";
+import { markupTokenizer, QUOTES } from "../../base/markup-tokenizer.ts";
+import { betweenTags, type Context, isXmlSyntax, localName, NOT_MARKUP } from "../context.ts";
+import { codeOf, isForBrowser, roleOf, syntaxOf } from "./attribute-roles.ts";
+import {
+  afterDeclaration,
+  afterEndTag,
+  afterStartTag,
+  isActive,
+  lastingScope,
+  NO_NAMESPACES,
+  namesActiveNamespace,
+  type Scope,
+} from "./namespaces.ts";
+import { IN_CODE, readingsAfter } from "./script-readings.ts";
+
+export interface Landing {
+  context: Context;
+  /** What is left unread, because a script or style sheet begins there. */
+  rest: string;
+  /** In an attribute that began in this markup, its value so far. */
+  lead: string;
+  /** Every prefix that the markup binds to a namespace that a browser acts on. */
+  declared: Scope;
+}
+
+/** The shortest markup that leads to a context. */
+function prefixOf({ kind, element, attribute, quote, role, syntax, begun }: Context): string {
+  if (kind === "text") return element && `<${element}>`;
+  if (kind === "tag") return `<${element} `;
+  if (kind !== "attribute") return kind === "comment" ? "<!--x" : "<![CDATA[";
+  const value = role === "query" ? "?" : role === "code" && syntax !== "" ? "javascript:" : "";
+  return `<${element} ${attribute}=${quote}${value || (begun === "no" ? "" : "x")}`;
+}
+
+export function probe(from: Context, literal: string): Landing {
+  const { mode } = from;
+  const prefix = prefixOf(from);
+  const text = `${prefix}${literal}x"'>-->]]>?>`;
+  const at = prefix.length + literal.length;
+  const isXml = isXmlSyntax(from);
+  let { scope } = from;
+  let declared = NO_NAMESPACES;
+  let found: Partial<Context> | undefined;
+  let [element, attribute, rawElement, rest, lead] = ["", "", "", "", ""];
+  let valueStart = -1;
+  const name = (start: number, end: number): string => text.slice(start, Math.min(end, at)).toLowerCase();
+  const land = (context: Partial<Context>): void => {
+    found ??= { ...context, scope };
+    tokenizer.pause();
+  };
+  const reached = (end: number, context: Partial<Context>): void => (end > at ? land(context) : undefined);
+  const endOfStartTag = (end: number): void => {
+    reached(end, { kind: "tag", element });
+    const isCode = /^(script|style)$/.test(isXml ? localName(element) : element);
+    if (!found && isCode && (mode === "html" || isActive(scope, element))) {
+      rest = text.slice(end + 1, at);
+      land({ element, role: "code" });
+    }
+    rawElement = mode === "html" && NOT_MARKUP.test(element) ? element : "";
+  };
+  const inAttribute = (quote: string): Partial<Context> => {
+    lead = text.slice(valueStart, at);
+    const syntax = syntaxOf(element, attribute);
+    const meaning = isForBrowser(mode, scope, element) ? roleOf(element, attribute, lead) : "plain";
+    const role = mode === "xml" && meaning === "query" ? "plain" : meaning;
+    const goesOn = from.role === "code" && valueStart <= prefix.length;
+    const code = role === "code" ? codeOf(goesOn ? literal : lead, syntax !== "") : "";
+    const readings = readingsAfter(goesOn ? from.readings : IN_CODE, code);
+    return { kind: "attribute", element, attribute, quote, role, syntax, readings, begun: lead === "" ? "no" : "yes" };
+  };
+  const tokenizer = markupTokenizer(isXml, {
+    onopentagname(start, end) {
+      element = name(start, end) || "x";
+      if (start >= prefix.length) scope = afterStartTag(scope, element);
+      reached(end, { kind: "tag", element });
+    },
+    onattribname(start, end) {
+      attribute = name(start, end);
+      valueStart = -1;
+      reached(end, { kind: "tag", element });
+    },
+    onattribdata(start) {
+      if (valueStart < 0) valueStart = start;
+    },
+    onattribend(quoteType, end) {
+      if (valueStart < 0 || found) return;
+      // A namespace that a value completes may be any.
+      if (mode === "xml" && declaresNamespace(attribute) && (end > at || namesActiveNamespace(name(valueStart, end)))) {
+        scope = afterDeclaration(scope, element, attribute);
+        declared = lastingScope(declared, scope);
+      }
+      if (end > at) land(inAttribute(QUOTES[quoteType] ?? ""));
+    },
+    onopentagend: endOfStartTag,
+    onselfclosingtag(end) {
+      if (!isXml || end > at) endOfStartTag(end);
+      else scope = afterEndTag(scope, element);
+    },
+    onclosetag(start, end) {
+      rawElement = "";
+      scope = afterEndTag(scope, name(start, end));
+      reached(text.indexOf(">", end), { kind: "tag", element: "x" });
+    },
+    ontext: (_, end) => reached(end, { element: rawElement }),
+    oncomment: (_, end) => reached(end, { kind: "comment" }),
+    oncdata: (_, end) => reached(end, { kind: "cdata" }),
+    ondeclaration: (_, end) => reached(end, { kind: "tag", element: "x" }),
+    onprocessinginstruction: (_, end) => reached(end, { kind: "tag", element: "x" }),
+  });
+  tokenizer.write(text);
+  return { context: betweenTags(from, found ?? { element: rawElement, scope }), rest, lead, declared };
+}

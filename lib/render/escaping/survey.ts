@@ -1,0 +1,48 @@
+import type { Context } from "../context.ts";
+import type { Followed } from "./follow.ts";
+import { SLOT } from "./mixed-text.ts";
+import { lastingScope, NO_NAMESPACES, type Scope } from "./namespaces.ts";
+
+/** The author's text of one start tag, with a `SLOT` wherever something else stands in it. */
+export interface StartTag {
+  text: string;
+}
+
+const isInTag = ({ kind }: Context): boolean => kind === "tag" || kind === "attribute";
+
+/**
+ * What is learned from all the author's text of a fragment. It is complete before any step runs, so a step can
+ * depend on text that comes after it.
+ */
+export class Survey {
+  /** The start tag that is open, or was last. */
+  tag: StartTag = { text: "" };
+  /** Every prefix that is bound, anywhere, to a namespace that a browser acts on. */
+  scope: Scope = NO_NAMESPACES;
+  private readonly separators = { ",": 0, ";": 0, "\t": 0 };
+
+  /** What separates the cells of CSV: the candidate that is most frequent outside quotes, if any occurs. */
+  get separator(): string | undefined {
+    const [separator, count] = Object.entries(this.separators).reduce((best, one) => (one[1] > best[1] ? one : best));
+    return count > 0 ? separator : undefined;
+  }
+
+  read(before: Context, text: string, { context, declared }: Followed): void {
+    if (declared.length > 0) this.scope = lastingScope(this.scope, declared);
+    if (before.mode === "csv") this.countSeparators(before.string + text);
+    if (isInTag(before)) {
+      const outsideValue = before.quote + text;
+      this.tag.text +=
+        SLOT + (/^(?:"[^"]*"?|'[^']*'?|[^"'>]+)*/.exec(outsideValue)?.[0] ?? "").slice(before.quote.length);
+    }
+    const start = isInTag(context) ? text.toLowerCase().lastIndexOf(`<${context.element}`) : -1;
+    if (start >= 0) this.tag = { text: text.slice(start) };
+  }
+
+  private countSeparators(text: string): void {
+    // Tabs at the start of a line indent the page's tags.
+    for (const [found] of text.matchAll(/"[^"]*"?|[\r\n]\t+|[,;\t]/g)) {
+      if (found in this.separators) this.separators[found as "," | ";" | "\t"]++;
+    }
+  }
+}

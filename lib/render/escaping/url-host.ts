@@ -1,0 +1,45 @@
+import { encodeIn, type MixedText, SLOT, type Value } from "./mixed-text.ts";
+
+/** Browsers remove these from anywhere in a URL. */
+export const withoutLineEnds = (text: string): string => text.replace(/[\t\n\r]/g, "");
+
+/** No top-level domain has one of these names, so text that ends in one is a file's name. */
+const FILE_NAME = /\.(avif|css|csv|gif|gz|html?|ico|jpe?g|jsp?|json|mjs|pdf|php|png|svg|txt|webp|xml)$/i;
+
+/** Whether the author's text before a value is the whole host. `after` is the rest of the authority. */
+function isWholeHost(before: string, after: string): boolean {
+  if (!/[^\0.-]$/.test(before)) return false;
+  return after === "" || (/[.:]/.test(before) && !/\..+\./.test(after));
+}
+
+/** Makes what the value holds from `start` on begin a path, a query or a fragment. */
+function endAuthority(value: Value, start: number): void {
+  const text = withoutLineEnds(value.text);
+  if (!/^[/?#]/.test(text.slice(start))) value.text = `${text.slice(0, start)}/${text.slice(start)}`;
+}
+
+/** Keeps the author's part of a URL's authority in force: of `user:password@host:port`. */
+export function guardAuthority({ skeleton, values }: MixedText): void {
+  let at = -1;
+  for (const value of values) {
+    at = skeleton.indexOf(SLOT, at + 1);
+    const before = skeleton.slice(skeleton.lastIndexOf("@", at) + 1, at);
+    const rest = skeleton.slice(at + 1);
+    const after = FILE_NAME.test(rest) ? "" : rest;
+    const text = withoutLineEnds(value.text);
+    if (after.includes("@")) encodeIn(value, /[/\\?#]/g);
+    else if (before.endsWith(":") && !after.includes("]")) {
+      const digits = text.search(/\D/);
+      if (digits < 0) continue;
+      endAuthority(value, digits);
+      return;
+    } else if (isWholeHost(before, after)) {
+      if (/^:\d/.test(rest)) value.text = "";
+      else if (text !== "" || rest !== "") {
+        endAuthority(value, 0);
+        return;
+      }
+    } else if (after !== "") encodeIn(value, /[/\\?#@]/g);
+    else if (before !== "") value.text = value.text.replace(/^[^/?#]*/, (host) => host.replaceAll("@", "%40"));
+  }
+}

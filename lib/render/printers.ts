@@ -1,0 +1,112 @@
+// The functions that print a value in one place of the output.
+import { type Place, XmlError } from "../base/errors.ts";
+import { after, isPromise } from "../base/maybe-promise.ts";
+import { type Context, contextAfterValue, type Escape, isMarkup } from "./context.ts";
+import { escaperFor, refusalOf, textOf, unescapedFor } from "./escape.ts";
+import { printTrusted } from "./escaping/attribute-parts.ts";
+import { cellsOf } from "./escaping/csv-cells.ts";
+import { Fragment, Raw } from "./fragment.ts";
+import type { PageState, Printer, Step } from "./page.ts";
+import { repeat } from "./steps.ts";
+
+/** HTML passes over a line end right after `<textarea>`. */
+export const dropsFirstLineEnd = ({ kind, element, isXhtml }: Context): boolean =>
+  kind === "text" && element === "textarea" && !isXhtml;
+
+/** A printer of text that needs no escaping. */
+function trustedPrinter({ mode, syntax }: Context): (page: PageState, text: string) => void {
+  if (mode === "csv") return (page, text) => cellsOf(page).literal(text);
+  if (syntax !== "") return printTrusted;
+  return (page, text) => {
+    page.output.text += text;
+  };
+}
+
+function record({ output, recorded }: PageState, text: string, kept?: Raw): void {
+  recorded.push({ start: output.text.length, text, kept });
+  output.text += text;
+}
+
+function escapingPrinter(context: Context, wanted: Escape | undefined, place: Place | undefined): Printer {
+  const { mode, syntax, role } = context;
+  const escaper = escaperFor(context, wanted, place);
+  if (wanted === "none" || role === "code") {
+    const print = trustedPrinter(context);
+    return (page, value) => print(page, escaper(value));
+  }
+  if (mode === "recorded") return (page, value) => record(page, escaper(value));
+  if (mode === "csv" || syntax !== "") {
+    const unescaped = unescapedFor(context, wanted);
+    if (mode === "csv") return (page, value) => cellsOf(page).value(unescaped(value));
+    return (page, value) => {
+      if (page.held !== undefined) return page.held.value(unescaped(value));
+      const text = escaper(value);
+      page.output.text += text;
+    };
+  }
+  if (dropsFirstLineEnd(context)) {
+    return ({ output, valueStart }, value) => {
+      const text = escaper(value);
+      output.text += output.length === valueStart && /^[\r\n]/.test(text) ? `\n${text}` : text;
+    };
+  }
+  if (mode === "xml") {
+    return (page, value) => {
+      page.output.text += escaper(page.beforeXmlEscape ? page.beforeXmlEscape(textOf(value)) : value);
+    };
+  }
+  return (page, value) => {
+    const text = escaper(value);
+    page.output.text += text;
+  };
+}
+
+export function textPrinter(context: Context, wanted: Escape | undefined, place: Place | undefined): Printer {
+  const refusal = refusalOf(context, wanted);
+  if (refusal !== undefined) {
+    return () => {
+      throw new XmlError("UNSAFE_CONTEXT", refusal, place);
+    };
+  }
+  const print = escapingPrinter(context, wanted, place);
+  const isPlain = context.syntax === "" && context.role !== "code" && wanted !== "none";
+  if (context.mode !== "xml" || isPlain) return print;
+  return (page, value) => print(page, page.beforeXmlEscape ? page.beforeXmlEscape(textOf(value)) : value);
+}
+
+/** Also prints what only a render can bring: promises, lists, and fragments, which `compile` lays out on the spot. */
+export function valuePrinter(
+  context: Context,
+  wanted: Escape | undefined,
+  place: Place | undefined,
+  compile: (fragment: Fragment, context: Context) => Step,
+): Printer {
+  const printText = textPrinter(context, wanted, place);
+  const printMarkup = trustedPrinter(context);
+  const isJson = (wanted ?? context.mode) === "json";
+  const { kind, element, mode } = context;
+  const takesMarkup = wanted === "none" || (kind === "text" && element === "" && isMarkup(mode));
+  const print: Printer = (page, value) => {
+    if (typeof value !== "object" || value === null) return printText(page, value);
+    if (value instanceof Raw) {
+      if (takesMarkup || !value.onlyAsText) return printMarkup(page, wanted === "none" ? value.verbatim : value.markup);
+      if (mode === "recorded" && wanted === undefined) return record(page, value.toString(), value);
+      return printText(page, value.toString());
+    }
+    if (value instanceof Fragment) return compile(value, context)(page);
+    if (isPromise(value)) return after(value, (settled) => print(page, settled));
+    if (!Array.isArray(value) || (isJson && !value.some((item) => item instanceof Fragment)))
+      return printText(page, value);
+    const printItem =
+      context.begun === "no" && context.kind === "attribute"
+        ? valuePrinter(contextAfterValue(context), wanted, place, compile)
+        : print;
+    let at = -1;
+    return repeat(
+      page,
+      () => ++at < value.length,
+      () => printItem(page, value[at]),
+    );
+  };
+  return print;
+}
