@@ -85,7 +85,8 @@ export function valuePrinter(
   const printMarkup = trustedPrinter(context);
   const isJson = (wanted ?? context.mode) === "json";
   const { kind, element, mode } = context;
-  const takesMarkup = wanted === "none" || (kind === "text" && element === "" && isMarkup(mode));
+  const isBetweenTags = kind === "text" && element === "" && isMarkup(mode);
+  const takesMarkup = wanted === "none" || (isBetweenTags && isMarkup(wanted ?? mode));
   const print: Printer = (page, value) => {
     if (typeof value !== "object" || value === null) return printText(page, value);
     if (value instanceof Raw) {

@@ -2,11 +2,13 @@
 import { cut, type MixedText, SLOT, type Value } from "./mixed-text.ts";
 import { guardUrl } from "./url.ts";
 
-const string = (quote: string): string => String.raw`${quote}(?:[^${quote}\\\n\r\f]|\\[^])*`;
+/** Text up to one of some characters, where a backslash escapes the next. */
+const upTo = (ends: string): string => String.raw`[^${ends}\\]*(?:\\[^][^${ends}\\]*)*`;
+const string = (quote: string): string => quote + upTo(String.raw`${quote}\n\r\f`);
 
 /** CSS Syntax, §4: a comment, a string, a url() without quotes, a function's start, an escape, or one character. */
 const TOKEN = new RegExp(
-  String.raw`/\*[^]*?(?:\*/|$)|${string('"')}"?|${string("'")}'?|url\((?!\s*["'])(?:[^)\\]|\\[^])*\)?|[\w-]*\(|[\w-]+|\\[^]|[^]`,
+  String.raw`/\*[^]*?(?:\*/|$)|${string('"')}"?|${string("'")}'?|url\((?!\s*["'])${upTo(")")}\)?|[\w-]*\(|[\w-]+|\\[^]|[^]`,
   "gi",
 );
 const TAKES_URL = /^(url|src|image|(-webkit-)?image-set)\($/i;

@@ -25,6 +25,7 @@ export class CsvCells implements HeldText {
   private mayExtendFormula = false;
   private startsWithValue = false;
   private isInFormulaString = false;
+  private isAfterOtherSeparator = false;
   private isStreaming = false;
 
   constructor(private readonly output: Output) {}
@@ -43,6 +44,7 @@ export class CsvCells implements HeldText {
       } else {
         if (state !== "quoted") this.state = state === "closed" && character === '"' ? "quoted" : "bare";
         if (character === '"') this.isInFormulaString = !this.isInFormulaString;
+        if (character !== " ") this.isAfterOtherSeparator = ",;\t".includes(character);
         this.add(character, character);
       }
     }
@@ -53,7 +55,8 @@ export class CsvCells implements HeldText {
     if (this.values > 0 && this.content.length > LONGEST_HELD) this.startStreaming();
     const isQuoted = this.state === "quoted";
     // A spreadsheet may split at another separator than the page's, and then a cell starts here.
-    const text = !isQuoted && this.followsOtherSeparator() ? guardFormula(given) : given;
+    const text = !isQuoted && this.isAfterOtherSeparator ? guardFormula(given) : given;
+    this.isAfterOtherSeparator = false;
     if (this.values++ === 0) this.startsWithValue = !/[^\s"]/.test(this.content);
     const isHarmless = this.isInFormulaString ? !text.includes('"') : PLAIN.test(text);
     if (this.values === 1 && this.startsWithValue) this.mayExtendFormula = isFormula(this.content + text);
@@ -74,11 +77,8 @@ export class CsvCells implements HeldText {
     this.state = "start";
     this.written = this.content = "";
     this.values = 0;
-    this.needsQuotes = this.mayExtendFormula = this.isInFormulaString = this.isStreaming = false;
-  }
-
-  private followsOtherSeparator(): boolean {
-    return this.content !== "" && /[,;\t] *$/.test(this.content.slice(-8));
+    this.needsQuotes = this.mayExtendFormula = this.isStreaming = false;
+    this.isInFormulaString = this.isAfterOtherSeparator = false;
   }
 
   private add(content: string, written: string): void {

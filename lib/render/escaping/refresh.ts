@@ -14,9 +14,12 @@ export function guardRefresh(content: MixedText): void {
     for (const value of delay.values) if (/[^\d.]/.test(value.text.trim())) value.text = "0";
     // A quote would end the URL early, or hide its start.
     if (quote) for (const value of url.values) encodeIn(value, quote === "'" ? /'/g : /"/g);
-    else if (url.skeleton[0] === SLOT && url.skeleton !== SLOT) encodeIn(url.values[0], /(?<=^\s*(url\s*=\s*)?)['"]/i);
-    const namesUrl = !/url/i.test(separator) && url.skeleton === SLOT;
-    if (!namesUrl) guardUrl(url, true);
+    else if (url.skeleton[0] === SLOT && url.skeleton !== SLOT) {
+      const [first] = url.values;
+      first.text = first.text.replace(/^(\s*(?:url\s*=\s*)?)['"]/i, "$1%27");
+    }
+    // Without the author's "url=", a value that stands alone may bring its own.
+    if (/url/i.test(separator) || url.skeleton !== SLOT) guardUrl(url, true);
   }
   if (runsCode(filled(content).replace(/^[\s\d.;,]*(url\s*=\s*)?['"]?/i, "")))
     for (const value of content.values) value.text = UNSAFE_URL;

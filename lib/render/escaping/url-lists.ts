@@ -3,8 +3,11 @@ import { cut, encodeIn, type MixedText, SLOT } from "./mixed-text.ts";
 import { guardUrl } from "./url.ts";
 
 const SPACE = /[ \t\n\f\r]/g;
-/** HTML, "parse a srcset attribute": separators, a URL, and its descriptors unless the URL ends in a comma. */
-const CANDIDATE = /([ \t\n\f\r,]*)([^ \t\n\f\r]*[^ \t\n\f\r,])([^,]*)/g;
+/**
+ * HTML, "parse a srcset attribute": separators, a URL, and its descriptors unless the URL ends in a comma.
+ * A value right before a comma may be whole candidates, so it is skipped with the separators.
+ */
+const CANDIDATE = /((?:[ \t\n\f\r,]|\0,)*)([^ \t\n\f\r]*[^ \t\n\f\r,]|$)([^,]*)/g;
 
 export function guardPing(list: MixedText): void {
   for (const url of cut(list, list.skeleton.split(SPACE))) {
@@ -14,10 +17,10 @@ export function guardPing(list: MixedText): void {
 }
 
 export function guardSrcset(list: MixedText): void {
-  const skeletons = [...list.skeleton.matchAll(CANDIDATE)].flatMap((candidate) => candidate.slice(2));
+  const skeletons = [...list.skeleton.matchAll(CANDIDATE)].flatMap((candidate) => candidate.slice(1));
   const parts = cut(list, skeletons);
-  for (let at = 0; at < parts.length; at += 2) {
-    const [url, descriptors] = [parts[at], parts[at + 1]];
+  for (let at = 0; at < parts.length; at += 3) {
+    const [url, descriptors] = [parts[at + 1], parts[at + 2]];
     if (url.skeleton === SLOT && descriptors.skeleton.trim() === "") continue;
     for (const value of url.values) encodeIn(value, SPACE);
     // A comma separates candidates only at either end of a URL.
