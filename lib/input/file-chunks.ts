@@ -1,5 +1,6 @@
 import { ignore, type MaybePromise } from "../base/maybe-promise.ts";
 import { type Chunk, Chunks, lengthToLastTag, PIECE_SIZE, readFailure } from "./chunks.ts";
+import { checkVersion, type FileVersion } from "./file-version.ts";
 import { node } from "./platform.ts";
 import { StreamChunks } from "./stream-chunks.ts";
 
@@ -17,9 +18,13 @@ function namedPipe(path: string): AsyncIterable<Chunk> & { destroy(): void } {
   };
 }
 
+/** A path stands for whatever is there when it is opened. */
+export type LocalFile = string | FileVersion;
+
 /**
  * A local file. A regular one is read with blocking calls also for async callers: a read of one piece costs less
  * than a trip through the thread pool. A pipe or device, which may block for long, is read as a stream.
+ * Given a version, it returns bytes of that version or throws.
  */
 export class FileChunks extends Chunks {
   /** The next byte to read. */
@@ -29,14 +34,15 @@ export class FileChunks extends Chunks {
   private descriptor: number | undefined = undefined;
   private buffer: Uint8Array | undefined = undefined;
   private pipe: StreamChunks | undefined = undefined;
+  private readonly path: string;
+  private readonly version: FileVersion | undefined;
 
-  constructor(
-    private readonly path: string,
-    name = path,
-  ) {
+  constructor(file: LocalFile, name?: string) {
     super();
-    this.name = name;
-    this.location = path;
+    this.version = typeof file === "string" ? undefined : file;
+    this.path = typeof file === "string" ? file : file.path;
+    this.name = name ?? this.path;
+    this.location = this.path;
   }
 
   waits(): boolean {
@@ -46,14 +52,21 @@ export class FileChunks extends Chunks {
 
   next(): MaybePromise<Chunk | null> {
     if (this.waits()) return (this.pipe as StreamChunks).next();
-    const { buffer, descriptor } = this;
-    if (buffer === undefined || descriptor === undefined) return null;
+    const { buffer } = this;
+    if (buffer === undefined) return null;
+    const read = this.readAt(this.position, buffer, Math.min(buffer.length, this.end - this.position));
+    const length = read === PIECE_SIZE ? lengthToLastTag(buffer, read) : read;
+    this.position += length;
+    return length === 0 ? null : buffer.subarray(0, length);
+  }
+
+  /** Reads into `target`, and returns the number of bytes. It does not move the reading. */
+  readAt(position: number, target: Uint8Array, length = target.length): number {
+    if (this.waits() || this.descriptor === undefined) return 0;
     try {
-      const wanted = Math.min(buffer.length, this.end - this.position);
-      const read = node("fs").readSync(descriptor, buffer, 0, wanted, this.position);
-      const length = read === PIECE_SIZE ? lengthToLastTag(buffer, read) : read;
-      this.position += length;
-      return length === 0 ? null : buffer.subarray(0, length);
+      const read = node("fs").readSync(this.descriptor, target, 0, length, position);
+      if (this.version) checkVersion(this.version, this.descriptor);
+      return read;
     } catch (error) {
       throw readFailure(error, this.name);
     }
@@ -61,30 +74,30 @@ export class FileChunks extends Chunks {
 
   /** The offset after the next `text` from `from` on, or `Infinity`. It does not move the reading. */
   offsetAfter(text: string, from: number): number {
-    this.waits();
-    for (let at = from, size = 512; this.descriptor !== undefined; size = Math.min(4 * size, PIECE_SIZE)) {
+    for (let at = from, size = 512; ; size = Math.min(4 * size, PIECE_SIZE)) {
       const window = Buffer.allocUnsafe(size + text.length);
-      const length = node("fs").readSync(this.descriptor, window, 0, window.length, at);
+      const length = this.readAt(at, window);
       const found = window.subarray(0, length).indexOf(text, 0, "latin1");
       if (found >= 0) return at + found + text.length;
-      if (length < window.length) break;
+      if (length < window.length) return Infinity;
       at += size;
     }
-    return Infinity;
   }
 
   close(): void {
     this.pipe?.close();
-    if (this.descriptor !== undefined) node("fs").closeSync(this.descriptor);
+    const isBorrowed = this.version?.descriptor !== undefined;
+    if (this.descriptor !== undefined && !isBorrowed) node("fs").closeSync(this.descriptor);
     this.descriptor = undefined;
   }
 
   private open(): void {
     const fs = node("fs");
     try {
-      const status = fs.statSync(this.path);
+      const borrowed = this.version?.descriptor;
+      const status = borrowed === undefined ? fs.statSync(this.path) : fs.fstatSync(borrowed);
       if (status.isFile() || status.isDirectory()) {
-        this.descriptor = fs.openSync(this.path, "r");
+        this.descriptor = borrowed ?? fs.openSync(this.path, "r");
         this.totalBytes = status.size;
         this.buffer = Buffer.allocUnsafe(Math.min(PIECE_SIZE, status.size || PIECE_SIZE));
       } else {

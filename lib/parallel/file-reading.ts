@@ -1,7 +1,7 @@
 import { fromPlain } from "../base/errors.ts";
 import { DEFAULT_LIMITS } from "../base/limits.ts";
+import { closeVersion, type FileVersion, type OpenVersion, openVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
-import { node } from "../input/platform.ts";
 import { type Batch, batchesOf, type Shape } from "../records/batches.ts";
 import { type Cut, Cutter, cuttingOf, FILE_START } from "../records/cuts.ts";
 import { MOST_NAMES, noMatch } from "../records/no-match.ts";
@@ -16,12 +16,19 @@ export interface Part {
   target: number;
 }
 
-/** The reading of one file: it plans parts, and then takes each outcome only if its guess proves right. */
+/**
+ * The reading of one file: it plans parts, and then takes each outcome only if its guess proves right. It holds the
+ * file open until `close`, so all parts come from one version.
+ */
 export class FileReading {
   /** Why the file is read as one part, if it is. */
   readonly obstacle: string | undefined;
-  /** A pipe is not: no thread may take from it what would then have to be read again. */
-  readonly isRereadable: boolean;
+  /**
+   * What a thread may read. A pipe has none, since no thread may take from it what would then have to be read again.
+   * A thread opens the path itself, as not every runtime shares descriptors, and gives up if it finds another version.
+   */
+  readonly forThreads: FileVersion | undefined;
+  private readonly version: OpenVersion | undefined;
   private readonly size: number;
   private readonly sample: Sample | undefined;
   /** How far the file has truly been read; `undefined` at its end. */
@@ -38,15 +45,20 @@ export class FileReading {
     const quiet = { ...options, onWarning: undefined, onProgress: undefined };
     let isSound = true;
     try {
-      this.obstacle = cuttingOf(file, query, quiet).obstacle;
+      this.version = openVersion(file);
+      this.obstacle = cuttingOf(this.version ?? file, query, quiet).obstacle;
     } catch {
       // Its one part will meet the same fault, in its turn.
       isSound = false;
     }
-    const status = isSound ? node("fs").statSync(file) : undefined;
-    this.isRereadable = status?.isFile() ?? false;
-    this.size = status?.size ?? 0;
-    this.sample = isSound && !this.obstacle ? sampleOf(file, query, quiet) : undefined;
+    const usable = isSound ? this.version : undefined;
+    this.forThreads = usable && { ...usable, descriptor: undefined };
+    this.size = usable?.size ?? 0;
+    this.sample = usable && !this.obstacle ? sampleOf(usable, query, quiet) : undefined;
+  }
+
+  close(): void {
+    if (this.version) closeVersion(this.version);
   }
 
   /** Each part is planned only when it is asked for, so that it has the latest ancestors to guess from. */
@@ -54,7 +66,7 @@ export class FileReading {
     const { sample, options } = this;
     for (let from = FILE_START; ; ) {
       const isLast = !sample || from.start + partSize >= this.size;
-      const target = isLast ? Infinity : guessCut(this.file, sample.name, from.start + partSize);
+      const target = isLast ? Infinity : guessCut(this.version ?? this.file, sample.name, from.start + partSize);
       yield { from, target };
       if (isLast) return;
       const ancestors = this.known?.start ? this.known.ancestors : sample.ancestors;
@@ -78,7 +90,7 @@ export class FileReading {
       if (window.offset === 0 && count > 0) yield outcome.batch;
       this.note(window, count, outcome.seen, outcome.cut && continued(known, part.from, outcome.cut));
     } else {
-      const cutter = new Cutter(this.file, known, { ...this.query, ...window }, this.readerOptions());
+      const cutter = new Cutter(this.version ?? this.file, known, { ...this.query, ...window }, this.readerOptions());
       cutter.stream.warnsOfNoMatch = false;
       yield* batchesOf(cutter.aim(part.target), this.shape);
       this.note(window, cutter.stream.matched, cutter.stream.seen, cutter.cut);

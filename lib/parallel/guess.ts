@@ -1,6 +1,5 @@
-import { FileChunks } from "../input/file-chunks.ts";
+import { FileChunks, type LocalFile } from "../input/file-chunks.ts";
 import type { ReaderOptions } from "../input/options.ts";
-import { node } from "../input/platform.ts";
 import { Kind } from "../parse/kind.ts";
 import { Parser } from "../parse/parser.ts";
 import { Status } from "../parse/token.ts";
@@ -20,7 +19,7 @@ export interface Sample {
 }
 
 /** Looks at the head of a file. What it finds only makes guesses better. */
-export function sampleOf(file: string, query: Query, options: ReaderOptions): Sample {
+export function sampleOf(file: LocalFile, query: Query, options: ReaderOptions): Sample {
   const chunks = new FileChunks(file);
   const parser = new Parser(chunks, options);
   const stream = new RecordStream(parser, { ...query, fields: [], needsAncestors: true });
@@ -41,19 +40,18 @@ export function sampleOf(file: string, query: Query, options: ReaderOptions): Sa
 }
 
 /** A likely cut at or after `from`: right after the tag before the next start tag of that name. */
-export function guessCut(file: string, name: string, from: number): number {
-  const fs = node("fs");
-  const descriptor = fs.openSync(file, "r");
+export function guessCut(file: LocalFile, name: string, from: number): number {
+  const chunks = new FileChunks(file);
   const start = new RegExp(`>[^<>]*<${/^[\w:.-]+$/.test(name) ? `${name.replaceAll(".", "\\.")}[\\s/>]` : "[^/!?]"}`);
   try {
     for (let size = 16 * 1024; ; size *= 8) {
       const window = Buffer.allocUnsafe(size);
-      const text = window.toString("latin1", 0, fs.readSync(descriptor, window, 0, size, from));
+      const text = window.toString("latin1", 0, chunks.readAt(from, window));
       const at = text.search(start);
       if (at >= 0 || size >= REACH || text.length < size) return from + (at >= 0 ? at : text.indexOf(">")) + 1;
     }
   } finally {
-    fs.closeSync(descriptor);
+    chunks.close();
   }
 }
 

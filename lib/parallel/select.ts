@@ -1,12 +1,12 @@
 import { availableParallelism } from "node:os";
-import Tinypool from "tinypool";
 import { XmlError } from "../base/errors.ts";
-import { ignore } from "../base/maybe-promise.ts";
+import type { FileVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import type { Batch } from "../records/batches.ts";
 import { FileReading, type Part } from "./file-reading.ts";
 import { compileSelection, portable, type Selection, type Window } from "./selection.ts";
-import type { Outcome, Task } from "./thread.ts";
+import type { Outcome } from "./thread.ts";
+import { ThreadPool } from "./thread-pool.ts";
 
 const PART_SIZE = 2 * 2 ** 20;
 /** Only the pages of a slot that are written to take memory. */
@@ -23,6 +23,11 @@ export function oneThread(source: string, obstacle: string): XmlError {
   return new XmlError("ONE_THREAD", `This input cannot be cut, so it is read on one thread: ${obstacle}.`, { source });
 }
 
+function threadStopped(source: string, failure: string): XmlError {
+  const reason = `A thread stopped (${failure}). Its work is done again, so the output is complete but takes longer.`;
+  return new XmlError("ONE_THREAD", reason, { source });
+}
+
 export function checkCount(name: string, count: number): number {
   if (Number.isInteger(count) && count >= 1) return count;
   throw new XmlError("BAD_CALL", `${name} must be a whole number, 1 or more.`);
@@ -37,7 +42,8 @@ interface Planned {
 
 /**
  * The records of local files, in order. Threads read a few parts ahead of the consumer and no further, so memory is
- * bounded. The caller's thread reads whatever they got wrong. A batch's text is valid until the next is asked for.
+ * bounded. The caller's thread reads whatever they got wrong or did not finish. A batch's text is valid until the
+ * next is asked for.
  */
 export async function* selectInParallel(
   files: string[],
@@ -48,32 +54,26 @@ export async function* selectInParallel(
   const options: ReaderOptions = selection.options;
   const { query, shape } = compileSelection(selection);
   const sent = { ...selection, options: portable(options) };
-  let pool: Tinypool | undefined;
+  const pool = new ThreadPool(jobs);
+  const open = new Set<FileReading>();
+  let hasWarned = false;
 
   /** Used again and again: fresh buffers would pile up faster than they are collected. */
   const freeSlots: SharedArrayBuffer[] = [];
 
-  function readAhead(file: string, part: Part): Pick<Planned, "ahead" | "slot"> {
-    pool ??= new Tinypool({
-      filename: new URL("./thread.js", import.meta.url).href,
-      minThreads: jobs,
-      maxThreads: jobs,
-      resourceLimits: { maxYoungGenerationSizeMb: 18 },
-      execArgv: [],
-    });
+  function readAhead(file: FileVersion, part: Part): Pick<Planned, "ahead" | "slot"> {
     const slot = freeSlots.pop() ?? new SharedArrayBuffer(SLOT_SIZE);
-    const ahead = pool.run({ file, selection: sent, slot, ...part } satisfies Task);
-    ahead.catch(ignore);
-    return { ahead, slot };
+    return { ahead: pool.run({ file, selection: sent, slot, ...part }), slot };
   }
 
   function* plan(): Generator<Planned> {
     for (const file of files) {
       const reading = new FileReading(file, query, shape, options);
+      open.add(reading);
       if (reading.obstacle) options.onWarning?.(oneThread(file, reading.obstacle));
       for (const part of reading.parts(partSize)) {
         const isAll = files.length === 1 && part.from.start === 0 && part.target === Infinity;
-        yield { reading, part, ...(reading.isRereadable && !isAll && readAhead(file, part)) };
+        yield { reading, part, ...(reading.forThreads && !isAll && readAhead(reading.forThreads, part)) };
       }
     }
   }
@@ -92,10 +92,15 @@ export async function* selectInParallel(
       // Also a part that was guessed wrong must end before its slot is used again, and before more are planned.
       await first.ahead;
       if (first.slot) freeSlots.push(first.slot);
+      if (first.part.target === Infinity && open.delete(first.reading)) first.reading.close();
+      if (pool.failure !== undefined && !hasWarned) {
+        hasWarned = true;
+        options.onWarning?.(threadStopped(first.reading.file, pool.failure));
+      }
       options.signal?.throwIfAborted();
     }
   } finally {
-    pool?.cancelPendingTasks();
-    await pool?.destroy();
+    for (const reading of open) reading.close();
+    await pool.close();
   }
 }

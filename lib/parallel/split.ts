@@ -1,9 +1,8 @@
-import { stat } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { XmlError } from "../base/errors.ts";
 import { breathe } from "../base/event-loop.ts";
-import { readFailure } from "../input/chunks.ts";
+import { closeVersion, type FileVersion, openVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { localPathOf } from "../input/source.ts";
 import { advanceAsync } from "../parse/pull.ts";
@@ -19,10 +18,11 @@ export interface SplitOptions extends ReaderOptions {
 
 type Border = Cut & { before: number };
 
-async function digestOf(file: string): Promise<string> {
+async function digestOf(file: FileVersion, signal: AbortSignal | undefined): Promise<string> {
   for (const digest of digesting(file)) {
     if (digest) return digest;
     await breathe();
+    signal?.throwIfAborted();
   }
   return "";
 }
@@ -42,28 +42,19 @@ async function findBorders(cutter: Cutter, size: number, parts: number, borders:
   }
 }
 
-/** @internal With `keepsFault`, a fault in the file is left in the last range, for whoever reads that to meet. */
-export async function cutRanges(
-  source: string | URL,
+async function rangesOf(
+  file: FileVersion,
   query: Query,
-  options: SplitOptions,
+  options: SplitOptions & { parts: number },
   keepsFault: boolean,
 ): Promise<XmlRange[]> {
-  const parts = checkCount("parts", options.parts ?? availableParallelism());
-  const location = localPathOf(source);
-  const status =
-    location === undefined
-      ? undefined
-      : await stat(location).catch((error) => Promise.reject(readFailure(error, location)));
-  if (location === undefined || !status?.isFile())
-    throw new XmlError("BAD_CALL", "Only a regular local file can be split.");
-  const { size, mtimeMs: modified } = status;
-  const { encoding = "", obstacle } = cuttingOf(location, query, options);
+  const { path: location, size, modified } = file;
+  const { encoding = "", obstacle } = cuttingOf(file, query, options);
   const borders: Border[] = [{ ...FILE_START, before: 0 }];
   if (obstacle) options.onWarning?.(oneThread(location, obstacle));
   else {
-    const cutter = new Cutter(location, FILE_START, { ...query, fields: [] }, options);
-    await findBorders(cutter, size, parts, borders).catch((error) => {
+    const cutter = new Cutter(file, FILE_START, { ...query, fields: [] }, options);
+    await findBorders(cutter, size, options.parts, borders).catch((error) => {
       if (!keepsFault || !(error instanceof XmlError)) throw error;
     });
   }
@@ -72,7 +63,7 @@ export async function cutRanges(
     file: resolve(location),
     size,
     modified,
-    sha256: await digestOf(location),
+    sha256: await digestOf(file, options.signal),
     path: query.plan.source,
     options: JSON.parse(JSON.stringify(keptOptions(options))),
   } as const;
@@ -80,6 +71,27 @@ export async function cutRanges(
     const end = borders[at + 1]?.start ?? size;
     return { ...whole, start, end, encoding, line, column, ancestors, before };
   });
+}
+
+/**
+ * @internal The cuts and the digest come from one version of the file. With `keepsFault`, a fault in the file is left
+ * in the last range, for whoever reads that to meet.
+ */
+export async function cutRanges(
+  source: string | URL,
+  query: Query,
+  options: SplitOptions,
+  keepsFault: boolean,
+): Promise<XmlRange[]> {
+  const parts = checkCount("parts", options.parts ?? availableParallelism());
+  const location = localPathOf(source);
+  const file = location === undefined ? undefined : openVersion(location);
+  if (!file) throw new XmlError("BAD_CALL", "Only a regular local file can be split.");
+  try {
+    return await rangesOf(file, query, { ...options, parts }, keepsFault);
+  } finally {
+    closeVersion(file);
+  }
 }
 
 /**

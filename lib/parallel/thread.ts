@@ -1,11 +1,13 @@
 // What a worker thread runs. It only ever works ahead: whatever goes wrong here is done again on the caller's thread.
+import { parentPort } from "node:worker_threads";
 import { type PlainError, toPlain, XmlError } from "../base/errors.ts";
+import type { FileVersion } from "../input/file-version.ts";
 import { type Batch, batchesOf } from "../records/batches.ts";
 import { type Cut, Cutter } from "../records/cuts.ts";
 import { compileSelection, type Selection } from "./selection.ts";
 
 export interface Task {
-  file: string;
+  file: FileVersion;
   selection: Selection;
   from: Cut;
   target: number;
@@ -21,7 +23,12 @@ export interface Outcome {
   seen: string[];
 }
 
-export default async function readPart({ file, selection, from, target, slot }: Task): Promise<Outcome | undefined> {
+export interface Reply {
+  isReply: true;
+  outcome: Outcome | undefined;
+}
+
+async function readPart({ file, selection, from, target, slot }: Task): Promise<Outcome | undefined> {
   const { query, shape } = compileSelection(selection);
   const batch: Batch = { count: 0, text: "", rows: [] };
   const warnings: PlainError[] = [];
@@ -53,3 +60,13 @@ export default async function readPart({ file, selection, from, target, slot }: 
     throw error;
   }
 }
+
+parentPort?.on("message", async (task: Task) => {
+  try {
+    parentPort?.postMessage({ isReply: true, outcome: await readPart(task) } satisfies Reply);
+  } catch (error) {
+    // The pool waits for a reply or an exit, so the thread must end even where rejections are only logged.
+    parentPort?.close();
+    throw error;
+  }
+});

@@ -1,6 +1,6 @@
 import { codeOf, XmlError } from "../base/errors.ts";
 import { isWide } from "../input/encodings.ts";
-import { FileChunks } from "../input/file-chunks.ts";
+import { FileChunks, type LocalFile } from "../input/file-chunks.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { node } from "../input/platform.ts";
 import { Kind } from "../parse/kind.ts";
@@ -33,7 +33,7 @@ export function ancestorsOf({ ancestors }: Pick<RecordStream, "ancestors">): Xml
 }
 
 /** Reads a file's declaration and DTD. The parser that it gives is closed, on the root element. */
-function readProlog(file: string, options: ReaderOptions, onWarning?: ReaderOptions["onWarning"]): Parser {
+function readProlog(file: LocalFile, options: ReaderOptions, onWarning?: ReaderOptions["onWarning"]): Parser {
   const parser = new Parser(new FileChunks(file), { ...options, onWarning, onProgress: undefined });
   for (const nodes = pullNodes(parser); advance(nodes) && parser.node.kind !== Kind.Element; );
   parser.close();
@@ -42,7 +42,7 @@ function readProlog(file: string, options: ReaderOptions, onWarning?: ReaderOpti
 
 /** The file's encoding if the file can be read from a point in its middle, else why it cannot. */
 export function cuttingOf(
-  file: string,
+  file: LocalFile,
   query: Query,
   options: ReaderOptions,
 ): { encoding?: string; obstacle?: string } {
@@ -50,7 +50,7 @@ export function cuttingOf(
   if (query.plan.countsPositions) return { obstacle: "the path counts positions" };
   if (options.limits?.bytes !== undefined && options.limits.bytes < Infinity)
     return { obstacle: "limits.bytes is set" };
-  if (node("fs").statSync(file, { throwIfNoEntry: false })?.isFile() === false)
+  if (typeof file === "string" && node("fs").statSync(file, { throwIfNoEntry: false })?.isFile() === false)
     return { obstacle: "it is no regular file" };
   try {
     const { encoding = "" } = readProlog(file, options).input;
@@ -65,6 +65,7 @@ export function cuttingOf(
 
 /** A parser that starts at a cut, as if it had read all before it. */
 function resume(
+  file: LocalFile,
   chunks: FileChunks,
   cut: Cut,
   options: ReaderOptions,
@@ -72,7 +73,7 @@ function resume(
 ): Parser {
   const parser = new Parser(chunks, options);
   if (cut.start === 0) return parser;
-  const prolog = readProlog(chunks.location as string, options, onPrologWarning);
+  const prolog = readProlog(file, options, onPrologWarning);
   const { document } = parser;
   chunks.position = document.base = document.tokenStart = cut.start;
   parser.input.assume(prolog.input.encoding as string);
@@ -99,14 +100,14 @@ export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements It
 
   /** From a cut past the start, what is wrong in the file's prolog goes only to `onPrologWarning`. */
   constructor(
-    file: string,
+    file: LocalFile,
     from: Cut,
     query: Query,
     options: ReaderOptions,
     onPrologWarning?: ReaderOptions["onWarning"],
   ) {
     this.chunks = new FileChunks(file);
-    this.parser = resume(this.chunks, from, options, onPrologWarning);
+    this.parser = resume(file, this.chunks, from, options, onPrologWarning);
     this.stream = new RecordStream(this.parser, { ...query, needsAncestors: true });
     this.stream.warnsOfNoMatch = from.start === 0;
   }
@@ -117,8 +118,12 @@ export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements It
 
   aim(target: number): this {
     this.cut = undefined;
-    this.chunks.end =
-      target === Infinity ? target : this.chunks.offsetAfter(">", Math.max(target - 1, this.chunks.position));
+    try {
+      this.chunks.end =
+        target === Infinity ? target : this.chunks.offsetAfter(">", Math.max(target - 1, this.chunks.position));
+    } catch (error) {
+      throw this.parser.fail(error);
+    }
     return this;
   }
 

@@ -1,7 +1,7 @@
 import { XmlError } from "../base/errors.ts";
-import { readFailure } from "../input/chunks.ts";
 import { baseUrlOf } from "../input/external.ts";
 import { FileChunks } from "../input/file-chunks.ts";
+import { currentVersion, type FileVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { node } from "../input/platform.ts";
 import type { ItemPull } from "../parse/pull.ts";
@@ -46,7 +46,7 @@ export function isRange(source: unknown): source is XmlRange {
 }
 
 /** @internal Hashes a file piece by piece. The last value is the digest. */
-export function* digesting(file: string): Generator<string | undefined> {
+export function* digesting(file: FileVersion): Generator<string | undefined> {
   const hash = node("crypto").createHash("sha256");
   const chunks = new FileChunks(file);
   try {
@@ -59,7 +59,8 @@ export function* digesting(file: string): Generator<string | undefined> {
 
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 
-function check(range: XmlRange, path: string): void {
+/** Returns the version of the file that the range was found to fit. */
+function check(range: XmlRange, path: string): FileVersion {
   const refuse = (reason: string): XmlError => new XmlError("BAD_RANGE", reason, { source: String(range.file) });
   if (range.version !== 1)
     throw refuse(`This range has version ${range.version}. Upgrade pulltag, or split the file again.`);
@@ -73,18 +74,10 @@ function check(range: XmlRange, path: string): void {
   if (!isSound) throw refuse("This is not a whole range. Pass one just as split gave it.");
   if (range.path !== path)
     throw refuse(`This range was cut between "${range.path}" records. Split the file for "${path}".`);
-  let status: { size: number; mtimeMs: number };
-  try {
-    status = node("fs").statSync(range.file);
-  } catch (error) {
-    throw readFailure(error, range.file);
-  }
+  const file = currentVersion(range.file);
   // A copy has another time, and is told from a changed file by its content.
-  if (
-    status.size === range.size &&
-    (status.mtimeMs === range.modified || [...digesting(range.file)].includes(range.sha256))
-  )
-    return;
+  if (file.size === range.size && (file.modified === range.modified || [...digesting(file)].includes(range.sha256)))
+    return file;
   throw refuse("The file has changed since this range was cut. Split it again.");
 }
 
@@ -102,9 +95,9 @@ export function optionsFor<Options extends ReaderOptions>(range: XmlRange, given
 
 /** @internal The records of one range. */
 export function openRange(range: XmlRange, query: Query, options: ReaderOptions): ItemPull<XmlElement | Row> {
-  check(range, query.plan.source);
+  const file = check(range, query.plan.source);
   // The DTD may be missing beside this copy of the file, which whoever reads the first range would not see.
-  const cutter = new Cutter(range.file, range, query, options, (warning) => {
+  const cutter = new Cutter(file, range, query, options, (warning) => {
     if (warning.code === "DTD_UNREAD") options.onWarning?.(warning);
   });
   const isLast = range.end === range.size;
