@@ -100,6 +100,14 @@ function isSwapped(file: string, path: string): boolean {
   return isMissing && existsSync(path) && statSync(path).isFile();
 }
 
+function noteGuarded(count: number): void {
+  if (count === 0) return;
+  const cells = count === 1 ? "1 cell" : `${count} cells`;
+  note(
+    `note: A ' was put before ${cells} that a spreadsheet would run as a formula. To keep cells as they are, use --allow-formulas.`,
+  );
+}
+
 async function select(args: string[], flags: Flags): Promise<void> {
   const range = flags.range === undefined ? undefined : rangeOf(flags.range, args);
   if (!range && args.length < 2)
@@ -125,13 +133,19 @@ async function select(args: string[], flags: Flags): Promise<void> {
         ? onThreads(files, selection, window, flags.jobs as number)
         : onOneThread(files, selection, window);
 
+  const written = { guarded: 0 };
   const produce = async (write: WriteText): Promise<void> => {
-    const count = await writeBatches(batches, shape, flags.count ? () => undefined : write, frame).finally(
+    const count = await writeBatches(batches, shape, flags.count ? () => undefined : write, frame, written).finally(
       clearProgress,
     );
     if (flags.count) await write(`${count}\n`);
   };
-  const done = flags.output && flags.output !== "-" ? writeWhole(flags.output, produce) : produce(print);
+  const noteWritten = (): void => noteGuarded(written.guarded);
+  // After an error, records that were printed stay, but a file is not written.
+  const done =
+    flags.output && flags.output !== "-"
+      ? writeWhole(flags.output, produce).then(noteWritten)
+      : produce(print).finally(noteWritten);
   if (flags.redis) {
     // Jobs and their folder outlive this process unless it takes them back.
     onInterrupt(() => {

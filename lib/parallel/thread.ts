@@ -30,7 +30,7 @@ export interface Reply {
 
 async function readPart({ file, selection, from, target, slot }: Task): Promise<Outcome | undefined> {
   const { query, shape } = compileSelection(selection);
-  const batch: Batch = { count: 0, text: "", rows: [] };
+  const batch: Batch = { count: 0, guarded: 0, text: "", rows: [] };
   const warnings: PlainError[] = [];
   const output = Buffer.from(slot);
   let size = 0;
@@ -46,11 +46,12 @@ async function readPart({ file, selection, from, target, slot }: Task): Promise<
     const cutter = new Cutter(file, from, query, { ...selection.options, onWarning }).aim(target);
     cutter.stream.warnsOfNoMatch = false;
     let length = 0;
-    for await (const { count, text, rows } of batchesOf(cutter, shape)) {
+    for await (const { count, guarded, text, rows } of batchesOf(cutter, shape)) {
       const more = (batch.count > 0 && typeof shape === "object" ? shape.separator : "") + text;
       grow(3 * more.length + 100 * rows.length * (query.fields?.length ?? 0));
       length += output.write(more, length);
       batch.count += count;
+      batch.guarded += guarded;
       for (const row of rows) batch.rows.push(row);
     }
     batch.text = new Uint8Array(slot, 0, length);

@@ -2,9 +2,9 @@ const FORMULA = /^[\s"]*[=+\-@＝＋－＠]|^[\t\r]/;
 const NUMBER = /^\s*[-+]?(\d+([.,]\d*)*|[.,]\d+)([eE][-+]?\d+)?\s*$/;
 const TSV_ESCAPES: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 
-/** Keeps a spreadsheet from running a cell as a formula. A signed number is left alone. */
+/** Keeps a spreadsheet from running a cell as a formula. A signed number and a lone `-` are left alone. */
 export function guardFormula(text: string): string {
-  return FORMULA.test(text) && !(text.length < 64 && NUMBER.test(text)) ? `'${text}` : text;
+  return FORMULA.test(text) && text !== "-" && !(text.length < 64 && NUMBER.test(text)) ? `'${text}` : text;
 }
 
 /** RFC 4180. A semicolon or tab is quoted too, since many spreadsheets split at those. */

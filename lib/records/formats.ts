@@ -14,26 +14,38 @@ export interface FormatOptions {
   allowFormulas?: boolean;
 }
 
+export interface GuardCount {
+  /** How many cells the formula guard has changed. */
+  guarded: number;
+}
+
 /** Output is `head`, the records with `separator` between them, and `tail`. */
 export interface Format {
   head: string;
   separator: string;
   tail: string;
-  record(record: XmlElement | Row): string;
+  /** How many cells of `head` the formula guard has changed. */
+  guardedInHead?: number;
+  /** Adds the cells that it guards to `counter`. */
+  record(record: XmlElement | Row, counter: GuardCount): string;
 }
 
 function table(columns: string[], delimiter: string, quote: (text: string) => string, guards: boolean): Format {
-  const cell = (value: unknown): string => {
+  const cell = (value: unknown, counter: GuardCount): string => {
     const isData = typeof value === "object" && !(value instanceof XmlElement);
     const text = value === null || value === undefined ? "" : isData ? JSON.stringify(value) : String(value);
-    return quote(guards ? guardFormula(text) : text);
+    const safe = guards ? guardFormula(text) : text;
+    if (safe !== text) counter.guarded++;
+    return quote(safe);
   };
   // An empty line would be no row at all to most readers of CSV.
-  const line = (values: unknown[]): string =>
-    `${values.map(cell).join(delimiter) || (delimiter === "," ? '""' : "")}\n`;
-  const record = (one: XmlElement | Row): string =>
-    line(one instanceof XmlElement ? [one] : columns.map((name) => one[name]));
-  return { head: line(columns), separator: "", tail: "", record };
+  const line = (values: unknown[], counter: GuardCount): string =>
+    `${values.map((value) => cell(value, counter)).join(delimiter) || (delimiter === "," ? '""' : "")}\n`;
+  const record = (one: XmlElement | Row, counter: GuardCount): string =>
+    line(one instanceof XmlElement ? [one] : columns.map((name) => one[name]), counter);
+  const inHead = { guarded: 0 };
+  const head = line(columns, inHead);
+  return { head, guardedInHead: inHead.guarded, separator: "", tail: "", record };
 }
 
 function fieldAsXml(name: string, value: unknown): string {

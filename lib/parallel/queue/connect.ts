@@ -16,6 +16,8 @@ export interface JobData {
 
 export interface JobResult {
   count: number;
+  /** How many cells the formula guard changed. Workers of release 0.1 do not report it. */
+  guarded?: number;
   warnings: PlainError[];
   /** A fault in the file, which follows the records that were written. */
   fault?: PlainError;

@@ -81,9 +81,9 @@ export async function* selectThroughQueue(
       const finished = job.waitUntilFinished(events).catch((error) => {
         throw new XmlError("QUEUE", `The job ${job.name} failed: ${messageOf(error)}`, {}, error);
       });
-      const { count, warnings, fault } = await Promise.race([finished, aborted]);
+      const { count, guarded = 0, warnings, fault } = await Promise.race([finished, aborted]);
       for (const warning of warnings) onWarning?.(fromPlain(warning));
-      if (count > 0) yield { count, rows: [], text: readPart(join(folder, partName(index))) };
+      if (count > 0) yield { count, guarded, rows: [], text: readPart(join(folder, partName(index))) };
       if (fault) throw fromPlain(fault);
       onProgress?.({ bytesRead: ranges[index].end, totalBytes: ranges[index].size });
     }

@@ -9,6 +9,7 @@ import { readFailure } from "../../input/chunks.ts";
 import { realPathUnder } from "../../input/fence.ts";
 import type { ReaderOptions } from "../../input/options.ts";
 import { batchesOf, writeBatches } from "../../records/batches.ts";
+import type { GuardCount } from "../../records/formats.ts";
 import { openRange } from "../../records/range.ts";
 import { compileSelection, portable } from "../selection.ts";
 import { connect, DEFAULT_QUEUE, type JobData, type JobResult, partName } from "./connect.ts";
@@ -31,7 +32,7 @@ async function runJob(job: Job<JobData>, root: string): Promise<JobResult> {
   const under = (path: string): string => realPathUnder(root, resolve(root, path), path);
   const range = { ...job.data.range, file: under(job.data.range.file) };
   const pending = new PendingFile(join(under(job.data.folder), partName(index)));
-  const result: JobResult = { count: 0, warnings: [] };
+  const result: JobResult & GuardCount = { count: 0, guarded: 0, warnings: [] };
   let percent = 0;
   const options: ReaderOptions = {
     ...portable({ ...selection.options, baseUrl: undefined }),
@@ -48,6 +49,7 @@ async function runJob(job: Job<JobData>, root: string): Promise<JobResult> {
     try {
       for await (const batch of batchesOf(pull, shape)) {
         result.count += batch.count;
+        result.guarded += batch.guarded;
         yield batch;
       }
     } catch (error) {
