@@ -8,8 +8,8 @@ interface Assignment {
 }
 
 /**
- * Runs tasks on threads, in the order given. Every task settles, with `undefined` if no thread could do it. A thread
- * that stops is not replaced, since the same cause would probably stop the next one.
+ * Runs tasks on threads, in the order given. Until `close`, every task settles, with `undefined` if no thread could
+ * do it. A thread that stops is not replaced, since the same cause would probably stop the next one.
  */
 export class ThreadPool {
   /** Why the first thread that stopped did so. */
@@ -17,6 +17,7 @@ export class ThreadPool {
   /** Each live thread, with the task that it is doing. */
   private readonly threads = new Map<Worker, Assignment | undefined>();
   private readonly waiting: Assignment[] = [];
+  private isClosed = false;
 
   constructor(private unstarted: number) {}
 
@@ -30,7 +31,8 @@ export class ThreadPool {
   }
 
   async close(): Promise<void> {
-    this.waiting.length = 0;
+    this.isClosed = true;
+    for (const thread of this.threads.keys()) thread.ref();
     await Promise.all([...this.threads.keys()].map((thread) => thread.terminate()));
   }
 
@@ -69,6 +71,8 @@ export class ThreadPool {
   }
 
   private dispatch(): void {
+    // A late reply must not unref its thread, or the process could end while `close` waits for the exit.
+    if (this.isClosed) return;
     for (const [thread, current] of this.threads) {
       if (current) continue;
       const next = this.waiting.shift();

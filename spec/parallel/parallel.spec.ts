@@ -1,15 +1,17 @@
 // Threads load built code, so these use the built package.
 import assert from "node:assert/strict";
-import { copyFileSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import fs, { copyFileSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Worker } from "node:worker_threads";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { records } from "pulltag";
 import { parallelRecords, split } from "pulltag/parallel";
 import { seeded } from "../support/documents.ts";
 import { collect } from "../support/reading.ts";
-import { BOOKS, fileWith, ROOT } from "../support/world.ts";
+import { BOOKS, fileWith, ROOT, until } from "../support/world.ts";
 
 const one = (...values) => fc.constantFrom(...values);
 const joined = (part, maxLength) => fc.array(part, { maxLength, size: "max" }).map((parts) => parts.join(""));
@@ -150,18 +152,19 @@ test("an as function runs on the caller's thread, at any depth", async () => {
 });
 
 test("threads work only a few parts ahead of the consumer, and a right guess is not read again", async (t) => {
-  const { default: Tinypool } = await import("tinypool");
-  const runs = t.mock.method(Tinypool.prototype, "run");
+  const tasks = t.mock.method(Worker.prototype, "postMessage");
   const file = fileWith(numbered(10_000));
   const rows = parallelRecords(file, "i", { fields: { n: "@n" }, jobs: 2, partSize: 1000 })[Symbol.asyncIterator]();
   await rows.next();
-  const ahead = await Promise.all(runs.mock.calls.map(({ result }) => result));
-  assert.equal(runs.mock.callCount(), 4);
-  // Only what the threads have read can be right from here on.
-  writeFileSync(file, " ".repeat(statSync(file).size));
-  const expected = ahead.flatMap(({ batch }) => batch.rows).slice(1);
-  for (const row of expected) assert.deepEqual((await rows.next()).value, row);
+  await until(() => tasks.mock.callCount() >= 4, "four parts are handed out");
+  await sleep(100);
+  assert.equal(tasks.mock.callCount(), 4);
+  const reads = t.mock.method(fs, "readSync");
+  for (let n = 1; n < 200; n++) assert.deepEqual((await rows.next()).value, { n: String(n) });
   await rows.return();
+  // This thread reads only to guess where later parts begin.
+  const positions = reads.mock.calls.map((call) => call.arguments[4]);
+  assert.ok(positions.length > 0 && positions.every((position) => position > 4000), String(positions));
 });
 
 test("input that cannot be cut is read on one thread, with a note", async () => {
