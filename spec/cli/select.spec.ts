@@ -47,6 +47,39 @@ test("a formula stays text and a negative number stays a number, unless formulas
   assert.equal(select(...args, "csv", "--allow-formulas").stdout, `c\n${cells.join("\n")}\n`);
 });
 
+const guardNote = (cells) =>
+  `note: A ' was put before ${cells} that a spreadsheet would run as a formula. To keep cells as they are, use --allow-formulas.\n`;
+
+test("a note says how many cells the formula guard changed, and a lone dash is not one of them", () => {
+  const run = (...args) => {
+    const { stdout, stderr } = select('<r><m a="-" b="@team"/><m a="--" b="-1"/></r>', "m", "-f", "@a", ...args);
+    return [stdout, stderr];
+  };
+  assert.deepEqual(run("-f", "@b", "--format", "csv"), ["a,b\n-,'@team\n'--,-1\n", guardNote("2 cells")]);
+  assert.deepEqual(run("--format", "tsv"), ["a\n-\n'--\n", guardNote("1 cell")]);
+  assert.deepEqual(run("-f", "+b=@c", "--format", "csv", "--limit", "1"), ["a,'+b\n-,\n", guardNote("1 cell")]);
+  assert.deepEqual(run("--format", "csv", "--allow-formulas"), ["a\n-\n--\n", ""]);
+  assert.deepEqual(run(), ['{"a":"-"}\n{"a":"--"}\n', ""]);
+});
+
+test("after an error, the note counts the guarded cells that were printed, and none of a file that is not written", () => {
+  const args = ["<r><c>=1</c><c>=2</c><c>&</c></r>", "c", "-f", "c=.", "--format", "csv"];
+  assert.ok(select(...args).stderr.startsWith(guardNote("2 cells")));
+  assert.doesNotMatch(select(...args, "-o", join(folderWith(), "out.csv")).stderr, /formula/);
+});
+
+test("threads and ranges count each guarded cell once", () => {
+  const file = fileWith(`<r>${`<c v="=1">${"x".repeat(1000)}</c><c v="1"/>`.repeat(7000)}</r>`);
+  const notes = (...args) => pulltag(["select", ...args, "-f", "@v", "--format", "csv"]).stderr;
+  assert.equal(notes(file, "c", "--jobs", "2"), guardNote("7000 cells"));
+  assert.equal(notes(file, "c", "--jobs", "2", "--offset", "2000", "--limit", "10000"), guardNote("5000 cells"));
+  const ranges = pulltag(["split", file, "c", "--parts", "2"]).stdout.trim().split("\n");
+  assert.deepEqual(
+    ranges.map((range) => notes("--range", range)),
+    [guardNote("3501 cells"), guardNote("3499 cells")],
+  );
+});
+
 test("several files, gzip among them, are one output, which --offset, --limit and --count see as one", () => {
   const files = [BOOKS, fileWith(gzipSync(readFileSync(BOOKS)))];
   for (const jobs of ["1", "2"]) {
