@@ -1,4 +1,5 @@
 import { existsSync, statSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, Option } from "commander";
 import { XmlError } from "../base/errors.ts";
 import { writeWhole } from "../edit/pending-file.ts";
@@ -30,6 +31,9 @@ interface Flags extends ReaderFlags {
   queue?: string;
   parts?: number;
 }
+
+/** How long Ctrl-C waits for a run through the queue to clean up. */
+const INTERRUPT_MILLISECONDS = 2000;
 
 const EXAMPLES = `
 Examples:
@@ -149,8 +153,9 @@ async function select(args: string[], flags: Flags): Promise<void> {
   if (flags.redis) {
     // Jobs and their folder outlive this process unless it takes them back.
     onInterrupt(() => {
-      interrupted.abort(new XmlError("QUEUE", "Stopped. The jobs were taken back."));
-      return done.catch(() => undefined);
+      interrupted.abort(new XmlError("QUEUE", "Stopped. The remaining jobs are cancelled."));
+      // The run may be waiting to print to a pipe that nobody reads.
+      return Promise.race([done.catch(() => undefined), sleep(INTERRUPT_MILLISECONDS)]);
     });
   }
   await done;

@@ -1,56 +1,76 @@
 import type { Redis } from "ioredis";
-import { codeOf, messageOf, type PlainError, XmlError } from "../../base/errors.ts";
+import { codeOf, messageOf, XmlError } from "../../base/errors.ts";
 import { ignore } from "../../base/maybe-promise.ts";
-import type { XmlRange } from "../../records/range.ts";
-import type { Selection } from "../selection.ts";
+import { answerWithin, RUN_SECONDS } from "./deadline.ts";
+import type { JobData, JobQueue, JobResult } from "./job.ts";
 
-export const DEFAULT_QUEUE = "pulltag";
-
-export interface JobData {
-  range: XmlRange;
-  selection: Selection;
-  /** The folder for the part's output, and the part's number. */
-  folder: string;
-  index: number;
+export interface Connection {
+  bullmq: typeof import("bullmq");
+  redis: Redis;
+  queue: JobQueue;
+  /** Does not wait for Redis. */
+  close(): void;
 }
 
-export interface JobResult {
-  count: number;
-  /** How many cells the formula guard changed. Workers of release 0.1 do not report it. */
-  guarded?: number;
-  warnings: PlainError[];
-  /** A fault in the file, which follows the records that were written. */
-  fault?: PlainError;
-}
+type IoRedis = { Redis: typeof Redis };
 
-export const partName = (index: number): string => `part-${Math.trunc(Number(index))}`;
-
-/** Loads the optional peers, and connects. The first connection fails at once; a lost one is made again. */
-export async function connect(url: string): Promise<{ bullmq: typeof import("bullmq"); redis: Redis }> {
-  const [bullmq, ioredis] = await Promise.all([import("bullmq"), import("ioredis")]).catch((error) => {
+function loadPeers(): Promise<[typeof import("bullmq"), IoRedis]> {
+  return Promise.all([import("bullmq"), import("ioredis")]).catch((error) => {
     if (!/MODULE_NOT_FOUND$/.test(codeOf(error) ?? "")) throw error;
-    throw new XmlError(
-      "QUEUE",
-      "Working through Redis needs two more packages. Run: npm install bullmq ioredis",
-      {},
-      error,
-    );
+    const reason = "Working through Redis needs two more packages. Run: npm install bullmq ioredis";
+    throw new XmlError("QUEUE", reason, {}, error);
   });
-  if (typeof url !== "string") throw new XmlError("BAD_CALL", 'redis must be a URL, such as "redis://localhost:6379".');
-  const redis = new ioredis.Redis(url, { lazyConnect: true, maxRetriesPerRequest: null });
+}
+
+function clientFor(ioredis: IoRedis, url: string): Redis {
+  try {
+    if (typeof url === "string")
+      return new ioredis.Redis(url, { lazyConnect: true, maxRetriesPerRequest: null, disconnectTimeout: 200 });
+  } catch {
+    // The error is left out because it holds the URL, which may hold a password.
+  }
+  throw new XmlError("BAD_CALL", 'redis must be a URL, such as "redis://localhost:6379".');
+}
+
+/** BullMQ uses several keys in one command. A cluster refuses that, unless a hash tag puts them all on this node. */
+async function checkKeys(redis: Redis, name: string): Promise<void> {
+  try {
+    await redis.exists(`bull:${name}:wait`, `bull:${name}:active`);
+  } catch (error) {
+    if (!/^cluster_enabled:1/m.test(await redis.info("cluster"))) throw error;
+    const reason = "This Redis is part of a cluster, which is not supported. Use a standalone Redis server.";
+    throw new XmlError("QUEUE", reason, {}, error);
+  }
+}
+
+/** Loads the optional peers, and opens a queue. The first connection fails at once; a lost one is made again. */
+export async function connect(url: string, name = "pulltag", signal?: AbortSignal): Promise<Connection> {
+  if (typeof name !== "string" || name === "" || name.includes(":")) {
+    const reason = `Invalid queue name "${name}". It must not be empty or contain ":".`;
+    throw new XmlError("BAD_CALL", reason);
+  }
+  const [bullmq, ioredis] = await loadPeers();
+  const redis = clientFor(ioredis, url);
   let cause: unknown;
   redis.on("error", ignore).once("error", (error) => (cause = error));
-  try {
+  async function open(): Promise<JobQueue> {
     await redis.connect();
-    await redis.ping();
+    await checkKeys(redis, name);
+    const queue = new bullmq.Queue<JobData, JobResult>(name, { connection: redis as never }).on("error", ignore);
+    await queue.waitUntilReady();
+    return queue;
+  }
+  try {
+    const queue = await answerWithin(RUN_SECONDS, open(), signal);
+    const close = (): void => {
+      queue.close().catch(ignore);
+      redis.disconnect();
+    };
+    return { bullmq, redis, queue, close };
   } catch (error) {
     redis.disconnect();
-    throw new XmlError(
-      "QUEUE",
-      `Redis cannot be reached: ${messageOf(cause ?? error) || codeOf(cause)}.`,
-      {},
-      cause ?? error,
-    );
+    if (error instanceof XmlError || signal?.aborted) throw error;
+    const reason = `Redis cannot be reached: ${messageOf(cause ?? error) || codeOf(cause)}.`;
+    throw new XmlError("QUEUE", reason, {}, cause ?? error);
   }
-  return { bullmq, redis };
 }

@@ -1,12 +1,15 @@
-import { createReadStream } from "node:fs";
-import { mkdir, rm } from "node:fs/promises";
-import { basename, dirname, join, resolve } from "node:path";
-import { fromPlain, messageOf, XmlError } from "../../base/errors.ts";
+import { dirname } from "node:path";
+import { fromPlain, XmlError } from "../../base/errors.ts";
 import { ignore } from "../../base/maybe-promise.ts";
 import type { Batch } from "../../records/batches.ts";
 import { compileSelection, portable, type Selection } from "../selection.ts";
 import { cutRanges } from "../split.ts";
-import { connect, DEFAULT_QUEUE, type JobData, type JobResult, partName } from "./connect.ts";
+import { connect } from "./connect.ts";
+import { answerWithin, STOP_SECONDS } from "./deadline.ts";
+import { removeJobs, sweepFolders } from "./leftovers.ts";
+import { newRunId } from "./run-id.ts";
+import { Submission } from "./submission.ts";
+import { WorkFolder } from "./work-folder.ts";
 
 export interface Queueing {
   /** The URL of the Redis server. */
@@ -19,11 +22,14 @@ export interface Queueing {
   workFolder?: string;
 }
 
-const DAY_SECONDS = 86_400;
-const RETRIES = { attempts: 3, backoff: { type: "exponential", delay: 500 } };
-
-async function* readPart(path: string): AsyncGenerator<string> {
-  yield* createReadStream(path, "utf8");
+/** JSON has no Infinity. */
+function forJson(selection: Selection): Selection {
+  const limits = Object.fromEntries(
+    Object.entries(selection.options.limits ?? {})
+      .map(([key, value]) => [key, Math.min(value ?? NaN, Number.MAX_SAFE_INTEGER)])
+      .filter(([, value]) => !Number.isNaN(value)),
+  );
+  return { ...selection, options: { ...portable(selection.options), limits } };
 }
 
 /** @internal Submits the ranges of a file as jobs, and gives their output in order as they finish. */
@@ -32,19 +38,12 @@ export async function* selectThroughQueue(
   selection: Selection,
   queueing: Queueing,
 ): AsyncGenerator<Batch> {
-  const { queue: name = DEFAULT_QUEUE, parts = 16, workFolder = dirname(file) } = queueing;
-  const { signal, onWarning, onProgress, limits = {} } = selection.options;
+  const { parts = 16, workFolder = dirname(file) } = queueing;
+  const { signal, onWarning, onProgress } = selection.options;
   const { query } = compileSelection(selection);
-  const { bullmq, redis } = await connect(queueing.redis);
-  const connection = redis as never;
-  const queue = new bullmq.Queue<JobData, JobResult>(name, { connection }).on("error", ignore);
-  const events = new bullmq.QueueEvents(name, { connection }).on("error", ignore);
-  const folder = resolve(workFolder, `.pulltag-${crypto.randomUUID()}`);
-  let jobs: Awaited<ReturnType<typeof queue.addBulk>> = [];
-  let onAbort: () => void = ignore;
-  const aborted = new Promise<never>((_, reject) => (onAbort = () => reject(signal?.reason)));
-  aborted.catch(ignore);
-  signal?.addEventListener("abort", onAbort);
+  const connection = await connect(queueing.redis, queueing.queue, signal);
+  const run = newRunId();
+  const folder = new WorkFolder(workFolder, run);
   try {
     // The workers report what is wrong in the file; only what concerns the whole of it is reported from here.
     const ofWhole = (warning: XmlError): void => (warning.code === "ONE_THREAD" ? onWarning?.(warning) : undefined);
@@ -54,44 +53,28 @@ export async function* selectThroughQueue(
       { ...selection.options, parts, onWarning: ofWhole, onProgress: undefined },
       true,
     );
-    await mkdir(folder);
-    await events.waitUntilReady();
-    // JSON has no Infinity.
-    const finite = Object.fromEntries(
-      Object.entries(limits)
-        .map(([key, value]) => [key, Math.min(value ?? NaN, Number.MAX_SAFE_INTEGER)])
-        .filter(([, value]) => !Number.isNaN(value)),
-    );
-    const sent = { ...selection, options: { ...portable(selection.options), limits: finite } };
-    const opts = { ...RETRIES, removeOnComplete: { age: DAY_SECONDS }, removeOnFail: { age: DAY_SECONDS } };
-    jobs = await queue.addBulk(
-      ranges.map((range, index) => ({
-        name: `${basename(file)} ${index + 1}/${ranges.length}`,
-        data: { range, selection: sent, folder, index },
-        opts,
-      })),
-    );
-    if ((await queue.getWorkersCount().catch(() => 1)) === 0) {
+    const sent = forJson(selection);
+    const jobs = ranges.map((range, index) => ({ range, selection: sent, folder: folder.path, index }));
+    const submission = new Submission(connection.queue, run, jobs, signal);
+    await submission.removeRuns(await sweepFolders(workFolder));
+    await folder.create();
+    await submission.submit();
+    if (!(await submission.hasWorker())) {
       onWarning?.(
         new XmlError("QUEUE", 'No worker is connected yet. Start one with "pulltag worker DIR --redis URL".'),
       );
     }
-    for (const [index, job] of jobs.entries()) {
-      signal?.throwIfAborted();
-      const finished = job.waitUntilFinished(events).catch((error) => {
-        throw new XmlError("QUEUE", `The job ${job.name} failed: ${messageOf(error)}`, {}, error);
-      });
-      const { count, guarded = 0, warnings, fault } = await Promise.race([finished, aborted]);
+    for (const [index, range] of ranges.entries()) {
+      const { count, guarded = 0, warnings, fault } = await submission.resultOf(index);
       for (const warning of warnings) onWarning?.(fromPlain(warning));
-      if (count > 0) yield { count, guarded, rows: [], text: readPart(join(folder, partName(index))) };
+      if (count > 0) yield { count, guarded, rows: [], text: folder.readPart(index) };
       if (fault) throw fromPlain(fault);
-      onProgress?.({ bytesRead: ranges[index].end, totalBytes: ranges[index].size });
+      onProgress?.({ bytesRead: range.end, totalBytes: range.size });
     }
   } finally {
-    signal?.removeEventListener("abort", onAbort);
-    if (redis.status === "ready") await Promise.allSettled(jobs.map((job) => job.remove()));
-    await Promise.allSettled([events.close(), queue.close()]);
-    redis.disconnect();
-    await rm(folder, { recursive: true, force: true, maxRetries: 3 }).catch(ignore);
+    // Workers drop the jobs that stay behind, once the folder is gone.
+    await answerWithin(STOP_SECONDS, removeJobs(connection.queue, run)).catch(ignore);
+    connection.close();
+    await folder.remove();
   }
 }

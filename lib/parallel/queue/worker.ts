@@ -1,18 +1,17 @@
 import { realpath } from "node:fs/promises";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Job } from "bullmq";
-import { messageOf, toPlain, XmlError } from "../../base/errors.ts";
+import { XmlError } from "../../base/errors.ts";
 import { defaultLogger, type Logger } from "../../base/logger.ts";
 import { ignore } from "../../base/maybe-promise.ts";
-import { PendingFile } from "../../edit/pending-file.ts";
 import { readFailure } from "../../input/chunks.ts";
-import { realPathUnder } from "../../input/fence.ts";
-import type { ReaderOptions } from "../../input/options.ts";
-import { batchesOf, writeBatches } from "../../records/batches.ts";
-import type { GuardCount } from "../../records/formats.ts";
-import { openRange } from "../../records/range.ts";
-import { compileSelection, portable } from "../selection.ts";
-import { connect, DEFAULT_QUEUE, type JobData, type JobResult, partName } from "./connect.ts";
+import { connect } from "./connect.ts";
+import { answerWithin, RUN_SECONDS, STOP_SECONDS } from "./deadline.ts";
+import { redisErrorLog } from "./error-log.ts";
+import type { JobData, JobResult } from "./job.ts";
+import { releaseIfOver, sweepQueue } from "./leftovers.ts";
+import { runJob } from "./run-job.ts";
 
 export interface WorkerOptions {
   /** The URL of the Redis server. */
@@ -24,78 +23,83 @@ export interface WorkerOptions {
   logger?: Logger;
 }
 
-const MOST_WARNINGS = 100;
-
-/** A job comes from outside, so every path in it is checked, and it may not name a place for DTDs. */
-async function runJob(job: Job<JobData>, root: string): Promise<JobResult> {
-  const { selection, index } = job.data;
-  const under = (path: string): string => realPathUnder(root, resolve(root, path), path);
-  const range = { ...job.data.range, file: under(job.data.range.file) };
-  const pending = new PendingFile(join(under(job.data.folder), partName(index)));
-  const result: JobResult & GuardCount = { count: 0, guarded: 0, warnings: [] };
-  let percent = 0;
-  const options: ReaderOptions = {
-    ...portable({ ...selection.options, baseUrl: undefined }),
-    onWarning: (warning) => void (result.warnings.length < MOST_WARNINGS && result.warnings.push(toPlain(warning))),
-    onProgress({ bytesRead }) {
-      const now = Math.min(100, Math.floor((20 * bytesRead) / (range.end - range.start)) * 5);
-      if (now > percent) job.updateProgress(now).catch(ignore);
-      percent = now;
-    },
-  };
-  const { query, shape } = compileSelection({ ...selection, options });
-  const pull = openRange(range, query, options);
-  async function* counted(): ReturnType<typeof batchesOf> {
-    try {
-      for await (const batch of batchesOf(pull, shape)) {
-        result.count += batch.count;
-        result.guarded += batch.guarded;
-        yield batch;
-      }
-    } catch (error) {
-      // Trying again mends a failed read, but not a fault in the file.
-      if (!(error instanceof XmlError) || error.code === "IO") throw error;
-      result.fault = toPlain(error);
-    }
-  }
-  try {
-    await writeBatches(counted(), shape, (text) => pending.write(text), { head: false, tail: false, before: 0 });
-    await pending.seal();
-    await pending.commit();
-  } finally {
-    pending.discard();
-  }
-  return result;
-}
+const SWEEP_MILLISECONDS = 5000;
 
 /**
- * Takes ranges from the queue until it is closed. It reads and writes only under `folder`.
+ * Takes ranges from the queue until it is closed. It reads and writes only under `folder`. `close` lets the
+ * current job finish, unless Redis is down.
  *
  * @example
  * const worker = await startWorker("/shared", { redis: "redis://queue.internal" });
  * process.once("SIGTERM", () => worker.close());
  */
 export async function startWorker(folder: string, options: WorkerOptions): Promise<{ close(): Promise<void> }> {
-  const { queue = DEFAULT_QUEUE, stallTimeout = 15_000, logger = defaultLogger } = options;
+  const { stallTimeout = 15_000, logger = defaultLogger } = options;
   const root = resolve(folder);
   await realpath(root).catch((error) => Promise.reject(readFailure(error, folder)));
-  const { bullmq, redis } = await connect(options.redis);
-  const work = (job: Job<JobData>): Promise<JobResult> =>
-    runJob(job, root).catch((error) => {
+  const connection = await connect(options.redis, options.queue);
+  const { bullmq, redis, queue } = connection;
+  const logError = redisErrorLog(redis, logger);
+  const stopping = new AbortController();
+  const dropped = new WeakSet<Job>();
+  let current: Promise<unknown> | undefined;
+
+  async function work(job: Job<JobData>): Promise<JobResult> {
+    if (await releaseIfOver(job, root)) {
+      dropped.add(job);
+      job.opts.removeOnFail = true;
+      throw new bullmq.UnrecoverableError("Its work folder is gone.");
+    }
+    return runJob(job, root, stopping.signal).catch((error) => {
       const isFinal = error instanceof XmlError && error.code !== "IO" && error.code !== "NOT_FOUND";
-      throw isFinal ? new bullmq.UnrecoverableError(error.message) : error;
+      throw isFinal ? Object.assign(new bullmq.UnrecoverableError(error.message), { cause: error }) : error;
     });
+  }
+
+  function track(job: Job<JobData>): Promise<JobResult> {
+    const result = work(job);
+    current = result.catch(ignore).then(() => (current = undefined));
+    return result;
+  }
+
   const settings = { lockDuration: stallTimeout, stalledInterval: Math.ceil(stallTimeout / 2), maxStalledCount: 3 };
-  const worker = new bullmq.Worker<JobData, JobResult>(queue, work, { connection: redis as never, ...settings });
+  const worker = new bullmq.Worker<JobData, JobResult>(queue.name, track, { connection: redis as never, ...settings });
   worker.on("active", (job) => logger.info(`Started ${job.name}`));
   worker.on("completed", (job, { count }) => logger.info(`Finished ${job.name}: ${count} records`));
-  worker.on("failed", (job, error) => logger.error(`Failed ${job?.name}: ${error.message}`));
-  worker.on("error", (error) => logger.error(messageOf(error)));
-  await worker.waitUntilReady();
-  return {
-    async close(): Promise<void> {
-      await worker.close();
-      redis.disconnect();
-    },
-  };
+  worker.on("failed", (job, error) => {
+    if (job && dropped.has(job)) logger.info(`Dropped ${job.name}: its submitter has stopped`);
+    else logger.error(`Failed ${job?.name}: ${error.message}`, error);
+  });
+  worker.on("error", logError);
+
+  async function sweepUntilStopped(): Promise<void> {
+    for (;;) {
+      await sweepQueue(queue, root).catch((error) => stopping.signal.aborted || logError(error));
+      await sleep(SWEEP_MILLISECONDS, undefined, { signal: stopping.signal });
+    }
+  }
+
+  const isRedisUp = (): Promise<boolean> => answerWithin(STOP_SECONDS, redis.ping()).then(Boolean, () => false);
+
+  async function close(): Promise<void> {
+    await worker.pause(true);
+    let isUp = await isRedisUp();
+    while (isUp && current) {
+      await Promise.race([current, sleep(200)]);
+      isUp = await isRedisUp();
+    }
+    // Unless it is forced, BullMQ waits for Redis. A job that is given up here stalls, and goes to another worker.
+    await answerWithin(STOP_SECONDS, worker.close(!isUp)).catch(ignore);
+    stopping.abort();
+    await current;
+    connection.close();
+  }
+
+  await answerWithin(RUN_SECONDS, worker.waitUntilReady()).catch(async (error) => {
+    await close();
+    throw error;
+  });
+  sweepUntilStopped().catch(ignore);
+  let closing: Promise<void> | undefined;
+  return { close: () => (closing ??= close()) };
 }

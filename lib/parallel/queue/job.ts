@@ -1,0 +1,26 @@
+// What passes between submitters and workers, which may be of different releases. Only add optional keys.
+import type { Queue } from "bullmq";
+import type { PlainError } from "../../base/errors.ts";
+import type { XmlRange } from "../../records/range.ts";
+import type { Selection } from "../selection.ts";
+
+export interface JobData {
+  range: XmlRange;
+  selection: Selection;
+  /** The folder for the part's output, and the part's number. */
+  folder: string;
+  index: number;
+}
+
+export interface JobResult {
+  count: number;
+  /** How many cells the formula guard changed. Not every release reports it. */
+  guarded?: number;
+  warnings: PlainError[];
+  /** A fault in the file, which follows the records that were written. */
+  fault?: PlainError;
+}
+
+export type JobQueue = Queue<JobData, JobResult>;
+
+export const partName = (index: number): string => `part-${Math.trunc(Number(index))}`;
