@@ -103,8 +103,7 @@ export class FileNames {
     // A page may import its neighbours wherever it lies. The folder that the author named may be a link.
     const home = stepsOf(start).length > 0 ? start : use === "render" ? "." : undefined;
     const known = home === undefined ? [] : this.realSteps(home, folder);
-    const shared = real.findIndex((step, at) => step !== known[at]);
-    check(shared < 0 ? [] : real.slice(shared));
+    check(known.every((step, at) => step === real[at]) ? real.slice(known.length) : real);
     if (use === "read" && [stepsOf(`${folder}/${path}`), stepsOf(path), real].some((one) => this.isPage(one.join("/"))))
       throw refusal(name, "a value from the request may not name the source of a page");
   }

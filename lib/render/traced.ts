@@ -17,8 +17,8 @@ export class Traced<T = unknown> {
 
   /** The same for a value that is about to become text. */
   asText(textOf: (value: T) => string): Traced<string> {
-    if (typeof this.value === "string") return this as Traced<string>;
     const text = textOf(this.value);
+    if (text === String(this)) return new Traced(text, this.segments);
     return new Traced(text, [{ text, from: this.isFromRequest ? "request" : "application" }]);
   }
 

@@ -59,15 +59,17 @@ export class Tracer {
     });
   }
 
-  /** Runs a body that gives the author's text and, apart from it, the values between. */
-  body(run: () => MaybePromise<{ literals: string[]; values: string[] }>): MaybePromise<Traced<string>> {
+  /** Runs a body that gives the author's text and the values between. Its value is their text, unless it has another. */
+  body<T = string>(
+    run: () => MaybePromise<{ literals: string[]; values: string[]; value?: T }>,
+  ): MaybePromise<Traced<T>> {
     const printed: Traced[] = [];
     const outer = this.printed;
     this.printed = printed;
     const result = always(run, () => {
       this.printed = outer;
     });
-    return after(result, ({ literals, values }) => {
+    return after(result, ({ literals, values, value }) => {
       const byText = new Map<string, Traced>();
       for (const one of printed) if (one.isFromRequest || !byText.has(String(one))) byText.set(String(one), one);
       // A tag may have changed a value before printing it, or printed it unescaped as if the author had written it.
@@ -80,7 +82,7 @@ export class Tracer {
               { text: values[at], from: strays.length > 0 ? "request" : "application" },
             ])),
       ]);
-      return new Traced(segments.map(({ text }) => text).join(""), segments);
+      return new Traced(value ?? (segments.map(({ text }) => text).join("") as T), segments);
     });
   }
 }

@@ -2,6 +2,7 @@ import { type Place, relocate, XmlError } from "../base/errors.ts";
 import type { Chunks } from "../input/chunks.ts";
 import type { XmlSource } from "../input/options.ts";
 import type { Bindings } from "../path/subject.ts";
+import { Raw } from "../render/fragment.ts";
 import type { Host } from "../render/host.ts";
 import type { PageState } from "../render/page.ts";
 import type { Origin } from "../render/tag-site.ts";
@@ -20,7 +21,7 @@ export function atTag<T>(origin: Place | undefined, open: () => T): T {
 
 /** A location that a page file names goes through the engine's fence. One that code names does not. */
 export function fenced(source: Traced<XmlSource>, { host }: PageState, origin: Origin | undefined): XmlSource | Chunks {
-  const { value } = source;
+  const value = source.value instanceof Raw ? String(source.value) : source.value;
   if (!origin || !host || !(typeof value === "string" || value instanceof URL)) return value;
   return atTag(origin, () => {
     host.checkName(source, origin.folder);

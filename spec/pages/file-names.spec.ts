@@ -17,8 +17,8 @@ const FILES = {
   "WEB-INF/view.jsp": "SECRET",
   "META-INF/context.xml": "<r>SECRET</r>",
   ".git/config.xml": "<r>SECRET</r>",
-  "source.jsp": "<r>SECRET</r>",
-  "part.jspf": "<r>SECRET</r>",
+  "source.jsp": "<r>${empty 'SECRET'}</r>",
+  "part.jspf": "<r>${empty 'SECRET'}</r>",
   "parts/a.jsp": "${1 + 1}",
 };
 
@@ -67,6 +67,8 @@ const PRIVATE = [
   "data/link.xml",
   "x:/../source.jsp",
   "source.jsp/.",
+  "source.jsp",
+  "part.jspf",
 ];
 
 for (const [opener, open] of Object.entries(OPENERS)) {
@@ -74,8 +76,7 @@ for (const [opener, open] of Object.entries(OPENERS)) {
     test(`${opener} opens no private file that comes from the request through ${way}`, async () => {
       const { root, ask } = siteWith(pageOf(open));
       assert.match(await ask("data/a.xml"), /open/);
-      const sources = opener === "c:import" ? PRIVATE.slice(0, -1) : [...PRIVATE, "source.jsp", "part.jspf"];
-      for (const name of [...sources, `file://${root}/other.xml`, `FILE:${root}/source.jsp#`]) {
+      for (const name of [...PRIVATE, `file://${root}/other.xml`, `FILE:${root}/source.jsp#`]) {
         assert.doesNotMatch(await ask(name), /SECRET/, name);
       }
     });
@@ -146,6 +147,6 @@ test("a form writes no page, include, dot file or configuration, whoever names i
     const page = `<%@ include file="top.html" %>${resource("r", name, ".")}${write(".", "new")}`;
     const { root, ask } = siteWith(page, { files });
     assert.match(await ask("", { method: "POST" }), /a form never writes/, name);
-    assert.equal(readFileSync(join(root, name), "utf8"), "<r>SECRET</r>");
+    assert.match(readFileSync(join(root, name), "utf8"), /SECRET/);
   }
 });

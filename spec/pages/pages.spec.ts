@@ -319,3 +319,14 @@ test("XML counts as its text in tests and numbers, and an inner reader gives its
   const page = `<sax:XMLTextReader xmlString="<c><on>false</on><e/><n>2</n></c>" select="c" id="c">\${c.on ? 1 : 0}\${c.e ? 1 : 0}<c:forEach begin="1" end="\${c.n}">x</c:forEach><sax:XMLTextReader select="n" id="c"/>\${c.name}</sax:XMLTextReader>`;
   assert.equal(await evaluate(page), "01xxc");
 });
+
+test("markup that a variable has kept stays escaped when an attribute joins it, and still splits at commas", async () => {
+  const kept = '<c:set var="n"><c:out value="${x}"/></c:set>';
+  const evaluate = (page) => new Engine().evaluate(kept + page, { x: "<a>,b" });
+  assert.equal(
+    await evaluate('<c:set var="g" value="Hi ${n}"/><c:out value="${g}" escapeXml="false"/>'),
+    "Hi &lt;a&gt;,b",
+  );
+  assert.equal(await evaluate('<c:out value="Hi ${n}" escapeXml="false"/>'), "Hi &lt;a&gt;,b");
+  assert.equal(await evaluate('<c:forEach var="i" items="${n},c">[${i}]</c:forEach>'), "[&lt;a&gt;][b][c]");
+});

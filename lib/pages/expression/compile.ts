@@ -5,6 +5,7 @@ import { after, all, attempt, isPromise } from "../../base/maybe-promise.ts";
 import { bindPath } from "../../path/bind.ts";
 import { textOf } from "../../render/escape.ts";
 import { Raw } from "../../render/fragment.ts";
+import { joinKeepingMarkup } from "../../render/kept-markup.ts";
 import type { PageState } from "../../render/page.ts";
 import { plain, toBoolean } from "../../tags/coerce.ts";
 import { XmlTool } from "../../tools/xml-tool.ts";
@@ -68,7 +69,7 @@ export function joining(literals: string[], parts: Evaluate[], isPath: boolean):
             literals,
             values.map((value) => textOf(plain(value))),
           )
-        : values.reduce<string>((text, value, at) => text + textOf(value) + literals[at + 1], literals[0]),
+        : joinKeepingMarkup(literals, values),
     );
 }
 

@@ -1,7 +1,9 @@
 // Evaluates expressions so that the origin of their values is known.
+
 import { after, type MaybePromise } from "../../base/maybe-promise.ts";
 import { textOf } from "../../render/escape.ts";
 import type { Host } from "../../render/host.ts";
+import { joinKeepingMarkup } from "../../render/kept-markup.ts";
 import type { PageState } from "../../render/page.ts";
 import { type Segment, Traced } from "../../render/traced.ts";
 import { nameText } from "../../tags/coerce.ts";
@@ -15,12 +17,20 @@ const trace = (page: PageState, evaluate: Evaluate, text = nameText): MaybePromi
 export function tracedAttribute(literals: string[], parts: Evaluate[], keepsValue: boolean): Evaluate {
   if (keepsValue && parts.length === 1 && literals.join("") === "") return (page) => trace(page, parts[0]);
   // One after another, since the tracer follows one expression at a time.
-  const from = (page: PageState, at: number, segments: Segment[]): MaybePromise<Traced> => {
-    segments.push({ text: literals[at], from: "author" });
-    if (at === parts.length) return new Traced(segments.map(({ text }) => text).join(""), segments);
-    return after(trace(page, parts[at]), (part) => from(page, at + 1, [...segments, ...part.asText(textOf).segments]));
+  const from = (page: PageState, done: Traced[]): MaybePromise<Traced> => {
+    if (done.length < parts.length)
+      return after(trace(page, parts[done.length]), (next) => from(page, [...done, next]));
+    const segments = literals.flatMap((text, at): Segment[] => [
+      { text, from: "author" },
+      ...(done[at]?.asText(textOf).segments ?? []),
+    ]);
+    const joined = joinKeepingMarkup(
+      literals,
+      done.map(({ value }) => value),
+    );
+    return new Traced(keepsValue ? joined : String(joined), segments);
   };
-  return (page) => from(page, 0, []);
+  return (page) => from(page, []);
 }
 
 /** An expression that also tells a traced body around it where its value is from. */

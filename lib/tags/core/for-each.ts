@@ -1,5 +1,6 @@
 import { after, always, ignore, type MaybePromise } from "../../base/maybe-promise.ts";
 import { defineTag } from "../../render/define-tag.ts";
+import { Raw } from "../../render/fragment.ts";
 import type { PageState, Step } from "../../render/page.ts";
 import { repeat } from "../../render/steps.ts";
 import type { AttributeValues } from "../../render/tag-types.ts";
@@ -26,6 +27,7 @@ function* counting(from: number): Generator<number> {
 }
 
 function itemsOf(value: unknown): Items {
+  if (value instanceof Raw) return itemsOf(value.toString());
   if (value === undefined || value === "") return [].values();
   if (typeof value === "string") return value.split(",").values();
   const entries = value instanceof Map ? [...value] : isPlainObject(value) ? Object.entries(value) : undefined;

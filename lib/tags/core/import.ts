@@ -2,7 +2,7 @@ import { isMarkup } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { Raw } from "../../render/fragment.ts";
 import type { Host } from "../../render/host.ts";
-import { capturing } from "../../render/layout.ts";
+import { capturingMarkup } from "../../render/layout.ts";
 import type { Origin } from "../../render/tag-site.ts";
 import { asTraced } from "../../render/traced.ts";
 
@@ -33,7 +33,7 @@ export const importTag = defineTag({
         page.importing.push(name);
         try {
           if (print) await print(page, fragment);
-          else page.variables.set(variable, new Raw(await capturing(fragment, mode)(page), isMarkup(mode)));
+          else page.variables.set(variable, new Raw(await capturingMarkup(fragment, mode)(page), isMarkup(mode)));
         } finally {
           page.importing.pop();
         }

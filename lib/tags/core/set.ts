@@ -2,28 +2,43 @@ import { after, always, type MaybePromise } from "../../base/maybe-promise.ts";
 import { isMarkup, type Mode } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { type Content, Raw } from "../../render/fragment.ts";
+import type { Host } from "../../render/host.ts";
 import { keepingMarkup, type RecordedValue } from "../../render/kept-markup.ts";
 import { capturing, capturingMarkup } from "../../render/layout.ts";
 import type { PageState } from "../../render/page.ts";
-import { hasMarkup, trimmed } from "../page-body.ts";
+import { asTraced } from "../../render/traced.ts";
+import { hasMarkup, type Interleaved, trimmed } from "../page-body.ts";
+
+type Kept = Interleaved & { value: string | Raw };
 
 /**
  * A body with markup is kept as markup, its values escaped. Any other is kept as text, and escaped when printed.
  * In JSTL a c:out is how text becomes markup, so a page may print such a variable unescaped, or one made from it.
  */
-function keeping(content: Content[], mode: Mode): (page: PageState) => MaybePromise<string | Raw> {
-  if (!isMarkup(mode) && mode !== "recorded") return capturing(content);
+function keeping(content: Content[], mode: Mode): (page: PageState) => MaybePromise<Kept> {
   if (isMarkup(mode) && hasMarkup(content, ["out"])) {
     const capture = capturingMarkup(content, mode);
-    return (page) => after(capture(page), (markup) => new Raw(markup, true));
+    return (page) =>
+      after(capture(page), (markup) => {
+        const value = new Raw(markup, true);
+        return { value, literals: ["", ""], values: [String(value)] };
+      });
   }
   const capture = capturing(content, "recorded");
+  const keep = (text: string, values: RecordedValue[]): Kept => {
+    const ends = [0, ...values.map((one) => one.start + one.text.length)];
+    return {
+      value: isMarkup(mode) || mode === "recorded" ? keepingMarkup(text, values, mode === "xml" ? mode : "html") : text,
+      literals: ends.map((end, at) => text.slice(end, values[at]?.start)),
+      values: values.map((one) => one.text),
+    };
+  };
   return (page) => {
     const outer = page.recorded;
     const values: RecordedValue[] = [];
     page.recorded = values;
     return always(
-      () => after(capture(page), (text) => keepingMarkup(text, values, mode === "xml" ? mode : "html")),
+      () => after(capture(page), (text) => keep(text, values)),
       () => {
         page.recorded = outer;
       },
@@ -36,7 +51,7 @@ export const setTag = defineTag({
   description: "Sets a page variable to a value, or to what its body prints.",
   attributes: {
     var: { required: true, variable: true, literal: true, description: "The variable." },
-    value: { type: "any", description: "The value, in place of a body." },
+    value: { type: "any", traced: true, description: "The value, in place of a body." },
     scope: { values: ["page", "request"], literal: true, description: "Both last for this render." },
   },
   check(site) {
@@ -46,8 +61,11 @@ export const setTag = defineTag({
     const keep = keeping(trimmed(site.content), layout.context.mode);
     layout.add(
       site.withValues((page, { var: name, value }) => {
-        if (site.has("value")) return void page.variables.set(name, value);
-        return after(keep(page), (kept) => void page.variables.set(name, kept));
+        const { tracer } = page.host as Host;
+        return after(site.has("value") ? asTraced(value) : tracer.body(() => keep(page)), (traced) => {
+          page.variables.set(name, traced.value ?? undefined);
+          tracer.setOrigin(name, traced);
+        });
       }),
     );
   },
