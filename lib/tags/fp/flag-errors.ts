@@ -39,22 +39,34 @@ function elementsOf(page: string, xmlMode: boolean): Extent[] {
   return all;
 }
 
+/** For each element that is the innermost around a failing tag, the index of its first error. It takes one pass. */
+function firstErrors(elements: Extent[], faults: Form["faults"]): Map<Extent, number> {
+  const places = faults.flatMap(({ offset }, index) => (offset === undefined ? [] : { offset, index }));
+  const first = new Map<Extent, number>();
+  const started: Extent[] = [];
+  let next = 0;
+  for (const { offset, index } of places.sort((a, b) => a.offset - b.offset)) {
+    while (next < elements.length && elements[next].start < offset) started.push(elements[next++]);
+    while (started.length > 0 && started[started.length - 1].end < offset) started.pop();
+    const around = started.at(-1);
+    if (around) first.set(around, Math.min(index, first.get(around) ?? index));
+  }
+  return first;
+}
+
 /** Marks the element around each failing tag, and lists the errors at the end of the root element. */
 export function flagErrors(page: string, { errors, faults }: Form, isXml: boolean): string {
   if (errors.length === 0) return page;
   const elements = elementsOf(page, isXml);
-  const marked = new Map<Extent, string>();
-  for (const [at, { offset }] of faults.entries()) {
-    const around =
-      offset === undefined ? undefined : elements.findLast(({ start, end }) => start < offset && offset <= end);
-    if (around && !marked.has(around)) marked.set(around, errors[at].id);
-  }
   const [root] = elements;
   const isRoot = root !== undefined && root.end > root.tagEnd && elements.every(({ start }) => start < root.end);
   const list = errors.map(({ id, message }) => `<fp-error id="${id}">${escapeText(message)}</fp-error>`).join("");
-  const insertions = [...marked].map(([{ tagEnd }, id]) => ({ at: tagEnd, text: ` fp-error="${id}"` }));
+  const insertions = [...firstErrors(elements, faults)].map(([{ tagEnd }, index]) => ({
+    at: tagEnd,
+    text: ` fp-error="${errors[index].id}"`,
+  }));
   insertions.push({ at: isRoot ? root.end : page.length, text: list });
-  return insertions
-    .sort((a, b) => b.at - a.at)
-    .reduce((text, one) => text.slice(0, one.at) + one.text + text.slice(one.at), page);
+  insertions.sort((a, b) => a.at - b.at);
+  const pieces = insertions.map(({ at, text }, index) => text + page.slice(at, insertions[index + 1]?.at));
+  return page.slice(0, insertions[0].at) + pieces.join("");
 }
