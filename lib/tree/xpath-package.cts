@@ -8,6 +8,7 @@ interface Result {
 }
 
 interface XPathPackage {
+  XNodeSet: { prototype: object };
   parse(expression: string): {
     evaluate(options: { node: unknown; position: number; size: number; allowAnyNamespaceForNoPrefix: boolean }): Result;
   };

@@ -4,7 +4,8 @@ import { type Bindings, uriOf } from "../path/subject.ts";
 import { type Expression, type NodeTest, pathError, quoteLiteral } from "../path/syntax.ts";
 import type { XmlElement } from "./element.ts";
 import type { TreeNode } from "./leaf.ts";
-import { View, viewOf } from "./view.ts";
+import { keepViewsSorted } from "./node-sets.ts";
+import { type View, viewOf } from "./view.ts";
 import loadXPath from "./xpath-package.cts";
 
 function printScalar(value: Scalar): string {
@@ -49,17 +50,19 @@ function print(expression: Expression, source: string, bindings: Bindings): stri
 }
 
 function nodeOf(found: unknown): TreeNode {
-  if (found instanceof View) return found.node;
+  const { node } = found as Partial<View>;
+  if (node) return node;
   const { ownerElement, prefix, nodeValue } = found as { ownerElement: View; prefix: string; nodeValue: string };
   return { type: "namespace", owner: ownerElement.node as XmlElement, name: prefix, value: nodeValue, index: 0 };
 }
 
-/** Full XPath 1.0, through the `xpath` package. Its node sets take time that is quadratic in their size. */
+/** Full XPath 1.0, through the `xpath` package. */
 export function compileXPath(
   expression: Expression,
   source: string,
   bindings: Bindings,
 ): (context: TreeNode, position?: number) => Scalar | TreeNode[] {
+  keepViewsSorted(loadXPath().XNodeSet.prototype);
   const parsed = loadXPath().parse(print(expression, source, bindings));
   // A test with a position never asks for last(), so any size that is large enough will do.
   return (context, position = 1) => {
