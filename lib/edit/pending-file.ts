@@ -1,9 +1,11 @@
 import type { FileHandle } from "node:fs/promises";
-import { messageOf, XmlError } from "../base/errors.ts";
+import { codeOf, messageOf, XmlError } from "../base/errors.ts";
 import { ignore } from "../base/maybe-promise.ts";
 import { node } from "../input/platform.ts";
-
-const SUFFIX = ".pulltag-tmp";
+import { writeToDescriptor } from "./descriptor.ts";
+import { destinationOf } from "./destination.ts";
+import { renameWithRetries } from "./rename.ts";
+import { newTemporaryPath, temporaryPathsOf } from "./side-names.ts";
 
 /** New content that is written beside its target, and takes the target's place whole or not at all. */
 export class PendingFile {
@@ -12,22 +14,13 @@ export class PendingFile {
 
   /** `target` must not be a link, or the link itself would be replaced. */
   constructor(readonly target: string) {
-    const { basename, dirname, join } = node("path");
-    this.temporary = join(
-      dirname(target),
-      `.${basename(target).slice(0, 100)}.${crypto.randomUUID().slice(0, 8)}${SUFFIX}`,
-    );
+    this.temporary = newTemporaryPath(target);
   }
 
-  /** Removes what writers that were killed left beside a target. Only the holder of its lock may call this. */
+  /** Removes what other writers left beside a target, so they cannot commit. Only its lock's holder may call this. */
   static async sweep(target: string): Promise<void> {
-    const { basename, dirname, join } = node("path");
-    const { readdir, rm } = node("fs").promises;
-    const prefix = `.${basename(target)}.`;
-    for (const name of await readdir(dirname(target)).catch(() => [])) {
-      const isOurs =
-        name.startsWith(prefix) && name.endsWith(SUFFIX) && name.length === prefix.length + 8 + SUFFIX.length;
-      if (isOurs) await rm(join(dirname(target), name), { force: true }).catch(ignore);
+    for (const path of await temporaryPathsOf(target).catch(() => [])) {
+      await node("fs").promises.unlink(path).catch(ignore);
     }
   }
 
@@ -43,9 +36,10 @@ export class PendingFile {
     await this.handle.close();
   }
 
-  async commit(): Promise<void> {
-    const { open, rename } = node("fs").promises;
-    await rename(this.temporary, this.target);
+  /** If the target is in use the rename is tried again, each time after `beforeRetry`. */
+  async commit(beforeRetry?: () => Promise<void>): Promise<void> {
+    const { open } = node("fs").promises;
+    await renameWithRetries(this.temporary, this.target, beforeRetry);
     // This makes the rename itself durable. Not every system can open or sync a folder.
     const folder = await open(node("path").dirname(this.target), "r").catch(ignore);
     await folder?.sync().catch(ignore);
@@ -79,22 +73,32 @@ export class PendingFile {
 
 type WriteData = (data: string | Uint8Array) => Promise<void>;
 
-/** Writes a file whole or not at all, also if the process is made to exit. A device or pipe is simply written to. */
+/** A system error's code and description. Its message also names the temporary file, which would only confuse. */
+function describeFailure(error: unknown): string {
+  const { getSystemErrorMap } = node("util" as never) as typeof import("node:util");
+  const known = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0);
+  return known?.join(": ") ?? codeOf(error) ?? messageOf(error);
+}
+
+/**
+ * Writes a file whole or not at all, also if the process is made to exit. A device, a pipe or an open descriptor such
+ * as `/dev/stdout` is simply written to.
+ */
 export async function writeWhole<T>(path: string, produce: (write: WriteData) => Promise<T>): Promise<T> {
-  const { open, realpath, stat } = node("fs").promises;
   const failing = (error: unknown): never => {
-    throw new XmlError(
-      "IO",
-      `This file cannot be written: ${messageOf(error).replace(/, \w+ '.*/, "")}.`,
-      { source: path },
-      error,
-    );
+    throw new XmlError("IO", `This file cannot be written: ${describeFailure(error)}.`, { source: path }, error);
   };
-  if ((await stat(path).catch(ignore))?.isFile() === false) {
-    const device = await open(path, "w").catch(failing);
-    return produce((data) => device.writeFile(data).catch(failing)).finally(() => device.close());
+  const destination = await destinationOf(path).catch(failing);
+  if (destination.type === "descriptor") {
+    // A descriptor that is closed now could be given to one of the input files later.
+    await node("fs").promises.stat(path).catch(failing);
+    return produce((data) => writeToDescriptor(destination.descriptor, data).catch(failing));
   }
-  const pending = new PendingFile(await realpath(path).catch(() => path));
+  if (destination.type === "stream") {
+    const stream = await node("fs").promises.open(destination.path, destination.flags).catch(failing);
+    return produce((data) => stream.writeFile(data).catch(failing)).finally(() => stream.close());
+  }
+  const pending = new PendingFile(destination.path);
   const discard = (): void => pending.discard();
   process.once("exit", discard);
   try {

@@ -1,0 +1,43 @@
+import { ignore } from "../base/maybe-promise.ts";
+import { node } from "../input/platform.ts";
+
+const MOST_LINKS = 40;
+
+/** Where output to a path goes. Only a `file` can be replaced, and its path is no link. */
+export type Destination =
+  | { type: "descriptor"; descriptor: number }
+  | { type: "file"; path: string }
+  | { type: "stream"; path: string; flags: "w" | "a" };
+
+/** A name in a folder of descriptors stands for something that is already open, perhaps for appending. */
+async function asOpenFile(folder: string, name: string): Promise<Destination | undefined> {
+  const owner = /^(\/proc\/\d+)(?:\/task\/\d+)?\/fd$/.exec(folder)?.[1];
+  if (!/^\d{1,9}$/.test(name) || (owner === undefined && folder !== "/dev/fd")) return undefined;
+  const isOwn = owner === undefined || owner === (await node("fs").promises.realpath("/proc/self"));
+  return isOwn
+    ? { type: "descriptor", descriptor: Number(name) }
+    : { type: "stream", path: `${folder}/${name}`, flags: "a" };
+}
+
+/** Follows links one at a time, since `realpath` fails on a dangling link and goes past a descriptor. */
+export async function destinationOf(given: string): Promise<Destination> {
+  const { basename, dirname, isAbsolute, join, sep } = node("path");
+  const { readlink, realpath, stat } = node("fs").promises;
+  let path = given;
+  for (let links = 0; links <= MOST_LINKS; links++) {
+    const folder = await realpath(dirname(path)).catch(ignore);
+    // This is a Windows device or no possible file. Opening it either works or gives the reason.
+    if (!folder || path === "" || path.endsWith("/") || path.endsWith(sep)) break;
+    const openFile = await asOpenFile(folder, basename(path));
+    if (openFile) return openFile;
+    const resolved = join(folder, basename(path));
+    const link = await readlink(resolved).catch(ignore);
+    if (!link) {
+      const isSpecial = (await stat(resolved).catch(ignore))?.isFile() === false;
+      return isSpecial ? { type: "stream", path: resolved, flags: "w" } : { type: "file", path: resolved };
+    }
+    // `join` would cancel a ".." against the step before it, which may be a link.
+    path = isAbsolute(link) ? link : folder + sep + link;
+  }
+  return { type: "stream", path: given, flags: "w" };
+}
