@@ -1,19 +1,25 @@
 import type { Stats } from "node:fs";
 import { XmlError } from "../base/errors.ts";
-import { readFailure } from "../input/chunks.ts";
-import { isGzip } from "../input/compression.ts";
 import { node } from "../input/platform.ts";
 import { withoutModeAdvice } from "../parse/document.ts";
-import type { XmlElement } from "../tree/element.ts";
-import { FileEncoding } from "./file-encoding.ts";
-import { readSpans, type Span } from "./spans.ts";
+import { Kind } from "../parse/kind.ts";
+import type { TreeNode } from "../tree/leaf.ts";
+import type { FileEncoding } from "./file-encoding.ts";
+import { LARGEST_FILE, readVersion, statusOf, tooLarge } from "./file-version.ts";
+import type { Held } from "./memory/budget.ts";
+import type { Claim } from "./memory/claim.ts";
+import { sizeOfString } from "./memory/heap.ts";
+import { Column, Flag, type NodeTable } from "./store/node-table.ts";
+import { query, rowOf } from "./store/query.ts";
+import { readTable } from "./store/read-table.ts";
+import { type Span, spanOf } from "./store/span.ts";
 
-/** A file is held in memory and parsed again after each edit, so its size is bounded. */
-const LARGEST_FILE = 16 * 2 ** 20;
+/** What a read may print without being counted against the budget. */
+const LONGEST_UNCOUNTED_READ = 4096;
 
-/** Keeps hold of one element through edits. Its ordinal is -1 once the element is gone. */
+/** Keeps hold of one element through edits. Its row is -1 once the element is gone. */
 export interface Anchor {
-  ordinal: number;
+  row: number;
 }
 
 export interface Splice {
@@ -30,50 +36,40 @@ export function editError(reason: string): XmlError {
   return new XmlError("EDIT", reason);
 }
 
-function tooLarge(name: string): XmlError {
-  return new XmlError(
-    "LIMIT",
-    `"${name}" is, or would become, larger than the ${LARGEST_FILE / 2 ** 20} MiB that a form edits.`,
-  );
-}
-
 /** An XML file as text that is edited by splices. Each is parsed at once, so the text is always well formed. */
 export class EditedDocument {
   private readonly anchors: Anchor[] = [];
-  private byElement: Map<XmlElement, Span> | undefined = undefined;
-  text: string;
   /** The file's own line end. */
   readonly newline: string;
+  /** What the claim counts for the present text and table. */
+  private held: Held;
 
   private constructor(
     readonly path: string,
     readonly name: string,
     readonly encoding: FileEncoding,
+    public table: NodeTable,
     private readonly stamp: string,
-    private spans: Span[],
+    private readonly claim: Claim,
   ) {
-    this.text = encoding.text;
     this.newline = /\r\n?|\n/.exec(this.text)?.[0] ?? "\n";
+    this.held = table;
   }
 
-  static async open(path: string, name: string): Promise<EditedDocument> {
-    const { stat, readFile } = node("fs").promises;
-    let status: Stats;
-    let bytes: Uint8Array;
-    try {
-      status = await stat(path);
-      if (status.size > LARGEST_FILE) throw tooLarge(name);
-      bytes = await readFile(path);
-    } catch (error) {
-      throw readFailure(error, name);
-    }
-    if (isGzip(bytes)) throw editError(`"${name}" is compressed, so a form cannot edit it. Unpack it.`);
-    const encoding = new FileEncoding(bytes, name);
-    return new EditedDocument(path, name, encoding, stampOf(status), await readSpans(encoding.text, path, name));
+  static async open(path: string, name: string, claim: Claim): Promise<EditedDocument> {
+    const { size } = await statusOf(path, name);
+    return claim.admit(size, async () => {
+      // The file may have changed during the wait.
+      const stamp = stampOf(await statusOf(path, name));
+      const { encoding, table } = await readVersion(path, name);
+      claim.hold(encoding, size);
+      claim.hold(table, size);
+      return new EditedDocument(path, name, encoding, table, stamp, claim);
+    });
   }
 
-  get root(): XmlElement {
-    return this.spans[0].element;
+  get text(): string {
+    return this.table.text;
   }
 
   get isChanged(): boolean {
@@ -86,48 +82,78 @@ export class EditedDocument {
   }
 
   bytes(): Uint8Array {
-    this.encoding.checkRoundTrip();
+    this.encoding.checkRoundTrip(this.name);
     const bytes = this.encoding.encode(this.text);
     if (bytes.length > LARGEST_FILE) throw tooLarge(this.name);
     return bytes;
   }
 
-  spanOf(element: XmlElement): Span {
-    this.byElement ??= new Map(this.spans.map((span) => [span.element, span]));
-    return this.byElement.get(element) as Span;
+  /** The first node that an XPath selects from the root element, if it is an element. */
+  select(path: string): Anchor | undefined {
+    const row = query(this.table, this.name, 0, path, ([first]) => rowOf(first));
+    return row === undefined ? undefined : this.anchor({ row });
+  }
+
+  /** What an XPath selects from an element, as one text. That counts as memory of the request, which will print it. */
+  read(from: Anchor, path: string, print: (node: TreeNode) => string): string {
+    const text = query(this.table, this.name, this.resolve(from).row, path, (nodes) => nodes.map(print).join(""));
+    if (text.length > LONGEST_UNCOUNTED_READ) {
+      this.claim.holdMore({ heapBytes: sizeOfString(text), bufferBytes: 0 }, this.text.length);
+    }
+    return text;
   }
 
   /** The element that starts at this offset. */
   spanAt(offset: number): Span {
-    return this.spans.find(({ start, isSynthetic }) => start === offset && !isSynthetic) as Span;
+    const { table } = this;
+    let row = 0;
+    while (
+      table.get(row, Column.Start) !== offset ||
+      table.kind(row) !== Kind.Element ||
+      table.has(row, Flag.Synthetic)
+    )
+      row++;
+    return spanOf(table, row);
   }
 
-  anchor({ ordinal }: Span): Anchor {
-    const anchor = { ordinal };
+  anchor({ row }: Anchor): Anchor {
+    const anchor = { row };
     this.anchors.push(anchor);
     return anchor;
   }
 
-  resolve({ ordinal }: Anchor): Span {
-    if (ordinal < 0) throw editError("The selected element has been removed.");
-    return this.spans[ordinal];
+  resolve({ row }: Anchor): Span {
+    if (row < 0) throw editError("The selected element has been removed.");
+    return spanOf(this.table, row);
   }
 
   /** If the result is not well formed, this throws and nothing changes. */
   async splice({ start, end, text, removes }: Splice): Promise<void> {
-    const edited = this.text.slice(0, start) + text + this.text.slice(end);
-    const spans = await readSpans(edited, this.path, this.name).catch((error: XmlError) => {
+    const size = this.text.length - (end - start) + text.length;
+    // A later edit may shrink it again, so the exact limit is checked when it is saved.
+    if (size > 2 * LARGEST_FILE) throw tooLarge(this.name);
+    const table = await this.claim.admit(size, () =>
+      this.parse(this.text.slice(0, start) + text + this.text.slice(end)),
+    );
+    for (const anchor of this.anchors) {
+      const at = anchor.row < 0 ? -1 : this.table.get(anchor.row, Column.Start);
+      if (at >= end) anchor.row += table.length - this.table.length;
+      else if (removes === "all" ? at >= start : removes === "inner" && at > start) anchor.row = -1;
+    }
+    this.table = table;
+  }
+
+  private async parse(edited: string): Promise<NodeTable> {
+    const table = await readTable(edited, this.path, this.name).catch((error: XmlError) => {
+      if (error.code === "LIMIT" && !error.source) throw error;
       throw editError(
         `The edit would leave "${this.name}" malformed. ${error.reason && withoutModeAdvice(error.reason)}`,
       );
     });
-    for (const anchor of this.anchors) {
-      const at = anchor.ordinal < 0 ? -1 : this.spans[anchor.ordinal].start;
-      if (at >= end) anchor.ordinal += spans.length - this.spans.length;
-      else if (removes === "all" ? at >= start : removes === "inner" && at > start) anchor.ordinal = -1;
-    }
-    this.text = edited;
-    this.spans = spans;
-    this.byElement = undefined;
+    const held = { heapBytes: table.heapBytes + sizeOfString(edited), bufferBytes: table.bufferBytes };
+    this.claim.hold(held, edited.length);
+    this.claim.drop(this.held);
+    this.held = held;
+    return table;
   }
 }

@@ -2,11 +2,10 @@
 
 import { declaresNamespace, isQualifiedName } from "../base/characters.ts";
 import { brief } from "../base/excerpt.ts";
-import type { XmlElement } from "../tree/element.ts";
-import { ownText } from "../tree/leaf.ts";
+import { Kind } from "../parse/kind.ts";
 import { type Anchor, type EditedDocument, editError, type Splice } from "./document.ts";
 import { append, fill, leadOf } from "./indentation.ts";
-import type { Span } from "./spans.ts";
+import { lastChildOf, partsOf, type Span, spanOf } from "./store/span.ts";
 import { attributeMarkup, nodeMarkup, plainText, textMarkup } from "./values.ts";
 
 const ATTRIBUTE = /\s+([^\s=]+)\s*=\s*("[^"]*"|'[^']*')/gy;
@@ -35,21 +34,21 @@ export function writeOf(path: string, posted: string, asNode: boolean): Write {
 
 function written(span: Span): Span {
   if (!span.isSynthetic) return span;
-  throw editError(`<${span.element.name}> comes from an entity's text, so it cannot be edited in place.`);
+  throw editError(`<${span.name}> comes from an entity's text, so it cannot be edited in place.`);
 }
 
 /** The attributes as written in a start tag. */
-function attributesOf({ text }: EditedDocument, { start, contentStart, element }: Span): RegExpExecArray[] {
-  return [...text.slice(start + 1 + element.name.length, contentStart).matchAll(ATTRIBUTE)];
+function attributesOf({ text }: EditedDocument, { start, contentStart, name }: Span): RegExpExecArray[] {
+  return [...text.slice(start + 1 + name.length, contentStart).matchAll(ATTRIBUTE)];
 }
 
 function setAttribute(document: EditedDocument, span: Span, name: string, value: string): Splice | undefined {
-  if (span.element.attr(name) === value) return undefined;
+  if (document.table.attribute(span.row, name) === value) return undefined;
   const all = attributesOf(document, span);
   const found = all.find((one) => one[1] === name);
   const model = found ?? all.at(-1);
   const quote = model?.[2][0] ?? '"';
-  const end = span.start + 1 + span.element.name.length + (model ? model.index + model[0].length : 0);
+  const end = span.start + 1 + span.name.length + (model ? model.index + model[0].length : 0);
   const markup = attributeMarkup(document, value, quote);
   if (found) return { start: end - found[2].length + 1, end: end - 1, text: markup };
   return { start: end, end, text: ` ${name}=${quote}${markup}${quote}` };
@@ -57,19 +56,28 @@ function setAttribute(document: EditedDocument, span: Span, name: string, value:
 
 /** The new text stands where the first of the old did. Child elements, comments and instructions stay. */
 function setText(document: EditedDocument, span: Span, value: string): Splice | undefined {
-  const { element, parts, contentStart, contentEnd } = span;
-  if (ownText(element) === value) return undefined;
-  if (parts.some(({ isSynthetic }) => isSynthetic)) {
-    throw editError(`<${element.name}> holds an entity with markup, so its text cannot be replaced exactly.`);
+  const { table, text } = document;
+  if (table.textOf(span.row, false) === value) return undefined;
+  // Parts that touch are kept as one slice, since there may be millions.
+  const kept: string[] = [];
+  let first: { index: number; text: string } | undefined;
+  let [from, to] = [span.contentStart, span.contentStart];
+  const skipTextUpTo = (end: number): void => {
+    kept.push(text.slice(from, to));
+    const old = text.slice(to, end);
+    if (!first && old.trim() !== "") first = { index: kept.length, text: old };
+    from = end;
+  };
+  for (const part of partsOf(table, span)) {
+    if (part.isSynthetic) {
+      throw editError(`<${span.name}> holds an entity with markup, so its text cannot be replaced exactly.`);
+    }
+    if (part.start > to) skipTextUpTo(part.start);
+    to = part.end;
   }
-  const starts = [contentStart, ...parts.map(({ end }) => end)];
-  const texts = starts.map((start, at) => document.text.slice(start, parts[at]?.start ?? contentEnd));
-  const first = Math.max(
-    0,
-    texts.findIndex((text) => text.trim() !== ""),
-  );
-  const kept = parts.map(({ start, end }) => document.text.slice(start, end));
-  return fill(document, span, kept.toSpliced(first, 0, textMarkup(document, value, texts[first])).join(""));
+  skipTextUpTo(span.contentEnd);
+  kept.splice(first?.index ?? 0, 0, textMarkup(document, value, first?.text));
+  return fill(document, span, kept.join(""));
 }
 
 function create(document: EditedDocument, parent: Span, steps: string[], { attribute, value, asNode }: Write): Splice {
@@ -83,10 +91,16 @@ function create(document: EditedDocument, parent: Span, steps: string[], { attri
 
 function spliceFor(document: EditedDocument, from: Span, write: Write): Splice | undefined {
   const { steps, attribute, value, asNode } = write;
-  let found = [from.element];
+  const { table } = document;
+  let found = [from.row];
   let taken = 0;
   for (; taken < steps.length; taken++) {
-    const next = found.flatMap(({ children }) => children.filter(({ name }) => name === steps[taken]));
+    const next: number[] = [];
+    for (const parent of found) {
+      for (const row of table.children(parent)) {
+        if (table.kind(row) === Kind.Element && table.name(row) === steps[taken]) next.push(row);
+      }
+    }
     if (next.length === 0) break;
     found = next;
   }
@@ -95,7 +109,7 @@ function spliceFor(document: EditedDocument, from: Span, write: Write): Splice |
       `"${steps.slice(0, taken).join("/")}" matches several nodes (${found.length}), and a write needs one.`,
     );
   }
-  const span = written(document.spanOf(found[0]));
+  const span = written(spanOf(table, found[0]));
   if (taken < steps.length) return create(document, span, steps.slice(taken), write);
   if (attribute !== undefined) return setAttribute(document, span, attribute, value);
   if (!asNode) return setText(document, span, value);
@@ -118,7 +132,7 @@ export async function applyWrite(document: EditedDocument, from: Anchor, write: 
 
 function belowRoot(document: EditedDocument, anchor: Anchor, action: string): Span {
   const span = written(document.resolve(anchor));
-  if (!span.element.parent) throw editError(`A document has one root element, so ${action}.`);
+  if (span.isRoot) throw editError(`A document has one root element, so ${action}.`);
   return span;
 }
 
@@ -126,7 +140,7 @@ function belowRoot(document: EditedDocument, anchor: Anchor, action: string): Sp
 export async function insertBeside(document: EditedDocument, anchor: Anchor, isBefore: boolean): Promise<Anchor> {
   const span = belowRoot(document, anchor, "nothing can be inserted beside it");
   const declarations = attributesOf(document, span).filter(([, name]) => declaresNamespace(name));
-  const element = `<${span.element.name}${declarations.map(([all]) => all).join("")}/>`;
+  const element = `<${span.name}${declarations.map(([all]) => all).join("")}/>`;
   const lead = leadOf(document, span);
   // A comment that ends the element's line is about that element.
   const remark = /^[ \t]*<!--((?!-->).)*-->(?=[ \t]*[\r\n])/.exec(document.text.slice(span.end, span.end + 1000));
@@ -138,7 +152,10 @@ export async function insertBeside(document: EditedDocument, anchor: Anchor, isB
 /** Makes an empty element as the last child of another. */
 export async function appendChild(document: EditedDocument, anchor: Anchor, name: string): Promise<Anchor> {
   await spliceWithNames(document, append(document, written(document.resolve(anchor)), [], `<${name}/>`));
-  return document.anchor(document.spanOf(document.resolve(anchor).element.children.at(-1) as XmlElement));
+  const { table } = document;
+  return document.anchor(
+    lastChildOf(table, document.resolve(anchor), (row) => table.kind(row) === Kind.Element) as Span,
+  );
 }
 
 /** An element that has a line to itself takes the line with it. */

@@ -3,6 +3,7 @@ import { joinBytes } from "../input/chunks.ts";
 import { isWide, MULTI_BYTE } from "../input/encodings.ts";
 import { decodeWhole } from "../input/external.ts";
 import legacy from "../input/legacy-encodings.cts";
+import { sizeOfString } from "./memory/heap.ts";
 
 function encoderFor(encoding: string): (text: string) => Uint8Array {
   if (encoding === "utf-8") return (text) => Buffer.from(text);
@@ -15,32 +16,40 @@ function encoderFor(encoding: string): (text: string) => Uint8Array {
 /** A file's text, and the way back to its bytes. */
 export class FileEncoding {
   readonly text: string;
+  readonly heapBytes: number;
+  readonly bufferBytes: number;
   private readonly encoding: string;
   private readonly mark: Uint8Array;
   private readonly encoder: (text: string) => Uint8Array;
 
   constructor(
     private readonly bytes: Uint8Array,
-    private readonly name: string,
+    name: string,
   ) {
     const { text, encoding, skip } = decodeWhole(bytes, { name });
     this.text = text;
+    this.heapBytes = sizeOfString(text);
+    this.bufferBytes = bytes.length;
     this.encoding = encoding;
     this.mark = bytes.subarray(0, skip);
     this.encoder = encoderFor(encoding);
   }
 
+  isOf(bytes: Uint8Array): boolean {
+    return Buffer.compare(bytes, this.bytes) === 0;
+  }
+
   /** Some legacy encodings spell one character in two ways. Saving such a file would change bytes outside the edit. */
-  checkRoundTrip(): void {
+  checkRoundTrip(name: string): void {
     if (!MULTI_BYTE.has(this.encoding)) return;
     try {
-      if (Buffer.compare(this.encode(this.text), this.bytes) === 0) return;
+      if (this.isOf(this.encode(this.text))) return;
     } catch {
       // A character that can be read but not written is the same fault.
     }
     throw new XmlError(
       "EDIT",
-      `"${this.name}" cannot be written back byte for byte in ${this.encoding}. Convert it to UTF-8.`,
+      `"${name}" cannot be written back byte for byte in ${this.encoding}. Convert it to UTF-8.`,
     );
   }
 

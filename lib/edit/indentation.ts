@@ -1,5 +1,5 @@
 import type { EditedDocument, Splice } from "./document.ts";
-import type { Span } from "./spans.ts";
+import { lastChildOf, partsOf, type Span, spanOf } from "./store/span.ts";
 
 /** The line end and indentation before an element, or `""` if it does not start a line. */
 export function leadOf({ text }: EditedDocument, { start }: { start: number }): string {
@@ -11,16 +11,16 @@ export function leadOf({ text }: EditedDocument, { start }: { start: number }): 
 
 /** How much deeper than their parent the children of the root are indented. */
 function stepOf(document: EditedDocument): string {
-  const [first] = document.spanOf(document.root).parts;
+  const [first] = partsOf(document.table, spanOf(document.table, 0));
   return first ? leadOf(document, first).replace(/^[\r\n]+/, "") : "  ";
 }
 
 /** Puts content between the tags of an element, making a pair of `<a/>`. */
 export function fill(document: EditedDocument, span: Span, content: string): Splice {
-  const { element, contentStart, contentEnd, end } = span;
-  if (!element.isEmptyTag) return { start: contentStart, end: contentEnd, text: content };
+  const { name, isEmptyTag, contentStart, contentEnd, end } = span;
+  if (!isEmptyTag) return { start: contentStart, end: contentEnd, text: content };
   const start = document.text.slice(span.start, end - 2).trimEnd().length + span.start;
-  return { start, end, text: `>${content}</${element.name}>` };
+  return { start, end, text: `>${content}</${name}>` };
 }
 
 /** Adds a last child, on a line of its own where its neighbour has one. `wrappers` are new elements around it. */
@@ -33,15 +33,14 @@ export function append(document: EditedDocument, parent: Span, wrappers: string[
     }, markup);
   const content = document.text.slice(parent.contentStart, parent.contentEnd);
   const filled = content.replace(/(?<![ \t\r\n])[ \t\r\n]+$/, "");
-  const last = parent.parts.at(-1);
+  const last = lastChildOf(document.table, parent, (row) => !document.table.isText(row));
   if (filled !== "") {
     const at = parent.contentStart + filled.length;
     const lead = last?.end === at ? leadOf(document, last) : "";
     const start = last?.end === at ? at : parent.contentEnd;
     return { start, end: start, text: lead + nest(lead) };
   }
-  const isRoot = !parent.element.parent;
-  const outer = leadOf(document, parent) || (isRoot && /[\r\n]/.test(document.text) ? document.newline : "");
+  const outer = leadOf(document, parent) || (parent.isRoot && /[\r\n]/.test(document.text) ? document.newline : "");
   const lead = outer && outer + step;
   return fill(document, parent, lead + nest(lead) + outer);
 }

@@ -1,59 +1,84 @@
 import { codeOf, XmlError } from "../base/errors.ts";
-import { ignore } from "../base/maybe-promise.ts";
-import loadLockfile from "./proper-lockfile.cts";
+import { LockFolder } from "./lock-folder.ts";
+import { pause } from "./pause.ts";
+import { PendingFile } from "./pending-file.ts";
+import { lockPathOf } from "./side-names.ts";
+import { Turns } from "./turns.ts";
 
-/** A lock that its holder has not renewed for this long is taken to be a dead process's. */
-const STALE_MILLISECONDS = 4000;
+const RENEWAL_MILLISECONDS = 1000;
 const PATIENCE_MILLISECONDS = 60_000;
 
 export interface Lock {
-  /** Set if another process has taken it over. */
-  isLost: boolean;
-  release(): Promise<void>;
+  /**
+   * Whether another process has taken it over. If it has not, a `PendingFile` that exists by now is safe to commit,
+   * however long the process pauses first: the next holder removes that file before it reads the target.
+   */
+  isLost(): boolean;
+  release(): void;
 }
 
-/** For each file, the turn of the last in this process to ask for it. Only the first in line polls the disk. */
-const queues = new Map<string, Promise<void>>();
+/** For each file, those in this process that want it. Only the first in line polls the disk. */
+const lines = new Map<string, Turns>();
+const held = new Set<LockFolder>();
 
-async function takeTurn(path: string): Promise<() => void> {
-  const earlier = queues.get(path);
-  let pass: () => void = ignore;
-  const mine = new Promise<void>((resolve) => (pass = resolve));
-  queues.set(path, mine);
-  await earlier;
+function releaseAll(): void {
+  for (const folder of held) folder.releaseIfHeld();
+}
+
+async function takeTurn(path: string, signal: AbortSignal | undefined): Promise<() => void> {
+  const turns = lines.get(path) ?? new Turns();
+  lines.set(path, turns);
+  const end = await turns.take(signal);
   return () => {
-    if (queues.get(path) === mine) queues.delete(path);
-    pass();
+    end();
+    if (turns.isFree && lines.get(path) === turns) lines.delete(path);
   };
 }
 
-/** Locks a file against all processes, by a folder beside it. Without `wait`, gives `undefined` if it is held. */
-export async function lockFile(path: string, name: string, wait: boolean): Promise<Lock | undefined> {
-  if (!wait && queues.has(path)) return undefined;
-  const endTurn = await takeTurn(path);
-  const lock: Lock = { isLost: false, release: async () => endTurn() };
-  const onCompromised = (): void => {
-    lock.isLost = true;
-  };
-  for (const deadline = Date.now() + PATIENCE_MILLISECONDS; ; ) {
-    try {
-      const unlock = await loadLockfile().lock(path, {
-        stale: STALE_MILLISECONDS,
-        update: 1000,
-        realpath: false,
-        onCompromised,
-      });
-      lock.release = () => unlock().catch(ignore).finally(endTurn);
-      return lock;
-    } catch (error) {
-      const isHeld = codeOf(error) === "ELOCKED";
-      if (!isHeld || !wait || Date.now() > deadline) {
-        endTurn();
-        if (isHeld && !wait) return undefined;
-        const why = isHeld ? "another process holds it. Try again" : `its folder cannot be written (${codeOf(error)})`;
-        throw new XmlError("LOCK", `"${name}" could not be locked: ${why}.`, {}, error);
-      }
-    }
-    await new Promise((resolve) => setTimeout(resolve, 2 + Math.random() * 10));
+function tryAcquire(folder: LockFolder, name: string): boolean {
+  try {
+    return folder.tryAcquire();
+  } catch (error) {
+    const reason = `"${name}" could not be locked: its folder cannot be written (${codeOf(error)}).`;
+    throw new XmlError("LOCK", reason, {}, error);
   }
+}
+
+function hold(folder: LockFolder, endTurn: () => void): Lock {
+  const renewal = setInterval(() => folder.renew(), RENEWAL_MILLISECONDS);
+  renewal.unref?.();
+  if (held.add(folder).size === 1) process.on("exit", releaseAll);
+  return {
+    isLost: () => !folder.isHeld,
+    release(): void {
+      clearInterval(renewal);
+      folder.releaseIfHeld();
+      if (held.delete(folder) && held.size === 0) process.off("exit", releaseAll);
+      endTurn();
+    },
+  };
+}
+
+/**
+ * Locks a file against all processes, by a folder beside it. Once `signal` is aborted this does not wait: it takes a
+ * lock that is free, and otherwise throws the signal's reason.
+ */
+export async function lockFile(path: string, name: string, signal?: AbortSignal): Promise<Lock> {
+  const folder = new LockFolder(lockPathOf(path));
+  const endTurn = await takeTurn(path, signal);
+  try {
+    for (const deadline = Date.now() + PATIENCE_MILLISECONDS; !tryAcquire(folder, name); ) {
+      signal?.throwIfAborted();
+      if (Date.now() > deadline) {
+        throw new XmlError("LOCK", `"${name}" could not be locked: another process holds it. Try again.`);
+      }
+      await pause(2 + Math.random() * 10);
+    }
+  } catch (error) {
+    endTurn();
+    throw error;
+  }
+  const lock = hold(folder, endTurn);
+  await PendingFile.sweep(path);
+  return lock;
 }

@@ -1,28 +1,41 @@
 import { codeOf, XmlError } from "../base/errors.ts";
 import { EditedDocument } from "./document.ts";
 import { type Lock, lockFile } from "./lock.ts";
+import { Claim } from "./memory/claim.ts";
 import { PendingFile } from "./pending-file.ts";
+import { Restart } from "./restart.ts";
 
-/** Thrown when waiting for a lock could deadlock. The caller lets go of all, and starts again knowing every file. */
-export class OutOfOrder extends Error {}
+/** What earlier runs of the same page have found out. */
+export interface Foresight {
+  /** The real path of each file that is going to be opened, and its name in messages. */
+  readonly files: Map<string, string>;
+  lackedMemory: boolean;
+}
+
+const outcomeOf = (saved: string[]): string =>
+  saved.length > 0 ? `Only ${saved.join(" and ")} was saved` : "Nothing was saved";
 
 /** The files that one request reads and edits. With `locks`, each is locked from its first read to the end. */
 export class Transaction {
   private readonly held = new Map<string, Lock>();
   private readonly documents = new Map<string, EditedDocument>();
+  private readonly expected: Map<string, string>;
+  private readonly claim: Claim;
 
-  /** `expected` maps the real path of each file that is going to be opened to its name in messages. */
   constructor(
     private readonly locks: boolean,
-    readonly expected = new Map<string, string>(),
-  ) {}
+    { files, lackedMemory }: Foresight,
+  ) {
+    this.expected = files;
+    this.claim = new Claim(lackedMemory);
+  }
 
   async open(path: string, name: string): Promise<EditedDocument> {
     const known = this.documents.get(path);
     if (known) return known;
     this.expected.set(path, name);
     if (this.locks) await this.lockExpected();
-    const document = await EditedDocument.open(path, name);
+    const document = await EditedDocument.open(path, name, this.claim);
     this.documents.set(path, document);
     return document;
   }
@@ -36,39 +49,42 @@ export class Transaction {
     try {
       for (const [at, document] of changed.entries()) {
         current = document.name;
-        await PendingFile.sweep(document.path);
         await pending[at].write(document.bytes());
         await pending[at].seal();
       }
-      for (const document of changed) {
-        if (!this.held.get(document.path)?.isLost && !(await document.isStale())) continue;
-        throw new XmlError(
-          "EDIT",
-          `"${document.name}" was changed by someone else meanwhile. Nothing was saved; try again.`,
-        );
-      }
-      for (const [at, { name }] of changed.entries()) {
-        current = name;
-        await pending[at].commit();
-        saved.push(`"${name}"`);
+      for (const document of changed) await this.checkUnchanged(document, saved);
+      for (const [at, document] of changed.entries()) {
+        current = document.name;
+        const check = (): Promise<void> => this.checkUnchanged(document, saved);
+        // Whoever takes a lock over removes the pending file, which makes the rename fail.
+        await pending[at].commit(check).catch((error) => check().then(() => Promise.reject(error)));
+        saved.push(`"${current}"`);
       }
     } catch (error) {
       for (const file of pending) file.discard();
       if (error instanceof XmlError) throw error;
-      const outcome = saved.length > 0 ? `Only ${saved.join(" and ")} was saved` : "Nothing was saved";
       throw new XmlError(
         "IO",
-        `"${current}" could not be saved (${codeOf(error) ?? "unknown cause"}). ${outcome}.`,
+        `"${current}" could not be saved (${codeOf(error) ?? "unknown cause"}). ${outcomeOf(saved)}.`,
         {},
         error,
       );
     }
   }
 
-  async release(): Promise<void> {
-    const locks = [...this.held.values()];
+  release(): void {
+    for (const lock of this.held.values()) lock.release();
     this.held.clear();
-    await Promise.all(locks.map((lock) => lock.release()));
+    this.documents.clear();
+    this.claim.release();
+  }
+
+  private async checkUnchanged(document: EditedDocument, saved: string[]): Promise<void> {
+    if (!this.held.get(document.path)?.isLost() && !(await document.isStale())) return;
+    throw new XmlError(
+      "EDIT",
+      `"${document.name}" was changed by someone else meanwhile. ${outcomeOf(saved)}; try again.`,
+    );
   }
 
   /** Locks are waited for only in the order of their paths, so no two requests can wait for each other. */
@@ -76,8 +92,8 @@ export class Transaction {
     for (const path of [...this.expected.keys()].sort()) {
       if (this.held.has(path)) continue;
       const isInOrder = [...this.held.keys()].every((other) => other < path);
-      const lock = await lockFile(path, this.expected.get(path) as string, isInOrder);
-      if (!lock) throw new OutOfOrder();
+      const take = (signal?: AbortSignal): Promise<Lock> => lockFile(path, this.expected.get(path) as string, signal);
+      const lock = await (isInOrder ? this.claim.whileWaiting(take) : take(AbortSignal.abort(new Restart())));
       this.held.set(path, lock);
     }
   }

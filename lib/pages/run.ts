@@ -1,5 +1,5 @@
 import { XmlError } from "../base/errors.ts";
-import { OutOfOrder } from "../edit/transaction.ts";
+import { Restart } from "../edit/restart.ts";
 import { isMarkup } from "../render/context.ts";
 import { compile } from "../render/layout.ts";
 import { Output } from "../render/output.ts";
@@ -37,24 +37,25 @@ export async function runForm(
   visit: Visit,
   variables: Variables | undefined,
 ): Promise<{ text: string; form: Form }> {
-  for (const expected = new Map<string, string>(); ; ) {
-    const form = new Form(visit.request?.method ?? "GET", expected);
+  for (const foresight = { files: new Map<string, string>(), lackedMemory: false }; ; ) {
+    const form = new Form(visit.request?.method ?? "GET", foresight);
     const output = new Output(undefined);
     visit.form = form;
     try {
       await pageWork(page, visit, variables)(output);
       await save(form);
     } catch (error) {
-      if (error instanceof OutOfOrder) continue;
-      throw error;
+      if (!(error instanceof Restart)) throw error;
+      foresight.lackedMemory ||= error.lackedMemory;
+      continue;
     } finally {
-      await form.transaction.release();
+      form.close();
     }
     const { mode } = page.context;
     // A failed post shows in its status. Here nothing would, unless the page prints the errors itself.
     if (!isMarkup(mode) && !form.isPost && !page.names.has("fp") && form.faults.length > 0) throw form.faults[0].error;
     for (const { error } of form.faults)
-      visit.site.logger[isServerFault(error) ? "error" : "warn"](`${page.name}: ${error.message}`);
+      visit.site.logger[isServerFault(error) ? "error" : "warn"](`${page.name}: ${error.message}`, error);
     return { form, text: isMarkup(mode) ? flagErrors(output.text, form, mode === "xml") : output.text };
   }
 }

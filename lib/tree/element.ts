@@ -5,6 +5,7 @@ import type { Bindings, NamedValue } from "../path/subject.ts";
 import { fieldPlan } from "./plans.ts";
 import { selectElements } from "./select.ts";
 import { serialize } from "./serialize.ts";
+import type { ViewSource } from "./view.ts";
 
 /** @internal What `content` leaves out or melts into text. */
 export class Markup {
@@ -25,6 +26,8 @@ export interface Tree {
   /** The comments and instructions around the root of a whole document. */
   before?: Markup[];
   after?: Markup[];
+  /** Set if the tree makes its own views. */
+  readonly views?: ViewSource;
 }
 
 /** What `XmlElement.toJSON` gives. */
@@ -162,12 +165,12 @@ export class XmlElement {
 
   /** @internal */
   listAttributes(): NamedValue[] {
-    const { xmlns } = this.#tree;
+    const { xmlns } = this.tree;
     return Object.entries(this.attributes).flatMap(([name, value]) => {
       const colon = xmlns ? name.indexOf(":") : -1;
       const prefix = colon > 0 ? name.slice(0, colon) : "";
       if (xmlns && (name === "xmlns" || prefix === "xmlns")) return [];
-      const namespaceURI = prefix && (resolvePrefix(this.#scope, prefix) ?? "");
+      const namespaceURI = prefix && (resolvePrefix(this.scope, prefix) ?? "");
       return [{ name, prefix, localName: prefix ? name.slice(colon + 1) : name, namespaceURI, value }];
     });
   }

@@ -1,5 +1,5 @@
 import { isQualifiedName } from "../base/characters.ts";
-import { memoize } from "../base/strings.ts";
+import { detach, memoize } from "../base/strings.ts";
 import { resolvePrefix } from "../parse/scope.ts";
 import type { Child, Markup, XmlElement } from "./element.ts";
 
@@ -92,8 +92,10 @@ export function serialize(top: Child, { keepPairs = false, mends = false }: Seri
     for (const prefix of prefixes) declared.set(prefix, (declared.get(prefix) as number) - 1);
   };
   const stack: (Child | { endTag: string; prefixes: string[] })[] = [top];
-  let xml = "";
+  let [done, xml] = ["", ""];
   for (let next = stack.pop(); next !== undefined; next = stack.pop()) {
+    // A string joined from short pieces takes many times its length until it is copied.
+    if (xml.length > 65_536) [done, xml] = [done + detach(xml), ""];
     if (typeof next === "string") xml += escapeText(next);
     else if ("type" in next) xml += serializeMarkup(mends ? mendMarkup(next) : next);
     else if ("endTag" in next) {
@@ -109,5 +111,5 @@ export function serialize(top: Child, { keepPairs = false, mends = false }: Seri
       for (let at = nodes.length - 1; at >= 0; at--) stack.push(nodes[at]);
     }
   }
-  return xml;
+  return done + xml;
 }

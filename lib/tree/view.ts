@@ -1,9 +1,20 @@
 import { type Child, melt, rootOf, type XmlElement } from "./element.ts";
 import { elementOf, isLeaf, type Leaf, type TreeNode } from "./leaf.ts";
 
-const NODE_TYPES = { attribute: 2, text: 3, "processing-instruction": 7, comment: 8, document: 9, namespace: 13 };
+export const NODE_TYPES = {
+  attribute: 2,
+  text: 3,
+  "processing-instruction": 7,
+  comment: 8,
+  document: 9,
+  namespace: 13,
+};
 
-type AttributeList = View[] & { item(index: number): View };
+export type AttributeList = View[] & { item(index: number): View };
+
+export interface ViewSource {
+  viewOf(node: TreeNode): View;
+}
 
 /** A node of our tree in the shape of the DOM, as far as the `xpath` package looks at one. */
 export class View {
@@ -128,6 +139,7 @@ const viewsByRoot = new WeakMap<XmlElement, Views>();
 /** The view of a node. The first call for a tree builds the views of all of it. */
 export function viewOf(node: TreeNode): View {
   const element = elementOf(node);
+  if (element.tree.views) return element.tree.views.viewOf(node);
   const root = rootOf(element);
   const views = viewsByRoot.get(root) ?? build(root);
   viewsByRoot.set(root, views);

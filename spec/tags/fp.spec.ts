@@ -275,3 +275,20 @@ test("append adds one element at the end of a list, which may be empty", async (
     assert.equal(site.read(), "<r><l/></r>");
   }
 });
+
+test("each of many errors marks its own element, and an outer element keeps its first error", async () => {
+  const each = `<c:forEach var="v" items="\${paramValues.v}"><li><i></i>${write("t", "${v}")}</li></c:forEach>`;
+  const miss = '<fp:read from="none" select="."/>';
+  const site = formSite(`<ul>${resource("r", "d.xml", ".")}${each}${miss}<br>${miss}</ul>`, { "d.xml": "<r/>" });
+  const { text } = await site.post(Array(2000).fill(["v", "\x01"]));
+  assert.match(text, /^<ul fp-error="fp-2001"><li fp-error="fp-1"><i><\/i><\/li><li fp-error="fp-2">/);
+  assert.match(text, /<li fp-error="fp-2000"><i><\/i><\/li><br><fp-error id="fp-1">/);
+  assert.equal(text.match(/ fp-error=/g).length, 2001);
+});
+
+test("the logger gets a form's error beside its message", async () => {
+  const logged = [];
+  const logger = { debug() {}, info() {}, error() {}, warn: (message, error) => logged.push([message, error.code]) };
+  await formSite(resource("r", "d.xml", "x"), { "d.xml": "<r/>" }, { logger }).get();
+  assert.deepEqual(logged, [['index.jsp: "x" selects no element in "d.xml".', "EDIT"]]);
+});

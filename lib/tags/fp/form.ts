@@ -2,12 +2,9 @@ import { XmlError } from "../../base/errors.ts";
 import { brief } from "../../base/excerpt.ts";
 import { suggest } from "../../base/nearest.ts";
 import { type Anchor, type EditedDocument, editError } from "../../edit/document.ts";
-import { Transaction } from "../../edit/transaction.ts";
+import { type Foresight, Transaction } from "../../edit/transaction.ts";
 import type { PageState } from "../../render/page.ts";
 import type { TagSite } from "../../render/tag-site.ts";
-import { XmlElement } from "../../tree/element.ts";
-import { xpathEvaluator } from "../../tree/evaluate.ts";
-import { NO_BINDINGS } from "../../tree/plans.ts";
 
 export const WRITE_MODES = ["replace", "insert-before", "insert-after", "append"];
 
@@ -39,10 +36,10 @@ export class Form {
 
   constructor(
     readonly method: string,
-    expected?: Map<string, string>,
+    foresight: Foresight,
   ) {
     this.isPost = method === "POST";
-    this.transaction = new Transaction(this.isPost, expected);
+    this.transaction = new Transaction(this.isPost, foresight);
   }
 
   flag(error: XmlError, offset?: number): void {
@@ -59,9 +56,15 @@ export class Form {
   /** Reads a resource's file and selects its node. */
   async open(path: string, name: string, select: string, mode: string): Promise<Resource> {
     const document = await this.transaction.open(path, name);
-    const [found] = xpathEvaluator(select, NO_BINDINGS)([document.root]);
-    if (!(found instanceof XmlElement)) throw editError(`"${brief(select)}" selects no element in "${name}".`);
-    return { mode, document, selected: document.anchor(document.spanOf(found)) };
+    const selected = document.select(select);
+    if (!selected) throw editError(`"${brief(select)}" selects no element in "${name}".`);
+    return { mode, document, selected };
+  }
+
+  /** Gives back the locks and the memory. The errors and the redirect stay. */
+  close(): void {
+    this.resources.clear();
+    this.transaction.release();
   }
 
   toRead(id: string): Resource | null {

@@ -1,8 +1,7 @@
 import { defineTag } from "../../render/define-tag.ts";
 import { Raw } from "../../render/fragment.ts";
-import { serializeNode, xpathEvaluator } from "../../tree/evaluate.ts";
+import { serializeNode } from "../../tree/evaluate.ts";
 import { isLeaf, ownText, type TreeNode } from "../../tree/leaf.ts";
-import { NO_BINDINGS } from "../../tree/plans.ts";
 import { escapeText } from "../../tree/serialize.ts";
 import { ESCAPE_ATTRIBUTE } from "../sax/current.ts";
 import { flagging } from "./form.ts";
@@ -35,9 +34,8 @@ export const readTag = defineTag({
       site.withValues((page, { from, select, as }) =>
         flagging(page, site, async (form) => {
           const resource = form.toRead(from);
-          if (!resource || resource.selected.ordinal < 0) return;
-          const nodes = xpathEvaluator(select, NO_BINDINGS)([resource.document.resolve(resource.selected).element]);
-          const text = nodes.map(as === "node" ? asXml : asText).join("");
+          if (!resource || resource.selected.row < 0) return;
+          const text = resource.document.read(resource.selected, select, as === "node" ? asXml : asText);
           await print(page, as === "node" && wanted === undefined ? new Raw(text, true) : text);
         }),
       ),

@@ -17,7 +17,7 @@ async function writeInto(resource: Resource, write: Write): Promise<void> {
   }
   const [name, ...steps] = write.steps;
   if (name !== undefined) resource.inserted ??= await appendChild(document, selected, name);
-  if (!resource.inserted || document.resolve(resource.inserted).element.name !== name)
+  if (!resource.inserted || document.resolve(resource.inserted).name !== name)
     throw editError('In append mode each write begins with the name of the one new element, as in "entry/title".');
   return applyWrite(document, resource.inserted, { ...write, steps });
 }

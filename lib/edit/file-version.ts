@@ -1,0 +1,59 @@
+import type { Stats } from "node:fs";
+import { XmlError } from "../base/errors.ts";
+import { readFailure } from "../input/chunks.ts";
+import { isGzip } from "../input/compression.ts";
+import { node } from "../input/platform.ts";
+import { FileEncoding } from "./file-encoding.ts";
+import { Column, type NodeTable } from "./store/node-table.ts";
+import { readTable } from "./store/read-table.ts";
+
+/** A file is held in memory and parsed again after each edit, so its size is bounded. */
+export const LARGEST_FILE: number = 16 * 2 ** 20;
+const MOST_REMEMBERED = 1000;
+
+/** A file's content as it was read. Neither part ever changes, so requests can share them. */
+export interface FileVersion {
+  encoding: FileEncoding;
+  table: NodeTable;
+}
+
+/** The version of each file that was read last. The references are weak, so this keeps nothing in memory. */
+const latest = new Map<string, { encoding: WeakRef<FileEncoding>; table: WeakRef<NodeTable> }>();
+
+export function tooLarge(name: string): XmlError {
+  return new XmlError(
+    "LIMIT",
+    `"${name}" is, or would become, larger than the ${LARGEST_FILE / 2 ** 20} MiB that a form edits.`,
+  );
+}
+
+/** The status of a file that a form can read. */
+export async function statusOf(path: string, name: string): Promise<Stats> {
+  const status = await node("fs")
+    .promises.stat(path)
+    .catch((error) => Promise.reject(readFailure(error, name)));
+  if (status.size > LARGEST_FILE) throw tooLarge(name);
+  // Reading a pipe might never end, and files are read one at a time.
+  if (status.isFile() || status.isDirectory()) return status;
+  throw new XmlError("NOT_A_FILE", "This is not a regular file.", { source: name });
+}
+
+/** Whether the nodes may depend on another file, such as a DTD, which can change by itself. */
+function mayUseOtherFiles(table: NodeTable): boolean {
+  return /SYSTEM|PUBLIC|&#/.test(table.text.slice(0, table.get(0, Column.Start)));
+}
+
+/** Reads a file, and parses it unless it is unchanged. Bytes are compared, since times can be too coarse to tell. */
+export async function readVersion(path: string, name: string): Promise<FileVersion> {
+  const bytes = await node("fs")
+    .promises.readFile(path)
+    .catch((error) => Promise.reject(readFailure(error, name)));
+  if (isGzip(bytes)) throw new XmlError("EDIT", `"${name}" is compressed, so a form cannot edit it. Unpack it.`);
+  const known = { encoding: latest.get(path)?.encoding.deref(), table: latest.get(path)?.table.deref() };
+  if (known.table && known.encoding?.isOf(bytes)) return known as FileVersion;
+  const encoding = new FileEncoding(bytes, name);
+  const table = await readTable(encoding.text, path, name);
+  if (latest.size === MOST_REMEMBERED) latest.clear();
+  if (!mayUseOtherFiles(table)) latest.set(path, { encoding: new WeakRef(encoding), table: new WeakRef(table) });
+  return { encoding, table };
+}

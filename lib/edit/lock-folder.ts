@@ -1,0 +1,119 @@
+import type { BigIntStats } from "node:fs";
+import { codeOf } from "../base/errors.ts";
+import { node } from "../input/platform.ts";
+
+/** A lock that its holder has not renewed for this long may be taken over. */
+const STALE_MILLISECONDS = 4000;
+const TOKEN_PREFIX = "holder-";
+
+/** For steps whose failure at worst leaves the lock to go stale. */
+function attempt<T>(step: () => T): T | undefined {
+  try {
+    return step();
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * One contender's part in a lock between processes. The lock is a folder, and it is held while its time of
+ * modification is recent. That is all that pulltag 0.1 knows, whose folder is empty.
+ *
+ * A contender adds a token with a unique name, and holds the lock if it then finds no other. Of two that both add one,
+ * the later sees the earlier. Others' tokens are removed only by name, after they were seen to be stale, and the folder
+ * only while it is empty. So a contender that dies or pauses between any two steps cannot remove a newer token.
+ *
+ * The steps are synchronous, so that a renewal never waits behind slow work in Node's thread pool.
+ */
+export class LockFolder {
+  private readonly token: string;
+
+  constructor(private readonly path: string) {
+    this.token = node("path").join(path, TOKEN_PREFIX + crypto.randomUUID());
+  }
+
+  /** False once another process has taken the lock over. */
+  get isHeld(): boolean {
+    return node("fs").existsSync(this.token);
+  }
+
+  /** Never waits. It throws if the lock could never be made. */
+  tryAcquire(): boolean {
+    const isNew = this.create();
+    try {
+      return isNew ? this.enter() : this.takeOverIfStale();
+    } catch (error) {
+      if (isNew || this.isHeld) this.release();
+      // The folder was removed between two steps.
+      if (codeOf(error) === "ENOENT") return false;
+      throw error;
+    }
+  }
+
+  renew(): void {
+    if (this.isHeld) attempt(() => node("fs").utimesSync(this.path, new Date(), new Date()));
+  }
+
+  /** Leaves the folder alone if the lock was lost. */
+  releaseIfHeld(): void {
+    if (this.isHeld) this.release();
+  }
+
+  private release(): void {
+    attempt(() => node("fs").unlinkSync(this.token));
+    attempt(() => node("fs").rmdirSync(this.path));
+  }
+
+  private create(): boolean {
+    const { chmodSync, mkdirSync, statSync } = node("fs");
+    try {
+      mkdirSync(this.path);
+    } catch (error) {
+      if (codeOf(error) === "EEXIST") return false;
+      throw error;
+    }
+    // Every user who may write beside the file must be able to remove a stale token.
+    attempt(() => chmodSync(this.path, statSync(node("path").dirname(this.path)).mode & 0o7777));
+    return true;
+  }
+
+  private tokens(): string[] {
+    const names = node("fs").readdirSync(this.path);
+    return names.filter((name) => name.startsWith(TOKEN_PREFIX)).map((name) => node("path").join(this.path, name));
+  }
+
+  private enter(isExpectedFolder: () => boolean = () => true): boolean {
+    node("fs").writeFileSync(this.token, "", { flag: "wx" });
+    if (this.tokens().some((token) => token !== this.token)) this.release();
+    else if (isExpectedFolder()) return this.isHeld;
+    // A new folder without a token may be the lock of pulltag 0.1, so it stays.
+    else attempt(() => node("fs").unlinkSync(this.token));
+    return false;
+  }
+
+  private takeOverIfStale(): boolean {
+    const { closeSync, fstatSync, openSync, rmdirSync, rmSync, statSync } = node("fs");
+    const status = (): BigIntStats => statSync(this.path, { bigint: true });
+    const isStale = ({ mtimeMs }: BigIntStats): boolean => mtimeMs < Date.now() - STALE_MILLISECONDS;
+    if (!isStale(status())) return false;
+    // While the folder is open, a new one cannot get its inode number.
+    const descriptor = attempt(() => openSync(this.path, "r"));
+    try {
+      // Adding a token renews the folder, so every token that was listed before a stale time was read is stale.
+      const tokens = this.tokens();
+      const seen = descriptor === undefined ? status() : fstatSync(descriptor, { bigint: true });
+      if (!isStale(seen)) return false;
+      const isSame = (): boolean => status().ino === seen.ino;
+      if (!isSame()) return false;
+      for (const token of tokens) rmSync(token, { force: true });
+      return this.enter(isSame);
+    } catch (error) {
+      if (codeOf(error) !== "EACCES") throw error;
+      // The empty folder of another user cannot be entered, but it can be removed.
+      rmdirSync(this.path);
+      return this.tryAcquire();
+    } finally {
+      if (descriptor !== undefined) closeSync(descriptor);
+    }
+  }
+}

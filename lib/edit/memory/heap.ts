@@ -1,0 +1,32 @@
+import { XmlError } from "../../base/errors.ts";
+import { optional } from "../../input/platform.ts";
+
+const ASSUMED_HEAP = 2 ** 30;
+/** The least that V8's own figure includes for new objects, which cannot stay there. */
+const YOUNG_GENERATION = 48 * 2 ** 20;
+
+let limit: number | undefined;
+
+function readLimit(): number {
+  const v8 = optional("v8" as never) as typeof import("node:v8") | undefined;
+  const total = v8?.getHeapStatistics?.().heap_size_limit;
+  if (!total) return ASSUMED_HEAP;
+  const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(" ");
+  const megabytes = [...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1];
+  return Math.min(total, Number(megabytes) * 2 ** 20 || Math.max(total - YOUNG_GENERATION, total / 4));
+}
+
+/** The most bytes that can stay in the JavaScript heap. Every bound on the memory of forms is a share of it. */
+export function heapLimit(): number {
+  limit ??= readLimit();
+  return limit;
+}
+
+/** V8 takes one byte for each character of a string that is all Latin-1, and otherwise two. */
+export function sizeOfString(text: string): number {
+  return /[^\0-\xff]/.test(text) ? 2 * text.length : text.length;
+}
+
+export function tooMuchMemory(what: string): XmlError {
+  return new XmlError("LIMIT", `${what} needs more memory than the server has. Raise Node's --max-old-space-size.`);
+}

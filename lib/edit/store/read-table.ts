@@ -1,0 +1,107 @@
+import { OneChunk } from "../../input/chunks.ts";
+import { Kind } from "../../parse/kind.ts";
+import { Parser } from "../../parse/parser.ts";
+import { drainAsync, pullNodes } from "../../parse/pull.ts";
+import { heapLimit, sizeOfString, tooMuchMemory } from "../memory/heap.ts";
+import { Column, Flag, NodeTable, PAGE_BITS, PAGE_ROWS, ROW_MASK } from "./node-table.ts";
+
+/** Turns rising offsets in the parser's text, where CRLF is one character, into offsets in the file's. */
+function rawOffsets(text: string): (offset: number) => number {
+  let passed = 0;
+  let next = text.indexOf("\r\n");
+  return (offset) => {
+    for (; next >= 0 && next < offset + passed; next = text.indexOf("\r\n", next + 2)) passed++;
+    return offset + passed;
+  };
+}
+
+class TableWriter {
+  private pieces: string[] = [];
+  private characters = 0;
+  /** What is cut from a two-byte string takes two bytes too, whatever its own characters. */
+  private readonly isWide: boolean;
+
+  constructor(
+    private readonly table: NodeTable,
+    private readonly name: string,
+  ) {
+    this.isWide = sizeOfString(table.text) > table.text.length;
+  }
+
+  set(row: number, column: Column, value: number): void {
+    this.table.pages[row >> PAGE_BITS][(row & ROW_MASK) * Column.Count + column] = value;
+  }
+
+  add(type: number, parent: number, name: string, value: string): number {
+    const { table } = this;
+    const row = table.length++;
+    if ((row & ROW_MASK) === 0) {
+      if (row > 0) this.endPage();
+      table.pages.push(new Int32Array(PAGE_ROWS * Column.Count));
+      table.bufferBytes += PAGE_ROWS * Column.Count * Int32Array.BYTES_PER_ELEMENT;
+    }
+    this.set(row, Column.Type, type);
+    this.set(row, Column.Parent, parent);
+    this.set(row, Column.Next, row + 1);
+    this.set(row, Column.Name, this.characters);
+    this.set(row, Column.Value, this.characters + name.length);
+    this.pieces.push(name, value);
+    this.characters += name.length + value.length;
+    // Entities can make a file's nodes many times its size. A page's strings exist twice while they are joined.
+    if (2 * (table.heapBytes + 2 * this.characters) + table.bufferBytes > heapLimit() / 2) {
+      throw tooMuchMemory(`"${this.name}"`);
+    }
+    return row;
+  }
+
+  endPage(): void {
+    const joined = this.pieces.join("");
+    this.table.strings.push(joined);
+    this.table.heapBytes += this.isWide ? 2 * joined.length : sizeOfString(joined);
+    this.pieces = [];
+    this.characters = 0;
+  }
+}
+
+/** Parses a file's text. */
+export async function readTable(text: string, path: string, name: string): Promise<NodeTable> {
+  const chunks = new OneChunk(text);
+  chunks.name = name;
+  const parser = new Parser(chunks, { baseUrl: path });
+  const { node, document, namespaces } = parser;
+  const raw = rawOffsets(text);
+  const table = new NodeTable(text);
+  const writer = new TableWriter(table, name);
+  let parent = -1;
+  await drainAsync(pullNodes(parser), () => {
+    const { kind, depth, synthetic, isEmpty } = node;
+    if (depth === 0 && kind > Kind.EndElement) return;
+    if (kind === Kind.Text || kind === Kind.Whitespace || kind === Kind.CData) {
+      writer.add(kind === Kind.CData ? kind : Kind.Text, parent, "", node.value);
+      return;
+    }
+    const start = raw(node.start);
+    const end = synthetic ? start : raw(document.offset);
+    if (kind === Kind.EndElement) {
+      writer.set(parent, Column.End, end);
+      writer.set(parent, Column.Next, table.length);
+      parent = table.parent(parent);
+      return;
+    }
+    const isElement = kind === Kind.Element;
+    let type = kind | (synthetic ? Flag.Synthetic : 0);
+    if (isElement) type |= (isEmpty ? Flag.EmptyTag : 0) | (namespaces.scope.depth === depth ? Flag.Scope : 0);
+    const row = writer.add(type, parent, node.name.text, isElement ? "" : node.value);
+    writer.set(row, Column.Start, start);
+    writer.set(row, Column.ContentStart, end);
+    writer.set(row, Column.End, end);
+    if (!isElement) return;
+    for (let index = 0; index < node.attributeCount; index++) {
+      writer.add(Flag.Attribute, row, node.attributeName(index).text, node.attributeValue(index));
+    }
+    writer.set(row, Column.Next, table.length);
+    if (!isEmpty) parent = row;
+  });
+  writer.endPage();
+  return table;
+}

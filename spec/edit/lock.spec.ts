@@ -1,0 +1,156 @@
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import fs, { existsSync, mkdirSync, readdirSync, rmdirSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { lockFile } from "../../lib/edit/lock.ts";
+import { LockFolder } from "../../lib/edit/lock-folder.ts";
+import { formSite, resource, write } from "../support/forms.ts";
+import { folderWith, ROOT, serveSite, start, until } from "../support/world.ts";
+
+const APPEND = resource("r", "d.xml", ".", "append") + write("e");
+const STEPS = ["mkdir", "stat", "open", "readdir", "fstat", "rm", "writeFile", "exists", "unlink", "rmdir"];
+const age = (lock) => existsSync(lock) && utimesSync(lock, 0, 0);
+
+/** The path of a lock whose holder has died. Version 0.1 leaves an empty folder. */
+function staleLock(hasToken) {
+  const lock = join(folderWith(), "d.xml.lock");
+  if (hasToken) new LockFolder(lock).tryAcquire();
+  else mkdirSync(lock);
+  age(lock);
+  return lock;
+}
+
+/** Runs `work`, and `interruption` before its call to the file system with this number. Tells if it got that far. */
+function interrupted(t, step, interruption, work) {
+  let calls = 0;
+  for (const name of STEPS) {
+    const real = fs[`${name}Sync`];
+    t.mock.method(fs, `${name}Sync`, (...args) => {
+      if (calls++ === step) interruption();
+      return real(...args);
+    });
+  }
+  work();
+  t.mock.restoreAll();
+  return calls > step;
+}
+
+for (const hasToken of [false, true]) {
+  const kind = hasToken ? "a stale lock" : "a stale lock of version 0.1";
+
+  test(`of two that take over ${kind}, one gets it, wherever the other is interrupted`, (t) => {
+    for (let step = 0, isReached = true; isReached; step++) {
+      const lock = staleLock(hasToken);
+      const [first, second] = [new LockFolder(lock), new LockFolder(lock)];
+      const results = [];
+      const acquire = (contender) => () => results.push(contender.tryAcquire());
+      isReached = interrupted(t, step, acquire(second), acquire(first));
+      assert.deepEqual([results.filter(Boolean).length, readdirSync(lock).length], [1, 1], `step ${step}`);
+    }
+  });
+
+  test(`one that stops at any step of taking over ${kind} is taken over, and gains nothing by resuming`, (t) => {
+    for (let step = 0; ; step++) {
+      const lock = staleLock(hasToken);
+      const [stopped, next] = [new LockFolder(lock), new LockFolder(lock)];
+      const takeOver = () => {
+        age(lock);
+        assert.equal(next.tryAcquire(), true);
+      };
+      if (!interrupted(t, step, takeOver, () => stopped.tryAcquire())) break;
+      stopped.releaseIfHeld();
+      assert.deepEqual([stopped.isHeld, next.isHeld], [false, true], `step ${step}`);
+    }
+  });
+}
+
+test("a server of version 0.1 that takes a stale lock over first keeps it", (t) => {
+  for (let step = 0, isReached = true; isReached; step++) {
+    const lock = staleLock(false);
+    let [isOurs, isTheirs] = [false, false];
+    const takeOver = () => {
+      if (readdirSync(lock).length > 0) return;
+      rmdirSync(lock);
+      mkdirSync(lock);
+      isTheirs = true;
+    };
+    isReached = interrupted(t, step, takeOver, () => (isOurs = new LockFolder(lock).tryAcquire()));
+    assert.deepEqual([isOurs !== isTheirs, existsSync(lock)], [true, true], `step ${step}`);
+  }
+});
+
+test("a fresh lock of version 0.1 is waited for and left untouched", async () => {
+  const path = join(folderWith(), "d.xml");
+  mkdirSync(`${path}.lock`);
+  const { mtimeMs } = statSync(`${path}.lock`);
+  await assert.rejects(lockFile(path, "d.xml", AbortSignal.abort(new Error("It is held."))), /It is held/);
+  assert.equal(statSync(`${path}.lock`).mtimeMs, mtimeMs);
+  const waiting = lockFile(path, "d.xml");
+  rmdirSync(`${path}.lock`);
+  (await waiting).release();
+  assert.equal(existsSync(`${path}.lock`), false);
+});
+
+test("a held lock is renewed, and version 0.1 can neither make nor remove it", async () => {
+  const path = join(folderWith(), "d.xml");
+  const lock = await lockFile(path, "d.xml");
+  assert.throws(() => mkdirSync(`${path}.lock`), { code: "EEXIST" });
+  assert.throws(() => rmdirSync(`${path}.lock`), { code: "ENOTEMPTY" });
+  age(`${path}.lock`);
+  await until(() => statSync(`${path}.lock`).mtimeMs > 0, "the lock is renewed");
+  lock.release();
+});
+
+test("three servers that all find a dead holder's lock lose no post", async (t) => {
+  const site = formSite(APPEND, {});
+  const servers = await Promise.all([1, 2, 3].map(() => serveSite(t, site.root)));
+  for (let round = 0; round < 40; round++) {
+    writeFileSync(join(site.root, "d.xml"), "<r/>");
+    mkdirSync(join(site.root, "d.xml.lock"), { recursive: true });
+    age(join(site.root, "d.xml.lock"));
+    const post = async (url, v) => (await fetch(url, { method: "POST", body: new URLSearchParams({ v }) })).status;
+    assert.deepEqual(await Promise.all(servers.map(post)), [200, 200, 200]);
+    assert.deepEqual(site.read().match(/\d/g).sort(), ["0", "1", "2"]);
+  }
+});
+
+/** A process that posts once, and blocks before its first call of a file method until its input ends. */
+function pausingWriter(t, { root }, method) {
+  const script = `import fs from "node:fs"; import { Engine } from "pulltag/pages";
+    const real = fs.promises.${method};
+    fs.promises.${method} = (...args) => {
+      fs.promises.${method} = real; fs.writeSync(1, "paused "); fs.readFileSync(0); return real(...args);
+    };
+    const request = new Request("http://site.test/", { method: "POST", body: new URLSearchParams({ v: "late" }) });
+    const response = await new Engine({ root: process.argv[1], logger: { debug() {}, info() {}, warn() {}, error() {} } }).fetch(request);
+    console.log(response.status, await response.text());`;
+  return start(t, process.execPath, ["--input-type=module", "-e", script, root], { cwd: ROOT });
+}
+
+for (const [moment, method] of [
+  ["before it writes", "access"],
+  ["after its last check", "rename"],
+]) {
+  test(`a holder that is paused ${moment} saves nothing once its lock is taken over`, async (t) => {
+    const site = formSite(APPEND, { "d.xml": "<r/>" });
+    const child = pausingWriter(t, site, method);
+    await until(() => child.output !== "", "the writer pauses");
+    age(join(site.root, "d.xml.lock"));
+    assert.equal((await site.post({ v: "next" })).status, 200);
+    child.stdin.end();
+    await once(child, "close");
+    assert.match(child.output, /^paused 422 .*changed by someone else meanwhile. Nothing was saved/);
+    assert.deepEqual([site.read(), site.names()], ["<r><e>next</e></r>", ["d.xml", "index.jsp"]]);
+  });
+}
+
+test("files whose names take 255 bytes and begin alike have a lock each, and are saved", async () => {
+  const [a, b] = ["ab", "cd"].map((end) => `${"語".repeat(83)}${end}.xml`);
+  const site = formSite(resource("r", a, ".") + write(".") + resource("r", b, ".") + write("."), {
+    [a]: "<a/>",
+    [b]: "<b/>",
+  });
+  assert.equal((await site.post({ v: "x" })).status, 200);
+  assert.deepEqual([site.read(a), site.read(b), site.names()], ["<a>x</a>", "<b>x</b>", ["index.jsp", a, b]]);
+});
