@@ -1,7 +1,6 @@
 import type { Stats } from "node:fs";
-import { XmlError } from "../base/errors.ts";
+import { reasonFor, XmlError } from "../base/errors.ts";
 import { node } from "../input/platform.ts";
-import { withoutModeAdvice } from "../parse/document.ts";
 import { Kind } from "../parse/kind.ts";
 import type { TreeNode } from "../tree/leaf.ts";
 import type { FileEncoding } from "./file-encoding.ts";
@@ -146,9 +145,7 @@ export class EditedDocument {
   private async parse(edited: string): Promise<NodeTable> {
     const table = await readTable(edited, this.path, this.name).catch((error: XmlError) => {
       if (error.code === "LIMIT" && !error.source) throw error;
-      throw editError(
-        `The edit would leave "${this.name}" malformed. ${error.reason && withoutModeAdvice(error.reason)}`,
-      );
+      throw editError(`The edit would leave "${this.name}" malformed. ${reasonFor(error)}`);
     });
     const held = { heapBytes: table.heapBytes + sizeOfString(edited), bufferBytes: table.bufferBytes };
     this.claim.hold(held, edited.length);

@@ -75,7 +75,7 @@ type WriteData = (data: string | Uint8Array) => Promise<void>;
 
 /** A system error's code and description. Its message also names the temporary file, which would only confuse. */
 function describeFailure(error: unknown): string {
-  const { getSystemErrorMap } = node("util" as never) as typeof import("node:util");
+  const { getSystemErrorMap } = node("util");
   const known = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0);
   return known?.join(": ") ?? codeOf(error) ?? messageOf(error);
 }

@@ -2,8 +2,9 @@
 
 import { describeCharacter, FORBIDDEN_CHARACTERS } from "../base/characters.ts";
 import type { XmlError } from "../base/errors.ts";
+import { reasonFor } from "../base/errors.ts";
+import { brief } from "../base/excerpt.ts";
 import { normalizeLineEnds } from "../input/decoder.ts";
-import { withoutModeAdvice } from "../parse/document.ts";
 import { Parser } from "../parse/parser.ts";
 import { drain, pullNodes } from "../parse/pull.ts";
 import { escapeAttribute, escapeText } from "../tree/serialize.ts";
@@ -39,11 +40,15 @@ export function nodeMarkup(document: EditedDocument, posted: string): string {
   const xml = posted.trim();
   if (/^(<\?xml\s[^>]*>\s*)?<!DOCTYPE/i.test(xml)) throw editError("The XML may not have a DOCTYPE. Remove it.");
   if (!xml.startsWith("<")) throw editError("The XML is not well-formed: it must start with an element.");
+  const start = `<posted>${xml}`;
+  const parser = new Parser({ xmlString: `${start}</posted>` }, { mode: "strict", xmlns: false });
   try {
-    drain(pullNodes(new Parser({ xmlString: `<posted>${xml}</posted>` }, { mode: "strict", xmlns: false })));
+    drain(pullNodes(parser));
   } catch (error) {
-    const reason = withoutModeAdvice((error as XmlError).reason);
-    throw editError(`The XML is not well-formed. ${reason.replace("</posted>", "the end")}`);
+    const { open, tokenStart } = parser.document;
+    const unclosed = tokenStart === start.length && open.length > 1 ? open[open.length - 1].text : undefined;
+    const reason = unclosed ? `<${brief(unclosed)}> is not closed.` : reasonFor(error as XmlError);
+    throw editError(`The XML is not well-formed. ${reason}`);
   }
   for (const [verbatim] of xml.matchAll(/<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>/gs)) {
     if (document.encoding.withReferences(verbatim) === verbatim) continue;

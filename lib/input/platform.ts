@@ -9,6 +9,8 @@ interface Modules {
   net: typeof import("node:net");
   path: typeof import("node:path");
   url: typeof import("node:url");
+  util: typeof import("node:util");
+  v8: typeof import("node:v8");
   zlib: typeof import("node:zlib");
 }
 

@@ -134,6 +134,3 @@ export class DocumentState {
     return this.error("NOT_XML", reason, offset);
   }
 }
-
-/** The reason of a fault above, for someone who cannot choose the mode. */
-export const withoutModeAdvice = (reason: string): string => reason.replace(/, or read with mode.*/, ".");

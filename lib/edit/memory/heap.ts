@@ -8,7 +8,7 @@ const YOUNG_GENERATION = 48 * 2 ** 20;
 let limit: number | undefined;
 
 function readLimit(): number {
-  const v8 = optional("v8" as never) as typeof import("node:v8") | undefined;
+  const v8 = optional("v8");
   const total = v8?.getHeapStatistics?.().heap_size_limit;
   if (!total) return ASSUMED_HEAP;
   const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(" ");

@@ -1,4 +1,4 @@
-import { XmlError } from "../../base/errors.ts";
+import { reasonFor, XmlError } from "../../base/errors.ts";
 import { brief } from "../../base/excerpt.ts";
 import { suggest } from "../../base/nearest.ts";
 import { type Anchor, type EditedDocument, editError } from "../../edit/document.ts";
@@ -14,6 +14,8 @@ export interface Resource {
   selected: Anchor;
   /** In a mode that adds, the element that the first write made. */
   inserted?: Anchor;
+  /** Why the file may only be read, if so. */
+  refusal?: XmlError;
 }
 
 export interface FormError {
@@ -44,7 +46,7 @@ export class Form {
 
   flag(error: XmlError, offset?: number): void {
     // A system error's own words may hold a path of the server.
-    const reason = error.code === "IO" && error.source ? "It could not be read." : error.reason;
+    const reason = error.code === "IO" && error.source ? "It could not be read." : reasonFor(error);
     const message =
       error.source && error.code !== "BAD_PATH"
         ? `${error.source}${error.line ? `:${error.line}` : ""}: ${reason}`
@@ -74,8 +76,11 @@ export class Form {
   }
 
   toEdit(id: string): Resource | null {
-    if (this.isPost) return this.toRead(id);
-    throw editError(`Only a POST changes a file, and this is a ${this.method}. Put the tag inside fp:if-post.`);
+    if (!this.isPost)
+      throw editError(`Only a POST changes a file, and this is a ${this.method}. Put the tag inside fp:if-post.`);
+    const resource = this.toRead(id);
+    if (resource?.refusal) throw resource.refusal;
+    return resource;
   }
 }
 

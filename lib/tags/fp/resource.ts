@@ -42,7 +42,8 @@ export const resourceTag = defineTag({
           const { folder } = site.origin as Origin;
           host.checkName(traced, folder);
           const path = host.fence.file(name, folder);
-          form.resources.set(id, await form.open(path, name, bindPath(literals, values), wanted));
+          const resource = await form.open(path, name, bindPath(literals, values), wanted);
+          form.resources.set(id, { ...resource, refusal: host.refusalToWrite(path, name) });
         }),
       ),
     );
