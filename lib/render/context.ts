@@ -43,6 +43,8 @@ export interface Context {
   readonly readings: Readings;
   /** In a script or style sheet, what keeps an end tag from ending it. A `"file"` has no end tag. */
   readonly section: "" | "comment" | "nested script" | "cdata" | "file";
+  /** In a script or style sheet, the rest of each name that would complete a tag which moves the element's end. */
+  readonly unfinished: readonly string[];
 }
 
 export const NOT_MARKUP = /^(script|style|title|textarea|xmp|iframe|noembed|noframes|plaintext)$/;
@@ -75,6 +77,7 @@ export const startOf = memoize(ESCAPES.length + 2, (mode) => {
     string: "",
     readings: IN_CODE,
     section: "",
+    unfinished: [],
   };
   return withChanges(start, {});
 });
@@ -104,6 +107,7 @@ export function eitherOf(one: Context, other: Context): Context {
   // What is encoded as part of a query is safe in any part of a URL.
   return withChanges(other.role === "query" && one.role !== "query" ? other : one, {
     readings: unite(one.readings, other.readings),
+    unfinished: [...new Set([...one.unfinished, ...other.unfinished])].sort(),
     scope: other.scope.length > one.scope.length ? other.scope : one.scope,
   });
 }

@@ -3,6 +3,7 @@ import { type Place, XmlError } from "../base/errors.ts";
 import { csvCell, guardFormula } from "../records/cells.ts";
 import { type Context, describeContext, type Escape, isMarkup, isStyleSheet } from "./context.ts";
 import {
+  finishingNoTag,
   insideQuotes,
   isJsonScalar,
   isPlainCss,
@@ -77,7 +78,10 @@ export function refusalOf(context: Context, wanted: Escape | undefined): string 
 
 function forCode(context: Context): Escaper {
   const place = placeInCode(context);
-  return place === "code" ? jsonInCode : place === "quoted" ? (value) => insideQuotes(textOf(value)) : jsonAnywhere;
+  if (place !== "quoted") return place === "code" ? jsonInCode : jsonAnywhere;
+  const { unfinished } = context;
+  if (unfinished.length === 0) return (value) => insideQuotes(textOf(value));
+  return (value) => finishingNoTag(insideQuotes(textOf(value)), unfinished);
 }
 
 /** For code in an XML document, where a value needs no `escape`. */

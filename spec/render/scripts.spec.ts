@@ -73,3 +73,24 @@ test("code in SVG that is served as XML takes values as data", async () => {
   const fault = await faultOf(() => evaluate(typed("text/xml", svg(rows[3][0])), { a: "red}a{" }));
   assert.equal(fault.code, "UNSAFE_CONTEXT");
 });
+
+test("a value cannot complete a tag that moves the end of a script or style sheet", async () => {
+  const JSON_OF_B = JSON_OF_A.replace("{a}", "{b}");
+  await assertPrints(
+    [
+      [`v = '</${JSON_OF_A}>'`, ["div"], "v = '</div>'"],
+      [`v = '<${JSON_OF_A}>'`, ["script"], "v = '<script>'"],
+      [`v = '</${JSON_OF_A}>'`, ["script"], "v = '</\\u0073cript>'"],
+      [`v = '</${JSON_OF_A}'`, ["SCRIPT x"], "v = '</\\u0053CRIPT x'"],
+      [`v = '</scr${JSON_OF_A}>'`, ["ipt"], "v = '</scr\\u0069pt>'"],
+      [`v = '</script${JSON_OF_A}'`, [" "], "v = '</script\\u0020'"],
+      [`v = '</${JSON_OF_A}${JSON_OF_B}>'`, ["scr", "ipt"], "v = '</\\u0073cript>'"],
+      [`v = '</${JSON_OF_A}${JSON_OF_B}>'`, ["", "script"], "v = '</\\u0073cript>'"],
+      [`v = '<<c:if test="true">/</c:if>${JSON_OF_A}>'`, ["script"], "v = '</\\u0073cript>'"],
+      [`v = '</<c:if test="false">x:</c:if>${JSON_OF_A}>'`, ["script"], "v = '</\\u0073cript>'"],
+      [`<!--\nv = '<${JSON_OF_A}>'`, ["script"], "<!--\nv = '<\\u0073cript>'"],
+    ],
+    script,
+  );
+  assert.equal(await evaluate(`<style>/* </${JSON_OF_A}> */`, { a: "style" }), "<style>/* </\\u0073tyle> */");
+});

@@ -49,6 +49,17 @@ function inXml(context: Context, text: string): Content {
   return { code, section };
 }
 
+/** What is missing from each tag that `inHtml` acts on and that may have begun at the end of `text`. */
+function unfinishedAfter(context: Context, text: string, section: Context["section"]): string[] {
+  if (section === "file" || isXmlSyntax(context)) return [];
+  const tags = isStyleSheet(context) ? ["</style"] : section === "" ? ["</script"] : ["</script", "<script"];
+  const start = text.lastIndexOf("<");
+  const begun = text.slice(Math.max(0, start)).toLowerCase();
+  return (start < 0 ? context.unfinished : tags)
+    .filter((tag) => tag.startsWith(begun))
+    .map((tag) => tag.slice(begun.length));
+}
+
 /** The context after the part of `text` that belongs to the element, and the rest of `text` from its end tag on. */
 export function followCodeElement(context: Context, text: string): { context: Context; rest: string } {
   const { code, section, end }: Content =
@@ -59,5 +70,6 @@ export function followCodeElement(context: Context, text: string): { context: Co
   const state = isStyleSheet(context)
     ? { string: openString(context.string + code, "css") }
     : { readings: readingsAfter(context.readings, code) };
-  return { context: withChanges(context, { section, ...state }), rest: "" };
+  const unfinished = unfinishedAfter(context, text, section);
+  return { context: withChanges(context, { section, unfinished, ...state }), rest: "" };
 }

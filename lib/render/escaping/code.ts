@@ -11,6 +11,13 @@ export const jsonInCode = (value: unknown): string => json(value).replace(/[<>&'
 /** After the author's `&` in an attribute, `quot` would be a quote. */
 export const insideQuotes = (text: string): string => text.replace(/[^\w ,]|^q(?=uot\b)/gi, unicodeEscape);
 
+/** Escapes the first character of quoted text that could go on with the author's `</`, as `script` would. */
+export function finishingNoTag(text: string, unfinished: readonly string[]): string {
+  const lower = text.toLowerCase();
+  const goesOn = unfinished.some((rest) => rest.startsWith(lower) || lower.startsWith(`${rest} `));
+  return goesOn ? text.replace(/^./, unicodeEscape) : text;
+}
+
 /**
  * JSON whose strings are each one word. As code it is the value. In a comment, a template or single quotes it is
  * text. In double quotes it puts a word that is no operator right after a string, so the script does not compile.
