@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { html, render, renderToString } from "../../lib/index.ts";
-import { assertPrints } from "../support/escaping.ts";
+import { assertPrints, evaluate, typed } from "../support/escaping.ts";
 
 const assertCsv = (rows) => assertPrints(rows, undefined, "text/csv");
 
@@ -51,4 +51,9 @@ test("rows, and a cell of any length, go out before the render ends", async () =
     await render([html`${() => items}`, () => assert.ok(received > 150_000)], sink, { escape: "csv" });
     assert.equal(received, length);
   }
+});
+
+test("commas in the words of a heading do not outvote the separator", async () => {
+  const page = typed("text/csv", "Name;Price, net, EUR\n${a};${b}\n");
+  assert.equal(await evaluate(page, { a: "x", b: "1,5" }), 'Name;Price, net, EUR\nx;"1,5"\n');
 });

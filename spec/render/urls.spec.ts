@@ -133,3 +133,22 @@ test("other XML is only escaped, also after a part in XHTML", () =>
       `<feed><div xmlns="${XHTML}"><div/></div><link href="${text}" online="${text}"/><style>${text}</style></feed>`,
     "application/atom+xml",
   ));
+
+test("a number may finish a host without dots, and a path may stand before a file's extension", () =>
+  assertPrints(
+    [
+      ["http://node${a}/", [1], "http://node1/"],
+      ["http://node${a}/", [".evil.test"], "http://node/.evil.test/"],
+      ["http://localhost${a}/", [1], "http://localhost/1/"],
+      ["http://example.org${a}/", [1], "http://example.org/1/"],
+      ["https://example.org${a}.tar.bz2", ["/a/b"], "https://example.org/a/b.tar.bz2"],
+      ["https://example.org${a}.tar.bz2", [".evil"], "https://example.org/.evil.tar.bz2"],
+    ],
+    link,
+  ));
+
+test("a value may name any type of image in an img, where no script runs", () =>
+  assertPrints(
+    [["data:image/${a};base64,${b}", ["svg+xml", "AA"], "data:image/svg+xml;base64,AA"]],
+    (url) => `<img src="${url}">`,
+  ));

@@ -55,9 +55,11 @@ export function continuing(text: string, isEnd: boolean): Step {
 
 /** The start of the attribute's value. If it leaves a value nothing to change, nothing is held. */
 export function beginning(context: Context, lead: string, tag: StartTag): Part {
-  const { mode, scope, element, role, syntax } = context;
+  const { mode, scope, element, attribute, role, syntax } = context;
   const isFixedUrl = syntax === "url" && isSettled(decodeReferences(lead)) && !endsInReference(lead.slice(0, 40));
-  if (syntax === "" || role === "code" || isFixedUrl) return lead;
+  // An <img> runs no script, whatever the type of its image.
+  const isInlineImage = element === "img" && attribute === "src" && /^data:image\//i.test(lead);
+  if (syntax === "" || role === "code" || isFixedUrl || isInlineImage) return lead;
   const guard = (text: MixedText): void => GUARDS[syntax](text, tag);
   const escapeText = markupEscaper(context);
   let isGuarded: boolean | undefined;

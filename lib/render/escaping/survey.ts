@@ -41,8 +41,9 @@ export class Survey {
 
   private countSeparators(text: string): void {
     // Tabs at the start of a line indent the page's tags.
-    for (const [found] of text.matchAll(/"[^"]*"?|[\r\n]\t+|[,;\t]/g)) {
-      if (found in this.separators) this.separators[found as "," | ";" | "\t"]++;
+    for (const { 0: found, index } of text.matchAll(/"[^"]*"?|[\r\n]\t+|[,;\t]/g)) {
+      // One with a space after it may be the punctuation of a sentence.
+      if (found in this.separators) this.separators[found as "," | ";" | "\t"] += text[index + 1] === " " ? 0.5 : 1;
     }
   }
 }

@@ -4,7 +4,12 @@ import { encodeIn, type MixedText, SLOT, type Value } from "./mixed-text.ts";
 export const withoutLineEnds = (text: string): string => text.replace(/[\t\n\r]/g, "");
 
 /** No top-level domain has one of these names, so text that ends in one is a file's name. */
-const FILE_NAME = /\.(avif|css|csv|gif|gz|html?|ico|jpe?g|jsp?|json|mjs|pdf|php|png|svg|txt|webp|xml)$/i;
+const FILE_NAME =
+  /\.(7z|avif|bz2|css|csv|docx|gif|gz|html?|ico|jpe?g|jsp?|json|mjs|mp[34]|pdf|php|png|rss|svg|tar|tgz|txt|wasm|web[mp]|woff2?|xlsx|xml|xz|zst)$/i;
+
+/** A number after a name without dots, as in `node1`, gives a local name, which nobody outside can register. */
+const isNumberedHost = (before: string, text: string): boolean =>
+  /^(?!localhost$)[a-z][a-z\d-]*$/i.test(before) && /^\d+$/.test(text);
 
 /** Whether the author's text before a value is the whole host. `after` is the rest of the authority. */
 function isWholeHost(before: string, after: string): boolean {
@@ -27,6 +32,7 @@ export function guardAuthority({ skeleton, values }: MixedText): void {
     const rest = skeleton.slice(at + 1);
     const after = FILE_NAME.test(rest) ? "" : rest;
     const text = withoutLineEnds(value.text);
+    if (rest === "" && isNumberedHost(before, text)) return;
     if (after.includes("@")) encodeIn(value, /[/\\?#]/g);
     else if (before.endsWith(":") && !after.includes("]")) {
       const digits = text.search(/\D/);
