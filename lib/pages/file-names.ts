@@ -8,6 +8,7 @@ import type { Segment, Traced } from "../render/traced.ts";
 
 /** Windows ignores dots and spaces at the end of a name, and reads what follows a colon as a stream of that file. */
 const PRIVATE_STEP = /^\.(?!\.?$)|^(web|meta)-inf[. ]*(:|$)/i;
+const CONFIG_MODULE = /^pulltag\.config\./i;
 const CONFIGURATION = /^pulltag\.config\.|^web-inf\/(pulltag\.config\.[^/]*|web\.xml|tools\.xml)$/i;
 
 const refusal = (name: unknown, why: string): XmlError =>
@@ -20,18 +21,22 @@ const folderIn = (start: string): string =>
   start.slice(0, Math.max(start.lastIndexOf("/"), start.lastIndexOf("\\")) + 1);
 
 /** A path's steps with `.` and `..` resolved. A `..` that leads above the start stays. */
-function stepsOf(path: string): string[] {
+function stepsOf(path: string, separator = /[/\\]/): string[] {
   const steps: string[] = [];
-  for (const step of path.split(/[/\\]/)) {
+  for (const step of path.split(separator)) {
     if (step === ".." && steps.length > 0 && steps.at(-1) !== "..") steps.pop();
     else if (step !== "" && step !== ".") steps.push(step);
   }
   return steps;
 }
 
+const isUnder = (outer: string[], inner: string[]): boolean =>
+  outer.every((step, at) => inner[at] === step) && inner[outer.length] !== "..";
+
+/** A backslash separates steps on Windows and in a page's name, and is part of a step elsewhere. Both readings count. */
 function isInFolder(folder: string, name: string): boolean {
-  const [outer, inner] = [stepsOf(folder), stepsOf(name)];
-  return outer.every((step, at) => inner[at] === step) && inner[outer.length] !== "..";
+  const upToSlash = folder.slice(0, folder.lastIndexOf("/") + 1);
+  return isUnder(stepsOf(folder), stepsOf(name)) && isUnder(stepsOf(upToSlash, /\//), stepsOf(name, /\//));
 }
 
 /** The path in a name, or `undefined` for a URL that is no file. */
@@ -59,7 +64,9 @@ export class FileNames {
       throw refusal(name, "a value from the request may not make a file: URL");
     }
     this.checkFolders(name, path);
-    if (first >= 0) this.checkPublic(name, path, pathIn(folderIn(trustedStart)) ?? "", folder, use);
+    if (first < 0) return;
+    for (const reading of new Set([path, path.replaceAll("\\", "/")]))
+      this.checkPublic(name, reading, pathIn(folderIn(trustedStart)) ?? "", folder, use);
   }
 
   /** Why a form may not write the file at this real path, if it may not. */
@@ -106,6 +113,8 @@ export class FileNames {
     check(known.every((step, at) => step === real[at]) ? real.slice(known.length) : real);
     if (use === "read" && [stepsOf(`${folder}/${path}`), stepsOf(path), real].some((one) => this.isPage(one.join("/"))))
       throw refusal(name, "a value from the request may not name the source of a page");
+    if (CONFIG_MODULE.test(real.at(-1) ?? ""))
+      throw refusal(name, "a value from the request may not name the site's configuration");
   }
 
   /** Where a name leads, from the root and with links resolved. A file that only a loader has keeps its name. */

@@ -33,14 +33,33 @@ export function asTraced<T>(value: T | Traced<T>): Traced<T> {
   return new Traced(value, typeof value === "string" ? [{ text: value, from: "author" }] : []);
 }
 
-/** A traced text without white space at its ends. */
-export function trimTraced({ value, segments }: Traced<string>): Traced<string> {
-  const [start, end] = [value.length - value.trimStart().length, value.trimEnd().length];
+function slice(segments: readonly Segment[], start: number, end = Infinity): Segment[] {
   let offset = 0;
-  const kept = segments.map(({ text, from }) => {
+  return segments.map(({ text, from }) => {
     const at = offset;
     offset += text.length;
     return { text: text.slice(Math.max(0, start - at), Math.max(0, end - at)), from };
   });
-  return new Traced(value.trim(), kept);
+}
+
+/** A traced text without white space at its ends. */
+export function trimTraced({ value, segments }: Traced<string>): Traced<string> {
+  return new Traced(value.trim(), slice(segments, value.length - value.trimStart().length, value.trimEnd().length));
+}
+
+/** The segments of each part of a text with commas. */
+export function splitAtCommas({ segments }: Traced): Segment[][] {
+  const parts: Segment[][] = [[]];
+  for (const { text, from } of segments) {
+    const [first, ...others] = text.split(",");
+    parts[parts.length - 1].push({ text: first, from });
+    for (const other of others) parts.push([{ text: other, from }]);
+  }
+  return parts;
+}
+
+/** The same value, whose text is known to begin with this text of the author's. */
+export function withAuthorsStart<T>(traced: Traced<T>, start: string): Traced<T> {
+  if (start === "" || !String(traced).startsWith(start)) return traced;
+  return new Traced(traced.value, [{ text: start, from: "author" }, ...slice(traced.segments, start.length)]);
 }

@@ -20,6 +20,8 @@ const FILES = {
   "source.jsp": "<r>${empty 'SECRET'}</r>",
   "part.jspf": "<r>${empty 'SECRET'}</r>",
   "parts/a.jsp": "${1 + 1}",
+  "parts/name.jsp": "${param.f}",
+  "pulltag.config.mjs": "<r>SECRET</r>",
 };
 
 function siteWith(page, { files = {}, variables = {}, ...options } = {}) {
@@ -54,6 +56,7 @@ const WAYS = {
   "c:set": (open) => `<c:set var="a" value="\${param.f}"/><c:set var="b" value="\${a}"/>${open("${b}")}`,
   "the body of c:set": (open) => `<c:set var="a"><c:if test="true">\${param.f}</c:if></c:set>${open("${a}")}`,
   "c:out in c:set": (open) => `<c:set var="a"><c:out value="\${param.f}" escape="none"/></c:set>${open("./${a}")}`,
+  "an imported page": (open) => `<c:import url="parts/name.jsp" var="a"/>${open("${a}")}`,
   "c:forEach": (open) => `<c:forEach var="a" items="\${param.f}">${open("${a}")}</c:forEach>`,
   "a loop's status": (open) => `<c:forEach varStatus="s" items="\${paramValues.f}">${open("${s.current}")}</c:forEach>`,
 };
@@ -65,6 +68,8 @@ const PRIVATE = [
   ".git/config.xml",
   "data/.draft.xml",
   "data/link.xml",
+  "data\\link.xml",
+  "pulltag.config.mjs",
   "x:/../source.jsp",
   "source.jsp/.",
   "source.jsp",
@@ -83,11 +88,18 @@ for (const [opener, open] of Object.entries(OPENERS)) {
   }
 
   test(`${opener} keeps any value in the folder that the author wrote`, async () => {
-    for (const page of [open("data/${param.f}.xml"), `<c:set var="n" value="data/\${param.f}.xml"/>${open("${n}")}`]) {
+    for (const page of [
+      open("data/${param.f}.xml"),
+      `<c:set var="n" value="data/\${param.f}.xml"/>${open("${n}")}`,
+      `<c:set var="n">data/<c:out value="\${param.f}"/>.xml</c:set>${open("${n}")}`,
+      `<c:set var="n">data/<c:out value="\${param.f}" escape="none"/>.xml</c:set>${open("${n}")}`,
+      `<c:forEach var="n" items="data/a.xml,data/\${param.f}.xml">${open("${n}")}</c:forEach>`,
+    ]) {
       const { ask } = siteWith(page);
       assert.match(await ask("sub/b"), /deeper/);
       assert.match(await ask("sub/../a"), /open/);
-      for (const name of ["../other", "sub/../../other", "..\\other"]) assert.doesNotMatch(await ask(name), /SECRET/);
+      for (const name of ["../other", "sub/../../other", "..\\other", "a\\b/../../other"])
+        assert.doesNotMatch(await ask(name), /SECRET/, `${name} in ${page}`);
     }
     assert.doesNotMatch(await siteWith(open("data/${own}"), { variables: { own: "../other.xml" } }).ask(""), /SECRET/);
   });
@@ -101,6 +113,8 @@ for (const [opener, open] of Object.entries(OPENERS)) {
       open("${names[param.f]}"),
       open("${param.f == 'a' ? 'WEB-INF/lists/a.xml' : param.f}"),
       `<c:set var="n">WEB-INF/lists/\${param.f}.xml</c:set>${open("${n}")}`,
+      `<c:set var="n">WEB-INF/lists/<c:out value="\${param.f}"/>.xml</c:set>${open("${n}")}`,
+      `<c:forEach var="n" items="WEB-INF/lists/\${param.f}.xml">${open("${n}")}</c:forEach>`,
       `<c:set var="n" value="\${param.f}"/><c:set var="n" value="WEB-INF/lists/a.xml"/>${open("${n}")}`,
       `<c:set var="n" value="\${names.a}"/><c:forEach var="n" items="\${param.f}"/>${open("${n}")}`,
     ]) {
@@ -115,6 +129,15 @@ test("a tool that reads a file obeys the same rules", async () => {
     const { ask } = siteWith(`\${xml.${method}(param.f).text}`);
     assert.equal(await ask("data/a.xml"), "open");
     for (const name of PRIVATE) assert.doesNotMatch(await ask(name), /SECRET/, name);
+  }
+});
+
+test("a tool obeys the rules inside a test or a key too", async () => {
+  for (const page of ["${xml.read(param.f).text == 'x' ? 'yes' : 'no'}", "${param[xml.read(param.f).text]}no"]) {
+    const { ask, logger } = siteWith(page);
+    assert.equal(await ask("data/a.xml"), "no");
+    await ask("WEB-INF/users.xml");
+    assert.match(logger.lines.join(), /is not opened/, page);
   }
 });
 

@@ -39,6 +39,7 @@ interface Syntax {
 }
 
 const TAKES_PATH = new Set(["find", "get"]);
+const OPENS_FILE = new Set(["read", "fetch"]);
 
 function lookup(page: PageState, name: string): unknown {
   const value = page.variables.get(name);
@@ -106,10 +107,14 @@ class Compiler {
   }
 
   private choosing<T>(compile: () => T): T {
-    const { flows } = this;
-    this.flows = false;
-    const compiled = compile();
+    return this.withFlow(false, compile);
+  }
+
+  private withFlow<T>(flows: boolean, compile: () => T): T {
+    const outer = this.flows;
     this.flows = flows;
+    const compiled = compile();
+    this.flows = outer;
     return compiled;
   }
 
@@ -216,13 +221,16 @@ class Compiler {
   private call({ callee, arguments: given }: Syntax): Evaluate {
     const isPath = callee.type === "MemberExpression" && !callee.computed && TAKES_PATH.has(callee.property.name);
     const isKey = isPath && callee.property.name === "get";
-    const args = given.map((arg) => {
+    const mayOpenFile = callee.type === "MemberExpression" && (callee.computed || OPENS_FILE.has(callee.property.name));
+    const args = given.map((arg, at) => {
+      // A file is opened even where its content only decides a test.
+      if (mayOpenFile && at === 0) return this.withFlow(true, () => this.compile(arg));
       if (isPath && typeof arg.value === "string") return this.choosing(() => this.path(arg.value as string));
       return isKey ? this.choosing(() => this.compile(arg)) : this.compile(arg);
     });
     const invoke = (page: PageState, method: unknown, target: unknown, name: unknown): unknown => {
       if (typeof method !== "function") throw new Error(`there is no method or function "${brief(String(name))}".`);
-      const opensFile = target instanceof XmlTool && (name === "read" || name === "fetch") && args.length > 0;
+      const opensFile = target instanceof XmlTool && OPENS_FILE.has(String(name)) && args.length > 0;
       const values = args.map((arg, at) => (opensFile && at === 0 ? checkedName(page, arg) : arg(page)));
       return after(all(values), (settled) => method.apply(target, settled.map(unwrapped)));
     };

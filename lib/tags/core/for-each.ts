@@ -4,7 +4,7 @@ import { Raw } from "../../render/fragment.ts";
 import type { PageState, Step } from "../../render/page.ts";
 import { repeat } from "../../render/steps.ts";
 import type { AttributeValues } from "../../render/tag-types.ts";
-import { asTraced, Traced } from "../../render/traced.ts";
+import { asTraced, splitAtCommas, Traced } from "../../render/traced.ts";
 import { isPlainObject, nameText } from "../coerce.ts";
 
 const attributes = {
@@ -46,16 +46,18 @@ function loop(
 ): MaybePromise<void> {
   const { var: name, varStatus, begin = 0, end = Infinity, step = 1 } = values;
   const { variables } = page;
-  const tracer = asTraced(values.items).isFromRequest ? page.host?.tracer : undefined;
-  const set = (variable: string, value: unknown): void => {
+  const source = asTraced(values.items);
+  const tracer = source.isFromRequest ? page.host?.tracer : undefined;
+  const parts = tracer && source.value === String(source) ? splitAtCommas(source) : [];
+  const set = (variable: string, value: unknown, at = -1): void => {
     variables.set(variable, value);
-    tracer?.setOrigin(variable, new Traced(value, [{ text: nameText(value), from: "request" }]));
+    tracer?.setOrigin(variable, new Traced(value, parts[at] ?? [{ text: nameText(value), from: "request" }]));
   };
   let index = firstIndex - 1;
   let count = 0;
   let ahead: { current: unknown; index: number } | undefined;
   const publish = (item: typeof ahead, last: boolean): true => {
-    if (name !== undefined) set(name, item?.current);
+    if (name !== undefined) set(name, item?.current, item?.index);
     if (varStatus !== undefined)
       set(varStatus, { ...item, count: ++count, first: count === 1, last, begin, end, step });
     return true;

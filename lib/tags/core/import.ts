@@ -33,7 +33,15 @@ export const importTag = defineTag({
         page.importing.push(name);
         try {
           if (print) await print(page, fragment);
-          else page.variables.set(variable, new Raw(await capturingMarkup(fragment, mode)(page), isMarkup(mode)));
+          else {
+            const { tracer } = page.host as Host;
+            const traced = await tracer.body(async () => {
+              const value = new Raw(await capturingMarkup(fragment, mode)(page), isMarkup(mode));
+              return { value, literals: ["", ""], values: [String(value)] };
+            });
+            page.variables.set(variable, traced.value);
+            tracer.setOrigin(variable, traced);
+          }
         } finally {
           page.importing.pop();
         }

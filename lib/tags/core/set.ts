@@ -1,12 +1,12 @@
 import { after, always, type MaybePromise } from "../../base/maybe-promise.ts";
 import { isMarkup, type Mode } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
-import { type Content, Raw } from "../../render/fragment.ts";
+import { type Content, Literal, Raw } from "../../render/fragment.ts";
 import type { Host } from "../../render/host.ts";
 import { keepingMarkup, type RecordedValue } from "../../render/kept-markup.ts";
 import { capturing, capturingMarkup } from "../../render/layout.ts";
 import type { PageState } from "../../render/page.ts";
-import { asTraced } from "../../render/traced.ts";
+import { asTraced, withAuthorsStart } from "../../render/traced.ts";
 import { hasMarkup, type Interleaved, trimmed } from "../page-body.ts";
 
 type Kept = Interleaved & { value: string | Raw };
@@ -58,13 +58,16 @@ export const setTag = defineTag({
     if (site.has("value") && site.content.length > 0) throw site.error("takes a value or a body, not both.");
   },
   link(site, layout) {
-    const keep = keeping(trimmed(site.content), layout.context.mode);
+    const content = trimmed(site.content);
+    const keep = keeping(content, layout.context.mode);
+    // What a c:out prints is not recorded apart from the text around it, but a folder before it must still count.
+    const start = content[0] instanceof Literal ? content[0].text : "";
     layout.add(
       site.withValues((page, { var: name, value }) => {
         const { tracer } = page.host as Host;
         return after(site.has("value") ? asTraced(value) : tracer.body(() => keep(page)), (traced) => {
           page.variables.set(name, traced.value ?? undefined);
-          tracer.setOrigin(name, traced);
+          tracer.setOrigin(name, withAuthorsStart(traced, start));
         });
       }),
     );
