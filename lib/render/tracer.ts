@@ -1,10 +1,12 @@
 import { after, always, type MaybePromise } from "../base/maybe-promise.ts";
-import { type Segment, Traced } from "./traced.ts";
+import { type Segment, Traced, withAuthorsStart } from "./traced.ts";
 
 /** What an expression's value was made of. */
 interface Sources {
   isFromRequest: boolean;
   variables: Traced[];
+  /** The author's text that it may begin with. */
+  start: string;
 }
 
 /**
@@ -25,6 +27,10 @@ export class Tracer {
     if (this.sources) this.sources.isFromRequest = true;
   }
 
+  readAuthorsStart(text: string): void {
+    if (this.sources) this.sources.start ||= text;
+  }
+
   readVariable(name: string, value: unknown): void {
     const known = this.sources && this.variables.get(name);
     // A tag that knows nothing of tracing may have set the variable since.
@@ -42,7 +48,7 @@ export class Tracer {
 
   /** Evaluates one expression. `textOf` gives a value's text where it is needed. */
   expression(evaluate: () => unknown, textOf: (value: unknown) => string): MaybePromise<Traced> {
-    const sources: Sources = { isFromRequest: false, variables: [] };
+    const sources: Sources = { isFromRequest: false, variables: [], start: "" };
     const outer = this.sources;
     this.sources = sources;
     const result = always(evaluate, () => {
@@ -53,7 +59,9 @@ export class Tracer {
       const isFromRequest = sources.isFromRequest || variables.some((one) => one.isFromRequest);
       const isCopy = !sources.isFromRequest && variables.length === 1 && Object.is(variables[0].value, value);
       const from = isFromRequest ? "request" : "application";
-      const traced = isCopy ? variables[0] : new Traced(value, [{ text: textOf(value), from }]);
+      const traced = isCopy
+        ? variables[0]
+        : withAuthorsStart(new Traced(value, [{ text: textOf(value), from }]), sources.start);
       this.printed?.push(traced);
       return traced;
     });

@@ -90,6 +90,7 @@ for (const [opener, open] of Object.entries(OPENERS)) {
   test(`${opener} keeps any value in the folder that the author wrote`, async () => {
     for (const page of [
       open("data/${param.f}.xml"),
+      open("${'data/'.concat(param.f).concat('.xml')}"),
       `<c:set var="n" value="data/\${param.f}.xml"/>${open("${n}")}`,
       `<c:set var="n">data/<c:out value="\${param.f}"/>.xml</c:set>${open("${n}")}`,
       `<c:set var="n">data/<c:out value="\${param.f}" escape="none"/>.xml</c:set>${open("${n}")}`,

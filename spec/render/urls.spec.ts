@@ -152,3 +152,9 @@ test("a value may name any type of image in an img, where no script runs", () =>
     [["data:image/${a};base64,${b}", ["svg+xml", "AA"], "data:image/svg+xml;base64,AA"]],
     (url) => `<img src="${url}">`,
   ));
+
+test("a value between a whole host and a file's suffixes is a path", async () => {
+  const link = (path) => renderToString(html`<a href="https://example.org${path}.min.map">x</a>`);
+  assert.equal(await link("/js/a"), '<a href="https://example.org/js/a.min.map">x</a>');
+  assert.equal(await link(".other.test"), '<a href="https://example.org/.other.test.min.map">x</a>');
+});

@@ -228,7 +228,9 @@ class Compiler {
       if (isPath && typeof arg.value === "string") return this.choosing(() => this.path(arg.value as string));
       return isKey ? this.choosing(() => this.compile(arg)) : this.compile(arg);
     });
+    const start = this.flows && callee.property?.name === "concat" ? callee.object.value : undefined;
     const invoke = (page: PageState, method: unknown, target: unknown, name: unknown): unknown => {
+      if (typeof start === "string") page.host?.tracer.readAuthorsStart(start);
       if (typeof method !== "function") throw new Error(`there is no method or function "${brief(String(name))}".`);
       const opensFile = target instanceof XmlTool && OPENS_FILE.has(String(name)) && args.length > 0;
       const values = args.map((arg, at) => (opensFile && at === 0 ? checkedName(page, arg) : arg(page)));

@@ -7,6 +7,8 @@ export const withoutLineEnds = (text: string): string => text.replace(/[\t\n\r]/
 const FILE_NAME =
   /\.(7z|avif|bz2|css|csv|docx|gif|gz|html?|ico|jpe?g|jsp?|json|mjs|mp[34]|pdf|php|png|rss|svg|tar|tgz|txt|wasm|web[mp]|woff2?|xlsx|xml|xz|zst)$/i;
 
+const COMMON_DOMAIN = /\.(com|org|net|edu|gov|io|dev|app|info)$/i;
+
 /** A number after a name without dots, as in `node1`, gives a local name, which nobody outside can register. */
 const isNumberedHost = (before: string, text: string): boolean =>
   /^(?!localhost$)[a-z][a-z\d-]*$/i.test(before) && /^\d+$/.test(text);
@@ -14,6 +16,7 @@ const isNumberedHost = (before: string, text: string): boolean =>
 /** Whether the author's text before a value is the whole host. `after` is the rest of the authority. */
 function isWholeHost(before: string, after: string): boolean {
   if (!/[^\0.-]$/.test(before)) return false;
+  if (COMMON_DOMAIN.test(before) && !COMMON_DOMAIN.test(after.replace(/:.*/, ""))) return true;
   return after === "" || (/[.:]/.test(before) && !/\..+\./.test(after));
 }
 
