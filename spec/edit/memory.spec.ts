@@ -3,8 +3,10 @@ import { statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { EditedDocument } from "../../lib/edit/document.ts";
 import { readVersion } from "../../lib/edit/file-version.ts";
 import { lockFile } from "../../lib/edit/lock.ts";
+import { budgetFor } from "../../lib/edit/memory/budget.ts";
 import { Claim } from "../../lib/edit/memory/claim.ts";
 import { heapLimit } from "../../lib/edit/memory/heap.ts";
 import { Restart } from "../../lib/edit/restart.ts";
@@ -131,4 +133,14 @@ test("a file or a path that cannot fit in the heap is an error, and the server g
   assert.match(await ask("f=file.xml"), /"file.xml" needs more memory than the server has/);
   assert.match(await ask("f=path.xml"), /This path in "path.xml" needs more memory than the server has/);
   assert.equal(await ask("f=small.xml"), "200 ");
+});
+
+test("a request that fails twice to open a file for lack of memory gives all of it back", async () => {
+  const path = fileWith("<r>a</r>");
+  const version = await readVersion(path, "d.xml");
+  const claim = new Claim(false);
+  claim.hold({ heapBytes: 0, bufferBytes: 2 * heapLimit() - 100 }, LARGE);
+  for (const _ of [1, 2]) await assert.rejects(EditedDocument.open(path, "d.xml", claim), { code: "LIMIT" });
+  claim.release();
+  assert.deepEqual([version.table.text, budgetFor(0).heapBytes], ["<r>a</r>", 0]);
 });

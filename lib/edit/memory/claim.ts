@@ -39,8 +39,9 @@ export class Claim {
     }
   }
 
-  /** `size` is that of the file which it comes from. */
+  /** `size` is that of the file which it comes from. Holding the same thing again changes nothing. */
   hold(held: Held, size: number): void {
+    if (this.held.has(held)) return;
     const { heapBytes, bufferBytes } = held;
     if (this.heapBytes + heapBytes > heapLimit() / 2 || this.bufferBytes + bufferBytes > 2 * heapLimit()) {
       throw tooMuchMemory("This page");
