@@ -77,7 +77,10 @@ export class EditedDocument {
 
   /** Whether someone who takes no lock, such as a person with an editor, has changed the file since it was read. */
   async isStale(): Promise<boolean> {
-    return stampOf(await node("fs").promises.stat(this.path)) !== this.stamp;
+    const { readFile, stat } = node("fs").promises;
+    const hasSameStamp = async (): Promise<boolean> => stampOf(await stat(this.path)) === this.stamp;
+    // Times can be too coarse to tell, so the bytes are compared too. The file may be replaced while they are read.
+    return !((await hasSameStamp()) && this.encoding.isOf(await readFile(this.path)) && (await hasSameStamp()));
   }
 
   bytes(): Uint8Array {
