@@ -4,7 +4,7 @@ import { node } from "../input/platform.ts";
 
 /** A lock that its holder has not renewed for this long may be taken over. */
 const STALE_MILLISECONDS = 4000;
-const TOKEN_PREFIX = "holder-";
+const TOKEN_NAME = /^holder-[0-9a-f-]{36}$/;
 
 /** For steps whose failure at worst leaves the lock to go stale. */
 function attempt<T>(step: () => T): T | undefined {
@@ -29,7 +29,7 @@ export class LockFolder {
   private readonly token: string;
 
   constructor(private readonly path: string) {
-    this.token = node("path").join(path, TOKEN_PREFIX + crypto.randomUUID());
+    this.token = this.newToken();
   }
 
   /** False once another process has taken the lock over. */
@@ -39,9 +39,12 @@ export class LockFolder {
 
   /** Never waits. It throws if the lock could never be made. */
   tryAcquire(): boolean {
+    const began = Date.now();
     const isNew = this.create();
+    // After a long pause, pulltag 0.1 may have replaced the new folder with its own.
+    const isStillOurs = (): boolean => Date.now() - began < STALE_MILLISECONDS / 2;
     try {
-      return isNew ? this.enter() : this.takeOverIfStale();
+      return isNew ? this.enter(isStillOurs) : this.takeOverIfStale();
     } catch (error) {
       if (isNew || this.isHeld) this.release();
       // The folder was removed between two steps.
@@ -51,12 +54,35 @@ export class LockFolder {
   }
 
   renew(): void {
-    if (this.isHeld) attempt(() => node("fs").utimesSync(this.path, new Date(), new Date()));
+    if (!this.isHeld || this.setTime(Date.now())) return;
+    // Only a folder's owner may set its time, but adding a file renews it too.
+    const extra = this.newToken();
+    attempt(() => node("fs").writeFileSync(extra, "", { flag: "wx" }));
+    attempt(() => node("fs").unlinkSync(extra));
   }
 
   /** Leaves the folder alone if the lock was lost. */
   releaseIfHeld(): void {
-    if (this.isHeld) this.release();
+    if (!this.isHeld) return;
+    this.release();
+    // A stray file keeps the folder from being removed. Marking it stale saves the next contender the wait.
+    const names = attempt(() => node("fs").readdirSync(this.path)) ?? [];
+    if (names.length > 0 && !names.some((name) => TOKEN_NAME.test(name))) {
+      this.setTime(Date.now() - 2 * STALE_MILLISECONDS);
+    }
+  }
+
+  private newToken(): string {
+    return node("path").join(this.path, `holder-${crypto.randomUUID()}`);
+  }
+
+  private setTime(milliseconds: number): boolean {
+    try {
+      node("fs").utimesSync(this.path, new Date(milliseconds), new Date(milliseconds));
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   private release(): void {
@@ -65,7 +91,7 @@ export class LockFolder {
   }
 
   private create(): boolean {
-    const { chmodSync, mkdirSync, statSync } = node("fs");
+    const { chmodSync, chownSync, mkdirSync, statSync } = node("fs");
     try {
       mkdirSync(this.path);
     } catch (error) {
@@ -73,16 +99,20 @@ export class LockFolder {
       throw error;
     }
     // Every user who may write beside the file must be able to remove a stale token.
-    attempt(() => chmodSync(this.path, statSync(node("path").dirname(this.path)).mode & 0o7777));
+    attempt(() => {
+      const { gid, mode } = statSync(node("path").dirname(this.path));
+      attempt(() => chownSync(this.path, -1, gid));
+      chmodSync(this.path, mode & 0o7777);
+    });
     return true;
   }
 
   private tokens(): string[] {
     const names = node("fs").readdirSync(this.path);
-    return names.filter((name) => name.startsWith(TOKEN_PREFIX)).map((name) => node("path").join(this.path, name));
+    return names.filter((name) => TOKEN_NAME.test(name)).map((name) => node("path").join(this.path, name));
   }
 
-  private enter(isExpectedFolder: () => boolean = () => true): boolean {
+  private enter(isExpectedFolder: () => boolean): boolean {
     node("fs").writeFileSync(this.token, "", { flag: "wx" });
     if (this.tokens().some((token) => token !== this.token)) this.release();
     else if (isExpectedFolder()) return this.isHeld;
@@ -110,7 +140,14 @@ export class LockFolder {
     } catch (error) {
       if (codeOf(error) !== "EACCES") throw error;
       // The empty folder of another user cannot be entered, but it can be removed.
-      rmdirSync(this.path);
+      try {
+        if (!isStale(status())) return false;
+        rmdirSync(this.path);
+      } catch (failure) {
+        // Another contender was faster.
+        if (!isStale(status())) return false;
+        throw failure;
+      }
       return this.tryAcquire();
     } finally {
       if (descriptor !== undefined) closeSync(descriptor);

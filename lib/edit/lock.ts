@@ -79,6 +79,12 @@ export async function lockFile(path: string, name: string, signal?: AbortSignal)
     throw error;
   }
   const lock = hold(folder, endTurn);
-  await PendingFile.sweep(path);
+  try {
+    await PendingFile.sweep(path, lock.isLost);
+  } catch (error) {
+    lock.release();
+    const reason = `"${name}" could not be locked: its temporary files could not be removed (${codeOf(error)}). Try again.`;
+    throw new XmlError("LOCK", reason, {}, error);
+  }
   return lock;
 }

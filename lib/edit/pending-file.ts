@@ -7,6 +7,14 @@ import { destinationOf } from "./destination.ts";
 import { renameWithRetries } from "./rename.ts";
 import { newTemporaryPath, temporaryPathsOf } from "./side-names.ts";
 
+/** A file that is gone, or that this user may not list or remove, must not block every later post. */
+const TOLERATED_IN_SWEEP = new Set<unknown>(["ENOENT", "EACCES", "EPERM", "EISDIR"]);
+
+function tolerate(error: unknown): never[] {
+  if (TOLERATED_IN_SWEEP.has(codeOf(error))) return [];
+  throw error;
+}
+
 /** New content that is written beside its target, and takes the target's place whole or not at all. */
 export class PendingFile {
   readonly temporary: string;
@@ -17,11 +25,15 @@ export class PendingFile {
     this.temporary = newTemporaryPath(target);
   }
 
-  /** Removes what other writers left beside a target, so they cannot commit. Only its lock's holder may call this. */
-  static async sweep(target: string): Promise<void> {
-    for (const path of await temporaryPathsOf(target).catch(() => [])) {
-      await node("fs").promises.unlink(path).catch(ignore);
-    }
+  /**
+   * Removes what other writers left beside a target, so they cannot commit. Only its lock's holder may call this, and
+   * it must not go on if this throws.
+   */
+  static async sweep(target: string, isLockLost: () => boolean): Promise<void> {
+    const paths = await temporaryPathsOf(target).catch(tolerate);
+    // The list may have the file of the next holder.
+    if (isLockLost()) return;
+    for (const path of paths) await node("fs").promises.unlink(path).catch(tolerate);
   }
 
   async write(data: string | Uint8Array): Promise<void> {

@@ -1,10 +1,12 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import fs, { existsSync, mkdirSync, readdirSync, rmdirSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import { lockFile } from "../../lib/edit/lock.ts";
 import { LockFolder } from "../../lib/edit/lock-folder.ts";
+import { PendingFile } from "../../lib/edit/pending-file.ts";
 import { formSite, resource, write } from "../support/forms.ts";
 import { folderWith, ROOT, serveSite, start, until } from "../support/world.ts";
 
@@ -153,4 +155,131 @@ test("files whose names take 255 bytes and begin alike have a lock each, and are
   });
   assert.equal((await site.post({ v: "x" })).status, 200);
   assert.deepEqual([site.read(a), site.read(b), site.names()], ["<a>x</a>", "<b>x</b>", ["index.jsp", a, b]]);
+});
+
+const failWith = (code) => () => Promise.reject(Object.assign(new Error(code), { code }));
+
+for (const [method, code] of [
+  ["readdir", "EMFILE"],
+  ["unlink", "EIO"],
+]) {
+  test(`a post is refused if ${code} keeps it from removing a paused holder's file`, async (t) => {
+    const site = formSite(APPEND, { "d.xml": "<r/>" });
+    const child = pausingWriter(t, site, "rename");
+    await until(() => child.output !== "", "the writer pauses");
+    age(join(site.root, "d.xml.lock"));
+    t.mock.method(fs.promises, method, failWith(code));
+    const { status } = await site.post({ v: "next" });
+    t.mock.restoreAll();
+    child.stdin.end();
+    await once(child, "close");
+    assert.deepEqual([status, site.read(), site.names()], [500, "<r><e>late</e></r>", ["d.xml", "index.jsp"]]);
+  });
+}
+
+test("a holder that is paused as soon as it has the lock leaves the next holder's file alone", async (t) => {
+  const path = join(folderWith(), "d.xml");
+  const [next, pending] = [new LockFolder(`${path}.lock`), new PendingFile(path)];
+  const { readdir } = fs.promises;
+  t.mock.method(fs.promises, "readdir", (folder) => {
+    age(`${path}.lock`);
+    assert.equal(next.tryAcquire(), true);
+    writeFileSync(pending.temporary, "");
+    return readdir(folder);
+  });
+  (await lockFile(path, "d.xml")).release();
+  assert.equal(existsSync(pending.temporary), true);
+});
+
+test("one that pauses after making the folder does not enter the lock that version 0.1 has made since", (t) => {
+  const lock = join(folderWith(), "d.xml.lock");
+  t.mock.timers.enable({ apis: ["Date"], now: Date.now() });
+  const takeOver = () => {
+    t.mock.timers.tick(5000);
+    rmdirSync(lock);
+    mkdirSync(lock);
+  };
+  let isOurs = true;
+  interrupted(t, 1, takeOver, () => (isOurs = new LockFolder(lock).tryAcquire()));
+  assert.deepEqual([isOurs, readdirSync(lock)], [false, []]);
+});
+
+for (const [stray, make] of [
+  [".DS_Store", (path) => writeFileSync(path, "")],
+  ["holder-notes", mkdirSync],
+]) {
+  test(`a stray "${stray}" in the lock folder is kept, and delays no later post`, () => {
+    const lock = staleLock(true);
+    make(join(lock, stray));
+    age(lock);
+    for (const contender of [new LockFolder(lock), new LockFolder(lock)]) {
+      assert.deepEqual([contender.tryAcquire(), new LockFolder(lock).tryAcquire()], [true, false]);
+      contender.releaseIfHeld();
+    }
+    assert.deepEqual(readdirSync(lock), [stray]);
+  });
+}
+
+const AS_ROOT = { skip: process.getuid?.() !== 0 && "only root can act as other users" };
+const SHARED_GROUP = 61_000;
+
+/** Runs `work` as a user who has a group of their own, and also belongs to the shared one. */
+function asUser(user, work) {
+  const groups = process.getgroups();
+  process.setgroups([SHARED_GROUP]);
+  process.setegid(user);
+  process.seteuid(user);
+  try {
+    return work();
+  } finally {
+    process.seteuid(0);
+    process.setegid(0);
+    process.setgroups(groups);
+  }
+}
+
+function sharedLock(t, mode) {
+  const folder = fs.mkdtempSync(join(tmpdir(), "pulltag-"));
+  t.after(() => fs.rmSync(folder, { recursive: true }));
+  fs.chownSync(folder, 0, SHARED_GROUP);
+  fs.chmodSync(folder, mode);
+  return join(folder, "d.xml.lock");
+}
+
+for (const mode of [0o777, 0o775]) {
+  test(`another user's stale lock in a folder of mode ${mode.toString(8)} is taken over and renewed`, AS_ROOT, (t) => {
+    const lock = sharedLock(t, mode);
+    const [dead, next] = [new LockFolder(lock), new LockFolder(lock)];
+    asUser(61_001, () => dead.tryAcquire());
+    age(lock);
+    const isTaken = asUser(61_002, () => next.tryAcquire());
+    age(lock);
+    asUser(61_002, () => next.renew());
+    assert.deepEqual([isTaken, statSync(lock).mtimeMs > 0, readdirSync(lock).length], [true, true, 1]);
+  });
+}
+
+test("of two that take over another user's stale lock of version 0.1, the loser gets no error", AS_ROOT, (t) => {
+  for (let step = 0, isReached = true; isReached; step++) {
+    const lock = sharedLock(t, 0o777);
+    mkdirSync(lock, 0o755);
+    age(lock);
+    const results = [];
+    const acquire = () => results.push(new LockFolder(lock).tryAcquire());
+    isReached = asUser(61_001, () => interrupted(t, step, acquire, acquire));
+    assert.equal(results.filter(Boolean).length, 1, `step ${step}`);
+  }
+});
+
+test("an edit without a lock is not overwritten, even if it keeps the file's size and time", async (t) => {
+  const site = formSite(APPEND, { "d.xml": "<r>a</r>" });
+  const path = join(site.root, "d.xml");
+  utimesSync(path, 1, 1);
+  const { access } = fs.promises;
+  t.mock.method(fs.promises, "access", (...args) => {
+    writeFileSync(path, "<r>b</r>");
+    utimesSync(path, 1, 1);
+    return access(...args);
+  });
+  assert.deepEqual([(await site.post({ v: "x" })).status, site.read()], [422, "<r>b</r>"]);
 });

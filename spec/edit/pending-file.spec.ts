@@ -68,7 +68,7 @@ test("a name of 255 bytes is written, and its leftover temporary file is found",
     const root = folderWith();
     await save(join(root, name));
     await new PendingFile(join(root, name)).seal();
-    await PendingFile.sweep(join(root, name));
+    await PendingFile.sweep(join(root, name), () => false);
     assert.deepEqual([readdirSync(root), readFileSync(join(root, name), "utf8")], [[name], "new"]);
   }
 });
