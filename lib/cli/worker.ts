@@ -14,7 +14,7 @@ export function workerCommand(program: Command): void {
     .addHelpText("after", "\nExample:\n  pulltag worker /shared --redis redis://localhost:6379")
     .action(async (folder: string, flags: { redis: string }) => {
       const { startWorker } = await import("../parallel/queue/worker.ts");
-      const worker = await startWorker(folder, { ...flags, logger: terminalLogger });
+      const worker = await startWorker(folder, { ...flags, logger: { ...terminalLogger, error: note } });
       onInterrupt(() => worker.close());
       note(`Waiting for jobs under ${folder}`);
     });
