@@ -4,7 +4,7 @@ import { join, posix } from "node:path";
 import { test } from "node:test";
 import { ROOT } from "./support/world.ts";
 
-const LAYERS = "base input parse path tree reader records render edit parallel tools tags pages cli".split(" ");
+const LAYERS = "base input parse path tree reader records output render edit parallel tools tags pages cli".split(" ");
 const read = (name) => readFileSync(join(ROOT, name), "utf8");
 
 const files = readdirSync(join(ROOT, "lib"), { recursive: true })
@@ -55,7 +55,7 @@ test("the manual's table has every error code, and no other", () => {
 const SURFACE = {
   "lib/index.ts":
     ":Content :Escape :Field :Fields :Fragment :Limits :Page :ReaderOptions :RecordOf :RecordOptions :Records :RenderOptions :Sink :Tag :TagDefinition :TagLibrary :XmlErrorCode :XmlNode :XmlNodeType :XmlSource " +
-    "Attributes XMLTextReader XmlElement XmlError XmlReader defineTag defineTagLibrary getAttributeName getAttributeValue getName getValue html ifNameEquals ifNameNotEquals raw records render renderToStream renderToString",
+    "Attributes XMLTextReader XmlElement XmlError XmlReader defineTag defineTagLibrary getAttributeName getAttributeValue getName getValue html ifNameEquals ifNameNotEquals raw records output render renderToStream renderToString",
   "lib/tools/index.ts":
     ":Logger :StoredResults :ToolClass :ToolContext :ToolEntry AbstractSearchTool FormatConfig InvalidScopeError LocaleConfig SafeConfig Toolbox ValueParser XmlSearchTool XmlTool toolsFromXml",
   "lib/pages/index.ts":

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { isPageSource } from "../pages/page-names.ts";
 import { Parser } from "../parse/parser.ts";
-import { drainAsync, pullNodes } from "../parse/pull.ts";
+import { drainAsync, pullNothing } from "../parse/pull.ts";
 import { addReaderFlags, type ReaderFlags, readerOptionsOf, sourceOf } from "./flags.ts";
 import { progressOf } from "./progress.ts";
 import { templateAt } from "./site-folder.ts";
@@ -13,7 +13,7 @@ async function check(files: string[], flags: ReaderFlags & { root?: string }): P
     try {
       await (isPageSource(file)
         ? templateAt(file, flags.root)
-        : drainAsync(pullNodes(new Parser(sourceOf(file), options))));
+        : drainAsync(pullNothing(new Parser(sourceOf(file), options))));
       note(`${file}: ok`);
     } catch (error) {
       report(error);

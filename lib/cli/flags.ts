@@ -17,6 +17,7 @@ export interface ReaderFlags {
   ignoreDtd?: boolean;
   baseUrl?: string;
   xmlns: boolean;
+  fastPath: boolean;
   ns?: Pairs;
   var?: Pairs;
 }
@@ -48,7 +49,8 @@ export function addReaderFlags(command: Command, { mode = "normal", paths = fals
     .option("--encoding <name>", "override the detected encoding", encoding)
     .option("--ignore-dtd", "leave the external DTD unread")
     .option("--base-url <folder>", "where to look for the DTD")
-    .option("--no-xmlns", "do not process namespaces");
+    .option("--no-xmlns", "do not process namespaces")
+    .option("--no-fast-path", "leave every node to saxes; slower, with the same results");
   if (paths) {
     command
       .option("--ns <prefix=URI>", "bind a prefix for paths", pair)
@@ -73,6 +75,7 @@ export function readerOptionsOf(flags: ReaderFlags): ReaderOptions {
     ignoreDTD: flags.ignoreDtd,
     baseUrl: flags.baseUrl,
     xmlns: flags.xmlns ? undefined : false,
+    fastPath: flags.fastPath,
     namespaces: flags.ns,
     variables: flags.var,
     limits: Object.fromEntries(limits),

@@ -45,8 +45,8 @@ export function nodeMarkup(document: EditedDocument, posted: string): string {
   try {
     drain(pullNodes(parser));
   } catch (error) {
-    const { open, tokenStart } = parser.document;
-    const unclosed = tokenStart === start.length && open.length > 1 ? open[open.length - 1].text : undefined;
+    const { openElements: open, window } = parser.document;
+    const unclosed = window.tokenStart === start.length && open.length > 1 ? open[open.length - 1].text : undefined;
     const reason = unclosed ? `<${brief(unclosed)}> is not closed.` : reasonFor(error as XmlError);
     throw editError(`The XML is not well-formed. ${reason}`);
   }

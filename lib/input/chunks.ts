@@ -4,7 +4,7 @@ import type { MaybePromise } from "../base/maybe-promise.ts";
 export type Chunk = Uint8Array | string;
 
 /** The most bytes or characters that are decoded and parsed at a time. */
-export const PIECE_SIZE = 32 * 1024;
+export const PIECE_SIZE = 64 * 1024;
 
 /**
  * How much of a full piece to take so that it ends after a tag, if one ends near its end. A token that straddles two

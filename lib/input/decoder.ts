@@ -2,13 +2,14 @@ import { type Explanation, explain } from "../base/explanation.ts";
 import { joinBytes, NO_BYTES } from "./chunks.ts";
 import { isWide, MULTI_BYTE } from "./encodings.ts";
 import legacy from "./legacy-encodings.cts";
-import { decodeUtf8 } from "./utf8/decode.ts";
+import { optional } from "./platform.ts";
 
 /** Stands in decoded text for bytes that the encoding does not allow. No encoding gives a lone surrogate. */
 export const BAD_BYTES = "\udc80";
 export const BAD_BYTES_PATTERN = /\p{Cs}/gu;
 
 const REPLACEMENT = "\ufffd";
+const STRICT_UTF_8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** Turns chunks of bytes into text. A character may straddle chunks. */
 export abstract class Decoder {
@@ -29,17 +30,22 @@ abstract class UnicodeDecoder extends Decoder {
   private held = NO_BYTES;
 
   decode(chunk: Uint8Array, last: boolean): string {
+    const bytes = this.wholeCharacters(chunk, last);
+    return bytes.length === 0 ? "" : this.decodeWhole(bytes);
+  }
+
+  wholeCharacters(chunk: Uint8Array, last: boolean): Uint8Array {
     const bytes = this.held.length > 0 ? joinBytes(this.held, chunk) : chunk;
     const end = last ? bytes.length : this.wholeLength(bytes);
     this.held = end === bytes.length ? NO_BYTES : Uint8Array.from(bytes.subarray(end));
-    return end === 0 ? "" : this.decodeWhole(end === bytes.length ? bytes : bytes.subarray(0, end));
+    return end === bytes.length ? bytes : bytes.subarray(0, end);
   }
 
   protected abstract wholeLength(bytes: Uint8Array): number;
-  protected abstract decodeWhole(bytes: Uint8Array): string;
+  abstract decodeWhole(bytes: Uint8Array): string;
 }
 
-class Utf8Decoder extends UnicodeDecoder {
+export class Utf8Decoder extends UnicodeDecoder {
   protected wholeLength(bytes: Uint8Array): number {
     for (let back = 1; back <= 3 && back <= bytes.length; back++) {
       const byte = bytes[bytes.length - back];
@@ -49,9 +55,18 @@ class Utf8Decoder extends UnicodeDecoder {
     return bytes.length;
   }
 
-  protected decodeWhole(bytes: Uint8Array): string {
-    const text = decodeUtf8(bytes);
-    if (text !== undefined) return text;
+  decodeWhole(bytes: Uint8Array): string {
+    const buffer = optional("buffer");
+    if (buffer?.isAscii(bytes))
+      return buffer.Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
+    try {
+      return STRICT_UTF_8.decode(bytes);
+    } catch {
+      return this.decodeDamaged(bytes);
+    }
+  }
+
+  private decodeDamaged(bytes: Uint8Array): string {
     // A U+FFFD that the file spells out is a character like any other.
     const loose = new TextDecoder("utf-8", { ignoreBOM: true });
     const parts: string[] = [];
@@ -81,7 +96,7 @@ class Utf16Decoder extends UnicodeDecoder {
     return (bytes[even - 2 + this.high] & 0xfc) === 0xd8 ? even - 2 : even;
   }
 
-  protected decodeWhole(bytes: Uint8Array): string {
+  decodeWhole(bytes: Uint8Array): string {
     try {
       return this.strict.decode(bytes);
     } catch {

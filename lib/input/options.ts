@@ -44,10 +44,22 @@ export interface ReaderOptions {
   /** Values for `$name`, in paths. */
   variables?: Readonly<Record<string, string | number | boolean>>;
   limits?: Partial<Limits>;
+  /** `false` leaves every node to saxes, or in the lenient and html modes to htmlparser2. The results are the same. */
+  fastPath?: boolean;
   signal?: AbortSignal;
   /** Called for each chunk. For a compressed source both figures count compressed bytes. */
   onProgress?: (progress: { bytesRead: number; totalBytes: number | undefined }) => void;
 }
+
+let fastPathByDefault = true;
+
+/** @internal Lets the specs run both ways without passing the option everywhere. */
+export function setFastPathByDefault(isOn: boolean): void {
+  fastPathByDefault = isOn;
+}
+
+/** @internal */
+export const usesFastPath = ({ fastPath }: ReaderOptions): boolean => fastPath ?? fastPathByDefault;
 
 export function checkOptions({ mode, signal }: ReaderOptions): void {
   if (signal && typeof signal.addEventListener !== "function")

@@ -4,7 +4,7 @@ import { type Limits, limitReason } from "../base/limits.ts";
 import { after, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
 import { type Chunk, type Chunks, joinBytes, lengthToLastTag, NO_BYTES, PIECE_SIZE } from "./chunks.ts";
 import { gunzip, isGzip, refuseOtherCompression } from "./compression.ts";
-import { type Decoder, decoderFor, normalizeLineEnds } from "./decoder.ts";
+import { type Decoder, decoderFor, normalizeLineEnds, Utf8Decoder } from "./decoder.ts";
 import { detectEncoding, isEnoughToDetect } from "./detect-encoding.ts";
 import type { ReaderOptions } from "./options.ts";
 
@@ -14,15 +14,14 @@ const SECOND_MARK: [XmlErrorCode, Explanation] = [
 ];
 
 /**
- * A source as pieces of text: unpacked, decoded, with line ends normalised. A piece is about `PIECE_SIZE` long at
- * most, may be empty, and never ends inside a surrogate pair.
+ * A source as unpacked pieces of whole characters, each about `PIECE_SIZE` long at most, and possibly empty. UTF-8
+ * stays bytes, not yet checked; anything else becomes text with its line ends normalised. No CRLF is split.
  */
 export class TextInput {
   /** Set once it is known, and only for a source of bytes. */
   encoding: string | undefined = undefined;
-  /** Errors with one reading that the first bytes have shown. The parser takes and reports them. */
-  readonly findings: [XmlErrorCode, Explanation][] = [];
-  decoder: Decoder | undefined = undefined;
+  private readonly findings: [XmlErrorCode, Explanation][] = [];
+  private decoder: Decoder | undefined = undefined;
   /** The source itself, or the gzip layer over it. */
   private chunks: Chunks;
   private rest: Chunk = "";
@@ -36,13 +35,30 @@ export class TextInput {
   private bytesTaken = 0;
   isEnded = false;
 
+  /** `encoding` is given for a source that starts in the middle of a file. */
   constructor(
     readonly source: Chunks,
     private readonly options: ReaderOptions,
     private readonly limits: Limits,
+    encoding?: string,
   ) {
     this.chunks = source;
+    if (encoding !== undefined) this.assume(encoding);
   }
+
+  /** Whether any text so far holds `BAD_BYTES`. */
+  get isDamaged(): boolean {
+    return this.decoder?.damaged ?? false;
+  }
+
+  /** The errors with only one reading that the first bytes have shown. */
+  takeFindings(): [XmlErrorCode, Explanation][] {
+    return this.findings.splice(0);
+  }
+
+  /** The text of a piece that was given as bytes. */
+  readonly decode = (bytes: Uint8Array): string =>
+    normalizeLineEnds((this.decoder instanceof Utf8Decoder ? this.decoder : new Utf8Decoder()).decodeWhole(bytes));
 
   /** Whether the next `read` gives a promise. */
   waits(): boolean {
@@ -58,15 +74,14 @@ export class TextInput {
     return this.rest.length === 0 && this.head.length === 0;
   }
 
-  /** Fixes the encoding, for a source that starts in the middle of a file. */
-  assume(encoding: string): void {
+  private assume(encoding: string): void {
     this.encoding = encoding;
     this.decoder = decoderFor(encoding);
     this.atStart = false;
   }
 
   /** The next piece, or `null` at the end. */
-  read(): MaybePromise<string | null> {
+  read(): MaybePromise<Chunk | null> {
     if (this.rest.length > 0) return this.cut();
     if (this.isEnded) return null;
     const chunk = this.chunks.next();
@@ -78,7 +93,7 @@ export class TextInput {
     if (this.isCompressed) this.source.close();
   }
 
-  private accept(chunk: Chunk | null): string {
+  private accept(chunk: Chunk | null): Chunk {
     if (chunk === null) return this.finish();
     if (typeof chunk === "string" || this.decoder) {
       this.rest = chunk;
@@ -90,7 +105,7 @@ export class TextInput {
     return "";
   }
 
-  private begin(head: Uint8Array): string {
+  private begin(head: Uint8Array): Chunk {
     const { name, charset } = this.source;
     this.head = NO_BYTES;
     if (isGzip(head) && !this.isCompressed) {
@@ -127,14 +142,14 @@ export class TextInput {
     );
   }
 
-  private finish(): string {
+  private finish(): Chunk {
     // The source is asked once more after a short head, and says again that it has ended.
     if (this.head.length > 0) return this.begin(this.head);
     this.isEnded = true;
     return this.highSurrogate + (this.decoder?.decode(NO_BYTES, true) ?? "");
   }
 
-  private cut(): string {
+  private cut(): Chunk {
     const { rest, limits, source } = this;
     const whole = rest.length > PIECE_SIZE ? lengthToLastTag(rest, PIECE_SIZE) : rest.length;
     const size = Math.min(whole, Math.floor(limits.bytes) - this.bytesTaken);
@@ -148,9 +163,17 @@ export class TextInput {
       return this.normalize(this.wholeCharacters(rest.slice(0, size)));
     }
     this.rest = size === rest.length ? "" : rest.subarray(size);
-    return this.normalize(
-      (this.decoder as Decoder).decode(size === rest.length ? rest : rest.subarray(0, size), false),
-    );
+    const bytes = size === rest.length ? rest : rest.subarray(0, size);
+    const decoder = this.decoder as Decoder;
+    if (decoder instanceof Utf8Decoder) return this.withoutSplitLineEnd(decoder.wholeCharacters(bytes, false));
+    return this.normalize(decoder.decode(bytes, false));
+  }
+
+  private withoutSplitLineEnd(piece: Uint8Array): Uint8Array {
+    if (piece.length === 0) return piece;
+    const bytes = this.afterReturn && piece[0] === 10 ? piece.subarray(1) : piece;
+    this.afterReturn = piece[piece.length - 1] === 13;
+    return bytes;
   }
 
   private wholeCharacters(piece: string): string {

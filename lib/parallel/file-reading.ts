@@ -2,7 +2,7 @@ import { fromPlain } from "../base/errors.ts";
 import { DEFAULT_LIMITS } from "../base/limits.ts";
 import { closeVersion, type FileVersion, type OpenVersion, openVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
-import { type Batch, batchesOf, type Shape } from "../records/batches.ts";
+import { type Batch, batchesOf, type Shape } from "../output/batches.ts";
 import { type Cut, Cutter, cuttingOf, FILE_START } from "../records/cuts.ts";
 import { MOST_NAMES, noMatch } from "../records/no-match.ts";
 import type { Query } from "../records/query.ts";

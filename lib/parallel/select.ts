@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { XmlError } from "../base/errors.ts";
 import type { FileVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
-import type { Batch } from "../records/batches.ts";
+import type { Batch } from "../output/batches.ts";
 import { FileReading, type Part } from "./file-reading.ts";
 import { compileSelection, portable, type Selection, type Window } from "./selection.ts";
 import type { Outcome } from "./thread.ts";

@@ -1,7 +1,7 @@
 import type { ReaderOptions } from "../input/options.ts";
-import type { Shape } from "../records/batches.ts";
+import type { Shape } from "../output/batches.ts";
+import { type FormatOptions, formatOf } from "../output/formats.ts";
 import type { Fields } from "../records/field-types.ts";
-import { type FormatOptions, formatOf } from "../records/formats.ts";
 import { type Query, queryOf } from "../records/query.ts";
 import { keptOptions } from "../records/range.ts";
 
@@ -16,7 +16,7 @@ export interface Selection {
 
 /** The reader options that are plain data. */
 export function portable(options: ReaderOptions): ReaderOptions {
-  return { ...keptOptions(options), limits: options.limits };
+  return { ...keptOptions(options), limits: options.limits, fastPath: options.fastPath };
 }
 
 export function compileSelection({ path, fields, options, output }: Selection): { query: Query; shape: Shape } {

@@ -2,7 +2,7 @@
 import { parentPort } from "node:worker_threads";
 import { type PlainError, toPlain, XmlError } from "../base/errors.ts";
 import type { FileVersion } from "../input/file-version.ts";
-import { type Batch, batchesOf } from "../records/batches.ts";
+import { type Batch, batchesOf } from "../output/batches.ts";
 import { type Cut, Cutter } from "../records/cuts.ts";
 import { compileSelection, type Selection } from "./selection.ts";
 
@@ -47,9 +47,11 @@ async function readPart({ file, selection, from, target, slot }: Task): Promise<
     cutter.stream.warnsOfNoMatch = false;
     let length = 0;
     for await (const { count, guarded, text, rows } of batchesOf(cutter, shape)) {
-      const more = (batch.count > 0 && typeof shape === "object" ? shape.separator : "") + text;
-      grow(3 * more.length + 100 * rows.length * (query.fields?.length ?? 0));
-      length += output.write(more, length);
+      const separator = batch.count > 0 && typeof shape === "object" ? shape.separator : "";
+      grow(separator.length + text.length + 100 * rows.length * (query.fields?.length ?? 0));
+      length += output.write(separator, length);
+      output.set(text, length);
+      length += text.length;
       batch.count += count;
       batch.guarded += guarded;
       for (const row of rows) batch.rows.push(row);

@@ -1,7 +1,8 @@
 import { detach, dictionary } from "../base/strings.ts";
+import type { Piece } from "./fast/piece.ts";
+import { Column, Flag } from "./fast/wasm/layout.ts";
 import { Kind } from "./kind.ts";
 import { type Name, NO_NAME } from "./names.ts";
-import { Field } from "./tape/layout.ts";
 
 export interface OwnAttribute {
   name: Name;
@@ -10,57 +11,53 @@ export interface OwnAttribute {
 }
 
 /**
- * The node in hand. One object serves for all nodes. A plain node is only a place on the tape, and its strings are
- * cut from the piece when they are asked for; any other has a value and attributes of its own.
+ * The current node. One object serves for all nodes. A node from the fast path is only an entry on a tape, and its
+ * strings are made when they are asked for; any other has a value and attributes of its own.
  */
 export class CurrentNode {
   kind: Kind = Kind.None;
   name: Name = NO_NAME;
   depth = 0;
   isEmpty = false;
-  /** The node's offset in the document, and whether it was not written there. */
-  start = 0;
+  /** Whether the node was not written at `start`: it is from an entity, or implied. */
   synthetic = false;
   attributeCount = 0;
-  /** Whether any attribute needs a look from namespace processing. */
-  hasNamespacedAttribute = false;
-
-  /** The piece, its offset in the document, its tape, and the names that the tape's numbers stand for. */
-  text = "";
-  base = 0;
-  tape: Int32Array = new Int32Array(0);
-  names: readonly Name[] = [NO_NAME];
-
   /** The node's entry on the tape. If negative, the node has the value and attributes below. */
   entry = -1;
+  private piece = undefined as unknown as Piece;
+  private base = 0;
+  private ownStart = 0;
   private ownValue = "";
   private ownAttributes: OwnAttribute[] = [];
 
+  /** The node's offset in the document. */
+  get start(): number {
+    return this.entry < 0 ? this.ownStart : this.offsetOf(this.entry);
+  }
+
   get value(): string {
-    return this.entry < 0 ? this.ownValue : this.valueAt(this.entry);
+    if (this.entry < 0) return this.ownValue;
+    return this.kind === Kind.Element || this.kind === Kind.EndElement ? "" : this.piece.value(this.entry);
   }
 
   attributeName(index: number): Name {
-    const { entry } = this;
-    return entry < 0
-      ? this.ownAttributes[index].name
-      : this.names[this.tape[entry + (index + 1) * Field.Size + Field.Name]];
+    const { entry, piece } = this;
+    if (entry < 0) return this.ownAttributes[index].name;
+    return piece.names[piece.tape[entry + (index + 1) * Column.Size] >>> Flag.NameShift];
   }
 
   attributeValue(index: number): string {
-    return this.entry < 0 ? this.ownAttributes[index].value : this.valueAt(this.entry + (index + 1) * Field.Size);
+    return this.entry < 0 ? this.ownAttributes[index].value : this.piece.value(this.entry + (index + 1) * Column.Size);
   }
 
   /** The offset of an attribute's name in the document. */
   attributeStart(index: number): number {
-    const { entry } = this;
-    return entry < 0
-      ? this.ownAttributes[index].start
-      : this.base + this.tape[entry + (index + 1) * Field.Size + Field.Start];
+    return this.entry < 0 ? this.ownAttributes[index].start : this.offsetOf(this.entry + (index + 1) * Column.Size);
   }
 
-  private valueAt(entry: number): string {
-    return this.text.substring(this.tape[entry + Field.ValueStart], this.tape[entry + Field.ValueEnd]);
+  /** The offset in the document of any entry on the current tape. */
+  offsetOf(entry: number): number {
+    return this.base + this.piece.indexOf(this.piece.tape[entry + Column.Start]);
   }
 
   /** The index of the attribute written with this name, or -1. */
@@ -82,6 +79,7 @@ export class CurrentNode {
   editAttributes(): OwnAttribute[] {
     if (this.entry < 0 && this.attributeCount > 0) return this.ownAttributes;
     const own: OwnAttribute[] = [];
+    this.ownStart = this.start;
     for (let index = 0; index < this.attributeCount; index++) {
       own.push({
         name: this.attributeName(index),
@@ -97,16 +95,22 @@ export class CurrentNode {
 
   addAttribute(name: Name, value: string, start: number): void {
     this.attributeCount = this.editAttributes().push({ name, value, start });
-    if (name.isNamespaced) this.hasNamespacedAttribute = true;
   }
 
   /** Makes this a node without attributes, whose value is its own. */
-  set(kind: Kind, name: Name, value: string): void {
+  set(kind: Kind, name: Name, value: string, start: number): void {
     this.kind = kind;
     this.name = name;
     this.entry = -1;
     this.ownValue = value;
-    this.isEmpty = this.hasNamespacedAttribute = false;
+    this.ownStart = start;
+    this.isEmpty = false;
     this.attributeCount = 0;
+  }
+
+  /** Entries are on the tape of this piece from now on. It starts at this offset in the document. */
+  usePiece(piece: Piece, base: number): void {
+    this.piece = piece;
+    this.base = base;
   }
 }

@@ -3,54 +3,94 @@ import { brief } from "../base/excerpt.ts";
 import { type Explanation, explain, readWithMode } from "../base/explanation.ts";
 import { type Limits, limitReason } from "../base/limits.ts";
 import type { ReaderOptions } from "../input/options.ts";
-import { Locator } from "./locator.ts";
+import type { Locator } from "./locator.ts";
 import type { Name } from "./names.ts";
 import { innermostOpen, nameOfMarkup } from "./unclosed.ts";
+import type { InputWindow } from "./window.ts";
 
 const XHTML = "http://www.w3.org/1999/xhtml";
 
 const orInMode = ({ problem, remedies }: Explanation, mode: string): Explanation =>
   explain(problem, ...remedies, readWithMode(mode));
 
-/** What the tokenizers share: the text in hand, how far the document has come, and the way to report a fault. */
+/** What the XML declaration says. */
+export interface Declaration {
+  version: string;
+  standalone: boolean;
+}
+
+/** How far the document has come, and the way to report an error in it. Only its own methods change it. */
 export class DocumentState {
-  /** The piece in hand, the index of its next character, and the offset of its first. */
-  text = "";
-  at = 0;
-  base = 0;
-  /** Whether no piece will follow. */
-  ended = false;
-  /** Where the token in hand, or the one being read, starts. */
-  tokenStart = 0;
-  readonly locator = new Locator();
-
-  readonly open: Name[] = [];
-  sawRoot = false;
-  sawDoctype = false;
-  /** Whether there has been nothing but blank space. */
-  pristine = true;
-  version = "1.0";
-  standalone = false;
-  /** The root element's namespace if the DOCTYPE or the root is `html`. */
-  htmlNamespace: string | undefined = undefined;
-
   readonly mode: NonNullable<ReaderOptions["mode"]>;
   readonly repairs: boolean;
   readonly xmlns: boolean;
+  readonly locator: Locator;
+  /** The open elements, the root first. */
+  private readonly open: Name[] = [];
+  private declared: Declaration = { version: "1.0", standalone: false };
+  private hasContent = false;
+  private hasDoctype = false;
+  private hasRoot = false;
+  /** The root element's namespace if the DOCTYPE or the root is `html`. */
+  private htmlNamespace: string | undefined = undefined;
 
   constructor(
+    readonly window: InputWindow,
     readonly sourceName: string,
     readonly options: ReaderOptions,
     readonly limits: Limits,
   ) {
+    this.locator = window.locator;
     this.mode = options.mode ?? "normal";
     this.repairs = this.mode === "lenient" || this.mode === "html";
     this.xmlns = options.xmlns !== false && this.mode !== "html";
   }
 
-  /** The offset of the next character. */
-  get offset(): number {
-    return this.base + this.at;
+  get openElements(): readonly Name[] {
+    return this.open;
+  }
+
+  get declaration(): Readonly<Declaration> {
+    return this.declared;
+  }
+
+  /** Whether there has been nothing but white space. */
+  get pristine(): boolean {
+    return !this.hasContent;
+  }
+
+  get sawDoctype(): boolean {
+    return this.hasDoctype;
+  }
+
+  get sawRoot(): boolean {
+    return this.hasRoot;
+  }
+
+  openElement(name: Name): void {
+    this.open.push(name);
+  }
+
+  closeElement(): void {
+    this.open.pop();
+  }
+
+  noteContent(): void {
+    this.hasContent = true;
+  }
+
+  noteDeclaration(declaration: Declaration): void {
+    this.declared = declaration;
+  }
+
+  noteDoctype(rootName: string): void {
+    this.hasDoctype = true;
+    if (rootName.toLowerCase() === "html") this.htmlNamespace = "";
+  }
+
+  noteRoot(name: string, namespaceURI: string): void {
+    this.hasRoot = this.hasContent = true;
+    if (name.toLowerCase() === "html") this.htmlNamespace = namespaceURI;
   }
 
   error(code: XmlErrorCode, reason: string | Explanation, offset: number): XmlError {
@@ -59,7 +99,7 @@ export class DocumentState {
     return new XmlError(code, reason, place);
   }
 
-  limitError(name: keyof Limits, offset = this.tokenStart): XmlError {
+  limitError(name: keyof Limits, offset = this.window.tokenStart): XmlError {
     const reason = limitReason(name, this.limits);
     const markup = name === "token" ? this.openMarkup(this.locator.end) : undefined;
     if (markup) reason.problem += `: ${markup}`;
@@ -113,7 +153,7 @@ export class DocumentState {
 
   /** Names the comment, section, instruction or declaration that is open at an offset, with its first line. */
   private openMarkup(offset: number): string | undefined {
-    const { locator, tokenStart } = this;
+    const { locator, tokenStart } = this.window;
     if (nameOfMarkup(locator.slice(tokenStart, tokenStart + 16)) === undefined) return undefined;
     const start = tokenStart + innermostOpen(locator.slice(tokenStart, offset));
     return `the ${nameOfMarkup(locator.slice(start, start + 16))} that begins on line ${locator.position(start).line}`;
@@ -122,7 +162,7 @@ export class DocumentState {
   /** An HTML page in place of the document is never repaired into one. XHTML may still use HTML's entities. */
   private notXml(code: XmlErrorCode, { problem }: Explanation, offset: number): XmlError | undefined {
     if (this.mode === "html" || (this.htmlNamespace === XHTML && code === "UNDEFINED_ENTITY")) return undefined;
-    const { locator, tokenStart } = this;
+    const { locator, tokenStart } = this.window;
     const start = this.sawRoot ? "" : locator.slice(tokenStart, tokenStart + 99);
     // saxes stops at a DOCTYPE in small letters before it has seen the name, but only HTML is written so.
     const startsPage = /^<(!doctype\s+)?html[\s>]/i.test(start) || (!this.repairs && start.startsWith("<!doctype"));

@@ -12,57 +12,69 @@ interface Mark {
   lineStart: number;
 }
 
+/** The start of a piece, measured without decoding it. */
+export interface Stretch {
+  length: number;
+  lineFeeds: number;
+  /** The index after its last line feed. */
+  lineStart: number;
+  /** At least as much of its end as an excerpt shows. */
+  tail: string;
+}
+
 /**
- * Turns offsets into lines and columns, only when asked. It holds the text from a little before the current token
- * on, and each question costs only the distance from the last one.
+ * Turns offsets into lines and columns, only when asked. It holds the text from the current token to the current
+ * piece, and each question costs only the distance from the last one.
  */
 export class Locator {
-  /** The text held is `older` and then `piece`. They are kept apart, since joining them would copy the piece. */
+  /** The text from `first` to the piece. They are kept apart, since joining them would copy the piece. */
   private older = "";
-  private piece = "";
-  private first: Mark = { offset: 0, line: 1, lineStart: 0 };
-  private last: Mark = this.first;
-  /** The line at the start of the piece and at its end, while all line feeds have been counted elsewhere. */
-  private pieceLine: number | undefined = 1;
-  private endLine: number | undefined = 1;
+  /** The text before `first`, for excerpts. */
+  private margin = "";
+  private first: Mark;
+  private last: Mark;
+
+  /** `piece.text` is read only if a question needs it. The text starts at this offset and position. */
+  constructor(
+    private readonly piece: { readonly text: string },
+    offset: number,
+    { line, column }: Position,
+  ) {
+    this.first = this.last = { offset, line, lineStart: offset - column + 1 };
+  }
 
   /** The offset after all text so far. */
   get end(): number {
-    return this.first.offset + this.older.length + this.piece.length;
+    return this.pieceStart + this.piece.text.length;
   }
 
-  /** Makes the text that comes next count as lying at this offset and position. */
-  moveTo(offset: number, { line, column }: Position): void {
-    this.older = this.piece = "";
-    this.first = this.last = { offset, line, lineStart: offset - column + 1 };
-    this.endLine = line;
+  /** The next piece will start at `next`, and no question will be about anything before `needed`. */
+  passText(next: number, needed: number): void {
+    if (needed <= this.first.offset) this.older += this.slice(this.pieceStart, next);
+    else this.restart(this.markAt(needed), this.slice(needed - EXCERPT_REACH, needed), this.slice(needed, next));
   }
 
-  /** Adds text, and forgets what lies well before `needed`. */
-  append(text: string, needed: number): void {
-    const start = needed - EXCERPT_REACH;
-    if (start > this.first.offset) {
-      const kept = this.slice(start, this.end);
-      this.first = this.last = this.endLine === undefined ? this.markAt(start) : this.markBefore(kept, this.endLine);
-      this.older = kept;
-    } else this.older += this.piece;
-    this.piece = text;
-    this.pieceLine = this.endLine;
-    this.endLine = undefined;
-  }
-
-  /** Saves counting the lines of the piece just added, if the first `length` characters are all of it. */
-  noteLineFeeds(count: number, length: number): void {
-    if (length !== this.piece.length) return;
-    this.endLine = (this.pieceLine ?? this.markAt(this.end - length).line) + count;
+  /** The next piece will start after this stretch, and no question will be about anything before it. */
+  passStretch({ length, lineFeeds, lineStart, tail }: Stretch): void {
+    const from = this.markAt(this.pieceStart);
+    const mark = {
+      offset: from.offset + length,
+      line: from.line + lineFeeds,
+      lineStart: lineFeeds === 0 ? from.lineStart : from.offset + lineStart,
+    };
+    const before = length < EXCERPT_REACH ? this.slice(from.offset - EXCERPT_REACH, from.offset) : "";
+    this.restart(mark, before + tail, "");
   }
 
   slice(start: number, end: number): string {
-    const from = Math.max(0, start - this.first.offset);
-    const to = Math.max(0, end - this.first.offset);
-    const { length } = this.older;
-    const rest = this.piece.slice(Math.max(0, from - length), Math.max(0, to - length));
-    return from >= length ? rest : this.older.slice(from, to) + rest;
+    const { first, margin, older, pieceStart } = this;
+    const cut = (text: string, offset: number): string =>
+      text.slice(Math.max(0, start - offset), Math.max(0, end - offset));
+    return (
+      (start < first.offset ? cut(margin, first.offset - margin.length) : "") +
+      (start < pieceStart ? cut(older, first.offset) : "") +
+      (end > pieceStart ? cut(this.piece.text, pieceStart) : "")
+    );
   }
 
   position(offset: number): Position {
@@ -71,33 +83,29 @@ export class Locator {
   }
 
   excerpt(offset: number): string {
-    const start = Math.max(offset - EXCERPT_REACH, this.first.offset);
-    return excerptAt(this.slice(start, offset + EXCERPT_REACH), offset - start);
+    const before = this.slice(offset - EXCERPT_REACH, offset);
+    return excerptAt(before + this.slice(offset, offset + EXCERPT_REACH), before.length);
+  }
+
+  private get pieceStart(): number {
+    return this.first.offset + this.older.length;
+  }
+
+  private restart(mark: Mark, margin: string, older: string): void {
+    this.first = this.last = mark;
+    this.margin = margin;
+    this.older = older;
   }
 
   private markAt(offset: number): Mark {
     const from = offset < this.last.lineStart ? this.first : this.last;
     let { line, lineStart } = from;
     // The slice bounds the search, which would otherwise run to the end of a long line at every question.
-    const span = this.slice(from.offset, offset);
+    const span = offset > from.offset ? this.slice(from.offset, offset) : "";
     for (let at = span.indexOf("\n"); at >= 0; at = span.indexOf("\n", at + 1)) {
       line++;
       lineStart = from.offset + at + 1;
     }
     return { offset, line, lineStart };
-  }
-
-  /** The mark at the start of the text's last part, counted back from the end. */
-  private markBefore(tail: string, endLine: number): Mark {
-    const { first } = this;
-    const offset = this.end - tail.length;
-    let line = endLine;
-    for (let at = tail.indexOf("\n"); at >= 0; at = tail.indexOf("\n", at + 1)) line--;
-    if (line === first.line) return { offset, line, lineStart: first.lineStart };
-    const pieceStart = first.offset + this.older.length;
-    const inPiece = offset > pieceStart ? this.piece.lastIndexOf("\n", offset - pieceStart - 1) : -1;
-    const lineFeed =
-      inPiece >= 0 ? pieceStart + inPiece : first.offset + this.older.lastIndexOf("\n", offset - first.offset - 1);
-    return { offset, line, lineStart: lineFeed + 1 };
   }
 }

@@ -36,12 +36,16 @@ export class Namespaces {
 
   /** Takes in an element's declarations, and checks its names. */
   enter(node: CurrentNode): void {
-    if (node.hasNamespacedAttribute) this.declare(node);
+    let hasNamespacedAttribute = false;
+    for (let index = 0; index < node.attributeCount; index++) {
+      if (node.attributeName(index).isNamespaced) hasNamespacedAttribute = true;
+    }
+    if (hasNamespacedAttribute) this.declare(node);
     if (!this.document.xmlns) return;
     if (node.name.prefix === "xmlns")
       this.fault(explain('An element may not have the prefix "xmlns"', "rename it"), node.start + 1);
-    if (node.name.isNamespaced) this.checkName(node.name, node.start + 1);
-    if (node.hasNamespacedAttribute) this.checkAttributes(node);
+    if (node.name.isNamespaced) this.checkName(node, -1);
+    if (hasNamespacedAttribute) this.checkAttributes(node);
   }
 
   /** Ends the innermost scope. */
@@ -88,7 +92,7 @@ export class Namespaces {
         explain('The prefixes "xml" and "xmlns" and their namespaces are reserved', "remove this declaration"),
         offset,
       );
-    } else if (prefix !== "" && uri === "" && this.document.version !== "1.1") {
+    } else if (prefix !== "" && uri === "" && this.document.declaration.version !== "1.1") {
       this.fault(
         explain(`The prefix "${brief(prefix)}" may not be bound to an empty URI`, "remove this declaration"),
         offset,
@@ -101,13 +105,17 @@ export class Namespaces {
     }
   }
 
-  private checkName({ text, prefix, isQualified }: Name, offset: number): void {
+  /** Checks the name of an attribute, or with -1, of the element. */
+  private checkName(node: CurrentNode, index: number): void {
+    const { text, prefix, isQualified } = index < 0 ? node.name : node.attributeName(index);
+    if (isQualified && (prefix === "" || this.lookup(prefix) !== undefined)) return;
+    const offset = index < 0 ? node.start + 1 : node.attributeStart(index);
     if (!isQualified)
       this.fault(
         explain(`The name "${brief(text)}" has a colon out of place`, { lead: "use", option: "xmlns", value: false }),
         offset,
       );
-    else if (prefix !== "" && this.lookup(prefix) === undefined) {
+    else {
       this.fault(explain(`The prefix of "${brief(text)}" is not declared`, `add xmlns:${brief(prefix)}="…"`), offset);
     }
   }
@@ -118,7 +126,7 @@ export class Namespaces {
     for (let index = 0; index < node.attributeCount; index++) {
       const name = node.attributeName(index);
       if (!name.isNamespaced || name.prefix === "xmlns" || name.prefix === "xml") continue;
-      this.checkName(name, node.attributeStart(index));
+      this.checkName(node, index);
       firstPrefix ||= name.prefix;
       if (name.prefix !== "" && name.prefix !== firstPrefix) hasSeveralPrefixes = true;
     }

@@ -9,8 +9,6 @@ export class Nesting {
   readonly namespaces: Namespaces;
   /** Set once the DTD has rules for attributes. */
   rules: Dtd | undefined = undefined;
-  /** Whether an element has begun a scope and ended with the last node, so that the scope must now end too. */
-  isLeaving = false;
 
   constructor(
     private readonly document: DocumentState,
@@ -19,33 +17,29 @@ export class Nesting {
     this.namespaces = new Namespaces(document);
   }
 
-  leave(): void {
-    this.isLeaving = false;
-    this.namespaces.leave();
+  /** Ends the scope of an element that has ended. That waits until its last node is no longer the current one. */
+  leaveEnded(): void {
+    if (this.namespaces.scope.depth >= this.document.openElements.length) this.namespaces.leave();
   }
 
-  /** Takes the node in hand. */
+  /** Takes the current node. */
   place(): void {
     const { node, document } = this;
-    const { open } = document;
-    if (node.kind === Kind.EndElement) open.pop();
-    node.depth = open.length;
-    if (node.kind === Kind.Element) this.enter();
-    if (node.kind === Kind.EndElement || node.isEmpty) this.isLeaving = this.namespaces.scope.depth === node.depth;
-    else if (node.kind === Kind.Element) open.push(node.name);
+    if (node.kind === Kind.EndElement) document.closeElement();
+    node.depth = document.openElements.length;
+    if (node.kind !== Kind.Element) return;
+    this.enter();
+    if (!node.isEmpty) document.openElement(node.name);
   }
 
   /** Checks a start tag, and applies what it declares and what is declared for it. */
   enter(): void {
-    const { node, document } = this;
+    const { node, document, namespaces } = this;
     const { limits } = document;
     if (node.depth >= limits.depth) throw document.limitError("depth", node.start);
     this.rules?.applyAttributeRules(node);
     if (node.attributeCount > limits.attributes) throw document.limitError("attributes", node.start);
-    if (node.hasNamespacedAttribute || node.name.isNamespaced) this.namespaces.enter(node);
-    if (document.sawRoot) return;
-    document.sawRoot = true;
-    document.pristine = false;
-    if (node.name.text.toLowerCase() === "html") document.htmlNamespace = this.namespaces.elementUri(node.name);
+    namespaces.enter(node);
+    if (!document.sawRoot) document.noteRoot(node.name.text, namespaces.elementUri(node.name));
   }
 }

@@ -3,36 +3,42 @@ import { breathe } from "../base/event-loop.ts";
 import { resolveLimits } from "../base/limits.ts";
 import { isPromise } from "../base/maybe-promise.ts";
 import { isBlank } from "../base/strings.ts";
-import type { Chunks } from "../input/chunks.ts";
+import type { Chunk, Chunks } from "../input/chunks.ts";
 import { BAD_BYTES_PATTERN, badBytesReason } from "../input/decoder.ts";
-import { checkOptions, type ReaderOptions, type XmlSource } from "../input/options.ts";
+import { checkOptions, type ReaderOptions, usesFastPath, type XmlSource } from "../input/options.ts";
 import { openSource } from "../input/source.ts";
 import { TextInput } from "../input/text-input.ts";
 import { CurrentNode } from "./current-node.ts";
 import { DocumentState } from "./document.ts";
 import { Dtd } from "./dtd/dtd.ts";
 import { Expander } from "./expander.ts";
-import { FastPath } from "./fast-path.ts";
-import { HtmlTokenizer } from "./html-tokenizer.ts";
+import { FastPath, NotWhole } from "./fast/fast-path.ts";
+import { sharedModule } from "./fast/module.ts";
+import { HtmlTokenizer } from "./html/tokenizer.ts";
 import { Kind } from "./kind.ts";
-import { LenientTokenizer } from "./lenient/tokenizer.ts";
 import { NO_NAME, nameOf } from "./names.ts";
 import type { Namespaces } from "./namespaces.ts";
 import { Nesting } from "./nesting.ts";
 import { readPrologToken } from "./prolog.ts";
-import { SaxesTokenizer } from "./saxes-tokenizer.ts";
-import { sharedIndexer } from "./tape/indexer.ts";
+import { LenientTokenizer } from "./repair/tokenizer.ts";
+import { SaxesTokenizer } from "./saxes/tokenizer.ts";
+import type { Scope } from "./scope.ts";
 import { Status, type Token } from "./token.ts";
+import { InputWindow, type Origin } from "./window.ts";
 
-export interface ParserOptions extends ReaderOptions {
-  /** `false` leaves every token to the tokenizer. */
-  fastPath?: boolean;
-}
+const PROLOG_KINDS = [Kind.Instruction, Kind.Declaration, Kind.DocumentType];
+
+/** Starts a parser inside a document. */
+export type Inside =
+  /** At a point in a file, under these start tags. `prolog` has read the same file up to its root. */
+  | { prolog: Parser; at: Origin & { added?: number }; tokens: Iterator<Token, undefined> }
+  /** In this scope, with these tokens in place of any input. */
+  | { scope: Scope; tokens: Iterator<Token, undefined> };
 
 /**
  * Turns a source into nodes, one for each call of `next`, which never waits: when it is starved the caller calls
  * `fill` or `fillAsync`, and that is all that differs between sync and async reading. The source is closed at the
- * end, at a fault and at an abort, and a fault is thrown again by every later call.
+ * end, at an error and at an abort, and an error is thrown again by every later call.
  */
 export class Parser {
   readonly node = new CurrentNode();
@@ -40,40 +46,65 @@ export class Parser {
   readonly namespaces: Namespaces;
   readonly input: TextInput;
   /** Made when the document has a DOCTYPE or refers to an entity. */
-  dtd: Dtd | undefined = undefined;
-
-  private planted: Iterator<Token, undefined> | undefined = undefined;
-  private endsAfterPlanted = false;
+  private declarations: Dtd | undefined = undefined;
+  /** Tokens that come before any of the source's own. */
+  private injected: Iterator<Token, undefined> | undefined;
+  private readonly hasInput: boolean;
+  private readonly window: InputWindow;
   private readonly nesting: Nesting;
   private readonly tokenizer: Expander;
   private readonly fastPath: FastPath | undefined;
-  /** Whether the next token may go to the fast path. */
-  private fast = false;
+  /** The fast path, while it has the position and not the window. */
+  private active: FastPath | undefined = undefined;
+  private isPutBack = false;
   private closed = false;
   private failure: { error: unknown } | undefined = undefined;
-  /** Bad bytes that lie right after the piece in hand. */
+  /** Bad bytes that lie right after the window's text. */
   private badBytes: XmlError | undefined = undefined;
   private waiting: ((error: unknown) => void) | undefined = undefined;
   private onAbort: (() => void) | undefined = undefined;
 
-  constructor(source: XmlSource | Chunks, options: ParserOptions = {}) {
+  constructor(source: XmlSource | Chunks, options: ReaderOptions = {}, inside?: Inside) {
     checkOptions(options);
     const limits = resolveLimits(options.limits);
-    this.input = new TextInput(openSource(source), options, limits);
-    const document = new DocumentState(this.input.source.name, options, limits);
-    const dtd = (): Dtd => (this.dtd ??= new Dtd(document, this.input.source.location));
+    const module = usesFastPath(options) ? sharedModule() : null;
+    const resumed = inside && "prolog" in inside ? inside : undefined;
+    this.input = new TextInput(openSource(source), options, limits, resumed?.prolog.input.encoding);
+    this.window = new InputWindow(module, resumed?.at);
+    const document = new DocumentState(this.window, this.input.source.name, options, limits);
+    const dtd = (): Dtd => this.declarations ?? this.newDtd();
     const Lexer = document.mode === "html" ? HtmlTokenizer : document.repairs ? LenientTokenizer : SaxesTokenizer;
     this.document = document;
     this.nesting = new Nesting(document, this.node);
     this.namespaces = this.nesting.namespaces;
     this.tokenizer = new Expander(document, new Lexer(document, dtd), dtd);
-    const indexer = options.fastPath !== false && document.mode !== "html" && sharedIndexer();
-    if (indexer) this.fastPath = new FastPath(indexer, document, this.node, this.nesting);
+    this.fastPath = module && document.mode !== "html" ? new FastPath(document, this.node, this.nesting) : undefined;
+    this.injected = inside?.tokens;
+    this.hasInput = inside === resumed;
+    if (inside) document.noteRoot("", "");
+    if (inside && "scope" in inside) this.namespaces.inherit(inside.scope);
+    if (resumed) document.noteDeclaration(resumed.prolog.document.declaration);
+    this.declarations = resumed?.prolog.dtd?.moveTo(document, resumed.at.added ?? 0);
+  }
+
+  get dtd(): Dtd | undefined {
+    return this.declarations;
+  }
+
+  /** The fast path, if the current node came from it. It can skip content, and give whole elements. */
+  get fast(): FastPath | undefined {
+    return this.active;
   }
 
   /** Whether all input so far is used up, and none of it is part of an unfinished token. */
   get isBetweenTokens(): boolean {
-    return this.document.at >= this.document.text.length && this.tokenizer.idle && this.input.isDrained;
+    return !this.active && this.window.isUsedUp && this.tokenizer.idle && this.input.isDrained;
+  }
+
+  /** The offset after the current node. */
+  get offset(): number {
+    const { active, window } = this;
+    return active ? window.base + active.piece.indexOf(active.position) : window.offset;
   }
 
   get namespaceURI(): string {
@@ -81,24 +112,28 @@ export class Parser {
     return kind === Kind.Element || kind === Kind.EndElement ? this.namespaces.elementUri(name) : "";
   }
 
-  /** Delivers these tokens before any of the source's own, or with `alone`, in place of them. */
-  plant(tokens: Iterator<Token, undefined>, alone: boolean): void {
-    this.planted = tokens;
-    this.endsAfterPlanted = alone;
-    this.document.sawRoot = true;
-  }
-
   next(): Status {
     try {
-      return this.fast && (this.fastPath as FastPath).scan() ? Status.Node : this.nextSlowly();
+      return this.active?.next() ? Status.Node : this.nextSlowly();
     } catch (error) {
       throw this.fail(error);
     }
   }
 
-  /** Passes over as much as is quick to check of the content of the open element at this depth, giving no nodes. */
-  hurryThrough(depth: number): void {
-    if (this.fast && !this.nesting.rules && !this.document.repairs) this.fastPath?.hurryThrough(depth);
+  /** On a start tag: its entry, if the fast path has all of the element. See `FastPath.wholeElement`. */
+  wholeElement(mayWait: boolean): number | NotWhole {
+    const entry = this.active?.wholeElement(mayWait) ?? NotWhole.Never;
+    if (entry === NotWhole.Yet) {
+      this.active?.pause();
+      this.active = undefined;
+      this.isPutBack = true;
+    }
+    return entry;
+  }
+
+  /** Skips as many of the nodes that follow at this depth as is quick. They are checked all the same. */
+  skipSiblings(): void {
+    this.active?.skipSiblings(2 ** 30 - 1);
   }
 
   fill(): void {
@@ -126,8 +161,7 @@ export class Parser {
   close(): void {
     if (this.closed) return;
     this.closed = true;
-    this.fast = false;
-    this.fastPath?.release();
+    this.active = undefined;
     this.input.close();
     if (this.onAbort) this.document.options.signal?.removeEventListener("abort", this.onAbort);
     this.waiting?.(this.failure?.error);
@@ -138,6 +172,11 @@ export class Parser {
     if (!this.closed) this.failure = { error };
     this.close();
     return this.failure ? this.failure.error : error;
+  }
+
+  private newDtd(): Dtd {
+    this.declarations = new Dtd(this.document, this.input.source.location, this.declarations?.growth);
+    return this.declarations;
   }
 
   private mustWait(): boolean {
@@ -154,7 +193,7 @@ export class Parser {
       this.watchSignal();
       if (this.badBytes) throw this.badBytes;
       const piece = this.input.read();
-      if (isPromise(piece)) return piece.then((text) => this.accept(text)).catch((error) => void this.fail(error));
+      if (isPromise(piece)) return piece.then((chunk) => this.accept(chunk)).catch((error) => void this.fail(error));
       this.accept(piece);
       return undefined;
     } catch (error) {
@@ -170,84 +209,92 @@ export class Parser {
     signal.addEventListener("abort", this.onAbort);
   }
 
-  private accept(piece: string | null): void {
+  private accept(chunk: Chunk | null): void {
     if (this.closed) return;
-    const { document, input } = this;
-    for (const [code, reason] of input.findings.splice(0)) document.tolerate(code, reason, 0);
-    if (piece === null) {
-      document.ended = true;
-      return;
+    const { document, input, window } = this;
+    for (const [code, reason] of input.takeFindings()) document.tolerate(code, reason, 0);
+    if (chunk === null) window.end();
+    else if (chunk.length > 0) {
+      window.load(chunk, this.tokenizer.earliest(), input.decode);
+      if (!window.piece && input.isDamaged) window.replaceText(this.withoutBadBytes(window.text));
+      this.fastPath?.load();
     }
-    const { locator } = document;
-    const offset = locator.end;
-    locator.append(piece, Math.min(document.tokenStart, this.tokenizer.earliest()));
-    const text = input.decoder?.damaged ? this.withoutBadBytes(piece, offset) : piece;
-    // Only the lenient tokenizer leaves part of a piece unread.
-    const unread = document.text.slice(document.at);
-    document.text = unread + text;
-    document.base += document.at;
-    document.at = 0;
-    const lineFeeds = this.fastPath?.load();
-    if (unread === "" && lineFeeds !== undefined) locator.noteLineFeeds(lineFeeds, text.length);
+    this.resume();
   }
 
-  private withoutBadBytes(piece: string, offset: number): string {
-    const { document } = this;
-    const reason = badBytesReason(this.input.encoding as string, this.input.isEnded && !document.repairs);
+  private withoutBadBytes(text: string): string {
+    const { document, input, window } = this;
+    const reason = badBytesReason(input.encoding as string, input.isEnded && !document.repairs);
     if (document.repairs) {
-      return piece.replace(BAD_BYTES_PATTERN, (_, at: number) => {
-        document.warn("BAD_BYTES", reason, offset + at);
+      return text.replace(BAD_BYTES_PATTERN, (_, at: number) => {
+        document.warn("BAD_BYTES", reason, window.base + at);
         return "\ufffd";
       });
     }
-    const at = piece.search(BAD_BYTES_PATTERN);
-    if (at < 0) return piece;
-    this.badBytes = document.error("BAD_BYTES", reason, offset + at);
-    return piece.slice(0, at);
+    const at = text.search(BAD_BYTES_PATTERN);
+    if (at < 0) return text;
+    this.badBytes = document.error("BAD_BYTES", reason, window.base + at);
+    window.expectNoMore();
+    return text.slice(0, at);
+  }
+
+  /** Hands the position to the fast path, if that can go on from there. */
+  private resume(): void {
+    const mayResume = !this.closed && !this.injected && !this.node.synthetic && this.tokenizer.idle;
+    this.active = mayResume && this.fastPath?.resume() ? this.fastPath : undefined;
   }
 
   private nextSlowly(): Status {
-    const { node, tokenizer, nesting } = this;
-    if (nesting.isLeaving) nesting.leave();
+    const { node, nesting } = this;
+    nesting.leaveEnded();
     if (this.failure) throw this.failure.error;
-    const planted = this.closed ? undefined : this.planted?.next().value;
-    const next = planted ?? (this.closed || this.endsAfterPlanted ? Status.Ended : tokenizer.next());
-    if (!planted) this.planted = undefined;
-    // A synthetic token keeps the fast path off for one more, so that it need not clear that flag itself.
-    const synthetic = typeof next === "object" && next.synthetic;
-    this.fast = this.fastPath !== undefined && !this.closed && !planted && !synthetic && tokenizer.idle;
-    if (this.fast) this.fastPath?.catchUp();
-    node.synthetic = synthetic;
+    const next = this.nextToken();
+    node.synthetic = typeof next === "object" && next.synthetic;
     if (typeof next === "object") {
       this.adopt(next);
       nesting.place();
       this.useRules();
+      this.resume();
       return Status.Node;
     }
     this.useRules();
-    node.set(Kind.None, NO_NAME, "");
+    node.set(Kind.None, NO_NAME, "", 0);
     node.depth = 0;
-    if (next === Status.Ended) this.close();
+    if (next === Status.Starved) return next;
+    this.close();
+    this.window.discard();
     return next;
   }
 
-  /** Planted tokens have had the DTD's rules applied already. */
+  private nextToken(): Token | Status.Starved | Status.Ended {
+    if (this.closed) return Status.Ended;
+    const injected = this.injected?.next().value;
+    if (injected) return injected;
+    this.injected = undefined;
+    const waits = this.isPutBack || this.active?.pause();
+    this.isPutBack = false;
+    this.active = undefined;
+    return waits ? Status.Starved : this.hasInput ? this.tokenizer.next() : Status.Ended;
+  }
+
+  /** Injected tokens have had the DTD's rules applied already. */
   private useRules(): void {
-    this.nesting.rules = !this.planted && this.dtd?.hasAttributeRules ? this.dtd : undefined;
+    this.nesting.rules = !this.injected && this.dtd?.ruledAttributes.size ? this.dtd : undefined;
   }
 
   private adopt(written: Token): void {
     const { node, document } = this;
-    const { kind, name, value, attributes, isEmpty, start } =
-      written.kind >= Kind.Instruction ? readPrologToken(written, this) : written;
+    const isOfProlog = PROLOG_KINDS.includes(written.kind);
+    const { kind, name, value, attributes, isEmpty, start } = isOfProlog
+      ? readPrologToken(written, document, () => this.newDtd())
+      : written;
     if (name.length > document.limits.token || value.length > document.limits.token) throw document.limitError("token");
-    node.set(kind === Kind.Text && isBlank(value) ? Kind.Whitespace : kind, nameOf(name), value);
+    node.set(kind === Kind.Text && isBlank(value) ? Kind.Whitespace : kind, nameOf(name), value, start);
     node.isEmpty = isEmpty;
-    node.start = start;
     for (const attribute of attributes) {
       if (attribute.value.length > document.limits.token) throw document.limitError("token");
       node.addAttribute(nameOf(attribute.name), attribute.value, attribute.start);
     }
-    if (node.kind !== Kind.Whitespace) document.pristine = false;
+    if (node.kind !== Kind.Whitespace) document.noteContent();
   }
 }

@@ -1,23 +1,15 @@
 import { brief } from "../base/excerpt.ts";
 import { explain } from "../base/explanation.ts";
-import type { Chunks } from "../input/chunks.ts";
 import type { DocumentState } from "./document.ts";
 import { readDoctype } from "./dtd/doctype.ts";
-import { Dtd } from "./dtd/dtd.ts";
+import type { Dtd } from "./dtd/dtd.ts";
 import { Kind } from "./kind.ts";
 import type { Token } from "./token.ts";
-
-interface Host {
-  document: DocumentState;
-  input: { source: Chunks };
-  dtd: Dtd | undefined;
-}
 
 const PSEUDO_ATTRIBUTE = /(version|encoding|standalone)\s*=\s*(["'])(.*?)\2/g;
 
 /** Acts on an instruction, the declaration or the DOCTYPE, and gives the token as the cursor shows it. */
-export function readPrologToken(written: Token, host: Host): Token {
-  const { document } = host;
+export function readPrologToken(written: Token, document: DocumentState, newDtd: () => Dtd): Token {
   const { kind, name, value, start } = written;
   if (kind === Kind.Instruction) {
     if (document.xmlns && name.includes(":")) {
@@ -37,12 +29,10 @@ export function readPrologToken(written: Token, host: Host): Token {
       start,
     }));
     const declared = (wanted: string): string | undefined => attributes.find((one) => one.name === wanted)?.value;
-    document.version = declared("version") ?? "1.0";
-    document.standalone = declared("standalone") === "yes";
+    document.noteDeclaration({ version: declared("version") ?? "1.0", standalone: declared("standalone") === "yes" });
     return { ...written, attributes };
   }
   if (document.mode === "html") return written;
-  document.sawDoctype = true;
-  host.dtd = new Dtd(document, host.input.source.location, host.dtd?.growth);
-  return readDoctype(written, host.dtd);
+  document.noteDoctype("");
+  return readDoctype(written, newDtd());
 }

@@ -93,3 +93,17 @@ export async function drainAsync(
     pull.parser.close();
   }
 }
+
+/** Checks a document, and gives no item. */
+export function pullNothing(parser: Parser): Pull {
+  return {
+    parser,
+    next(): Status {
+      for (;;) {
+        parser.skipSiblings();
+        const status = parser.next();
+        if (status !== Status.Node) return status;
+      }
+    },
+  };
+}

@@ -44,5 +44,5 @@ export interface Tokenizer {
 
 /** Whether a kind of node is character data. */
 export function isText(kind: Kind): boolean {
-  return kind >= Kind.Text && kind <= Kind.CData;
+  return kind === Kind.Text || kind === Kind.Whitespace || kind === Kind.CData;
 }

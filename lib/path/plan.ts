@@ -5,6 +5,8 @@ import {
   type Environment,
   needsContent,
   type Predicate,
+  type Shortcut,
+  shortcutOf,
 } from "./predicates.ts";
 import { AttributeTest, type Named, nameMatcher, spellingOf } from "./subject.ts";
 import { type Expression, type NameTest, type PathExpression, pathError, type Step } from "./syntax.ts";
@@ -20,6 +22,8 @@ export interface State {
   spelling: string | undefined;
   matches: ((named: Named) => boolean) | undefined;
   predicates: Predicate[];
+  /** What the predicates ask for, if that is only one attribute's value or one position. */
+  shortcut: Shortcut | undefined;
   /** The index of its first predicate among all of the plan. */
   counter: number;
   needsContent: boolean;
@@ -44,6 +48,8 @@ export interface Plan {
   readonly routes: Route[];
   /** The element names as written, for advice when nothing matches. */
   readonly names: string[];
+  /** The local names of the last steps, or `*`. */
+  readonly lastNames: string[];
   readonly ends: End[];
   counters: number;
   needsContent: boolean;
@@ -81,7 +87,7 @@ class Planner {
     private readonly environment: Environment,
   ) {
     const flags = { needsContent: false, countsPositions: false, testsAncestors: false };
-    this.plan = { source: environment.source, routes: [], names: [], ends: [], counters: 0, ...flags };
+    this.plan = { source: environment.source, routes: [], names: [], lastNames: [], ends: [], counters: 0, ...flags };
   }
 
   route({ start, steps: written, at }: PathExpression): void {
@@ -114,6 +120,7 @@ class Planner {
       spelling: undefined,
       matches: undefined,
       predicates: [],
+      shortcut: undefined,
       counter: 0,
       needsContent: false,
       next: undefined,
@@ -161,7 +168,19 @@ class Planner {
     plan.counters += predicates.length;
     plan.needsContent ||= isNeeded;
     const [spelling, matches] = [spellingOf(test, environment.bindings), nameMatcher(test, environment.bindings)];
-    return { deep, spelling, matches, predicates, counter, needsContent: isNeeded, next: undefined, end: undefined };
+    const shortcut = step.predicates.length === 1 ? shortcutOf(step.predicates[0], environment) : undefined;
+    if (isLast) plan.lastNames.push(test.localName);
+    return {
+      deep,
+      spelling,
+      matches,
+      predicates,
+      shortcut,
+      counter,
+      needsContent: isNeeded,
+      next: undefined,
+      end: undefined,
+    };
   }
 }
 

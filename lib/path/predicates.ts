@@ -1,6 +1,6 @@
 import { explain } from "../base/explanation.ts";
 import { nearNames } from "../base/nearest.ts";
-import { AttributeTest, type Bindings, type Subject } from "./subject.ts";
+import { AttributeTest, type Bindings, type Subject, spellingOf } from "./subject.ts";
 import { type Expression, type PathExpression, partsOf, pathError } from "./syntax.ts";
 
 export type Scalar = string | number | boolean;
@@ -91,6 +91,19 @@ function direct(expression: Expression, environment: Environment): Predicate | u
   if (typeof wanted === "string" && operator === "!=")
     return selectsAny(left, (value) => value !== wanted, environment);
   return selectsAny(left, (value) => compare(toNumber(value), number), environment);
+}
+
+export type Shortcut = { attribute: string; value: string } | { position: number };
+
+export function shortcutOf(expression: Expression, environment: Environment): Shortcut | undefined {
+  const position = constant(expression, environment);
+  if (typeof position === "number") return { position };
+  if (expression.type !== "binary" || expression.operator !== "=") return undefined;
+  const { left, right } = expression;
+  const value = constant(right, environment);
+  const test = left.type === "path" && isOwnAttribute(left) ? left.steps[0].test : undefined;
+  const attribute = test?.type === "name" ? spellingOf(test, environment.bindings) : undefined;
+  return attribute !== undefined && typeof value === "string" ? { attribute, value } : undefined;
 }
 
 export function compilePredicate(expression: Expression, environment: Environment): Predicate {

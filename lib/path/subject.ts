@@ -49,7 +49,7 @@ export function nameMatcher(test: NameTest, bindings: Bindings): (named: Named) 
 
 /** Picks attributes from an element. */
 export class AttributeTest {
-  private readonly spelling: string | undefined;
+  readonly spelling: string | undefined;
   private readonly matches: (named: Named) => boolean;
 
   constructor(test: NameTest, bindings: Bindings) {

@@ -56,7 +56,12 @@ export function throwIfDeferred({ deferred }: Cursor): void {
 
 function* toEndTag(cursor: Cursor): Move<void> {
   const { kind, isEmpty, depth } = cursor.node;
-  if (kind === Kind.Element && !isEmpty) yield* until(cursor, () => cursor.node.depth === depth);
+  const isThere = (): boolean => {
+    if (cursor.node.depth === depth) return true;
+    cursor.parser.skipSiblings();
+    return false;
+  };
+  if (kind === Kind.Element && !isEmpty) yield* until(cursor, isThere);
 }
 
 export function* skip(cursor: Cursor): Move<void> {
@@ -154,7 +159,7 @@ export function* readElementContentAsString(cursor: Cursor): Move<string> {
       throw document.error("BAD_CALL", reason, node.start);
     }
     if (isText(node.kind)) text += node.value;
-    if (text.length > document.limits.record) throw parser.fail(document.limitError("record"));
+    if (text.length > document.limits.record) throw parser.fail(document.limitError("record", node.start));
     return node.kind === Kind.EndElement;
   };
   if (!node.isEmpty) yield* until(cursor, isAtEndTag);

@@ -5,14 +5,14 @@ import type { ReaderOptions } from "../input/options.ts";
 import { node } from "../input/platform.ts";
 import { Kind } from "../parse/kind.ts";
 import { Parser } from "../parse/parser.ts";
-import { advance, type ItemPull, pullNodes } from "../parse/pull.ts";
+import { advance, pullNodes } from "../parse/pull.ts";
 import { Status } from "../parse/token.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { startToken } from "../tree/replay.ts";
 import type { Row } from "./fields.ts";
 import type { Query } from "./query.ts";
 import type { XmlRangeAncestor } from "./range.ts";
-import { RecordStream } from "./record-stream.ts";
+import { type RecordPull, RecordStream } from "./record-stream.ts";
 
 /** A point between two records, and all that reading on from it needs but for the file's own prolog. */
 export interface Cut {
@@ -71,26 +71,17 @@ function resume(
   options: ReaderOptions,
   onPrologWarning: ReaderOptions["onWarning"],
 ): Parser {
-  const parser = new Parser(chunks, options);
-  if (cut.start === 0) return parser;
-  const prolog = readProlog(file, options, onPrologWarning);
-  const { document } = parser;
-  chunks.position = document.base = document.tokenStart = cut.start;
-  parser.input.assume(prolog.input.encoding as string);
-  document.locator.moveTo(cut.start, cut);
-  document.version = prolog.document.version;
-  document.standalone = prolog.document.standalone;
-  document.pristine = false;
-  parser.dtd = prolog.dtd?.moveTo(document, cut.added ?? 0);
-  parser.plant(cut.ancestors.map(({ name, attributes }) => startToken(name, attributes)).values(), false);
-  return parser;
+  if (cut.start === 0) return new Parser(chunks, options);
+  const tokens = cut.ancestors.map(({ name, attributes }) => startToken(name, attributes)).values();
+  chunks.position = cut.start;
+  return new Parser(chunks, options, { prolog: readProlog(file, options, onPrologWarning), at: cut, tokens });
 }
 
 /**
  * Gives the records from one cut to the first place, at or after a target, where another can be made. That place is
  * exact: the parser has read all up to it. After it, `aim` lets the reading go on to another.
  */
-export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements ItemPull<T> {
+export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements RecordPull<T> {
   readonly parser: Parser;
   readonly stream: RecordStream<T>;
   /** Where the reading has stopped, unless that is the end of the file. */
@@ -138,7 +129,7 @@ export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements It
     const { chunks, parser, stream } = this;
     const status = stream.next();
     if (status !== Status.Starved || chunks.position < chunks.end) return status;
-    const { open, locator } = parser.document;
+    const { openElements: open, locator } = parser.document;
     if (parser.isBetweenTokens && stream.isBetweenRecords && open.length > 0) {
       this.cut = {
         start: chunks.position,
@@ -153,7 +144,7 @@ export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements It
       throw parser.fail(new XmlError("BAD_RANGE", reason, { source: chunks.name }));
     }
     // Inside a record, no cut can come before its end tag.
-    const record = parser.isBetweenTokens && !stream.isBetweenRecords ? open[stream.ancestors.length].text : "";
+    const record = stream.isRereading || (parser.isBetweenTokens && !stream.isBetweenRecords) ? stream.recordName : "";
     const from = /^[!-~]+$/.test(record) ? chunks.offsetAfter(`</${record}`, chunks.position) : chunks.position;
     chunks.end = from === Infinity ? from : chunks.offsetAfter(">", from);
     return status;

@@ -63,13 +63,17 @@ export class FieldCollector {
       if (up === 0) this.look(seeker);
       else if (up <= ancestors.length) this.takeAttributes(seeker, ancestors[ancestors.length - up]);
     }
+    if (this.seekers.length === 0 && !this.parser.node.isEmpty) this.parser.skipSiblings();
   }
 
   /** Takes a later node. Gives whether it was the record's last. */
   add(): boolean {
     const { node } = this.parser;
     const { kind, depth } = node;
-    if (depth > this.idleBelow) return false;
+    if (depth > this.idleBelow) {
+      this.parser.skipSiblings();
+      return false;
+    }
     if (kind === Kind.Element) this.enter(depth);
     else if (kind === Kind.EndElement) this.leave(depth);
     else if (this.gathering.length > 0 && isText(kind)) {
@@ -81,17 +85,12 @@ export class FieldCollector {
   }
 
   row(): Row {
-    const { sourceName } = this.parser.document;
+    const { sourceName: source } = this.parser.document;
     const row: Row = {};
     for (const { field, found } of this.seekers) {
-      const first =
-        field.isList || found.length === 0
-          ? null
-          : convert(field, detach(found[0].text), sourceName, found[0].position);
-      const value = field.isList
-        ? found.map(({ text, position }) => convert(field, detach(text), sourceName, position))
-        : first;
-      setOwn(row, field.name, value);
+      const converted = ({ text, position }: Found): unknown =>
+        convert(field, detach(text), () => ({ source, ...position }));
+      setOwn(row, field.name, field.isList ? found.map(converted) : found.length > 0 ? converted(found[0]) : null);
     }
     return row;
   }
@@ -107,7 +106,7 @@ export class FieldCollector {
     if (this.parser.node.isEmpty) this.leave(depth);
     else if (!isWanted && this.gathering.length === 0) {
       this.idleBelow = depth;
-      this.parser.hurryThrough(depth);
+      this.parser.skipSiblings();
     }
   }
 

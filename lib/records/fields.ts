@@ -1,4 +1,4 @@
-import { relocate, XmlError } from "../base/errors.ts";
+import { type Place, relocate, XmlError } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
 import { suggest } from "../base/nearest.ts";
 import { setOwn } from "../base/strings.ts";
@@ -110,7 +110,7 @@ export const goesUp = ({ plan }: CompiledField): boolean => plan.routes.some(({ 
 /** Whether a value may be refused, so that its place must be known. */
 export const canFail = ({ as }: CompiledField): boolean => typeof as === "string";
 
-export function convert(field: CompiledField, raw: string, source: string, position: Position | undefined): unknown {
+export function convert(field: CompiledField, raw: string, locate: () => Place): unknown {
   const { as } = field;
   const text = field.trim || typeof as === "string" ? raw.trim() : raw;
   if (typeof as !== "string") return as ? as(text) : text;
@@ -122,7 +122,7 @@ export function convert(field: CompiledField, raw: string, source: string, posit
   if (value !== undefined && !isInexact) return value;
   const problem = isInexact ? "is too large for a number" : `is not a ${as}`;
   const reason = `The field "${field.name}" has the value "${brief(text)}", which ${problem}. Drop "as", or give it a function.`;
-  throw new XmlError("BAD_VALUE", reason, { source, ...position });
+  throw new XmlError("BAD_VALUE", reason, locate());
 }
 
 export interface Surroundings {
@@ -142,7 +142,7 @@ export function rowOf(fields: CompiledField[], element: XmlElement, around: Surr
       if (field.fields) return rowOf(field.fields, node as XmlElement, around);
       const isOwnText = !isList && isLeaf(node) && node.type === "text";
       const text = isOwnText ? (firstText(plan, element, ancestors) as string) : textOf(node);
-      return convert(field, text, source, positions?.get(elementOf(node)) ?? positions?.get(element));
+      return convert(field, text, () => ({ source, ...(positions?.get(elementOf(node)) ?? positions?.get(element)) }));
     };
     setOwn(row, field.name, isList ? found.map(value) : found.length > 0 ? value(found[0]) : null);
   }

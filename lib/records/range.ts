@@ -4,11 +4,9 @@ import { FileChunks } from "../input/file-chunks.ts";
 import { currentVersion, type FileVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { node } from "../input/platform.ts";
-import type { ItemPull } from "../parse/pull.ts";
-import type { XmlElement } from "../tree/element.ts";
 import { Cutter } from "./cuts.ts";
-import type { Row } from "./fields.ts";
 import type { Query } from "./query.ts";
+import type { RecordPull } from "./record-stream.ts";
 
 /** An element that is open at a point in a file, with the attributes that declare its namespaces among the rest. */
 export interface XmlRangeAncestor {
@@ -94,7 +92,7 @@ export function optionsFor<Options extends ReaderOptions>(range: XmlRange, given
 }
 
 /** @internal The records of one range. */
-export function openRange(range: XmlRange, query: Query, options: ReaderOptions): ItemPull<XmlElement | Row> {
+export function openRange(range: XmlRange, query: Query, options: ReaderOptions): RecordPull {
   const file = check(range, query.plan.source);
   // The DTD may be missing beside this copy of the file, which whoever reads the first range would not see.
   const cutter = new Cutter(file, range, query, options, (warning) => {

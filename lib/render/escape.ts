@@ -1,6 +1,6 @@
 import { allowedInXml } from "../base/characters.ts";
 import { type Place, XmlError } from "../base/errors.ts";
-import { csvCell, guardFormula } from "../records/cells.ts";
+import { csvCell, guardFormula } from "../output/cells.ts";
 import { type Context, describeContext, type Escape, isMarkup, isStyleSheet } from "./context.ts";
 import {
   finishingNoTag,

@@ -23,6 +23,7 @@ export function readerOptionsOf(values: ValueParser, log: Logger): ReaderOptions
     resolveEntity: given("resolveEntity"),
     ignoreDTD: values.getBoolean("ignoreDTD", false),
     xmlns: values.getBoolean("xmlns", true),
+    fastPath: values.getBoolean("fastPath") ?? undefined,
     onWarning: (warning) => log.warn(warning.message, warning),
   };
 }

@@ -28,8 +28,6 @@ const NO_LIMITS = { depth: Infinity, attributes: Infinity, token: Infinity };
 
 /** A parser that gives the nodes inside an element once more. They passed every check the first time. */
 export function replay(element: XmlElement): Parser {
-  const parser = new Parser({ xmlString: "" }, { mode: "lenient", xmlns: element.tree.xmlns, limits: NO_LIMITS });
-  parser.namespaces.inherit(element.scope);
-  parser.plant(tokensOf(element.nodes), true);
-  return parser;
+  const options = { mode: "lenient", xmlns: element.tree.xmlns, limits: NO_LIMITS } as const;
+  return new Parser({ xmlString: "" }, options, { scope: element.scope, tokens: tokensOf(element.nodes) });
 }

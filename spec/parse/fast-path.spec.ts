@@ -1,11 +1,16 @@
 import assert from "node:assert/strict";
+import { isUtf8 } from "node:buffer";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
 import fc from "fast-check";
 import { XmlReader } from "../../lib/index.ts";
-import { SaxesTokenizer } from "../../lib/parse/saxes-tokenizer.ts";
-import { chunkSizes, damagedDocument, seeded, soundDocument } from "../support/documents.ts";
-import { inChunks, trace } from "../support/reading.ts";
+import { sharedModule } from "../../lib/parse/fast/module.ts";
+import { Piece } from "../../lib/parse/fast/piece.ts";
+import { Parser } from "../../lib/parse/parser.ts";
+import { drainAsync, pullNothing } from "../../lib/parse/pull.ts";
+import { SaxesTokenizer } from "../../lib/parse/saxes/tokenizer.ts";
+import { chunkSizes, damagedDocument, documentBytes, seeded, soundDocument } from "../support/documents.ts";
+import { faultOf, inChunks, outcomeOf, trace } from "../support/reading.ts";
 import { BOOKS, ROOT } from "../support/world.ts";
 
 for (const mode of ["strict", "normal", "lenient"]) {
@@ -21,6 +26,52 @@ for (const mode of ["strict", "normal", "lenient"]) {
     await fc.assert(property, seeded(500));
   });
 }
+
+for (const mode of ["normal", "lenient"]) {
+  test(`in ${mode} mode bytes give the same both ways, with bad UTF-8, and with characters and CRLF cut anywhere`, async () => {
+    const property = fc.asyncProperty(documentBytes, chunkSizes, async (bytes, sizes) => {
+      assert.deepEqual(await trace(bytes, { mode }), await trace(bytes, { mode, fastPath: false }));
+      assert.deepEqual(
+        await trace(inChunks(bytes, sizes), { mode }),
+        await trace(inChunks(bytes, sizes), { mode, fastPath: false }),
+      );
+    });
+    await fc.assert(property, seeded(400));
+  });
+
+  test(`in ${mode} mode skipped content gives the same warnings and errors as content that is read`, async () => {
+    const limits = fc.constantFrom({}, {}, { depth: 3 }, { token: 30 }, { attributes: 2 });
+    const property = fc.asyncProperty(documentBytes, chunkSizes, limits, async (bytes, sizes, limits) => {
+      const { warnings, error } = await trace(inChunks(bytes, sizes), { mode, limits, fastPath: false });
+      const skipped = await outcomeOf((onWarning) =>
+        drainAsync(pullNothing(new Parser(inChunks(bytes, sizes), { mode, limits, onWarning }))),
+      );
+      assert.deepEqual(skipped, { warnings, error });
+    });
+    await fc.assert(property, seeded(600));
+  });
+}
+
+test("every short sequence of bytes is valid for the fast path exactly if TextDecoder and XML allow it", () => {
+  const edges = [0x41, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbd, 0xbe, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xe1, 0xed, 0xef];
+  const all = [...edges, 0xf0, 0xf1, 0xf4, 0xf5, 0xff];
+  const sequences = all.flatMap((a) => all.flatMap((b) => all.flatMap((c) => [0x41, 0xbf].map((d) => [a, b, c, d]))));
+  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  for (const [index, sequence] of sequences.entries()) {
+    const bytes = Uint8Array.from([...Array(index % 35).fill(0x61), ...sequence]);
+    const text = decoder.decode(bytes);
+    const isValid = isUtf8(bytes) && !/[\ufffe\uffff]/.test(text);
+    assert.equal(Piece.of(sharedModule(), "", bytes)?.text, isValid ? text : undefined, String(sequence));
+  }
+});
+
+test("lines, columns and excerpts are the same both ways after many pieces that were never decoded", async () => {
+  for (const unit of ["<a k='語😀'>é</a>", "<a>x</a>\r\n", "<a k='\n'>😀\r</a>"]) {
+    const bytes = Buffer.from(`<r>${unit.repeat(30_000)}<b>&</b></r>`);
+    const check = (fastPath) => faultOf(() => drainAsync(pullNothing(new Parser(bytes, { fastPath }))));
+    assert.equal((await check(true)).message, (await check(false)).message);
+  }
+});
 
 test("the fast path takes the plain tokens, and leaves saxes next to nothing", (t) => {
   const steps = t.mock.method(SaxesTokenizer.prototype, "advance");
@@ -44,7 +95,7 @@ test("documents with more names than the table holds can be read in turns", () =
 });
 
 test("the densest markup fits on the tape", async () => {
-  for (const unit of ["<a/>x", '<a b="" c="" d=""/>', "x<a>y</a>"]) {
+  for (const unit of ["<a/>x", '<a b="" c="" d=""/>', "x<a>y</a>", "<!--x<>x<>x<>x<>x-->"]) {
     const xmlString = `<r>${unit.repeat(20_000)}</r>`;
     assert.deepEqual(await trace({ xmlString }), await trace({ xmlString }, { fastPath: false }));
   }

@@ -4,10 +4,10 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { test } from "node:test";
 import { SaxesParser } from "saxes";
-import { State } from "../../lib/parse/saxes-verdicts.ts";
+import { State } from "../../lib/parse/saxes/verdicts.ts";
 
 test("saxes has every private member that the adapter declares", () => {
-  const declared = readFileSync(new URL("../../lib/parse/saxes-internals.cts", import.meta.url), "utf8");
+  const declared = readFileSync(new URL("../../lib/parse/saxes/saxes-internals.cts", import.meta.url), "utf8");
   const members = [...declared.matchAll(/^ {2}(\w+)[(:]/gm)].map((match) => match[1]);
   assert.ok(members.length > 25);
   const parser = new SaxesParser();

@@ -136,3 +136,80 @@ export const damagedDocument = fc
   );
 
 export const chunkSizes = fc.array(one(1, 2, 3, 7, 16, 50, 200, 5000), { minLength: 1, maxLength: 4 });
+
+const badBytes = one([0xff], [0x80], [0xc3], [0xe8, 0xaa], [0xed, 0xa0, 0x80], [0xc0, 0xaf], [0xf4, 0x90, 0x80, 0x80]);
+
+/** A sound or damaged document as UTF-8, sometimes with bytes that are not. */
+export const documentBytes = fc
+  .tuple(
+    fc.oneof(soundDocument, soundDocument, damagedDocument),
+    fc.option(fc.tuple(fc.nat(9999), badBytes), { freq: 4 }),
+    fc.nat(3),
+  )
+  .map(([xml, damage, chance]) => {
+    const bytes = Buffer.from(xml);
+    if (damage === null || chance > 0) return bytes;
+    const at = (damage[0] * 7919) % (bytes.length + 1);
+    return Buffer.concat([bytes.subarray(0, at), Buffer.from(damage[1]), bytes.subarray(at)]);
+  });
+
+const cellText = joined(
+  one(
+    ..."a7 ,;\"'\\\t\n=+-@.é😀語>".match(/./gsu),
+    "-1.5",
+    "\r\n",
+    "\u00a0",
+    "\u3000",
+    "＝",
+    "\u2028",
+    "&amp;",
+    "&lt;",
+    "&#13;",
+    "&#10;",
+    "&#61;",
+    "&#x1F600;",
+  ),
+  4,
+);
+const cellAttributes = fc
+  .uniqueArray(
+    fc.oneof(
+      fc.tuple(
+        one("id", "p:k", "q:j", "xml:lang", "__proto__"),
+        cellText.map((body) => body.replaceAll('"', "&quot;")),
+      ),
+      one(["k", "x"], ["k", "é"], ["k", "&#120;"], ["k", ""], ["k", "1"], ["id", "2"]),
+      one(["xmlns", "urn:d"], ["xmlns", ""], ["xmlns:p", "urn:other"], ["id", "3"], ["p:type", "q:t"]),
+    ),
+    { selector: ([key]) => key, maxLength: 3 },
+  )
+  .map((list) => list.map(([key, body]) => ` ${key}="${body}"`).join(""));
+const { cell } = fc.letrec((tie) => ({
+  inner: joined(
+    fc.oneof(
+      { maxDepth: 3 },
+      cellText,
+      tie("cell"),
+      tie("cell"),
+      one("", "<!--c-->", "<![CDATA[]]>", '<![CDATA[&<"]]>'),
+    ),
+    4,
+  ),
+  cell: fc
+    .tuple(one("a", "a", "b", "b", "p:c", "名前", "item"), cellAttributes, fc.option(tie("inner"), { freq: 6 }))
+    .map(([tag, list, inner]) => (inner === null ? `<${tag}${list}/>` : `<${tag}${list}>${inner}</${tag}>`)),
+}));
+
+/** A dump of `item` records that the fast path can take whole, with values that each output format must escape. */
+export const plainDump = fc
+  .tuple(
+    one("", ' xmlns="urn:&quot;r"'),
+    fc.array(fc.tuple(cellAttributes, joined(cell, 4), one("item", "item", "item", "other")), { maxLength: 5 }),
+    cellText,
+  )
+  .map(([own, items, title]) => {
+    const records = items.map(([list, inner, tag]) => `<${tag}${list}>${inner}</${tag}>\n`).join("");
+    return Buffer.from(
+      `<r xmlns:p="urn:p" xmlns:q="urn:q"${own}><s id="${title.replaceAll('"', "")}">${records}</s>${records}</r>`,
+    );
+  });

@@ -82,3 +82,15 @@ export function endless(item = "<i>x</i>".repeat(500)) {
   );
   return Object.assign(state, { stream });
 }
+
+/** The warnings and the error of some reading, in the form that `trace` gives them. */
+export async function outcomeOf(read) {
+  const outcome = { warnings: [], error: undefined };
+  try {
+    await read((warning) => outcome.warnings.push(placed(warning)));
+  } catch (error) {
+    if (!(error instanceof XmlError)) throw error;
+    outcome.error = placed(error);
+  }
+  return outcome;
+}

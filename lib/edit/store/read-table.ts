@@ -68,7 +68,7 @@ export async function readTable(text: string, path: string, name: string): Promi
   const chunks = new OneChunk(text);
   chunks.name = name;
   const parser = new Parser(chunks, { baseUrl: path });
-  const { node, document, namespaces } = parser;
+  const { node, namespaces } = parser;
   const raw = rawOffsets(text);
   const table = new NodeTable(text);
   const writer = new TableWriter(table, name);
@@ -81,7 +81,7 @@ export async function readTable(text: string, path: string, name: string): Promi
       return;
     }
     const start = raw(node.start);
-    const end = synthetic ? start : raw(document.offset);
+    const end = synthetic ? start : raw(parser.offset);
     if (kind === Kind.EndElement) {
       writer.set(parent, Column.End, end);
       writer.set(parent, Column.Next, table.length);

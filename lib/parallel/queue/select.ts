@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { fromPlain, XmlError } from "../../base/errors.ts";
 import { ignore } from "../../base/maybe-promise.ts";
-import type { Batch } from "../../records/batches.ts";
+import type { Batch } from "../../output/batches.ts";
 import { compileSelection, portable, type Selection } from "../selection.ts";
 import { cutRanges } from "../split.ts";
 import { connect } from "./connect.ts";

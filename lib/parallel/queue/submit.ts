@@ -1,10 +1,10 @@
 import { XmlError } from "../../base/errors.ts";
 import { writeWhole } from "../../edit/pending-file.ts";
 import type { ReaderOptions } from "../../input/options.ts";
-import { writeBatches } from "../../records/batches.ts";
+import { writeBatches } from "../../output/batches.ts";
+import type { FormatOptions } from "../../output/formats.ts";
 import type { Fields } from "../../records/field-types.ts";
 import { someField } from "../../records/fields.ts";
-import type { FormatOptions } from "../../records/formats.ts";
 import { compileSelection } from "../selection.ts";
 import { type Queueing, selectThroughQueue } from "./select.ts";
 

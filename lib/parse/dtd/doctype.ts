@@ -20,7 +20,7 @@ export function readDoctype({ value: text, start }: Token, dtd: Dtd): Token {
   forgiving(scanner, () => {
     scanner.requireSpace();
     node.name = scanner.name();
-    if (node.name.toLowerCase() === "html") dtd.document.htmlNamespace = "";
+    dtd.document.noteDoctype(node.name);
     const hasId = scanner.space() && !scanner.atEnd && !scanner.sees("[");
     const { publicId, systemId } = hasId ? declarations.externalId(scanner) : ({} as declarations.ExternalId);
     if (publicId !== undefined) attributes.push({ name: "PUBLIC", value: publicId, start });
@@ -104,8 +104,9 @@ function item(scanner: Scanner, sections: { open: number }): void {
 
 /** §5.1. One who sets `ignoreDTD`, or reads leniently, wants the rest to apply all the same. */
 function stopUsing(scanner: Scanner): void {
-  const { standalone, repairs, options } = scanner.dtd.document;
-  if (!standalone && !repairs && !options.ignoreDTD && scanner.dtd.unread !== undefined) scanner.isSkipping = true;
+  const { declaration, repairs, options } = scanner.dtd.document;
+  if (!declaration.standalone && !repairs && !options.ignoreDTD && scanner.dtd.unread !== undefined)
+    scanner.isSkipping = true;
 }
 
 /** Between declarations, an entity must hold whole declarations. */

@@ -1,6 +1,7 @@
 import { baseUrlOf, type ExternalText, readExternal } from "../../input/external.ts";
 import type { CurrentNode } from "../current-node.ts";
 import type { DocumentState } from "../document.ts";
+import { Most } from "../fast/wasm/layout.ts";
 import { type Name, nameOf } from "../names.ts";
 import { Entities } from "./entities.ts";
 import { Growth } from "./growth.ts";
@@ -21,6 +22,8 @@ interface AttributeRules {
   /** Attributes of any type but CDATA, whose spaces are collapsed. */
   tokenized: Set<string>;
   defaults: { name: Name; value: string }[];
+  /** What all its defaults together count for. */
+  cost: number;
 }
 
 const SPACE = "[ \\t\\n]";
@@ -29,6 +32,11 @@ const pair = (name: string, value: string): string => `${SPACE}+${name}${SPACE}*
 const TEXT_DECLARATION = new RegExp(
   `^<\\?xml(?:${pair("version", "1\\.[0-9]+")})?${pair("encoding", "[A-Za-z][\\w.-]*")}${SPACE}*\\?>`,
 );
+
+/** A default is shared, not copied, so it counts for less than an entity. */
+const costOf = (value: string): number => 1 + (value.length >> 3);
+/** Defaults that count for no more than this on one element cannot outgrow the input, and are not counted. */
+const FREE_DEFAULTS = 32;
 
 /** §3.3.3. */
 function collapse(value: string): string {
@@ -40,7 +48,9 @@ export class Dtd {
   readonly general = new Map<string, Entity>();
   readonly parameters = new Map<string, Entity>();
   readonly entities: Entities = new Entities(this);
-  hasAttributeRules = false;
+  /** The attributes that have a default, or whose spaces are collapsed, on any element. */
+  readonly ruledAttributes = new Set<string>();
+  private hasRiskyRules = false;
   /** The first part of the DTD that was not read. */
   unread: string | undefined = undefined;
   /** Whether the internal subset refers to a parameter entity. */
@@ -77,7 +87,7 @@ export class Dtd {
     if (!external) return undefined;
     this.growth.addInput(external.text.length);
     const declaration = TEXT_DECLARATION.exec(external.text)?.[0] ?? "";
-    const isTooNew = document.version !== "1.1" && /["']1\.1["']/.test(declaration);
+    const isTooNew = document.declaration.version !== "1.1" && /["']1\.1["']/.test(declaration);
     return { ...external, skipped: isTooNew ? 0 : declaration.length };
   }
 
@@ -87,13 +97,22 @@ export class Dtd {
       declared: new Set(),
       tokenized: new Set(),
       defaults: [],
+      cost: 0,
     };
     this.attributeRules.set(element, rules);
     if (rules.declared.has(name)) return;
     rules.declared.add(name);
     if (isTokenized) rules.tokenized.add(name);
     if (value !== undefined) rules.defaults.push({ name: nameOf(name), value: isTokenized ? collapse(value) : value });
-    if (isTokenized || value !== undefined) this.hasAttributeRules = true;
+    if (!isTokenized && value === undefined) return;
+    this.ruledAttributes.add(name);
+    rules.cost += value === undefined ? 0 : costOf(value);
+    if (rules.cost > FREE_DEFAULTS || nameOf(name).isNamespaced) this.hasRiskyRules = true;
+  }
+
+  /** Whether applying the rules can give no error, so that elements which no one reads can do without. */
+  get cannotFail(): boolean {
+    return !this.hasRiskyRules && this.document.limits.attributes >= Most.Attributes + FREE_DEFAULTS;
   }
 
   applyAttributeRules(node: CurrentNode): void {
@@ -107,8 +126,7 @@ export class Dtd {
     const present = defaults.length > 8 ? new Set(node.editAttributes().map(({ name }) => name.text)) : undefined;
     for (const { name, value } of defaults) {
       if (present ? present.has(name.text) : node.indexOf(name.text) >= 0) continue;
-      // A default is shared, not copied, so it counts for less than an entity; but it does count.
-      this.growth.charge(1 + (value.length >> 3), node.start);
+      if (rules.cost > FREE_DEFAULTS) this.growth.charge(costOf(value), node.start);
       node.addAttribute(name, value, node.start);
     }
   }

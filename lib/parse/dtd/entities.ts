@@ -94,7 +94,7 @@ export class Entities {
   private find(name: string): Entity | undefined {
     const { general, document, hasParameterReferences, unread } = this.dtd;
     const entity = general.get(name);
-    if (entity?.isDeclaredOutside && document.standalone && !this.dtd.isReadingOutside) {
+    if (entity?.isDeclaredOutside && document.declaration.standalone && !this.dtd.isReadingOutside) {
       const reason = explain(
         `"&${brief(name)};" is declared outside a document that says standalone="yes"`,
         'say "no"',
@@ -103,7 +103,7 @@ export class Entities {
     }
     if (entity) return entity;
     // §4.1: where the internal subset uses parameter entities, this is a fault only for a validating processor.
-    if (!hasParameterReferences || document.standalone || unread !== undefined) {
+    if (!hasParameterReferences || document.declaration.standalone || unread !== undefined) {
       throw this.fault("UNDEFINED_ENTITY", this.undefinedReason(name));
     }
     document.warn("UNDEFINED_ENTITY", this.undefinedReason(name), this.offset);

@@ -2,8 +2,8 @@ import type { XmlErrorCode } from "../../base/errors.ts";
 import { brief } from "../../base/excerpt.ts";
 import { type Explanation, explain } from "../../base/explanation.ts";
 import type { DocumentState } from "../document.ts";
-import { SaxesLexer } from "../saxes-lexer.ts";
-import { State } from "../saxes-verdicts.ts";
+import { SaxesLexer } from "../saxes/lexer.ts";
+import { State } from "../saxes/verdicts.ts";
 import type { Token } from "../token.ts";
 
 export interface EntityHost {
@@ -19,7 +19,7 @@ export class EntityLexer extends SaxesLexer {
     private readonly host: EntityHost,
   ) {
     super(document, true);
-    this.setXMLVersion(document.version);
+    this.setXMLVersion(document.declaration.version);
   }
 
   /** Every general entity that is referred to in content becomes a `Reference` token. */

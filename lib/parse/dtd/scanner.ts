@@ -174,7 +174,8 @@ export class Scanner {
     const entity = dtd.parameters.get(name);
     if (!frame.isExternal) dtd.hasParameterReferences = true;
     if (entity === undefined) {
-      if (dtd.document.standalone && this.frames.length === 1) throw this.fault(`"%${brief(name)};" is not declared`);
+      if (dtd.document.declaration.standalone && this.frames.length === 1)
+        throw this.fault(`"%${brief(name)};" is not declared`);
       if (dtd.unread === undefined)
         dtd.document.warn("DTD_UNREAD", explain(`"%${brief(name)};" is not declared`), this.offset);
       return false;

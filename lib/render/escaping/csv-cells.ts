@@ -1,4 +1,4 @@
-import { csvCell, guardFormula } from "../../records/cells.ts";
+import { csvCell, guardFormula } from "../../output/cells.ts";
 import type { Output } from "../output.ts";
 import type { PageState } from "../page.ts";
 import type { HeldText } from "./held-text.ts";

@@ -58,7 +58,7 @@ export class ElementLoop implements Pull {
     try {
       return this.parser.next();
     } catch (error) {
-      const { locator, tokenStart } = this.parser.document;
+      const { locator, tokenStart } = this.parser.document.window;
       const isInTag = error instanceof XmlError && /^<[^!?]/.test(locator.slice(tokenStart, tokenStart + 2));
       const isWorthGiving = this.gathering === Gathering.Value || !this.isBlank;
       if (isInTag && isWorthGiving && error.code !== "BARE_LESS_THAN") return Status.Ended;
@@ -75,7 +75,7 @@ export class ElementLoop implements Pull {
     }
     this.text += value;
     if (kind === Kind.Text || (kind === Kind.CData && !isBlank(value))) this.isBlank = false;
-    if (this.text.length > document.limits.token) throw document.limitError("token");
+    if (this.text.length > document.limits.token) throw document.limitError("token", node.start);
   }
 
   /** Ends what was being gathered. Gives whether that made a node. */

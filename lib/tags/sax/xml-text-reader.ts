@@ -34,6 +34,7 @@ const attributes = {
   mode: { values: MODES, description: "How strictly to read." },
   encoding: { description: "Overrides the detected encoding." },
   xmlns: { type: "boolean", description: "With false, namespaces are not processed." },
+  fastPath: { type: "boolean", description: "With false, every node comes from saxes." },
   baseUrl: { type: "any", traced: true, description: "Where a string or stream counts as lying." } as Option<
     "baseUrl",
     "any"

@@ -47,9 +47,9 @@ export class LenientTokenizer implements Tokenizer {
   next(): NextToken {
     const { document } = this;
     while (this.upcoming === undefined) {
-      const left = document.text.length - document.at;
-      document.tokenStart = document.offset;
-      if (left < this.wanted && !document.ended) return Status.Starved;
+      const left = document.window.text.length - document.window.at;
+      document.window.beginToken();
+      if (left < this.wanted && !document.window.ended) return Status.Starved;
       this.wanted = 0;
       const outcome = left === 0 ? undefined : this.read();
       if (outcome) return outcome;
@@ -62,7 +62,7 @@ export class LenientTokenizer implements Tokenizer {
 
   private starve(left: number): Status.Starved | Status.Ended {
     const { document } = this;
-    if (document.ended) {
+    if (document.window.ended) {
       const error = document.unfinished(left > 0);
       if (error) throw error;
       return Status.Ended;
@@ -74,7 +74,7 @@ export class LenientTokenizer implements Tokenizer {
   }
 
   private read(): Outcome {
-    const { text, at, ended } = this.document;
+    const { text, at, ended } = this.document.window;
     MARKUP_START.lastIndex = at;
     let next = MARKUP_START.exec(text);
     if (next?.index === at) {
@@ -84,16 +84,16 @@ export class LenientTokenizer implements Tokenizer {
       next = MARKUP_START.exec(text);
     }
     const isSure = next !== null && (MARKUP_START.lastIndex < text.length || /[!?\s>]$|.\/$/.test(next[0].slice(1)));
-    if (!isSure && !(ended && (next !== null || this.document.open.length === 0))) return undefined;
+    if (!isSure && !(ended && (next !== null || this.document.openElements.length === 0))) return undefined;
     return this.text(next?.index ?? text.length);
   }
 
   private text(end: number): Outcome {
     const { document } = this;
-    const { offset } = document;
-    const raw = document.text.slice(document.at, end);
-    document.at = end;
-    if (document.open.length > 0) {
+    const { offset } = document.window;
+    const raw = document.window.text.slice(document.window.at, end);
+    document.window.moveTo(end);
+    if (document.openElements.length > 0) {
       this.texts = this.repair.tokens(raw, offset);
       this.upcoming = this.texts.next().value;
       return null;
@@ -106,7 +106,7 @@ export class LenientTokenizer implements Tokenizer {
       isPadding ? reasons.PADDING : reasons.TEXT_OUTSIDE_ROOT,
       where,
     );
-    document.pristine = false;
+    document.noteContent();
     return null;
   }
 
@@ -114,9 +114,9 @@ export class LenientTokenizer implements Tokenizer {
     const { document, repair } = this;
     if (markup.type === "start" || markup.type === "empty") return this.startTag(markup);
     if (markup.type === "end") return this.endTag(markup);
-    const { offset } = document;
-    const raw = document.text.slice(document.at, markup.end);
-    document.at = markup.end;
+    const { offset } = document.window;
+    const raw = document.window.text.slice(document.window.at, markup.end);
+    document.window.moveTo(markup.end);
     if (markup.type === "instruction") return this.instruction(raw.slice(2, -2), offset);
     if (markup.type === "doctype") return this.doctype(raw, offset);
     if (markup.type === "comment") {
@@ -125,7 +125,7 @@ export class LenientTokenizer implements Tokenizer {
         document.repair("SYNTAX", document.dashesInComment(offset + dashes), offset + dashes);
       return token(Kind.Comment, offset, "", repair.characters(raw.slice(4, -3), offset + 4));
     }
-    if (document.open.length === 0) return this.drop("OUTSIDE_ROOT", reasons.TEXT_OUTSIDE_ROOT, offset);
+    if (document.openElements.length === 0) return this.drop("OUTSIDE_ROOT", reasons.TEXT_OUTSIDE_ROOT, offset);
     if (markup.type === "cdata") return token(Kind.CData, offset, "", repair.characters(raw.slice(9, -3), offset + 9));
     document.repair("BARE_LESS_THAN", reasons.BARE_LESS_THAN, offset);
     return token(Kind.Text, offset, "", repair.characters(raw, offset));
@@ -153,7 +153,7 @@ export class LenientTokenizer implements Tokenizer {
 
   private doctype(raw: string, offset: number): Outcome {
     const { document } = this;
-    if (document.open.length > 0) return this.drop("BAD_DTD", reasons.LATE_DOCTYPE, offset);
+    if (document.openElements.length > 0) return this.drop("BAD_DTD", reasons.LATE_DOCTYPE, offset);
     if (document.sawRoot || document.sawDoctype) document.repair("BAD_DTD", reasons.LATE_DOCTYPE, offset);
     if (!raw.startsWith("<!DOCTYPE"))
       document.repair("BAD_DTD", explain("DOCTYPE must be in capitals", "correct it"), offset);
@@ -162,26 +162,26 @@ export class LenientTokenizer implements Tokenizer {
 
   private startTag(markup: Markup): Outcome {
     const { document } = this;
-    const { offset } = document;
+    const { offset } = document.window;
     const { name } = markup;
     if (markup.attributes.length > document.limits.attributes) throw document.limitError("attributes");
-    const isUnclosed = markup.type === "start" && this.voidElements.isUnclosed(name, document.at);
+    const isUnclosed = markup.type === "start" && this.voidElements.isUnclosed(name, document.window.at);
     if (isUnclosed === undefined) return undefined;
-    if (document.sawRoot && document.open.length === 0)
+    if (document.sawRoot && document.openElements.length === 0)
       document.repair("OUTSIDE_ROOT", reasons.secondRoot(name), offset);
     const made = token(Kind.Element, offset, name, "", this.attributes(markup));
     if (isUnclosed)
       document.repair("MISMATCHED_TAG", explain(`<${brief(name)}> is never closed`, `write <${brief(name)}/>`), offset);
     made.isEmpty = isUnclosed || markup.type === "empty";
-    document.at = markup.end;
+    document.window.moveTo(markup.end);
     return made;
   }
 
   private attributes({ name: element, attributes, type, end }: Markup): TokenAttribute[] {
     const { document } = this;
-    const { text, base } = document;
+    const { text, base } = document.window;
     const kept = new Map<string, TokenAttribute>();
-    let last = document.at + 1 + element.length;
+    let last = document.window.at + 1 + element.length;
     for (const { name, start, valueStart, valueEnd, quote } of attributes) {
       if (!quote || start === last || !isBlank(text.slice(last, start))) {
         const reason = explain(
@@ -207,7 +207,8 @@ export class LenientTokenizer implements Tokenizer {
 
   private endTag({ name, end }: Markup): Outcome {
     const { document } = this;
-    const { open, offset } = document;
+    const { offset } = document.window;
+    const open = document.openElements;
     const innermost = open.at(-1)?.text;
     const closesOuter = name !== innermost && open.some(({ text }) => text === name);
     if (name !== innermost) {
@@ -216,18 +217,18 @@ export class LenientTokenizer implements Tokenizer {
       // The tag is left unread, to be met again with one element fewer open.
       if (closesOuter) return { ...token(Kind.EndElement, offset, innermost), synthetic: true };
       if (isStray) {
-        document.at = end;
+        document.window.moveTo(end);
         return null;
       }
     }
-    if (!isBlank(document.text.slice(document.at + 2 + name.length, end - 1))) {
+    if (!isBlank(document.window.text.slice(document.window.at + 2 + name.length, end - 1))) {
       document.repair(
         "SYNTAX",
         explain(`The end tag </${brief(name)}> must hold a name and nothing else`, "correct it"),
         offset,
       );
     }
-    document.at = end;
+    document.window.moveTo(end);
     return token(Kind.EndElement, offset, innermost);
   }
 }

@@ -66,7 +66,7 @@ export class TextRepair {
   }
 
   private lineEnds(raw: string): string {
-    return this.document.version === "1.1" ? raw.replace(/[\x85\u2028]/g, "\n") : raw;
+    return this.document.declaration.version === "1.1" ? raw.replace(/[\x85\u2028]/g, "\n") : raw;
   }
 
   private mend([written, name]: RegExpExecArray, inAttribute: boolean, offset: number): string | undefined {
@@ -94,7 +94,7 @@ export class TextRepair {
 
   private character(reference: string, offset: number): string {
     const code = referencedCode(reference);
-    const isControl = this.document.version === "1.1" && code > 0 && code < 0x20;
+    const isControl = this.document.declaration.version === "1.1" && code > 0 && code < 0x20;
     if (isCharacter(code) || isControl) return String.fromCodePoint(code);
     this.document.repair("BAD_CHARACTER", reasons.badReference(reference), offset);
     return code < 0x20 ? "" : "\ufffd";

@@ -1,8 +1,8 @@
-import type { DocumentState } from "./document.ts";
-import { HtmlLexer } from "./html/lexer.ts";
-import { TokenQueue } from "./html/token-queue.ts";
-import { TreeRules } from "./html/tree-rules.ts";
-import { type NextToken, Status, type Tokenizer } from "./token.ts";
+import type { DocumentState } from "../document.ts";
+import { type NextToken, Status, type Tokenizer } from "../token.ts";
+import { HtmlLexer } from "./lexer.ts";
+import { TokenQueue } from "./token-queue.ts";
+import { TreeRules } from "./tree-rules.ts";
 
 /** The tokenizer of html mode: the tags as written, balanced by HTML's tree construction rules. */
 export class HtmlTokenizer implements Tokenizer {
@@ -30,20 +30,20 @@ export class HtmlTokenizer implements Tokenizer {
     }
     if (!queue.isDrained) return queue.shift();
     if (this.failure) throw this.failure.error;
-    this.document.tokenStart = Math.min(queue.earliest, this.rules.earliest, this.lexer.earliest);
+    this.document.window.beginToken(Math.min(queue.earliest, this.rules.earliest, this.lexer.earliest));
     return this.finished ? Status.Ended : Status.Starved;
   }
 
   private feed(): void {
     const { document } = this;
-    if (document.at < document.text.length) {
-      document.at = document.text.length;
-      this.lexer.write(document.text);
+    if (document.window.at < document.window.text.length) {
+      document.window.moveTo(document.window.text.length);
+      this.lexer.write(document.window.text);
     }
-    if (document.ended && !this.finished) {
+    if (document.window.ended && !this.finished) {
       this.finished = true;
       this.lexer.end();
-      this.rules.end(document.offset);
+      this.rules.end(document.window.offset);
       this.queue.flushText();
     }
   }

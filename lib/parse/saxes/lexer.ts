@@ -1,12 +1,12 @@
-import { isName, matchAt, NAME_TOKEN, PREDEFINED_ENTITIES, referencedCode } from "../base/characters.ts";
-import type { XmlErrorCode } from "../base/errors.ts";
-import type { Explanation } from "../base/explanation.ts";
-import type { DocumentState } from "./document.ts";
-import { Kind } from "./kind.ts";
-import * as reasons from "./reasons.ts";
+import { isName, matchAt, NAME_TOKEN, PREDEFINED_ENTITIES, referencedCode } from "../../base/characters.ts";
+import type { XmlErrorCode } from "../../base/errors.ts";
+import type { Explanation } from "../../base/explanation.ts";
+import type { DocumentState } from "../document.ts";
+import { Kind } from "../kind.ts";
+import * as reasons from "../reasons.ts";
+import { type Token, type TokenAttribute, token } from "../token.ts";
 import Saxes from "./saxes-internals.cts";
-import { State, verdictOf } from "./saxes-verdicts.ts";
-import { type Token, type TokenAttribute, token } from "./token.ts";
+import { State, verdictOf } from "./verdicts.ts";
 
 const REFERENCE_BODY = new RegExp(`#?(?:${NAME_TOKEN})?`, "uy");
 const REFERENCE_REST = new RegExp(`(?:${NAME_TOKEN})?`, "uy");

@@ -1,13 +1,13 @@
-import { matchAt } from "../base/characters.ts";
-import type { XmlError, XmlErrorCode } from "../base/errors.ts";
-import type { Explanation } from "../base/explanation.ts";
-import type { DocumentState } from "./document.ts";
-import type { Dtd } from "./dtd/dtd.ts";
-import { Kind } from "./kind.ts";
-import * as reasons from "./reasons.ts";
-import { SaxesLexer } from "./saxes-lexer.ts";
-import { State } from "./saxes-verdicts.ts";
-import { type NextToken, Status, type Tokenizer } from "./token.ts";
+import { matchAt } from "../../base/characters.ts";
+import type { XmlError, XmlErrorCode } from "../../base/errors.ts";
+import type { Explanation } from "../../base/explanation.ts";
+import type { DocumentState } from "../document.ts";
+import type { Dtd } from "../dtd/dtd.ts";
+import { Kind } from "../kind.ts";
+import * as reasons from "../reasons.ts";
+import { type NextToken, Status, type Tokenizer } from "../token.ts";
+import { SaxesLexer } from "./lexer.ts";
+import { State } from "./verdicts.ts";
 
 const BLANK = /[ \t\n]*/y;
 const SPILL_AFTER = 4096;
@@ -31,8 +31,8 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
   next(): NextToken {
     const { document, found } = this;
     if (this.inToken || found.length === 0) {
-      if (document.at < document.text.length) this.advance();
-      if (this.inToken || found.length === 0) return document.ended ? this.finish() : this.starve();
+      if (document.window.at < document.window.text.length) this.advance();
+      if (this.inToken || found.length === 0) return document.window.ended ? this.finish() : this.starve();
     }
     return found.shift() as NextToken;
   }
@@ -40,25 +40,26 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
   private advance(): void {
     const { document } = this;
     if (!this.inToken) this.catchUp();
-    this.chunk = document.text;
-    this.base = document.base;
-    this.i = document.at;
+    this.chunk = document.window.text;
+    this.base = document.window.base;
+    this.i = document.window.at;
     this.step();
-    document.at = Math.min(this.i, this.chunk.length);
+    document.window.moveTo(Math.min(this.i, this.chunk.length));
     this.inToken = this.found.length === 0 || this.state !== State.Text;
   }
 
   /** Tells saxes what it missed while the fast path ran. */
   private catchUp(): void {
     const { document } = this;
-    const innermost = document.open.at(-1);
-    this.start = document.tokenStart = document.offset;
+    const innermost = document.openElements.at(-1);
+    document.window.beginToken();
+    this.start = document.window.offset;
     this.tags = innermost ? [{ name: innermost.text }] : [];
     this.sawRoot = document.sawRoot;
     this.closedRoot = document.sawRoot && !innermost;
     this.doctype = document.sawDoctype;
     this.xmlDeclPossible = document.pristine;
-    this.setXMLVersion(document.version);
+    this.setXMLVersion(document.declaration.version);
   }
 
   private starve(): Status.Starved {
@@ -71,7 +72,7 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
       this.text = text.slice(-1);
     }
     const { token, record } = document.limits;
-    if (this.inToken && document.offset - this.start > token + record) throw document.limitError("record");
+    if (this.inToken && document.window.offset - this.start > token + record) throw document.limitError("record");
     return Status.Starved;
   }
 

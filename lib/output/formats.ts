@@ -1,10 +1,10 @@
 import { allowedInXml, isQualifiedName } from "../base/characters.ts";
 import { XmlError } from "../base/errors.ts";
 import { suggest } from "../base/nearest.ts";
+import type { Row } from "../records/fields.ts";
 import { XmlElement } from "../tree/element.ts";
 import { escapeAttribute, escapeText, serialize } from "../tree/serialize.ts";
 import { csvCell, guardFormula, tsvCell } from "./cells.ts";
-import type { Row } from "./fields.ts";
 
 export const FORMATS = ["ndjson", "json", "csv", "tsv", "xml"] as const;
 
@@ -20,7 +20,7 @@ export interface GuardCount {
 }
 
 /** Output is `head`, the records with `separator` between them, and `tail`. */
-export interface Format {
+export interface Spelling {
   head: string;
   separator: string;
   tail: string;
@@ -30,7 +30,13 @@ export interface Format {
   record(record: XmlElement | Row, counter: GuardCount): string;
 }
 
-function table(columns: string[], delimiter: string, quote: (text: string) => string, guards: boolean): Format {
+export interface Format extends Spelling {
+  name: (typeof FORMATS)[number];
+  columns: string[];
+  guardsFormulas: boolean;
+}
+
+function table(columns: string[], delimiter: string, quote: (text: string) => string, guards: boolean): Spelling {
   const cell = (value: unknown, counter: GuardCount): string => {
     const isData = typeof value === "object" && !(value instanceof XmlElement);
     const text = value === null || value === undefined ? "" : isData ? JSON.stringify(value) : String(value);
@@ -57,8 +63,13 @@ function fieldAsXml(name: string, value: unknown): string {
           .map(([key, inner]) => fieldAsXml(key, inner))
           .join("")
       : escapeText(String(value));
-  if (isQualifiedName(name) && !name.includes(":")) return `<${name}>${content}</${name}>`;
-  return `<field name="${escapeAttribute(name)}">${content}</field>`;
+  return xmlTagsOf(name).join(content);
+}
+
+/** The start tag and the end tag around a field's value. */
+export function xmlTagsOf(name: string): string[] {
+  const isName = isQualifiedName(name) && !name.includes(":");
+  return isName ? [`<${name}>`, `</${name}>`] : [`<field name="${escapeAttribute(name)}">`, "</field>"];
 }
 
 function recordAsXml(record: XmlElement | Row): string {
@@ -69,15 +80,19 @@ function recordAsXml(record: XmlElement | Row): string {
 
 /** `columns` are the names of the fields, if there are any. */
 export function formatOf({ format = "ndjson", allowFormulas = false }: FormatOptions, columns = ["xml"]): Format {
+  return { ...spellingOf(format, columns, !allowFormulas), name: format, columns, guardsFormulas: !allowFormulas };
+}
+
+function spellingOf(format: Format["name"], columns: string[], guards: boolean): Spelling {
   switch (format) {
     case "ndjson":
       return { head: "", separator: "", tail: "", record: (record) => `${JSON.stringify(record)}\n` };
     case "json":
       return { head: "[", separator: ",", tail: "\n]\n", record: (record) => `\n${JSON.stringify(record)}` };
     case "csv":
-      return table(columns, ",", csvCell, !allowFormulas);
+      return table(columns, ",", csvCell, guards);
     case "tsv":
-      return table(columns, "\t", tsvCell, !allowFormulas);
+      return table(columns, "\t", tsvCell, guards);
     case "xml":
       return {
         head: '<?xml version="1.0" encoding="UTF-8"?>\n<records>\n',

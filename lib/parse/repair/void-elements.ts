@@ -22,7 +22,7 @@ export class VoidElements {
 
   /** Whether the start tag at this index of the piece is never closed; `undefined` if it takes more text to tell. */
   isUnclosed(name: string, start: number): boolean | undefined {
-    const offset = this.document.base + start;
+    const offset = this.document.window.base + start;
     this.rootOffset ??= offset;
     if (!VOID_ELEMENTS.has(name.toLowerCase())) return false;
     if (!this.verdicts.has(offset)) this.lookAhead(start);
@@ -32,7 +32,7 @@ export class VoidElements {
   }
 
   private lookAhead(start: number): void {
-    const { text, base, ended } = this.document;
+    const { text, base, ended } = this.document.window;
     const open: { name: string; at: number }[] = [];
     const counts = new Map<string, number>();
     const settle = (isUnclosed: (name: string, offset: number) => boolean): string => {

@@ -1,7 +1,7 @@
-import type { XmlErrorCode } from "../base/errors.ts";
-import { brief } from "../base/excerpt.ts";
-import { type Explanation, explain } from "../base/explanation.ts";
-import * as reasons from "./reasons.ts";
+import type { XmlErrorCode } from "../../base/errors.ts";
+import { brief } from "../../base/excerpt.ts";
+import { type Explanation, explain } from "../../base/explanation.ts";
+import * as reasons from "../reasons.ts";
 
 /** The numbers of the states of saxes that are looked at or set. */
 export const enum State {

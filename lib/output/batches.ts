@@ -1,0 +1,106 @@
+import { ignore } from "../base/maybe-promise.ts";
+import { usesFastPath } from "../input/options.ts";
+import { sharedModule } from "../parse/fast/module.ts";
+import { Status } from "../parse/token.ts";
+import type { Row } from "../records/fields.ts";
+import type { RecordPull } from "../records/record-stream.ts";
+import type { XmlElement } from "../tree/element.ts";
+import { BatchBytes } from "./batch-bytes.ts";
+import { copierFor } from "./copying/copier.ts";
+import type { Format, GuardCount, Spelling } from "./formats.ts";
+
+/** Some records in a row: as text in a format, as they are, or only counted. */
+export interface Batch extends GuardCount {
+  count: number;
+  text: string | Uint8Array | AsyncIterable<string>;
+  rows: (XmlElement | Row)[];
+}
+
+export type Shape = Format | "rows" | "count";
+
+/** A batch is given when it has this many bytes or rows, and before any wait. */
+const BATCH_BYTES = 256 * 1024;
+const BATCH_ROWS = 256;
+
+/** Gives records in batches, and those before an error before the error. A batch is valid until the next. */
+export async function* batchesOf(pull: RecordPull, shape: Shape): AsyncGenerator<Batch & { text: Uint8Array }, void> {
+  const { parser, stream } = pull;
+  const format = typeof shape === "string" ? undefined : shape;
+  const module = format && usesFastPath(parser.document.options) ? sharedModule() : null;
+  const bytes = new BatchBytes(module);
+  if (module && format) stream.copier = copierFor(module, format, stream.query.fields);
+
+  /** Adds records until the input so far is used up. */
+  function gather(batch: Batch): Status {
+    for (let wasCopied = false; ; batch.count++) {
+      const status = pull.next();
+      if (status !== Status.Node) return status;
+      if (shape === "rows") batch.rows.push(pull.current);
+      else if (format && !stream.isCopied) {
+        if (wasCopied) bytes.collect();
+        bytes.addText(format.separator + format.record(pull.current, batch));
+      }
+      wasCopied = stream.isCopied;
+    }
+  }
+
+  try {
+    for (let status = Status.Starved; status !== Status.Ended; ) {
+      const batch: Batch = { count: 0, guarded: 0, text: "", rows: [] };
+      let filling: Promise<void> | undefined;
+      try {
+        while (!filling && bytes.length < BATCH_BYTES && batch.rows.length < BATCH_ROWS) {
+          status = gather(batch);
+          bytes.collect();
+          if (status === Status.Ended) break;
+          filling = parser.fillAsync();
+        }
+        filling?.catch(ignore);
+      } finally {
+        if (batch.count > 0) yield { ...batch, text: bytes.take().subarray(format?.separator.length) };
+      }
+      await filling;
+    }
+  } finally {
+    parser.close();
+  }
+}
+
+export type WriteText = (text: string | Uint8Array) => unknown;
+
+/** Which parts of a format's frame to write. Ranges read alone leave out those that their neighbours write. */
+export interface Frame {
+  head: boolean;
+  tail: boolean;
+  /** How many records were written before. */
+  before: number;
+}
+
+/**
+ * Writes batches in their format, and gives the number of records. After a fault the tail is left out. The guarded
+ * cells are added to `counter` as they are written, so it is also right after a fault.
+ */
+export async function writeBatches(
+  batches: AsyncIterable<Batch>,
+  shape: Shape,
+  write: WriteText,
+  { head, tail, before }: Frame = { head: true, tail: true, before: 0 },
+  counter: GuardCount = { guarded: 0 },
+): Promise<number> {
+  const format: Omit<Spelling, "record"> = typeof shape === "string" ? { head: "", separator: "", tail: "" } : shape;
+  const guardedInHead = head ? (format.guardedInHead ?? 0) : 0;
+  let count = 0;
+  // The head waits for the first record, so that input that cannot be opened leaves no output.
+  let lead = (head ? format.head : "") + (before > 0 ? format.separator : "");
+  for await (const { text, count: added, guarded } of batches) {
+    if (lead !== "") await write(lead);
+    if (typeof text === "string" || text instanceof Uint8Array) await write(text);
+    else for await (const more of text) await write(more);
+    lead = format.separator;
+    counter.guarded += guarded + (count === 0 ? guardedInHead : 0);
+    count += added;
+  }
+  await write((count === 0 && head ? format.head : "") + (tail ? format.tail : ""));
+  if (count === 0) counter.guarded += guardedInHead;
+  return count;
+}

@@ -1,0 +1,46 @@
+import type { WasmModule } from "../../parse/fast/module.ts";
+import type { Piece } from "../../parse/fast/piece.ts";
+import { Address, Most } from "../../parse/fast/wasm/layout.ts";
+import { type Literal, WriterTables } from "./literals.ts";
+
+/** What the writer is to write for one record: literals, and the text of entries on the tape. */
+export class CellList {
+  readonly tables: WriterTables;
+  private readonly cells: Int32Array;
+  private length = 0;
+  private isSound = true;
+
+  constructor(private readonly module: WasmModule) {
+    this.tables = WriterTables.of(module);
+    this.cells = module.numbers.subarray(Address.Cells / 4, Address.Cells / 4 + 2 * Most.Cells);
+  }
+
+  clear(): void {
+    this.length = 0;
+    this.isSound = true;
+  }
+
+  /** Adds a literal alone, for the writers of whole elements. */
+  addLiteral(literal: Literal): void {
+    const number = this.tables.numberOf(literal);
+    if (number < 0) this.isSound = false;
+    this.cells[this.length++] = number;
+  }
+
+  /** Adds a literal, and after it the text of an entry unless that is -1. */
+  add(literal: Literal, entry: number): void {
+    this.addLiteral(literal);
+    this.cells[this.length++] = entry;
+  }
+
+  /** Whether all has fitted, and the tape's names are still those in the memory. It puts the piece there. */
+  isReadyFor(piece: Piece): boolean {
+    return this.isSound && this.length <= this.cells.length && piece.reside().names.vocabulary === piece.vocabulary;
+  }
+
+  write(piece: Piece, escaping: number, guardsFormulas: boolean): boolean {
+    return (
+      this.isReadyFor(piece) && this.module.wasm.writeCells(this.length / 2, escaping, guardsFormulas ? 1 : 0) !== 0
+    );
+  }
+}

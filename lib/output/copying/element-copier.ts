@@ -1,0 +1,53 @@
+import type { WasmModule } from "../../parse/fast/module.ts";
+import type { Piece } from "../../parse/fast/piece.ts";
+import { Column, Need } from "../../parse/fast/wasm/layout.ts";
+import type { Parser } from "../../parse/parser.ts";
+import { resolvePrefix, type Scope } from "../../parse/scope.ts";
+import { escapeAttribute } from "../../tree/serialize.ts";
+import { CellList } from "./cell-list.ts";
+import { IN_JSON, IN_XML_ATTRIBUTE, IN_XML_TEXT } from "./escapes.ts";
+import { Literal } from "./literals.ts";
+
+/** Writes an element that is whole on a tape, or gives `false`. */
+export type CopyElement = (parser: Parser, piece: Piece, entry: number) => boolean;
+
+export function jsonCopier(module: WasmModule, before: string, after: string): CopyElement {
+  const cells = new CellList(module);
+  const escaping = cells.tables.addressOf(IN_JSON);
+  const literals = [before, '{"name":"', '","attributes":{', '},"content":[', after].map((text) => new Literal(text));
+  return (_, piece, entry) => {
+    cells.clear();
+    for (let at = 0; at < literals.length; at++) cells.addLiteral(literals[at]);
+    return cells.isReadyFor(piece) && module.wasm.writeJson(entry, escaping) !== 0;
+  };
+}
+
+/** What `serialize` adds to the first element that uses a prefix from outside. */
+function declarationOf(prefix: string, scope: Scope): Literal {
+  const uri = resolvePrefix(scope, prefix) || (prefix && `urn:undeclared:${prefix}`);
+  return new Literal(uri && ` xmlns${prefix && `:${prefix}`}="${escapeAttribute(uri)}"`);
+}
+
+export function xmlCopier(module: WasmModule): CopyElement {
+  const cells = new CellList(module);
+  const [inText, inAttribute] = [IN_XML_TEXT, IN_XML_ATTRIBUTE].map((escaping) => cells.tables.addressOf(escaping));
+  let known = { scope: undefined as Scope | undefined, prefixes: [""], declarations: [] as Literal[], bytes: 0 };
+  return ({ namespaces, node }, piece, entry) => {
+    // Without namespace processing, a name may be one that the plain code has to respell.
+    if ((piece.tape[entry + Column.Needs] & Need.Check) !== 0) return false;
+    const scope = namespaces.scope.depth === node.depth ? (namespaces.scope.parent as Scope) : namespaces.scope;
+    const { prefixes } = piece.vocabulary;
+    if (known.scope !== scope || known.prefixes !== prefixes || known.declarations.length !== prefixes.length) {
+      const declarations = prefixes.map((prefix) => declarationOf(prefix, scope));
+      known = {
+        scope,
+        prefixes,
+        declarations,
+        bytes: declarations.reduce((sum, { text }) => sum + 3 * text.length, 0),
+      };
+    }
+    cells.clear();
+    for (let at = 0; at < prefixes.length; at++) cells.addLiteral(known.declarations[at]);
+    return cells.isReadyFor(piece) && module.wasm.writeXml(entry, inText, inAttribute, known.bytes) !== 0;
+  };
+}

@@ -1,0 +1,81 @@
+import type { WasmModule } from "../../parse/fast/module.ts";
+import { Address, Escaping, Most } from "../../parse/fast/wasm/layout.ts";
+
+const utf8 = new TextEncoder();
+
+/** A text that the writer copies as it is. */
+export class Literal {
+  /** Its number in the table of this generation. */
+  number = 0;
+  generation = -1;
+
+  constructor(readonly text: string) {}
+}
+
+/** A way to escape values, one ASCII character at a time. */
+export interface CharacterEscape {
+  replace(character: string): string;
+  /** Whether a value with this character is put in quotes, as in CSV. */
+  needsQuotes?(character: string): boolean;
+}
+
+/** The literals and escapes in the WebAssembly's memory. All copiers of a thread share them. */
+export class WriterTables {
+  private static readonly ofModule = new WeakMap<WasmModule, WriterTables>();
+  private readonly numbers = new Map<string, number>();
+  private readonly escapings = new Map<CharacterEscape, number>();
+  private generation = 0;
+  private end: number = Address.Literals;
+
+  private constructor(private readonly module: WasmModule) {}
+
+  static of(module: WasmModule): WriterTables {
+    if (!WriterTables.ofModule.has(module)) WriterTables.ofModule.set(module, new WriterTables(module));
+    return WriterTables.ofModule.get(module) as WriterTables;
+  }
+
+  /** Gives -1 if the table was full. It is then empty, and all numbers that it gave before are void. */
+  numberOf(literal: Literal): number {
+    if (literal.generation === this.generation) return literal.number;
+    literal.number = this.numbers.get(literal.text) ?? this.add(literal.text);
+    if (literal.number >= 0) literal.generation = this.generation;
+    return literal.number;
+  }
+
+  /** The address of an `Escaping` made from the plain code, so that the two cannot disagree. */
+  addressOf(escaping: CharacterEscape): number {
+    const known = this.escapings.get(escaping);
+    if (known !== undefined) return known;
+    const address = Address.Escapings + this.escapings.size * Escaping.Size;
+    const { memory } = this.module;
+    for (let code = 0; code < 128; code++) {
+      const character = String.fromCharCode(code);
+      const [text, quotes] = [escaping.replace(character), escaping.needsQuotes?.(character) ?? false];
+      const at = address + Escaping.Replacements + 8 * code;
+      memory.set(utf8.encode(text), at);
+      memory.set([text.length, quotes ? 1 : 0], at + Escaping.LengthShift / 8);
+      // The writer must also stop where a reference starts, and where an attribute's value is normalised.
+      if (text !== character || quotes || "&\t\n".includes(character)) {
+        memory[address + Escaping.Stops + (code & 15)] |= 1 << (code >> 4);
+      }
+    }
+    this.escapings.set(escaping, address);
+    return address;
+  }
+
+  private add(text: string): number {
+    const { memory, numbers } = this.module;
+    const { read, written } = utf8.encodeInto(text, memory.subarray(this.end, Address.Cells));
+    const number = this.numbers.size;
+    if (read < text.length || number === Most.Literals) {
+      this.numbers.clear();
+      this.end = Address.Literals;
+      this.generation++;
+      return -1;
+    }
+    numbers.set([this.end, written], Address.LiteralSpans / 4 + 2 * number);
+    this.end += written;
+    this.numbers.set(text, number);
+    return number;
+  }
+}

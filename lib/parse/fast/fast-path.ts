@@ -1,0 +1,235 @@
+import type { CurrentNode } from "../current-node.ts";
+import type { DocumentState } from "../document.ts";
+import { Kind } from "../kind.ts";
+import type { Name } from "../names.ts";
+import type { Nesting } from "../nesting.ts";
+import type { Scope } from "../scope.ts";
+import type { NameMap } from "./name-map.ts";
+import type { Piece } from "./piece.ts";
+import { Column, Flag, Link, Most, Need } from "./wasm/layout.ts";
+
+/** XML 1.1 reads these as line ends, or forbids them. */
+const SPECIAL_IN_1_1 = /[\x7f-\x9f\u2028]/;
+
+/** What `wholeElement` gives in place of an entry. */
+export const enum NotWhole {
+  /** The element must be read node by node. */
+  Never = -1,
+  /** Its start tag has been put back, and will be the next node again once more input has come. */
+  Yet = -2,
+}
+
+/** The entry after a token's own and those of its attributes. */
+export const entryAfter = (entry: number, type: number): number =>
+  entry + (1 + ((type >> Flag.CountShift) & Flag.CountMask)) * Column.Size;
+
+/**
+ * Takes from the tape the plain tokens that make up nearly all of a real file. At a gap, or any token that it is not
+ * sure of, it stops without having moved, and the tokenizer reads that token from its start.
+ */
+export class FastPath {
+  /** Set by `load`, and valid while `used` is not 0. */
+  piece = undefined as unknown as Piece;
+  private used = 0;
+  /** The next entry, and that of the last start tag. */
+  private entry = 0;
+  private element = -1;
+  private nextWanted = 0;
+  /** The `Need`s that are known to be met in `metIn`. */
+  private met = 0;
+  private metIn: Scope | undefined = undefined;
+  private readonly open: readonly Name[];
+  private readonly deepest: number;
+
+  constructor(
+    private readonly document: DocumentState,
+    private readonly node: CurrentNode,
+    private readonly nesting: Nesting,
+  ) {
+    this.open = document.openElements;
+    this.deepest = Math.min(document.limits.depth, 2 ** 30 - 1) | 0;
+  }
+
+  /** Scans the window's new piece, if it has one. */
+  load(): void {
+    const { piece, base } = this.document.window;
+    this.entry = this.used = this.nextWanted = 0;
+    this.metIn = undefined;
+    if (!piece) return;
+    piece.scan();
+    this.piece = piece;
+    this.node.usePiece(piece, base);
+    if (this.isWithinLimits(piece)) this.used = piece.used;
+  }
+
+  /** Takes over at the window's position. Gives `false` if no entry starts there. */
+  resume(): boolean {
+    const { piece, used, document } = this;
+    if (used > 0 && document.declaration.version === "1.1" && SPECIAL_IN_1_1.test(piece.text)) this.used = 0;
+    if (this.used === 0) return false;
+    const { byteAt } = document.window;
+    const { tape } = piece;
+    let { entry } = this;
+    while (entry < used && tape[entry + Column.Start] < byteAt) entry = entryAfter(entry, tape[entry]);
+    this.entry = entry;
+    this.element = -1;
+    return entry < used && tape[entry + Column.Start] === byteAt;
+  }
+
+  /** The byte after the current node. */
+  get position(): number {
+    return this.piece.tape[this.entry + Column.Start];
+  }
+
+  /** Hands the position back to the window. Gives whether the rest of the piece should wait for more input. */
+  pause(): boolean {
+    const { entry, piece, position } = this;
+    const { window, repairs } = this.document;
+    window.moveToByte(position);
+    const gap = repairs && this.isTextBeforeGap(entry) ? entry + Column.Size : entry;
+    const isCutOff = piece.tape[gap] === (Kind.None | Flag.Unfinished) && this.open.length > 0;
+    return isCutOff && this.canKeepFrom(position);
+  }
+
+  /**
+   * Reads one token into the node and gives `true`, or gives `false`. It repeats the common cases of `Nesting.place`
+   * and is long on purpose: V8 then compiles it once, where it would copy short functions into every caller.
+   */
+  next(): boolean {
+    const { entry, node, open, document, nesting } = this;
+    const { tape, names } = this.piece;
+    const type = tape[entry];
+    const kind: Kind = type & Flag.KindMask;
+    const name = names[type >>> Flag.NameShift];
+    const count = (type >> Flag.CountShift) & Flag.CountMask;
+    let depth = open.length;
+    if (kind === Kind.None || ((depth === 0 || document.repairs) && !this.mayTake(type))) return false;
+    if (kind === Kind.EndElement && name.text !== open[depth - 1].text) return false;
+    if (nesting.namespaces.scope.depth >= depth) nesting.leaveEnded();
+    if (kind === Kind.EndElement) {
+      document.closeElement();
+      depth--;
+    }
+    node.kind = kind;
+    node.name = name;
+    node.entry = entry;
+    node.depth = depth;
+    node.attributeCount = count;
+    node.isEmpty = (type & Flag.Empty) !== 0;
+    this.entry = entry + (1 + count) * Column.Size;
+    if (kind !== Kind.Element) return true;
+    this.element = entry;
+    const needs = tape[entry + Column.Needs];
+    const isPlain = (type & Flag.Scoped) === 0 && nesting.rules === undefined && (needs === 0 || this.meets(needs));
+    if (!isPlain || depth === 0 || depth >= this.deepest) nesting.enter();
+    if ((type & Flag.Empty) === 0) document.openElement(name);
+    return true;
+  }
+
+  /** Skips the texts, comments and whole elements that come next, as long as they end before the entry `stop`. */
+  skipSiblings(stop: number): void {
+    if (this.open.length === 0 || !this.maySkip()) return;
+    this.nesting.leaveEnded();
+    const { tape } = this.piece;
+    const { repairs } = this.document;
+    let { entry } = this;
+    for (;;) {
+      const kind: Kind = tape[entry] & Flag.KindMask;
+      if (kind === Kind.Element) {
+        const link = tape[entry + Column.Link];
+        const needs = tape[entry + Column.Needs];
+        if (link <= 0 || link > stop || (needs !== 0 && !this.meets(needs))) break;
+        entry = link;
+      } else if (kind === Kind.None || kind === Kind.EndElement || (repairs && this.isTextBeforeGap(entry))) break;
+      else entry += Column.Size;
+    }
+    this.entry = entry;
+  }
+
+  /** As `skipSiblings`, up to the next element that has a wanted name or holds one. Use one filter for a document. */
+  skipUnwanted(wanted: NameMap<boolean>): void {
+    const { tape, vocabulary } = this.piece;
+    const { used } = this;
+    let stop = Math.max(this.entry, this.nextWanted);
+    while (stop < used && ((tape[stop] & Flag.KindMask) !== Kind.Element || !wanted.get(tape[stop], vocabulary))) {
+      stop += Column.Size;
+    }
+    this.nextWanted = stop;
+    this.skipSiblings(stop);
+  }
+
+  /** On a start tag: its entry, if the tape has all of the element and nothing in it needs another look. */
+  wholeElement(mayWait: boolean): number | NotWhole {
+    const { element, node, document } = this;
+    if (element < 0 || !this.maySkip()) return NotWhole.Never;
+    const { tape } = this.piece;
+    const link = tape[element + Column.Link];
+    if (link === Link.Broken || !this.meets(tape[element + Column.Needs])) return NotWhole.Never;
+    if (link !== Link.Unfinished) return element;
+    const canWait = mayWait && node.depth > 0 && this.canKeepFrom(tape[element + Column.Start]);
+    if (!canWait) return NotWhole.Never;
+    document.closeElement();
+    this.entry = element;
+    return NotWhole.Yet;
+  }
+
+  /** Moves past the element that `wholeElement` gave. Its start tag stays the current node. */
+  skipElement(): void {
+    this.entry = this.piece.tape[this.element + Column.Link];
+    if (!this.node.isEmpty) this.document.closeElement();
+  }
+
+  /** A token that may already be past its limit is not kept from the tokenizer. */
+  private canKeepFrom(byte: number): boolean {
+    return this.piece.length - byte <= this.document.limits.token && this.document.window.canKeepFrom(byte);
+  }
+
+  /** Outside the root only the root is taken. In lenient mode a `<br>` may be unclosed, and a text may go on. */
+  private mayTake(type: number): boolean {
+    const isElement = (type & Flag.KindMask) === Kind.Element;
+    if (this.open.length === 0 && (this.document.sawRoot || !isElement)) return false;
+    if (!this.document.repairs) return true;
+    if (!isElement) return !this.isTextBeforeGap(this.entry);
+    return (type & Flag.Empty) !== 0 || !this.piece.names[type >>> Flag.NameShift].isVoidInHtml;
+  }
+
+  private isTextBeforeGap(entry: number): boolean {
+    const { tape } = this.piece;
+    const kind: Kind = tape[entry] & Flag.KindMask;
+    return (
+      (kind === Kind.Text || kind === Kind.Whitespace) && (tape[entry + Column.Size] & Flag.KindMask) === Kind.None
+    );
+  }
+
+  private maySkip(): boolean {
+    const { rules } = this.nesting;
+    return this.open.length + this.piece.deepest < this.deepest && (rules === undefined || rules.cannotFail);
+  }
+
+  private meets(needs: number): boolean {
+    const { namespaces } = this.nesting;
+    if (this.metIn !== namespaces.scope) {
+      this.metIn = namespaces.scope;
+      this.met = (this.document.xmlns ? 0 : ~Need.NoRepair) | (this.document.repairs ? 0 : Need.NoRepair);
+    }
+    for (let missing = needs & ~this.met; missing !== 0; missing &= missing - 1) {
+      const bit = missing & -missing;
+      const prefix = this.piece.vocabulary.prefixes[31 - Math.clz32(bit)];
+      if (prefix === undefined || namespaces.lookup(prefix) === undefined) return false;
+      this.met |= bit;
+    }
+    return true;
+  }
+
+  /** Limits that are set low are left to the tokenizer, in any piece that reaches one. */
+  private isWithinLimits({ tape, used, length }: Piece): boolean {
+    const { token, attributes } = this.document.limits;
+    if (token >= length && attributes >= Most.Attributes) return true;
+    for (let entry = 0, next = 0; entry + Column.Size < used; entry = next) {
+      next = entryAfter(entry, tape[entry]);
+      const size = tape[next + Column.Start] - tape[entry + Column.Start];
+      if (size > token || (next - entry) / Column.Size - 1 > attributes) return false;
+    }
+    return true;
+  }
+}

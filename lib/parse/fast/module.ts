@@ -1,0 +1,112 @@
+import { optional } from "../../input/platform.ts";
+import { NameTable } from "./name-table.ts";
+import { WASM } from "./wasm/compiled.ts";
+import { Address } from "./wasm/layout.ts";
+
+/** The functions of wasm/main.as.ts, where each is described. A `bool` there is 0 or 1 here. */
+export interface Exports {
+  memory: WebAssembly.Memory;
+  validate(length: number): number;
+  normalizeLineEnds(length: number): number;
+  countLineFeeds(to: number): number;
+  countUnits(from: number, to: number): number;
+  scan(length: number, hasForbidden: number): number;
+  deepest(): number;
+  decode(from: number, to: number, first: number, type: number): number;
+  decodeValues(used: number): number;
+  encode(count: number, first: number): number;
+  takeOutput(): number;
+  writeCells(count: number, escaping: number, guardsFormulas: number): number;
+  writeJson(entry: number, escaping: number): number;
+  writeXml(entry: number, inText: number, inAttribute: number, declarations: number): number;
+}
+
+/** Whoever has its data in the memory. It is told to copy that out before another takes its place. */
+export interface Resident {
+  evict(): void;
+}
+
+/**
+ * The WebAssembly instance and views of its memory. One serves all documents of a thread, so that a small one costs
+ * no set-up and finds its names ready. The memory never grows, so the views stay valid.
+ */
+export class WasmModule {
+  readonly wasm: Exports;
+  readonly memory: Uint8Array;
+  readonly numbers: Int32Array;
+  readonly bytes: Uint8Array;
+  readonly tape: Int32Array;
+  readonly spans: Int32Array;
+  readonly names: NameTable;
+  private readonly buffer: Buffer | undefined;
+  private resident: Resident | undefined = undefined;
+
+  constructor(binary: Uint8Array<ArrayBuffer>) {
+    const imports = { "names.as": { addName: (start: number, end: number) => this.names.add(start, end) } };
+    this.wasm = new WebAssembly.Instance(new WebAssembly.Module(binary), imports).exports as unknown as Exports;
+    const { buffer } = this.wasm.memory;
+    this.memory = new Uint8Array(buffer).fill(255, Address.Masks, Address.Masks + 16);
+    this.numbers = new Int32Array(buffer);
+    this.bytes = this.memory.subarray(Address.Bytes, Address.Codes);
+    this.tape = this.numbers.subarray(Address.Tape / 4, Address.Output / 4);
+    this.spans = this.numbers.subarray(Address.Spans / 4, Address.Stack / 4);
+    this.buffer = optional("buffer")?.Buffer.from(buffer);
+    this.names = new NameTable(this.memory, this.numbers);
+  }
+
+  /** Gives the memory to someone. Gives whether they had it already. */
+  occupy(resident: Resident | undefined): boolean {
+    if (this.resident === resident) return true;
+    this.resident?.evict();
+    this.resident = resident;
+    return false;
+  }
+
+  /** Frees the memory from someone who needs its data no more. */
+  vacate(resident: Resident): void {
+    if (this.resident === resident) this.resident = undefined;
+  }
+
+  /** The piece's first bytes, each as one character. Only those that are ASCII come out right. */
+  asciiText(length: number): string {
+    const end = Address.Bytes + length;
+    return this.buffer?.toString("latin1", Address.Bytes, end) ?? this.decodeWith("latin1", Address.Bytes, end);
+  }
+
+  decodedText(count: number): string {
+    const end = Address.Codes + 2 * count;
+    return this.buffer?.toString("utf16le", Address.Codes, end) ?? this.decodeWith("utf-16le", Address.Codes, end);
+  }
+
+  /** Adds text to the piece as UTF-8. Gives the piece's new length, or -1 if the text has a lone surrogate. */
+  appendText(text: string, length: number): number {
+    if (this.buffer) this.buffer.write(text, Address.Codes, "utf16le");
+    else {
+      const codes = new Uint16Array(this.memory.buffer, Address.Codes);
+      for (let at = 0; at < text.length; at++) codes[at] = text.charCodeAt(at);
+    }
+    return this.wasm.encode(text.length, length);
+  }
+
+  private decodeWith(encoding: string, start: number, end: number): string {
+    return new TextDecoder(encoding, { ignoreBOM: true }).decode(this.memory.subarray(start, end));
+  }
+}
+
+let shared: WasmModule | null | undefined;
+
+/** `null` where WebAssembly is missing or forbidden. The tokenizers then read every token, with the same result. */
+export function sharedModule(): WasmModule | null {
+  if (shared !== undefined) return shared;
+  try {
+    // Its memory is little-endian, and typed arrays over it are in the machine's order.
+    const isLittleEndian = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
+    const text = atob(WASM);
+    const binary = new Uint8Array(text.length);
+    for (let at = 0; at < text.length; at++) binary[at] = text.charCodeAt(at);
+    shared = isLittleEndian ? new WasmModule(binary) : null;
+  } catch {
+    shared = null;
+  }
+  return shared;
+}

@@ -1,0 +1,25 @@
+import type { Name } from "../names.ts";
+import type { Vocabulary } from "./name-table.ts";
+import { Flag } from "./wasm/layout.ts";
+
+/** Remembers something for each name on a tape. A look-up by number is much quicker than one by spelling. */
+export class NameMap<T> {
+  private vocabulary: Vocabulary | undefined = undefined;
+  private values: T[] = [];
+
+  constructor(private readonly compute: (name: Name) => T) {}
+
+  /** `type` is the first number of an entry. */
+  get(type: number, vocabulary: Vocabulary): T {
+    const number = type >>> Flag.NameShift;
+    if (this.vocabulary !== vocabulary || number >= this.values.length) this.catchUp(vocabulary);
+    return this.values[number];
+  }
+
+  private catchUp(vocabulary: Vocabulary): void {
+    if (this.vocabulary !== vocabulary) this.values = [];
+    this.vocabulary = vocabulary;
+    const { values } = this;
+    while (values.length < vocabulary.names.length) values.push(this.compute(vocabulary.names[values.length]));
+  }
+}

@@ -1,0 +1,79 @@
+import { isName } from "../../base/characters.ts";
+import { Name, NO_NAME } from "../names.ts";
+import { Address, Flag, Most, NameFlag, NameRecord, Need } from "./wasm/layout.ts";
+
+const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
+
+/** What the numbers and the bits on a tape stand for. A full one is replaced, so that older tapes stay good. */
+export class Vocabulary {
+  readonly names: Name[] = [NO_NAME];
+  /** The prefix of each bit. */
+  readonly prefixes: string[] = [""];
+}
+
+/** Tells the scanner what it needs to know of each new name. */
+export class NameTable {
+  vocabulary = new Vocabulary();
+  /** For each local name, the record of the first prefixed name that had it. */
+  private readonly twins = new Map<string, number>();
+
+  constructor(
+    private readonly memory: Uint8Array,
+    private readonly numbers: Int32Array,
+  ) {}
+
+  /** To be called between two scans. */
+  makeRoom(): void {
+    if (this.vocabulary.names.length < Most.Names) return;
+    this.vocabulary = new Vocabulary();
+    this.twins.clear();
+    this.memory.fill(0, Address.Hashes, Address.LiteralSpans);
+  }
+
+  /** Gives the number for the name between two offsets of the piece, or 0 if the scanner must give it up. */
+  add(start: number, end: number): number {
+    const { names } = this.vocabulary;
+    const spelling = this.memory.subarray(Address.Bytes + start, Address.Bytes + end);
+    const text = names.length < Most.Names ? utf8.decode(spelling) : "";
+    if (!isName(text)) return 0;
+    const name = new Name(text);
+    const record = Address.Names + (names.length << NameRecord.Shift);
+    this.memory.set(spelling, record);
+    this.set(record, NameRecord.Length, end - start);
+    this.describe(record, name);
+    return names.push(name) - 1;
+  }
+
+  private describe(record: number, { text, prefix, localName, isQualified, isVoidInHtml }: Name): void {
+    let needs = isVoidInHtml ? Need.NoRepair : isQualified ? 0 : Need.Check;
+    let flags = prefix !== "" && localName === "type" ? NameFlag.HasPrefixedValue : 0;
+    let twin = record;
+    if (text === "xmlns" || prefix === "xmlns") {
+      const bit = text !== "xmlns" && /^xml(ns)?$/.test(localName) ? 0 : this.bitOf(prefix && localName);
+      this.set(record, NameRecord.Declares, bit);
+      flags |= Flag.Scoped;
+      if (bit === 0) needs = Need.Check;
+    } else if (prefix === "xml") flags |= Flag.Scoped;
+    else this.set(record, NameRecord.Prefix, this.bitOf(prefix));
+    if (prefix !== "" && (flags & Flag.Scoped) === 0) {
+      needs = this.bitOf(prefix) || Need.Check;
+      // Two prefixes may stand for one namespace, so attributes with one local name go to the tokenizer.
+      twin = this.twins.get(localName) ?? record;
+      this.twins.set(localName, twin);
+    }
+    this.set(record, NameRecord.Needs, needs);
+    this.set(record, NameRecord.Flags, flags);
+    this.set(record, NameRecord.Twin, twin);
+  }
+
+  /** 0 once all bits are taken. */
+  private bitOf(prefix: string): number {
+    const { prefixes } = this.vocabulary;
+    if (!prefixes.includes(prefix) && prefixes.length < Need.PrefixBits) prefixes.push(prefix);
+    return prefixes.includes(prefix) ? 1 << prefixes.indexOf(prefix) : 0;
+  }
+
+  private set(record: number, member: NameRecord, value: number): void {
+    this.numbers[(record + member) / 4] = value;
+  }
+}

@@ -1,0 +1,183 @@
+import { EXCERPT_REACH } from "../../base/excerpt.ts";
+import type { Chunk } from "../../input/chunks.ts";
+import { Kind } from "../kind.ts";
+import type { Stretch } from "../locator.ts";
+import type { Name } from "../names.ts";
+import { isText } from "../token.ts";
+import type { Resident, WasmModule } from "./module.ts";
+import type { Vocabulary } from "./name-table.ts";
+import { Column, Finding, Flag, Most } from "./wasm/layout.ts";
+
+/**
+ * Some input as valid UTF-8 with its line ends normalised, and its tape. Nothing becomes a string until it is asked
+ * for. The data lies in the WebAssembly's memory until another piece needs that, and is then copied out.
+ */
+export class Piece implements Resident {
+  /** Both may be longer than what is in use. Read them again after any code that may have read another document. */
+  bytes: Uint8Array;
+  tape: Int32Array;
+  vocabulary: Vocabulary;
+  names: readonly Name[];
+  /** How many numbers of the tape are in use, and how deep its elements are nested. */
+  used = 0;
+  deepest = 0;
+  private spans: Int32Array;
+  private ascii: string | undefined = undefined;
+  private decoded: string | undefined = undefined;
+  /** One place, counted both ways. Converting another costs only the distance from it. */
+  private markByte = 0;
+  private markIndex = 0;
+
+  private constructor(
+    readonly module: WasmModule,
+    readonly length: number,
+    private readonly isAscii: boolean,
+    private readonly hasForbidden: boolean,
+    private whole: string | undefined,
+  ) {
+    this.bytes = module.bytes;
+    this.tape = module.tape;
+    this.spans = module.spans;
+    this.vocabulary = module.names.vocabulary;
+    this.names = this.vocabulary.names;
+    module.occupy(this);
+  }
+
+  /** Joins two chunks. Gives `undefined` if they are too long or not valid, which only their text can explain. */
+  static of(module: WasmModule, unread: Chunk, chunk: Chunk): Piece | undefined {
+    const mostBytes = (part: Chunk): number => (typeof part === "string" ? 3 * part.length : part.length);
+    if (mostBytes(unread) + mostBytes(chunk) > Most.Bytes) return undefined;
+    module.occupy(undefined);
+    let length = 0;
+    for (const part of unread.length > 0 ? [unread, chunk] : [chunk]) {
+      if (typeof part !== "string") module.bytes.set(part, length);
+      length = typeof part === "string" ? module.appendText(part, length) : length + part.length;
+      if (length < 0) return undefined;
+    }
+    const findings = module.wasm.validate(length);
+    if (findings & Finding.Invalid) return undefined;
+    if (findings & Finding.Controls) length = module.wasm.normalizeLineEnds(length);
+    const text = unread.length === 0 && typeof chunk === "string" ? chunk : undefined;
+    return new Piece(module, length < 0 ? ~length : length, (findings & Finding.NonAscii) === 0, length < 0, text);
+  }
+
+  /** Writes the tape. */
+  scan(): void {
+    const { wasm, names } = this.reside();
+    names.makeRoom();
+    this.vocabulary = names.vocabulary;
+    this.names = names.vocabulary.names;
+    this.used = wasm.scan(this.length, this.hasForbidden ? 1 : 0);
+    this.deepest = wasm.deepest();
+  }
+
+  get text(): string {
+    if (this.whole !== undefined) return this.whole;
+    const module = this.reside();
+    this.whole = this.isAscii ? this.asciiText() : module.decodedText(module.wasm.decode(0, this.length, 0, 0));
+    return this.whole;
+  }
+
+  /** The value of a text, comment, CDATA section or attribute. It keeps the text of the piece alive. */
+  value(entry: number): string {
+    const { tape } = this;
+    if ((tape[entry] & (Flag.Escaped | Flag.NonAscii)) !== 0) return this.decodedValue(entry);
+    return (this.ascii ?? this.asciiText()).substring(tape[entry + Column.ValueStart], tape[entry + Column.ValueEnd]);
+  }
+
+  /** The value of an attribute or text, or all the text in a whole element. */
+  textOf(entry: number): string {
+    if ((this.tape[entry] & Flag.KindMask) !== Kind.Element) return this.value(entry);
+    let text = "";
+    for (let inner = entry, end = this.tape[entry + Column.Link]; inner < end; inner += Column.Size) {
+      if (isText(this.tape[inner] & Flag.KindMask)) text += this.value(inner);
+    }
+    return text;
+  }
+
+  /** Whether `textOf` would give `""`. */
+  hasNoText(entry: number): boolean {
+    const { tape } = this;
+    const isElement = (tape[entry] & Flag.KindMask) === Kind.Element;
+    for (
+      let inner = entry, end = isElement ? tape[entry + Column.Link] : entry + 1;
+      inner < end;
+      inner += Column.Size
+    ) {
+      const isValue = !isElement || isText(tape[inner] & Flag.KindMask);
+      if (isValue && tape[inner + Column.ValueStart] < tape[inner + Column.ValueEnd]) return false;
+    }
+    return true;
+  }
+
+  /** The index in `text` of a byte. */
+  indexOf(byte: number): number {
+    if (this.isAscii) return byte;
+    const { wasm } = this.reside();
+    const { markByte } = this;
+    this.markIndex += byte < markByte ? -wasm.countUnits(byte, markByte) : wasm.countUnits(markByte, byte);
+    this.markByte = byte;
+    return this.markIndex;
+  }
+
+  /** The byte of an index in `text`. */
+  byteOf(index: number): number {
+    if (this.isAscii) return index;
+    if (index < this.markIndex) this.markByte = this.markIndex = 0;
+    while (this.markIndex < index) {
+      const lead = this.bytes[this.markByte];
+      this.markByte += lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+      this.markIndex += lead < 0xf0 ? 1 : 2;
+    }
+    return this.markByte;
+  }
+
+  /** What the locator must know of the bytes before `end`. */
+  measure(end: number): Stretch {
+    const module = this.reside();
+    const length = this.indexOf(end);
+    const lineFeeds = module.wasm.countLineFeeds(end);
+    const lineStart = lineFeeds === 0 ? 0 : this.indexOf(this.bytes.lastIndexOf(10, end - 1) + 1);
+    let start = Math.max(0, end - 3 * EXCERPT_REACH - 3);
+    while (start < end && (this.bytes[start] & 0xc0) === 0x80) start++;
+    return { length, lineFeeds, lineStart, tail: module.decodedText(module.wasm.decode(start, end, 0, 0)) };
+  }
+
+  /** Makes sure that the data is in the WebAssembly's memory. */
+  reside(): WasmModule {
+    const { module } = this;
+    if (module.occupy(this)) return module;
+    module.bytes.set(this.bytes);
+    module.tape.set(this.tape);
+    if (this.decoded !== undefined) module.spans.set(this.spans);
+    this.bytes = module.bytes;
+    this.tape = module.tape;
+    this.spans = module.spans;
+    return module;
+  }
+
+  evict(): void {
+    this.bytes = this.bytes.slice(0, this.length);
+    this.tape = this.tape.slice(0, this.used);
+    if (this.decoded !== undefined) this.spans = this.spans.slice(0, this.used / 2);
+  }
+
+  /** After this the piece may not be used. */
+  discard(): void {
+    this.module.vacate(this);
+  }
+
+  private asciiText(): string {
+    this.ascii ??= (this.isAscii ? this.whole : undefined) ?? this.reside().asciiText(this.length);
+    return this.ascii;
+  }
+
+  private decodedValue(entry: number): string {
+    if (this.decoded === undefined) {
+      const module = this.reside();
+      this.spans = module.spans;
+      this.decoded = module.decodedText(module.wasm.decodeValues(this.used));
+    }
+    return this.decoded.substring(this.spans[entry >> 1], this.spans[(entry >> 1) + 1]);
+  }
+}

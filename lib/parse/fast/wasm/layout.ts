@@ -1,0 +1,132 @@
+// What the WebAssembly and its callers agree on. Both compilers read this file, so it holds only constant enums.
+
+/**
+ * The tape has one entry of these numbers for each token, and a start tag's is followed by one for each attribute.
+ * A token ends where the next begins. What the scanner is not sure of is a gap: an entry of `Kind.None`.
+ */
+export const enum Column {
+  /** A `Kind`, with `Flag`s, the number of attributes and the name's number above it. */
+  Type = 0,
+  /** The byte at which the token, or the attribute's name, starts. */
+  Start = 1,
+  ValueStart = 2,
+  ValueEnd = 3,
+  /** In a start tag: the entry after the element's last, or a `Link`. */
+  Link = 2,
+  /** In a start tag: the `Need`s of the element and of all that is in it. */
+  Needs = 3,
+  Size = 4,
+}
+
+export const enum Flag {
+  KindMask = 15,
+  /** A start tag is written as `<a/>`. */
+  Empty = 16,
+  /** A start tag declares a namespace, or has an attribute with the prefix `xml`. */
+  Scoped = 32,
+  /** A gap holds the start of a token that the piece cuts off. */
+  Unfinished = 32,
+  /** A value has references or, in an attribute, line ends or tabs. */
+  Escaped = 64,
+  NonAscii = 128,
+  CountShift = 8,
+  CountMask = 255,
+  NameShift = 16,
+}
+
+export const enum Link {
+  /** There is a gap in the element. */
+  Broken = 0,
+  /** The element has no gap so far, but the piece ends first. */
+  Unfinished = -1,
+}
+
+/** What must hold around an element for it to be well formed. Each lower bit is a prefix that must be bound. */
+export const enum Need {
+  /** Stands for the empty prefix in declarations. No name needs it. */
+  DefaultNamespace = 1,
+  PrefixBits = 28,
+  /** The mode must not be lenient, where a name such as `br` is looked at more closely. */
+  NoRepair = 1 << 28,
+  /** Only namespace processing can tell. */
+  Check = 1 << 29,
+}
+
+/** The record of a name, in bytes. It starts with the spelling, padded with zeros. */
+export const enum NameRecord {
+  Length = 96,
+  Needs = 100,
+  /** The bit of the prefix that an attribute of this name declares. */
+  Declares = 104,
+  /** `Flag.Scoped` and `NameFlag`s. */
+  Flags = 108,
+  /** The record of the name that counts as this one in the search for repeated attributes. */
+  Twin = 112,
+  /** The last start tag that had such an attribute. */
+  Stamp = 116,
+  /** The bit of its own prefix, the empty one included. */
+  Prefix = 120,
+  Shift = 7,
+}
+
+export const enum NameFlag {
+  /** Like `xsi:type`, its value may have a prefix that a copy of the element must declare. */
+  HasPrefixedValue = 1,
+}
+
+/** What `validate` has found. */
+export const enum Finding {
+  /** Bytes that are not UTF-8, or U+FFFE or U+FFFF. */
+  Invalid = 1,
+  NonAscii = 2,
+  /** A carriage return, or a character that XML forbids. */
+  Controls = 4,
+}
+
+/** A way to escape values, in bytes: which ASCII characters need a look, and eight bytes for each. */
+export const enum Escaping {
+  /** For each low half of a character, a bit for each high half. */
+  Stops = 0,
+  /** Up to six bytes to write, their number, and whether a CSV cell with this character needs quotes. */
+  Replacements = 16,
+  LengthShift = 48,
+  QuotesShift = 56,
+  Size = 16 + 128 * 8,
+}
+
+export const enum Most {
+  Bytes = 0x80000,
+  Attributes = 255,
+  Names = 4096,
+  HashBits = 14,
+  NameLength = 95,
+  Literals = 4096,
+  Cells = 0x8000,
+}
+
+/** Addresses in bytes. Only the pages that are written to take memory. */
+export const enum Address {
+  /** Sixteen bytes of ones, then sixteen of zeros. */
+  Masks = 0x1000,
+  /** Room for eight `Escaping`s. */
+  Escapings = 0x1100,
+  Hashes = 0x4000,
+  Names = 0x10000,
+  /** For each literal, its address and its length. */
+  LiteralSpans = 0x90000,
+  Literals = 0x98000,
+  /** What the writer is to write: pairs of a literal and an entry. */
+  Cells = 0xc0000,
+  /** The piece. Zeros lie before it. */
+  Bytes = 0x100040,
+  /** Decoded text, as UTF-16. */
+  Codes = 0x190000,
+  /** For each entry with a decoded value, its start and end among the codes. */
+  Spans = 0x2a0000,
+  /** A number for each element that is open while one is written. */
+  Stack = 0x5a0000,
+  /** Room for two entries for every three bytes, which no run of tokens and gaps exceeds. */
+  Tape = 0x660000,
+  Output = 0xc00000,
+  End = 0x1200000,
+}

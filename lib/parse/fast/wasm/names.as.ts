@@ -1,0 +1,68 @@
+// Gives each spelling a number. JavaScript is asked about a name once, when it is first seen.
+import { atMost, blockAt, Code, equal, firstBytes } from "./bytes.as";
+import { Address, Most, NameRecord } from "./layout";
+
+/** Fills in the record of a new name, and gives its number; 0 if it is no name, or if the table is full. */
+declare function addName(start: i32, end: i32): i32;
+
+export function recordOf(name: i32): i32 {
+  return Address.Names + (name << NameRecord.Shift);
+}
+
+/** Marks space, quotes, `/` and `<` to `?`. Whatever else is no name character makes `addName` refuse the name. */
+function delimitersIn(block: v128): i32 {
+  const marks = v128.or(equal(block, Code.Slash), equal(v128.or(block, i8x16.splat(3)), Code.Question));
+  return i8x16.bitmask(v128.or(atMost(block, Code.Comma), marks));
+}
+
+export function endOfName(start: i32): i32 {
+  let at = start;
+  let found = delimitersIn(blockAt(at));
+  while (found === 0) {
+    at += 16;
+    found = delimitersIn(blockAt(at));
+  }
+  return at + ctz(found);
+}
+
+function mix(hash: u64, block: v128): u64 {
+  const folded = <u64>i64x2.extract_lane(block, 0) ^ rotl(<u64>i64x2.extract_lane(block, 1), 29);
+  return (rotl(hash, 23) ^ folded) * (((<u64>0x9e3779b9) << 32) | 0x7f4a7c15);
+}
+
+function slotOf(hash: u64, tries: i32): i32 {
+  return ((<i32>(hash >>> (64 - Most.HashBits)) + tries) & ((1 << Most.HashBits) - 1)) << 1;
+}
+
+function isSpelled(name: i32, start: i32, end: i32): bool {
+  for (let at = start; at <= end; at += 16) {
+    const spelling = v128.load(recordOf(name) + at - start);
+    if (v128.any_true(v128.xor(spelling, firstBytes(blockAt(at), min(end - at, 16))))) return false;
+  }
+  return true;
+}
+
+function search(start: i32, end: i32): i32 {
+  if (end === start || end - start > Most.NameLength) return 0;
+  let hash: u64 = 0;
+  for (let at = start; at <= end; at += 16) hash = mix(hash, firstBytes(blockAt(at), min(end - at, 16)));
+  // A few tries only, so that names made to collide cost no more than others.
+  for (let tries = 0; tries < 8; tries++) {
+    let name: i32 = load<u16>(slotOf(hash, tries), Address.Hashes);
+    if (name !== 0 && !isSpelled(name, start, end)) continue;
+    if (name === 0) name = addName(start, end);
+    store<u16>(slotOf(hash, tries), name, Address.Hashes);
+    return name;
+  }
+  return 0;
+}
+
+/** The number of the name between two offsets, or 0. Most names are short and found at the first try. */
+export function numberOf(start: i32, end: i32): i32 {
+  if (end - start < 16) {
+    const spelling = firstBytes(blockAt(start), end - start);
+    const name: i32 = load<u16>(slotOf(mix(0, spelling), 0), Address.Hashes);
+    if (!v128.any_true(v128.xor(spelling, v128.load(recordOf(name))))) return name;
+  }
+  return search(start, end);
+}

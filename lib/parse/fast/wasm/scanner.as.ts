@@ -1,0 +1,292 @@
+// Writes the tokens of a piece to the tape, and links each element that is whole and well formed to its end.
+//
+// It knows nothing of the document: a token reads the same whatever came before it, and an entry is used only if the
+// parser arrives at its very start. A `<` stands after the last byte, which stops every loop.
+import { Kind } from "../../kind";
+import { after, atMost, blockAt, byteAt, Code, equal, get, set, wordAt } from "./bytes.as";
+import { Address, Column, Flag, Link, Most, NameRecord, Need } from "./layout";
+import { endOfName, numberOf, recordOf } from "./names.as";
+import { CODE_SHIFT, LENGTH_MASK, readReference } from "./references.as";
+import { nextControl } from "./text.as";
+
+const NONE = -1;
+const CDATA_START: u64 = ((<u64>0x5b415441) << 32) | 0x44435b21;
+/** "/XML/199" and "/2000/xm", which follow the host in the two reserved namespaces. */
+const XML_PATH: u64 = ((<u64>0x3939312f) << 32) | 0x4c4d582f;
+const XMLNS_PATH: u64 = ((<u64>0x6d782f30) << 32) | 0x3030322f;
+
+let used = 0;
+/** The innermost element that began in this piece and is open. Until it is closed, its link leads to its parent. */
+let innermost = NONE;
+let depth = 0;
+let stamp = 0;
+/** The flags of the attribute value that was last read. */
+let valueFlags = 0;
+let mostDepth = 0;
+
+/** How deep the elements of the last piece are nested among themselves. */
+export function deepest(): i32 {
+  return mostDepth;
+}
+
+function write(entry: i32, type: i32, start: i32, third: i32, fourth: i32): void {
+  set(entry, Column.Type, type);
+  set(entry, Column.Start, start);
+  set(entry, Column.ValueStart, third);
+  set(entry, Column.ValueEnd, fourth);
+}
+
+function append(type: i32, start: i32, valueStart: i32, valueEnd: i32): void {
+  write(used, type, start, valueStart, valueEnd);
+  used += Column.Size;
+}
+
+function skipSpace(from: i32): i32 {
+  let at = from;
+  while (byteAt(at) <= Code.Space) at++;
+  return at;
+}
+
+/** The bits below the lowest that is set; all of them if none is. */
+function before(stops: i32): i32 {
+  return (stops - 1) & ~stops;
+}
+
+function unlinkOpen(link: i32): void {
+  while (innermost !== NONE) {
+    const entry = innermost;
+    innermost = get(entry, Column.Link);
+    set(entry, Column.Link, link);
+  }
+  depth = 0;
+}
+
+export function declaredBy(entry: i32): i32 {
+  let declared = 0;
+  const end = after(entry, get(entry, Column.Type));
+  for (let attribute = entry + Column.Size; attribute < end; attribute += Column.Size) {
+    declared |= load<i32>(recordOf(get(attribute, Column.Type) >>> Flag.NameShift), NameRecord.Declares);
+  }
+  return declared;
+}
+
+/** Links a whole element to the entry after it, and passes on to its parent what it needs from outside. */
+function close(entry: i32, type: i32): void {
+  let needs = get(entry, Column.Needs);
+  set(entry, Column.Link, used);
+  if (needs === 0) return;
+  if (type & Flag.Scoped) needs &= ~declaredBy(entry);
+  set(entry, Column.Needs, needs);
+  if (innermost !== NONE) set(innermost, Column.Needs, get(innermost, Column.Needs) | needs);
+}
+
+// Each function below gives the offset after what it has read, or the offset where it gave up, inverted.
+
+/** §2.4, CharData with its references. */
+function readText(start: i32, limit: i32): i32 {
+  let at = start;
+  let ink = 0;
+  let high = 0;
+  let flags = 0;
+  while (true) {
+    const block = blockAt(at);
+    const angles = equal(v128.or(block, i8x16.splat(2)), Code.Greater);
+    const stops = i8x16.bitmask(v128.or(angles, equal(block, Code.Ampersand)));
+    ink |= (i8x16.bitmask(atMost(block, Code.Space)) ^ 0xffff) & before(stops);
+    high |= i8x16.bitmask(block) & before(stops);
+    if (stops === 0) {
+      at += 16;
+      continue;
+    }
+    at += ctz(stops);
+    const code = byteAt(at);
+    if (code === Code.Less) break;
+    if (code === Code.Greater) {
+      if (load<u16>(at, Address.Bytes - 2) === 0x5d5d) return ~at;
+      ink = 1;
+      at++;
+    } else {
+      const reference = readReference(at);
+      if (reference === 0) return ~at;
+      if (reference >> CODE_SHIFT > Code.Space) ink = 1;
+      flags = Flag.Escaped;
+      at += reference & LENGTH_MASK;
+    }
+  }
+  if (at === limit) return ~at;
+  append((ink ? Kind.Text : Kind.Whitespace) | (high ? Flag.NonAscii : 0) | flags, start, start, at);
+  return at;
+}
+
+/** §2.3, AttValue, from after its first quote to its second. It sets `valueFlags`. */
+function readValue(start: i32, quote: i32): i32 {
+  let at = start;
+  let high = 0;
+  let flags = 0;
+  while (true) {
+    const block = blockAt(at);
+    const markup = v128.or(equal(block, Code.Less), equal(block, Code.Ampersand));
+    const stops = i8x16.bitmask(v128.or(markup, v128.or(equal(block, quote), atMost(block, Code.LineFeed))));
+    high |= i8x16.bitmask(block) & before(stops);
+    if (stops === 0) {
+      at += 16;
+      continue;
+    }
+    at += ctz(stops);
+    const code = byteAt(at);
+    if (code === quote) break;
+    const length = code === Code.Ampersand ? readReference(at) & LENGTH_MASK : code === Code.Less ? 0 : 1;
+    if (length === 0) return ~at;
+    flags = Flag.Escaped;
+    at += length;
+  }
+  valueFlags = high ? flags | Flag.NonAscii : flags;
+  return at;
+}
+
+/** Namespaces in XML, §3: whether a declaration with this value is allowed beyond doubt. */
+function isPlainDeclaration(declares: i32, start: i32, end: i32): bool {
+  if (start === end) return declares === Need.DefaultNamespace;
+  return (valueFlags & Flag.Escaped) === 0 && wordAt(start + 17) !== XML_PATH && wordAt(start + 17) !== XMLNS_PATH;
+}
+
+/** §3.1, STag and EmptyElemTag. */
+function readStartTag(start: i32): i32 {
+  let at = endOfName(start + 1);
+  const element = numberOf(start + 1, at);
+  if (element === 0) return ~at;
+  let type = Kind.Element | (element << Flag.NameShift);
+  let needs = load<i32>(recordOf(element), NameRecord.Needs);
+  // An element may not have the name of a declaration with a prefix.
+  if (load<i32>(recordOf(element), NameRecord.Declares) !== 0) needs = Need.Check;
+  const own = used;
+  let entry = own + Column.Size;
+  stamp++;
+  while (byteAt(at) !== Code.Greater) {
+    const nameStart = skipSpace(at);
+    const first = byteAt(nameStart);
+    if (first === Code.Greater || first === Code.Slash) {
+      at = nameStart + (first === Code.Slash ? 1 : 0);
+      if (byteAt(at) !== Code.Greater) return ~at;
+      if (first === Code.Slash) type |= Flag.Empty;
+      break;
+    }
+    if (nameStart === at || entry - own > Most.Attributes * Column.Size) return ~at;
+    at = endOfName(nameStart);
+    const name = numberOf(nameStart, at);
+    const record = recordOf(name);
+    const twin = load<i32>(record, NameRecord.Twin);
+    if (name === 0 || load<i32>(twin, NameRecord.Stamp) === stamp) return ~at;
+    store<i32>(twin, stamp, NameRecord.Stamp);
+    at = skipSpace(at);
+    if (byteAt(at) !== Code.Equals) return ~at;
+    at = skipSpace(at + 1);
+    const quote = byteAt(at);
+    if (quote !== Code.Quote && quote !== Code.Apostrophe) return ~at;
+    const end = readValue(at + 1, quote);
+    if (end < 0) return end;
+    needs |= load<i32>(record, NameRecord.Needs);
+    if (load<i32>(record, NameRecord.Flags) & Flag.Scoped) {
+      type |= Flag.Scoped;
+      const declares = load<i32>(record, NameRecord.Declares);
+      if (declares !== 0 && !isPlainDeclaration(declares, at + 1, end)) needs |= Need.Check;
+    }
+    write(entry, valueFlags | (name << Flag.NameShift), nameStart, at + 1, end);
+    entry += Column.Size;
+    at = end + 1;
+  }
+  write(own, type | (((entry - own) / Column.Size - 1) << Flag.CountShift), start, innermost, needs);
+  used = entry;
+  if (type & Flag.Empty) close(own, type);
+  else {
+    innermost = own;
+    mostDepth = max(mostDepth, ++depth);
+  }
+  return at + 1;
+}
+
+/** §3.1, ETag. The parser checks one whose start tag lies before the piece or a gap. */
+function readEndTag(start: i32): i32 {
+  const end = endOfName(start + 2);
+  const name = numberOf(start + 2, end);
+  const at = skipSpace(end);
+  if (name === 0 || byteAt(at) !== Code.Greater) return ~at;
+  append(Kind.EndElement | (name << Flag.NameShift), start, 0, 0);
+  const entry = innermost;
+  if (entry === NONE) return at + 1;
+  const type = get(entry, Column.Type);
+  if (type >>> Flag.NameShift !== name) unlinkOpen(Link.Broken);
+  else {
+    innermost = get(entry, Column.Link);
+    depth--;
+    close(entry, type);
+  }
+  return at + 1;
+}
+
+/** §2.5, Comment, and §2.7, CDSect. Both end with one character twice and a `>`. */
+function readCommentOrCData(start: i32, limit: i32): i32 {
+  const isComment = load<u16>(start + 2, Address.Bytes) === 0x2d2d;
+  if (!isComment && wordAt(start + 1) !== CDATA_START) return ~(start + 2);
+  const closer = isComment ? Code.Dash : Code.CloseBracket;
+  const valueStart = start + (isComment ? 4 : 9);
+  let at = valueStart;
+  let high = 0;
+  while (true) {
+    const pairs = i8x16.bitmask(v128.and(equal(blockAt(at), closer), equal(blockAt(at + 1), closer)));
+    high |= i8x16.bitmask(blockAt(at)) & before(pairs);
+    at += ctz(pairs | 0x10000);
+    if (at + 2 >= limit) return ~limit;
+    if (pairs === 0) continue;
+    if (byteAt(at + 2) === Code.Greater) break;
+    if (isComment) return ~at;
+    at++;
+  }
+  append((isComment ? Kind.Comment : Kind.CData) | (high ? Flag.NonAscii : 0), start, valueStart, at);
+  return at + 3;
+}
+
+/** Goes on from where a token was given up: at the next `<`, or after the `>` of a tag. */
+function passOver(isTag: bool, stop: i32): i32 {
+  let at = stop;
+  for (; byteAt(at) !== Code.Less; at++) if (isTag && byteAt(at) === Code.Greater) return at + 1;
+  return at;
+}
+
+function appendGap(start: i32, isUnfinished: bool): void {
+  unlinkOpen(isUnfinished ? Link.Unfinished : Link.Broken);
+  // Gaps in a row are one, which keeps the tape within its room.
+  if (used > 0 && get(used - Column.Size, Column.Type) === Kind.None) return;
+  append(isUnfinished ? Kind.None | Flag.Unfinished : Kind.None, start, 0, 0);
+}
+
+/** Scans bytes that hold no forbidden character. They end with a gap, which may be empty. */
+function scanStretch(from: i32, limit: i32, isLast: bool): void {
+  const hidden = byteAt(limit);
+  store<u8>(limit, Code.Less, Address.Bytes);
+  let at = from;
+  while (at < limit) {
+    let end = 0;
+    const isTag = byteAt(at) === Code.Less;
+    if (!isTag) end = readText(at, limit);
+    else if (byteAt(at + 1) === Code.Slash) end = readEndTag(at);
+    else end = byteAt(at + 1) === Code.Bang ? readCommentOrCData(at, limit) : readStartTag(at);
+    if (~end === limit) break;
+    if (end < 0) appendGap(at, false);
+    at = end < 0 ? passOver(isTag, ~end) : end;
+  }
+  appendGap(at, isLast);
+  store<u8>(limit, hidden, Address.Bytes);
+}
+
+/** Scans a valid piece with its line ends normalised, and gives how many numbers of the tape are in use. */
+export function scan(length: i32, hasForbidden: bool): i32 {
+  used = mostDepth = 0;
+  let from = 0;
+  while (from <= length) {
+    const limit = hasForbidden ? nextControl(from, length) : length;
+    scanStretch(from, limit, limit === length);
+    from = limit + 1;
+  }
+  return used;
+}

@@ -1,0 +1,93 @@
+// Passes over a whole piece: UTF-8, line ends, and counting.
+import { atLeast, atMost, blockAt, byteAt, Code, equal, firstBytes } from "./bytes.as";
+import { Address, Finding } from "./layout";
+
+function controlsIn(block: v128): v128 {
+  return v128.andnot(atMost(block, 31), v128.or(equal(block, Code.Tab), equal(block, Code.LineFeed)));
+}
+
+/** Marks each byte that may not follow the three before it: RFC 3629, §4, and U+FFFE and U+FFFF. */
+function errorsIn(at: i32): v128 {
+  const block = blockAt(at);
+  const one = v128.load(at, Address.Bytes - 1);
+  const two = v128.load(at, Address.Bytes - 2);
+  const three = v128.load(at, Address.Bytes - 3);
+  const mustContinue = v128.or(v128.or(atLeast(one, 0xc0), atLeast(two, 0xe0)), atLeast(three, 0xf0));
+  const continues = i8x16.lt_s(block, i8x16.splat(<i8>0xc0));
+  let errors = v128.or(v128.xor(mustContinue, continues), equal(v128.or(block, i8x16.splat(1)), 0xc1));
+  // Only these lead bytes restrict what follows them, and most text has none.
+  if (
+    !v128.any_true(v128.or(v128.or(equal(one, 0xe0), equal(one, 0xed)), v128.or(atLeast(one, 0xf0), equal(two, 0xef))))
+  )
+    return errors;
+  errors = v128.or(errors, v128.and(equal(one, 0xe0), atMost(block, 0x9f)));
+  errors = v128.or(errors, v128.and(equal(one, 0xed), atLeast(block, 0xa0)));
+  errors = v128.or(errors, v128.and(equal(one, 0xf0), atMost(block, 0x8f)));
+  errors = v128.or(errors, v128.and(equal(one, 0xf4), atLeast(block, 0x90)));
+  errors = v128.or(errors, atLeast(one, 0xf5));
+  return v128.or(errors, v128.and(v128.and(equal(two, 0xef), equal(one, 0xbf)), atLeast(block, 0xbe)));
+}
+
+/** Gives the `Finding`s of a piece. */
+export function validate(length: i32): i32 {
+  memory.fill(Address.Bytes + length, <u8>Code.Space, 64);
+  let controls = i8x16.splat(0);
+  let errors = i8x16.splat(0);
+  let findings = 0;
+  // One block past the end, where a character that is cut off shows.
+  for (let at = 0; at <= length; at += 32) {
+    const first = blockAt(at);
+    const second = blockAt(at + 16);
+    controls = v128.or(controls, v128.or(controlsIn(first), controlsIn(second)));
+    if (i8x16.bitmask(v128.or(v128.or(first, second), v128.load(at, Address.Bytes - 3))) === 0) continue;
+    findings = Finding.NonAscii;
+    errors = v128.or(errors, v128.or(errorsIn(at), errorsIn(at + 16)));
+  }
+  if (v128.any_true(errors)) findings |= Finding.Invalid;
+  return v128.any_true(controls) ? findings | Finding.Controls : findings;
+}
+
+/** The next control character other than a tab or line feed, or `length`. */
+export function nextControl(from: i32, length: i32): i32 {
+  for (let at = from; at < length; at += 16) {
+    const found = i8x16.bitmask(controlsIn(blockAt(at)));
+    if (found !== 0) return min(at + ctz(found), length);
+  }
+  return length;
+}
+
+/** XML 1.0, §2.11, in place. Gives the new length, inverted if the piece has a character that XML forbids. */
+export function normalizeLineEnds(length: i32): i32 {
+  let out = 0;
+  let hasForbidden = false;
+  for (let at = 0; at < length; ) {
+    const end = nextControl(at, length);
+    if (out < at) memory.copy(Address.Bytes + out, Address.Bytes + at, end - at);
+    out += end - at;
+    if (end === length) break;
+    const code = byteAt(end);
+    if (code !== Code.Return) hasForbidden = true;
+    at = end + (code === Code.Return && byteAt(end + 1) === Code.LineFeed ? 2 : 1);
+    store<u8>(out++, code === Code.Return ? Code.LineFeed : code, Address.Bytes);
+  }
+  return hasForbidden ? ~out : out;
+}
+
+export function countLineFeeds(to: i32): i32 {
+  let count = 0;
+  let at = 0;
+  for (; at + 16 < to; at += 16) count += popcnt(i8x16.bitmask(equal(blockAt(at), Code.LineFeed)));
+  return count + popcnt(i8x16.bitmask(equal(firstBytes(blockAt(at), to - at), Code.LineFeed)));
+}
+
+/** How many UTF-16 units some whole characters take. */
+export function countUnits(from: i32, to: i32): i32 {
+  let count = to - from;
+  for (let at = from; at < to; at += 16) {
+    const block = firstBytes(blockAt(at), min(to - at, 16));
+    if (i8x16.bitmask(block) === 0) continue;
+    count -= popcnt(i8x16.bitmask(i8x16.lt_s(block, i8x16.splat(<i8>0xc0))));
+    count += popcnt(i8x16.bitmask(atLeast(block, 0xf0)));
+  }
+  return count;
+}

@@ -1,0 +1,290 @@
+// Copies records from the piece to the output, with their escapes. lib/output/ has the same formats in plain code,
+// which writes any record that a function here refuses.
+import { Kind } from "../../kind";
+import { after, blockAt, byteAt, Code, get } from "./bytes.as";
+import { writeCharacter } from "./decoder.as";
+import { Address, Column, Escaping, Flag, NameFlag, NameRecord } from "./layout";
+import { recordOf } from "./names.as";
+import { CODE_SHIFT, LENGTH_MASK, readReference } from "./references.as";
+import { declaredBy } from "./scanner.as";
+
+/** No value grows more by its escapes than a quote does in XML, and no tag more than `<a/>` in JSON. */
+const GROWTH = 12;
+
+let out: i32 = Address.Output;
+let needsQuotes: u64 = 0;
+
+/** Gives how many bytes have been written, and starts again. */
+export function takeOutput(): i32 {
+  const length = out - Address.Output;
+  out = Address.Output;
+  return length;
+}
+
+function hasRoom(bytes: i32): bool {
+  return out + bytes + 256 < Address.End;
+}
+
+function put(code: i32): void {
+  store<u8>(out++, code);
+}
+
+/** Both sides may be overrun by up to fifteen bytes. */
+function copy(from: i32, length: i32): void {
+  v128.store(out, v128.load(from));
+  for (let at = 16; at < length; at += 16) v128.store(out + at, v128.load(from + at));
+  out += length;
+}
+
+function putName(type: i32): void {
+  const record = recordOf(type >>> Flag.NameShift);
+  copy(record, load<i32>(record, NameRecord.Length));
+}
+
+function literalLength(literal: i32): i32 {
+  return load<i32>(literal << 3, Address.LiteralSpans + 4);
+}
+
+function putLiteral(literal: i32): void {
+  copy(load<i32>(literal << 3, Address.LiteralSpans), literalLength(literal));
+}
+
+function cell(index: i32): i32 {
+  return load<i32>(index << 2, Address.Cells);
+}
+
+/** Writes the value of a text, CDATA section or attribute, with its references resolved and then escaped. */
+function putValue(entry: i32, type: i32, escaping: i32): void {
+  const end = get(entry, Column.ValueEnd);
+  const stops = v128.load(escaping, Escaping.Stops);
+  const highBits = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
+  let at = get(entry, Column.ValueStart);
+  let to = out;
+  while (true) {
+    const block = blockAt(at);
+    v128.store(to, block);
+    const low = i8x16.swizzle(stops, v128.and(block, i8x16.splat(15)));
+    const marks = v128.and(low, i8x16.swizzle(highBits, i8x16.shr_u(block, 4)));
+    const plain = ctz(~i8x16.bitmask(i8x16.eq(marks, i8x16.splat(0))));
+    if (at + plain >= end) break;
+    at += plain;
+    to += plain;
+    if (plain === 16) continue;
+    let code = byteAt(at++);
+    if (type & Flag.Escaped) {
+      if (code === Code.Ampersand) {
+        const reference = readReference(at - 1);
+        at += (reference & LENGTH_MASK) - 1;
+        code = reference >> CODE_SHIFT;
+      } else if (code <= Code.LineFeed && (type & Flag.KindMask) === Kind.None) code = Code.Space;
+    }
+    if (code > 127) to += writeCharacter(to, code);
+    else {
+      const replacement = load<u64>(escaping + (code << 3), Escaping.Replacements);
+      store<u64>(to, replacement);
+      to += <u8>(replacement >> Escaping.LengthShift);
+      needsQuotes |= replacement >> Escaping.QuotesShift;
+    }
+  }
+  out = to + end - at;
+}
+
+function isText(type: i32): bool {
+  const kind = type & Flag.KindMask;
+  return kind === Kind.Text || kind === Kind.Whitespace || kind === Kind.CData;
+}
+
+/** How many bytes of the piece an attribute's value, a text or a whole element takes. */
+function sizeOf(entry: i32): i32 {
+  const isElement = (get(entry, Column.Type) & Flag.KindMask) === Kind.Element;
+  return (
+    (isElement ? get(get(entry, Column.Link), Column.Start) : get(entry, Column.ValueEnd)) - get(entry, Column.Start)
+  );
+}
+
+/** The value of an attribute or text, or all the text in an element. */
+function putText(entry: i32, escaping: i32): void {
+  const own = get(entry, Column.Type);
+  const isElement = (own & Flag.KindMask) === Kind.Element;
+  const end = isElement ? get(entry, Column.Link) : entry + Column.Size;
+  for (let inner = isElement ? after(entry, own) : entry; inner < end; ) {
+    const type = get(inner, Column.Type);
+    if (!isElement || isText(type)) putValue(inner, type, escaping);
+    inner = after(inner, type);
+  }
+}
+
+/** Whether the cell from `start` on might need the guard against formulas. It errs towards yes. */
+function mayBeFormula(start: i32): bool {
+  let at = start;
+  while (at < out && (load<u8>(at) === Code.Space || load<u8>(at) === Code.Quote)) at++;
+  if (at === out) return false;
+  const first: i32 = load<u8>(at);
+  if (first === Code.Dash && at === start && out - start < 32) {
+    let points = 0;
+    while (++at < out && (<u8>(load<u8>(at) - 48) < 10 || (load<u8>(at) === 46 && at > start + 1 && points++ === 0)));
+    return at < out;
+  }
+  if (first < 128)
+    return first < Code.Space || first === 43 || first === 45 || first === 61 || first === 64 || first === 92;
+  // The first two bytes of each other space, and of the full-width signs.
+  const pair: i32 = load<u16>(at);
+  return (
+    pair === 0xa0c2 ||
+    pair === 0x9ae1 ||
+    (pair | 0x100) === 0x81e2 ||
+    pair === 0x80e3 ||
+    pair === 0xbbef ||
+    pair === 0xbcef
+  );
+}
+
+/** Writes so many pairs from the cells: a literal, and then the text of an entry unless that is negative. */
+export function writeCells(count: i32, escaping: i32, guardsFormulas: bool): bool {
+  const first = out;
+  for (let index = 0; index < 2 * count; index += 2) {
+    const entry = cell(index + 1);
+    let isSound = hasRoom(literalLength(cell(index)) + (entry < 0 ? 0 : GROWTH * sizeOf(entry)));
+    if (isSound) putLiteral(cell(index));
+    if (isSound && entry >= 0) {
+      const start = out;
+      needsQuotes = 0;
+      putText(entry, escaping);
+      isSound = !(guardsFormulas && mayBeFormula(start));
+      if (needsQuotes) {
+        memory.copy(start + 1, start, out++ - start);
+        store<u8>(start, Code.Quote);
+        put(Code.Quote);
+      }
+    }
+    if (isSound) continue;
+    out = first;
+    return false;
+  }
+  return true;
+}
+
+/**
+ * Writes a whole element as `XmlElement.toJSON` gives it. The cells hold five literals: before the record, before a
+ * name, before the attributes, before the content, and after the record.
+ */
+export function writeJson(first: i32, escaping: i32): bool {
+  if (!hasRoom(GROWTH * sizeOf(first))) return false;
+  const end = get(first, Column.Link);
+  let isFirst = true;
+  let inString = false;
+  putLiteral(cell(0));
+  for (let entry = first; entry < end; entry += Column.Size) {
+    const type = get(entry, Column.Type);
+    const kind = type & Flag.KindMask;
+    if (kind === Kind.Comment) continue;
+    if (isText(type)) {
+      if (get(entry, Column.ValueStart) === get(entry, Column.ValueEnd)) continue;
+      if (!inString && !isFirst) put(Code.Comma);
+      if (!inString) put(Code.Quote);
+      putValue(entry, type, escaping);
+      inString = true;
+      isFirst = false;
+      continue;
+    }
+    if (inString) put(Code.Quote);
+    inString = false;
+    if (kind === Kind.Element) {
+      if (!isFirst) put(Code.Comma);
+      putLiteral(cell(1));
+      putName(type);
+      putLiteral(cell(2));
+      const count = (type >> Flag.CountShift) & Flag.CountMask;
+      for (let index = 0; index < count; index++) {
+        entry += Column.Size;
+        if (index > 0) put(Code.Comma);
+        put(Code.Quote);
+        putName(get(entry, Column.Type));
+        putThree(Code.Quote, 58, Code.Quote);
+        putValue(entry, get(entry, Column.Type), escaping);
+        put(Code.Quote);
+      }
+      putLiteral(cell(3));
+    }
+    isFirst = kind === Kind.Element && (type & Flag.Empty) === 0;
+    if (!isFirst) putTwo(Code.CloseBracket, 125);
+  }
+  putLiteral(cell(4));
+  return true;
+}
+
+function putTwo(first: i32, second: i32): void {
+  store<u16>(out, first | (second << 8));
+  out += 2;
+}
+
+function putThree(first: i32, second: i32, third: i32): void {
+  store<u32>(out, first | (second << 8) | (third << 16));
+  out += 3;
+}
+
+/** Declares the prefix of a name, unless the output has done so. Gives the prefixes that are then declared. */
+function declare(type: i32, declared: i32): i32 {
+  const prefix = load<i32>(recordOf(type >>> Flag.NameShift), NameRecord.Prefix) & ~declared;
+  if (prefix !== 0) putLiteral(cell(ctz(prefix)));
+  return declared | prefix;
+}
+
+/**
+ * Writes a whole element as XML, and a line end. For each prefix's bit the cells hold the literal that declares it;
+ * `declarations` is their length in all.
+ */
+export function writeXml(first: i32, inText: i32, inAttribute: i32, declarations: i32): bool {
+  const start = out;
+  const end = get(first, Column.Link);
+  const room = (GROWTH * sizeOf(first)) / 2 + declarations;
+  let declared = 0;
+  let depth = 0;
+  for (let entry = first; entry < end; ) {
+    const type = get(entry, Column.Type);
+    const kind = type & Flag.KindMask;
+    let next = after(entry, type);
+    if (kind === Kind.Element) {
+      let flags = 0;
+      for (let attribute = entry + Column.Size; attribute < next; attribute += Column.Size) {
+        flags |= load<i32>(recordOf(get(attribute, Column.Type) >>> Flag.NameShift), NameRecord.Flags);
+      }
+      if (flags & NameFlag.HasPrefixedValue || !hasRoom(room)) {
+        out = start;
+        return false;
+      }
+      put(Code.Less);
+      putName(type);
+      for (let attribute = entry + Column.Size; attribute < next; attribute += Column.Size) {
+        put(Code.Space);
+        putName(get(attribute, Column.Type));
+        putTwo(Code.Equals, Code.Quote);
+        putValue(attribute, get(attribute, Column.Type), inAttribute);
+        put(Code.Quote);
+      }
+      let inner = declare(type, type & Flag.Scoped ? declared | declaredBy(entry) : declared);
+      for (let attribute = entry + Column.Size; attribute < next; attribute += Column.Size) {
+        // An attribute without a prefix is in no namespace.
+        inner = declare(get(attribute, Column.Type), inner | 1) & (inner | ~1);
+      }
+      if (get(entry, Column.Link) <= next + Column.Size) {
+        next = get(entry, Column.Link);
+        putTwo(Code.Slash, Code.Greater);
+      } else {
+        put(Code.Greater);
+        store<i32>(depth++ << 2, declared, Address.Stack);
+        declared = inner;
+      }
+    } else if (kind === Kind.EndElement) {
+      declared = load<i32>(--depth << 2, Address.Stack);
+      putTwo(Code.Less, Code.Slash);
+      putName(type);
+      put(Code.Greater);
+    } else if (kind === Kind.CData || kind === Kind.Comment) {
+      copy(Address.Bytes + get(entry, Column.Start), get(next, Column.Start) - get(entry, Column.Start));
+    } else putValue(entry, type, inText);
+    entry = next;
+  }
+  put(Code.LineFeed);
+  return true;
+}

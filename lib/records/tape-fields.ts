@@ -1,0 +1,79 @@
+import type { Place } from "../base/errors.ts";
+import { detach, setOwn } from "../base/strings.ts";
+import type { Piece } from "../parse/fast/piece.ts";
+import { Column, Flag } from "../parse/fast/wasm/layout.ts";
+import { Kind } from "../parse/kind.ts";
+import type { Parser } from "../parse/parser.ts";
+import type { XmlElement } from "../tree/element.ts";
+import { isSimple } from "./field-collector.ts";
+import { type CompiledField, convert, goesUp, type Row } from "./fields.ts";
+import { isTapePath, TapeSearch } from "./tape-search.ts";
+
+/** Takes the fields of a record that is whole on a tape. `FieldCollector` does the same from any nodes. */
+export class TapeFields {
+  readonly search = new TapeSearch();
+  /** The text of each field that comes from an ancestor. */
+  readonly inherited: (string | null)[];
+  private readonly upward: number[];
+  private piece = undefined as unknown as Piece;
+  /** The entry that the value being converted is from. */
+  private entry = 0;
+
+  private constructor(
+    readonly fields: CompiledField[],
+    private readonly parser: Parser,
+  ) {
+    for (const field of fields) this.search.add(goesUp(field) ? undefined : field.plan, field.isList);
+    this.upward = fields.flatMap((field, at) => (goesUp(field) ? at : []));
+    this.inherited = fields.map(() => null);
+  }
+
+  static of(fields: CompiledField[], parser: Parser): TapeFields | undefined {
+    const fits = (field: CompiledField): boolean =>
+      isSimple(field) && (goesUp(field) ? !field.isList : isTapePath(field.plan));
+    return fields.every(fits) ? new TapeFields(fields, parser) : undefined;
+  }
+
+  find(piece: Piece, element: number, ancestors: readonly XmlElement[]): void {
+    this.piece = piece;
+    this.search.run(piece, element);
+    for (const at of this.upward) {
+      const { routes, ends } = this.fields[at].plan;
+      const owner = ancestors[ancestors.length - routes[0].up];
+      this.inherited[at] = owner && ends[0].type === "attribute" ? ends[0].test.first(owner) : null;
+    }
+  }
+
+  /** What `find` has found in the element. */
+  row(element: number): Row {
+    const { fields, inherited } = this;
+    const { first, lists } = this.search;
+    const row: Row = {};
+    for (let at = 0; at < fields.length; at++) {
+      const field = fields[at];
+      const text = inherited[at];
+      let value: unknown = null;
+      if (text !== null) value = this.convert(field, text, element);
+      else if (field.isList) value = lists[at]?.map((entry) => this.valueOf(field, entry));
+      else if (first[at] >= 0) value = this.valueOf(field, first[at]);
+      setOwn(row, field.name, value);
+    }
+    return row;
+  }
+
+  private valueOf(field: CompiledField, entry: number): unknown {
+    return this.convert(field, detach(this.piece.textOf(entry)), entry);
+  }
+
+  private convert(field: CompiledField, text: string, entry: number): unknown {
+    this.entry = entry;
+    return convert(field, text, this.locate);
+  }
+
+  private readonly locate = (): Place => {
+    const { document, node } = this.parser;
+    let { entry } = this;
+    while ((this.piece.tape[entry] & Flag.KindMask) !== Kind.Element) entry -= Column.Size;
+    return { source: document.sourceName, ...document.locator.position(node.offsetOf(entry)) };
+  };
+}

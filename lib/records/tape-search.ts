@@ -1,0 +1,182 @@
+import { entryAfter } from "../parse/fast/fast-path.ts";
+import { NameMap } from "../parse/fast/name-map.ts";
+import type { Piece } from "../parse/fast/piece.ts";
+import { Column, Flag } from "../parse/fast/wasm/layout.ts";
+import { Kind } from "../parse/kind.ts";
+import type { Plan, State } from "../path/plan.ts";
+
+const utf8 = new TextEncoder();
+const BUCKETS = 64;
+
+/** The paths that have come to one element, by their numbers. */
+class Branch {
+  readonly ending: number[] = [];
+  readonly attributes = new Map<string, number[]>();
+  readonly children = new Map<string, Children>();
+  readonly attributeFor = new NameMap(({ text }) => this.attributes.get(text));
+  readonly childrenFor = new NameMap(({ text }) => this.children.get(text));
+  visits = 0;
+}
+
+/** The branches for the children of one name: for all of them, by position, and by an attribute's value. */
+class Children {
+  all: Branch | undefined = undefined;
+  readonly byPosition = new Map<number, Branch>();
+  readonly byKey: KeyedBranches[] = [];
+  /** How many have been seen in the visit of the parent with this number. */
+  count = 0;
+  visit = 0;
+}
+
+/** Finds the branch for an attribute's value without making a string of it. */
+class KeyedBranches {
+  readonly byText = new Map<string, Branch>();
+  private readonly buckets: { bytes: Uint8Array; branch: Branch }[][] = Array.from({ length: BUCKETS }, () => []);
+
+  constructor(readonly attribute: string) {}
+
+  add(value: string): Branch {
+    const bytes = utf8.encode(value);
+    return obtain(this.byText, value, () => {
+      const branch = new Branch();
+      // A lone surrogate would be encoded as U+FFFD, which it must not match.
+      if (!/\p{Cs}/u.test(value)) this.buckets[bucketOf(bytes, 0, bytes.length)].push({ bytes, branch });
+      return branch;
+    });
+  }
+
+  find(piece: Piece, entry: number): Branch | undefined {
+    const { tape, bytes } = piece;
+    if ((tape[entry] & Flag.Escaped) !== 0) return this.byText.get(piece.value(entry));
+    const start = tape[entry + Column.ValueStart];
+    const length = tape[entry + Column.ValueEnd] - start;
+    const bucket = this.buckets[bucketOf(bytes, start, length)];
+    for (let index = 0; index < bucket.length; index++) {
+      const wanted = bucket[index].bytes;
+      let at = wanted.length === length ? 0 : length + 1;
+      while (at < length && wanted[at] === bytes[start + at]) at++;
+      if (at === length) return bucket[index].branch;
+    }
+    return undefined;
+  }
+}
+
+const bucketOf = (bytes: Uint8Array, start: number, length: number): number =>
+  length === 0 ? 0 : (length + 5 * bytes[start] + 3 * bytes[start + length - 1]) & (BUCKETS - 1);
+
+function obtain<K, V>(map: Map<K, V>, key: K, make: () => V): V {
+  if (!map.has(key)) map.set(key, make());
+  return map.get(key) as V;
+}
+
+/** Whether a path only goes down by names, each with a `Shortcut` at most, to an element or a named attribute. */
+export function isTapePath({ routes }: Plan): boolean {
+  let state = routes[0].first;
+  if (routes.length > 1 || routes[0].up > 0) return false;
+  for (; state.next; state = state.next) {
+    if (state.deep || state.spelling === undefined || (state.predicates.length > 0 && !state.shortcut)) return false;
+  }
+  const { end, deep } = state;
+  return !deep && (end?.type === "element" || (end?.type === "attribute" && end.test.spelling !== undefined));
+}
+
+/** Follows several paths at once through an element that is whole on a tape. It finds entries, and makes no string. */
+export class TapeSearch {
+  /** For each path, its first match or -1, and all its matches if it was added as a list. */
+  readonly first: number[] = [];
+  readonly lists: (number[] | undefined)[] = [];
+  /** The attributes that the paths look at. */
+  readonly attributes = new Set<string>();
+  private readonly root = new Branch();
+
+  /** Adds a path for which `isTapePath` holds, or one that finds nothing, and gives its number. */
+  add(plan: Plan | undefined, isList: boolean): number {
+    const number = this.first.push(-1) - 1;
+    this.lists.push(isList ? [] : undefined);
+    if (!plan) return number;
+    let branch = this.root;
+    let state = plan.routes[0].first;
+    for (; state.next; state = state.next) branch = this.below(branch, state);
+    if (state.end?.type !== "attribute") branch.ending.push(number);
+    else {
+      this.attributes.add(state.end.test.spelling as string);
+      obtain(branch.attributes, state.end.test.spelling as string, () => []).push(number);
+    }
+    return number;
+  }
+
+  run(piece: Piece, element: number): void {
+    const { first, lists } = this;
+    for (let path = 0; path < first.length; path++) {
+      const list = lists[path];
+      if (list !== undefined && first[path] >= 0) list.length = 0;
+      first[path] = -1;
+    }
+    this.visit(this.root, piece, element);
+  }
+
+  private below(branch: Branch, { spelling, shortcut }: State): Branch {
+    const children = obtain(branch.children, spelling as string, () => new Children());
+    if (shortcut === undefined) {
+      children.all ??= new Branch();
+      return children.all;
+    }
+    if ("position" in shortcut) return obtain(children.byPosition, shortcut.position, () => new Branch());
+    const { attribute, value } = shortcut;
+    const { byKey } = children;
+    this.attributes.add(attribute);
+    const keyed =
+      byKey.find((one) => one.attribute === attribute) ?? byKey[byKey.push(new KeyedBranches(attribute)) - 1];
+    return keyed.add(value);
+  }
+
+  private take(paths: number[], entry: number): void {
+    for (let at = 0; at < paths.length; at++) {
+      const path = paths[at];
+      if (this.first[path] < 0) this.first[path] = entry;
+      this.lists[path]?.push(entry);
+    }
+  }
+
+  private visit(branch: Branch, piece: Piece, element: number): void {
+    const { tape, vocabulary } = piece;
+    const content = entryAfter(element, tape[element]);
+    this.take(branch.ending, element);
+    if (branch.attributes.size > 0) {
+      for (let entry = element + Column.Size; entry < content; entry += Column.Size) {
+        const paths = branch.attributeFor.get(tape[entry], vocabulary);
+        if (paths !== undefined) this.take(paths, entry);
+      }
+    }
+    if (branch.children.size === 0) return;
+    branch.visits++;
+    for (let entry = content, end = tape[element + Column.Link]; entry < end; ) {
+      if ((tape[entry] & Flag.KindMask) !== Kind.Element) entry += Column.Size;
+      else {
+        const children = branch.childrenFor.get(tape[entry], vocabulary);
+        if (children !== undefined) this.visitChild(children, branch.visits, piece, entry);
+        entry = tape[entry + Column.Link];
+      }
+    }
+  }
+
+  private visitChild(children: Children, visit: number, piece: Piece, element: number): void {
+    const { all, byKey, byPosition } = children;
+    const { tape, names } = piece;
+    if (all !== undefined) this.visit(all, piece, element);
+    if (byPosition.size > 0) {
+      children.count = children.visit === visit ? children.count + 1 : 1;
+      children.visit = visit;
+      const branch = byPosition.get(children.count);
+      if (branch !== undefined) this.visit(branch, piece, element);
+    }
+    for (let at = 0; at < byKey.length; at++) {
+      const content = entryAfter(element, tape[element]);
+      let entry = element + Column.Size;
+      while (entry < content && names[tape[entry] >>> Flag.NameShift].text !== byKey[at].attribute)
+        entry += Column.Size;
+      const branch = entry < content ? byKey[at].find(piece, entry) : undefined;
+      if (branch !== undefined) this.visit(branch, piece, element);
+    }
+  }
+}
