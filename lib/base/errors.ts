@@ -54,6 +54,8 @@ export interface Place {
   excerpt?: string;
 }
 
+const BRAND = Symbol.for("pulltag.XmlError");
+
 /** Every fault in the input or in a call, and every warning. */
 export class XmlError extends Error {
   override name = "XmlError";
@@ -85,6 +87,19 @@ export class XmlError extends Error {
     this.column = column;
     this.excerpt = excerpt;
     this.#explanation = typeof given === "string" ? undefined : given;
+  }
+
+  /** @internal The command holds a copy of this class, and must know the errors of the other one. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    // biome-ignore lint/complexity/noThisInStatic: `this` may be a subclass
+    const { prototype } = this;
+    if (prototype === XmlError.prototype) return value instanceof Error && BRAND in value;
+    return Object.prototype.isPrototypeOf.call(prototype, value as object);
+  }
+
+  /** @internal */
+  get [BRAND](): true {
+    return true;
   }
 
   /** @internal `reason` as data. Every error whose remedy is an option has it. */

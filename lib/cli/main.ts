@@ -1,47 +1,7 @@
 #!/usr/bin/env node
-import { createRequire } from "node:module";
-import { Command, CommanderError } from "commander";
-import { checkCommand } from "./check.ts";
-import { outlineCommand } from "./outline.ts";
-import { renderCommand } from "./render.ts";
-import { selectCommand } from "./select.ts";
-import { serveCommand } from "./serve.ts";
-import { splitCommand } from "./split.ts";
-import { exitCodeOf, report, watchProcess } from "./terminal.ts";
-import { workerCommand } from "./worker.ts";
-
-const EXAMPLES = `
-Examples:
-  pulltag outline books.xml                                    see what is in a file
-  pulltag select books.xml book -f id=@id -f title --format csv  take its records
-  pulltag check feed.xml page.jsp                              find what is wrong
-  pulltag serve site                                           serve tag pages
-
-Each command has a --help of its own. Exit codes: 0, 1 for bad input, 2 for a wrong call.`;
-
-const program = new Command("pulltag")
-  .description("Read XML of any size.")
-  .version(createRequire(import.meta.url)("../package.json").version)
-  .addHelpText("after", EXAMPLES)
-  .showHelpAfterError("Add --help to see how it is called.")
-  .exitOverride();
-
-for (const add of [
-  selectCommand,
-  outlineCommand,
-  checkCommand,
-  renderCommand,
-  serveCommand,
-  splitCommand,
-  workerCommand,
-])
-  add(program);
-
-watchProcess();
-program.parseAsync().catch((error) => {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else {
-    report(error);
-    process.exitCode = exitCodeOf(error, ["select", "split"].includes(program.args[0]));
-  }
-});
+// Each file in start/ is built into a bundle. The two commands that scripts run most often have one each, since
+// compiling the other commands would cost them about 20 ms.
+const name = process.argv[2];
+if (name === "check") void import("./start/check.ts");
+else if (name === "select") void import("./start/select.ts");
+else void import("./start/all.ts");

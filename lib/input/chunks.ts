@@ -5,16 +5,17 @@ export type Chunk = Uint8Array | string;
 
 /** The most bytes or characters that are decoded and parsed at a time. */
 export const PIECE_SIZE = 64 * 1024;
+/** The same for UTF-8 of which few strings are made. A string of this size would be slow to allocate. */
+export const LARGE_PIECE_SIZE = 256 * 1024;
 
 /**
  * How much of a full piece to take so that it ends after a tag, if one ends near its end. A token that straddles two
- * pieces is read correctly too, but slowly.
+ * pieces is read correctly too, but scanned twice.
  */
 export function lengthToLastTag(chunk: Chunk, size: number): number {
-  for (let end = size; end > size / 2; end--) {
-    if ((typeof chunk === "string" ? chunk.charCodeAt(end - 1) : chunk[end - 1]) === 0x3e) return end;
-  }
-  return size;
+  const end =
+    1 + (typeof chunk === "string" ? chunk.slice(0, size).lastIndexOf(">") : chunk.lastIndexOf(0x3e, size - 1));
+  return end > size / 2 ? end : size;
 }
 
 /** A source as a row of chunks. It opens at the first `next`. A chunk is valid until the next call. */
@@ -26,6 +27,8 @@ export abstract class Chunks {
   /** The charset that the transport gave. */
   charset: string | undefined = undefined;
   totalBytes: number | undefined = undefined;
+  /** The size of chunk that suits the reader. A source may ignore it. */
+  wantedSize = PIECE_SIZE;
 
   /** Whether `next` gives a promise. */
   abstract waits(): boolean;

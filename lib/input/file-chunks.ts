@@ -1,5 +1,5 @@
 import { ignore, type MaybePromise } from "../base/maybe-promise.ts";
-import { type Chunk, Chunks, lengthToLastTag, PIECE_SIZE, readFailure } from "./chunks.ts";
+import { type Chunk, Chunks, lengthToLastTag, NO_BYTES, PIECE_SIZE, readFailure } from "./chunks.ts";
 import { checkVersion, type FileVersion } from "./file-version.ts";
 import { node } from "./platform.ts";
 import { StreamChunks } from "./stream-chunks.ts";
@@ -32,7 +32,8 @@ export class FileChunks extends Chunks {
   /** Reading stops short of this byte. */
   end = Infinity;
   private descriptor: number | undefined = undefined;
-  private buffer: Uint8Array | undefined = undefined;
+  private isOpened = false;
+  private buffer = NO_BYTES;
   private pipe: StreamChunks | undefined = undefined;
   private readonly path: string;
   private readonly version: FileVersion | undefined;
@@ -46,16 +47,17 @@ export class FileChunks extends Chunks {
   }
 
   waits(): boolean {
-    if (this.buffer === undefined && this.pipe === undefined) this.open();
+    if (!this.isOpened) this.open();
     return this.pipe !== undefined;
   }
 
   next(): MaybePromise<Chunk | null> {
     if (this.waits()) return (this.pipe as StreamChunks).next();
+    const size = Math.min(this.wantedSize, this.totalBytes || PIECE_SIZE);
+    if (this.buffer.length < size) this.buffer = Buffer.allocUnsafe(size);
     const { buffer } = this;
-    if (buffer === undefined) return null;
     const read = this.readAt(this.position, buffer, Math.min(buffer.length, this.end - this.position));
-    const length = read === PIECE_SIZE ? lengthToLastTag(buffer, read) : read;
+    const length = read === this.wantedSize ? lengthToLastTag(buffer, read) : read;
     this.position += length;
     return length === 0 ? null : buffer.subarray(0, length);
   }
@@ -99,11 +101,11 @@ export class FileChunks extends Chunks {
       if (status.isFile() || status.isDirectory()) {
         this.descriptor = borrowed ?? fs.openSync(this.path, "r");
         this.totalBytes = status.size;
-        this.buffer = Buffer.allocUnsafe(Math.min(PIECE_SIZE, status.size || PIECE_SIZE));
       } else {
         this.pipe = new StreamChunks(status.isFIFO() ? namedPipe(this.path) : fs.createReadStream(this.path));
         this.pipe.name = this.name;
       }
+      this.isOpened = true;
     } catch (error) {
       throw readFailure(error, this.name);
     }

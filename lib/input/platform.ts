@@ -14,9 +14,12 @@ interface Modules {
   zlib: typeof import("node:zlib");
 }
 
+const loaded: Partial<Modules> = {};
+
 /** One of Node's modules, or `undefined` where the runtime lacks it. */
 export function optional<Name extends keyof Modules>(name: Name): Modules[Name] | undefined {
-  return globalThis.process?.getBuiltinModule?.(`node:${name}`) as Modules[Name] | undefined;
+  loaded[name] ??= globalThis.process?.getBuiltinModule?.(`node:${name}`) as Modules[Name] | undefined;
+  return loaded[name];
 }
 
 /** One of Node's modules that files cannot be used without. */

@@ -2,7 +2,15 @@ import { XmlError, type XmlErrorCode } from "../base/errors.ts";
 import { type Explanation, explain } from "../base/explanation.ts";
 import { type Limits, limitReason } from "../base/limits.ts";
 import { after, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
-import { type Chunk, type Chunks, joinBytes, lengthToLastTag, NO_BYTES, PIECE_SIZE } from "./chunks.ts";
+import {
+  type Chunk,
+  type Chunks,
+  joinBytes,
+  LARGE_PIECE_SIZE,
+  lengthToLastTag,
+  NO_BYTES,
+  PIECE_SIZE,
+} from "./chunks.ts";
 import { gunzip, isGzip, refuseOtherCompression } from "./compression.ts";
 import { type Decoder, decoderFor, normalizeLineEnds, Utf8Decoder } from "./decoder.ts";
 import { detectEncoding, isEnoughToDetect } from "./detect-encoding.ts";
@@ -34,6 +42,8 @@ export class TextInput {
   private bytesRead = 0;
   private bytesTaken = 0;
   isEnded = false;
+  /** Set by a reader that leaves most of the input as bytes. */
+  prefersLargePieces = false;
 
   /** `encoding` is given for a source that starts in the middle of a file. */
   constructor(
@@ -151,7 +161,9 @@ export class TextInput {
 
   private cut(): Chunk {
     const { rest, limits, source } = this;
-    const whole = rest.length > PIECE_SIZE ? lengthToLastTag(rest, PIECE_SIZE) : rest.length;
+    const most = this.prefersLargePieces && this.decoder instanceof Utf8Decoder ? LARGE_PIECE_SIZE : PIECE_SIZE;
+    source.wantedSize = most;
+    const whole = rest.length > most ? lengthToLastTag(rest, most) : rest.length;
     const size = Math.min(whole, Math.floor(limits.bytes) - this.bytesTaken);
     if (size <= 0 && rest.length > 0)
       throw new XmlError("LIMIT", limitReason("bytes", limits), { source: source.name });

@@ -29,6 +29,7 @@ export async function* batchesOf(pull: RecordPull, shape: Shape): AsyncGenerator
   const module = format && usesFastPath(parser.document.options) ? sharedModule() : null;
   const bytes = new BatchBytes(module);
   if (module && format) stream.copier = copierFor(module, format, stream.query.fields);
+  parser.input.prefersLargePieces = stream.copier !== undefined || shape === "count";
 
   /** Adds records until the input so far is used up. */
   function gather(batch: Batch): Status {

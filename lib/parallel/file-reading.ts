@@ -7,8 +7,8 @@ import { type Cut, Cutter, cuttingOf, FILE_START } from "../records/cuts.ts";
 import { MOST_NAMES, noMatch } from "../records/no-match.ts";
 import type { Query } from "../records/query.ts";
 import { guessCut, readsAlike, type Sample, sampleOf } from "./guess.ts";
+import type { Outcome } from "./read-part.ts";
 import { useUp, type Window } from "./selection.ts";
-import type { Outcome } from "./thread.ts";
 
 /** A stretch that a thread reads ahead, from a cut that may be a guess. */
 export interface Part {
@@ -62,9 +62,10 @@ export class FileReading {
   }
 
   /** Each part is planned only when it is asked for, so that it has the latest ancestors to guess from. */
-  *parts(partSize: number): Generator<Part> {
+  *parts(sizeFor: (bytesLeft: number) => number): Generator<Part> {
     const { sample, options } = this;
     for (let from = FILE_START; ; ) {
+      const partSize = sizeFor(this.size - from.start);
       const isLast = !sample || from.start + partSize >= this.size;
       const target = isLast ? Infinity : guessCut(this.version ?? this.file, sample.name, from.start + partSize);
       yield { from, target };

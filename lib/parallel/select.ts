@@ -4,11 +4,13 @@ import type { FileVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import type { Batch } from "../output/batches.ts";
 import { FileReading, type Part } from "./file-reading.ts";
+import { type Outcome, readPart } from "./read-part.ts";
 import { compileSelection, portable, type Selection, type Window } from "./selection.ts";
-import type { Outcome } from "./thread.ts";
 import { ThreadPool } from "./thread-pool.ts";
 
 const PART_SIZE = 2 * 2 ** 20;
+/** Each part costs a thread some milliseconds, so parts grow while their output stays under `PART_SIZE`. */
+const LARGEST_PART = 16 * 2 ** 20;
 /** Only the pages of a slot that are written to take memory. */
 const SLOT_SIZE = 64 * 2 ** 20;
 
@@ -49,14 +51,20 @@ export async function* selectInParallel(
   files: string[],
   selection: Selection,
   window: Window,
-  { jobs = availableParallelism(), partSize = PART_SIZE }: Spread,
+  { jobs = availableParallelism(), partSize }: Spread,
 ): AsyncGenerator<Batch> {
   const options: ReaderOptions = selection.options;
   const { query, shape } = compileSelection(selection);
   const sent = { ...selection, options: portable(options) };
-  const pool = new ThreadPool(jobs);
+  // Where the threads also format, the caller's thread has time to be one of them, and it is ready first.
+  const helps = shape !== "rows" && jobs > 1;
+  const pool = new ThreadPool(helps ? jobs - 1 : jobs);
   const open = new Set<FileReading>();
   let hasWarned = false;
+  /** How much output the last part has given for each byte. */
+  let outputRatio = 1;
+  const sizeFor = (bytesLeft: number): number =>
+    partSize ?? Math.ceil(Math.max(PART_SIZE, Math.min(PART_SIZE / outputRatio, LARGEST_PART, bytesLeft / jobs / 4)));
 
   /** Used again and again: fresh buffers would pile up faster than they are collected. */
   const freeSlots: SharedArrayBuffer[] = [];
@@ -71,10 +79,20 @@ export async function* selectInParallel(
       const reading = new FileReading(file, query, shape, options);
       open.add(reading);
       if (reading.obstacle) options.onWarning?.(oneThread(file, reading.obstacle));
-      for (const part of reading.parts(partSize)) {
+      for (const part of reading.parts(sizeFor)) {
         const isAll = files.length === 1 && part.from.start === 0 && part.target === Infinity;
         yield { reading, part, ...(reading.forThreads && !isAll && readAhead(reading.forThreads, part)) };
       }
+    }
+  }
+
+  async function helpUntil(ahead: Promise<unknown>): Promise<void> {
+    let isDone = false;
+    await Promise.race([ahead.then(() => (isDone = true)), undefined]);
+    while (!isDone) {
+      const waiting = pool.takeWaiting();
+      if (!waiting) return;
+      waiting.settle(await readPart(waiting.task, { query, shape }));
     }
   }
 
@@ -82,15 +100,23 @@ export async function* selectInParallel(
   const planned: Planned[] = [];
   try {
     while (window.limit > 0) {
-      for (let next = parts.next(); !next.done && planned.push(next.value) < 2 * jobs; next = parts.next());
+      for (
+        let next = parts.next();
+        !next.done && planned.push(next.value) < (helps ? 3 : 2) * jobs;
+        next = parts.next()
+      );
       const first = planned.shift();
       if (!first) return;
+      if (helps && first.ahead) await helpUntil(first.ahead);
       for await (const batch of first.reading.take(first.part, first.ahead, window)) {
         options.signal?.throwIfAborted();
         yield batch;
       }
       // Also a part that was guessed wrong must end before its slot is used again, and before more are planned.
-      await first.ahead;
+      const outcome = await first.ahead;
+      const text = shape === "rows" ? undefined : outcome?.batch.text;
+      const size = first.part.target - first.part.from.start;
+      outputRatio = text instanceof Uint8Array && size < Infinity ? text.length / size : 1;
       if (first.slot) freeSlots.push(first.slot);
       if (first.part.target === Infinity && open.delete(first.reading)) first.reading.close();
       if (pool.failure !== undefined && !hasWarned) {

@@ -1,6 +1,10 @@
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../base/errors.ts";
-import type { Outcome, Reply, Task } from "./thread.ts";
+import type { Outcome, Task } from "./read-part.ts";
+import type { Reply } from "./thread.ts";
+
+/** With a second task in hand, a thread need not wait until the caller's thread has seen its reply. */
+const TASKS_IN_HAND = 2;
 
 interface Assignment {
   task: Task;
@@ -14,8 +18,10 @@ interface Assignment {
 export class ThreadPool {
   /** Why the first thread that stopped did so. */
   failure: string | undefined = undefined;
-  /** Each live thread, with the task that it is doing. */
-  private readonly threads = new Map<Worker, Assignment | undefined>();
+  /** Each live thread, with the tasks that it has in hand. */
+  private readonly threads = new Map<Worker, Assignment[]>();
+  /** A thread that is still starting gets no task, which the caller might finish sooner. */
+  private readonly starting = new Set<Worker>();
   private readonly waiting: Assignment[] = [];
   private isClosed = false;
 
@@ -30,6 +36,11 @@ export class ThreadPool {
     });
   }
 
+  /** Takes back the first task that no thread has, for the caller to do and settle. */
+  takeWaiting(): Assignment | undefined {
+    return this.waiting.shift();
+  }
+
   async close(): Promise<void> {
     this.isClosed = true;
     for (const thread of this.threads.keys()) thread.ref();
@@ -40,26 +51,27 @@ export class ThreadPool {
     this.unstarted--;
     try {
       const settings = { resourceLimits: { maxYoungGenerationSizeMb: 18 }, execArgv: [] };
-      this.watch(new Worker(new URL("./thread.js", import.meta.url), settings));
+      this.watch(new Worker(new URL("./thread.cjs", import.meta.url), settings));
     } catch (error) {
       this.failure ??= messageOf(error);
     }
   }
 
   private watch(thread: Worker): void {
-    this.threads.set(thread, undefined);
+    const inHand: Assignment[] = [];
+    this.threads.set(thread, inHand);
+    this.starting.add(thread);
     thread.on("message", (reply: Reply | undefined) => {
       // A preloaded module may send messages of its own.
       if (!reply?.isReply) return;
-      this.threads.get(thread)?.settle(reply.outcome);
-      this.threads.set(thread, undefined);
+      if (!this.starting.delete(thread)) inHand.shift()?.settle(reply.outcome);
       this.dispatch();
     });
     thread.on("error", (error) => this.stop(thread, error));
     thread.on("messageerror", (error) => this.stop(thread, error));
     thread.on("exit", (code) => {
       this.failure ??= `exit code ${code}`;
-      this.threads.get(thread)?.settle(undefined);
+      for (const { settle } of inHand.splice(0)) settle(undefined);
       this.threads.delete(thread);
       this.dispatch();
     });
@@ -73,13 +85,14 @@ export class ThreadPool {
   private dispatch(): void {
     // A late reply must not unref its thread, or the process could end while `close` waits for the exit.
     if (this.isClosed) return;
-    for (const [thread, current] of this.threads) {
-      if (current) continue;
-      const next = this.waiting.shift();
-      this.threads.set(thread, next);
-      // Only a thread with work keeps the process alive, so a consumer may abandon its iterator.
-      if (next) this.send(thread, next.task);
-      else thread.unref();
+    for (let most = 1; most <= TASKS_IN_HAND; most++) {
+      for (const [thread, inHand] of this.threads) {
+        if (this.starting.has(thread)) continue;
+        const next = inHand.length < most ? this.waiting.shift() : undefined;
+        if (next && inHand.push(next)) this.send(thread, next.task);
+        // Only a thread with work keeps the process alive, so a consumer may abandon its iterator.
+        if (inHand.length === 0) thread.unref();
+      }
     }
     if (this.threads.size === 0) for (const { settle } of this.waiting.splice(0)) settle(undefined);
   }

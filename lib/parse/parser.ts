@@ -16,6 +16,7 @@ import { FastPath, NotWhole } from "./fast/fast-path.ts";
 import { sharedModule } from "./fast/module.ts";
 import { HtmlTokenizer } from "./html/tokenizer.ts";
 import { Kind } from "./kind.ts";
+import type { Position } from "./locator.ts";
 import { NO_NAME, nameOf } from "./names.ts";
 import type { Namespaces } from "./namespaces.ts";
 import { Nesting } from "./nesting.ts";
@@ -129,6 +130,14 @@ export class Parser {
       this.isPutBack = true;
     }
     return entry;
+  }
+
+  /** Lets go of the input so far, and gives the position after it. `isBetweenTokens` must hold. */
+  passInput(): Position {
+    const { window } = this;
+    window.load("", window.offset, this.input.decode);
+    this.fastPath?.load();
+    return window.locator.position(window.offset);
   }
 
   /** Skips as many of the nodes that follow at this depth as is quick. They are checked all the same. */

@@ -96,6 +96,7 @@ export async function drainAsync(
 
 /** Checks a document, and gives no item. */
 export function pullNothing(parser: Parser): Pull {
+  parser.input.prefersLargePieces = true;
   return {
     parser,
     next(): Status {

@@ -1,4 +1,4 @@
-import { type Chunk, PIECE_SIZE } from "../input/chunks.ts";
+import { type Chunk, LARGE_PIECE_SIZE, PIECE_SIZE } from "../input/chunks.ts";
 import type { WasmModule } from "./fast/module.ts";
 import { Piece } from "./fast/piece.ts";
 import { Most } from "./fast/wasm/layout.ts";
@@ -111,7 +111,7 @@ export class InputWindow {
   /** Whether the piece from this byte on can be left unread, to be scanned again with the input that follows. */
   canKeepFrom(byte: number): boolean {
     const kept = (this.current as Piece).length - byte;
-    return !this.isLast && !this.isBlocked && kept <= this.credit && kept <= Most.Bytes - 3 * PIECE_SIZE;
+    return !this.isLast && !this.isBlocked && kept <= this.credit && kept <= Most.Bytes - LARGE_PIECE_SIZE - 4;
   }
 
   /**

@@ -25,6 +25,9 @@ export interface Cut {
   added?: number;
 }
 
+/** Most prologs are shorter. A longer one is read on in pieces of the usual size. */
+const PROLOG_BYTES = 2048;
+
 export const FILE_START: Cut = { start: 0, line: 1, column: 1, ancestors: [] };
 
 /** The open elements of a stream, as plain data. */
@@ -34,7 +37,9 @@ export function ancestorsOf({ ancestors }: Pick<RecordStream, "ancestors">): Xml
 
 /** Reads a file's declaration and DTD. The parser that it gives is closed, on the root element. */
 function readProlog(file: LocalFile, options: ReaderOptions, onWarning?: ReaderOptions["onWarning"]): Parser {
-  const parser = new Parser(new FileChunks(file), { ...options, onWarning, onProgress: undefined });
+  const chunks = new FileChunks(file);
+  chunks.wantedSize = PROLOG_BYTES;
+  const parser = new Parser(chunks, { ...options, onWarning, onProgress: undefined });
   for (const nodes = pullNodes(parser); advance(nodes) && parser.node.kind !== Kind.Element; );
   parser.close();
   return parser;
@@ -129,11 +134,11 @@ export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements Re
     const { chunks, parser, stream } = this;
     const status = stream.next();
     if (status !== Status.Starved || chunks.position < chunks.end) return status;
-    const { openElements: open, locator } = parser.document;
+    const open = parser.document.openElements;
     if (parser.isBetweenTokens && stream.isBetweenRecords && open.length > 0) {
       this.cut = {
         start: chunks.position,
-        ...locator.position(locator.end),
+        ...parser.passInput(),
         ancestors: ancestorsOf(stream),
         added: parser.dtd?.growth.added,
       };

@@ -15,6 +15,9 @@ class Branch {
   readonly children = new Map<string, Children>();
   readonly attributeFor = new NameMap(({ text }) => this.attributes.get(text));
   readonly childrenFor = new NameMap(({ text }) => this.children.get(text));
+  /** Asking a map for its size takes much longer than reading these. */
+  hasAttributes = false;
+  hasChildren = false;
   visits = 0;
 }
 
@@ -22,6 +25,7 @@ class Branch {
 class Children {
   all: Branch | undefined = undefined;
   readonly byPosition = new Map<number, Branch>();
+  hasPositions = false;
   readonly byKey: KeyedBranches[] = [];
   /** How many have been seen in the visit of the parent with this number. */
   count = 0;
@@ -31,6 +35,7 @@ class Children {
 /** Finds the branch for an attribute's value without making a string of it. */
 class KeyedBranches {
   readonly byText = new Map<string, Branch>();
+  readonly isKey = new NameMap(({ text }) => text === this.attribute);
   private readonly buckets: { bytes: Uint8Array; branch: Branch }[][] = Array.from({ length: BUCKETS }, () => []);
 
   constructor(readonly attribute: string) {}
@@ -99,6 +104,7 @@ export class TapeSearch {
     for (; state.next; state = state.next) branch = this.below(branch, state);
     if (state.end?.type !== "attribute") branch.ending.push(number);
     else {
+      branch.hasAttributes = true;
       this.attributes.add(state.end.test.spelling as string);
       obtain(branch.attributes, state.end.test.spelling as string, () => []).push(number);
     }
@@ -117,11 +123,15 @@ export class TapeSearch {
 
   private below(branch: Branch, { spelling, shortcut }: State): Branch {
     const children = obtain(branch.children, spelling as string, () => new Children());
+    branch.hasChildren = true;
     if (shortcut === undefined) {
       children.all ??= new Branch();
       return children.all;
     }
-    if ("position" in shortcut) return obtain(children.byPosition, shortcut.position, () => new Branch());
+    if ("position" in shortcut) {
+      children.hasPositions = true;
+      return obtain(children.byPosition, shortcut.position, () => new Branch());
+    }
     const { attribute, value } = shortcut;
     const { byKey } = children;
     this.attributes.add(attribute);
@@ -142,13 +152,13 @@ export class TapeSearch {
     const { tape, vocabulary } = piece;
     const content = entryAfter(element, tape[element]);
     this.take(branch.ending, element);
-    if (branch.attributes.size > 0) {
+    if (branch.hasAttributes) {
       for (let entry = element + Column.Size; entry < content; entry += Column.Size) {
         const paths = branch.attributeFor.get(tape[entry], vocabulary);
         if (paths !== undefined) this.take(paths, entry);
       }
     }
-    if (branch.children.size === 0) return;
+    if (!branch.hasChildren) return;
     branch.visits++;
     for (let entry = content, end = tape[element + Column.Link]; entry < end; ) {
       if ((tape[entry] & Flag.KindMask) !== Kind.Element) entry += Column.Size;
@@ -162,9 +172,9 @@ export class TapeSearch {
 
   private visitChild(children: Children, visit: number, piece: Piece, element: number): void {
     const { all, byKey, byPosition } = children;
-    const { tape, names } = piece;
+    const { tape, vocabulary } = piece;
     if (all !== undefined) this.visit(all, piece, element);
-    if (byPosition.size > 0) {
+    if (children.hasPositions) {
       children.count = children.visit === visit ? children.count + 1 : 1;
       children.visit = visit;
       const branch = byPosition.get(children.count);
@@ -173,10 +183,11 @@ export class TapeSearch {
     for (let at = 0; at < byKey.length; at++) {
       const content = entryAfter(element, tape[element]);
       let entry = element + Column.Size;
-      while (entry < content && names[tape[entry] >>> Flag.NameShift].text !== byKey[at].attribute)
-        entry += Column.Size;
+      while (entry < content && !byKey[at].isKey.get(tape[entry], vocabulary)) entry += Column.Size;
       const branch = entry < content ? byKey[at].find(piece, entry) : undefined;
-      if (branch !== undefined) this.visit(branch, piece, element);
+      if (branch === undefined) continue;
+      if (branch.hasAttributes || branch.hasChildren) this.visit(branch, piece, element);
+      else this.take(branch.ending, element);
     }
   }
 }

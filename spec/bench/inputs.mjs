@@ -16,16 +16,32 @@ export function software(n) {
 `;
 }
 
-/** Writes a file of so many `software` records, about 390 bytes each, and gives its path. */
-export function writeCatalogue(folder, count) {
-  const path = join(folder, `catalogue-${count}.xml`);
+const WORDS = "reader stream buffer element value thread record cursor memory format".split(" ");
+const GREEK = "λόγος ἀρχῇ θεόν οὗτος πάντα ἐγένετο χωρὶς ζωὴ φῶς ἀνθρώπων σκοτίᾳ".split(" ");
+
+/** A row as in a Stack Exchange dump: escaped HTML in an attribute, and CRLF. */
+function post(n) {
+  const words = (seed) => Array.from({ length: 12 + (seed % 17) }, (_, at) => WORDS[(seed * at + n) % 10]).join(" ");
+  const paragraph = (seed) =>
+    `&lt;p&gt;${words(seed)} &lt;code&gt;a &amp;&amp; &quot;b&quot;&lt;/code&gt;&lt;/p&gt;&#xA;&#xA;`;
+  const body = [n, 3 * n + 1, 7 * n + 2].map(paragraph).join("");
+  return `  <row Id="${n}" CreationDate="2020-01-02T03:04:05.678" Score="${n % 50}" Body="${body}" />\r\n`;
+}
+
+/** Each gives the path of a file of so many records, which have about 390, 780 and 20 bytes. */
+export const writeCatalogue = (folder, count) => writeRecords(folder, count, "softwarelist", software);
+export const writePosts = (folder, count) => writeRecords(folder, count, "posts", post);
+export const writeWords = (folder, count) => writeRecords(folder, count, "words", (n) => `<w>${GREEK[n % 11]}</w>\n`);
+
+function writeRecords(folder, count, root, record) {
+  const path = join(folder, `${root}-${count}.xml`);
   if (existsSync(path)) return path;
   const file = openSync(path, "w");
-  writeSync(file, '<?xml version="1.0" encoding="UTF-8"?>\n<softwarelist>\n');
+  writeSync(file, `<?xml version="1.0" encoding="UTF-8"?>\n<${root}>\n`);
   for (let from = 0; from < count; from += 1000) {
-    writeSync(file, Array.from({ length: Math.min(1000, count - from) }, (_, n) => software(from + n)).join(""));
+    writeSync(file, Array.from({ length: Math.min(1000, count - from) }, (_, n) => record(from + n)).join(""));
   }
-  writeSync(file, "</softwarelist>\n");
+  writeSync(file, `</${root}>\n`);
   closeSync(file);
   return path;
 }

@@ -1,5 +1,5 @@
-// npm run bench -- [--suite NAME,…] [--rounds N] [--only NAME,…] [FILE…]
-// Every run is a process of its own, and the contenders take turns within each round.
+// npm run bench -- [--suite NAME,…] [--rounds N] [--only NAME,…] [--peer COMMAND] [FILE…]
+// Every run is a process of its own, and the contenders take turns within each round, in alternating order.
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
@@ -12,6 +12,7 @@ const options = {
   suite: { type: "string", default: "pass,print" },
   rounds: { type: "string", default: "5" },
   only: { type: "string" },
+  peer: { type: "string" },
 };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -36,14 +37,17 @@ function runnersOf(name, suite) {
   const commands = Object.entries(suite.commands ?? {})
     .filter(([, command]) => !spawnSync(command("")[0], ["--version"], { stdio: "ignore" }).error)
     .map(([key, command]) => [key, (input) => runCommand(command(input))]);
-  return [...modules, ...commands].filter(([key], at) => at === 0 || (values.only?.split(",").includes(key) ?? true));
+  const isWanted = ([key], at) => at === 0 || (values.only?.split(",").includes(key) ?? true);
+  const peer = values.peer ? [["peer", (input) => runCommand([...values.peer.split(" "), input])]] : [];
+  return [...[...modules, ...commands].filter(isWanted), ...peer];
 }
 
 /** Prints a table, and gives how many times as fast as each contender the first one is. */
 function measure(runners, input) {
   const runs = runners.map(() => []);
   for (let round = 0; round < Number(values.rounds); round++) {
-    for (const [at, [, run]] of runners.entries()) runs[at].push(run(input));
+    const turns = [...runners.entries()];
+    for (const [at, [, run]] of round % 2 ? turns.reverse() : turns) runs[at].push(run(input));
   }
   const size = statSync(input, { throwIfNoEntry: false })?.size;
   const ratios = runs.map((own) => median(own.map(({ ms }, round) => ms / runs[0][round].ms)));
@@ -75,7 +79,10 @@ try {
   for (const name of values.suite === "all" ? known : values.suite.split(",")) {
     if (!known.includes(name)) throw new Error(`There is no suite "${name}". Choose from: ${known.join(", ")}.`);
     const suite = await import(`./suites/${name}.mjs`);
-    const given = () => (files.length > 0 ? files : [writeCatalogue(scratch, suite.records ?? 50_000)]);
+    const given = () =>
+      files.length > 0
+        ? files
+        : [writeCatalogue(scratch, suite.records ?? 50_000), ...(suite.generated?.(scratch) ?? [])];
     const inputs = suite.inputs ? suite.inputs(scratch, given) : given();
     const runners = runnersOf(name, suite);
     console.log(`\n== ${name}: ${suite.about}`);

@@ -1,23 +1,13 @@
 // Compiles the AssemblyScript into a module that holds its bytes. With --check, only fails if that is stale.
 import { readFileSync, writeFileSync } from "node:fs";
 import asc from "assemblyscript/asc";
-import binaryen from "assemblyscript/binaryen";
 
 const FOLDER = "lib/parse/fast/wasm";
 const pages = Number(/^ {2}End = (\w+),/m.exec(readFileSync(`${FOLDER}/layout.ts`, "utf8"))[1]) / 2 ** 16;
 const flags = `-O3 --converge --noAssert --disableWarning 112 --enable simd --runtime stub --initialMemory ${pages} --maximumMemory ${pages}`;
 
-/** V8 inlines no call within WebAssembly, and the scanner is written as many small functions. */
-const inlineSmallFunctions = {
-  afterCompile() {
-    binaryen.setFlexibleInlineMaxSize(Number(process.env.INL ?? 120));
-    binaryen.setAllowInliningFunctionsWithLoops(true);
-  },
-};
-
 let binary;
 const { error, stderr } = await asc.main([`${FOLDER}/main.as.ts`, "-o", "out.wasm", ...flags.split(" ")], {
-  transforms: [inlineSmallFunctions],
   writeFile(_, bytes) {
     binary = bytes;
   },

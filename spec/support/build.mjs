@@ -1,12 +1,13 @@
 // Builds dist/: types by tsc, code by esbuild. The code is bundled, since Node takes over a millisecond to load
 // each ES module. Dependencies stay outside, and so do the small CommonJS files that load some of them lazily.
 import { execFileSync } from "node:child_process";
-import { chmodSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { build } from "esbuild";
 
-const typescript = dirname(createRequire(import.meta.url).resolve("typescript/package.json"));
+const require = createRequire(import.meta.url);
+const typescript = dirname(require.resolve("typescript/package.json"));
 const common = { outdir: "dist", target: "node20.19", platform: "node", logLevel: "warning" };
 const keepLoadersOutside = {
   name: "loaders",
@@ -31,21 +32,60 @@ await build({
   entryPoints: loaders.map((name) => ({ in: join("lib", name), out: basename(name, ".cts") })),
   outExtension: { ".js": ".cjs" },
 });
+const bundled = { ...common, bundle: true, packages: "external" };
 await build({
-  ...common,
+  ...bundled,
   entryPoints: {
     index: "lib/index.ts",
     tools: "lib/tools/index.ts",
     pages: "lib/pages/index.ts",
     parallel: "lib/parallel/index.ts",
     bullmq: "lib/parallel/bullmq.ts",
-    thread: "lib/parallel/thread.ts",
-    cli: "lib/cli/main.ts",
+    serve: "lib/cli/serve/server.ts",
   },
-  bundle: true,
   splitting: true,
   format: "esm",
-  packages: "external",
   plugins: [keepLoadersOutside],
 });
-chmodSync("dist/cli.js", 0o755);
+
+// The command and its threads are CommonJS files, which Node starts about 20 ms sooner. Pages come from the modules
+// above, since a site's configuration imports those, and both must see the same classes.
+const commandImports = {
+  name: "command",
+  setup(builder) {
+    builder.onResolve({ filter: /\/pages\/engine\.ts$/ }, () => ({ path: "./pages.js", external: true }));
+    builder.onResolve({ filter: /\/serve\/server\.ts$/ }, () => ({ path: "./serve.js", external: true }));
+    builder.onResolve({ filter: /^\.\/start\// }, ({ path }) => ({
+      path: `./${commandFile(path)}.cjs`,
+      external: true,
+    }));
+    builder.onResolve({ filter: /^commander$/ }, () => ({ path: require.resolve("commander") }));
+  },
+};
+const commandFile = (path) => `cli-${basename(path, ".ts")}`;
+const commonJs = {
+  ...bundled,
+  format: "cjs",
+  outExtension: { ".js": ".cjs" },
+  minifyWhitespace: true,
+  lineLimit: 120,
+  define: { "import.meta.url": "moduleUrl" },
+  banner: { js: '"use strict";\nconst moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
+  plugins: [commandImports],
+};
+const license = readFileSync(join(dirname(require.resolve("commander")), "LICENSE"), "utf8");
+await build({
+  ...commonJs,
+  entryPoints: readdirSync("lib/cli/start").map((name) => ({ in: `lib/cli/start/${name}`, out: commandFile(name) })),
+  footer: { js: `/* This file includes commander.\n\n${license}*/` },
+});
+await build({ ...commonJs, entryPoints: { thread: "lib/parallel/thread.ts" } });
+await build({
+  ...commonJs,
+  entryPoints: { cli: "lib/cli/main.ts" },
+  banner: {},
+  supported: { "dynamic-import": false },
+});
+// Scripts may run the command by this name.
+writeFileSync("dist/cli.js", '#!/usr/bin/env node\nimport "./cli.cjs";\n');
+for (const file of ["dist/cli.cjs", "dist/cli.js"]) chmodSync(file, 0o755);

@@ -10,4 +10,4 @@ if (changed("node_modules/.package-lock.json") < changed("package-lock.json")) {
   run("npm ci --include=dev --no-audit --no-fund");
 }
 const sources = readdirSync("lib", { recursive: true }).map((name) => changed(join("lib", name)));
-if (changed("dist/cli.js") < Math.max(...sources)) run("npm run --silent build");
+if (changed("dist/cli.cjs") < Math.max(...sources)) run("npm run --silent build");

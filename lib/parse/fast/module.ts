@@ -8,7 +8,9 @@ export interface Exports {
   memory: WebAssembly.Memory;
   validate(length: number): number;
   normalizeLineEnds(length: number): number;
-  countLineFeeds(to: number): number;
+  lineFeedCount(): number;
+  extraByteCount(): number;
+  countLineFeeds(from: number, to: number): number;
   countUnits(from: number, to: number): number;
   scan(length: number, hasForbidden: number): number;
   deepest(): number;
@@ -46,6 +48,10 @@ export class WasmModule {
     this.wasm = new WebAssembly.Instance(new WebAssembly.Module(binary), imports).exports as unknown as Exports;
     const { buffer } = this.wasm.memory;
     this.memory = new Uint8Array(buffer).fill(255, Address.Masks, Address.Masks + 16);
+    for (const [name, character] of Object.entries({ lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" })) {
+      const slot = (name.charCodeAt(0) + name.charCodeAt(1)) & 15;
+      this.memory.set([name.length + 2, character.charCodeAt(0)], Address.Predefined + 2 * slot);
+    }
     this.numbers = new Int32Array(buffer);
     this.bytes = this.memory.subarray(Address.Bytes, Address.Codes);
     this.tape = this.numbers.subarray(Address.Tape / 4, Address.Output / 4);

@@ -27,6 +27,8 @@ export class Piece implements Resident {
   /** One place, counted both ways. Converting another costs only the distance from it. */
   private markByte = 0;
   private markIndex = 0;
+  private readonly lineFeeds: number;
+  private readonly textLength: number;
 
   private constructor(
     readonly module: WasmModule,
@@ -35,6 +37,8 @@ export class Piece implements Resident {
     private readonly hasForbidden: boolean,
     private whole: string | undefined,
   ) {
+    this.lineFeeds = module.wasm.lineFeedCount();
+    this.textLength = length - module.wasm.extraByteCount();
     this.bytes = module.bytes;
     this.tape = module.tape;
     this.spans = module.spans;
@@ -114,6 +118,10 @@ export class Piece implements Resident {
   indexOf(byte: number): number {
     if (this.isAscii) return byte;
     const { wasm } = this.reside();
+    if (this.length - byte < byte - this.markByte) {
+      this.markByte = this.length;
+      this.markIndex = this.textLength;
+    }
     const { markByte } = this;
     this.markIndex += byte < markByte ? -wasm.countUnits(byte, markByte) : wasm.countUnits(markByte, byte);
     this.markByte = byte;
@@ -136,7 +144,7 @@ export class Piece implements Resident {
   measure(end: number): Stretch {
     const module = this.reside();
     const length = this.indexOf(end);
-    const lineFeeds = module.wasm.countLineFeeds(end);
+    const lineFeeds = this.lineFeeds - module.wasm.countLineFeeds(end, this.length);
     const lineStart = lineFeeds === 0 ? 0 : this.indexOf(this.bytes.lastIndexOf(10, end - 1) + 1);
     let start = Math.max(0, end - 3 * EXCERPT_REACH - 3);
     while (start < end && (this.bytes[start] & 0xc0) === 0x80) start++;

@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
-import { bytesOf, feed } from "../inputs.mjs";
+import { bytesOf, feed, writeWords } from "../inputs.mjs";
 
 export const about = "read every name, attribute value and text; the result is elements/attributes/characters";
+
+export const generated = (scratch) => [writeWords(scratch, 1_000_000)];
 
 class Tally {
   elements = 0;
@@ -42,25 +44,28 @@ const peer = (load, prepare) => async (file) => {
   };
 };
 
-export const contenders = {
-  async pulltag(file) {
-    const { XmlReader } = await import("pulltag");
-    return () => {
-      const tally = new Tally();
-      const reader = new XmlReader(file, { ignoreDTD: true });
-      while (reader.read()) {
-        const type = reader.nodeType;
-        if (type === "Element") {
-          tally.elements++;
-          tally.characters += reader.name.length;
-          while (reader.moveToNextAttribute()) tally.attribute(reader.name, reader.value);
-        } else if (type === "Text" || type === "Whitespace" || type === "CDATA" || type === "SignificantWhitespace") {
-          if (reader.depth > 0) tally.characters += reader.value.length;
-        }
+const cursor = (fastPath) => async (file) => {
+  const { XmlReader } = await import("pulltag");
+  return () => {
+    const tally = new Tally();
+    const reader = new XmlReader(file, { ignoreDTD: true, fastPath });
+    while (reader.read()) {
+      const type = reader.nodeType;
+      if (type === "Element") {
+        tally.elements++;
+        tally.characters += reader.name.length;
+        while (reader.moveToNextAttribute()) tally.attribute(reader.name, reader.value);
+      } else if (type === "Text" || type === "Whitespace" || type === "CDATA" || type === "SignificantWhitespace") {
+        if (reader.depth > 0) tally.characters += reader.value.length;
       }
-      return String(tally);
-    };
-  },
+    }
+    return String(tally);
+  };
+};
+
+export const contenders = {
+  pulltag: cursor(true),
+  "no fast path": cursor(false),
 
   saxes: peer(
     () => import("saxes"),

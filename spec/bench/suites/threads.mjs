@@ -10,7 +10,7 @@ export const about =
   "the command writes four fields of each software as CSV, its start included; the result is the CRC-32";
 export const records = 1_400_000;
 
-const cli = fileURLToPath(new URL("../../../dist/cli.js", import.meta.url));
+const cli = fileURLToPath(new URL("../../../dist/cli.cjs", import.meta.url));
 const peak = `data:text/javascript,import { isMainThread } from "node:worker_threads";
   if (isMainThread) process.on("exit", () => console.error(process.resourceUsage().maxRSS));`;
 

@@ -35,16 +35,20 @@ export function wordAt(at: i32): u64 {
   return load<u64>(at, Address.Bytes);
 }
 
+export function repeated(code: i32): v128 {
+  return i8x16.splat(<i8>code);
+}
+
 export function equal(block: v128, code: i32): v128 {
-  return i8x16.eq(block, i8x16.splat(<i8>code));
+  return i8x16.eq(block, repeated(code));
 }
 
 export function atMost(block: v128, code: i32): v128 {
-  return i8x16.le_u(block, i8x16.splat(<i8>code));
+  return i8x16.le_u(block, repeated(code));
 }
 
 export function atLeast(block: v128, code: i32): v128 {
-  return i8x16.ge_u(block, i8x16.splat(<i8>code));
+  return i8x16.ge_u(block, repeated(code));
 }
 
 /** A block with zeros after its first `count` bytes, from 0 to 16. */

@@ -3,7 +3,7 @@
 import { Kind } from "../../kind";
 import { atMost, blockAt, byteAt, Code, equal, get } from "./bytes.as";
 import { Address, Column, Flag } from "./layout";
-import { CODE_SHIFT, LENGTH_MASK, readReference } from "./references.as";
+import { CODE_SHIFT, LENGTH_MASK, readSoundReference } from "./references.as";
 
 /** Decodes valid bytes to the codes from `first` on, and gives the index after the last. `type` is the value's. */
 export function decode(from: i32, to: i32, first: i32, type: i32): i32 {
@@ -23,7 +23,7 @@ export function decode(from: i32, to: i32, first: i32, type: i32): i32 {
       code = ((code & 31) << 6) | tail(at + 1);
       at += 2;
     } else if (isEscaped && code === Code.Ampersand) {
-      const reference = readReference(at);
+      const reference = readSoundReference(at);
       code = reference >> CODE_SHIFT;
       at += reference & LENGTH_MASK;
     } else if (isEscaped && code <= Code.LineFeed) {

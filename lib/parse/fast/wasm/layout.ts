@@ -107,9 +107,11 @@ export const enum Most {
 /** Addresses in bytes. Only the pages that are written to take memory. */
 export const enum Address {
   /** Sixteen bytes of ones, then sixteen of zeros. */
-  Masks = 0x1000,
+  Masks = 0x1400,
+  /** What `readSoundReference` gives for the predefined entities, in sixteen pairs of bytes. */
+  Predefined = 0x1420,
   /** Room for eight `Escaping`s. */
-  Escapings = 0x1100,
+  Escapings = 0x1500,
   Hashes = 0x4000,
   Names = 0x10000,
   /** For each literal, its address and its length. */

@@ -1,5 +1,5 @@
 // Gives each spelling a number. JavaScript is asked about a name once, when it is first seen.
-import { atMost, blockAt, Code, equal, firstBytes } from "./bytes.as";
+import { atMost, blockAt, Code, equal, firstBytes, repeated } from "./bytes.as";
 import { Address, Most, NameRecord } from "./layout";
 
 /** Fills in the record of a new name, and gives its number; 0 if it is no name, or if the table is full. */
@@ -11,7 +11,7 @@ export function recordOf(name: i32): i32 {
 
 /** Marks space, quotes, `/` and `<` to `?`. Whatever else is no name character makes `addName` refuse the name. */
 function delimitersIn(block: v128): i32 {
-  const marks = v128.or(equal(block, Code.Slash), equal(v128.or(block, i8x16.splat(3)), Code.Question));
+  const marks = v128.or(equal(block, Code.Slash), equal(v128.or(block, repeated(3)), Code.Question));
   return i8x16.bitmask(v128.or(atMost(block, Code.Comma), marks));
 }
 
@@ -34,15 +34,15 @@ function slotOf(hash: u64, tries: i32): i32 {
   return ((<i32>(hash >>> (64 - Most.HashBits)) + tries) & ((1 << Most.HashBits) - 1)) << 1;
 }
 
-function isSpelled(name: i32, start: i32, end: i32): bool {
-  for (let at = start; at <= end; at += 16) {
-    const spelling = v128.load(recordOf(name) + at - start);
-    if (v128.any_true(v128.xor(spelling, firstBytes(blockAt(at), min(end - at, 16))))) return false;
+export function isSpelled(name: i32, start: i32, end: i32): bool {
+  let at = start;
+  for (; end - at >= 16; at += 16) {
+    if (v128.any_true(v128.xor(blockAt(at), v128.load(recordOf(name) + at - start)))) return false;
   }
-  return true;
+  return !v128.any_true(v128.xor(firstBytes(blockAt(at), end - at), v128.load(recordOf(name) + at - start)));
 }
 
-function search(start: i32, end: i32): i32 {
+export function search(start: i32, end: i32): i32 {
   if (end === start || end - start > Most.NameLength) return 0;
   let hash: u64 = 0;
   for (let at = start; at <= end; at += 16) hash = mix(hash, firstBytes(blockAt(at), min(end - at, 16)));

@@ -1,5 +1,6 @@
 // §4.1: character references and the five predefined entities. Any other reference is left to saxes.
-import { byteAt, Code, wordAt } from "./bytes.as";
+import { blockAt, byteAt, Code, equal, wordAt } from "./bytes.as";
+import { Address } from "./layout";
 
 /** A reference's length is in the low byte of a result, and its character above that. */
 export const LENGTH_MASK = 255;
@@ -31,4 +32,26 @@ export function readReference(start: i32): i32 {
   if (<u8>(word >> 40) !== <u8>Code.Semicolon) return 0;
   if (<u32>(word >> 8) === 0x746f7571) return (Code.Quote << CODE_SHIFT) | 6;
   return <u32>(word >> 8) === 0x736f7061 ? (Code.Apostrophe << CODE_SHIFT) | 6 : 0;
+}
+
+/** As `readReference`, for one that is known to be sound. The names differ in the sum of their first two letters. */
+export function readSoundReference(start: i32): i32 {
+  if (byteAt(start + 1) === Code.Hash) return characterReference(start);
+  return load<u16>(((byteAt(start + 1) + byteAt(start + 2)) & 15) << 1, Address.Predefined);
+}
+
+/** Marks the bytes of a block that `lt;`, `gt;`, `amp;`, `quot;` or `#xA;` follows. It takes no branch. */
+export function beforeCommonNames(at: i32): v128 {
+  const first = blockAt(at + 1);
+  const second = blockAt(at + 2);
+  const third = blockAt(at + 3);
+  const fourth = blockAt(at + 4);
+  const angle = v128.and(v128.or(equal(first, 108), equal(first, 103)), equal(second, 116));
+  const amp = v128.and(v128.and(equal(first, 97), equal(second, 109)), equal(third, 112));
+  const quo = v128.and(v128.and(equal(first, 113), equal(second, 117)), equal(third, 111));
+  const quot = v128.and(v128.and(quo, equal(fourth, 116)), equal(blockAt(at + 5), Code.Semicolon));
+  const short = v128.or(v128.and(angle, equal(third, Code.Semicolon)), v128.and(amp, equal(fourth, Code.Semicolon)));
+  const hex = v128.and(equal(first, Code.Hash), equal(second, 120));
+  const lineFeed = v128.and(v128.and(hex, equal(third, 65)), equal(fourth, Code.Semicolon));
+  return v128.or(v128.or(short, quot), lineFeed);
 }

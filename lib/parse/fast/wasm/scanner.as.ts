@@ -2,11 +2,12 @@
 //
 // It knows nothing of the document: a token reads the same whatever came before it, and an entry is used only if the
 // parser arrives at its very start. A `<` stands after the last byte, which stops every loop.
+// V8 inlines no call within WebAssembly, so the calls that are made for each token say `inline.always`.
 import { Kind } from "../../kind";
-import { after, atMost, blockAt, byteAt, Code, equal, get, set, wordAt } from "./bytes.as";
+import { after, atMost, blockAt, byteAt, Code, equal, get, repeated, set, wordAt } from "./bytes.as";
 import { Address, Column, Flag, Link, Most, NameRecord, Need } from "./layout";
-import { endOfName, numberOf, recordOf } from "./names.as";
-import { CODE_SHIFT, LENGTH_MASK, readReference } from "./references.as";
+import { endOfName, isSpelled, numberOf, recordOf, search } from "./names.as";
+import { beforeCommonNames, CODE_SHIFT, LENGTH_MASK, readReference } from "./references.as";
 import { nextControl } from "./text.as";
 
 const NONE = -1;
@@ -85,12 +86,20 @@ function close(entry: i32, type: i32): void {
 /** §2.4, CharData with its references. */
 function readText(start: i32, limit: i32): i32 {
   let at = start;
+  // Half the texts of an indented file are its indentation, which takes fewer tests.
+  if (byteAt(start) === Code.LineFeed) {
+    const end = start + ctz(~i8x16.bitmask(atMost(blockAt(start), Code.Space)));
+    if (byteAt(end) === Code.Less && end < limit) {
+      append(Kind.Whitespace, start, start, end);
+      return end;
+    }
+  }
   let ink = 0;
   let high = 0;
   let flags = 0;
   while (true) {
     const block = blockAt(at);
-    const angles = equal(v128.or(block, i8x16.splat(2)), Code.Greater);
+    const angles = equal(v128.or(block, repeated(2)), Code.Greater);
     const stops = i8x16.bitmask(v128.or(angles, equal(block, Code.Ampersand)));
     ink |= (i8x16.bitmask(atMost(block, Code.Space)) ^ 0xffff) & before(stops);
     high |= i8x16.bitmask(block) & before(stops);
@@ -106,7 +115,7 @@ function readText(start: i32, limit: i32): i32 {
       ink = 1;
       at++;
     } else {
-      const reference = readReference(at);
+      const reference = inline.always(readReference(at));
       if (reference === 0) return ~at;
       if (reference >> CODE_SHIFT > Code.Space) ink = 1;
       flags = Flag.Escaped;
@@ -125,7 +134,10 @@ function readValue(start: i32, quote: i32): i32 {
   let flags = 0;
   while (true) {
     const block = blockAt(at);
-    const markup = v128.or(equal(block, Code.Less), equal(block, Code.Ampersand));
+    let ampersands = equal(block, Code.Ampersand);
+    // Where there is one reference, there are often many.
+    if (flags) ampersands = v128.andnot(ampersands, inline.always(beforeCommonNames(at)));
+    const markup = v128.or(equal(block, Code.Less), ampersands);
     const stops = i8x16.bitmask(v128.or(markup, v128.or(equal(block, quote), atMost(block, Code.LineFeed))));
     high |= i8x16.bitmask(block) & before(stops);
     if (stops === 0) {
@@ -135,7 +147,8 @@ function readValue(start: i32, quote: i32): i32 {
     at += ctz(stops);
     const code = byteAt(at);
     if (code === quote) break;
-    const length = code === Code.Ampersand ? readReference(at) & LENGTH_MASK : code === Code.Less ? 0 : 1;
+    const length =
+      code === Code.Ampersand ? inline.always(readReference(at)) & LENGTH_MASK : code === Code.Less ? 0 : 1;
     if (length === 0) return ~at;
     flags = Flag.Escaped;
     at += length;
@@ -153,7 +166,7 @@ function isPlainDeclaration(declares: i32, start: i32, end: i32): bool {
 /** §3.1, STag and EmptyElemTag. */
 function readStartTag(start: i32): i32 {
   let at = endOfName(start + 1);
-  const element = numberOf(start + 1, at);
+  const element = inline.always(numberOf(start + 1, at));
   if (element === 0) return ~at;
   let type = Kind.Element | (element << Flag.NameShift);
   let needs = load<i32>(recordOf(element), NameRecord.Needs);
@@ -173,17 +186,21 @@ function readStartTag(start: i32): i32 {
     }
     if (nameStart === at || entry - own > Most.Attributes * Column.Size) return ~at;
     at = endOfName(nameStart);
-    const name = numberOf(nameStart, at);
+    const name = inline.always(numberOf(nameStart, at));
     const record = recordOf(name);
     const twin = load<i32>(record, NameRecord.Twin);
     if (name === 0 || load<i32>(twin, NameRecord.Stamp) === stamp) return ~at;
     store<i32>(twin, stamp, NameRecord.Stamp);
-    at = skipSpace(at);
-    if (byteAt(at) !== Code.Equals) return ~at;
-    at = skipSpace(at + 1);
-    const quote = byteAt(at);
-    if (quote !== Code.Quote && quote !== Code.Apostrophe) return ~at;
-    const end = readValue(at + 1, quote);
+    let quote: i32 = Code.Quote;
+    if (load<u16>(at, Address.Bytes) === <u16>(Code.Equals | (Code.Quote << 8))) at++;
+    else {
+      at = skipSpace(at);
+      if (byteAt(at) !== Code.Equals) return ~at;
+      at = skipSpace(at + 1);
+      quote = byteAt(at);
+      if (quote !== Code.Quote && quote !== Code.Apostrophe) return ~at;
+    }
+    const end = inline.always(readValue(at + 1, quote));
     if (end < 0) return end;
     needs |= load<i32>(record, NameRecord.Needs);
     if (load<i32>(record, NameRecord.Flags) & Flag.Scoped) {
@@ -207,19 +224,23 @@ function readStartTag(start: i32): i32 {
 
 /** §3.1, ETag. The parser checks one whose start tag lies before the piece or a gap. */
 function readEndTag(start: i32): i32 {
-  const end = endOfName(start + 2);
-  const name = numberOf(start + 2, end);
-  const at = skipSpace(end);
-  if (name === 0 || byteAt(at) !== Code.Greater) return ~at;
-  append(Kind.EndElement | (name << Flag.NameShift), start, 0, 0);
   const entry = innermost;
-  if (entry === NONE) return at + 1;
-  const type = get(entry, Column.Type);
+  const type = entry === NONE ? 0 : get(entry, Column.Type);
+  let name = type >>> Flag.NameShift;
+  let at = start + 2 + load<i32>(recordOf(name), NameRecord.Length);
+  // Nearly always it is the end tag that is due, which saves the search for its name.
+  if (name === 0 || byteAt(at) !== Code.Greater || !inline.always(isSpelled(name, start + 2, at))) {
+    const end = endOfName(start + 2);
+    name = search(start + 2, end);
+    at = skipSpace(end);
+    if (name === 0 || byteAt(at) !== Code.Greater) return ~at;
+  }
+  append(Kind.EndElement | (name << Flag.NameShift), start, 0, 0);
   if (type >>> Flag.NameShift !== name) unlinkOpen(Link.Broken);
   else {
     innermost = get(entry, Column.Link);
     depth--;
-    close(entry, type);
+    inline.always(close(entry, type));
   }
   return at + 1;
 }
@@ -268,9 +289,9 @@ function scanStretch(from: i32, limit: i32, isLast: bool): void {
   while (at < limit) {
     let end = 0;
     const isTag = byteAt(at) === Code.Less;
-    if (!isTag) end = readText(at, limit);
-    else if (byteAt(at + 1) === Code.Slash) end = readEndTag(at);
-    else end = byteAt(at + 1) === Code.Bang ? readCommentOrCData(at, limit) : readStartTag(at);
+    if (!isTag) end = inline.always(readText(at, limit));
+    else if (byteAt(at + 1) === Code.Slash) end = inline.always(readEndTag(at));
+    else end = byteAt(at + 1) === Code.Bang ? readCommentOrCData(at, limit) : inline.always(readStartTag(at));
     if (~end === limit) break;
     if (end < 0) appendGap(at, false);
     at = end < 0 ? passOver(isTag, ~end) : end;

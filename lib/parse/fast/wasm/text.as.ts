@@ -28,21 +28,60 @@ function errorsIn(at: i32): v128 {
   return v128.or(errors, v128.and(v128.and(equal(two, 0xef), equal(one, 0xbf)), atLeast(block, 0xbe)));
 }
 
-/** Gives the `Finding`s of a piece. */
+let lineFeeds = 0;
+let extraBytes = 0;
+
+/** How many line feeds the last piece has, once its line ends are normalised. */
+export function lineFeedCount(): i32 {
+  return lineFeeds;
+}
+
+/** How many more bytes than UTF-16 units the last piece has. */
+export function extraByteCount(): i32 {
+  return extraBytes;
+}
+
+function lineFeedsIn(block: v128): i32 {
+  return popcnt(i8x16.bitmask(equal(block, Code.LineFeed)));
+}
+
+function sumOf(counts: v128): i32 {
+  const sums = i32x4.extadd_pairwise_i16x8_u(i16x8.extadd_pairwise_i8x16_u(counts));
+  const halves = i64x2.extract_lane(sums, 0) + i64x2.extract_lane(sums, 1);
+  return <i32>(halves + (halves >> 32));
+}
+
+function extraBytesIn(block: v128): i32 {
+  const continuations = popcnt(i8x16.bitmask(i8x16.lt_s(block, i8x16.splat(<i8>0xc0))));
+  return continuations - popcnt(i8x16.bitmask(atLeast(block, 0xf0)));
+}
+
+/** Gives the `Finding`s of a piece, and counts. */
 export function validate(length: i32): i32 {
   memory.fill(Address.Bytes + length, <u8>Code.Space, 64);
   let controls = i8x16.splat(0);
   let errors = i8x16.splat(0);
   let findings = 0;
+  let feeds = 0;
+  let extra = 0;
   // One block past the end, where a character that is cut off shows.
-  for (let at = 0; at <= length; at += 32) {
-    const first = blockAt(at);
-    const second = blockAt(at + 16);
-    controls = v128.or(controls, v128.or(controlsIn(first), controlsIn(second)));
-    if (i8x16.bitmask(v128.or(v128.or(first, second), v128.load(at, Address.Bytes - 3))) === 0) continue;
-    findings = Finding.NonAscii;
-    errors = v128.or(errors, v128.or(errorsIn(at), errorsIn(at + 16)));
+  for (let at = 0; at <= length; ) {
+    let counts = i8x16.splat(0);
+    // Each byte of the counts can take 127 rounds.
+    for (const last = min(length, at + 126 * 32); at <= last; at += 32) {
+      const first = blockAt(at);
+      const second = blockAt(at + 16);
+      controls = v128.or(controls, v128.or(controlsIn(first), controlsIn(second)));
+      counts = i8x16.sub(counts, i8x16.add(equal(first, Code.LineFeed), equal(second, Code.LineFeed)));
+      if (i8x16.bitmask(v128.or(v128.or(first, second), v128.load(at, Address.Bytes - 3))) === 0) continue;
+      findings = Finding.NonAscii;
+      errors = v128.or(errors, v128.or(inline.always(errorsIn(at)), inline.always(errorsIn(at + 16))));
+      extra += inline.always(extraBytesIn(first)) + inline.always(extraBytesIn(second));
+    }
+    feeds += sumOf(counts);
   }
+  lineFeeds = feeds;
+  extraBytes = extra;
   if (v128.any_true(errors)) findings |= Finding.Invalid;
   return v128.any_true(controls) ? findings | Finding.Controls : findings;
 }
@@ -68,26 +107,21 @@ export function normalizeLineEnds(length: i32): i32 {
     const code = byteAt(end);
     if (code !== Code.Return) hasForbidden = true;
     at = end + (code === Code.Return && byteAt(end + 1) === Code.LineFeed ? 2 : 1);
+    if (code === Code.Return && at === end + 1) lineFeeds++;
     store<u8>(out++, code === Code.Return ? Code.LineFeed : code, Address.Bytes);
   }
   return hasForbidden ? ~out : out;
 }
 
-export function countLineFeeds(to: i32): i32 {
+export function countLineFeeds(from: i32, to: i32): i32 {
   let count = 0;
-  let at = 0;
-  for (; at + 16 < to; at += 16) count += popcnt(i8x16.bitmask(equal(blockAt(at), Code.LineFeed)));
-  return count + popcnt(i8x16.bitmask(equal(firstBytes(blockAt(at), to - at), Code.LineFeed)));
+  for (let at = from; at < to; at += 16) count += lineFeedsIn(firstBytes(blockAt(at), min(to - at, 16)));
+  return count;
 }
 
 /** How many UTF-16 units some whole characters take. */
 export function countUnits(from: i32, to: i32): i32 {
   let count = to - from;
-  for (let at = from; at < to; at += 16) {
-    const block = firstBytes(blockAt(at), min(to - at, 16));
-    if (i8x16.bitmask(block) === 0) continue;
-    count -= popcnt(i8x16.bitmask(i8x16.lt_s(block, i8x16.splat(<i8>0xc0))));
-    count += popcnt(i8x16.bitmask(atLeast(block, 0xf0)));
-  }
+  for (let at = from; at < to; at += 16) count -= extraBytesIn(firstBytes(blockAt(at), min(to - at, 16)));
   return count;
 }

@@ -5,7 +5,7 @@ import { after, blockAt, byteAt, Code, get } from "./bytes.as";
 import { writeCharacter } from "./decoder.as";
 import { Address, Column, Escaping, Flag, NameFlag, NameRecord } from "./layout";
 import { recordOf } from "./names.as";
-import { CODE_SHIFT, LENGTH_MASK, readReference } from "./references.as";
+import { CODE_SHIFT, LENGTH_MASK, readSoundReference } from "./references.as";
 import { declaredBy } from "./scanner.as";
 
 /** No value grows more by its escapes than a quote does in XML, and no tag more than `<a/>` in JSON. */
@@ -53,40 +53,79 @@ function cell(index: i32): i32 {
   return load<i32>(index << 2, Address.Cells);
 }
 
+/** A bit for each of the sixteen bytes from `at` that needs a look. */
+function stopsAt(at: i32, stops: v128, highBits: v128): i32 {
+  const block = blockAt(at);
+  const low = i8x16.swizzle(stops, v128.and(block, i8x16.splat(15)));
+  const marks = v128.and(low, i8x16.swizzle(highBits, i8x16.shr_u(block, 4)));
+  return i8x16.bitmask(i8x16.eq(marks, i8x16.splat(0))) ^ 0xffff;
+}
+
+function highBits(): v128 {
+  return i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
+}
+
+/** Copies a fixed amount, since a loop's length would be mispredicted. */
+function copyWindow(to: i32, from: i32): void {
+  v128.store(to, blockAt(from));
+  v128.store(to, blockAt(from + 16), 16);
+  v128.store(to, blockAt(from + 32), 32);
+  v128.store(to, blockAt(from + 48), 48);
+}
+
+/** As `putValue`, 64 bytes at a time. */
+function putLongValue(start: i32, end: i32, type: i32, escaping: i32): void {
+  const table = v128.load(escaping, Escaping.Stops);
+  const high = highBits();
+  let at = start;
+  let to = out;
+  while (at < end) {
+    const base = at;
+    const size = min(end - base, 64);
+    const first = <u32>(inline.always(stopsAt(at, table, high)) | (inline.always(stopsAt(at + 16, table, high)) << 16));
+    const rest = inline.always(stopsAt(at + 32, table, high)) | (inline.always(stopsAt(at + 48, table, high)) << 16);
+    let stops = (<u64>first | ((<u64>rest) << 32)) & (<u64>-1 >> (64 - size));
+    for (; stops !== 0; stops &= stops - 1) {
+      const stop = base + <i32>ctz(stops);
+      // The end of a reference may be a stop too.
+      if (stop < at) continue;
+      inline.always(copyWindow(to, at));
+      to += stop - at;
+      at = stop + 1;
+      let code = byteAt(stop);
+      if (type & Flag.Escaped) {
+        if (code === Code.Ampersand) {
+          const reference = inline.always(readSoundReference(stop));
+          at = stop + (reference & LENGTH_MASK);
+          code = reference >> CODE_SHIFT;
+        } else if (code <= Code.LineFeed && (type & Flag.KindMask) === Kind.None) code = Code.Space;
+      }
+      if (code > 127) to += writeCharacter(to, code);
+      else {
+        const replacement = load<u64>(escaping + (code << 3), Escaping.Replacements);
+        store<u64>(to, replacement);
+        to += <u8>(replacement >> Escaping.LengthShift);
+        needsQuotes |= replacement >> Escaping.QuotesShift;
+      }
+    }
+    inline.always(copyWindow(to, at));
+    const left = max(0, base + size - at);
+    to += left;
+    at += left;
+  }
+  out = to;
+}
+
 /** Writes the value of a text, CDATA section or attribute, with its references resolved and then escaped. */
 function putValue(entry: i32, type: i32, escaping: i32): void {
+  const start = get(entry, Column.ValueStart);
   const end = get(entry, Column.ValueEnd);
-  const stops = v128.load(escaping, Escaping.Stops);
-  const highBits = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
-  let at = get(entry, Column.ValueStart);
-  let to = out;
-  while (true) {
-    const block = blockAt(at);
-    v128.store(to, block);
-    const low = i8x16.swizzle(stops, v128.and(block, i8x16.splat(15)));
-    const marks = v128.and(low, i8x16.swizzle(highBits, i8x16.shr_u(block, 4)));
-    const plain = ctz(~i8x16.bitmask(i8x16.eq(marks, i8x16.splat(0))));
-    if (at + plain >= end) break;
-    at += plain;
-    to += plain;
-    if (plain === 16) continue;
-    let code = byteAt(at++);
-    if (type & Flag.Escaped) {
-      if (code === Code.Ampersand) {
-        const reference = readReference(at - 1);
-        at += (reference & LENGTH_MASK) - 1;
-        code = reference >> CODE_SHIFT;
-      } else if (code <= Code.LineFeed && (type & Flag.KindMask) === Kind.None) code = Code.Space;
-    }
-    if (code > 127) to += writeCharacter(to, code);
-    else {
-      const replacement = load<u64>(escaping + (code << 3), Escaping.Replacements);
-      store<u64>(to, replacement);
-      to += <u8>(replacement >> Escaping.LengthShift);
-      needsQuotes |= replacement >> Escaping.QuotesShift;
-    }
+  const stops = inline.always(stopsAt(start, v128.load(escaping, Escaping.Stops), highBits()));
+  if (start + ctz(stops | 0x10000) < end) putLongValue(start, end, type, escaping);
+  else {
+    v128.store(out, blockAt(start));
+    out += end - start;
   }
-  out = to + end - at;
 }
 
 function isText(type: i32): bool {

@@ -1,0 +1,4 @@
+import { checkCommand } from "../check.ts";
+import { runProgram } from "../program.ts";
+
+runProgram([checkCommand]);

@@ -1,0 +1,4 @@
+import { runProgram } from "../program.ts";
+import { selectCommand } from "../select.ts";
+
+runProgram([selectCommand]);
