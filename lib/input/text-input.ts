@@ -14,7 +14,10 @@ import {
 import { gunzip, isGzip, refuseOtherCompression } from "./compression.ts";
 import { type Decoder, decoderFor, normalizeLineEnds, Utf8Decoder } from "./decoder.ts";
 import { detectEncoding, isEnoughToDetect } from "./detect-encoding.ts";
+import { MULTI_BYTE } from "./encodings.ts";
 import type { ReaderOptions } from "./options.ts";
+
+const FIRST_PIECE_SIZE = 4096;
 
 const SECOND_MARK: [XmlErrorCode, Explanation] = [
   "OUTSIDE_ROOT",
@@ -161,9 +164,14 @@ export class TextInput {
 
   private cut(): Chunk {
     const { rest, limits, source } = this;
-    const most = this.prefersLargePieces && this.decoder instanceof Utf8Decoder ? LARGE_PIECE_SIZE : PIECE_SIZE;
-    source.wantedSize = most;
-    const whole = rest.length > most ? lengthToLastTag(rest, most) : rest.length;
+    const isUtf8 = this.decoder instanceof Utf8Decoder;
+    // The text of these encodings takes twice the memory of their bytes.
+    const usual = MULTI_BYTE.has(this.encoding as string) ? PIECE_SIZE / 2 : PIECE_SIZE;
+    const most = isUtf8 && this.prefersLargePieces ? LARGE_PIECE_SIZE : usual;
+    source.wantedSize = Math.max(most, PIECE_SIZE);
+    // The first pieces are short, so that V8 has seen a piece end before it compiles the loop that reads them.
+    const wanted = Math.min(most, Math.max(FIRST_PIECE_SIZE, this.bytesTaken));
+    const whole = rest.length > wanted ? lengthToLastTag(rest, wanted) : rest.length;
     const size = Math.min(whole, Math.floor(limits.bytes) - this.bytesTaken);
     if (size <= 0 && rest.length > 0)
       throw new XmlError("LIMIT", limitReason("bytes", limits), { source: source.name });
@@ -177,7 +185,7 @@ export class TextInput {
     this.rest = size === rest.length ? "" : rest.subarray(size);
     const bytes = size === rest.length ? rest : rest.subarray(0, size);
     const decoder = this.decoder as Decoder;
-    if (decoder instanceof Utf8Decoder) return this.withoutSplitLineEnd(decoder.wholeCharacters(bytes, false));
+    if (isUtf8) return this.withoutSplitLineEnd((decoder as Utf8Decoder).wholeCharacters(bytes, false));
     return this.normalize(decoder.decode(bytes, false));
   }
 

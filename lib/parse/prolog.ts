@@ -4,7 +4,7 @@ import type { DocumentState } from "./document.ts";
 import { readDoctype } from "./dtd/doctype.ts";
 import type { Dtd } from "./dtd/dtd.ts";
 import { Kind } from "./kind.ts";
-import type { Token } from "./token.ts";
+import { type Token, type TokenAttribute, token } from "./token.ts";
 
 const PSEUDO_ATTRIBUTE = /(version|encoding|standalone)\s*=\s*(["'])(.*?)\2/g;
 
@@ -23,14 +23,13 @@ export function readPrologToken(written: Token, document: DocumentState, newDtd:
     return written;
   }
   if (kind === Kind.Declaration) {
-    const attributes = [...value.matchAll(PSEUDO_ATTRIBUTE)].map((match) => ({
-      name: match[1],
-      value: match[3],
-      start,
-    }));
+    const attributes: TokenAttribute[] = [];
+    for (let match = PSEUDO_ATTRIBUTE.exec(value); match; match = PSEUDO_ATTRIBUTE.exec(value)) {
+      attributes.push({ name: match[1], value: match[3], start });
+    }
     const declared = (wanted: string): string | undefined => attributes.find((one) => one.name === wanted)?.value;
     document.noteDeclaration({ version: declared("version") ?? "1.0", standalone: declared("standalone") === "yes" });
-    return { ...written, attributes };
+    return token(kind, start, name, value, attributes);
   }
   if (document.mode === "html") return written;
   document.noteDoctype("");

@@ -43,7 +43,7 @@ export class Cursor {
   next(): Status {
     this.attribute = -1;
     this.isUnseen = false;
-    if (this.state !== "reading" || this.top !== undefined || this.inner) return this.nextAtEdge();
+    if (this.state !== "reading" || this.top !== undefined || this.inner !== undefined) return this.nextAtEdge();
     const status = this.parser.next();
     if (status === Status.Ended) this.stop("ended");
     return status;

@@ -32,9 +32,9 @@ export class XmlReader {
   }
 
   get nodeType(): XmlNodeType {
-    const { attribute, node, parser } = this.#cursor;
-    moves.throwIfDeferred(this.#cursor);
-    return attribute < 0 ? nodeTypeOf(node.kind, parser) : "Attribute";
+    const cursor = this.#cursor;
+    if (cursor.deferred !== undefined) throw cursor.deferred.error;
+    return cursor.attribute < 0 ? nodeTypeOf(cursor.node.kind, cursor.parser) : "Attribute";
   }
 
   /** As written, with its prefix; `""` for a node that has none. */
@@ -60,8 +60,8 @@ export class XmlReader {
 
   /** The text of the node or attribute; `""` for an element. */
   get value(): string {
-    const { attribute, node } = this.#cursor;
-    return attribute < 0 ? node.value : node.attributeValue(attribute);
+    const cursor = this.#cursor;
+    return cursor.attribute < 0 ? cursor.node.value : cursor.node.attributeValue(cursor.attribute);
   }
 
   /** Whether this kind of node can have a value. */

@@ -86,6 +86,11 @@ await build({
   banner: {},
   supported: { "dynamic-import": false },
 });
+// Node reads and compiles ASCII faster. esbuild escapes other characters in strings, but not in comments and patterns.
+for (const name of readdirSync("dist").filter((one) => /\.c?js$/.test(one))) {
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  writeFileSync(join("dist", name), readFileSync(join("dist", name), "utf8").replace(/[^\0-\x7f]/g, escaped));
+}
 // Scripts may run the command by this name.
 writeFileSync("dist/cli.js", '#!/usr/bin/env node\nimport "./cli.cjs";\n');
 for (const file of ["dist/cli.cjs", "dist/cli.js"]) chmodSync(file, 0o755);

@@ -103,8 +103,8 @@ export class FastPath {
     const name = names[type >>> Flag.NameShift];
     const count = (type >> Flag.CountShift) & Flag.CountMask;
     let depth = open.length;
-    if (kind === Kind.None || ((depth === 0 || document.repairs) && !this.mayTake(type))) return false;
-    if (kind === Kind.EndElement && name.text !== open[depth - 1].text) return false;
+    if (kind === Kind.None || ((depth === 0 || document.repairs === true) && !this.mayTake(type))) return false;
+    if (kind === Kind.EndElement && name !== open[depth - 1] && name.text !== open[depth - 1].text) return false;
     if (nesting.namespaces.scope.depth >= depth) nesting.leaveEnded();
     if (kind === Kind.EndElement) {
       document.closeElement();

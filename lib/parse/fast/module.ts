@@ -15,7 +15,8 @@ export interface Exports {
   scan(length: number, hasForbidden: number): number;
   deepest(): number;
   decode(from: number, to: number, first: number, type: number): number;
-  decodeValues(used: number): number;
+  decodeValues(used: number, flags: number): number;
+  locateValues(used: number): void;
   encode(count: number, first: number): number;
   takeOutput(): number;
   writeCells(count: number, escaping: number, guardsFormulas: number): number;
@@ -107,9 +108,8 @@ export function sharedModule(): WasmModule | null {
   try {
     // Its memory is little-endian, and typed arrays over it are in the machine's order.
     const isLittleEndian = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
-    const text = atob(WASM);
-    const binary = new Uint8Array(text.length);
-    for (let at = 0; at < text.length; at++) binary[at] = text.charCodeAt(at);
+    const binary =
+      optional("buffer")?.Buffer.from(WASM, "base64") ?? Uint8Array.from(atob(WASM), (byte) => byte.charCodeAt(0));
     shared = isLittleEndian ? new WasmModule(binary) : null;
   } catch {
     shared = null;

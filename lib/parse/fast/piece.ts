@@ -27,6 +27,9 @@ export class Piece implements Resident {
   /** One place, counted both ways. Converting another costs only the distance from it. */
   private markByte = 0;
   private markIndex = 0;
+  /** Which values must be decoded. If the input came as text, all that have no references can be cut from it. */
+  private readonly decodedFlags: number;
+  private isLocated = false;
   private readonly lineFeeds: number;
   private readonly textLength: number;
 
@@ -37,6 +40,7 @@ export class Piece implements Resident {
     private readonly hasForbidden: boolean,
     private whole: string | undefined,
   ) {
+    this.decodedFlags = whole === undefined || isAscii ? Flag.Escaped | Flag.NonAscii : Flag.Escaped;
     this.lineFeeds = module.wasm.lineFeedCount();
     this.textLength = length - module.wasm.extraByteCount();
     this.bytes = module.bytes;
@@ -85,7 +89,8 @@ export class Piece implements Resident {
   /** The value of a text, comment, CDATA section or attribute. It keeps the text of the piece alive. */
   value(entry: number): string {
     const { tape } = this;
-    if ((tape[entry] & (Flag.Escaped | Flag.NonAscii)) !== 0) return this.decodedValue(entry);
+    if ((tape[entry] & this.decodedFlags) !== 0) return this.decodedValue(entry);
+    if (this.decodedFlags === Flag.Escaped) return this.valueInText(entry);
     return (this.ascii ?? this.asciiText()).substring(tape[entry + Column.ValueStart], tape[entry + Column.ValueEnd]);
   }
 
@@ -157,7 +162,7 @@ export class Piece implements Resident {
     if (module.occupy(this)) return module;
     module.bytes.set(this.bytes);
     module.tape.set(this.tape);
-    if (this.decoded !== undefined) module.spans.set(this.spans);
+    if (this.hasSpans) module.spans.set(this.spans);
     this.bytes = module.bytes;
     this.tape = module.tape;
     this.spans = module.spans;
@@ -167,12 +172,24 @@ export class Piece implements Resident {
   evict(): void {
     this.bytes = this.bytes.slice(0, this.length);
     this.tape = this.tape.slice(0, this.used);
-    if (this.decoded !== undefined) this.spans = this.spans.slice(0, this.used / 2);
+    if (this.hasSpans) this.spans = this.spans.slice(0, this.used / 2);
   }
 
   /** After this the piece may not be used. */
   discard(): void {
     this.module.vacate(this);
+  }
+
+  private get hasSpans(): boolean {
+    return this.isLocated || this.decoded !== undefined;
+  }
+
+  private valueInText(entry: number): string {
+    if (!this.isLocated) {
+      this.reside().wasm.locateValues(this.used);
+      this.isLocated = true;
+    }
+    return (this.whole as string).substring(this.spans[entry >> 1], this.spans[(entry >> 1) + 1]);
   }
 
   private asciiText(): string {
@@ -184,7 +201,7 @@ export class Piece implements Resident {
     if (this.decoded === undefined) {
       const module = this.reside();
       this.spans = module.spans;
-      this.decoded = module.decodedText(module.wasm.decodeValues(this.used));
+      this.decoded = module.decodedText(module.wasm.decodeValues(this.used, this.decodedFlags));
     }
     return this.decoded.substring(this.spans[entry >> 1], this.spans[(entry >> 1) + 1]);
   }

@@ -4,6 +4,7 @@ import { Kind } from "../../kind";
 import { atMost, blockAt, byteAt, Code, equal, get } from "./bytes.as";
 import { Address, Column, Flag } from "./layout";
 import { CODE_SHIFT, LENGTH_MASK, readSoundReference } from "./references.as";
+import { countUnits } from "./text.as";
 
 /** Decodes valid bytes to the codes from `first` on, and gives the index after the last. `type` is the value's. */
 export function decode(from: i32, to: i32, first: i32, type: i32): i32 {
@@ -13,15 +14,23 @@ export function decode(from: i32, to: i32, first: i32, type: i32): i32 {
   let out = first;
   while (at < to) {
     let code = byteAt(at);
+    if ((code & 0xe0) === 0xc0) {
+      // Up to eight characters of two bytes at once, as in Greek, Cyrillic, Hebrew and Arabic.
+      const block = blockAt(at);
+      const high = i16x8.shl(v128.and(block, i16x8.splat(31)), 6);
+      v128.store(out << 1, v128.or(high, v128.and(i16x8.shr_u(block, 8), i16x8.splat(63))), Address.Codes);
+      const others = i16x8.bitmask(i16x8.ne(v128.and(block, i16x8.splat(0xe0)), i16x8.splat(0xc0)));
+      const count = min(ctz(others | 0x100), (to - at) >> 1);
+      at += count << 1;
+      out += count;
+      continue;
+    }
     if (code >= 0xf0) {
       code = ((code & 7) << 18) | (tail(at + 1) << 12) | (tail(at + 2) << 6) | tail(at + 3);
       at += 4;
     } else if (code >= 0xe0) {
       code = ((code & 15) << 12) | (tail(at + 1) << 6) | tail(at + 2);
       at += 3;
-    } else if (code >= 0xc0) {
-      code = ((code & 31) << 6) | tail(at + 1);
-      at += 2;
     } else if (isEscaped && code === Code.Ampersand) {
       const reference = readSoundReference(at);
       code = reference >> CODE_SHIFT;
@@ -54,12 +63,31 @@ function tail(at: i32): i32 {
   return byteAt(at) & 0x3f;
 }
 
-/** Decodes each value on the tape that is not plain ASCII, and notes its span. Gives the number of codes. */
-export function decodeValues(used: i32): i32 {
+/** For a piece that is at hand as text: notes the span in that text of each value without references. */
+export function locateValues(used: i32): void {
+  let mark = 0;
+  let index = 0;
+  for (let entry = 0; entry < used; entry += Column.Size) {
+    const type = get(entry, Column.Type);
+    const kind = type & Flag.KindMask;
+    if (kind === Kind.Element || type & Flag.Escaped) continue;
+    const start = get(entry, Column.ValueStart);
+    // End tags and gaps have no value.
+    if (start < mark) continue;
+    index += inline.always(countUnits(mark, start));
+    store<i32>(entry << 1, index, Address.Spans);
+    mark = get(entry, Column.ValueEnd);
+    index += type & Flag.NonAscii ? inline.always(countUnits(start, mark)) : mark - start;
+    store<i32>(entry << 1, index, Address.Spans + 4);
+  }
+}
+
+/** Decodes each value on the tape that has one of these flags, and notes its span. Gives the number of codes. */
+export function decodeValues(used: i32, flags: i32): i32 {
   let out = 0;
   for (let entry = 0; entry < used; entry += Column.Size) {
     const type = get(entry, Column.Type);
-    if ((type & (Flag.Escaped | Flag.NonAscii)) === 0) continue;
+    if ((type & flags) === 0) continue;
     store<i32>(entry << 1, out, Address.Spans);
     out = decode(get(entry, Column.ValueStart), get(entry, Column.ValueEnd), out, type);
     store<i32>(entry << 1, out, Address.Spans + 4);

@@ -1,5 +1,5 @@
 // The module's exports. `npm run build:wasm` compiles it into compiled.ts.
-export { decode, decodeValues, encode } from "./decoder.as";
+export { decode, decodeValues, encode, locateValues } from "./decoder.as";
 export { deepest, scan } from "./scanner.as";
 export { countLineFeeds, countUnits, extraByteCount, lineFeedCount, normalizeLineEnds, validate } from "./text.as";
 export { takeOutput, writeCells, writeJson, writeXml } from "./writer.as";

@@ -122,6 +122,7 @@ export function countLineFeeds(from: i32, to: i32): i32 {
 /** How many UTF-16 units some whole characters take. */
 export function countUnits(from: i32, to: i32): i32 {
   let count = to - from;
-  for (let at = from; at < to; at += 16) count -= extraBytesIn(firstBytes(blockAt(at), min(to - at, 16)));
+  for (let at = from; at < to; at += 16)
+    count -= inline.always(extraBytesIn(firstBytes(blockAt(at), min(to - at, 16))));
   return count;
 }
