@@ -55,7 +55,7 @@ export function isEnoughToDetect(head: Uint8Array, html: boolean): boolean {
   return text.endsWith(">") || !"<?xml".startsWith(text.slice(0, 5));
 }
 
-/** A program that adds a byte-order mark to text that has one leaves two. */
+/** A program that adds a byte-order mark to a document that has one leaves two. */
 export function detectEncoding(head: Uint8Array, hints: Hints): Detected {
   const detected = chooseEncoding(head, hints);
   const mark = head.subarray(0, detected.skip);
@@ -65,7 +65,7 @@ export function detectEncoding(head: Uint8Array, hints: Hints): Detected {
 }
 
 /** Chooses in the order of RFC 7303, §3.2: the caller's word, the byte-order mark, the transport, the declaration. */
-function chooseEncoding(head: Uint8Array, { name, override, charset, html = false }: Hints): Detected {
+export function chooseEncoding(head: Uint8Array, { name, override, charset, html = false }: Hints): Detected {
   const shown = byBytes(head);
   if (override !== undefined) {
     const encoding = encodingOf(override);

@@ -1,7 +1,7 @@
 import { XmlError } from "../base/errors.ts";
 import { placeIn } from "../base/excerpt.ts";
 import { BAD_BYTES_PATTERN, badBytesReason, decoderFor, normalizeLineEnds } from "./decoder.ts";
-import { type Detected, detectEncoding, type Hints } from "./detect-encoding.ts";
+import { chooseEncoding, type Detected, type Hints } from "./detect-encoding.ts";
 import { realPathUnder } from "./fence.ts";
 import type { ReaderOptions } from "./options.ts";
 import { node, optional } from "./platform.ts";
@@ -9,7 +9,7 @@ import { parseLocation } from "./source.ts";
 
 /** Decodes bytes that are held whole. Line ends stay as they are. */
 export function decodeWhole(bytes: Uint8Array, hints: Hints): Detected & { text: string } {
-  const detected = detectEncoding(bytes, hints);
+  const detected = chooseEncoding(bytes, hints);
   const decoder = decoderFor(detected.encoding);
   const text = decoder.decode(bytes.subarray(detected.skip), true);
   if (!decoder.damaged) return { ...detected, text };

@@ -139,6 +139,26 @@ test("ranges that were stored in version 1 are still read", () => {
   ]);
 });
 
+for (const name of ["utf-8", "windows-1252"]) {
+  test(`ranges that release 0.1 stored for a file in ${name} give its records, and are what split gives`, async () => {
+    const file = join(ROOT, `fixtures/ranges/${name}.xml`);
+    const lines = readFileSync(join(ROOT, `fixtures/ranges/${name}.version-1.ndjson`), "utf8");
+    const stored = lines
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line));
+    const options = { fields: { id: "@id", note: "@note", text: ".", group: "../@name" } };
+    const whole = [...records(file, "item", options)];
+    assert.equal(whole.length, 12);
+    assert.deepEqual(
+      stored.flatMap((range) => [...records({ ...range, file }, "item", options)]),
+      whole,
+    );
+    const places = (ranges) => ranges.map(({ start, end, line, column, before }) => [start, end, line, column, before]);
+    assert.deepEqual(places(await split(file, "item", { parts: 5 })), places(stored));
+  });
+}
+
 test("an as function runs on the caller's thread, at any depth", async () => {
   let calls = 0;
   const as = (text) => `${text}:${++calls}`;

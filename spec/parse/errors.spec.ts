@@ -133,3 +133,12 @@ test("a second byte-order mark is one warning in normal mode, and an error in st
   }
   assert.match((await trace(bytes, { mode: "strict" })).error, /^OUTSIDE_ROOT 1:1 .*byte-order mark/);
 });
+
+test("in an external entity, a second byte-order mark is content", () => {
+  for (const encoding of ["utf8", "utf16le"]) {
+    const resolveEntity = () => Buffer.from("\ufeff\ufeffx", encoding);
+    const xmlString = '<!DOCTYPE a [<!ENTITY e SYSTEM "e.txt">]><a>&e;</a>';
+    const values = [...new XmlReader({ xmlString }, { mode: "strict", resolveEntity })].map(({ value }) => value);
+    assert.equal(values.at(-2), "\ufeffx");
+  }
+});

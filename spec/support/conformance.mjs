@@ -1,4 +1,4 @@
-// Runs the W3C XML Conformance Test Suite in strict mode: npm run conformance -- FOLDER
+// Runs the W3C XML Conformance Test Suite in strict mode: npm run conformance -- FOLDER [--no-fast-path]
 // FOLDER is the unpacked suite, with its xmlconf.xml, or holds an index.json that lists tests in the form used below.
 import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
@@ -6,6 +6,8 @@ import { pathToFileURL } from "node:url";
 import { records, XmlError, XmlReader } from "pulltag";
 
 const folder = pathToFileURL(`${resolve(process.env.INIT_CWD ?? ".", process.argv[2] ?? "xmlconf")}/`);
+
+const fastPath = !process.argv.includes("--no-fast-path");
 
 function resolveEntity(systemId, baseUrl) {
   const url = new URL(systemId, baseUrl);
@@ -65,7 +67,7 @@ function canonical({ nodeType, name, value, depth, attributes, isEmptyElement })
 /** What is wrong with the outcome of a test, if anything. */
 function problemWith({ file, output, wellFormed, xmlns }) {
   try {
-    const root = [...new XmlReader(new URL(file, folder), { mode: "strict", xmlns, resolveEntity })]
+    const root = [...new XmlReader(new URL(file, folder), { mode: "strict", xmlns, resolveEntity, fastPath })]
       .map(canonical)
       .join("");
     if (!wellFormed) return "was accepted";
