@@ -3,13 +3,19 @@ import { Address } from "../parse/fast/wasm/layout.ts";
 
 const utf8 = new TextEncoder();
 
+/** A buffer that is no longer in use. A thread would otherwise fill a new one for each part that it reads. */
+let spare: Uint8Array | undefined;
+const MOST_SPARE = 4 * 2 ** 20;
+
 /** Gathers output as UTF-8, in order: what the WebAssembly has written, and text from the plain code. */
 export class BatchBytes {
-  private bytes = new Uint8Array(0);
+  private bytes = spare ?? new Uint8Array(0);
   private used = 0;
   private text = "";
 
-  constructor(private readonly module: WasmModule | null) {}
+  constructor(private readonly module: WasmModule | null) {
+    spare = undefined;
+  }
 
   get length(): number {
     return this.used + this.text.length;
@@ -37,6 +43,11 @@ export class BatchBytes {
     const taken = this.bytes.subarray(0, this.used);
     this.used = 0;
     return taken;
+  }
+
+  /** After this nothing may be added, and what was taken is no longer valid. */
+  release(): void {
+    if (this.bytes.length <= MOST_SPARE) spare = this.bytes;
   }
 
   private encodeText(): void {

@@ -64,6 +64,7 @@ export async function* batchesOf(pull: RecordPull, shape: Shape): AsyncGenerator
     }
   } finally {
     parser.close();
+    bytes.release();
   }
 }
 

@@ -46,7 +46,8 @@ export async function readPart(
       const separator = batch.count > 0 && typeof shape === "object" ? shape.separator : "";
       grow(separator.length + text.length + 100 * rows.length * (query.fields?.length ?? 0));
       length += output.write(separator, length);
-      output.set(text, length);
+      // `set` would copy into shared memory one byte at a time.
+      if (text.length > 0) output.fill(text, length, length + text.length);
       length += text.length;
       batch.count += count;
       batch.guarded += guarded;
