@@ -35,6 +35,8 @@ export type XmlErrorCode =
   | "BAD_PATH"
   | "NO_MATCH"
   | "BAD_VALUE"
+  | "LATE_VALUE"
+  | "MIXED_SHAPE"
   | "BAD_TAG"
   | "UNSAFE_CONTEXT"
   | "BAD_PAGE"
