@@ -53,6 +53,7 @@ export function cuttingOf(
 ): { encoding?: string; obstacle?: string } {
   if (options.mode === "lenient" || options.mode === "html") return { obstacle: `it is read in ${options.mode} mode` };
   if (query.plan.countsPositions) return { obstacle: "the path counts positions" };
+  if (query.lookups.length > 0) return { obstacle: "the path or a field looks back at what came before a record" };
   if (options.limits?.bytes !== undefined && options.limits.bytes < Infinity)
     return { obstacle: "limits.bytes is set" };
   if (typeof file === "string" && node("fs").statSync(file, { throwIfNoEntry: false })?.isFile() === false)

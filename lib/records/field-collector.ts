@@ -5,13 +5,22 @@ import type { Parser } from "../parse/parser.ts";
 import { isText } from "../parse/token.ts";
 import { Matcher } from "../path/matcher.ts";
 import type { XmlElement } from "../tree/element.ts";
-import { type CompiledField, canFail, convert, type Row } from "./fields.ts";
+import { type CompiledField, canFail, type Row } from "./fields.ts";
+import { convert } from "./values.ts";
+import type { Plan } from "../path/plan.ts";
 import type { ParsedStartTag } from "./start-tag.ts";
 
+export type SimpleField = CompiledField & { plan: Plan };
+
+/** Whether a field's values are made of text, and not of elements. */
+export const isPlainText = ({ fields, keyed, as }: CompiledField): boolean => !fields && !keyed && as !== "xml";
+
 /** Whether a field can be taken from the stream as it passes. */
-export function isSimple({ plan, fields }: CompiledField): boolean {
+export function isSimple(field: CompiledField): field is SimpleField {
+  const { plan } = field;
   return (
-    !fields &&
+    plan !== undefined &&
+    isPlainText(field) &&
     !plan.needsContent &&
     plan.routes.length === 1 &&
     plan.routes[0].up < Infinity &&
@@ -25,7 +34,7 @@ interface Found {
 }
 
 interface Seeker {
-  field: CompiledField;
+  field: SimpleField;
   matcher: Matcher;
   found: Found[];
   /** The depth of the element inside which it has nothing to find, or -1 once it has all that it wants. */
@@ -43,7 +52,7 @@ export class FieldCollector {
   private idleBelow = Infinity;
 
   constructor(
-    fields: CompiledField[],
+    fields: SimpleField[],
     private readonly parser: Parser,
     private readonly tag: ParsedStartTag,
   ) {

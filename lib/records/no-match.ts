@@ -1,6 +1,7 @@
 import { XmlError } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
 import { nearNames } from "../base/nearest.ts";
+import { type CompiledField, goesUp } from "./fields.ts";
 import type { Plan } from "../path/plan.ts";
 
 /** How many different names are remembered for advice. */
@@ -17,4 +18,27 @@ export function noMatch({ source: path, names }: Plan, seen: ReadonlySet<string>
     advice = "This is an HTML page: the server may have sent a sign-in or error page.";
   else if (missing.length > 0) advice = `The first elements are: ${[...seen].slice(0, 8).map(brief).join(", ")}.`;
   return new XmlError("NO_MATCH", `The path "${brief(path)}" matches nothing. ${advice}`, { source });
+}
+
+/** Paths that might find what a field's last name was meant to. */
+function nearPaths(wanted: string, names: ReadonlySet<string>): string[] {
+  const bare = (name: string): string => name.replace(/^@/, "");
+  const near = [bare(wanted), ...nearNames(bare(wanted), new Set([...names].map(bare)))];
+  return near.flatMap((name) => [name, `@${name}`]).filter((name) => names.has(name) && name !== wanted);
+}
+
+/** A warning for each field that no record so far has had, unless it lies in such a field. */
+export function fieldWarnings(fields: CompiledField[], names: ReadonlySet<string>, source: string): XmlError[] {
+  return fields.flatMap((field) => {
+    const { name, source: path, lastName } = field;
+    if (field.hasMatched) return fieldWarnings(field.keyed ?? field.fields ?? [], names, source);
+    const near = lastName === undefined ? [] : nearPaths(lastName, names).map((one) => `"${brief(one)}"`);
+    let advice = names.size > 0 ? ` The records have: ${[...names].slice(0, 8).map(brief).join(", ")}.` : "";
+    if (near.length > 0) advice = ` Did you mean ${near.slice(0, 3).join(" or ")}?`;
+    else if (goesUp(field)) advice = " Only what comes before a record in its ancestors can be read.";
+    else if (lastName !== undefined && names.has(lastName))
+      advice = ` That name occurs, so check the steps and tests before it, or try ".//${brief(lastName)}".`;
+    const problem = `The field "${brief(name)}"${path === name ? "" : ` (${brief(path)})`} matches in no record.`;
+    return new XmlError("NO_MATCH", problem + advice, { source });
+  });
 }

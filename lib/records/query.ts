@@ -1,9 +1,11 @@
 import { XmlError } from "../base/errors.ts";
 import type { Plan } from "../path/plan.ts";
 import type { Bindings } from "../path/subject.ts";
-import { bindingsOf, recordPlan } from "../tree/plans.ts";
+import { recordPathOf } from "./record-path.ts";
+import type { Lookup } from "./look-back/lookup.ts";
+import { bindingsOf } from "../tree/plans.ts";
 import type { Fields } from "./field-types.ts";
-import { type CompiledField, checkRoots, compileFields, goesUp, someField } from "./fields.ts";
+import { allFields, type CompiledField, checkRoots, compileFields } from "./fields.ts";
 
 export interface QueryOptions extends Bindings {
   fields?: Fields;
@@ -20,6 +22,16 @@ export interface Query {
   limit: number;
   /** Whether the start tags above a record must be kept. */
   needsAncestors: boolean;
+  /** What must be kept of the ancestors' content. With any, a file can be read only from its start. */
+  lookups: Lookup[];
+  needsLines: boolean;
+  testsOnTape: boolean;
+  /** What is doubtful about the path and the fields. Whoever starts the reading takes these out, to report them. */
+  warnings: XmlError[];
+  /** The names in the first records, with `@` for attributes, for advice if a field matches nothing. */
+  namesInRecords: Set<string>;
+  /** Set if other files or parts follow, so that only the caller can tell that a field never matches. */
+  isOneOfMany?: boolean;
 }
 
 export function wholeNumber(name: string, value: number | undefined, fallback: number): number {
@@ -30,14 +42,21 @@ export function wholeNumber(name: string, value: number | undefined, fallback: n
 
 export function queryOf(path: string, options: QueryOptions): Query {
   const bindings = bindingsOf(options);
-  const plan = recordPlan(path, bindings);
+  const recordPath = recordPathOf(path, bindings);
+  const { plan, testsOnTape } = recordPath;
   const fields = options.fields === undefined ? undefined : compileFields(options.fields, bindings);
   if (fields) checkRoots(fields, plan);
+  const parts = [recordPath, ...allFields(fields ?? [])];
   return {
     plan,
     fields,
     offset: wholeNumber("offset", options.offset, 0),
     limit: wholeNumber("limit", options.limit, Infinity),
-    needsAncestors: fields !== undefined && someField(fields, goesUp),
+    needsAncestors: parts.some(({ needs }) => needs.surroundings),
+    lookups: parts.flatMap(({ needs }) => needs.lookups),
+    needsLines: parts.some(({ needs }) => needs.lines),
+    testsOnTape,
+    warnings: parts.flatMap(({ warnings }) => warnings),
+    namesInRecords: new Set(),
   };
 }

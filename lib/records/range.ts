@@ -1,4 +1,5 @@
 import { XmlError } from "../base/errors.ts";
+import { brief } from "../base/excerpt.ts";
 import { baseUrlOf } from "../input/external.ts";
 import { FileChunks } from "../input/file-chunks.ts";
 import { currentVersion, type FileVersion } from "../input/file-version.ts";
@@ -94,6 +95,11 @@ export function optionsFor<Options extends ReaderOptions>(range: XmlRange, given
 /** @internal The records of one range. */
 export function openRange(range: XmlRange, query: Query, options: ReaderOptions): RecordPull {
   const file = check(range, query.plan.source);
+  const [lookup] = query.lookups;
+  if (lookup && (range.start > 0 || range.end < range.size)) {
+    const reason = `"${brief(lookup.source)}" looks back at what came before a record, which a range does not hold. Read the whole file.`;
+    throw new XmlError("BAD_RANGE", reason, { source: range.file });
+  }
   // The DTD may be missing beside this copy of the file, which whoever reads the first range would not see.
   const cutter = new Cutter(file, range, query, options, (warning) => {
     if (warning.code === "DTD_UNREAD") options.onWarning?.(warning);

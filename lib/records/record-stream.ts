@@ -12,8 +12,12 @@ import { TreeBuilder } from "../tree/builder.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { walk } from "../tree/select.ts";
 import { FieldCollector, isSimple } from "./field-collector.ts";
-import { canFail, type Row, rowOf, someField } from "./fields.ts";
-import { MOST_NAMES, noMatch } from "./no-match.ts";
+import { canFail, type Row, someField } from "./fields.ts";
+import { rowOf } from "./values.ts";
+import { noteNames, noteNamesOnTape, SAMPLED_RECORDS, warnAtEnd } from "./advice.ts";
+import { Surroundings } from "./look-back/surroundings.ts";
+import type { Needs } from "./look-back/rewrite.ts";
+import { MOST_NAMES } from "./no-match.ts";
 import type { Query } from "./query.ts";
 import { ParsedStartTag } from "./start-tag.ts";
 import { TapeFields } from "./tape-fields.ts";
@@ -24,6 +28,8 @@ const enum Doing {
   Skipping,
   /** Waiting for a record's start tag to come again, with more of the record behind it. */
   Rereading,
+  /** The same for an element whose content is to be tested. */
+  Retesting,
   Collecting,
   Building,
   /** Building an element whose content decides whether it is a record. */
@@ -60,7 +66,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   /** Whether to warn at the end if nothing matched. */
   warnsOfNoMatch = true;
   /** The start tags that are open outside any record, if the query needs them. */
-  readonly ancestors: XmlElement[] = [];
+  readonly ancestors: XmlElement[];
 
   copier: RecordCopier | undefined = undefined;
   /** Whether the copier has taken the current record, so that `current` was not made. */
@@ -69,13 +75,18 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   recordName = "";
 
   private readonly matcher: Matcher;
-  private readonly tag: ParsedStartTag;
+  readonly tag: ParsedStartTag;
+  private readonly around: Surroundings;
   private readonly builder: TreeBuilder;
   private readonly collector: FieldCollector | undefined;
   private readonly tapeFields: TapeFields | undefined;
   private readonly wanted: NameMap<boolean> | undefined;
   private doing = Doing.Searching;
   private top = 0;
+  /** Whether every node must be shown to `around`. */
+  private isWatching = false;
+  /** The depth of the outermost open element that has failed a test of its content on the tape, or -1. */
+  private failedDepth = -1;
   /** Records found in an element that was tested, the last first. */
   private ready: XmlElement[] = [];
 
@@ -90,7 +101,18 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     if (fields?.every(isSimple)) this.collector = new FieldCollector(fields, parser, this.tag);
     this.tapeFields = fields && TapeFields.of(fields, parser);
     this.wanted = wantedNames(plan);
+    this.around = new Surroundings(parser, this.tag);
+    this.ancestors = this.around.ancestors;
     if (fields && someField(fields, canFail)) this.builder.positions = new Map();
+    if (query.needsAncestors) this.prepare({ lookups: query.lookups, lines: query.needsLines });
+  }
+
+  /** To be called before the first record, for expressions that will be evaluated on the records. */
+  prepare({ lookups, lines }: Pick<Needs, "lookups" | "lines">): void {
+    const { around, builder } = this;
+    around.prepare(lookups);
+    this.isWatching = around.isWatching;
+    if (lines) around.positions = builder.positions ??= new Map();
   }
 
   get stream(): this {
@@ -99,11 +121,11 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
 
   /** Whether the parser stands outside every record, and every element that may turn out to be one. */
   get isBetweenRecords(): boolean {
-    return this.doing === Doing.Searching && this.ready.length === 0;
+    return this.doing === Doing.Searching && this.ready.length === 0 && this.failedDepth < 0;
   }
 
   get isRereading(): boolean {
-    return this.doing === Doing.Rereading;
+    return this.doing === Doing.Rereading || this.doing === Doing.Retesting;
   }
 
   next(): Status {
@@ -117,22 +139,37 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
         if (this.deliverTested(this.ready.pop() as XmlElement)) return Status.Node;
         continue;
       }
-      if (this.doing === Doing.Skipping) parser.skipSiblings();
-      else if (this.doing === Doing.Searching && this.matched > 0 && this.wanted)
-        parser.fast?.skipUnwanted(this.wanted);
+      if (!this.isWatching) this.skip();
       const status = parser.next();
-      if (status === Status.Ended && this.matched === 0 && this.warnsOfNoMatch) {
-        this.warnsOfNoMatch = false;
-        parser.document.options.onWarning?.(noMatch(query.plan, this.seen, parser.document.sourceName));
-      }
-      if (status !== Status.Node || this.take()) return status;
+      if (status !== Status.Node) return this.pause(status);
+      if (this.isWatching && !this.isRereading) this.around.feed();
+      if (this.take()) return status;
     }
+  }
+
+  private skip(): void {
+    const { parser, wanted } = this;
+    if (this.doing === Doing.Skipping) parser.skipSiblings();
+    else if (this.doing === Doing.Searching && this.matched > 0 && wanted) parser.fast?.skipUnwanted(wanted);
+  }
+
+  private pause(status: Status): Status {
+    const { query } = this;
+    const { options, sourceName } = this.parser.document;
+    if (query.warnings.length > 0) for (const warning of query.warnings.splice(0)) options.onWarning?.(warning);
+    if (status === Status.Ended && this.warnsOfNoMatch) {
+      this.warnsOfNoMatch = false;
+      warnAtEnd(query, this, sourceName, options.onWarning);
+    }
+    return status;
   }
 
   /** Takes the node in hand. Gives whether it has made a record whole. */
   private take(): boolean {
     const { kind, depth, name } = this.parser.node;
     if (this.matched === 0 && kind === Kind.Element && this.seen.size < MOST_NAMES) this.seen.add(name.text);
+    if (kind === Kind.Element && this.doing >= Doing.Collecting && this.isSampling)
+      noteNames(this.parser, false, this.query.namesInRecords);
     switch (this.doing) {
       case Doing.Collecting:
         return (this.collector as FieldCollector).add() && this.finish((this.collector as FieldCollector).row());
@@ -145,6 +182,9 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
         return false;
       case Doing.Rereading:
         return this.begin();
+      case Doing.Retesting:
+        this.doing = Doing.Searching;
+        return this.enter();
       default:
         return this.build();
     }
@@ -154,14 +194,20 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     const { matcher, tag, query } = this;
     const { depth, isEmpty, name } = this.parser.node;
     this.top = depth;
-    this.recordName = name.text;
-    if (query.plan.needsContent && matcher.needsContent(tag)) {
-      this.doing = Doing.Testing;
-      return this.build();
+    if (this.failedDepth < 0) this.recordName = name.text;
+    const isTested = query.plan.needsContent && matcher.needsContent(tag);
+    if (isTested) {
+      tag.entry = query.testsOnTape && !this.parser.dtd?.ruledAttributes.size ? this.wholeElement(true) : NotWhole.Never;
+      if (tag.entry < 0) {
+        this.doing = tag.entry === NotWhole.Yet ? Doing.Retesting : Doing.Testing;
+        if (this.doing === Doing.Testing && this.isSampling) noteNames(this.parser, true, query.namesInRecords);
+        return this.doing === Doing.Testing && this.build();
+      }
     }
     matcher.enter(tag);
     if (!matcher.hasEnd && !isEmpty) {
-      if (query.needsAncestors) this.ancestors.push(tag.toElement());
+      if (isTested && this.failedDepth < 0) this.failedDepth = depth;
+      if (query.needsAncestors) this.around.open();
       return false;
     }
     const isRecord = matcher.hasEnd;
@@ -179,30 +225,47 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
 
   /** Begins the record whose start tag is the current node. */
   private begin(): boolean {
-    const { parser, collector, tapeFields } = this;
+    const { parser, tapeFields } = this;
     const { isEmpty } = parser.node;
     const usesTape = this.query.fields ? tapeFields !== undefined : this.copier !== undefined;
-    const entry = usesTape ? parser.wholeElement(tapeFields?.fields.length !== 0) : NotWhole.Never;
+    const entry = usesTape ? this.wholeElement(tapeFields?.fields.length !== 0) : NotWhole.Never;
     if (entry === NotWhole.Yet) {
       this.doing = Doing.Rereading;
       return false;
     }
+    if (this.isSampling) noteNames(parser, true, this.query.namesInRecords);
     if (entry >= 0 && this.takeWhole(parser.fast as FastPath, entry)) return true;
+    // The collector skips what no field wants.
+    const collector = this.around.isIdleBelow(parser.node.depth) ? this.collector : undefined;
     this.doing = collector ? Doing.Collecting : Doing.Building;
     if (!collector) return this.build();
     collector.start(this.ancestors);
     return isEmpty && this.finish(collector.row());
   }
 
-  /** Takes a record straight from the tape, unless a limit or the DTD may bear on it. */
+  private get isSampling(): boolean {
+    return this.matched - this.query.offset < SAMPLED_RECORDS && this.query.fields !== undefined;
+  }
+
+  /** The entry of the current element, if it is whole on the tape and neither a limit nor a watch bears on it. */
+  private wholeElement(mayWait: boolean): number | NotWhole {
+    const { parser } = this;
+    if (this.isWatching && !this.around.isIdleBelow(parser.node.depth)) return NotWhole.Never;
+    const entry = parser.wholeElement(mayWait);
+    if (entry < 0) return entry;
+    const { tape } = (parser.fast as FastPath).piece;
+    const size = tape[tape[entry + Column.Link] + Column.Start] - tape[entry + Column.Start];
+    return MOST_COST * size * (this.tapeFields?.fields.length || 1) > parser.document.limits.record ? NotWhole.Never : entry;
+  }
+
+  /** Takes a record straight from the tape, unless the DTD may bear on it. */
   private takeWhole(fast: FastPath, entry: number): boolean {
     const { parser, tapeFields, copier } = this;
     const { piece } = fast;
-    const size = piece.tape[piece.tape[entry + Column.Link] + Column.Start] - piece.tape[entry + Column.Start];
-    if (MOST_COST * size * (tapeFields?.fields.length ?? 1) > parser.document.limits.record) return false;
     const ruled = parser.dtd?.ruledAttributes;
-    if (ruled?.size && (!tapeFields || [...tapeFields.search.attributes].some((name) => ruled.has(name)))) return false;
-    tapeFields?.find(piece, entry, this.ancestors);
+    if (ruled?.size && (!tapeFields || tapeFields.computes || [...tapeFields.search.attributes].some((name) => ruled.has(name)))) return false;
+    if (this.isSampling) noteNamesOnTape(piece, entry, this.query.namesInRecords);
+    tapeFields?.find(piece, entry, this.tag, this.ancestors);
     const isCopied = (tapeFields ? copier?.row(piece, tapeFields) : copier?.element(parser, piece, entry)) ?? false;
     if (!isCopied && !tapeFields) return false;
     this.finish(isCopied ? this.current : (tapeFields as TapeFields).row(entry));
@@ -213,7 +276,8 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
 
   private leave(): void {
     this.matcher.leave();
-    if (this.query.needsAncestors) this.ancestors.pop();
+    if (this.failedDepth === this.parser.node.depth) this.failedDepth = -1;
+    if (this.query.needsAncestors) this.around.close();
   }
 
   private build(): boolean {
@@ -235,7 +299,8 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     for (let outer = element.parent; outer; outer = outer.parent) between.unshift(outer);
     this.depth = this.top + between.length;
     this.above = between.length > 0 ? [...this.ancestors, ...between] : this.ancestors;
-    element.cutLoose();
+    // Lookups find the elements in between through the record's parent.
+    if (!this.isWatching || (!this.query.fields && this.query.lookups.length > 0)) element.cutLoose();
     return this.finish(this.recordOf(element));
   }
 

@@ -1,3 +1,5 @@
+import type { FastPath } from "../parse/fast/fast-path.ts";
+import type { TapeSearch } from "./tape-search.ts";
 import type { Parser } from "../parse/parser.ts";
 import type { NamedValue } from "../path/subject.ts";
 import { startTagOf, treeOf } from "../tree/builder.ts";
@@ -7,6 +9,8 @@ import type { StartTag } from "../tree/plans.ts";
 /** The start tag that a parser has in hand, as a path sees it. Nothing is copied until it is asked for. */
 export class ParsedStartTag implements StartTag {
   readonly tree: Tree;
+  /** The element's entry, while its content is being tested on the tape. */
+  entry = -1;
 
   constructor(private readonly parser: Parser) {
     this.tree = treeOf(parser);
@@ -36,6 +40,13 @@ export class ParsedStartTag implements StartTag {
 
   listAttributes(): NamedValue[] {
     return this.toElement().listAttributes();
+  }
+
+  /** The texts that the one path of a search finds in the element at `entry`. */
+  textsOf(search: TapeSearch): string[] {
+    const { piece } = this.parser.fast as FastPath;
+    search.run(piece, this.entry);
+    return (search.lists[0] as number[]).map((entry) => piece.textOf(entry));
   }
 
   toElement(): XmlElement {

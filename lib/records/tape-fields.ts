@@ -5,16 +5,21 @@ import { Column, Flag } from "../parse/fast/wasm/layout.ts";
 import { Kind } from "../parse/kind.ts";
 import type { Parser } from "../parse/parser.ts";
 import type { XmlElement } from "../tree/element.ts";
-import { isSimple } from "./field-collector.ts";
-import { type CompiledField, convert, goesUp, type Row } from "./fields.ts";
+import type { ParsedStartTag } from "./start-tag.ts";
+import { computedText, convert } from "./values.ts";
+import { isPlainText, isSimple } from "./field-collector.ts";
+import { type CompiledField, goesUp, type Row } from "./fields.ts";
 import { isTapePath, TapeSearch } from "./tape-search.ts";
 
 /** Takes the fields of a record that is whole on a tape. `FieldCollector` does the same from any nodes. */
 export class TapeFields {
   readonly search = new TapeSearch();
-  /** The text of each field that comes from an ancestor. */
+  /** The text of each field that comes from an ancestor, or is computed from the start tag. */
   readonly inherited: (string | null)[];
   private readonly upward: number[];
+  private unmatched: number[];
+  /** Whether a field is computed. It may then read any attribute of the start tag. */
+  readonly computes: boolean;
   private piece = undefined as unknown as Piece;
   /** The entry that the value being converted is from. */
   private entry = 0;
@@ -24,24 +29,40 @@ export class TapeFields {
     private readonly parser: Parser,
   ) {
     for (const field of fields) this.search.add(goesUp(field) ? undefined : field.plan, field.isList);
-    this.upward = fields.flatMap((field, at) => (goesUp(field) ? at : []));
+    this.upward = fields.flatMap((field, at) => (goesUp(field) || field.compute ? at : []));
+    this.unmatched = fields.map((_, at) => at);
+    this.computes = fields.some(({ compute }) => compute);
     this.inherited = fields.map(() => null);
   }
 
   static of(fields: CompiledField[], parser: Parser): TapeFields | undefined {
     const fits = (field: CompiledField): boolean =>
-      isSimple(field) && (goesUp(field) ? !field.isList : isTapePath(field.plan));
+      field.compute
+        ? field.isOfStartTag && isPlainText(field) && !field.isList
+        : isSimple(field) && (goesUp(field) ? !field.isList : isTapePath(field.plan));
     return fields.every(fits) ? new TapeFields(fields, parser) : undefined;
   }
 
-  find(piece: Piece, element: number, ancestors: readonly XmlElement[]): void {
+  find(piece: Piece, element: number, tag: ParsedStartTag, ancestors: readonly XmlElement[]): void {
     this.piece = piece;
     this.search.run(piece, element);
+    const context = this.computes ? tag.toElement() : undefined;
     for (const at of this.upward) {
-      const { routes, ends } = this.fields[at].plan;
-      const owner = ancestors[ancestors.length - routes[0].up];
-      this.inherited[at] = owner && ends[0].type === "attribute" ? ends[0].test.first(owner) : null;
+      const field = this.fields[at];
+      if (field.plan) {
+        const { routes, ends } = field.plan;
+        const owner = ancestors[ancestors.length - routes[0].up];
+        this.inherited[at] = owner && ends[0].type === "attribute" ? ends[0].test.first(owner) : null;
+      } else this.inherited[at] = computedText(field, context as XmlElement);
     }
+    if (this.unmatched.length > 0) this.noteMatches();
+  }
+
+  private noteMatches(): void {
+    const isMissing = (at: number): boolean => this.search.first[at] < 0 && this.inherited[at] === null;
+    if (this.unmatched.every(isMissing)) return;
+    for (const at of this.unmatched) if (!isMissing(at)) this.fields[at].hasMatched = true;
+    this.unmatched = this.unmatched.filter(isMissing);
   }
 
   /** What `find` has found in the element. */

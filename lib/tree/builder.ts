@@ -52,6 +52,11 @@ export class TreeBuilder {
     private readonly tree: Tree = treeOf(parser),
   ) {}
 
+  /** About how many characters' worth of memory the last element takes. */
+  get size(): number {
+    return Math.max(this.characters, this.weight);
+  }
+
   /** Takes the node in hand, the first of which is an element. Gives that element once it is whole. */
   add(): XmlElement | undefined {
     const { node } = this.parser;

@@ -158,6 +158,11 @@ export class XmlElement {
     (this as { content: Child[] }).content = hasMarkup ? melt(nodes, true) : nodes;
   }
 
+  /** @internal Hangs it under an element that does not list it. */
+  linkTo(parent: XmlElement | undefined): void {
+    this.#parent = parent;
+  }
+
   /** @internal Makes it a small document of its own. */
   cutLoose(): void {
     this.#parent = undefined;

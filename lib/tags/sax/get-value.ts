@@ -1,9 +1,9 @@
-import type { Plan } from "../../path/plan.ts";
 import type { Bindings } from "../../path/subject.ts";
-import { checkReach } from "../../records/fields.ts";
+import type { FieldPath } from "../../records/field-path.ts";
+import { computedText } from "../../records/values.ts";
 import { defineTag } from "../../render/define-tag.ts";
-import { fieldPlan } from "../../tree/plans.ts";
 import { firstText } from "../../tree/select.ts";
+import { announceSelect, selectOf } from "./look-back.ts";
 import { checkPath } from "../origin.ts";
 import { currentNode, outletOf, PRINTING } from "./current.ts";
 
@@ -14,25 +14,26 @@ export const getValue = defineTag({
   attributes: { ...PRINTING, select: { type: "path", description: "A field path, from the current record." } },
   body: false,
   parent: "XMLTextReader",
-  check: (site) => checkPath(site.origin, site.fixed.select, fieldPlan),
+  check: (site) => checkPath(site.origin, site.fixed.select, selectOf),
   link(site, layout) {
     const put = outletOf(site, layout);
     if (!site.has("select")) {
       layout.add((page) => put(page, currentNode(page, site).value));
       return;
     }
+    if (site.fixed.select !== undefined) announceSelect(site.fixed.select);
     // Nearly always the same for every record, and then not even looked up.
-    let last: { plan: Plan; bindings: Bindings } | undefined;
+    let last: { path: FieldPath; bindings: Bindings } | undefined;
     layout.add(
       site.withValues((page, { select = "." }) => {
         const { record, ancestors } = currentNode(page, site);
         if (!record)
           throw site.error("has select, so it needs a record. Give the XMLTextReader around it a select too.");
         const { bindings } = record.tree;
-        if (last?.plan.source !== select || last.bindings !== bindings)
-          last = { plan: fieldPlan(select, bindings), bindings };
-        if (!record.parent && last.plan.routes[0].up > 0) checkReach(last.plan, 0);
-        put(page, firstText(last.plan, record, ancestors));
+        if (last?.path.source !== select || last.bindings !== bindings)
+          last = { path: selectOf(select, bindings), bindings };
+        const { path } = last;
+        put(page, path.plan ? firstText(path.plan, record, ancestors) : computedText(path, record));
       }),
     );
   },

@@ -1,3 +1,6 @@
+import { codeOf } from "../../base/errors.ts";
+import { recordPathOf } from "../../records/record-path.ts";
+import { selectOf, withSelects } from "./look-back.ts";
 import { always } from "../../base/maybe-promise.ts";
 import { MODES, type ReaderOptions, type XmlSource } from "../../input/options.ts";
 import { Parser } from "../../parse/parser.ts";
@@ -91,7 +94,21 @@ function loopOver(page: PageState, pull: Pull, body: Step): void | Promise<void>
   );
 }
 
-function run(page: PageState, site: Site, values: Values, node: LoopNode, body: Step): void | Promise<void> {
+/** A select that does not compile here may be meant for an inner reader's variables; if not, its own tag reports it. */
+function prepare(stream: RecordStream<XmlElement>, selects: ReadonlySet<string>): void {
+  for (const select of selects) {
+    try {
+      const { needs, warnings } = selectOf(select, stream.tag.tree.bindings);
+      stream.prepare(needs);
+      stream.query.warnings.push(...warnings);
+    } catch (error) {
+      if (codeOf(error) !== "BAD_PATH") throw error;
+    }
+  }
+}
+
+function run(page: PageState, site: Site, values: Values, body: Step, selects: ReadonlySet<string>): void | Promise<void> {
+  const node = new LoopNode();
   const offset = wholeNumber("offset", values.offset, 0);
   const limit = wholeNumber("limit", values.limit, Infinity);
   const { select: path, nodes } = values;
@@ -107,6 +124,7 @@ function run(page: PageState, site: Site, values: Values, node: LoopNode, body: 
   if (site.has("xmlData") || site.has("xmlString")) {
     const query = { ...queryOf(path, values), needsAncestors: true };
     const stream = new RecordStream<XmlElement>(open(page, site, values), query);
+    prepare(stream, selects);
     page.loop = node;
     return loopOver(page, recordLoop(stream, node), body);
   }
@@ -139,10 +157,10 @@ export const XMLTextReader = defineTag({
   check(site) {
     if (site.has("xmlData") && site.has("xmlString")) throw site.error("takes xmlData or xmlString, not both.");
     if (site.has("select") && site.fixed.nodes === "all") throw site.error('takes select or nodes="all", not both.');
-    checkPath(site.origin, site.fixed.select, recordPlan);
+    checkPath(site.origin, site.fixed.select, recordPathOf);
   },
   link(site, layout) {
-    const inner = site.body(layout);
+    const [inner, selects] = withSelects(() => site.body(layout));
     const { id } = site.fixed;
     const naming: Step = (page) => {
       page.variables.set(id as string, page.loop?.record ?? page.node);
@@ -153,7 +171,7 @@ export const XMLTextReader = defineTag({
         const outer = page.loop;
         const hidden = id === undefined || outer === undefined ? undefined : page.variables.get(id);
         return always(
-          () => run(page, site, values, new LoopNode(), id === undefined ? inner : naming),
+          () => run(page, site, values, id === undefined ? inner : naming, selects),
           () => {
             page.loop = outer;
             if (hidden !== undefined) page.variables.set(id as string, hidden);

@@ -1,0 +1,42 @@
+import type { ReaderOptions } from "../input/options.ts";
+import type { Piece } from "../parse/fast/piece.ts";
+import { Column, Flag } from "../parse/fast/wasm/layout.ts";
+import { Kind } from "../parse/kind.ts";
+import type { Parser } from "../parse/parser.ts";
+import { fieldWarnings, MOST_NAMES, noMatch } from "./no-match.ts";
+import type { Query } from "./query.ts";
+
+/** So many records are looked at for the names that a field may have meant. */
+export const SAMPLED_RECORDS = 50;
+
+/** Notes the names of the parser's start tag. */
+export function noteNames({ node }: Parser, isRecord: boolean, names: Set<string>): void {
+  if (names.size >= MOST_NAMES) return;
+  if (!isRecord) names.add(node.name.text);
+  for (let at = 0; at < node.attributeCount; at++) names.add(`@${node.attributeName(at).text}`);
+}
+
+/** Notes the names inside an element that is whole on a tape. */
+export function noteNamesOnTape({ tape, names: known }: Piece, element: number, names: Set<string>): void {
+  let isFull = names.size >= MOST_NAMES;
+  for (let entry = element + Column.Size; entry < tape[element + Column.Link]; entry += Column.Size) {
+    const kind: Kind = tape[entry] & Flag.KindMask;
+    if (kind === Kind.Element) isFull = names.size >= MOST_NAMES;
+    if (kind <= Kind.Element && !isFull) names.add((kind === Kind.None ? "@" : "") + known[tape[entry] >>> Flag.NameShift].text);
+  }
+}
+
+/** The warnings that are due when a document has been read to its end. */
+export function warnAtEnd(
+  query: Query,
+  { matched, seen }: { matched: number; seen: ReadonlySet<string> },
+  source: string,
+  onWarning: ReaderOptions["onWarning"],
+): void {
+  if (matched === 0) onWarning?.(noMatch(query.plan, seen, source));
+  else if (matched > query.offset && !query.isOneOfMany) warnOfFields(query, source, onWarning);
+}
+
+export function warnOfFields({ fields, namesInRecords }: Query, source: string, onWarning: ReaderOptions["onWarning"]): void {
+  for (const warning of fieldWarnings(fields ?? [], namesInRecords, source)) onWarning?.(warning);
+}

@@ -1,0 +1,71 @@
+import type { XmlError } from "../base/errors.ts";
+import { parseXPath } from "../path/grammar.ts";
+import { unorderedLiterals } from "../path/ordering.ts";
+import type { Plan } from "../path/plan.ts";
+import { needsContent } from "../path/predicates.ts";
+import type { Bindings } from "../path/subject.ts";
+import { type Expression, partsOf } from "../path/syntax.ts";
+import type { XmlElement } from "../tree/element.ts";
+import type { TreeNode } from "../tree/leaf.ts";
+import { planIfPossible } from "../tree/plans.ts";
+import { compileXPath } from "../tree/xpath.ts";
+import { type Levels, levelsOf } from "./look-back/levels.ts";
+import { ALL, FIRST, type Needs, Rewriter } from "./look-back/rewrite.ts";
+
+/** The expression of a field. One of `plan` and `compute` is set. */
+export interface FieldPath {
+  source: string;
+  /** For a path that can be matched in one pass, and reads at most an attribute above the record. */
+  plan: Plan | undefined;
+  /** For any other. A number or a truth value is given as its text. */
+  compute: ((context: XmlElement) => string | readonly TreeNode[]) | undefined;
+  /** Whether `compute` needs only the record's start tag and what is around it. */
+  isOfStartTag: boolean;
+  selectsNodes: boolean;
+  /** Where what it selects may lie. */
+  levels: Levels;
+  /** The last name in it, with `@` for an attribute. */
+  lastName: string | undefined;
+  needs: Needs;
+  warnings: XmlError[];
+}
+
+const selectsNodes = (expression: Expression): boolean =>
+  expression.type === "path" ||
+  (expression.type === "binary" && expression.operator === "|") ||
+  (expression.type === "call" && expression.name === "id");
+
+function lastNameOf(expression: Expression): string | undefined {
+  const step = expression.type === "path" ? expression.steps.findLast(({ test }) => test.type === "name") : undefined;
+  if (step?.test.type !== "name" || step.test.localName === "*") return undefined;
+  const { prefix, localName } = step.test;
+  return `${step.axis === "attribute" ? "@" : ""}${prefix && prefix !== "*" ? `${prefix}:` : ""}${localName}`;
+}
+
+const staysInReach = ({ routes }: Plan, { least }: Levels): boolean =>
+  routes.every(({ up, first }) => up === Infinity || up <= least || (first.end?.type === "attribute" && !first.deep));
+
+/** `from` is where the field's context may lie. */
+export function fieldPathOf(source: string, bindings: Bindings, from: Levels, takesAll: boolean): FieldPath {
+  const written = parseXPath(source);
+  const needs: Needs = { lookups: [], surroundings: false, lines: false };
+  const common = {
+    source,
+    needs,
+    selectsNodes: selectsNodes(written),
+    levels: levelsOf(written, from),
+    lastName: lastNameOf(written),
+    warnings: unorderedLiterals(written, source, bindings),
+  };
+  const isOfReading = partsOf(written, true).some((part) => part.type === "call" && /^(file|line)$/.test(part.name));
+  const plan = isOfReading ? undefined : planIfPossible(written, source, bindings);
+  if (plan && staysInReach(plan, from)) {
+    needs.surroundings = plan.routes.some(({ up }) => up > 0 && up < Infinity);
+    return { ...common, plan, compute: undefined, isOfStartTag: false };
+  }
+  const text: Expression = common.selectsNodes ? written : { type: "call", name: "string", args: [written], at: 0 };
+  const expression = new Rewriter(source, bindings, needs).rewrite(text, from, takesAll ? ALL : FIRST);
+  const compute = compileXPath(expression, source, bindings) as FieldPath["compute"];
+  const usesIds = partsOf(written, true).some((part) => part.type === "call" && part.name === "id");
+  return { ...common, plan: undefined, compute, isOfStartTag: !needsContent(expression) && !usesIds };
+}

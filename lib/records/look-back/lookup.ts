@@ -1,0 +1,107 @@
+import type { XmlError } from "../../base/errors.ts";
+import type { Plan } from "../../path/plan.ts";
+import { checkLooksInside, countsPositions } from "../../path/predicates.ts";
+import { type Bindings, type Named, nameMatcher } from "../../path/subject.ts";
+import { type Expression, type PathExpression, pathError, type Step } from "../../path/syntax.ts";
+import type { TreeNode } from "../../tree/leaf.ts";
+import { environmentOf, planIfPossible } from "../../tree/plans.ts";
+import { compileXPath } from "../../tree/xpath.ts";
+
+/** How much of a path's result the expression around it can tell. */
+export interface Use {
+  keep: "first" | "all" | "count";
+  /** Whether it reads the text of what is selected, and not only its name or presence. */
+  readsText: boolean;
+  /** A test that a node must pass to matter, with that node as its context. */
+  filter?: Expression;
+}
+
+/** The part of a path that goes down from an ancestor of the record. It is followed while the input passes. */
+export interface Lookup {
+  /** The whole field or path, for messages. */
+  readonly source: string;
+  readonly plan: Plan;
+  /** What is taken from a node that the plan has reached. */
+  readonly rest: ((node: TreeNode) => TreeNode[]) | undefined;
+  /** A number asks for the match that lies so many before the record. */
+  readonly keep: Use["keep"] | number;
+  readonly needsContent: boolean;
+  /** Whether it is about preceding siblings, which nothing later can change. */
+  readonly isOfSiblings: boolean;
+  /** Whether an ancestor can be the one that it starts from. */
+  readonly startsAt: (ancestor: Named) => boolean;
+}
+
+export const pathOf = (steps: Step[], at: number): PathExpression => ({
+  type: "path",
+  start: "context",
+  filters: [],
+  steps,
+  at,
+});
+
+export const selfStep = (at: number, predicates: Expression[] = []): Step => ({
+  axis: "self",
+  test: { type: "node" },
+  predicates,
+  at,
+});
+
+interface Parts {
+  followed: Step[];
+  rest: Step[];
+  keep: Lookup["keep"];
+}
+
+function siblingParts([first, ...rest]: Step[], use: Use, source: string, bindings: Bindings): Parts {
+  const { predicates } = first;
+  const last = predicates.at(-1);
+  const position = last?.type === "literal" && typeof last.value === "number" ? last.value : undefined;
+  const tests = position === undefined ? predicates : predicates.slice(0, -1);
+  const counting = tests.find((test) => countsPositions(test, environmentOf(source, bindings)) || isLast(test));
+  if (counting)
+    throw pathError(source, counting.at, 'Among preceding siblings, a position must be a last test such as "[1]".');
+  return { followed: [{ ...first, axis: "child", predicates: tests }], rest, keep: position ?? use.keep };
+}
+
+const isLast = (test: Expression): boolean => test.type === "call" && test.name === "last";
+
+function childParts(steps: Step[], use: Use, source: string, bindings: Bindings): Parts {
+  for (let length = steps.length; length > 0; length--) {
+    const followed = steps.slice(0, length);
+    const ends = planIfPossible(pathOf(followed, steps[0].at), source, bindings)?.ends;
+    if (ends?.every(({ type }) => type !== "text")) return { followed, rest: steps.slice(length), keep: use.keep };
+  }
+  return { followed: [], rest: steps, keep: use.keep };
+}
+
+/** `steps` start at an ancestor, which the step `upward` has reached, or with a step to preceding siblings. */
+export function lookupOf(steps: Step[], upward: Step | undefined, use: Use, source: string, bindings: Bindings): Lookup {
+  const { at, axis } = steps[0];
+  const isOfSiblings = axis === "preceding-sibling";
+  const { followed, rest, keep } = (isOfSiblings ? siblingParts : childParts)(steps, use, source, bindings);
+  const plan = followed.length > 0 ? planIfPossible(pathOf(followed, at), source, bindings) : undefined;
+  if (!plan || plan.ends[0].type === "text") {
+    const reason = 'Before the record, only elements and attributes can be read in one pass, as in "../title".';
+    throw pathError(source, at, reason);
+  }
+  const taken = pathOf(use.filter ? [...rest, selfStep(at, [use.filter])] : rest, at);
+  checkLooksInside(taken, source);
+  const test = isOfSiblings ? undefined : upward?.test;
+  return {
+    source,
+    plan,
+    rest: taken.steps.length > 0 ? (compileXPath(taken, source, bindings) as Lookup["rest"]) : undefined,
+    keep,
+    needsContent: use.readsText || taken.steps.length > 0,
+    isOfSiblings,
+    startsAt: test?.type === "name" ? nameMatcher(test, bindings) : () => true,
+  };
+}
+
+export function notPrepared(source: string): XmlError {
+  const reason =
+    "This looks back from the record, so the reader must know it before it starts. Give it as a fixed select of a " +
+    "getValue in the reader's body; to use the value in another tag's attribute, set a variable with id first.";
+  return pathError(source, 0, reason);
+}

@@ -1,0 +1,63 @@
+// The parts of an expression that the evaluator cannot answer from a record's tree alone.
+import { type Expression, pathError } from "../../path/syntax.ts";
+import type { XmlElement } from "../../tree/element.ts";
+import { elementOf, isLeaf, type TreeNode } from "../../tree/leaf.ts";
+import { type Lookup, notPrepared } from "./lookup.ts";
+import { type Surroundings, surroundingsOf } from "./surroundings.ts";
+
+export type Evaluate<T = TreeNode[]> = (context: TreeNode) => T;
+type Run = (context: TreeNode, around: Surroundings, args: unknown[]) => unknown;
+
+export const NO_ANCESTOR_TEXT =
+  'The text of an ancestor is not known until its end. Name an attribute or a child of it, as in "../@id" or "../title".';
+
+/** `run` is called with the record hung under its ancestors. */
+export function native(source: string, at: number, args: Expression[], run: Run): Expression {
+  return {
+    type: "native",
+    args,
+    at,
+    run(given: unknown, values: unknown[]): unknown {
+      const context = given as TreeNode;
+      const around = surroundingsOf(context);
+      if (!around) throw pathError(source, at, "This works only while records are being read from a source.");
+      return around.linked(context, () => run(context, around, values));
+    },
+  };
+}
+
+export function file(source: string, at: number): Expression {
+  return native(source, at, [], (_, { parser }) => parser.document.sourceName);
+}
+
+export function line(source: string, at: number): Expression {
+  return native(source, at, [], (context, around) => {
+    if (!around.positions) throw notPrepared(source);
+    return around.lineOf(elementOf(context));
+  });
+}
+
+/** A path that goes up, whose text is read. */
+export function withText(select: Evaluate, source: string, at: number): Run {
+  return (context, around) => {
+    const nodes = select(context);
+    const isUnknown = (node: TreeNode): boolean => around.isAncestor(node) || (isLeaf(node) && node.type === "document");
+    if (nodes.some(isUnknown)) throw pathError(source, at, NO_ANCESTOR_TEXT);
+    return nodes;
+  };
+}
+
+/** A path that goes to `starts`, and on by the lookup. From a node that is held whole, `inTree` goes on instead. */
+export function recalling(starts: Evaluate, lookup: Lookup, inTree: Evaluate, counts: boolean): Run {
+  return (context, around) => {
+    const found: (readonly TreeNode[])[] = [];
+    let count = 0;
+    for (const start of starts(context)) {
+      const watch = around.watchOf(lookup.isOfSiblings ? (start as XmlElement).parent : start, lookup);
+      const nodes = watch ? watch.nodes() : inTree(start);
+      count += watch ? watch.total() : nodes.length;
+      if (nodes.length > 0) found.push(nodes);
+    }
+    return counts ? count : found.length === 1 ? found[0] : around.inOrder(found.flat());
+  };
+}

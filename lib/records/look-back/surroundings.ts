@@ -1,0 +1,132 @@
+import { brief } from "../../base/excerpt.ts";
+import { explain } from "../../base/explanation.ts";
+import type { Position } from "../../parse/locator.ts";
+import type { Parser } from "../../parse/parser.ts";
+import { rootOf, type Tree, type XmlElement } from "../../tree/element.ts";
+import { elementOf, type TreeNode } from "../../tree/leaf.ts";
+import type { ParsedStartTag } from "../start-tag.ts";
+import { type Lookup, notPrepared } from "./lookup.ts";
+import { type Keeper, Watch } from "./watch.ts";
+
+const byTree = new WeakMap<Tree, Surroundings>();
+
+/** The reading that a node comes from, if that is a stream of records. */
+export const surroundingsOf = (node: TreeNode): Surroundings | undefined => byTree.get(elementOf(node).tree);
+
+/** What is known around the current record: the start tags above it, and what was asked for of their content so far. */
+export class Surroundings implements Keeper {
+  /** The start tags that are open outside any record, the outermost first. */
+  readonly ancestors: XmlElement[] = [];
+  /** The position of each element of the record, if any field needs them. */
+  positions: ReadonlyMap<XmlElement, Position> | undefined = undefined;
+  private readonly lookups: Lookup[] = [];
+  /** The watches of all open ancestors in a row, and where those of each begin. */
+  private readonly watches: Watch[] = [];
+  private readonly firstWatch: number[] = [];
+  /** For each depth, one for each lookup. They are used again, since any element may turn out to be an ancestor. */
+  private readonly spares: Watch[][] = [];
+  private readonly order = new WeakMap<XmlElement, number>();
+  private readonly late = new Set<string>();
+  private numbered = 0;
+  private characters = 0;
+
+  constructor(
+    readonly parser: Parser,
+    readonly tag: ParsedStartTag,
+  ) {}
+
+  /** To be called before the reading starts, if any expression is to find this. */
+  prepare(lookups: readonly Lookup[]): void {
+    byTree.set(this.tag.tree, this);
+    for (const lookup of lookups) if (!this.lookups.includes(lookup)) this.lookups.push(lookup);
+  }
+
+  /** Whether `feed` must see the nodes outside the records. */
+  get isWatching(): boolean {
+    return this.lookups.length > 0;
+  }
+
+  /** The parser's start tag is no record, and its content comes next. */
+  open(): void {
+    const { ancestors, lookups, watches } = this;
+    const element = this.tag.toElement();
+    element.linkTo(ancestors[ancestors.length - 1]);
+    const depth = ancestors.push(element) - 1;
+    if (lookups.length === 0) return;
+    this.number(element);
+    this.firstWatch.push(watches.length);
+    this.spares[depth] ??= lookups.map((lookup) => new Watch(lookup, this));
+    for (const watch of this.spares[depth]) if (watch.lookup.startsAt(element)) watches.push(watch.start(element, depth));
+  }
+
+  close(): void {
+    this.ancestors.pop();
+    if (this.lookups.length === 0) return;
+    for (const first = this.firstWatch.pop() as number; this.watches.length > first; ) this.watches.pop()?.end();
+  }
+
+  feed(): void {
+    for (const watch of this.watches) watch.feed();
+  }
+
+  /** Whether the content of the element that has just been fed can go unseen. */
+  isIdleBelow(depth: number): boolean {
+    for (const watch of this.watches) if (!watch.isIdleBelow(depth)) return false;
+    return true;
+  }
+
+  isAncestor(node: TreeNode): boolean {
+    return this.ancestors.includes(node as XmlElement);
+  }
+
+  /** `undefined` if the node is no open ancestor, and so is held whole. */
+  watchOf(node: TreeNode | undefined, lookup: Lookup): Watch | undefined {
+    const depth = this.ancestors.lastIndexOf(node as XmlElement);
+    if (depth < 0) return undefined;
+    const watch = this.spares[depth]?.[this.lookups.indexOf(lookup)];
+    if (!watch) throw notPrepared(lookup.source);
+    return watch;
+  }
+
+  /** Runs `evaluate` while the tree of a node hangs under the open ancestors. */
+  linked<T>(node: TreeNode, evaluate: () => T): T {
+    const root = rootOf(elementOf(node));
+    if (root === this.ancestors[0]) return evaluate();
+    root.linkTo(this.ancestors[this.ancestors.length - 1]);
+    try {
+      return evaluate();
+    } finally {
+      root.cutLoose();
+    }
+  }
+
+  /** Sorts what was kept before what is in the record. */
+  inOrder(nodes: TreeNode[]): TreeNode[] {
+    const placeOf = (node: TreeNode): number =>
+      this.order.get(elementOf(node)) ?? this.ancestors.indexOf(elementOf(node)) >>> 0;
+    return [...new Set(nodes)].sort((a, b) => placeOf(a) - placeOf(b));
+  }
+
+  lineOf(element: XmlElement): number {
+    const { document, node } = this.parser;
+    return (this.positions?.get(element) ?? document.locator.position(node.start)).line;
+  }
+
+  charge(characters: number): void {
+    const { document, node } = this.parser;
+    this.characters += characters;
+    if (this.characters > document.limits.record) throw this.parser.fail(document.limitError("record", node.start));
+  }
+
+  number(element: XmlElement): void {
+    if (!this.order.has(element)) this.order.set(element, this.numbered++);
+  }
+
+  reportLate({ source }: Lookup): void {
+    if (this.late.has(source)) return;
+    this.late.add(source);
+    const problem = `"${brief(source)}" looks back for what comes only here, after a record that has used its value`;
+    const reason = explain(problem, "select the element that holds both, and take the records as a list of it");
+    this.parser.document.warn("LATE_VALUE", reason, this.parser.node.start);
+  }
+}
