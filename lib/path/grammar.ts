@@ -24,9 +24,9 @@ const AXES = (
   "parent preceding preceding-sibling self"
 ).split(" ");
 
-/** The functions of XPath 1.0, by their fewest and most arguments. */
+/** The functions of XPath 1.0 and the two of fields, by their fewest and most arguments. */
 const ARITIES: [fewest: number, most: number, names: string][] = [
-  [0, 0, "last position true false"],
+  [0, 0, "last position true false file line"],
   [0, 1, "local-name namespace-uri name string string-length normalize-space number"],
   [1, 1, "count id boolean not lang sum floor ceiling round"],
   [2, 2, "starts-with contains substring-before substring-after"],

@@ -1,9 +1,10 @@
-import { explain } from "../base/explanation.ts";
-import { nearNames } from "../base/nearest.ts";
-import { AttributeTest, type Bindings, type Subject, spellingOf } from "./subject.ts";
+import { constantOf } from "./evaluator/types.ts";
+import { parseNumber } from "./numbers.ts";
+import { dateTest, ORDERS, type Order } from "./ordering.ts";
+import { AttributeTest, type Bindings, type Scalar, type Subject, spellingOf } from "./subject.ts";
 import { type Expression, type PathExpression, partsOf, pathError } from "./syntax.ts";
 
-export type Scalar = string | number | boolean;
+export type { Scalar };
 
 /** `position` counts the siblings that have passed the step's earlier tests. */
 export type Predicate = (subject: Subject, position: number) => boolean;
@@ -18,35 +19,11 @@ export interface Environment {
   strings(path: PathExpression): ((subject: Subject) => string[]) | undefined;
 }
 
-const COMPARISONS: Record<string, (a: number, b: number) => boolean> = {
+const COMPARISONS: Record<string, Order | undefined> = {
+  ...ORDERS,
   "=": (a, b) => a === b,
   "!=": (a, b) => a !== b,
-  "<": (a, b) => a < b,
-  "<=": (a, b) => a <= b,
-  ">": (a, b) => a > b,
-  ">=": (a, b) => a >= b,
 };
-
-/** XPath's number(). */
-function toNumber(value: string | number): number {
-  return typeof value === "number" || /^[ \t\r\n]*-?(\d+(\.\d*)?|\.\d+)[ \t\r\n]*$/.test(value) ? Number(value) : NaN;
-}
-
-export function variableValue({ name, at }: { name: string; at: number }, source: string, bindings: Bindings): Scalar {
-  const { variables = {} } = bindings;
-  const value = Object.hasOwn(variables, name) ? variables[name] : undefined;
-  if (value === undefined || value === null) {
-    const [near] = nearNames(name, Object.keys(variables));
-    const problem = `$${name} has no value${near === undefined ? "" : `, but $${near} has one`}`;
-    throw pathError(source, at, explain(problem, { lead: "give it one with the option", option: "variables" }));
-  }
-  return typeof value === "number" || typeof value === "boolean" ? value : String(value);
-}
-
-function constant(expression: Expression, { source, bindings }: Environment): Scalar | undefined {
-  if (expression.type === "variable") return variableValue(expression, source, bindings);
-  return expression.type === "literal" ? expression.value : undefined;
-}
 
 function isOwnAttribute(path: PathExpression): boolean {
   const [first] = path.steps;
@@ -83,31 +60,32 @@ function direct(expression: Expression, environment: Environment): Predicate | u
     return operator === "and" ? (s, at) => a(s, at) && b(s, at) : (s, at) => a(s, at) || b(s, at);
   }
   const compare = COMPARISONS[operator];
-  const wanted = constant(right, environment);
+  const wanted = constantOf(right, environment);
   if (!compare || wanted === undefined || typeof wanted === "boolean") return undefined;
-  const number = toNumber(wanted);
+  const number = typeof wanted === "number" ? wanted : parseNumber(wanted);
   if (left.type === "call" && left.name === "position") return (_, position) => compare(position, number);
   if (typeof wanted === "string" && operator === "=") return selectsAny(left, (value) => value === wanted, environment);
   if (typeof wanted === "string" && operator === "!=")
     return selectsAny(left, (value) => value !== wanted, environment);
-  return selectsAny(left, (value) => compare(toNumber(value), number), environment);
+  const byDate = typeof wanted === "string" ? dateTest(operator, wanted, environment.bindings) : undefined;
+  return selectsAny(left, byDate ?? ((value) => compare(parseNumber(value), number)), environment);
 }
 
 export type Shortcut = { attribute: string; value: string } | { position: number };
 
 export function shortcutOf(expression: Expression, environment: Environment): Shortcut | undefined {
-  const position = constant(expression, environment);
+  const position = constantOf(expression, environment);
   if (typeof position === "number") return { position };
   if (expression.type !== "binary" || expression.operator !== "=") return undefined;
   const { left, right } = expression;
-  const value = constant(right, environment);
+  const value = constantOf(right, environment);
   const test = left.type === "path" && isOwnAttribute(left) ? left.steps[0].test : undefined;
   const attribute = test?.type === "name" ? spellingOf(test, environment.bindings) : undefined;
   return attribute !== undefined && typeof value === "string" ? { attribute, value } : undefined;
 }
 
 export function compilePredicate(expression: Expression, environment: Environment): Predicate {
-  const fixed = constant(expression, environment);
+  const fixed = constantOf(expression, environment);
   const test = direct(expression, environment);
   if (test) return test;
   const evaluate = fixed === undefined ? environment.general(expression) : (): Scalar => fixed;
@@ -132,7 +110,7 @@ export function needsContent(expression: Expression): boolean {
 /** Whether a test's outcome may depend on the siblings before the element. */
 export function countsPositions(expression: Expression, environment: Environment): boolean {
   const top = expression.type === "binary" ? expression.operator : expression.type === "call" ? expression.name : "";
-  if (NUMERIC.test(top) || typeof constant(expression, environment) === "number") return true;
+  if (NUMERIC.test(top) || typeof constantOf(expression, environment) === "number") return true;
   return partsOf(expression, false).some((part) => part.type === "call" && part.name === "position");
 }
 

@@ -1,5 +1,9 @@
+import { explain } from "../base/explanation.ts";
+import { nearNames } from "../base/nearest.ts";
 import { nameOf } from "../parse/names.ts";
-import type { NameTest } from "./syntax.ts";
+import { type NameTest, pathError } from "./syntax.ts";
+
+export type Scalar = string | number | boolean;
 
 export interface Named {
   readonly name: string;
@@ -23,6 +27,19 @@ export interface Subject extends Named {
 export interface Bindings {
   readonly namespaces?: Readonly<Record<string, string>>;
   readonly variables?: Readonly<Record<string, unknown>>;
+  /** @internal Keeps XPath 1.0's rule that `<`, `<=`, `>` and `>=` are false for dates. */
+  readonly ordersNumbersOnly?: boolean;
+}
+
+export function variableValue({ name, at }: { name: string; at: number }, source: string, bindings: Bindings): Scalar {
+  const { variables = {} } = bindings;
+  const value = Object.hasOwn(variables, name) ? variables[name] : undefined;
+  if (value === undefined || value === null) {
+    const [near] = nearNames(name, Object.keys(variables));
+    const problem = `$${name} has no value${near === undefined ? "" : `, but $${near} has one`}`;
+    throw pathError(source, at, explain(problem, { lead: "give it one with the option", option: "variables" }));
+  }
+  return typeof value === "number" || typeof value === "boolean" ? value : String(value);
 }
 
 /** The URI that a name test asks for, if it goes by URI and not by the prefix as written. */

@@ -37,7 +37,9 @@ export type Expression =
   | { type: "binary"; operator: string; left: Expression; right: Expression; at: number }
   | { type: "call"; name: string; args: Expression[]; at: number }
   | { type: "literal"; value: string | number; at: number }
-  | { type: "variable"; name: string; at: number };
+  | { type: "variable"; name: string; at: number }
+  /** A function of the caller's, which the grammar never makes. `run` gives any XPath value; nodes in document order. */
+  | { type: "native"; args: Expression[]; run(context: unknown, args: unknown[]): unknown; at: number };
 
 export function pathError(source: string, at: number, reason: string | Explanation): XmlError {
   return new XmlError("BAD_PATH", reason, { source: "path", line: 1, column: at + 1, excerpt: excerptAt(source, at) });
@@ -52,7 +54,7 @@ export function quoteLiteral(text: string): string {
 /** The expressions directly inside one that share its context node. Predicates have a context of their own. */
 function operands(expression: Expression): Expression[] {
   if (expression.type === "binary") return [expression.left, expression.right];
-  if (expression.type === "call") return expression.args;
+  if (expression.type === "call" || expression.type === "native") return expression.args;
   return expression.type === "path" && typeof expression.start === "object" ? [expression.start] : [];
 }
 

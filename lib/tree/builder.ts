@@ -3,7 +3,8 @@ import { detach } from "../base/strings.ts";
 import { Kind } from "../parse/kind.ts";
 import type { Position } from "../parse/locator.ts";
 import type { Parser } from "../parse/parser.ts";
-import { type Child, Markup, NO_ATTRIBUTES, type Tree, XmlElement } from "./element.ts";
+import { type Child, NO_ATTRIBUTES, type Tree, XmlElement } from "./element.ts";
+import { Markup } from "./markup.ts";
 import { bindingsOf } from "./plans.ts";
 
 /**

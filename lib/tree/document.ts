@@ -3,7 +3,8 @@ import type { Parser } from "../parse/parser.ts";
 import { drain, drainAsync, type Pull } from "../parse/pull.ts";
 import { Status } from "../parse/token.ts";
 import { markupOf, TreeBuilder, treeOf } from "./builder.ts";
-import type { Markup, XmlElement } from "./element.ts";
+import type { XmlElement } from "./element.ts";
+import type { Markup } from "./markup.ts";
 
 /** Reads a whole document, and holds its root elements: one, unless lenient or html mode let more through. */
 class DocumentLoader implements Pull {

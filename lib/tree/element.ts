@@ -2,19 +2,11 @@ import { dictionary } from "../base/strings.ts";
 import type { Name } from "../parse/names.ts";
 import { resolvePrefix, type Scope } from "../parse/scope.ts";
 import type { Bindings, NamedValue } from "../path/subject.ts";
+import { type Markup, melt } from "./markup.ts";
+import type { NodeStore } from "./node-store.ts";
 import { fieldPlan } from "./plans.ts";
 import { selectElements } from "./select.ts";
 import { serialize } from "./serialize.ts";
-import type { ViewSource } from "./view.ts";
-
-/** @internal What `content` leaves out or melts into text. */
-export class Markup {
-  constructor(
-    readonly type: "cdata" | "comment" | "processing-instruction",
-    readonly name: string,
-    readonly value: string,
-  ) {}
-}
 
 /** @internal */
 export type Child = XmlElement | string | Markup;
@@ -26,8 +18,8 @@ export interface Tree {
   /** The comments and instructions around the root of a whole document. */
   before?: Markup[];
   after?: Markup[];
-  /** Set if the tree makes its own views. */
-  readonly views?: ViewSource;
+  /** Set if the elements only stand for nodes that are kept in another form. */
+  readonly store?: NodeStore;
 }
 
 /** What `XmlElement.toJSON` gives. */
@@ -179,23 +171,4 @@ export class XmlElement {
       return [{ name, prefix, localName: prefix ? name.slice(colon + 1) : name, namespaceURI, value }];
     });
   }
-}
-
-/** @internal Makes text of CDATA sections, and joins texts that touch. */
-export function melt(nodes: readonly Child[], dropOthers: boolean): Child[] {
-  const melted: Child[] = [];
-  for (const node of nodes) {
-    const next = node instanceof Markup && node.type === "cdata" ? node.value : node;
-    if (next === "" || (dropOthers && next instanceof Markup)) continue;
-    if (typeof next === "string" && typeof melted.at(-1) === "string") melted[melted.length - 1] += next;
-    else melted.push(next);
-  }
-  return melted;
-}
-
-/** @internal */
-export function rootOf(element: XmlElement): XmlElement {
-  let root = element;
-  while (root.parent) root = root.parent;
-  return root;
 }

@@ -1,13 +1,13 @@
 import { parseXPath } from "../path/grammar.ts";
+import { formatNumber } from "../path/numbers.ts";
 import type { Scalar } from "../path/predicates.ts";
 import type { Bindings } from "../path/subject.ts";
 import type { Expression } from "../path/syntax.ts";
-import { rootOf } from "./element.ts";
-import { elementOf, isLeaf, type TreeNode } from "./leaf.ts";
+import { inDocumentOrder } from "./document-order.ts";
+import { elementOf, isLeaf, rootOf, type TreeNode } from "./leaf.ts";
 import { cachedByPath, planIfPossible } from "./plans.ts";
 import { select } from "./select.ts";
 import { escapeText, serialize, serializeMarkup } from "./serialize.ts";
-import { inDocumentOrder } from "./view.ts";
 import { compileXPath } from "./xpath.ts";
 
 type Evaluator = (contexts: readonly TreeNode[]) => TreeNode[];
@@ -20,13 +20,14 @@ function depthOf(node: TreeNode): number {
 
 /** A number, string or boolean is handed on as a text that lies nowhere. */
 function asNodes(result: Scalar | TreeNode[], context: TreeNode): TreeNode[] {
-  return Array.isArray(result)
-    ? result
-    : [{ type: "text", owner: elementOf(context), name: "#text", value: String(result), index: -1 }];
+  if (Array.isArray(result)) return result;
+  const value = typeof result === "number" ? formatNumber(result) : String(result);
+  return [{ type: "text", owner: elementOf(context), name: "#text", value, index: -1 }];
 }
 
-/** XPath from each of several nodes. What a one-pass path can express is answered without the `xpath` package. */
-export function evaluatorOf(expression: Expression, source: string, bindings: Bindings): Evaluator {
+/** XPath 1.0 from each of several nodes, so dates have no order. What a one-pass path can express is matched as one. */
+export function evaluatorOf(expression: Expression, source: string, given: Bindings): Evaluator {
+  const bindings = { ...given, ordersNumbersOnly: true };
   const plan = planIfPossible(expression, source, bindings);
   const isAbsolute = expression.type === "path" && expression.start === "root";
   let general: ReturnType<typeof compileXPath> | undefined;
@@ -35,8 +36,8 @@ export function evaluatorOf(expression: Expression, source: string, bindings: Bi
     general ??= compileXPath(expression, source, bindings);
     return asNodes(general(context), context);
   };
-  return (given) => {
-    const contexts = isAbsolute ? [...new Set(given.map((node) => rootOf(elementOf(node))))] : given;
+  return (nodes) => {
+    const contexts = isAbsolute ? [...new Set(nodes.map((node) => rootOf(elementOf(node))))] : nodes;
     const found = contexts.flatMap(from);
     if (contexts.length < 2 || isAbsolute) return found;
     // Going down from elements of one depth can neither repeat a node nor disturb the order.

@@ -27,3 +27,9 @@ export const elementOf = (node: TreeNode): XmlElement => (isLeaf(node) ? node.ow
 
 export const ownText = (element: XmlElement): string =>
   element.content.filter((child) => typeof child === "string").join("");
+
+export function rootOf(element: XmlElement): XmlElement {
+  let root = element;
+  while (root.parent) root = root.parent;
+  return root;
+}

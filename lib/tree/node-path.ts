@@ -1,14 +1,40 @@
 import { isQualifiedName } from "../base/characters.ts";
-import type { XmlElement } from "./element.ts";
+import { childrenOf, indexIn, SHORT_LIST, topLevelOf } from "./child-list.ts";
+import type { Child, XmlElement } from "./element.ts";
 import { isLeaf, type TreeNode } from "./leaf.ts";
-import { viewOf } from "./view.ts";
+
+/** For each child its position among those that the same test selects, and for each test how many those are. */
+interface Census {
+  byName: number[];
+  byType: number[];
+  totals: Map<string, number>;
+}
+
+const censuses = new WeakMap<readonly Child[], Census>();
+
+function censusOf(list: readonly Child[]): Census {
+  const known = censuses.get(list);
+  if (known?.byType.length === list.length) return known;
+  const totals = new Map<string, number>();
+  const count = (test: string): number => totals.set(test, (totals.get(test) ?? 0) + 1).get(test) as number;
+  const census: Census = { byName: [], byType: [], totals };
+  for (const child of list) {
+    const isElement = typeof child !== "string" && !("type" in child);
+    census.byName.push(isElement && child.name !== "*" ? count(child.name) : 0);
+    census.byType.push(count(isElement ? "*" : `${typeof child === "string" ? "text" : child.type}()`));
+  }
+  if (list.length > SHORT_LIST) censuses.set(list, census);
+  return census;
+}
 
 function stepTo(element: XmlElement): string {
   const { name, prefix, parent, tree } = element;
   // A prefix that the caller has bound may mean something else in a path.
   const test = isQualifiedName(name) && !tree.bindings.namespaces?.[prefix] ? name : "*";
-  const alike = parent?.children.filter((child) => test === "*" || child.name === name) ?? [];
-  return alike.length > 1 ? `/${test}[${alike.indexOf(element) + 1}]` : `/${test}`;
+  const list = parent ? childrenOf(parent) : [];
+  const { byName, byType, totals } = censusOf(list);
+  const position = (test === "*" ? byType : byName)[indexIn(list, element)];
+  return position && totals.get(test) !== 1 ? `/${test}[${position}]` : `/${test}`;
 }
 
 /** An XPath that finds exactly this node. */
@@ -20,9 +46,8 @@ export function pathTo(node: TreeNode): string {
   }
   const { type, owner, name, index, isOutside } = node;
   if (type === "document") return "/";
-  if (type === "attribute" || type === "namespace")
-    return `${pathTo(owner)}/${type === "attribute" ? "@" : "namespace::"}${name}`;
-  const view = viewOf(node);
-  const before = view.parentNode?.childNodes.slice(0, index).filter(({ nodeType }) => nodeType === view.nodeType) ?? [];
-  return `${isOutside ? "" : pathTo(owner)}/${type}()[${before.length + 1}]`;
+  if (type === "attribute") return `${pathTo(owner)}/@${name}`;
+  if (type === "namespace") return `${pathTo(owner)}/namespace::${name || "*[not(name())]"}`;
+  const position = censusOf(isOutside ? topLevelOf(owner) : childrenOf(owner)).byType[index] ?? 1;
+  return `${isOutside ? "" : pathTo(owner)}/${type}()[${position}]`;
 }

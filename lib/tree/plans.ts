@@ -5,7 +5,7 @@ import { type Plan, type Purpose, planOf } from "../path/plan.ts";
 import type { Environment } from "../path/predicates.ts";
 import type { Bindings, Subject } from "../path/subject.ts";
 import type { Expression } from "../path/syntax.ts";
-import { XmlElement } from "./element.ts";
+import type { XmlElement } from "./element.ts";
 import { textOf } from "./leaf.ts";
 import { select } from "./select.ts";
 import { compileXPath } from "./xpath.ts";
@@ -23,7 +23,7 @@ export function bindingsOf({ namespaces, variables }: Bindings): Bindings {
 }
 
 const elementOf = (subject: Subject): XmlElement =>
-  subject instanceof XmlElement ? subject : (subject as StartTag).toElement();
+  "toElement" in subject ? (subject as StartTag).toElement() : (subject as XmlElement);
 
 function environmentOf(source: string, bindings: Bindings): Environment {
   return {

@@ -1,9 +1,10 @@
 import { Matcher } from "../path/matcher.ts";
 import { type End, isNamedBy, type Plan, type Route } from "../path/plan.ts";
 import { pathError } from "../path/syntax.ts";
-import { type Child, melt, rootOf, type XmlElement } from "./element.ts";
-import { elementOf, isLeaf, ownText, type TreeNode } from "./leaf.ts";
-import { inDocumentOrder } from "./view.ts";
+import { inDocumentOrder } from "./document-order.ts";
+import type { Child, XmlElement } from "./element.ts";
+import { elementOf, isLeaf, ownText, rootOf, type TreeNode } from "./leaf.ts";
+import { melt } from "./markup.ts";
 
 export interface Selection {
   /** Stop after this many. */

@@ -1,7 +1,8 @@
 import { isQualifiedName } from "../base/characters.ts";
 import { detach, memoize } from "../base/strings.ts";
 import { resolvePrefix } from "../parse/scope.ts";
-import type { Child, Markup, XmlElement } from "./element.ts";
+import type { Child, XmlElement } from "./element.ts";
+import type { Markup } from "./markup.ts";
 
 const REFERENCES: Record<string, string> = {
   "&": "&amp;",

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import xpath from "xpath";
 import { records } from "../../lib/index.ts";
 import { bindPath } from "../../lib/path/bind.ts";
-import { viewOf } from "../../lib/tree/view.ts";
+import { parseXPath } from "../../lib/path/grammar.ts";
+import { compileXPath } from "../../lib/tree/xpath.ts";
 import { seeded } from "../support/documents.ts";
 import { faultOf } from "../support/reading.ts";
 
@@ -59,16 +59,12 @@ const route = fc
   .tuple(fc.array(step(ON_TAG), { maxLength: 2 }), step([...ON_TAG, ...ON_CONTENT]))
   .map(([steps, last]) => steps.join("") + last);
 const union = fc.array(route, { minLength: 1, maxLength: 2 }).map((routes) => routes.join("|"));
-const byPackage = (path, element) =>
-  xpath
-    .parse(path)
-    .select({ node: viewOf(element) })
-    .map((view) => view.node);
+const byEvaluator = (path, element) => compileXPath(parseXPath(path), path, {})(element);
 
-test("a streaming path selects what the xpath package does, less the matches inside a match", () => {
+test("a streaming path selects what the general evaluator does, less the matches inside a match", () => {
   const property = fc.property(numbered, union, (xmlString, path) => {
     const [root] = records({ xmlString }, "/*");
-    const all = byPackage(path, root);
+    const all = byEvaluator(path, root);
     const isInside = (element) =>
       element.parent !== undefined && (all.includes(element.parent) || isInside(element.parent));
     assert.equal(ids(xmlString, path), all.flatMap((element) => (isInside(element) ? [] : element.attr("n"))).join(""));
@@ -76,11 +72,11 @@ test("a streaming path selects what the xpath package does, less the matches ins
   fc.assert(property, seeded(1500));
 });
 
-test("a field gives what the xpath package does, whether it is streamed or taken from a tree", () => {
+test("a field gives what the general evaluator does, whether it is streamed or taken from a tree", () => {
   const property = fc.property(numbered, route, one("", "/@k", "//@k", "/@*"), (xmlString, steps, end) => {
     const path = `.${steps}${end}`;
     const [root] = records({ xmlString }, "/*");
-    const all = byPackage(path, root).map((node) => node.value ?? node.text);
+    const all = byEvaluator(path, root).map((node) => node.value ?? node.text);
     for (const extra of [{}, { needsTree: "text()" }]) {
       const [row] = records({ xmlString }, "/*", { fields: { all: [path], first: path, other: ["*/*"], ...extra } });
       assert.deepEqual([row.all, row.first], [all, all[0] ?? null]);

@@ -7,7 +7,7 @@ import { roomForQuery } from "../memory/budget.ts";
 import { tooMuchMemory } from "../memory/heap.ts";
 import { Flag, type NodeTable } from "./node-table.ts";
 import { StoredElement, type StoredTree } from "./stored-element.ts";
-import { StoredViews } from "./stored-view.ts";
+import { TableStore } from "./table-store.ts";
 
 /** Roughly what an object that stands for a row takes, with its share of the lists that hold it. */
 const BYTES_PER_OBJECT = 60;
@@ -20,7 +20,7 @@ const MOST_SCOPES = 2000;
 class QueryTree implements Tree, StoredTree {
   readonly bindings = NO_BINDINGS;
   readonly xmlns = true;
-  readonly views: StoredViews = new StoredViews(this);
+  readonly store: TableStore;
   private readonly root: StoredElement = new StoredElement(this, 0);
   private readonly scopes = new Map<number, Scope>();
   private room = roomForQuery();
@@ -28,7 +28,9 @@ class QueryTree implements Tree, StoredTree {
   constructor(
     readonly table: NodeTable,
     private readonly name: string,
-  ) {}
+  ) {
+    this.store = new TableStore(this);
+  }
 
   elementAt(row: number): XmlElement {
     return (row === 0 ? this.root : new StoredElement(this, row)) as unknown as XmlElement;

@@ -3,7 +3,8 @@ import { Kind } from "../../parse/kind.ts";
 import { nameOf } from "../../parse/names.ts";
 import { resolvePrefix, type Scope } from "../../parse/scope.ts";
 import type { NamedValue } from "../../path/subject.ts";
-import { type Child, Markup, type Tree, XmlElement } from "../../tree/element.ts";
+import { type Child, type Tree, XmlElement } from "../../tree/element.ts";
+import { Markup } from "../../tree/markup.ts";
 import { Flag, type NodeTable } from "./node-table.ts";
 
 export interface StoredTree extends Tree {

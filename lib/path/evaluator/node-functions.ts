@@ -1,0 +1,52 @@
+import { documentOf } from "./axes.ts";
+import type { Navigator } from "./navigator.ts";
+import { wordsOf } from "./strings.ts";
+import { type Node, type Run, stringOf, type Value } from "./values.ts";
+
+export function nameOf(navigator: Navigator<Node>, node: Node, part: "name" | "localName" | "namespaceURI"): string {
+  const type = navigator.type(node);
+  if (type === "element" || type === "attribute") return navigator.named(node)[part];
+  return part !== "namespaceURI" && (type === "namespace" || type === "processing-instruction")
+    ? navigator.name(node)
+    : "";
+}
+
+/** Section 4.3: the language is the wanted one or a variant of it, whatever the case. */
+export function hasLanguage(navigator: Navigator<Node>, node: Node, wanted: string): boolean {
+  const element = navigator.type(node) === "element" ? node : navigator.parent(node);
+  if (element === undefined || navigator.type(element) !== "element") return false;
+  const language = navigator.language(element);
+  return language !== "" && `${language}-`.toLowerCase().startsWith(`${wanted}-`.toLowerCase());
+}
+
+/** The elements of a document by their IDs. Of two with the same ID, the first has it. */
+function idsAround(run: Run, node: Node): Map<string, Node> {
+  const { navigator } = run;
+  const document = documentOf(navigator, node);
+  let root: Node;
+  const keepRoot = (element: Node): boolean => {
+    root = element;
+    return true;
+  };
+  navigator.children(document, keepRoot, true);
+  run.ids ??= new Map();
+  const known = run.ids.get(root);
+  if (known) return known;
+  const ids = new Map<string, Node>();
+  const index = (element: Node): boolean => {
+    for (const id of navigator.ids(element)) if (!ids.has(id.trim())) ids.set(id.trim(), element);
+    navigator.checkSize?.(6 * ids.size);
+    return false;
+  };
+  navigator.descendants(document, index, true);
+  run.ids.set(root, ids);
+  return ids;
+}
+
+/** Section 4.1. */
+export function elementsById(run: Run, node: Node, wanted: Value): Node[] {
+  const { navigator } = run;
+  const texts = typeof wanted === "object" ? wanted.map((one) => navigator.text(one)) : [stringOf(wanted, navigator)];
+  const ids = idsAround(run, node);
+  return navigator.sort(texts.flatMap(wordsOf).flatMap((id) => (ids.has(id) ? [ids.get(id)] : [])));
+}

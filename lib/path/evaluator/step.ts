@@ -1,0 +1,90 @@
+import { spellingOf } from "../subject.ts";
+import type { Expression, Step } from "../syntax.ts";
+import { AXES, type Axis, attributeNamed } from "./axes.ts";
+import type { Compiler } from "./compiler.ts";
+import { compileNodeTest } from "./node-test.ts";
+import { constantOf, isPositional, typeOf } from "./types.ts";
+import { booleanOf, type Node, type Run } from "./values.ts";
+
+export type Filter = (run: Run, nodes: readonly Node[]) => Node[];
+
+const REVERSE = /^(ancestor|preceding)/;
+/** The axes on which walks from different nodes can run into each other. */
+const OVERLAPPING = /^(ancestor|preceding|following|descendant|parent)/;
+
+/** Section 2.4. */
+export function compileFilter(predicate: Expression, compiler: Compiler): Filter {
+  const type = typeOf(predicate, compiler);
+  const evaluate = type === "number" || type === "unknown" ? compiler.value(predicate) : compiler.boolean(predicate);
+  return (run, nodes) =>
+    nodes.filter((node, index) => {
+      const value = evaluate(run, node, index + 1, nodes.length);
+      return typeof value === "number" ? value === index + 1 : booleanOf(value);
+    });
+}
+
+/** The greatest position that a predicate can accept, if it says so plainly: `[2]`, or `[position() < 3]`. */
+function lastPosition(predicate: Expression, compiler: Compiler): number {
+  const isBound =
+    predicate.type === "binary" &&
+    /^(<=?|=)$/.test(predicate.operator) &&
+    predicate.left.type === "call" &&
+    predicate.left.name === "position";
+  const bound = constantOf(isBound ? predicate.right : predicate, compiler);
+  return typeof bound === "number" ? bound : Infinity;
+}
+
+function axisOf({ axis, test }: Step, { bindings }: Compiler): Axis {
+  const name = axis === "attribute" && test.type === "name" ? spellingOf(test, bindings) : undefined;
+  return name === undefined || /^xmlns(:|$)/.test(name) ? AXES[axis] : attributeNamed(name);
+}
+
+/**
+ * Section 2.1. The contexts are in document order. `keepsOrder` says that the results then are too, and `needsOne`
+ * that any one result will do.
+ */
+export function compileStep(step: Step, compiler: Compiler, keepsOrder: boolean, needsOne: boolean): Filter {
+  const { predicates } = step;
+  const walk = axisOf(step, compiler);
+  const matches = compileNodeTest(step, compiler.bindings);
+  const elementsOnly = step.test.type === "name";
+  const isReverse = REVERSE.test(step.axis);
+  // Predicates before the first that counts positions are tested during the walk, so that it can end early.
+  const counting = predicates.findIndex((predicate) => isPositional(predicate, compiler));
+  const tests = (counting < 0 ? predicates : predicates.slice(0, counting)).map((test) => compiler.boolean(test));
+  const filters = counting < 0 ? [] : predicates.slice(counting).map((test) => compileFilter(test, compiler));
+  const most = counting >= 0 ? lastPosition(predicates[counting], compiler) : needsOne ? 1 : Infinity;
+  const canMerge = counting < 0 && OVERLAPPING.test(step.axis);
+
+  return (run, contexts) => {
+    const { navigator } = run;
+    // Where positions do not count, a walk that meets an earlier one has nothing new to find.
+    const seen = canMerge && contexts.length > 1 ? new Set<Node>() : undefined;
+    const found: Node[] = [];
+    let candidates = counting < 0 ? found : [];
+    const visit = (node: Node): boolean => {
+      if (seen) {
+        if (seen.has(node)) return true;
+        navigator.checkSize?.(4 * seen.add(node).size);
+      }
+      if (!matches(navigator, node)) return false;
+      for (const test of tests) if (!test(run, node, 1, 1)) return false;
+      navigator.checkSize?.(candidates.length);
+      return candidates.push(node) >= most;
+    };
+    // What precedes the last context includes what precedes the others, but not the other way round.
+    for (const context of step.axis === "preceding" && seen ? contexts.toReversed() : contexts) {
+      walk(navigator, context, visit, elementsOnly);
+      if (counting >= 0 && candidates.length > 0) {
+        for (const filter of filters) candidates = filter(run, candidates);
+        for (const node of candidates) found.push(node);
+        navigator.checkSize?.(found.length);
+        candidates = [];
+      }
+      if (needsOne && found.length > 0) return found;
+    }
+    if (found.length < 2) return found;
+    if (contexts.length === 1) return isReverse ? found.reverse() : found;
+    return keepsOrder ? found : navigator.sort(step.axis === "preceding" && seen ? found.reverse() : found);
+  };
+}

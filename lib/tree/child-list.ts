@@ -1,0 +1,41 @@
+import type { Child, XmlElement } from "./element.ts";
+import { melt } from "./markup.ts";
+
+/** Up to this many children, searching a list again is cheaper than remembering anything about it. */
+export const SHORT_LIST = 16;
+
+// What is remembered belongs to a list and not to its element, which may be given another list later.
+const meltedLists = new WeakMap<readonly Child[], { length: number; melted: Child[] }>();
+const indexes = new WeakMap<readonly Child[], Map<Child, number>>();
+
+/** The children as XPath counts them: with comments and instructions, and with texts that touch as one. */
+export function childrenOf({ nodes, content }: XmlElement): readonly Child[] {
+  if (nodes === content) return nodes;
+  if (nodes.length <= SHORT_LIST) return melt(nodes, false);
+  let known = meltedLists.get(nodes);
+  if (known?.length !== nodes.length) {
+    known = { length: nodes.length, melted: melt(nodes, false) };
+    meltedLists.set(nodes, known);
+  }
+  return known.melted;
+}
+
+/** The children of the document around a root element. */
+export function topLevelOf(root: XmlElement): readonly Child[] {
+  const { before = [], after = [] } = root.tree;
+  return [...before, root, ...after];
+}
+
+/** An element's place in a list, in constant time after the first call. One that is not listed comes after all that are. */
+export function indexIn(list: readonly Child[], element: XmlElement): number {
+  const known = list.length > SHORT_LIST ? indexes.get(list)?.get(element) : undefined;
+  if (known !== undefined && list[known] === element) return known;
+  const index = list.indexOf(element);
+  if (index < 0) return list.length;
+  if (list.length > SHORT_LIST) {
+    const places = new Map<Child, number>();
+    for (let at = 0; at < list.length; at++) if (typeof list[at] !== "string") places.set(list[at], at);
+    indexes.set(list, places);
+  }
+  return index;
+}

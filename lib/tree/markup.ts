@@ -1,0 +1,22 @@
+import type { Child } from "./element.ts";
+
+/** @internal What `content` leaves out or melts into text. */
+export class Markup {
+  constructor(
+    readonly type: "cdata" | "comment" | "processing-instruction",
+    readonly name: string,
+    readonly value: string,
+  ) {}
+}
+
+/** @internal Makes text of CDATA sections, and joins texts that touch. */
+export function melt(nodes: readonly Child[], dropOthers: boolean): Child[] {
+  const melted: Child[] = [];
+  for (const node of nodes) {
+    const next = node instanceof Markup && node.type === "cdata" ? node.value : node;
+    if (next === "" || (dropOthers && next instanceof Markup)) continue;
+    if (typeof next === "string" && typeof melted.at(-1) === "string") melted[melted.length - 1] += next;
+    else melted.push(next);
+  }
+  return melted;
+}
