@@ -156,7 +156,7 @@ class Planner {
         throw pathError(plan.source, predicate.at, 'Positions are counted among siblings only. Write "//name[n]".');
       }
       if (needsContent(predicate) && !isLast && this.purpose === "records") {
-        const reason = "Only the last step may test an element's content, or the path cannot be matched in one pass.";
+        const reason = "Inside a record, only the last step may test an element's content. Use one loop for each test.";
         throw pathError(plan.source, predicate.at, reason);
       }
       plan.countsPositions ||= isPositional;

@@ -126,8 +126,7 @@ export function checkLooksInside(expression: Expression, source: string): void {
     const outward = part.type === "path" ? part.steps.find(({ axis }) => !INWARD_AXES.has(axis)) : undefined;
     const leaves = part.type === "path" ? part.start === "root" : part.type === "call" && /^(id|lang)$/.test(part.name);
     if (!outward && !leaves) continue;
-    const reason =
-      "This test looks outside its element, so it cannot be matched in one pass. Put it on an earlier step.";
+    const reason = "From this element, a path may only go down, or it cannot be matched in one pass.";
     throw pathError(source, outward?.at ?? part.at, reason);
   }
 }

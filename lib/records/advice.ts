@@ -22,7 +22,8 @@ export function noteNamesOnTape({ tape, names: known }: Piece, element: number, 
   for (let entry = element + Column.Size; entry < tape[element + Column.Link]; entry += Column.Size) {
     const kind: Kind = tape[entry] & Flag.KindMask;
     if (kind === Kind.Element) isFull = names.size >= MOST_NAMES;
-    if (kind <= Kind.Element && !isFull) names.add((kind === Kind.None ? "@" : "") + known[tape[entry] >>> Flag.NameShift].text);
+    if (kind <= Kind.Element && !isFull)
+      names.add((kind === Kind.None ? "@" : "") + known[tape[entry] >>> Flag.NameShift].text);
   }
 }
 
@@ -37,6 +38,10 @@ export function warnAtEnd(
   else if (matched > query.offset && !query.isOneOfMany) warnOfFields(query, source, onWarning);
 }
 
-export function warnOfFields({ fields, namesInRecords }: Query, source: string, onWarning: ReaderOptions["onWarning"]): void {
+export function warnOfFields(
+  { fields, namesInRecords }: Query,
+  source: string,
+  onWarning: ReaderOptions["onWarning"],
+): void {
   for (const warning of fieldWarnings(fields ?? [], namesInRecords, source)) onWarning?.(warning);
 }

@@ -4,11 +4,11 @@ import type { Position } from "../parse/locator.ts";
 import type { Parser } from "../parse/parser.ts";
 import { isText } from "../parse/token.ts";
 import { Matcher } from "../path/matcher.ts";
+import type { Plan } from "../path/plan.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { type CompiledField, canFail, type Row } from "./fields.ts";
-import { convert } from "./values.ts";
-import type { Plan } from "../path/plan.ts";
 import type { ParsedStartTag } from "./start-tag.ts";
+import { convert } from "./values.ts";
 
 export type SimpleField = CompiledField & { plan: Plan };
 

@@ -1,4 +1,4 @@
-import type { XmlError } from "../base/errors.ts";
+import { XmlError } from "../base/errors.ts";
 import { parseXPath } from "../path/grammar.ts";
 import { unorderedLiterals } from "../path/ordering.ts";
 import type { Plan } from "../path/plan.ts";
@@ -22,6 +22,10 @@ export interface FieldPath {
   /** Whether `compute` needs only the record's start tag and what is around it. */
   isOfStartTag: boolean;
   selectsNodes: boolean;
+  /** Whether a first match of `text()` stands for all of its element's own text. */
+  joinsText: boolean;
+  /** Set if the plan works only from deep enough inside the record: the error for starting at the record itself. */
+  refusal: XmlError | undefined;
   /** Where what it selects may lie. */
   levels: Levels;
   /** The last name in it, with `@` for an attribute. */
@@ -42,8 +46,8 @@ function lastNameOf(expression: Expression): string | undefined {
   return `${step.axis === "attribute" ? "@" : ""}${prefix && prefix !== "*" ? `${prefix}:` : ""}${localName}`;
 }
 
-const staysInReach = ({ routes }: Plan, { least }: Levels): boolean =>
-  routes.every(({ up, first }) => up === Infinity || up <= least || (first.end?.type === "attribute" && !first.deep));
+const staysInReach = ({ routes }: Plan, level: number): boolean =>
+  routes.every(({ up, first }) => up === Infinity || up <= level || (first.end?.type === "attribute" && !first.deep));
 
 /** `from` is where the field's context may lie. */
 export function fieldPathOf(source: string, bindings: Bindings, from: Levels, takesAll: boolean): FieldPath {
@@ -59,13 +63,21 @@ export function fieldPathOf(source: string, bindings: Bindings, from: Levels, ta
   };
   const isOfReading = partsOf(written, true).some((part) => part.type === "call" && /^(file|line)$/.test(part.name));
   const plan = isOfReading ? undefined : planIfPossible(written, source, bindings);
-  if (plan && staysInReach(plan, from)) {
-    needs.surroundings = plan.routes.some(({ up }) => up > 0 && up < Infinity);
-    return { ...common, plan, compute: undefined, isOfStartTag: false };
+  const planned = (refusal?: XmlError): FieldPath => {
+    const surroundings = plan?.routes.some(({ up }) => up > 0 && up < Infinity) ?? false;
+    const own = { lookups: [], surroundings, lines: false };
+    return { ...common, needs: own, plan, compute: undefined, isOfStartTag: false, joinsText: true, refusal };
+  };
+  if (plan && staysInReach(plan, from.least)) return planned();
+  try {
+    const text: Expression = common.selectsNodes ? written : { type: "call", name: "string", args: [written], at: 0 };
+    const expression = new Rewriter(source, bindings, needs).rewrite(text, from, takesAll ? ALL : FIRST);
+    const compute = compileXPath(expression, source, bindings) as FieldPath["compute"];
+    const usesIds = partsOf(written, true).some((part) => part.type === "call" && part.name === "id");
+    const isOfStartTag = !needsContent(expression) && !usesIds;
+    return { ...common, plan: undefined, compute, isOfStartTag, joinsText: plan !== undefined, refusal: undefined };
+  } catch (error) {
+    if (error instanceof XmlError && plan && staysInReach(plan, from.most)) return planned(error);
+    throw error;
   }
-  const text: Expression = common.selectsNodes ? written : { type: "call", name: "string", args: [written], at: 0 };
-  const expression = new Rewriter(source, bindings, needs).rewrite(text, from, takesAll ? ALL : FIRST);
-  const compute = compileXPath(expression, source, bindings) as FieldPath["compute"];
-  const usesIds = partsOf(written, true).some((part) => part.type === "call" && part.name === "id");
-  return { ...common, plan: undefined, compute, isOfStartTag: !needsContent(expression) && !usesIds };
 }

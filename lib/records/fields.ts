@@ -42,7 +42,8 @@ export function checkRoots(fields: CompiledField[], records: Plan): void {
 
 /** What is wrong with a field's options, as the rest of a sentence. */
 function faultIn(field: Field): string | undefined {
-  if (Array.isArray(field) && field.length !== 1) return 'is a list, so it takes one path, as in ["tag"]. Join several with "|".';
+  if (Array.isArray(field) && field.length !== 1)
+    return 'is a list, so it takes one path, as in ["tag"]. Join several with "|".';
   const options = optionsOf(field);
   if (typeof options?.path !== "string") return "needs a path.";
   const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
@@ -73,8 +74,26 @@ function compileField(name: string, field: Field, bindings: Bindings, from: Leve
     const inner = (one: Field): CompiledField => compileField(name, one, bindings, levels);
     const compiled: CompiledField =
       key === undefined
-        ? { ...own, name, isList, trim, as, fields: fields && compileFields(fields, bindings, levels), keyed: undefined, hasMatched: false }
-        : { ...own, name, isList, trim, as: undefined, fields: undefined, keyed: [inner({ path: key, trim }), inner({ path: value, as, trim, fields })], hasMatched: false };
+        ? {
+            ...own,
+            name,
+            isList,
+            trim,
+            as,
+            fields: fields && compileFields(fields, bindings, levels),
+            keyed: undefined,
+            hasMatched: false,
+          }
+        : {
+            ...own,
+            name,
+            isList,
+            trim,
+            as: undefined,
+            fields: undefined,
+            keyed: [inner({ path: key, trim }), inner({ path: value, as, trim, fields })],
+            hasMatched: false,
+          };
     if (isKept && allFields(innerFields(compiled)).some(({ needs }) => needs.surroundings))
       throw refuse("looks back from the record, so its own fields may only go down.");
     return compiled;
@@ -107,4 +126,3 @@ export const goesUp = ({ needs }: CompiledField): boolean => needs.surroundings;
 
 /** Whether a value may be refused, so that its place must be known. */
 export const canFail = ({ as }: CompiledField): boolean => as === "number" || as === "boolean";
-

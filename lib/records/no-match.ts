@@ -1,8 +1,8 @@
 import { XmlError } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
 import { nearNames } from "../base/nearest.ts";
-import { type CompiledField, goesUp } from "./fields.ts";
 import type { Plan } from "../path/plan.ts";
+import { type CompiledField, goesUp } from "./fields.ts";
 
 /** How many different names are remembered for advice. */
 export const MOST_NAMES = 1000;

@@ -1,11 +1,11 @@
 import { XmlError } from "../base/errors.ts";
 import type { Plan } from "../path/plan.ts";
 import type { Bindings } from "../path/subject.ts";
-import { recordPathOf } from "./record-path.ts";
-import type { Lookup } from "./look-back/lookup.ts";
 import { bindingsOf } from "../tree/plans.ts";
 import type { Fields } from "./field-types.ts";
 import { allFields, type CompiledField, checkRoots, compileFields } from "./fields.ts";
+import type { Lookup } from "./look-back/lookup.ts";
+import { recordPathOf } from "./record-path.ts";
 
 export interface QueryOptions extends Bindings {
   fields?: Fields;

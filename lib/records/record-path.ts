@@ -56,7 +56,8 @@ function withTestsMoved(expression: Expression, needs: Needs, environment: Envir
   let hasMoved = false;
   const steps = expression.steps.map((step) => {
     const first = step === last ? -1 : step.predicates.findIndex(mustMove);
-    const counting = first < 0 ? undefined : step.predicates.slice(first).find((one) => countsPositions(one, environment));
+    const counting =
+      first < 0 ? undefined : step.predicates.slice(first).find((one) => countsPositions(one, environment));
     if (counting) {
       const reason = "A position cannot be counted after a test of an ancestor's content. Put the position first.";
       throw pathError(source, counting.at, reason);

@@ -11,16 +11,16 @@ import type { Plan } from "../path/plan.ts";
 import { TreeBuilder } from "../tree/builder.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { walk } from "../tree/select.ts";
+import { noteNames, noteNamesOnTape, SAMPLED_RECORDS, warnAtEnd } from "./advice.ts";
 import { FieldCollector, isSimple } from "./field-collector.ts";
 import { canFail, type Row, someField } from "./fields.ts";
-import { rowOf } from "./values.ts";
-import { noteNames, noteNamesOnTape, SAMPLED_RECORDS, warnAtEnd } from "./advice.ts";
-import { Surroundings } from "./look-back/surroundings.ts";
 import type { Needs } from "./look-back/rewrite.ts";
+import { Surroundings } from "./look-back/surroundings.ts";
 import { MOST_NAMES } from "./no-match.ts";
 import type { Query } from "./query.ts";
 import { ParsedStartTag } from "./start-tag.ts";
 import { TapeFields } from "./tape-fields.ts";
+import { rowOf } from "./values.ts";
 
 const enum Doing {
   Searching,
@@ -197,7 +197,8 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     if (this.failedDepth < 0) this.recordName = name.text;
     const isTested = query.plan.needsContent && matcher.needsContent(tag);
     if (isTested) {
-      tag.entry = query.testsOnTape && !this.parser.dtd?.ruledAttributes.size ? this.wholeElement(true) : NotWhole.Never;
+      tag.entry =
+        query.testsOnTape && !this.parser.dtd?.ruledAttributes.size ? this.wholeElement(true) : NotWhole.Never;
       if (tag.entry < 0) {
         this.doing = tag.entry === NotWhole.Yet ? Doing.Retesting : Doing.Testing;
         if (this.doing === Doing.Testing && this.isSampling) noteNames(this.parser, true, query.namesInRecords);
@@ -255,7 +256,9 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     if (entry < 0) return entry;
     const { tape } = (parser.fast as FastPath).piece;
     const size = tape[tape[entry + Column.Link] + Column.Start] - tape[entry + Column.Start];
-    return MOST_COST * size * (this.tapeFields?.fields.length || 1) > parser.document.limits.record ? NotWhole.Never : entry;
+    return MOST_COST * size * (this.tapeFields?.fields.length || 1) > parser.document.limits.record
+      ? NotWhole.Never
+      : entry;
   }
 
   /** Takes a record straight from the tape, unless the DTD may bear on it. */
@@ -263,7 +266,11 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     const { parser, tapeFields, copier } = this;
     const { piece } = fast;
     const ruled = parser.dtd?.ruledAttributes;
-    if (ruled?.size && (!tapeFields || tapeFields.computes || [...tapeFields.search.attributes].some((name) => ruled.has(name)))) return false;
+    if (
+      ruled?.size &&
+      (!tapeFields || tapeFields.computes || [...tapeFields.search.attributes].some((name) => ruled.has(name)))
+    )
+      return false;
     if (this.isSampling) noteNamesOnTape(piece, entry, this.query.namesInRecords);
     tapeFields?.find(piece, entry, this.tag, this.ancestors);
     const isCopied = (tapeFields ? copier?.row(piece, tapeFields) : copier?.element(parser, piece, entry)) ?? false;
@@ -282,6 +289,8 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
 
   private build(): boolean {
     const element = this.builder.add();
+    if (this.isWatching && this.parser.node.kind === Kind.Element)
+      this.around.number(this.builder.latest as XmlElement);
     if (!element) return false;
     if (this.doing === Doing.Building) return this.finish(this.recordOf(element));
     this.doing = Doing.Searching;

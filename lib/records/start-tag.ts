@@ -1,10 +1,10 @@
 import type { FastPath } from "../parse/fast/fast-path.ts";
-import type { TapeSearch } from "./tape-search.ts";
 import type { Parser } from "../parse/parser.ts";
 import type { NamedValue } from "../path/subject.ts";
 import { startTagOf, treeOf } from "../tree/builder.ts";
 import type { Tree, XmlElement } from "../tree/element.ts";
 import type { StartTag } from "../tree/plans.ts";
+import type { TapeSearch } from "./tape-search.ts";
 
 /** The start tag that a parser has in hand, as a path sees it. Nothing is copied until it is asked for. */
 export class ParsedStartTag implements StartTag {

@@ -5,11 +5,11 @@ import { Column, Flag } from "../parse/fast/wasm/layout.ts";
 import { Kind } from "../parse/kind.ts";
 import type { Parser } from "../parse/parser.ts";
 import type { XmlElement } from "../tree/element.ts";
-import type { ParsedStartTag } from "./start-tag.ts";
-import { computedText, convert } from "./values.ts";
 import { isPlainText, isSimple } from "./field-collector.ts";
 import { type CompiledField, goesUp, type Row } from "./fields.ts";
+import type { ParsedStartTag } from "./start-tag.ts";
 import { isTapePath, TapeSearch } from "./tape-search.ts";
+import { computedText, convert } from "./values.ts";
 
 /** Takes the fields of a record that is whole on a tape. `FieldCollector` does the same from any nodes. */
 export class TapeFields {

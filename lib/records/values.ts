@@ -36,13 +36,13 @@ export interface Around {
 }
 
 /** The text of a first match. For `text()` that is all of the element's own text. */
-const firstTextOf = (node: TreeNode, { plan }: FieldPath): string =>
-  plan && isLeaf(node) && node.type === "text" ? ownText(node.owner) : textOf(node);
+const firstTextOf = (node: TreeNode, { joinsText }: FieldPath): string =>
+  joinsText && isLeaf(node) && node.type === "text" ? ownText(node.owner) : textOf(node);
 
 /** The value of a field that is computed, as text. */
 export function computedText(path: FieldPath, element: XmlElement): string | null {
   const found = path.compute?.(element) ?? [];
-  return typeof found === "string" ? found : found.length > 0 ? textOf(found[0]) : null;
+  return typeof found === "string" ? found : found.length > 0 ? firstTextOf(found[0], path) : null;
 }
 
 function keyedOf([key, value]: CompiledField[], found: readonly XmlElement[], around: Around): Row {

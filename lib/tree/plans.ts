@@ -25,7 +25,7 @@ export function bindingsOf({ namespaces, variables }: Bindings): Bindings {
 const elementOf = (subject: Subject): XmlElement =>
   "toElement" in subject ? (subject as StartTag).toElement() : (subject as XmlElement);
 
-function environmentOf(source: string, bindings: Bindings): Environment {
+export function environmentOf(source: string, bindings: Bindings): Environment {
   return {
     source,
     bindings,

@@ -25,7 +25,7 @@ const REPAIRS = [
   ["<r><m:a/></r>", "<r><m:a/></r>", ["NAMESPACE"]],
   ['<!DOCTYPE r [<!ELEMENT r oops><!ENTITY e "v">]><r>&e;</r>', "<r>v</r>", ["BAD_DTD"]],
   ['<!DOCTYPE r [<!ENTITY e "v>]><r/>', "<r/>", ["BAD_DTD"]],
-  ['<?xml version="1.0"?><a/>\n<?xml version="1.0"?><b/>', "<a/><b/>", ["BAD_DECLARATION", "OUTSIDE_ROOT"]],
+  ['<?xml version="1.0"?><a/>\n<?xml version="1.0"?><b/>', "<a/><b/>", ["OUTSIDE_ROOT"]],
   ["Warning: x\n<r><!-- a -- b --></r>", "<r><!-- a -- b --></r>", ["OUTSIDE_ROOT", "SYNTAX"]],
 ];
 

@@ -132,8 +132,8 @@ for (const [path, column, reason] of [
   ["book/@id", 6, /field/],
   ["book/..", 6, /only go down/],
   ["book[last()]", 6, /one pass/],
-  ["book[../x]", 6, /looks outside/],
-  ["shelf[price > 1]/book", 13, /Only the last step/],
+  ["book[following-sibling::x]", 6, /one pass/],
+  ["shelf[price][1]/book", 14, /position first/],
   ["count(book)", 1, /not a plain path/],
 ]) {
   test(`the path ${path} is refused at the character at fault, before any reading`, async () => {

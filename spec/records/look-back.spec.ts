@@ -29,7 +29,16 @@ for (const [path, field, expected] of [
   ["rev", "name(preceding-sibling::*[2])", ["title", "ns", "title", ""]],
   ["rev", "../preceding-sibling::page[1]/title", [null, null, "Tide", "Talk"]],
   ["rev", { path: "count(preceding-sibling::rev)", as: "number" }, [0, 1, 0, 0]],
-  ["rev", ["id | ../ns | ../title"], [["Tide", "0", "1"], ["Tide", "0", "2"], ["Talk", "1", "3"], ["0", "4"]]],
+  [
+    "rev",
+    ["id | ../ns | ../title"],
+    [
+      ["Tide", "0", "1"],
+      ["Tide", "0", "2"],
+      ["Talk", "1", "3"],
+      ["0", "4"],
+    ],
+  ],
   ["rev", { path: "../title", as: "xml" }, ["<title>Tide</title>", "<title>Tide</title>", "<title>Talk</title>", null]],
   ["rev", { path: "id", fields: { t: "../../title" } }, [{ t: "Tide" }, { t: "Tide" }, { t: "Talk" }, { t: null }]],
   ["page[ns=0]/rev", "id", ["1", "2", "4"]],
@@ -96,13 +105,24 @@ test("threads give the same rows, and a range refuses", async () => {
   for (const range of ranges)
     assert.throws(() => [...records(range, "rev", { fields: { x: "../title" } })], { code: "BAD_RANGE" });
   const lines = ranges.flatMap((range) => [...records(range, "rev", { fields: { x: "line()" } })]);
-  assert.deepEqual(lines.map(({ x }) => x), ["2", "2", "3", "4"]);
+  assert.deepEqual(
+    lines.map(({ x }) => x),
+    ["2", "2", "3", "4"],
+  );
 });
 
 test("getValue looks back and computes", async () => {
   const row = html`${getValue({ select: "../title" })}/${getValue({ select: "id * 2" })}/${getValue({ select: "line()" })};`;
   const page = XMLTextReader({ xmlString: WIKI, select: "page[ns=0]/rev" }, row);
   assert.equal(await renderToString(page), "Tide/2/2;Tide/4/2;/8/4;");
+  const inner = XMLTextReader(
+    { select: "id" },
+    getValue({ select: "../../title/text()" }),
+    getValue({ select: "../text()" }),
+  );
+  assert.equal(await renderToString(XMLTextReader({ xmlString: WIKI, select: "rev" }, inner)), "TideTideTalk");
+  const own = XMLTextReader({ xmlString: WIKI, select: "rev" }, getValue({ select: "../text()" }));
+  await assert.rejects(async () => renderToString(own), { code: "BAD_PATH" });
   const unknown = XMLTextReader({ xmlString: WIKI, select: "rev" }, getValue({ select: () => "../ns" }));
   await assert.rejects(async () => renderToString(unknown), { code: "BAD_PATH" });
 });
@@ -112,19 +132,32 @@ const { element } = fc.letrec((tie) => ({
     .tuple(
       fc.constantFrom("a", "b", "c", "r", "r"),
       fc.constantFrom("", ' k="1"', ' k="2"'),
-      fc.oneof({ maxDepth: 4 }, fc.constantFrom("", "1", "2"), fc.array(tie("element"), { maxLength: 5 }), fc.array(tie("element"), { maxLength: 3 })),
+      fc.oneof(
+        { maxDepth: 4 },
+        fc.constantFrom("", "1", "2"),
+        fc.array(tie("element"), { maxLength: 5 }),
+        fc.array(tie("element"), { maxLength: 3 }),
+      ),
     )
     .map(([name, key, content]) => `<${name}${key}>${[content].flat().join("")}</${name}>`),
 }));
 const join = (...parts) => fc.tuple(...parts.map((part) => fc.constantFrom(...part))).map((all) => all.join(""));
 const DOWN = ["a", "b/c", "*", "a[@k=1]", "b[c]", "a[2]", "a/@k", "@k", ".//c", "r", "b[. = 1]/@k"];
 const nodes = fc.oneof(
-  join(["", "../", "../../", "ancestor::a/", "ancestor::*[2]/", "ancestor::b[c]/", "ancestor-or-self::*/", "a/../../"], DOWN),
+  join(
+    ["", "../", "../../", "ancestor::a/", "ancestor::*[2]/", "ancestor::b[c]/", "ancestor-or-self::*/", "a/../../"],
+    DOWN,
+  ),
   join(["", "../"], ["preceding-sibling::"], ["a", "*", "r", "b[@k]", "a[c]"], ["", "[1]", "[2]"], ["", "/@k", "/c"]),
 );
 const expression = fc.oneof(
   nodes,
-  fc.tuple(fc.constantFrom("count(#)", "name(#)", "# = 1", "2 != #", "sum(#)", "not(#)", "# = .", "concat(#, @k)"), nodes).map(([form, path]) => form.replace("#", path)),
+  fc
+    .tuple(
+      fc.constantFrom("count(#)", "name(#)", "# = 1", "2 != #", "sum(#)", "not(#)", "# = .", "concat(#, @k)"),
+      nodes,
+    )
+    .map(([form, path]) => form.replace("#", path)),
 );
 
 test("a streamed field or test is what the same XPath gives on the whole tree, unless there is a warning", () => {
@@ -142,12 +175,20 @@ test("a streamed field or test is what the same XPath gives on the whole tree, u
           compared++;
         }
       }
-      for (const path of [`r[boolean(${xpath})]`, `a[boolean(${xpath})]/r`]) {
+      // From an ancestor, a path cannot go down and then up.
+      for (const path of [
+        `r[boolean(${xpath})]`,
+        `a[boolean(${xpath.replace("a/../../", "../").replace(/ = \.$/, " = @k")})]/r`,
+      ]) {
         const { rows, codes } = read(xml, path, { n: "@n" }, { fastPath });
         // Inside a record, no other is looked for.
         const outermost = `//${path}[not(ancestor::r)]/@n`;
         const top = new Set(texts("//r[not(ancestor::r)]/@n"));
-        if (!codes.includes("LATE_VALUE")) assert.deepEqual(rows.map(({ n }) => n).filter((n) => top.has(n)), texts(outermost));
+        if (!codes.includes("LATE_VALUE"))
+          assert.deepEqual(
+            rows.map(({ n }) => n).filter((n) => top.has(n)),
+            texts(outermost),
+          );
       }
     }),
     seeded(600),

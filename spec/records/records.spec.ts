@@ -122,7 +122,7 @@ test("a path that matches nothing gives a warning with near names", () => {
 test("a wrong field is refused by name", async () => {
   for (const [field, words] of [
     ["a[", /field "x":1:3/],
-    ["../title", /only attributes/],
+    ["..", /text of an ancestor/],
     [["a", "b"], /one path/],
     [{ path: "a", trimm: true }, /mean "trim"/],
     [{ path: "a", as: "int" }, /"as"/],
@@ -171,7 +171,7 @@ test("what no field wants is checked all the same: the fast path changes no row 
 test("a field that could only reach outside its record is refused, and no other", () => {
   const xmlString = "<r n='R'><h/><a k='K'><t>T</t><b><c/></b></a></r>";
   const take = (field) => [...records({ xmlString }, "a", { fields: { field } })][0].field;
-  for (const field of ["/r/@n", { path: "b|t", fields: { h: "../../h" } }])
+  for (const field of ["/r/@n", { path: "b|t", fields: { h: "../.." } }])
     assert.throws(() => take(field), { code: "BAD_PATH" });
   assert.equal(take("/a/@k"), "K");
   assert.deepEqual(take({ path: ".//c", fields: { t: "../../t" } }), { t: "T" });

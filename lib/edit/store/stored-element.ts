@@ -17,7 +17,7 @@ export interface StoredTree extends Tree {
   count(objects: number): void;
 }
 
-type ReadByPaths = Omit<XmlElement, "find" | "findAll" | "toString" | "toJSON" | "fill" | "cutLoose">;
+type ReadByPaths = Omit<XmlElement, "find" | "findAll" | "toString" | "toJSON" | "fill" | "cutLoose" | "linkTo">;
 
 /**
  * A row in the shape of an `XmlElement`, as far as paths and the serialiser read one. It keeps nothing but its place,

@@ -76,7 +76,13 @@ function childParts(steps: Step[], use: Use, source: string, bindings: Bindings)
 }
 
 /** `steps` start at an ancestor, which the step `upward` has reached, or with a step to preceding siblings. */
-export function lookupOf(steps: Step[], upward: Step | undefined, use: Use, source: string, bindings: Bindings): Lookup {
+export function lookupOf(
+  steps: Step[],
+  upward: Step | undefined,
+  use: Use,
+  source: string,
+  bindings: Bindings,
+): Lookup {
   const { at, axis } = steps[0];
   const isOfSiblings = axis === "preceding-sibling";
   const { followed, rest, keep } = (isOfSiblings ? siblingParts : childParts)(steps, use, source, bindings);

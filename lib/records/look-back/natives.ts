@@ -41,7 +41,8 @@ export function line(source: string, at: number): Expression {
 export function withText(select: Evaluate, source: string, at: number): Run {
   return (context, around) => {
     const nodes = select(context);
-    const isUnknown = (node: TreeNode): boolean => around.isAncestor(node) || (isLeaf(node) && node.type === "document");
+    const isUnknown = (node: TreeNode): boolean =>
+      around.isAncestor(node) || (isLeaf(node) && node.type === "document");
     if (nodes.some(isUnknown)) throw pathError(source, at, NO_ANCESTOR_TEXT);
     return nodes;
   };

@@ -59,7 +59,8 @@ export class Rewriter {
       this.needs.lines = true;
       return line(source, at);
     }
-    if (args.length === 0 && OF_CONTEXT_TEXT.test(name) && levels.least < 0) throw pathError(source, at, NO_ANCESTOR_TEXT);
+    if (args.length === 0 && OF_CONTEXT_TEXT.test(name) && levels.least < 0)
+      throw pathError(source, at, NO_ANCESTOR_TEXT);
     if (name === "count" && args[0].type === "path" && this.lookupIndex(args[0], levels) >= 0) {
       // What is found from several ancestors may overlap, and must then be kept to be told apart.
       const isApart = args[0].steps.every(({ axis }) => !axis.startsWith("descendant"));
@@ -78,7 +79,8 @@ export class Rewriter {
   private comparison(comparison: Expression & { type: "binary" }, levels: Levels): Expression | undefined {
     const { left, right, at } = comparison;
     const isConstant = (side: Expression): boolean =>
-      side.type === "literal" || (side.type === "variable" && typeof this.bindings.variables?.[side.name] !== "boolean");
+      side.type === "literal" ||
+      (side.type === "variable" && typeof this.bindings.variables?.[side.name] !== "boolean");
     const path = isConstant(right) ? left : isConstant(left) ? right : undefined;
     if (path?.type !== "path" || this.lookupIndex(path, levels) < 0) return undefined;
     const self = pathOf([selfStep(at)], at);

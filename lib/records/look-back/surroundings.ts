@@ -1,9 +1,10 @@
 import { brief } from "../../base/excerpt.ts";
 import { explain } from "../../base/explanation.ts";
+import { Kind } from "../../parse/kind.ts";
 import type { Position } from "../../parse/locator.ts";
 import type { Parser } from "../../parse/parser.ts";
-import { rootOf, type Tree, type XmlElement } from "../../tree/element.ts";
-import { elementOf, type TreeNode } from "../../tree/leaf.ts";
+import type { Tree, XmlElement } from "../../tree/element.ts";
+import { elementOf, isLeaf, rootOf, type TreeNode } from "../../tree/leaf.ts";
 import type { ParsedStartTag } from "../start-tag.ts";
 import { type Lookup, notPrepared } from "./lookup.ts";
 import { type Keeper, Watch } from "./watch.ts";
@@ -27,7 +28,7 @@ export class Surroundings implements Keeper {
   private readonly spares: Watch[][] = [];
   private readonly order = new WeakMap<XmlElement, number>();
   private readonly late = new Set<string>();
-  private numbered = 0;
+  private startTags = 0;
   private characters = 0;
 
   constructor(
@@ -56,7 +57,8 @@ export class Surroundings implements Keeper {
     this.number(element);
     this.firstWatch.push(watches.length);
     this.spares[depth] ??= lookups.map((lookup) => new Watch(lookup, this));
-    for (const watch of this.spares[depth]) if (watch.lookup.startsAt(element)) watches.push(watch.start(element, depth));
+    for (const watch of this.spares[depth])
+      if (watch.lookup.startsAt(element)) watches.push(watch.start(element, depth));
   }
 
   close(): void {
@@ -66,6 +68,7 @@ export class Surroundings implements Keeper {
   }
 
   feed(): void {
+    if (this.parser.node.kind === Kind.Element) this.startTags++;
     for (const watch of this.watches) watch.feed();
   }
 
@@ -100,11 +103,17 @@ export class Surroundings implements Keeper {
     }
   }
 
-  /** Sorts what was kept before what is in the record. */
+  /** Sorts nodes that come from several copies of the document's elements, and drops those that repeat. */
   inOrder(nodes: TreeNode[]): TreeNode[] {
     const placeOf = (node: TreeNode): number =>
       this.order.get(elementOf(node)) ?? this.ancestors.indexOf(elementOf(node)) >>> 0;
-    return [...new Set(nodes)].sort((a, b) => placeOf(a) - placeOf(b));
+    const identityOf = (node: TreeNode): unknown => {
+      if (!this.order.has(elementOf(node))) return node;
+      return isLeaf(node) ? `${placeOf(node)} ${node.type} ${node.name} ${node.index}` : placeOf(node);
+    };
+    // Of two copies, one may be only a start tag, but then no text is read from either.
+    const distinct = new Map(nodes.map((node) => [identityOf(node), node]));
+    return [...distinct.values()].sort((a, b) => placeOf(a) - placeOf(b));
   }
 
   lineOf(element: XmlElement): number {
@@ -118,8 +127,9 @@ export class Surroundings implements Keeper {
     if (this.characters > document.limits.record) throw this.parser.fail(document.limitError("record", node.start));
   }
 
-  number(element: XmlElement): void {
-    if (!this.order.has(element)) this.order.set(element, this.numbered++);
+  number(element: XmlElement): XmlElement {
+    this.order.set(element, this.startTags);
+    return element;
   }
 
   reportLate({ source }: Lookup): void {

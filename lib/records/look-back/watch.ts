@@ -3,7 +3,7 @@ import type { Parser } from "../../parse/parser.ts";
 import { Matcher } from "../../path/matcher.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import type { XmlElement } from "../../tree/element.ts";
-import { elementOf, type TreeNode } from "../../tree/leaf.ts";
+import type { TreeNode } from "../../tree/leaf.ts";
 import { walk } from "../../tree/select.ts";
 import type { ParsedStartTag } from "../start-tag.ts";
 import type { Lookup } from "./lookup.ts";
@@ -14,8 +14,8 @@ export interface Keeper {
   readonly tag: ParsedStartTag;
   /** Counts characters against `limits.record`, or gives them back. */
   charge(characters: number): void;
-  /** Notes the place of an element in the order of the document. */
-  number(element: XmlElement): void;
+  /** Notes that an element is a copy of the last start tag. */
+  number(element: XmlElement): XmlElement;
   reportLate(lookup: Lookup): void;
 }
 
@@ -111,9 +111,9 @@ export class Watch {
     this.depth = depth;
     if (matcher.isAlive) this.idleBelow = Infinity;
     if (!matcher.hasEnd) return;
-    if (lookup.plan.ends[0].type === "attribute") this.takeAttributes(keeper.tag.toElement());
+    if (lookup.plan.ends[0].type === "attribute") this.takeAttributes(keeper.number(keeper.tag.toElement()));
     else if (lookup.needsContent) this.building = "match";
-    else this.found([keeper.tag.toElement()], 0);
+    else this.found([keeper.number(keeper.tag.toElement())], 0);
   }
 
   private takeAttributes(owner: XmlElement): void {
@@ -128,6 +128,7 @@ export class Watch {
     const { matcher, keeper } = this;
     this.builder ??= new TreeBuilder(keeper.parser, keeper.tag.tree);
     const element = this.builder.add();
+    if (keeper.parser.node.kind === Kind.Element) keeper.number(this.builder.latest as XmlElement);
     if (!element) return;
     const nodes: TreeNode[] = this.building === "match" ? [element] : [];
     if (this.building === "candidate") walk(matcher, [element], nodes, {});
@@ -153,10 +154,7 @@ export class Watch {
     this.count += match.nodes.length;
     if (keep === "count") return;
     if (keep === "first") this.idleBelow = -1;
-    for (const node of match.nodes) {
-      keeper.number(elementOf(node));
-      if (typeof keep !== "number") this.all.push(node);
-    }
+    if (typeof keep !== "number") for (const node of match.nodes) this.all.push(node);
     const dropped = typeof keep === "number" && this.matches.push(match) > keep ? this.matches.shift() : undefined;
     const added = match.size - (dropped?.size ?? 0);
     this.size += added;

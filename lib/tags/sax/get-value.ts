@@ -3,9 +3,9 @@ import type { FieldPath } from "../../records/field-path.ts";
 import { computedText } from "../../records/values.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { firstText } from "../../tree/select.ts";
-import { announceSelect, selectOf } from "./look-back.ts";
 import { checkPath } from "../origin.ts";
 import { currentNode, outletOf, PRINTING } from "./current.ts";
+import { announceSelect, selectOf } from "./look-back.ts";
 
 /** Prints the text of the current node, or with `select` a field of the current record. With `id` sets a variable. */
 export const getValue = defineTag({
@@ -33,6 +33,7 @@ export const getValue = defineTag({
         if (last?.path.source !== select || last.bindings !== bindings)
           last = { path: selectOf(select, bindings), bindings };
         const { path } = last;
+        if (path.refusal && !record.parent) throw path.refusal;
         put(page, path.plan ? firstText(path.plan, record, ancestors) : computedText(path, record));
       }),
     );

@@ -1,11 +1,10 @@
 import { codeOf } from "../../base/errors.ts";
-import { recordPathOf } from "../../records/record-path.ts";
-import { selectOf, withSelects } from "./look-back.ts";
 import { always } from "../../base/maybe-promise.ts";
 import { MODES, type ReaderOptions, type XmlSource } from "../../input/options.ts";
 import { Parser } from "../../parse/parser.ts";
 import { advanceAsync, type Pull } from "../../parse/pull.ts";
 import { queryOf, wholeNumber } from "../../records/query.ts";
+import { recordPathOf } from "../../records/record-path.ts";
 import { RecordStream } from "../../records/record-stream.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { LoopNode } from "../../render/loop-node.ts";
@@ -19,6 +18,7 @@ import { bindingsOf, NO_BINDINGS, recordPlan } from "../../tree/plans.ts";
 import { replay } from "../../tree/replay.ts";
 import { select } from "../../tree/select.ts";
 import { checkPath, fenced, fencedFile } from "../origin.ts";
+import { selectOf, withSelects } from "./look-back.ts";
 import { allNodes, ElementLoop, recordLoop, windowed } from "./loops.ts";
 
 type Option<Name extends keyof ReaderOptions, Type> = { type: Type; description: string } & Typed<ReaderOptions[Name]>;
@@ -107,7 +107,13 @@ function prepare(stream: RecordStream<XmlElement>, selects: ReadonlySet<string>)
   }
 }
 
-function run(page: PageState, site: Site, values: Values, body: Step, selects: ReadonlySet<string>): void | Promise<void> {
+function run(
+  page: PageState,
+  site: Site,
+  values: Values,
+  body: Step,
+  selects: ReadonlySet<string>,
+): void | Promise<void> {
   const node = new LoopNode();
   const offset = wholeNumber("offset", values.offset, 0);
   const limit = wholeNumber("limit", values.limit, Infinity);
