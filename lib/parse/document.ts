@@ -31,6 +31,7 @@ export class DocumentState {
   private hasContent = false;
   private hasDoctype = false;
   private hasRoot = false;
+  private hasAppended = false;
   /** The root element's namespace if the DOCTYPE or the root is `html`. */
   private htmlNamespace: string | undefined = undefined;
 
@@ -65,6 +66,11 @@ export class DocumentState {
 
   get sawRoot(): boolean {
     return this.hasRoot;
+  }
+
+  /** Whether a root element has ended, and no other is open. */
+  get isAfterRoot(): boolean {
+    return this.hasRoot && this.open.length === 0;
   }
 
   openElement(name: Name): void {
@@ -127,6 +133,14 @@ export class DocumentState {
     const refusal = this.notXml(code, reason, offset);
     if (refusal) throw refusal;
     this.warn(code, reason, offset);
+  }
+
+  /** Reports the start of an appended document. A file may hold thousands, so only the first gives a warning. */
+  repairAppended(reason: Explanation, offset: number): void {
+    if (!this.hasAppended) this.repair("OUTSIDE_ROOT", reason, offset);
+    this.hasAppended = true;
+    const refusal = this.notXml("OUTSIDE_ROOT", reason, offset);
+    if (refusal) throw refusal;
   }
 
   /** The error for input that has ended too soon, if it has. */

@@ -14,6 +14,10 @@ export const BLANK_BEFORE_DECLARATION = explain("Blank space stands before the X
 export const PADDING = explain("Control characters follow the root element", "remove them");
 export const TEXT_OUTSIDE_ROOT = explain("Text stands outside the root element", "remove it");
 export const LATE_DOCTYPE = explain("A DOCTYPE may stand only once, before the root element", "move or remove it");
+export const APPENDED_DOCUMENT = explain(
+  "Another document starts after the root element; further ones are not reported",
+  "keep one document in each file",
+);
 export const CDATA_END_IN_TEXT = explain('"]]>" may not stand in text', 'write "]]&gt;"');
 
 export const forbiddenCharacter = (code: number): Explanation =>

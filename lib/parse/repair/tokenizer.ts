@@ -99,6 +99,8 @@ export class LenientTokenizer implements Tokenizer {
       return null;
     }
     if (isBlank(raw)) return token(Kind.Text, offset, "", raw);
+    if (document.sawRoot && isBlank(raw.replace("\ufeff", "")))
+      return this.dropAppended(offset + raw.indexOf("\ufeff"));
     const isPadding = document.sawRoot && !/[^\0- ]/.test(raw);
     const where = offset + raw.search(/[^ \t\n]/);
     document.repair(
@@ -136,6 +138,12 @@ export class LenientTokenizer implements Tokenizer {
     return null;
   }
 
+  /** Drops the byte-order mark or the XML declaration of an appended document. */
+  private dropAppended(offset: number): null {
+    this.document.repairAppended(reasons.APPENDED_DOCUMENT, offset);
+    return null;
+  }
+
   private instruction(raw: string, offset: number): Outcome {
     const { document } = this;
     const target = matchAt(TARGET, raw, 0);
@@ -143,6 +151,7 @@ export class LenientTokenizer implements Tokenizer {
       return this.drop("SYNTAX", explain("A processing instruction has no target", "remove it"), offset);
     const body = this.repair.characters(raw.slice(target.length), offset + 2 + target.length).replace(/^[ \t\n]+/, "");
     if (target.toLowerCase() !== "xml") return token(Kind.Instruction, offset, target, body);
+    if (document.isAfterRoot) return this.dropAppended(offset);
     if (!document.pristine) return this.drop("BAD_DECLARATION", reasons.LATE_DECLARATION, offset);
     if (offset > 0) document.tolerate("BAD_DECLARATION", reasons.BLANK_BEFORE_DECLARATION, offset);
     if (target !== "xml" || !SOUND_DECLARATION.test(body.trim())) {
@@ -154,7 +163,8 @@ export class LenientTokenizer implements Tokenizer {
   private doctype(raw: string, offset: number): Outcome {
     const { document } = this;
     if (document.openElements.length > 0) return this.drop("BAD_DTD", reasons.LATE_DOCTYPE, offset);
-    if (document.sawRoot || document.sawDoctype) document.repair("BAD_DTD", reasons.LATE_DOCTYPE, offset);
+    if (document.sawRoot) document.repairAppended(reasons.APPENDED_DOCUMENT, offset);
+    else if (document.sawDoctype) document.repair("BAD_DTD", reasons.LATE_DOCTYPE, offset);
     if (!raw.startsWith("<!DOCTYPE"))
       document.repair("BAD_DTD", explain("DOCTYPE must be in capitals", "correct it"), offset);
     return token(Kind.DocumentType, offset, "", this.repair.characters(raw.slice(9, -1), offset + 9));
@@ -167,8 +177,7 @@ export class LenientTokenizer implements Tokenizer {
     if (markup.attributes.length > document.limits.attributes) throw document.limitError("attributes");
     const isUnclosed = markup.type === "start" && this.voidElements.isUnclosed(name, document.window.at);
     if (isUnclosed === undefined) return undefined;
-    if (document.sawRoot && document.openElements.length === 0)
-      document.repair("OUTSIDE_ROOT", reasons.secondRoot(name), offset);
+    if (document.isAfterRoot) document.repairAppended(reasons.secondRoot(name), offset);
     const made = token(Kind.Element, offset, name, "", this.attributes(markup));
     if (isUnclosed)
       document.repair("MISMATCHED_TAG", explain(`<${brief(name)}> is never closed`, `write <${brief(name)}/>`), offset);
