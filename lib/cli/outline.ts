@@ -1,38 +1,32 @@
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import { shellWord } from "../input/compression.ts";
+import type { ReaderOptions } from "../input/options.ts";
 import { Parser } from "../parse/parser.ts";
+import { drainAsync, pullNodes } from "../parse/pull.ts";
 import { addReaderFlags, type ReaderFlags, readerOptionsOf, sourceOf } from "./flags.ts";
 import { suggestSelection } from "./outline/suggestion.ts";
-import { Branch, takeSurvey } from "./outline/survey.ts";
+import { Survey } from "./outline/survey.ts";
+import { treeOf } from "./outline/tree.ts";
 import { clearProgress, progressOf } from "./progress.ts";
 import { print, visible } from "./terminal.ts";
 
-type Line = [label: string, count: string, sample: string];
-
-function linesOf(branch: Branch, indent: string): Line[] {
-  const line = (label: string, { count, sample }: Branch): Line => [
-    indent + label,
-    count.toLocaleString("en"),
-    sample.length > 48 ? `${sample.slice(0, 47).replace(/\p{Cs}$/u, "")}…` : sample,
-  ];
-  const attributes = [...branch.attributes.values()].map((attribute) => line(`@${attribute.name}`, attribute));
-  return [
-    ...attributes,
-    ...[...branch.children.values()].flatMap((child) => [line(child.name, child), ...linesOf(child, `${indent}  `)]),
-  ];
+interface Flags extends ReaderFlags {
+  sample?: number;
 }
 
-function treeOf(document: Branch): string {
-  const lines = linesOf(document, "");
-  const [labels, counts] = [0, 1].map((column) => Math.min(60, Math.max(...lines.map((line) => line[column].length))));
-  return lines
-    .map(([label, count, sample]) => `${`${label.padEnd(labels)}  ${count.padStart(counts)}  ${sample}`.trimEnd()}\n`)
-    .join("");
+const MOST_PATHS = 2000;
+/** With more keys than this, one keyed field is more useful than a column for each. */
+const MOST_KEYS = 100;
+
+function megabytes(text: string): number {
+  if (/^\d*\.?\d+$/.test(text) && Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError("It must be a number of megabytes above 0, such as 10 or 0.5.");
 }
 
 /** The flags of this call again, since the file needs them to be read at all. */
 function repeatedFlags(command: Command): string[] {
   return command.options
+    .filter((option) => option.long !== "--sample")
     .filter((option) => command.getOptionValueSource(option.attributeName()) === "cli")
     .flatMap((option) => [
       option.long as string,
@@ -40,30 +34,45 @@ function repeatedFlags(command: Command): string[] {
     ]);
 }
 
-async function outline(file: string, name: string | undefined, flags: ReaderFlags, command: Command): Promise<void> {
-  const survey = { document: new Branch(""), isCut: false };
+/** Reads a file into the survey. Returns whether the sample ended before the file did. */
+async function read(file: string, flags: Flags, survey: Survey): Promise<boolean> {
+  const showProgress = progressOf(false);
+  const mostBytes = (flags.sample ?? Infinity) * 1e6;
+  let parsedBytes = 0;
+  let isSampled = false;
+  const onProgress: ReaderOptions["onProgress"] = (progress) => {
+    // Progress is reported before a chunk is parsed, so the sample ends when the chunk after it arrives.
+    isSampled ||= parsedBytes >= mostBytes && progress.bytesRead > parsedBytes;
+    parsedBytes = progress.bytesRead;
+    showProgress?.(progress);
+  };
+  const parser = new Parser(sourceOf(file), { ...readerOptionsOf(flags), onProgress });
+  await drainAsync(pullNodes(parser), () => (isSampled ? parser.close() : survey.add(parser.node, 0)));
+  return isSampled;
+}
+
+async function outline(file: string, name: string | undefined, flags: Flags, command: Command): Promise<void> {
+  const survey = new Survey({ mostPaths: MOST_PATHS, mostKeys: MOST_KEYS, takesSamples: true });
   const { document } = survey;
-  try {
-    await takeSurvey(new Parser(sourceOf(file), { ...readerOptionsOf(flags), onProgress: progressOf(false) }), survey);
-  } finally {
+  const isSampled = await read(file, flags, survey).finally(() => {
     clearProgress();
-    await print(visible(treeOf(document)) + (survey.isCut ? "… and more paths than are shown.\n" : ""));
-  }
+    return print(visible(treeOf(document)) + (survey.isCut ? "… and more paths than are shown.\n" : ""));
+  });
+  if (isSampled) await print(`… in the first ${flags.sample} MB. The rest may have other paths.\n`);
   if (document.children.size === 0) return;
-  const { path, fields, leftOut } = suggestSelection(document, name);
-  const words = [
-    file,
-    path,
-    ...fields.flatMap((field) => ["-f", field]),
-    ...(fields.length > 0 ? ["--format", "csv"] : []),
-    ...repeatedFlags(command),
+  const { path, words, notes, inner } = suggestSelection(document, name);
+  const commandLine = (verb: string, rest: string[]): string => {
+    const source = /^-./s.test(file) ? `./${file}` : file;
+    return `pulltag ${[verb, source, ...rest, ...repeatedFlags(command)].map(shellWord).join(" ")}`;
+  };
+  const sample = flags.sample === undefined ? [] : ["--sample", String(flags.sample)];
+  const lines = [
+    ...notes,
+    ...inner.map((other) => `For one row for each ${other}: ${commandLine("outline", [other, ...sample])}`),
+    `${name ? "The" : "The likeliest"} record is ${path}. To take it:`,
+    `  ${commandLine("select", [path, ...words])}`,
   ];
-  const more = leftOut > 0 ? `, with ${fields.length} of its ${fields.length + leftOut} fields` : "";
-  await print(
-    visible(
-      `\n${name ? "The" : "The likeliest"} record is ${path}. To take it${more}:\n  pulltag select ${words.map(shellWord).join(" ")}\n`,
-    ),
-  );
+  await print(visible(`\n${lines.join("\n")}\n`));
 }
 
 export function outlineCommand(program: Command): void {
@@ -75,7 +84,11 @@ export function outlineCommand(program: Command): void {
     )
     .argument("<FILE>", "a file, a URL, or - for standard input")
     .argument("[NAME]", "the element to take as the record, if the guess is wrong")
-    .addHelpText("after", "\nExamples:\n  pulltag outline dump.xml.gz\n  unzip -p export.zip | pulltag outline -")
+    .option("--sample <MB>", "read only the first megabytes", megabytes)
+    .addHelpText(
+      "after",
+      "\nExamples:\n  pulltag outline dump.xml.gz\n  unzip -p export.zip | pulltag outline - --sample 10",
+    )
     .action(outline);
   addReaderFlags(command);
 }

@@ -9,7 +9,10 @@ import { BOOKS, CLI, fileWith, folderWith, pulltag, serveSite } from "../support
 test("outline shows paths with counts and samples, and its command takes the likeliest record", () => {
   const { stdout } = pulltag(["outline", BOOKS]);
   assert.match(stdout, /^ {4}book +3\n {6}@id +3 {2}b1\n/m);
-  assert.match(stdout, /book -f id=@id -f lang=@lang -f title=title -f price=price -f 'tag\[\]=tag' --format csv\n$/);
+  assert.match(
+    stdout,
+    /book -f id=@id -f lang=@lang -f title=title -f price=price -f 'tag\[\]=tag' -f shelf_name=\.\.\/@name --format csv\n$/,
+  );
 });
 
 test("the command that outline offers runs as it stands, whatever the names hold", () => {
@@ -95,7 +98,10 @@ test("serve has pages, assets, an index and a readable error page, and hands out
 });
 
 test("outline writes its command for a record that is named", () => {
-  assert.match(pulltag(["outline", BOOKS, "shelf"]).stdout, /pulltag select \S+ shelf -f name=@name /);
+  assert.match(
+    pulltag(["outline", BOOKS, "shelf"]).stdout,
+    /pulltag select \S+ shelf --fields-json '\{"name":"@name",/,
+  );
   const { status, stderr } = pulltag(["outline", BOOKS, "shelv"]);
   assert.equal(status, 2);
   assert.match(stderr, /Did you mean "shelf"/);

@@ -1,95 +1,103 @@
-import { declaresNamespace, isQualifiedName } from "../../base/characters.ts";
+import { isQualifiedName } from "../../base/characters.ts";
 import { XmlError } from "../../base/errors.ts";
 import { suggest } from "../../base/nearest.ts";
-import { quoteLiteral } from "../../path/syntax.ts";
-import type { Branch } from "./survey.ts";
+import { type Branch, descendants } from "./branch.ts";
+import { namesOf } from "./column-names.ts";
+import { type Column, columnsOf, pathOf } from "./columns.ts";
+import { likeliestRecord } from "./likeliest-record.ts";
+import { merge } from "./merge.ts";
+import { outerColumns } from "./outer-columns.ts";
+import { outermost, recordPath } from "./record-set.ts";
+import { withDoubleQuotes } from "./steps.ts";
 
-const MOST_FIELDS = 16;
+/** Beyond this many fields a command is too long to read or to edit, and `--plain` takes its place. */
+const MOST_FIELDS = 200;
+const MOST_HINTS = 3;
 
-const descendants = (branch: Branch): Branch[] =>
-  [...branch.children.values()].flatMap((child) => [child, ...descendants(child)]);
-const ownAttributes = (branch: Branch): Branch[] =>
-  [...branch.attributes.values()].filter(({ name }) => !declaresNamespace(name));
-const ownWeight = (branch: Branch): number =>
-  ownAttributes(branch).reduce((sum, { count }) => sum + count, branch.count);
-
-/** HTML has names, such as `@click`, that a path cannot hold. */
-const isSpellable = ({ name }: Branch): boolean => isQualifiedName(name);
-
-/** The element that holds most of the document while being one of many. */
-function likeliestRecord(all: Branch[]): Branch {
-  const weights = new Map<Branch | undefined, number>();
-  for (const branch of all.toReversed()) {
-    const weight = (weights.get(branch) ?? 0) + ownWeight(branch);
-    weights.set(branch, weight).set(branch.parent, (weights.get(branch.parent) ?? 0) + weight);
-  }
-  const score = (branch: Branch): number =>
-    branch.count > branch.parents ? (weights.get(branch) as number) * (1 - 1 / Math.sqrt(branch.count)) : 0;
-  return all.reduce((best, branch) => (score(branch) > score(best) ? branch : best));
-}
-
-interface Suggested {
-  name: string;
+export interface Suggestion {
   path: string;
-  isList: boolean;
+  /** The arguments of `select` after the path, not yet quoted. */
+  words: string[];
+  notes: string[];
+  /** The names of repeated elements in the record that could be records themselves. */
+  inner: string[];
 }
 
-/** The fields that one element gives, from the record down. */
-function fieldsAt(branch: Branch, steps: string[], isList: boolean): Suggested[] {
-  const path = steps.join("/");
-  const attributes = ownAttributes(branch);
-  const keys =
-    steps.length === 1 && isList && branch.children.size === 0 ? attributes.find(({ values }) => values) : undefined;
-  const value = branch.sample === "" ? attributes.find(({ name }) => name === "value" || name === "v") : undefined;
-  if (keys?.values && (branch.sample !== "" || value)) {
-    const end = value ? `/@${value.name}` : "";
-    return [...keys.values].map((key) => ({
-      name: key,
-      path: `${path}[@${keys.name}=${quoteLiteral(key)}]${end}`,
-      isList: false,
-    }));
-  }
-  const ofAttributes = attributes.filter(isSpellable).map(({ name }) => ({
-    name: path ? `${branch.name}_${name}` : name,
-    path: [...steps, `@${name}`].join("/"),
-    isList,
-  }));
-  const ofText = branch.sample === "" ? [] : [{ name: path ? branch.name : "text", path: path || ".", isList }];
-  const inner = [...branch.children.values()]
-    .filter(isSpellable)
-    .flatMap((child) => fieldsAt(child, [...steps, child.name], isList || child.count > child.parents));
-  return [...ofText, ...ofAttributes, ...inner];
+/** `-f NAME=PATH` gives a meaning to some characters. */
+const spell = (word: string): string => word.replace(/[^\p{L}\p{M}\p{N}_.-]+/gu, "_").replace(/^-/, "_");
+
+const everyColumn = (columns: Column[]): Column[] =>
+  columns.flatMap((column) => [column, ...everyColumn(column.columns ?? [])]);
+
+function fieldsOf(columns: Column[]): object {
+  const field = (column: Column): unknown => {
+    const path = pathOf({ ...column, steps: column.steps.map(withDoubleQuotes) });
+    if (column.pair) return { path, ...column.pair };
+    if (column.columns) return [{ path, fields: fieldsOf(column.columns) }];
+    return column.isList ? [path] : path;
+  };
+  return Object.fromEntries(namesOf(columns, spell).map((name, at) => [name, field(columns[at])]));
 }
 
-/** The path and the `-f` arguments for the likeliest record, or for the commonest one of a name. */
-export function suggestSelection(
-  document: Branch,
-  wanted?: string,
-): { path: string; fields: string[]; leftOut: number } {
+function fieldWords(columns: Column[]): string[] {
+  if (columns.some((column) => column.columns || column.pair))
+    return ["--fields-json", JSON.stringify(fieldsOf(columns))];
+  return namesOf(columns, spell).flatMap((name, at) => [
+    "-f",
+    `${name}${columns[at].isList ? "[]" : ""}=${pathOf(columns[at])}`,
+  ]);
+}
+
+function plainWords(record: Branch): string[] {
+  const repeated = (branch: Branch): string[] =>
+    [...branch.children.values()].flatMap((child) => [
+      ...(child.repeatsWithin === 1 ? [child.name] : []),
+      ...(child.isProse ? [] : repeated(child)),
+    ]);
+  return ["--plain", ...[...new Set(repeated(record))].slice(0, MOST_FIELDS).flatMap((name) => ["--list", name])];
+}
+
+function namedRecords(all: Branch[], name: string): Branch[] {
+  const records = outermost(all, [name]);
+  if (records.length > 0) return records;
+  const advice = suggest(name, new Set(all.map((branch) => branch.name)));
+  throw new XmlError("BAD_CALL", `There is no element "${name}". ${advice}`);
+}
+
+/** What to pass to `select` for the likeliest record, or for the elements of a name. */
+export function suggestSelection(document: Branch, wanted?: string): Suggestion {
   const all = descendants(document);
-  const named = all.filter(({ name }) => wanted === undefined || name === wanted);
-  if (named.length === 0) {
-    const advice = suggest(String(wanted), new Set(all.map(({ name }) => name)));
-    throw new XmlError("BAD_CALL", `There is no element "${wanted}". ${advice}`);
+  const records = wanted === undefined ? likeliestRecord(document) : namedRecords(all, wanted);
+  const path = recordPath(records, all);
+  const record = merge(records);
+  const own = columnsOf(record, "nested");
+  const parts = own.filter(({ columns }) => columns).map(({ branch }) => branch);
+  if (record.isProse) parts.push(...record.children.values());
+  const names = parts.sort((a, b) => b.count - a.count).map(({ name }) => name);
+  const inner = [...new Set(names)].filter((name) => name !== record.name).slice(0, MOST_HINTS);
+  if (everyColumn(own).length > MOST_FIELDS || [record, ...descendants(record)].some(({ isCut }) => isCut)) {
+    return { path, words: plainWords(record), notes: ["The record has too many fields to list."], inner };
   }
-  const record = wanted === undefined ? likeliestRecord(all) : named.reduce((a, b) => (b.count > a.count ? b : a));
-  let path = record.name;
-  if (wanted === undefined && all.filter(({ name }) => name === path).length > 1) {
-    for (let above = record.parent; above; above = above.parent) path = `${above.name}/${path}`;
-  }
-  const found = fieldsAt(record, [], false);
-  const depth = (field: Suggested): number =>
-    field.path.replace(/\[.*\]/, "").split("/").length + (field.isList ? 0.5 : 0);
-  const chosen = new Set(found.toSorted((a, b) => depth(a) - depth(b)).slice(0, MOST_FIELDS));
-  const taken = new Set<string>();
-  const fields = found
-    .filter((field) => chosen.has(field))
-    .map((field) => {
-      const base = field.name.replace(/[^\p{L}\p{N}_.-]+/gu, "_").replace(/^-|^$/, "_");
-      let name = base;
-      for (let number = 2; taken.has(name); number++) name = `${base}_${number}`;
-      taken.add(name);
-      return `${name}${field.isList ? "[]" : ""}=${field.path}`;
-    });
-  return { path, fields, leftOut: found.length - chosen.size };
+  const type: Column = {
+    steps: ["name()"],
+    words: ["element"],
+    fewestWords: 1,
+    isAttribute: false,
+    isList: false,
+    branch: record,
+  };
+  const hasManyNames = records.some(({ name }) => name !== record.name);
+  const outer = outerColumns(records);
+  const columns = [...(hasManyNames ? [type] : []), ...own, ...outer.columns];
+  const prose = everyColumn(own).filter(({ branch, columns }) => branch.isProse && !columns);
+  const proseNames = [...new Set(prose.map(({ branch }) => branch.name))].join(", ");
+  const notes = proseNames ? [`Only the text is taken from the markup inside ${proseNames}.`] : [];
+  const odd = [record, ...descendants(record)]
+    .flatMap(({ attributes }) => [...attributes.keys()])
+    .filter((name) => !isQualifiedName(name));
+  if (odd.length > 0)
+    notes.push(`A path cannot name these attributes, but --plain keeps them: ${[...new Set(odd)].join(", ")}.`);
+  if (outer.leftOut.length > 0)
+    notes.push(`Not in the rows, since they repeat or come later: ${outer.leftOut.join(", ")}.`);
+  return { path, words: [...fieldWords(columns), "--format", "csv"], notes, inner };
 }

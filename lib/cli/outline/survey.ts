@@ -1,75 +1,146 @@
-import { detach } from "../../base/strings.ts";
+import { detach, isBlank } from "../../base/strings.ts";
+import type { CurrentNode } from "../../parse/current-node.ts";
 import { Kind } from "../../parse/kind.ts";
-import type { Parser } from "../../parse/parser.ts";
-import { drainAsync, pullNodes } from "../../parse/pull.ts";
+import { Branch } from "./branch.ts";
+import { MOST_KINDS, namesField, namesKind } from "./keys.ts";
+import { merge } from "./merge.ts";
 
-const MOST_PATHS = 2000;
-const MOST_KEYS = 40;
-/** Attributes that often tell which field an element is, as in `<field name="id">`. */
-const KEY_NAMES = new Set(["name", "key", "k"]);
+/** A key must fit into a command of one line. */
+const USABLE_KEY = /^[^\p{Cc}\u202a-\u202e\u2066-\u2069]{0,200}$/u;
+/** Keys have an allowance of their own, so that they never crowd out paths. */
+const MOST_KEYED_PATHS = 50_000;
 
-/** All the elements, or all the attributes, at one path. */
-export class Branch {
-  count = 0;
-  sample = "";
-  /** How many of its parents have one. Less than `count` if it repeats. */
-  parents = 0;
-  readonly children = new Map<string, Branch>();
-  readonly attributes = new Map<string, Branch>();
-  /** The values of an attribute that may be a key, while they are few. */
-  values: Set<string> | undefined = undefined;
-  private lastParent = -1;
-
-  constructor(
-    readonly name: string,
-    readonly parent?: Branch,
-  ) {}
-
-  meet(): this {
-    const parent = this.parent?.count ?? 0;
-    this.count++;
-    if (this.lastParent !== parent) this.parents++;
-    this.lastParent = parent;
-    return this;
-  }
-
-  offer(value: string): void {
-    if (this.sample === "") this.sample = detach(value.slice(0, 400).trim().replace(/\s+/g, " "));
-  }
+export interface SurveyOptions {
+  mostPaths: number;
+  /** For one path. */
+  mostKeys: number;
+  takesSamples: boolean;
+  /** Counts all top-level elements in one branch of this name, whatever their own names. */
+  topName?: string;
 }
 
-export interface Survey {
-  document: Branch;
+interface OpenElement {
+  branch: Branch | undefined;
+  keyed: Branch | undefined;
+  hasText: boolean;
+  hasChildren: boolean;
+}
+
+const sampleOf = (value: string): string => detach(value.trimStart().slice(0, 400).trim().replace(/\s+/g, " "));
+
+/** Counts the paths of a document, in bounded memory. It makes strings only of keys, samples and CDATA sections. */
+export class Survey {
+  readonly document = new Branch("").meet(1);
   /** Whether there were more paths than are kept. */
-  isCut: boolean;
-}
+  isCut = false;
+  private readonly open: OpenElement[] = [
+    { branch: this.document, keyed: undefined, hasText: false, hasChildren: false },
+  ];
+  private clock = 1;
+  private paths = 0;
+  private keyedPaths = 0;
 
-/** Counts the paths of a document into `survey`, which so keeps what came before a fault. */
-export function takeSurvey(parser: Parser, survey: Survey): Promise<void> {
-  const { node } = parser;
-  const open: (Branch | undefined)[] = [survey.document];
-  let paths = 0;
-  const branchOf = (parent: Branch, branches: Map<string, Branch>, name: string): Branch | undefined => {
-    const known = branches.get(name);
-    if (known) return known.meet();
-    survey.isCut = ++paths > MOST_PATHS;
-    if (survey.isCut) return undefined;
-    const made = new Branch(name, parent);
-    if (branches === parent.attributes && KEY_NAMES.has(name)) made.values = new Set();
-    branches.set(name, made);
-    return made.meet();
-  };
-  return drainAsync(pullNodes(parser), () => {
-    const parent = open[node.depth];
-    if ((node.kind === Kind.Text || node.kind === Kind.CData) && parent?.sample === "") parent.offer(node.value);
-    if (node.kind !== Kind.Element) return;
-    const branch = parent && branchOf(parent, parent.children, node.name.text);
-    open[node.depth + 1] = branch;
-    for (let at = 0; branch && at < node.attributeCount; at++) {
-      const attribute = branchOf(branch, branch.attributes, node.attributeName(at).text);
-      if (attribute?.sample === "") attribute.offer(node.attributeValue(at));
-      if (attribute?.values && attribute.values.add(node.attributeValue(at)).size > MOST_KEYS)
-        attribute.values = undefined;
+  constructor(private readonly options: SurveyOptions) {}
+
+  /** Takes the next node. Elements at the depth `top` count as top-level ones. */
+  add(node: CurrentNode, top: number): void {
+    const { kind } = node;
+    if (kind === Kind.Element) this.addElement(node, node.depth - top);
+    else if (kind === Kind.Text || (kind === Kind.CData && !isBlank(node.value))) this.addText(node, node.depth - top);
+  }
+
+  private addText(node: CurrentNode, level: number): void {
+    const element = this.open[level];
+    const { branch, keyed } = element;
+    if (!branch || element.hasText) return;
+    element.hasText = branch.hasText = true;
+    if (keyed) keyed.hasText = true;
+    if (element.hasChildren) branch.mixed++;
+    if (this.options.takesSamples && branch.sample === "") branch.sample = sampleOf(node.value);
+  }
+
+  private addElement(node: CurrentNode, level: number): void {
+    const outer = this.open[level];
+    const parent = outer.branch;
+    if (parent && !outer.hasChildren) {
+      outer.hasChildren = true;
+      parent.withChildren++;
+      if (outer.hasText) parent.mixed++;
     }
-  });
+    const name = (level === 0 && this.options.topName) || node.name.text;
+    const branch = parent && (parent.children.get(name) ?? this.newPath(parent, parent.children, name));
+    const keyed = branch && this.keyedBranch(branch, node);
+    this.open[level + 1] ??= { branch, keyed, hasText: false, hasChildren: false };
+    const element = this.open[level + 1];
+    element.branch = branch;
+    element.keyed = keyed;
+    element.hasText = element.hasChildren = false;
+    if (!branch) return;
+    branch.meet(++this.clock);
+    keyed?.meet(this.clock);
+    for (let at = 0; at < node.attributeCount; at++) this.addAttribute(node, at, branch, keyed);
+  }
+
+  private addAttribute(node: CurrentNode, at: number, branch: Branch, keyed: Branch | undefined): void {
+    const name = node.attributeName(at).text;
+    const attribute = branch.attributes.get(name) ?? this.newPath(branch, branch.attributes, name);
+    if (!attribute) return;
+    attribute.meet(++this.clock);
+    if (this.options.takesSamples && attribute.sample === "") attribute.sample = sampleOf(node.attributeValue(at));
+    if (!keyed || name === branch.key) return;
+    let ofKeyed = keyed.attributes.get(name);
+    if (!ofKeyed) {
+      ofKeyed = new Branch(name, keyed);
+      keyed.attributes.set(name, ofKeyed);
+      this.keyedPaths++;
+    }
+    ofKeyed.meet(this.clock);
+  }
+
+  private newPath(parent: Branch, branches: Map<string, Branch>, name: string): Branch | undefined {
+    if (++this.paths > this.options.mostPaths) {
+      this.isCut = parent.isCut = true;
+      return undefined;
+    }
+    const made = new Branch(name, parent);
+    branches.set(name, made);
+    return made;
+  }
+
+  /** The branch for this element's key. It is called before the element is counted. */
+  private keyedBranch(branch: Branch, node: CurrentNode): Branch | undefined {
+    if (branch.children.size > 0) return undefined;
+    if (branch.key === undefined) this.findKey(branch, node);
+    const { key, byKey } = branch;
+    if (!byKey) return undefined;
+    let value: string | null = null;
+    for (let at = 0; value === null && at < node.attributeCount; at++) {
+      if (node.attributeName(at).text === key) value = node.attributeValue(at);
+    }
+    const hasRoom = this.keyedPaths < MOST_KEYED_PATHS;
+    const known = byKey.get(value);
+    if (known && hasRoom) return known;
+    const isField = namesField(key as string);
+    if (!hasRoom || byKey.size >= (isField ? this.options.mostKeys : MOST_KINDS) || !USABLE_KEY.test(value ?? "")) {
+      branch.hasTooManyKeys = isField && byKey.size >= this.options.mostKeys;
+      branch.byKey = undefined;
+      return undefined;
+    }
+    const made = new Branch(branch.name, branch.parent);
+    byKey.set(value && detach(value), made);
+    this.keyedPaths++;
+    return made;
+  }
+
+  private findKey(branch: Branch, node: CurrentNode): void {
+    let key: string | undefined;
+    for (let at = 0; at < node.attributeCount; at++) {
+      const name = node.attributeName(at).text;
+      if (!branch.attributes.has(name) && (namesField(name) || (key === undefined && namesKind(name)))) key = name;
+    }
+    if (key === undefined) return;
+    // The elements so far had no key.
+    branch.byKey = new Map(branch.count > 0 ? [[null, merge([branch], branch.parent)]] : []);
+    branch.key = key;
+  }
 }

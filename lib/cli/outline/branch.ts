@@ -1,0 +1,57 @@
+/** All the elements, or all the attributes, at one path. Times are the ticks of a survey's clock. */
+export class Branch {
+  count = 0;
+  sample = "";
+  /** How many of its parents have one. Less than `count` if it repeats. */
+  parents = 0;
+  /** How many levels up the nearest element is that holds two of these: 1 for the parent. */
+  repeatsWithin = Infinity;
+  firstSeen = Infinity;
+  lastSeen = 0;
+  hasText = false;
+  /** How many have child elements, and how many of those also have text. */
+  withChildren = 0;
+  mixed = 0;
+  /** Whether some attributes or children were not recorded, because there were too many paths. */
+  isCut = false;
+  readonly children = new Map<string, Branch>();
+  readonly attributes = new Map<string, Branch>();
+  /** The attribute that may say which field an element is, as in `<field name="id">`. */
+  key: string | undefined = undefined;
+  /** The same elements by the value of `key`, or `null` where it is missing. Dropped if the values are too many. */
+  byKey: Map<string | null, Branch> | undefined = undefined;
+  hasTooManyKeys = false;
+
+  constructor(
+    readonly name: string,
+    readonly parent?: Branch,
+  ) {}
+
+  /** Whether its child elements are mostly markup inside text, such as `<i>` in a title. */
+  get isProse(): boolean {
+    return this.mixed * 2 > this.withChildren;
+  }
+
+  /** Counts one more. */
+  meet(now: number): this {
+    let levels = 1;
+    let above = this.parent;
+    if (this.count++ === 0) this.firstSeen = now;
+    if (above && above.lastSeen > this.lastSeen) this.parents++;
+    // An open element holds the previous one too if it started before that.
+    for (; above && levels < this.repeatsWithin && above.lastSeen > this.lastSeen; above = above.parent) levels++;
+    if (above && levels < this.repeatsWithin) this.repeatsWithin = levels;
+    this.lastSeen = now;
+    return this;
+  }
+}
+
+export const descendants = (branch: Branch): Branch[] =>
+  [...branch.children.values()].flatMap((child) => [child, ...descendants(child)]);
+
+/** The elements above a branch, the nearest first. */
+export function ancestors(branch: Branch): Branch[] {
+  const found: Branch[] = [];
+  for (let above = branch.parent; above?.parent; above = above.parent) found.push(above);
+  return found;
+}
