@@ -54,7 +54,7 @@ test("the manual's table has every error code, and no other", () => {
 /** Whatever is listed here is kept for good. Types are marked with a colon. */
 const SURFACE = {
   "lib/index.ts":
-    ":Content :Escape :Field :Fields :Fragment :Limits :Page :ReaderOptions :RecordOf :RecordOptions :Records :RenderOptions :Sink :Tag :TagDefinition :TagLibrary :XmlErrorCode :XmlNode :XmlNodeType :XmlSource " +
+    ":Content :Escape :Field :Fields :Fragment :Limits :Page :PlainObject :ReaderOptions :RecordOf :RecordOptions :Records :RenderOptions :Sink :Tag :TagDefinition :TagLibrary :XmlErrorCode :XmlNode :XmlNodeType :XmlSource " +
     "Attributes XMLTextReader XmlElement XmlError XmlReader defineTag defineTagLibrary getAttributeName getAttributeValue getName getValue html ifNameEquals ifNameNotEquals raw records render renderToStream renderToString",
   "lib/tools/index.ts":
     ":Logger :StoredResults :ToolClass :ToolContext :ToolEntry AbstractSearchTool FormatConfig InvalidScopeError LocaleConfig SafeConfig Toolbox ValueParser XmlSearchTool XmlTool toolsFromXml",

@@ -3,10 +3,12 @@ import { Parser } from "../parse/parser.ts";
 import { type ItemPull, iterate, iterateAsync } from "../parse/pull.ts";
 import type { XmlElement } from "../tree/element.ts";
 import type { Fields, RecordOf } from "./field-types.ts";
-import type { Row } from "./fields.ts";
+import type { PlainObject } from "./plain-object.ts";
+import { checkPlain, type PlainOptions, plainObjectsFor, type UncheckedOptions } from "./plain-options.ts";
+import { asPlainObjects } from "./plain-pull.ts";
 import { queryOf } from "./query.ts";
 import { isRange, openRange, optionsFor, type XmlRange } from "./range.ts";
-import { RecordStream } from "./record-stream.ts";
+import { type RecordPull, RecordStream } from "./record-stream.ts";
 
 export interface RecordOptions extends ReaderOptions {
   /** How many records to pass over. */
@@ -23,7 +25,7 @@ function recordOpener(
   source: XmlSource | XmlRange,
   path: string,
   given: RecordOptions & { fields?: Fields },
-): () => ItemPull<XmlElement | Row> {
+): () => RecordPull {
   if (!isRange(source)) {
     const query = queryOf(path, given);
     return () => new RecordStream(new Parser(source, given), query);
@@ -34,9 +36,11 @@ function recordOpener(
 }
 
 /**
- * The elements that a path selects, one at a time and in constant memory: each as an `XmlElement`, or with `fields`
- * as a plain object.
+ * The elements that a path selects, one at a time and in constant memory: each as an `XmlElement`, with `plain` as an
+ * ordinary object, or with `fields` as an object of the values that you name.
  *
+ * @example
+ * for await (const book of records("books.xml", "book", { plain: true, lists: ["tag"] })) console.log(book["@id"]);
  * @example
  * const fields = { id: "@id", tags: ["tag"], price: { path: "price", as: "number" } } as const;
  * for await (const book of records("books.xml.gz", "book[price > 10]", { fields })) await save(book);
@@ -46,9 +50,27 @@ export function records<const F extends Fields>(
   path: string,
   options: RecordOptions & { fields: F },
 ): Records<RecordOf<F>>;
-export function records(source: XmlSource | XmlRange, path: string, options?: RecordOptions): Records<XmlElement>;
-export function records(source: XmlSource | XmlRange, path: string, options: RecordOptions = {}): Records<unknown> {
-  const open = recordOpener(source, path, options);
+export function records<const Lists extends string = never>(
+  source: XmlSource | XmlRange,
+  path: string,
+  options: RecordOptions & PlainOptions<Lists>,
+): Records<PlainObject<Lists>>;
+export function records(
+  source: XmlSource | XmlRange,
+  path: string,
+  options?: RecordOptions & { plain?: false },
+): Records<XmlElement>;
+export function records(
+  source: XmlSource | XmlRange,
+  path: string,
+  options: RecordOptions & UncheckedOptions & { fields?: Fields } = {},
+): Records<unknown> {
+  checkPlain(options);
+  const openRecords = recordOpener(source, path, options);
+  const open = (): ItemPull<unknown> => {
+    const plain = plainObjectsFor(options, { onWarning: options.onWarning });
+    return plain ? asPlainObjects(openRecords(), plain) : openRecords();
+  };
   // The first is made now, so that a wrong call fails where it stands. A file is opened only at the first read.
   const first = isRange(source) ? [] : [open()];
   return {

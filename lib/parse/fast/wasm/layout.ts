@@ -66,12 +66,27 @@ export const enum NameRecord {
   Stamp = 116,
   /** The bit of its own prefix, the empty one included. */
   Prefix = 120,
+  /** While the children of one element are linked: the last that had this name. */
+  LastSibling = 124,
   Shift = 7,
 }
 
 export const enum NameFlag {
   /** Like `xsi:type`, its value may have a prefix that a copy of the element must declare. */
   HasPrefixedValue = 1,
+  /** An attribute of this name declares a namespace. */
+  IsDeclaration = 2,
+}
+
+/** What a name holds in a plain object. The writer puts the numbers of the name and its parent above these bits. */
+export const enum ValueShape {
+  Alone = 1,
+  List = 2,
+  Text = 4,
+  Object = 8,
+  Mask = 15,
+  NameShift = 4,
+  ParentShift = 16,
 }
 
 /** What `validate` has found. */
@@ -102,6 +117,8 @@ export const enum Most {
   NameLength = 95,
   Literals = 4096,
   Cells = 0x8000,
+  /** The entries of a record that is written as a plain object. */
+  PlainEntries = 0x18000,
 }
 
 /** Addresses in bytes. Only the pages that are written to take memory. */
@@ -127,6 +144,10 @@ export const enum Address {
   Spans = 0x2a0000,
   /** A number for each element that is open while one is written. */
   Stack = 0x5a0000,
+  /** While a plain object is written, in the same place: for each element, its next sibling of the same name. */
+  Siblings = 0x5a0000,
+  /** The `ValueShape`s of the last plain object. */
+  Shapes = 0x600000,
   /** Room for two entries for every three bytes, which no run of tokens and gaps exceeds. */
   Tape = 0x660000,
   Output = 0xc00000,
