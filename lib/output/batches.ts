@@ -3,6 +3,7 @@ import { usesFastPath } from "../input/options.ts";
 import { sharedModule } from "../parse/fast/module.ts";
 import { Status } from "../parse/token.ts";
 import type { Row } from "../records/fields.ts";
+import type { PlainObjects } from "../records/plain-object.ts";
 import type { RecordPull } from "../records/record-stream.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { BatchBytes } from "./batch-bytes.ts";
@@ -22,14 +23,24 @@ export type Shape = Format | "rows" | "count";
 const BATCH_BYTES = 256 * 1024;
 const BATCH_ROWS = 256;
 
-/** Gives records in batches, and those before an error before the error. A batch is valid until the next. */
-export async function* batchesOf(pull: RecordPull, shape: Shape): AsyncGenerator<Batch & { text: Uint8Array }, void> {
+/**
+ * Gives records in batches, and those before an error before the error. A batch is valid until the next. With
+ * `plain`, elements are written as plain objects.
+ */
+export async function* batchesOf(
+  pull: RecordPull,
+  shape: Shape,
+  plain?: PlainObjects,
+): AsyncGenerator<Batch & { text: Uint8Array }, void> {
   const { parser, stream } = pull;
   const format = typeof shape === "string" ? undefined : shape;
   const module = format && usesFastPath(parser.document.options) ? sharedModule() : null;
   const bytes = new BatchBytes(module);
-  if (module && format) stream.copier = copierFor(module, format, stream.query.fields);
+  if (module && format) stream.copier = copierFor(module, format, stream.query.fields, plain);
   parser.input.prefersLargePieces = stream.copier !== undefined || shape === "count";
+
+  const currentRecord = (): XmlElement | Row =>
+    plain?.of(pull.current as XmlElement, parser.document.sourceName) ?? pull.current;
 
   /** Adds records until the input so far is used up. */
   function gather(batch: Batch): Status {
@@ -39,7 +50,7 @@ export async function* batchesOf(pull: RecordPull, shape: Shape): AsyncGenerator
       if (shape === "rows") batch.rows.push(pull.current);
       else if (format && !stream.isCopied) {
         if (wasCopied) bytes.collect();
-        bytes.addText(format.separator + format.record(pull.current, batch));
+        bytes.addText(format.separator + format.record(currentRecord(), batch));
       }
       wasCopied = stream.isCopied;
     }

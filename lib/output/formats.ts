@@ -5,6 +5,7 @@ import type { Row } from "../records/fields.ts";
 import { XmlElement } from "../tree/element.ts";
 import { escapeAttribute, escapeText, serialize } from "../tree/serialize.ts";
 import { csvCell, guardFormula, tsvCell } from "./cells.ts";
+import { jsonOf } from "./json.ts";
 
 export const FORMATS = ["ndjson", "json", "csv", "tsv", "xml"] as const;
 
@@ -86,9 +87,9 @@ export function formatOf({ format = "ndjson", allowFormulas = false }: FormatOpt
 function spellingOf(format: Format["name"], columns: string[], guards: boolean): Spelling {
   switch (format) {
     case "ndjson":
-      return { head: "", separator: "", tail: "", record: (record) => `${JSON.stringify(record)}\n` };
+      return { head: "", separator: "", tail: "", record: (record) => `${jsonOf(record)}\n` };
     case "json":
-      return { head: "[", separator: ",", tail: "\n]\n", record: (record) => `\n${JSON.stringify(record)}` };
+      return { head: "[", separator: ",", tail: "\n]\n", record: (record) => `\n${jsonOf(record)}` };
     case "csv":
       return table(columns, ",", csvCell, guards);
     case "tsv":

@@ -2,6 +2,7 @@ import type { ReaderOptions } from "../input/options.ts";
 import type { Shape } from "../output/batches.ts";
 import { type FormatOptions, formatOf } from "../output/formats.ts";
 import type { Fields } from "../records/field-types.ts";
+import { checkPlain } from "../records/plain-options.ts";
 import { type Query, queryOf } from "../records/query.ts";
 import { keptOptions } from "../records/range.ts";
 
@@ -9,6 +10,9 @@ import { keptOptions } from "../records/range.ts";
 export interface Selection {
   path: string;
   fields?: Fields;
+  /** Plain objects, for an output in JSON. */
+  plain?: boolean;
+  lists?: readonly string[];
   options: ReaderOptions;
   /** `columns` gives the order of the fields, which an object does not keep for names that are numbers. */
   output: (FormatOptions & { columns?: string[] }) | "rows" | "count";
@@ -19,7 +23,9 @@ export function portable(options: ReaderOptions): ReaderOptions {
   return { ...keptOptions(options), limits: options.limits, fastPath: options.fastPath };
 }
 
-export function compileSelection({ path, fields, options, output }: Selection): { query: Query; shape: Shape } {
+export function compileSelection(selection: Selection): { query: Query; shape: Shape } {
+  const { path, fields, options, output } = selection;
+  checkPlain(selection);
   const query = queryOf(path, { namespaces: options.namespaces, variables: options.variables, fields });
   if (output === "count") return { query: { ...query, fields: [] }, shape: output };
   return {

@@ -6,19 +6,22 @@ import { batchesOf, writeBatches } from "../../lib/output/batches.ts";
 import { FORMATS } from "../../lib/output/formats.ts";
 import { compileSelection } from "../../lib/parallel/selection.ts";
 import { Parser } from "../../lib/parse/parser.ts";
+import { PlainObjects } from "../../lib/records/plain-object.ts";
+import { plainObjectsFor } from "../../lib/records/plain-options.ts";
 import { RecordStream } from "../../lib/records/record-stream.ts";
 import { TreeBuilder } from "../../lib/tree/builder.ts";
 import { chunkSizes, documentBytes, plainDump, seeded } from "../support/documents.ts";
 import { inChunks, outcomeOf } from "../support/reading.ts";
 
 /** What `select` prints, with its warnings, its error and its count of guarded cells. */
-async function printed(source, { path, fields, format, allowFormulas, offset = 0 }, options) {
+async function printed(source, { path, fields, format, allowFormulas, offset = 0, plain, lists }, options) {
   const chunks = [];
   const counter = { guarded: 0 };
   const outcome = await outcomeOf((onWarning) => {
     const { query, shape } = compileSelection({ path, fields, options, output: { format, allowFormulas } });
     const stream = new RecordStream(new Parser(source, { ...options, onWarning }), { ...query, offset });
-    return writeBatches(batchesOf(stream, shape), shape, (data) => chunks.push(Buffer.from(data)), undefined, counter);
+    const batches = batchesOf(stream, shape, plainObjectsFor({ plain, lists }, { onWarning }));
+    return writeBatches(batches, shape, (data) => chunks.push(Buffer.from(data)), undefined, counter);
   });
   return { ...outcome, ...counter, text: Buffer.concat(chunks).toString() };
 }
@@ -58,6 +61,67 @@ for (const format of FORMATS) {
   });
 }
 
+const { branch } = fc.letrec((tie) => ({
+  branch: fc
+    .tuple(
+      one("a", "a", "b", "p:c", "__proto__"),
+      one("", "", "", ' k="&lt;\t"', ' xmlns="urn:d"', ' xmlns:p="urn:q" xml:lang="é"'),
+      fc.array(
+        fc.oneof(
+          { maxDepth: 4 },
+          one("", " ", "\n", "&#32;", "<!--c-->", "<![CDATA[ ]]>", "<![CDATA[]]>", '"é', "<![CDATA[&]]>", "<b/>"),
+          tie("branch"),
+          tie("branch"),
+        ),
+        { maxLength: 4 },
+      ),
+    )
+    .map(([name, attributes, inner]) => `<${name}${attributes}>${inner.join("")}</${name}>`),
+}));
+// A record is copied only once its shapes have been seen twice, so each comes three times.
+const forest = fc
+  .array(branch, { maxLength: 4 })
+  .map((all) => Buffer.from(`<r xmlns:p="urn:p">${all.join("").repeat(3)}</r>`));
+
+test("plain objects that are copied from the input have the bytes and the warnings of the plain code", async () => {
+  const job = fc.record({
+    path: fc.oneof(one("/r/*"), path),
+    format: one("ndjson", "json"),
+    plain: one(true),
+    lists: fc.subarray(["a", "p:c", "__proto__"]),
+    offset: one(0, 0, 0, 1),
+  });
+  const property = fc.asyncProperty(
+    fc.oneof(forest, source),
+    sizes,
+    job,
+    options,
+    async (bytes, sizes, job, options) => {
+      assert.deepEqual(
+        await printed(inChunks(bytes, sizes), job, { ...options, fastPath: true }),
+        await printed(inChunks(bytes, sizes), job, { ...options, fastPath: false }),
+      );
+    },
+  );
+  await fc.assert(property, seeded(1000));
+});
+
+test("a plain object is built only while its shapes are new, or if it is too deep or has too many nodes", async (t) => {
+  const made = t.mock.method(PlainObjects.prototype, "of");
+  const deep = `<i>${"<a>".repeat(70)}${"</a>".repeat(70)}</i>`;
+  for (const [record, count, built] of [
+    ["<i><a>1</a><b/><a/></i>", 50, 2],
+    [deep, 4, 4],
+    [`<i>${"<a/> ".repeat(50_000)}</i>`, 3, 3],
+  ]) {
+    const both = [Buffer.from(`<r>${record.repeat(count)}</r>`), { path: "i", plain: true }];
+    const expected = await printed(...both, { fastPath: false });
+    made.mock.resetCalls();
+    assert.deepEqual(await printed(...both, { fastPath: true }), expected);
+    assert.equal(made.mock.callCount(), built);
+  }
+});
+
 test("records with fields are the same both ways, also while another document is read in between", async () => {
   const property = fc.asyncProperty(source, sizes, path, fields, async (bytes, sizes, path, fields) => {
     const read = async (fastPath) => {
@@ -95,7 +159,12 @@ test("output stays right when names, prefixes and inherited values overflow thei
     (_, n) => `<g id="${n}" xmlns:p${n}="u"><i><p${n}:n${n}>${n}</p${n}:n${n}></i></g>`,
   );
   const bytes = Buffer.from(`<r>${groups.join("")}</r>`);
-  for (const job of [{ format: "ndjson" }, { format: "xml" }, { format: "csv", fields: { g: "../@id", t: "." } }]) {
+  for (const job of [
+    { format: "ndjson" },
+    { plain: true, lists: ["p5000:n5000"] },
+    { format: "xml" },
+    { format: "csv", fields: { g: "../@id", t: "." } },
+  ]) {
     const both = [true, false].map((fastPath) => printed(bytes, { path: "i", ...job }, { fastPath }));
     assert.deepEqual(...(await Promise.all(both)));
   }

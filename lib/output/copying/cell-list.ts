@@ -27,6 +27,11 @@ export class CellList {
     this.cells[this.length++] = number;
   }
 
+  /** Adds a number that has its meaning from the writer. */
+  addNumber(number: number): void {
+    this.cells[this.length++] = number;
+  }
+
   /** Adds a literal, and after it the text of an entry unless that is -1. */
   add(literal: Literal, entry: number): void {
     this.addLiteral(literal);

@@ -1,12 +1,15 @@
 // Says how each format of ../formats.ts is written straight from the bytes of the input.
+
 import { allowedInXml } from "../../base/characters.ts";
 import type { WasmModule } from "../../parse/fast/module.ts";
 import type { CompiledField } from "../../records/fields.ts";
+import type { PlainObjects } from "../../records/plain-object.ts";
 import type { RecordCopier } from "../../records/record-stream.ts";
 import { csvCell, tsvCell } from "../cells.ts";
 import { type Format, xmlTagsOf } from "../formats.ts";
 import { jsonCopier, xmlCopier } from "./element-copier.ts";
 import { IN_CSV, IN_JSON, IN_TSV, IN_XML_TEXT } from "./escapes.ts";
+import { plainCopier } from "./plain-copier.ts";
 import { type RowText, rowCopier } from "./row-copier.ts";
 
 const refuse = (): boolean => false;
@@ -63,10 +66,12 @@ export function copierFor(
   module: WasmModule,
   format: Format,
   fields: CompiledField[] | undefined,
+  plain: PlainObjects | undefined,
 ): RecordCopier | undefined {
   const { name, separator } = format;
   const isJson = name === "json" || name === "ndjson";
   const [before, after] = name === "json" ? [`${separator}\n`, ""] : ["", "\n"];
+  if (plain) return isJson ? { element: plainCopier(module, plain, before, after), row: refuse } : undefined;
   if (!fields) {
     const element = isJson ? jsonCopier(module, before, after) : name === "xml" ? xmlCopier(module) : undefined;
     return element && { element, row: refuse };

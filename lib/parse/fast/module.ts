@@ -19,6 +19,9 @@ export interface Exports {
   locateValues(used: number): void;
   encode(count: number, first: number): number;
   takeOutput(): number;
+  outputEnd(): number;
+  truncateOutput(end: number): void;
+  writePlain(entry: number, escaping: number, lists: number): number;
   writeCells(count: number, escaping: number, guardsFormulas: number): number;
   writeJson(entry: number, escaping: number): number;
   writeXml(entry: number, inText: number, inAttribute: number, declarations: number): number;

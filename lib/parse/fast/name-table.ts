@@ -1,4 +1,4 @@
-import { isName } from "../../base/characters.ts";
+import { declaresNamespace, isName } from "../../base/characters.ts";
 import { Name, NO_NAME } from "../names.ts";
 import { Address, Flag, Most, NameFlag, NameRecord, Need } from "./wasm/layout.ts";
 
@@ -47,6 +47,7 @@ export class NameTable {
   private describe(record: number, { text, prefix, localName, isQualified, isVoidInHtml }: Name): void {
     let needs = isVoidInHtml ? Need.NoRepair : isQualified ? 0 : Need.Check;
     let flags = prefix !== "" && localName === "type" ? NameFlag.HasPrefixedValue : 0;
+    if (declaresNamespace(text)) flags |= NameFlag.IsDeclaration;
     let twin = record;
     if (text === "xmlns" || prefix === "xmlns") {
       const bit = text !== "xmlns" && /^xml(ns)?$/.test(localName) ? 0 : this.bitOf(prefix && localName);

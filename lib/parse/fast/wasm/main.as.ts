@@ -1,5 +1,6 @@
 // The module's exports. `npm run build:wasm` compiles it into compiled.ts.
 export { decode, decodeValues, encode, locateValues } from "./decoder.as";
+export { writePlain } from "./plain-writer.as";
 export { deepest, scan } from "./scanner.as";
 export { countLineFeeds, countUnits, extraByteCount, lineFeedCount, normalizeLineEnds, validate } from "./text.as";
-export { takeOutput, writeCells, writeJson, writeXml } from "./writer.as";
+export { outputEnd, takeOutput, truncateOutput, writeCells, writeJson, writeXml } from "./writer.as";

@@ -9,7 +9,7 @@ import { CODE_SHIFT, LENGTH_MASK, readSoundReference } from "./references.as";
 import { declaredBy } from "./scanner.as";
 
 /** No value grows more by its escapes than a quote does in XML, and no tag more than `<a/>` in JSON. */
-const GROWTH = 12;
+export const GROWTH = 12;
 
 let out: i32 = Address.Output;
 let needsQuotes: u64 = 0;
@@ -21,11 +21,20 @@ export function takeOutput(): i32 {
   return length;
 }
 
-function hasRoom(bytes: i32): bool {
+export function outputEnd(): i32 {
+  return out;
+}
+
+/** Drops what was written since `outputEnd` gave this address. */
+export function truncateOutput(end: i32): void {
+  out = end;
+}
+
+export function hasRoom(bytes: i32): bool {
   return out + bytes + 256 < Address.End;
 }
 
-function put(code: i32): void {
+export function put(code: i32): void {
   store<u8>(out++, code);
 }
 
@@ -36,7 +45,7 @@ function copy(from: i32, length: i32): void {
   out += length;
 }
 
-function putName(type: i32): void {
+export function putName(type: i32): void {
   const record = recordOf(type >>> Flag.NameShift);
   copy(record, load<i32>(record, NameRecord.Length));
 }
@@ -45,11 +54,11 @@ function literalLength(literal: i32): i32 {
   return load<i32>(literal << 3, Address.LiteralSpans + 4);
 }
 
-function putLiteral(literal: i32): void {
+export function putLiteral(literal: i32): void {
   copy(load<i32>(literal << 3, Address.LiteralSpans), literalLength(literal));
 }
 
-function cell(index: i32): i32 {
+export function cell(index: i32): i32 {
   return load<i32>(index << 2, Address.Cells);
 }
 
@@ -117,7 +126,7 @@ function putLongValue(start: i32, end: i32, type: i32, escaping: i32): void {
 }
 
 /** Writes the value of a text, CDATA section or attribute, with its references resolved and then escaped. */
-function putValue(entry: i32, type: i32, escaping: i32): void {
+export function putValue(entry: i32, type: i32, escaping: i32): void {
   const start = get(entry, Column.ValueStart);
   const end = get(entry, Column.ValueEnd);
   const stops = inline.always(stopsAt(start, v128.load(escaping, Escaping.Stops), highBits()));
@@ -128,13 +137,13 @@ function putValue(entry: i32, type: i32, escaping: i32): void {
   }
 }
 
-function isText(type: i32): bool {
+export function isText(type: i32): bool {
   const kind = type & Flag.KindMask;
   return kind === Kind.Text || kind === Kind.Whitespace || kind === Kind.CData;
 }
 
 /** How many bytes of the piece an attribute's value, a text or a whole element takes. */
-function sizeOf(entry: i32): i32 {
+export function sizeOf(entry: i32): i32 {
   const isElement = (get(entry, Column.Type) & Flag.KindMask) === Kind.Element;
   return (
     (isElement ? get(get(entry, Column.Link), Column.Start) : get(entry, Column.ValueEnd)) - get(entry, Column.Start)
@@ -142,7 +151,7 @@ function sizeOf(entry: i32): i32 {
 }
 
 /** The value of an attribute or text, or all the text in an element. */
-function putText(entry: i32, escaping: i32): void {
+export function putText(entry: i32, escaping: i32): void {
   const own = get(entry, Column.Type);
   const isElement = (own & Flag.KindMask) === Kind.Element;
   const end = isElement ? get(entry, Column.Link) : entry + Column.Size;
@@ -252,12 +261,12 @@ export function writeJson(first: i32, escaping: i32): bool {
   return true;
 }
 
-function putTwo(first: i32, second: i32): void {
+export function putTwo(first: i32, second: i32): void {
   store<u16>(out, first | (second << 8));
   out += 2;
 }
 
-function putThree(first: i32, second: i32, third: i32): void {
+export function putThree(first: i32, second: i32, third: i32): void {
   store<u32>(out, first | (second << 8) | (third << 16));
   out += 3;
 }
