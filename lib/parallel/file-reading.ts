@@ -1,11 +1,12 @@
-import { fromPlain } from "../base/errors.ts";
 import { DEFAULT_LIMITS } from "../base/limits.ts";
 import { closeVersion, type FileVersion, type OpenVersion, openVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { type Batch, batchesOf, type Shape } from "../output/batches.ts";
 import { type Cut, Cutter, cuttingOf, FILE_START } from "../records/cuts.ts";
 import { MOST_NAMES, noMatch } from "../records/no-match.ts";
+import type { PlainObjects } from "../records/plain-object.ts";
 import type { Query } from "../records/query.ts";
+import { replay } from "./findings.ts";
 import { guessCut, readsAlike, type Sample, sampleOf } from "./guess.ts";
 import type { Outcome } from "./read-part.ts";
 import { useUp, type Window } from "./selection.ts";
@@ -41,6 +42,7 @@ export class FileReading {
     private readonly query: Query,
     private readonly shape: Shape,
     private readonly options: ReaderOptions,
+    private readonly plain: PlainObjects | undefined,
   ) {
     const quiet = { ...options, onWarning: undefined, onProgress: undefined };
     let isSound = true;
@@ -87,13 +89,14 @@ export class FileReading {
     // Only at the start of the file do a thread's warnings have their true lines.
     const isUsable = outcome && (known.start === 0 || outcome.warnings.length === 0);
     if (isUsable && (count <= window.offset || (window.offset === 0 && count < window.limit))) {
-      for (const warning of outcome.warnings) options.onWarning?.(fromPlain(warning));
+      // The shapes of records before the offset do not count.
+      replay(outcome, window.offset === 0 ? this.plain?.shapes : undefined, this.file, options.onWarning);
       if (window.offset === 0 && count > 0) yield outcome.batch;
       this.note(window, count, outcome.seen, outcome.cut && continued(known, part.from, outcome.cut));
     } else {
       const cutter = new Cutter(this.version ?? this.file, known, { ...this.query, ...window }, this.readerOptions());
       cutter.stream.warnsOfNoMatch = false;
-      yield* batchesOf(cutter.aim(part.target), this.shape);
+      yield* batchesOf(cutter.aim(part.target), this.shape, this.plain);
       this.note(window, cutter.stream.matched, cutter.stream.seen, cutter.cut);
     }
     options.onProgress?.({ bytesRead: this.known?.start ?? this.size, totalBytes: this.size });

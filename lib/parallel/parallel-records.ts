@@ -1,6 +1,8 @@
 import { localPathOf } from "../input/source.ts";
 import { type Fields, optionsOf, type RecordOf } from "../records/field-types.ts";
 import type { Row } from "../records/fields.ts";
+import type { PlainObject } from "../records/plain-object.ts";
+import { checkPlain, type PlainOptions, type UncheckedOptions } from "../records/plain-options.ts";
 import { queryOf } from "../records/query.ts";
 import { type RecordOptions, records } from "../records/records.ts";
 import type { XmlElement } from "../tree/element.ts";
@@ -39,6 +41,13 @@ function finisherOf(fields: Fields): (row: Row) => Row {
   };
 }
 
+function* linesOf({ buffer, byteOffset, length }: Uint8Array): Generator<string> {
+  const bytes = Buffer.from(buffer, byteOffset, length);
+  for (let start = 0, end = bytes.indexOf(10); end >= 0; start = end + 1, end = bytes.indexOf(10, start)) {
+    yield bytes.toString("utf8", start, end);
+  }
+}
+
 /**
  * What `records` gives, in the same order, read by several threads. Input that cannot be cut is read on one, with a
  * `ONE_THREAD` warning. An `as` function runs on the caller's thread.
@@ -51,20 +60,42 @@ export function parallelRecords<const F extends Fields>(
   path: string,
   options: ParallelOptions & { fields: F },
 ): AsyncIterable<RecordOf<F>>;
-export function parallelRecords(file: string | URL, path: string, options?: ParallelOptions): AsyncIterable<XmlElement>;
+export function parallelRecords<const Lists extends string = never>(
+  file: string | URL,
+  path: string,
+  options: ParallelOptions & PlainOptions<Lists>,
+): AsyncIterable<PlainObject<Lists>>;
 export function parallelRecords(
   file: string | URL,
   path: string,
-  options: ParallelOptions & { fields?: Fields } = {},
+  options?: ParallelOptions & { plain?: false },
+): AsyncIterable<XmlElement>;
+export function parallelRecords(
+  file: string | URL,
+  path: string,
+  options: ParallelOptions & UncheckedOptions & { fields?: Fields } = {},
 ): AsyncIterable<unknown> {
-  const { fields, jobs, partSize, resolveEntity } = options;
+  const { fields, plain, lists, jobs, partSize, resolveEntity } = options;
+  checkPlain(options);
   const { offset, limit } = queryOf(path, options);
   checkCount("jobs", jobs ?? 1);
   checkCount("partSize", partSize ?? 1);
   const location = localPathOf(file);
   return {
     async *[Symbol.asyncIterator](): AsyncGenerator<unknown> {
-      if (location !== undefined && fields && !resolveEntity && jobs !== 1) {
+      const usesThreads = location !== undefined && !resolveEntity && jobs !== 1;
+      if (usesThreads && plain) {
+        // As JSON, threads can copy the objects straight from the input, and no depth is too great to send.
+        const selection = { path, plain, lists, options, output: { format: "ndjson" } } as const;
+        for await (const { text } of selectInParallel([location], selection, { offset, limit }, options)) {
+          for (const line of linesOf(text as Uint8Array)) {
+            options.signal?.throwIfAborted();
+            yield JSON.parse(line);
+          }
+        }
+        return;
+      }
+      if (usesThreads && fields) {
         const finish = finisherOf(fields);
         const selection = { path, fields: withoutFunctions(fields), options, output: "rows" } as const;
         for await (const { rows } of selectInParallel([location], selection, { offset, limit }, options)) {
@@ -75,13 +106,14 @@ export function parallelRecords(
         }
         return;
       }
-      const obstacle = !fields
-        ? "elements cannot pass between threads, so give fields"
-        : resolveEntity
-          ? "resolveEntity is set"
-          : "it is no local file";
+      const obstacle =
+        !fields && !plain
+          ? "elements cannot pass between threads, so give fields or plain"
+          : resolveEntity
+            ? "resolveEntity is set"
+            : "it is no local file";
       if (jobs !== 1) options.onWarning?.(oneThread(location ?? "", obstacle));
-      yield* records(file, path, options);
+      yield* records(file, path, options as RecordOptions);
     },
   };
 }

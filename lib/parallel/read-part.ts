@@ -1,7 +1,9 @@
-import { type PlainError, toPlain, XmlError } from "../base/errors.ts";
+import { toPlain, XmlError } from "../base/errors.ts";
 import type { FileVersion } from "../input/file-version.ts";
 import { type Batch, batchesOf } from "../output/batches.ts";
 import { type Cut, Cutter } from "../records/cuts.ts";
+import { plainObjectsFor } from "../records/plain-options.ts";
+import { type Findings, notingShapes } from "./findings.ts";
 import type { compileSelection, Selection } from "./selection.ts";
 
 export interface Task {
@@ -13,11 +15,10 @@ export interface Task {
   slot: SharedArrayBuffer;
 }
 
-export interface Outcome {
+export interface Outcome extends Findings {
   batch: Batch;
   /** Where it stopped, unless at the end of the file. */
   cut: Cut | undefined;
-  warnings: PlainError[];
   seen: string[];
 }
 
@@ -27,7 +28,8 @@ export async function readPart(
   { query, shape }: ReturnType<typeof compileSelection>,
 ): Promise<Outcome | undefined> {
   const batch: Batch = { count: 0, guarded: 0, text: "", rows: [] };
-  const warnings: PlainError[] = [];
+  const findings: Findings = { warnings: [] };
+  const plain = plainObjectsFor(selection, notingShapes(findings));
   const output = Buffer.from(slot);
   let size = 0;
   const grow = (bytes: number): void => {
@@ -35,14 +37,14 @@ export async function readPart(
     if (size > output.length) throw new XmlError("LIMIT", "The part's output is too large to hold.");
   };
   const onWarning = (warning: XmlError): void => {
-    warnings.push(toPlain(warning));
+    findings.warnings.push(toPlain(warning));
     grow(1000);
   };
   try {
     const cutter = new Cutter(file, from, query, { ...selection.options, onWarning }).aim(target);
     cutter.stream.warnsOfNoMatch = false;
     let length = 0;
-    for await (const { count, guarded, text, rows } of batchesOf(cutter, shape)) {
+    for await (const { count, guarded, text, rows } of batchesOf(cutter, shape, plain)) {
       const separator = batch.count > 0 && typeof shape === "object" ? shape.separator : "";
       grow(separator.length + text.length + 100 * rows.length * (query.fields?.length ?? 0));
       length += output.write(separator, length);
@@ -53,8 +55,10 @@ export async function readPart(
       batch.guarded += guarded;
       for (const row of rows) batch.rows.push(row);
     }
+    // It may have ignored a name that the whole run follows.
+    if (plain?.shapes.isFull) return undefined;
     batch.text = new Uint8Array(slot, 0, length);
-    return { batch, warnings, cut: cutter.cut, seen: [...cutter.stream.seen] };
+    return { batch, ...findings, cut: cutter.cut, seen: [...cutter.stream.seen] };
   } catch (error) {
     if (error instanceof XmlError) return undefined;
     throw error;

@@ -3,6 +3,7 @@ import { XmlError } from "../base/errors.ts";
 import type { FileVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import type { Batch } from "../output/batches.ts";
+import { plainObjectsFor } from "../records/plain-options.ts";
 import { FileReading, type Part } from "./file-reading.ts";
 import { type Outcome, readPart } from "./read-part.ts";
 import { compileSelection, portable, type Selection, type Window } from "./selection.ts";
@@ -55,6 +56,7 @@ export async function* selectInParallel(
 ): AsyncGenerator<Batch> {
   const options: ReaderOptions = selection.options;
   const { query, shape } = compileSelection(selection);
+  const plain = plainObjectsFor(selection, { onWarning: options.onWarning });
   const sent = { ...selection, options: portable(options) };
   // Where the threads also format, the caller's thread has time to be one of them, and it is ready first.
   const helps = shape !== "rows" && jobs > 1;
@@ -76,7 +78,7 @@ export async function* selectInParallel(
 
   function* plan(): Generator<Planned> {
     for (const file of files) {
-      const reading = new FileReading(file, query, shape, options);
+      const reading = new FileReading(file, query, shape, options, plain);
       open.add(reading);
       if (reading.obstacle) options.onWarning?.(oneThread(file, reading.obstacle));
       for (const part of reading.parts(sizeFor)) {

@@ -1,7 +1,9 @@
 // What passes between submitters and workers, which may be of different releases. Only add optional keys.
+
 import type { Queue } from "bullmq";
 import type { PlainError } from "../../base/errors.ts";
 import type { XmlRange } from "../../records/range.ts";
+import type { Findings } from "../findings.ts";
 import type { Selection } from "../selection.ts";
 
 export interface JobData {
@@ -12,11 +14,10 @@ export interface JobData {
   index: number;
 }
 
-export interface JobResult {
+export interface JobResult extends Findings {
   count: number;
   /** How many cells the formula guard changed. Not every release reports it. */
   guarded?: number;
-  warnings: PlainError[];
   /** A fault in the file, which follows the records that were written. */
   fault?: PlainError;
 }

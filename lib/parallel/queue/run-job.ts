@@ -7,7 +7,9 @@ import { realPathUnder } from "../../input/fence.ts";
 import type { ReaderOptions } from "../../input/options.ts";
 import { batchesOf, writeBatches } from "../../output/batches.ts";
 import type { GuardCount } from "../../output/formats.ts";
+import { plainObjectsFor } from "../../records/plain-options.ts";
 import { openRange } from "../../records/range.ts";
+import { notingShapes } from "../findings.ts";
 import { compileSelection, portable } from "../selection.ts";
 import { type JobData, type JobResult, partName } from "./job.ts";
 
@@ -32,10 +34,11 @@ export async function runJob(job: Job<JobData>, root: string, signal: AbortSigna
     },
   };
   const { query, shape } = compileSelection({ ...selection, options });
+  const plain = selection.plain ? plainObjectsFor(selection, notingShapes(result)) : undefined;
   const pull = openRange(range, query, options);
   async function* counted(): ReturnType<typeof batchesOf> {
     try {
-      for await (const batch of batchesOf(pull, shape)) {
+      for await (const batch of batchesOf(pull, shape, plain)) {
         result.count += batch.count;
         result.guarded += batch.guarded;
         yield batch;

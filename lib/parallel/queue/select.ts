@@ -2,6 +2,8 @@ import { dirname } from "node:path";
 import { fromPlain, XmlError } from "../../base/errors.ts";
 import { ignore } from "../../base/maybe-promise.ts";
 import type { Batch } from "../../output/batches.ts";
+import type { ShapeTracker } from "../../records/plain-shapes.ts";
+import { replay } from "../findings.ts";
 import { compileSelection, portable, type Selection } from "../selection.ts";
 import { cutRanges } from "../split.ts";
 import { connect } from "./connect.ts";
@@ -32,11 +34,15 @@ function forJson(selection: Selection): Selection {
   return { ...selection, options: { ...portable(selection.options), limits } };
 }
 
-/** @internal Submits the ranges of a file as jobs, and gives their output in order as they finish. */
+/**
+ * @internal Submits the ranges of a file as jobs, and gives their output in order as they finish. `shapes` follows
+ * the plain objects of all files of a run.
+ */
 export async function* selectThroughQueue(
   file: string,
   selection: Selection,
   queueing: Queueing,
+  shapes?: ShapeTracker,
 ): AsyncGenerator<Batch> {
   const { parts = 16, workFolder = dirname(file) } = queueing;
   const { signal, onWarning, onProgress } = selection.options;
@@ -65,8 +71,12 @@ export async function* selectThroughQueue(
       );
     }
     for (const [index, range] of ranges.entries()) {
-      const { count, guarded = 0, warnings, fault } = await submission.resultOf(index);
-      for (const warning of warnings) onWarning?.(fromPlain(warning));
+      const result = await submission.resultOf(index);
+      const { count, guarded = 0, fault } = result;
+      // An earlier release ignores the option, and writes whole elements.
+      if (selection.plain && !result.shapes)
+        throw new XmlError("QUEUE", "A worker cannot write plain objects. Upgrade pulltag on all workers.");
+      replay(result, shapes, file, onWarning);
       if (count > 0) yield { count, guarded, rows: [], text: folder.readPart(index) };
       if (fault) throw fromPlain(fault);
       onProgress?.({ bytesRead: range.end, totalBytes: range.size });
