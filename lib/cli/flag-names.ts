@@ -8,6 +8,8 @@ const FLAGS = new Map(
     baseUrl: "--base-url",
     xmlns: "--no-xmlns",
     variables: "--var",
+    fields: "-f",
+    lists: "--list",
   }),
 );
 

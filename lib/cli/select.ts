@@ -8,23 +8,18 @@ import { type Batch, batchesOf, type Frame, type WriteText, writeBatches } from 
 import { FORMATS } from "../output/formats.ts";
 import { compileSelection, type Selection, useUp, type Window } from "../parallel/selection.ts";
 import { Parser } from "../parse/parser.ts";
-import type { Field } from "../records/field-types.ts";
+import { plainObjectsFor } from "../records/plain-options.ts";
 import { isRange, openRange, optionsFor, type XmlRange } from "../records/range.ts";
 import { RecordStream } from "../records/record-stream.ts";
 import { fieldFlag } from "./field-flags.ts";
-import { addReaderFlags, type ReaderFlags, readerOptionsOf, sourceOf, wholeNumber } from "./flags.ts";
-import { clearProgress, progressOf } from "./progress.ts";
+import { addReaderFlags, sourceOf, wholeNumber } from "./flags.ts";
+import { clearProgress } from "./progress.ts";
+import { type SelectionFlags, selectionOf } from "./selection-flags.ts";
 import { note, onInterrupt, print, warn, wrongCall } from "./terminal.ts";
 
-interface Flags extends ReaderFlags {
-  field?: [string, Field][];
-  format?: (typeof FORMATS)[number];
-  count?: boolean;
+interface Flags extends SelectionFlags {
   offset?: number;
   limit?: number;
-  trim?: boolean;
-  allowFormulas?: boolean;
-  output?: string;
   jobs?: number;
   range?: string;
   redis?: string;
@@ -38,6 +33,7 @@ const INTERRUPT_MILLISECONDS = 2000;
 const EXAMPLES = `
 Examples:
   pulltag select books.xml book                       whole records, one JSON object a line
+  pulltag select books.xml book --plain --list tag    the same as ordinary objects
   pulltag select books.xml.gz 'book[price > 10]' --count
   pulltag select books.xml book -f id=@id -f title -f 'tags[]=tag' -o books.csv
   curl -s https://example.org/feed | pulltag select - item -f link --mode lenient
@@ -47,10 +43,11 @@ Examples:
 
 async function* onOneThread(files: string[], selection: Selection, window: Window): AsyncGenerator<Batch> {
   const { query, shape } = compileSelection(selection);
+  const plain = plainObjectsFor(selection, { onWarning: warn });
   for (const file of files) {
     if (window.limit === 0) return;
     const stream = new RecordStream(new Parser(sourceOf(file), selection.options), { ...query, ...window });
-    yield* batchesOf(stream, shape);
+    yield* batchesOf(stream, shape, plain);
     useUp(window, stream.matched);
   }
 }
@@ -67,7 +64,9 @@ async function* onThreads(files: string[], selection: Selection, window: Window,
 
 async function* onWorkers(files: string[], selection: Selection, flags: Flags): AsyncGenerator<Batch> {
   const { selectThroughQueue } = await import("../parallel/queue/select.ts");
-  for (const file of files) yield* selectThroughQueue(file, selection, { ...flags, redis: flags.redis as string });
+  const queueing = { ...flags, redis: flags.redis as string };
+  const plain = plainObjectsFor(selection, { onWarning: warn });
+  for (const file of files) yield* selectThroughQueue(file, selection, queueing, plain?.shapes);
 }
 
 function rangeOf(json: string, args: string[]): XmlRange {
@@ -81,22 +80,6 @@ function rangeOf(json: string, args: string[]): XmlRange {
     throw wrongCall('--range takes one line of what "pulltag split" prints, and one file at most.');
   const [file] = args.length === 1 && args[0] === range.path ? [] : args;
   return { ...range, file: file ?? range.file };
-}
-
-function selectionOf(path: string, flags: Flags, signal: AbortSignal): Selection {
-  const format = flags.format ?? FORMATS.find((name) => flags.output?.toLowerCase().endsWith(`.${name}`));
-  if (!flags.field && !flags.count && (format === "csv" || format === "tsv")) {
-    note('note: Without -f each record is one cell of XML. "pulltag outline FILE" suggests fields.');
-  }
-  const trimmed = (field: Field): Field =>
-    typeof field === "string" ? { path: field, trim: true } : [{ path: (field as string[])[0], trim: true }];
-  const fields =
-    flags.field && Object.fromEntries(flags.field.map(([name, field]) => [name, flags.trim ? trimmed(field) : field]));
-  const onProgress = progressOf(!flags.output && !flags.count);
-  const output = flags.count
-    ? "count"
-    : { format, allowFormulas: flags.allowFormulas, columns: flags.field?.map(([name]) => name) };
-  return { path, fields, options: { ...readerOptionsOf(flags), onProgress, signal }, output };
 }
 
 function isSwapped(file: string, path: string): boolean {
@@ -129,8 +112,10 @@ async function select(args: string[], flags: Flags): Promise<void> {
   const frame: Frame = { head: !range?.start, tail: range?.end === range?.size, before: range?.before ?? 0 };
 
   let batches: AsyncIterable<Batch>;
-  if (range) batches = batchesOf(openRange(range, { ...query, ...window }, selection.options), shape);
-  else if (flags.redis) batches = onWorkers(files, selection, flags);
+  if (range) {
+    const pull = openRange(range, { ...query, ...window }, selection.options);
+    batches = batchesOf(pull, shape, plainObjectsFor(selection, { onWarning: warn }));
+  } else if (flags.redis) batches = onWorkers(files, selection, flags);
   else
     batches =
       (flags.jobs ?? 1) > 1
@@ -169,6 +154,18 @@ export function selectCommand(program: Command): void {
     .usage("[options] FILE... PATH")
     .argument("[files-and-path...]")
     .option("-f, --field <name=path>", "a field; name[]=path makes a list; without any, whole records", fieldFlag)
+    .addOption(
+      new Option("--fields-json <json-or-file>", "the library's fields as JSON: nested, typed or keyed").conflicts(
+        "field",
+      ),
+    )
+    .addOption(
+      new Option("--plain", "each record as an ordinary JSON object").conflicts(["field", "fieldsJson", "trim"]),
+    )
+    .option("--list <name>", "with --plain, an element that is always an array", (name, earlier: string[] = []) => [
+      ...earlier,
+      name,
+    ])
     .addOption(new Option("--format <format>", "default: by the name of the output file, else ndjson").choices(FORMATS))
     .option("-o, --output <file>", "write this file, whole or not at all")
     .option("--count", "print only the number of records")
