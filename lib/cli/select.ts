@@ -8,16 +8,19 @@ import { type Batch, batchesOf, type Frame, type WriteText, writeBatches } from 
 import { FORMATS } from "../output/formats.ts";
 import { compileSelection, type Selection, useUp, type Window } from "../parallel/selection.ts";
 import { Parser } from "../parse/parser.ts";
+import { warnOfFields, warnOfQuery } from "../records/advice.ts";
 import { plainObjectsFor } from "../records/plain-options.ts";
 import { isRange, openRange, optionsFor, type XmlRange } from "../records/range.ts";
 import { RecordStream } from "../records/record-stream.ts";
+import { findFields } from "./auto-fields.ts";
 import { fieldFlag } from "./field-flags.ts";
-import { addReaderFlags, sourceOf, wholeNumber } from "./flags.ts";
+import { addReaderFlags, readerOptionsOf, sourceOf, wholeNumber } from "./flags.ts";
 import { clearProgress } from "./progress.ts";
 import { type SelectionFlags, selectionOf } from "./selection-flags.ts";
 import { note, onInterrupt, print, warn, wrongCall } from "./terminal.ts";
 
 interface Flags extends SelectionFlags {
+  autoFields?: boolean;
   offset?: number;
   limit?: number;
   jobs?: number;
@@ -44,12 +47,16 @@ Examples:
 async function* onOneThread(files: string[], selection: Selection, window: Window): AsyncGenerator<Batch> {
   const { query, shape } = compileSelection(selection);
   const plain = plainObjectsFor(selection, { onWarning: warn });
+  let hasRecords = false;
   for (const file of files) {
     if (window.limit === 0) return;
-    const stream = new RecordStream(new Parser(sourceOf(file), selection.options), { ...query, ...window });
+    const parser = new Parser(sourceOf(file), selection.options);
+    const stream = new RecordStream(parser, { ...query, ...window, isOneOfMany: files.length > 1 });
     yield* batchesOf(stream, shape, plain);
+    hasRecords ||= stream.matched > window.offset;
     useUp(window, stream.matched);
   }
+  if (files.length > 1 && hasRecords && window.limit > 0) warnOfFields(query, "", warn);
 }
 
 async function* onThreads(files: string[], selection: Selection, window: Window, jobs: number): AsyncGenerator<Batch> {
@@ -105,9 +112,11 @@ async function select(args: string[], flags: Flags): Promise<void> {
     throw wrongCall("--parts and --queue go with --redis. For threads, use --jobs.");
   if (!range && isSwapped(files[0], path)) throw wrongCall(`The path comes last: pulltag select ${path} ${files[0]}`);
   const interrupted = new AbortController();
-  const selection = selectionOf(path, flags, interrupted.signal);
+  const field = flags.autoFields ? await findFields(files, path, readerOptionsOf(flags)) : flags.field;
+  const selection = selectionOf(path, { ...flags, field }, interrupted.signal);
   if (range) selection.options = optionsFor(range, selection.options);
   const { query, shape } = compileSelection(selection);
+  warnOfQuery(query, warn);
   const window = { offset: flags.offset ?? 0, limit: flags.limit ?? Infinity };
   const frame: Frame = { head: !range?.start, tail: range?.end === range?.size, before: range?.before ?? 0 };
 
@@ -158,6 +167,14 @@ export function selectCommand(program: Command): void {
       new Option("--fields-json <json-or-file>", "the library's fields as JSON: nested, typed or keyed").conflicts(
         "field",
       ),
+    )
+    .addOption(
+      new Option("--auto-fields", "a column for every attribute and leaf; reads the input twice").conflicts([
+        "field",
+        "fieldsJson",
+        "plain",
+        "range",
+      ]),
     )
     .addOption(
       new Option("--plain", "each record as an ordinary JSON object").conflicts(["field", "fieldsJson", "trim"]),

@@ -6,7 +6,7 @@ import { type Cut, Cutter, cuttingOf, FILE_START } from "../records/cuts.ts";
 import { MOST_NAMES, noMatch } from "../records/no-match.ts";
 import type { PlainObjects } from "../records/plain-object.ts";
 import type { Query } from "../records/query.ts";
-import { replay } from "./findings.ts";
+import { mergeFields, replay } from "./findings.ts";
 import { guessCut, readsAlike, type Sample, sampleOf } from "./guess.ts";
 import type { Outcome } from "./read-part.ts";
 import { useUp, type Window } from "./selection.ts";
@@ -49,6 +49,8 @@ export class FileReading {
     try {
       this.version = openVersion(file);
       this.obstacle = cuttingOf(this.version ?? file, query, quiet).obstacle;
+      // A thread counts lines from the start of its part.
+      if (query.needsLines) this.obstacle ??= "the path or a field uses line()";
     } catch {
       // Its one part will meet the same fault, in its turn.
       isSound = false;
@@ -91,6 +93,7 @@ export class FileReading {
     if (isUsable && (count <= window.offset || (window.offset === 0 && count < window.limit))) {
       // The shapes of records before the offset do not count.
       replay(outcome, window.offset === 0 ? this.plain?.shapes : undefined, this.file, options.onWarning);
+      mergeFields(outcome, this.query);
       if (window.offset === 0 && count > 0) yield outcome.batch;
       this.note(window, count, outcome.seen, outcome.cut && continued(known, part.from, outcome.cut));
     } else {

@@ -1,5 +1,8 @@
 import { fromPlain, type PlainError, type XmlError } from "../base/errors.ts";
+import { allFields } from "../records/fields.ts";
+import { MOST_NAMES } from "../records/no-match.ts";
 import type { ShapeListener, ShapeTracker, Sighting } from "../records/plain-shapes.ts";
+import type { Query } from "../records/query.ts";
 
 /** The shapes that were new in one record of a part. */
 export interface ShapeNote {
@@ -16,6 +19,8 @@ export interface Findings {
   warnings: PlainError[];
   /** Only for plain objects. Not every release reports it. */
   shapes?: ShapeNote[];
+  /** Which fields have matched, and while one has not, the names in the first records. Not every release reports it. */
+  fields?: { matched: boolean[]; names: string[] };
 }
 
 /** A listener that adds to `findings`. */
@@ -41,4 +46,15 @@ export function replay(
     tracker?.replay(sightings, source);
   }
   warnUpTo(warnings.length);
+}
+
+export function fieldFindingsOf({ fields = [], namesInRecords }: Query): Findings["fields"] {
+  const matched = allFields(fields).map(({ hasMatched }) => hasMatched);
+  return { matched, names: matched.includes(false) ? [...namesInRecords] : [] };
+}
+
+/** Adds what a part has found to the caller's query. Without a report, every field is taken to have matched. */
+export function mergeFields({ fields: found }: Findings, { fields = [], namesInRecords }: Query): void {
+  for (const [at, field] of allFields(fields).entries()) field.hasMatched ||= found?.matched[at] ?? true;
+  for (const name of found?.names ?? []) if (namesInRecords.size < MOST_NAMES) namesInRecords.add(name);
 }

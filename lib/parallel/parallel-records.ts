@@ -28,14 +28,17 @@ function withoutFunctions(fields: Fields): Fields {
 /** A function that applies to a row the functions that were left out. */
 function finisherOf(fields: Fields): (row: Row) => Row {
   const steps = Object.entries(fields).flatMap(([name, field]) => {
-    const { as, fields: inner } = optionsOf(field);
+    const { as, fields: inner, key } = optionsOf(field);
     const finish = (inner ? finisherOf(inner) : as) as ((value: unknown) => unknown) | string | undefined;
-    return typeof finish === "function" ? [{ name, finish }] : [];
+    return typeof finish === "function" ? [{ name, finish, isKeyed: key !== undefined }] : [];
   });
   return (row) => {
-    for (const { name, finish } of steps) {
+    for (const { name, finish, isKeyed } of steps) {
       const value = row[name];
-      if (value !== null) row[name] = Array.isArray(value) ? value.map((item) => finish(item)) : finish(value);
+      if (isKeyed) {
+        const entries = Object.entries(value as Row).map(([key, item]) => [key, item === null ? null : finish(item)]);
+        row[name] = Object.fromEntries(entries);
+      } else if (value !== null) row[name] = Array.isArray(value) ? value.map((item) => finish(item)) : finish(value);
     }
     return row;
   };
@@ -77,7 +80,8 @@ export function parallelRecords(
 ): AsyncIterable<unknown> {
   const { fields, plain, lists, jobs, partSize, resolveEntity } = options;
   checkPlain(options);
-  const { offset, limit } = queryOf(path, options);
+  const query = queryOf(path, options);
+  const { offset, limit } = query;
   checkCount("jobs", jobs ?? 1);
   checkCount("partSize", partSize ?? 1);
   const location = localPathOf(file);

@@ -3,7 +3,7 @@ import type { FileVersion } from "../input/file-version.ts";
 import { type Batch, batchesOf } from "../output/batches.ts";
 import { type Cut, Cutter } from "../records/cuts.ts";
 import { plainObjectsFor } from "../records/plain-options.ts";
-import { type Findings, notingShapes } from "./findings.ts";
+import { type Findings, fieldFindingsOf, notingShapes } from "./findings.ts";
 import type { compileSelection, Selection } from "./selection.ts";
 
 export interface Task {
@@ -58,7 +58,7 @@ export async function readPart(
     // It may have ignored a name that the whole run follows.
     if (plain?.shapes.isFull) return undefined;
     batch.text = new Uint8Array(slot, 0, length);
-    return { batch, ...findings, cut: cutter.cut, seen: [...cutter.stream.seen] };
+    return { batch, ...findings, fields: fieldFindingsOf(query), cut: cutter.cut, seen: [...cutter.stream.seen] };
   } catch (error) {
     if (error instanceof XmlError) return undefined;
     throw error;

@@ -3,6 +3,7 @@ import { XmlError } from "../base/errors.ts";
 import type { FileVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import type { Batch } from "../output/batches.ts";
+import { warnOfFields } from "../records/advice.ts";
 import { plainObjectsFor } from "../records/plain-options.ts";
 import { FileReading, type Part } from "./file-reading.ts";
 import { type Outcome, readPart } from "./read-part.ts";
@@ -63,6 +64,7 @@ export async function* selectInParallel(
   const pool = new ThreadPool(helps ? jobs - 1 : jobs);
   const open = new Set<FileReading>();
   let hasWarned = false;
+  let hasRecords = false;
   /** How much output the last part has given for each byte. */
   let outputRatio = 1;
   const sizeFor = (bytesLeft: number): number =>
@@ -108,10 +110,14 @@ export async function* selectInParallel(
         next = parts.next()
       );
       const first = planned.shift();
-      if (!first) return;
+      if (!first) {
+        if (hasRecords) warnOfFields(query, files.length === 1 ? files[0] : "", options.onWarning);
+        return;
+      }
       if (helps && first.ahead) await helpUntil(first.ahead);
       for await (const batch of first.reading.take(first.part, first.ahead, window)) {
         options.signal?.throwIfAborted();
+        hasRecords = true;
         yield batch;
       }
       // Also a part that was guessed wrong must end before its slot is used again, and before more are planned.

@@ -45,3 +45,7 @@ export function warnOfFields(
 ): void {
   for (const warning of fieldWarnings(fields ?? [], namesInRecords, source)) onWarning?.(warning);
 }
+
+export function warnOfQuery({ warnings }: Pick<Query, "warnings">, onWarning: ReaderOptions["onWarning"]): void {
+  for (const warning of warnings) onWarning?.(warning);
+}

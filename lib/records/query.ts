@@ -26,7 +26,7 @@ export interface Query {
   lookups: Lookup[];
   needsLines: boolean;
   testsOnTape: boolean;
-  /** What is doubtful about the path and the fields. Whoever starts the reading takes these out, to report them. */
+  /** What is doubtful about the path and the fields. Whoever starts the reading calls `warnOfQuery`. */
   warnings: XmlError[];
   /** The names in the first records, with `@` for attributes, for advice if a field matches nothing. */
   namesInRecords: Set<string>;

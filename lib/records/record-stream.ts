@@ -156,7 +156,6 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   private pause(status: Status): Status {
     const { query } = this;
     const { options, sourceName } = this.parser.document;
-    if (query.warnings.length > 0) for (const warning of query.warnings.splice(0)) options.onWarning?.(warning);
     if (status === Status.Ended && this.warnsOfNoMatch) {
       this.warnsOfNoMatch = false;
       warnAtEnd(query, this, sourceName, options.onWarning);

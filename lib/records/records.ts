@@ -2,6 +2,7 @@ import type { ReaderOptions, XmlSource } from "../input/options.ts";
 import { Parser } from "../parse/parser.ts";
 import { type ItemPull, iterate, iterateAsync } from "../parse/pull.ts";
 import type { XmlElement } from "../tree/element.ts";
+import { warnOfQuery } from "./advice.ts";
 import type { Fields, RecordOf } from "./field-types.ts";
 import type { PlainObject } from "./plain-object.ts";
 import { checkPlain, type PlainOptions, plainObjectsFor, type UncheckedOptions } from "./plain-options.ts";
@@ -28,10 +29,12 @@ function recordOpener(
 ): () => RecordPull {
   if (!isRange(source)) {
     const query = queryOf(path, given);
+    warnOfQuery(query, given.onWarning);
     return () => new RecordStream(new Parser(source, given), query);
   }
   const options = optionsFor(source, given);
   const query = queryOf(path, options);
+  warnOfQuery(query, options.onWarning);
   return () => openRange(source, query, options);
 }
 

@@ -9,7 +9,7 @@ import { batchesOf, writeBatches } from "../../output/batches.ts";
 import type { GuardCount } from "../../output/formats.ts";
 import { plainObjectsFor } from "../../records/plain-options.ts";
 import { openRange } from "../../records/range.ts";
-import { notingShapes } from "../findings.ts";
+import { fieldFindingsOf, notingShapes } from "../findings.ts";
 import { compileSelection, portable } from "../selection.ts";
 import { type JobData, type JobResult, partName } from "./job.ts";
 
@@ -35,7 +35,7 @@ export async function runJob(job: Job<JobData>, root: string, signal: AbortSigna
   };
   const { query, shape } = compileSelection({ ...selection, options });
   const plain = selection.plain ? plainObjectsFor(selection, notingShapes(result)) : undefined;
-  const pull = openRange(range, query, options);
+  const pull = openRange(range, { ...query, isOneOfMany: true }, options);
   async function* counted(): ReturnType<typeof batchesOf> {
     try {
       for await (const batch of batchesOf(pull, shape, plain)) {
@@ -56,5 +56,5 @@ export async function runJob(job: Job<JobData>, root: string, signal: AbortSigna
   } finally {
     pending.discard();
   }
-  return result;
+  return { ...result, fields: fieldFindingsOf(query) };
 }

@@ -2,8 +2,9 @@ import { dirname } from "node:path";
 import { fromPlain, XmlError } from "../../base/errors.ts";
 import { ignore } from "../../base/maybe-promise.ts";
 import type { Batch } from "../../output/batches.ts";
+import { warnOfFields } from "../../records/advice.ts";
 import type { ShapeTracker } from "../../records/plain-shapes.ts";
-import { replay } from "../findings.ts";
+import { mergeFields, replay } from "../findings.ts";
 import { compileSelection, portable, type Selection } from "../selection.ts";
 import { cutRanges } from "../split.ts";
 import { connect } from "./connect.ts";
@@ -70,6 +71,7 @@ export async function* selectThroughQueue(
         new XmlError("QUEUE", 'No worker is connected yet. Start one with "pulltag worker DIR --redis URL".'),
       );
     }
+    let hasRecords = false;
     for (const [index, range] of ranges.entries()) {
       const result = await submission.resultOf(index);
       const { count, guarded = 0, fault } = result;
@@ -77,10 +79,13 @@ export async function* selectThroughQueue(
       if (selection.plain && !result.shapes)
         throw new XmlError("QUEUE", "A worker cannot write plain objects. Upgrade pulltag on all workers.");
       replay(result, shapes, file, onWarning);
+      mergeFields(result, query);
+      hasRecords ||= count > 0;
       if (count > 0) yield { count, guarded, rows: [], text: folder.readPart(index) };
       if (fault) throw fromPlain(fault);
       onProgress?.({ bytesRead: range.end, totalBytes: range.size });
     }
+    if (hasRecords) warnOfFields(query, file, onWarning);
   } finally {
     // Workers drop the jobs that stay behind, once the folder is gone.
     await answerWithin(STOP_SECONDS, removeJobs(connection.queue, run)).catch(ignore);

@@ -3,6 +3,7 @@ import { writeWhole } from "../../edit/pending-file.ts";
 import type { ReaderOptions } from "../../input/options.ts";
 import { writeBatches } from "../../output/batches.ts";
 import type { FormatOptions } from "../../output/formats.ts";
+import { warnOfQuery } from "../../records/advice.ts";
 import type { Fields } from "../../records/field-types.ts";
 import { someField } from "../../records/fields.ts";
 import { compileSelection } from "../selection.ts";
@@ -25,6 +26,7 @@ export async function submitSelection(file: string, path: string, options: Submi
   const { output, fields, format, allowFormulas } = options;
   const selection = { path, fields, options, output: { format, allowFormulas } };
   const { query, shape } = compileSelection(selection);
+  warnOfQuery(query, options.onWarning);
   if (typeof output !== "string") throw new XmlError("BAD_CALL", "output must be the path of the file to write.");
   if (someField(query.fields ?? [], ({ as }) => typeof as === "function")) {
     throw new XmlError(

@@ -3,6 +3,7 @@ import { always } from "../../base/maybe-promise.ts";
 import { MODES, type ReaderOptions, type XmlSource } from "../../input/options.ts";
 import { Parser } from "../../parse/parser.ts";
 import { advanceAsync, type Pull } from "../../parse/pull.ts";
+import { warnOfQuery } from "../../records/advice.ts";
 import { queryOf, wholeNumber } from "../../records/query.ts";
 import { recordPathOf } from "../../records/record-path.ts";
 import { RecordStream } from "../../records/record-stream.ts";
@@ -96,11 +97,13 @@ function loopOver(page: PageState, pull: Pull, body: Step): void | Promise<void>
 
 /** A select that does not compile here may be meant for an inner reader's variables; if not, its own tag reports it. */
 function prepare(stream: RecordStream<XmlElement>, selects: ReadonlySet<string>): void {
+  const { onWarning } = stream.parser.document.options;
+  warnOfQuery(stream.query, onWarning);
   for (const select of selects) {
     try {
-      const { needs, warnings } = selectOf(select, stream.tag.tree.bindings);
-      stream.prepare(needs);
-      stream.query.warnings.push(...warnings);
+      const path = selectOf(select, stream.tag.tree.bindings);
+      stream.prepare(path.needs);
+      warnOfQuery(path, onWarning);
     } catch (error) {
       if (codeOf(error) !== "BAD_PATH") throw error;
     }
