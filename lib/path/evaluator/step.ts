@@ -65,7 +65,8 @@ export function compileStep(step: Step, compiler: Compiler, keepsOrder: boolean,
     const visit = (node: Node): boolean => {
       if (seen) {
         if (seen.has(node)) return true;
-        navigator.checkSize?.(4 * seen.add(node).size);
+        seen.add(node);
+        navigator.checkSize?.(4 * seen.size);
       }
       if (!matches(navigator, node)) return false;
       for (const test of tests) if (!test(run, node, 1, 1)) return false;
