@@ -1,4 +1,5 @@
 import { localPathOf } from "../input/source.ts";
+import { warnOfQuery } from "../records/advice.ts";
 import { type Fields, optionsOf, type RecordOf } from "../records/field-types.ts";
 import type { Row } from "../records/fields.ts";
 import type { PlainObject } from "../records/plain-object.ts";
@@ -88,6 +89,7 @@ export function parallelRecords(
   return {
     async *[Symbol.asyncIterator](): AsyncGenerator<unknown> {
       const usesThreads = location !== undefined && !resolveEntity && jobs !== 1;
+      if (usesThreads && (plain || fields)) warnOfQuery(query, options.onWarning);
       if (usesThreads && plain) {
         // As JSON, threads can copy the objects straight from the input, and no depth is too great to send.
         const selection = { path, plain, lists, options, output: { format: "ndjson" } } as const;
