@@ -3,6 +3,7 @@ import type { Piece } from "../parse/fast/piece.ts";
 import { Column, Flag } from "../parse/fast/wasm/layout.ts";
 import { Kind } from "../parse/kind.ts";
 import type { Parser } from "../parse/parser.ts";
+import type { XmlElement } from "../tree/element.ts";
 import { fieldWarnings, MOST_NAMES, noMatch } from "./no-match.ts";
 import type { Query } from "./query.ts";
 
@@ -24,6 +25,16 @@ export function noteNamesOnTape({ tape, names: known }: Piece, element: number, 
     if (kind === Kind.Element) isFull = names.size >= MOST_NAMES;
     if (kind <= Kind.Element && !isFull)
       names.add((kind === Kind.None ? "@" : "") + known[tape[entry] >>> Flag.NameShift].text);
+  }
+}
+
+/** Notes the names inside a record that is held as a tree. */
+export function noteNamesInTree(record: XmlElement, names: Set<string>): void {
+  for (const stack = [record]; stack.length > 0 && names.size < MOST_NAMES; ) {
+    const element = stack.pop() as XmlElement;
+    if (element !== record) names.add(element.name);
+    for (const name in element.attributes) names.add(`@${name}`);
+    for (const child of element.children.toReversed()) stack.push(child);
   }
 }
 

@@ -46,6 +46,7 @@ export class FieldCollector {
   private readonly seekers: Seeker[];
   /** The elements whose text is being gathered, the innermost last. */
   private readonly gathering: { found: Found; depth: number }[] = [];
+  private showsAll = false;
   private top = 0;
   private characters = 0;
   /** Nodes deeper than this are of no use to any field. */
@@ -59,8 +60,9 @@ export class FieldCollector {
     this.seekers = fields.map((field) => ({ field, matcher: new Matcher(field.plan), found: [], idleBelow: 0 }));
   }
 
-  /** Begins at the record's start tag. */
-  start(ancestors: readonly XmlElement[]): void {
+  /** Begins at the record's start tag. With `showsAll`, no node of this record is skipped. */
+  start(ancestors: readonly XmlElement[], showsAll: boolean): void {
+    this.showsAll = showsAll;
     this.top = this.parser.node.depth;
     this.characters = 0;
     this.idleBelow = Infinity;
@@ -72,7 +74,7 @@ export class FieldCollector {
       if (up === 0) this.look(seeker);
       else if (up <= ancestors.length) this.takeAttributes(seeker, ancestors[ancestors.length - up]);
     }
-    if (this.seekers.length === 0 && !this.parser.node.isEmpty) this.parser.skipSiblings();
+    if (this.seekers.length === 0 && !this.parser.node.isEmpty) this.skip();
   }
 
   /** Takes a later node. Gives whether it was the record's last. */
@@ -80,7 +82,7 @@ export class FieldCollector {
     const { node } = this.parser;
     const { kind, depth } = node;
     if (depth > this.idleBelow) {
-      this.parser.skipSiblings();
+      this.skip();
       return false;
     }
     if (kind === Kind.Element) this.enter(depth);
@@ -104,6 +106,10 @@ export class FieldCollector {
     return row;
   }
 
+  private skip(): void {
+    if (!this.showsAll) this.parser.skipSiblings();
+  }
+
   private enter(depth: number): void {
     let isWanted = false;
     for (const seeker of this.seekers) {
@@ -115,7 +121,7 @@ export class FieldCollector {
     if (this.parser.node.isEmpty) this.leave(depth);
     else if (!isWanted && this.gathering.length === 0) {
       this.idleBelow = depth;
-      this.parser.skipSiblings();
+      this.skip();
     }
   }
 

@@ -11,7 +11,7 @@ import type { Plan } from "../path/plan.ts";
 import { TreeBuilder } from "../tree/builder.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { walk } from "../tree/select.ts";
-import { noteNames, noteNamesOnTape, SAMPLED_RECORDS, warnAtEnd } from "./advice.ts";
+import { noteNames, noteNamesInTree, noteNamesOnTape, SAMPLED_RECORDS, warnAtEnd } from "./advice.ts";
 import { FieldCollector, isSimple } from "./field-collector.ts";
 import { canFail, type Row, someField } from "./fields.ts";
 import type { Needs } from "./look-back/rewrite.ts";
@@ -167,7 +167,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   private take(): boolean {
     const { kind, depth, name } = this.parser.node;
     if (this.matched === 0 && kind === Kind.Element && this.seen.size < MOST_NAMES) this.seen.add(name.text);
-    if (kind === Kind.Element && this.doing >= Doing.Collecting && this.isSampling)
+    if (kind === Kind.Element && this.isSampling && (this.doing === Doing.Collecting || this.doing === Doing.Building))
       noteNames(this.parser, false, this.query.namesInRecords);
     switch (this.doing) {
       case Doing.Collecting:
@@ -200,7 +200,6 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
         query.testsOnTape && !this.parser.dtd?.ruledAttributes.size ? this.wholeElement(true) : NotWhole.Never;
       if (tag.entry < 0) {
         this.doing = tag.entry === NotWhole.Yet ? Doing.Retesting : Doing.Testing;
-        if (this.doing === Doing.Testing && this.isSampling) noteNames(this.parser, true, query.namesInRecords);
         return this.doing === Doing.Testing && this.build();
       }
     }
@@ -239,12 +238,12 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     const collector = this.around.isIdleBelow(parser.node.depth) ? this.collector : undefined;
     this.doing = collector ? Doing.Collecting : Doing.Building;
     if (!collector) return this.build();
-    collector.start(this.ancestors);
+    collector.start(this.ancestors, this.isSampling);
     return isEmpty && this.finish(collector.row());
   }
 
   private get isSampling(): boolean {
-    return this.matched - this.query.offset < SAMPLED_RECORDS && this.query.fields !== undefined;
+    return this.matched - this.query.offset < SAMPLED_RECORDS && Boolean(this.query.fields?.length);
   }
 
   /** The entry of the current element, if it is whole on the tape and neither a limit nor a watch bears on it. */
@@ -303,6 +302,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
       this.matched++;
       return false;
     }
+    if (this.isSampling) noteNamesInTree(element, this.query.namesInRecords);
     const between: XmlElement[] = [];
     for (let outer = element.parent; outer; outer = outer.parent) between.unshift(outer);
     this.depth = this.top + between.length;
