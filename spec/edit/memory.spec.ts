@@ -124,15 +124,18 @@ test("reads and posts that each take two of several dense files all finish in a 
 });
 
 test("a file or a path that cannot fit in the heap is an error, and the server goes on", async (t) => {
-  const site = formSite(resource("r", "${param.f}", "a[last()]"), {
+  const site = formSite(resource("r", "${param.f}", "${param.p}"), {
     "file.xml": `<r>${"<a/>".repeat(1_200_000)}</r>`,
     "path.xml": `<r>${"<a/>".repeat(800_000)}</r>`,
     "small.xml": "<r><a/></r>",
   });
   const ask = await serveWithHeap(t, site, 64);
-  assert.match(await ask("f=file.xml"), /"file.xml" needs more memory than the server has/);
-  assert.match(await ask("f=path.xml"), /This path in "path.xml" needs more memory than the server has/);
-  assert.equal(await ask("f=small.xml"), "200 ");
+  assert.match(await ask("f=file.xml&p=a"), /"file.xml" needs more memory than the server has/);
+  for (const path of ["a/self::a", "a/following::a", "self::r[a=a]"]) {
+    assert.match(await ask(`f=path.xml&p=${path}`), /This path in "path.xml" needs more memory than the server has/);
+  }
+  assert.equal(await ask("f=path.xml&p=a[last()]"), "200 ");
+  assert.equal(await ask("f=small.xml&p=a"), "200 ");
 });
 
 test("a request that fails twice to open a file for lack of memory gives all of it back", async () => {

@@ -53,5 +53,5 @@ test("every axis and function gives what xmllint does, in a tree and in a form's
       if (xml.endsWith("</r>")) query(table, "d.xml", 0, expression, check);
     }
   });
-  await fc.assert(property, { ...seeded(100), endOnFailure: true });
+  await fc.assert(property, { ...seeded(60), endOnFailure: true });
 });

@@ -27,15 +27,10 @@ const { element } = fc.letrec((tie) => ({
     .map(([name, attributes, content]) => `<${name} #${attributes}>${content.join("")}</${name}>`),
 }));
 
-export const document = joined(
-  '<r xmlns:p="urn:p" #>',
-  element,
-  leaf,
-  element,
-  element,
-  "</r>",
-  one("", "", "<!--z-->"),
-).map((xml) => {
+const root = joined('<r xmlns:p="urn:p" #>', element, leaf, element, element, "</r>");
+
+// libxml2 leaves the root element out of the preceding axis unless something comes before it.
+export const document = fc.oneof(root, root, joined("<?t 0?>", root, "<!--z-->")).map((xml) => {
   let count = 0;
   return xml.replaceAll("#", () => `n="${++count}" xml:id="i${count}"`);
 });
@@ -135,8 +130,11 @@ const step = joined(axis, "::", nodeTest, predicate, one("", "", "", "[1]"));
 const start = one("/", "//", "//", "//*/", "/r/*[2]/", "//a/", "id('i3 i2')/", "id(//@k)/");
 const path = joined(start, fc.oneof(step, joined(step, one("/", "//"), step)), fc.oneof(one(""), one(""), attribute));
 
+// Asked for the first node of a bare union, libxml2 ends the second walk early and then miscounts last().
+const union = joined("((", path, " | ", path, ")/self::node())", predicate);
+
 /** Its paths are absolute, so it means the same from any node. */
-export const nodeSet = fc.oneof(path, path, path, joined("(", path, " | ", path, ")", predicate));
+export const nodeSet = fc.oneof(path, path, path, union);
 
 const top = applied({ ...literals, nodes: fc.oneof(nodeSet, one("//@n", "//@k", "//text()", "//a")) });
 export const scalar = fc.oneof(

@@ -7,13 +7,18 @@ import { booleanOf, type Node, numberOf, type Value } from "./values.ts";
 
 type Comparison = (a: Value, b: Value, navigator: Navigator<Node>) => boolean;
 
+function textsOf(nodes: readonly Node[], navigator: Navigator<Node>): string[] {
+  navigator.checkSize?.(6 * nodes.length);
+  return nodes.map((node) => navigator.text(node));
+}
+
 function equality(wanted: boolean): Comparison {
   const withNodes = (nodes: readonly Node[], other: Exclude<Value, boolean>, navigator: Navigator<Node>): boolean => {
     if (typeof other === "string") return nodes.some((node) => (navigator.text(node) === other) === wanted);
     if (typeof other === "number")
       return nodes.some((node) => (parseNumber(navigator.text(node)) === other) === wanted);
     if (nodes.length === 0 || other.length === 0) return false;
-    const texts = new Set(other.map((node) => navigator.text(node)));
+    const texts = new Set(textsOf(other, navigator));
     return (!wanted && texts.size > 1) || nodes.some((node) => texts.has(navigator.text(node)) === wanted);
   };
   return (a, b, navigator) => {
@@ -27,7 +32,7 @@ function equality(wanted: boolean): Comparison {
 /** The texts of a node set, or else the value alone. Against a boolean, a node set counts as one too. */
 function itemsOf(value: Value, other: Value, navigator: Navigator<Node>): (string | number)[] {
   if (typeof value !== "object") return [typeof value === "boolean" ? Number(value) : value];
-  return typeof other === "boolean" ? [Number(value.length > 0)] : value.map((node) => navigator.text(node));
+  return typeof other === "boolean" ? [Number(value.length > 0)] : textsOf(value, navigator);
 }
 
 /** The number that passes `order` against all the others, or NaN if there are no numbers. */

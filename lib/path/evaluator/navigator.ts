@@ -34,6 +34,6 @@ export interface Navigator<N> {
   ids(element: N): string[];
   /** In document order and without repeats. It may reuse the list. */
   sort(nodes: N[]): N[];
-  /** Hears how long a list of nodes has grown, and may throw if that cannot fit in memory. */
+  /** May throw if a list of this many nodes cannot fit in memory. An entry of a set or a map counts as several. */
   checkSize?(nodes: number): void;
 }
