@@ -3,19 +3,17 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, Option } from "commander";
 import { XmlError } from "../base/errors.ts";
 import { writeWhole } from "../edit/pending-file.ts";
-import { parseLocation } from "../input/source.ts";
 import { type Batch, batchesOf, type Frame, type WriteText, writeBatches } from "../output/batches.ts";
 import { FORMATS } from "../output/formats.ts";
-import { compileSelection, type Selection, useUp, type Window } from "../parallel/selection.ts";
-import { Parser } from "../parse/parser.ts";
-import { warnOfFields, warnOfQuery } from "../records/advice.ts";
+import { compileSelection } from "../parallel/selection.ts";
+import { warnOfQuery } from "../records/advice.ts";
 import { plainObjectsFor } from "../records/plain-options.ts";
 import { isRange, openRange, optionsFor, type XmlRange } from "../records/range.ts";
-import { RecordStream } from "../records/record-stream.ts";
 import { findFields } from "./auto-fields.ts";
 import { fieldFlag } from "./field-flags.ts";
-import { addReaderFlags, readerOptionsOf, sourceOf, wholeNumber } from "./flags.ts";
+import { addReaderFlags, readerOptionsOf, wholeNumber } from "./flags.ts";
 import { clearProgress } from "./progress.ts";
+import { onOneThread, onThreads, onWorkers } from "./select-readings.ts";
 import { type SelectionFlags, selectionOf } from "./selection-flags.ts";
 import { note, onInterrupt, print, warn, wrongCall } from "./terminal.ts";
 
@@ -43,38 +41,6 @@ Examples:
   pulltag select dump.xml row -f id=@id --jobs 4
 
 "pulltag outline FILE" shows the paths in a file, and writes a command like these.`;
-
-async function* onOneThread(files: string[], selection: Selection, window: Window): AsyncGenerator<Batch> {
-  const { query, shape } = compileSelection(selection);
-  const plain = plainObjectsFor(selection, { onWarning: warn });
-  let hasRecords = false;
-  for (const file of files) {
-    if (window.limit === 0) return;
-    const parser = new Parser(sourceOf(file), selection.options);
-    const stream = new RecordStream(parser, { ...query, ...window, isOneOfMany: files.length > 1 });
-    yield* batchesOf(stream, shape, plain);
-    hasRecords ||= stream.matched > window.offset;
-    useUp(window, stream.matched);
-  }
-  if (files.length > 1 && hasRecords && window.limit > 0) warnOfFields(query, "", warn);
-}
-
-async function* onThreads(files: string[], selection: Selection, window: Window, jobs: number): AsyncGenerator<Batch> {
-  const { selectInParallel, oneThread } = await import("../parallel/select.ts");
-  const locations = files.map(parseLocation);
-  const stream = files.find((file, at) => file === "-" || typeof locations[at] !== "string");
-  if (stream !== undefined) warn(oneThread(stream, "it is a pipe or URL"));
-  yield* stream === undefined
-    ? selectInParallel(locations as string[], selection, window, { jobs })
-    : onOneThread(files, selection, window);
-}
-
-async function* onWorkers(files: string[], selection: Selection, flags: Flags): AsyncGenerator<Batch> {
-  const { selectThroughQueue } = await import("../parallel/queue/select.ts");
-  const queueing = { ...flags, redis: flags.redis as string };
-  const plain = plainObjectsFor(selection, { onWarning: warn });
-  for (const file of files) yield* selectThroughQueue(file, selection, queueing, plain?.shapes);
-}
 
 function rangeOf(json: string, args: string[]): XmlRange {
   let range: unknown;

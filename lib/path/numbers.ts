@@ -2,6 +2,13 @@ const NUMBER = /^[ \t\r\n]*-?(\d+(\.\d*)?|\.\d+)[ \t\r\n]*$/;
 
 /** XPath's number() of a text. Unlike JavaScript's, it knows no exponents, no hexadecimal and no empty zero. */
 export function parseNumber(text: string): number {
+  // Short whole numbers are the commonest, and need no pattern.
+  let whole = text.length > 0 && text.length < 10 ? 0 : -1;
+  for (let at = 0; at < text.length && whole >= 0; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    whole = digit >= 0 && digit <= 9 ? whole * 10 + digit : -1;
+  }
+  if (whole >= 0) return whole;
   return NUMBER.test(text) ? Number(text) : NaN;
 }
 

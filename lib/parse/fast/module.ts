@@ -77,10 +77,10 @@ export class WasmModule {
     if (this.resident === resident) this.resident = undefined;
   }
 
-  /** The piece's first bytes, each as one character. Only those that are ASCII come out right. */
-  asciiText(length: number): string {
-    const end = Address.Bytes + length;
-    return this.buffer?.toString("latin1", Address.Bytes, end) ?? this.decodeWith("latin1", Address.Bytes, end);
+  /** Some bytes of the piece, each as one character. Only those that are ASCII come out right. */
+  asciiText(from: number, to: number): string {
+    const [start, end] = [Address.Bytes + from, Address.Bytes + to];
+    return this.buffer?.toString("latin1", start, end) ?? this.decodeWith("latin1", start, end);
   }
 
   decodedText(count: number): string {

@@ -8,6 +8,9 @@ import type { Resident, WasmModule } from "./module.ts";
 import type { Vocabulary } from "./name-table.ts";
 import { Column, Finding, Flag, Most } from "./wasm/layout.ts";
 
+/** V8 is ten times as slow to make a longer string, so each value of a longer piece is made on its own. */
+const LONGEST_SHARED_TEXT = 120 * 1024;
+
 /**
  * Some input as valid UTF-8 with its line ends normalised, and its tape. Nothing becomes a string until it is asked
  * for. The data lies in the WebAssembly's memory until another piece needs that, and is then copied out.
@@ -89,6 +92,7 @@ export class Piece implements Resident {
   /** The value of a text, comment, CDATA section or attribute. It keeps the text of the piece alive. */
   value(entry: number): string {
     const { tape } = this;
+    if (this.length > LONGEST_SHARED_TEXT) return this.valueAlone(entry);
     if ((tape[entry] & this.decodedFlags) !== 0) return this.decodedValue(entry);
     if (this.decodedFlags === Flag.Escaped) return this.valueInText(entry);
     return (this.ascii ?? this.asciiText()).substring(tape[entry + Column.ValueStart], tape[entry + Column.ValueEnd]);
@@ -184,6 +188,18 @@ export class Piece implements Resident {
     return this.isLocated || this.decoded !== undefined;
   }
 
+  private valueAlone(entry: number): string {
+    const module = this.reside();
+    const { tape, bytes } = this;
+    const [type, start, end] = [tape[entry], tape[entry + Column.ValueStart], tape[entry + Column.ValueEnd]];
+    if ((type & (Flag.Escaped | Flag.NonAscii)) !== 0)
+      return module.decodedText(module.wasm.decode(start, end, 0, type));
+    if (end - start > 8) return module.asciiText(start, end);
+    let text = "";
+    for (let at = start; at < end; at++) text += String.fromCharCode(bytes[at]);
+    return text;
+  }
+
   private valueInText(entry: number): string {
     if (!this.isLocated) {
       this.reside().wasm.locateValues(this.used);
@@ -193,7 +209,7 @@ export class Piece implements Resident {
   }
 
   private asciiText(): string {
-    this.ascii ??= (this.isAscii ? this.whole : undefined) ?? this.reside().asciiText(this.length);
+    this.ascii ??= (this.isAscii ? this.whole : undefined) ?? this.reside().asciiText(0, this.length);
     return this.ascii;
   }
 
