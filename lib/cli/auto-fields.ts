@@ -11,7 +11,7 @@ import { type Query, queryOf } from "../records/query.ts";
 import { RecordStream } from "../records/record-stream.ts";
 import { ParsedStartTag } from "../records/start-tag.ts";
 import type { XmlElement } from "../tree/element.ts";
-import { sourceOf } from "./flags.ts";
+import { documentsIn } from "./documents.ts";
 import { descendants } from "./outline/branch.ts";
 import { namesOf } from "./outline/column-names.ts";
 import { columnsOf, pathOf } from "./outline/columns.ts";
@@ -91,13 +91,14 @@ export async function findFields(
   const survey = new Survey({ mostPaths: MOST_PATHS, mostKeys: MOST_COLUMNS, takesSamples: false, topName: "record" });
   const read = path.includes("[") ? surveyRecords : surveyStream;
   for (const file of files) {
-    try {
-      await read(new Parser(sourceOf(file), { ...options, onWarning: undefined }), query, survey);
-    } catch (error) {
+    const passOver = (error: unknown): void => {
       options.signal?.throwIfAborted();
       if (!willRecur(error, file)) throw error;
+    };
+    for await (const document of documentsIn(file, { ...options, onWarning: undefined }, passOver)) {
+      await read(new Parser(document.chunks, document.options), query, survey).catch(passOver);
+      if (survey.isCut) throw tooManyColumns();
     }
-    if (survey.isCut) throw tooManyColumns();
   }
   const [record] = survey.document.children.values();
   if (!record) return [];

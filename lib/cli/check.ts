@@ -1,24 +1,31 @@
 import type { Command } from "commander";
+import type { ReaderOptions } from "../input/options.ts";
 import { isPageSource } from "../pages/page-names.ts";
 import { Parser } from "../parse/parser.ts";
 import { drainAsync, pullNothing } from "../parse/pull.ts";
-import { addReaderFlags, type ReaderFlags, readerOptionsOf, sourceOf } from "./flags.ts";
+import { documentsIn, isFolder } from "./documents.ts";
+import { addReaderFlags, type ReaderFlags, readerOptionsOf } from "./flags.ts";
 import { progressOf } from "./progress.ts";
 import { templateAt } from "./site-folder.ts";
 import { exitCodeOf, note, report } from "./terminal.ts";
 
+async function checkDocuments(file: string, given: ReaderOptions, fail: (error: unknown) => void): Promise<void> {
+  for await (const { chunks, options } of documentsIn(file, given, fail)) {
+    const parser = new Parser(chunks, options);
+    const nameOf = (): string => (parser.input.source.container || isFolder(file) ? parser.document.sourceName : file);
+    await drainAsync(pullNothing(parser)).then(() => note(`${nameOf()}: ok`), fail);
+  }
+}
+
 async function check(files: string[], flags: ReaderFlags & { root?: string }): Promise<void> {
   const options = { ...readerOptionsOf(flags), onProgress: progressOf(false) };
+  const fail = (error: unknown): void => {
+    report(error);
+    process.exitCode = exitCodeOf(error);
+  };
   for (const file of files) {
-    try {
-      await (isPageSource(file)
-        ? templateAt(file, flags.root)
-        : drainAsync(pullNothing(new Parser(sourceOf(file), options))));
-      note(`${file}: ok`);
-    } catch (error) {
-      report(error);
-      process.exitCode = exitCodeOf(error);
-    }
+    if (isPageSource(file)) await templateAt(file, flags.root).then(() => note(`${file}: ok`), fail);
+    else await checkDocuments(file, options, fail).catch(fail);
   }
 }
 

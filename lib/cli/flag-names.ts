@@ -9,6 +9,7 @@ const FLAGS = new Map(
     xmlns: "--no-xmlns",
     variables: "--var",
     fields: "-f",
+    member: "--member",
     lists: "--list",
   }),
 );

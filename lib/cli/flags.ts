@@ -7,12 +7,13 @@ import { MODES, type ReaderOptions } from "../input/options.ts";
 import { openSource } from "../input/source.ts";
 import { StreamChunks } from "../input/stream-chunks.ts";
 import { limitFlag } from "./flag-names.ts";
-import { warn } from "./terminal.ts";
+import { advise, warn } from "./terminal.ts";
 
 export type Pairs = Record<string, string>;
 
 export interface ReaderFlags {
   mode: ReaderOptions["mode"];
+  member?: string;
   encoding?: string;
   ignoreDtd?: boolean;
   baseUrl?: string;
@@ -46,6 +47,7 @@ export function addReaderFlags(command: Command, { mode = "normal", paths = fals
   command
     .optionsGroup("Reading:")
     .addOption(new Option("--mode <mode>", "how strictly to read").choices(MODES).default(mode))
+    .option("--member <glob>", "the files to read in an archive or a folder")
     .option("--encoding <name>", "override the detected encoding", encoding)
     .option("--ignore-dtd", "leave the external DTD unread")
     .option("--base-url <folder>", "where to look for the DTD")
@@ -71,6 +73,8 @@ export function readerOptionsOf(flags: ReaderFlags): ReaderOptions {
   ]);
   return {
     mode: flags.mode === "normal" ? undefined : flags.mode,
+    member: flags.member,
+    onAdvice: advise,
     encoding: flags.encoding,
     ignoreDTD: flags.ignoreDtd,
     baseUrl: flags.baseUrl,

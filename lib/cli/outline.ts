@@ -3,7 +3,8 @@ import { shellWord } from "../input/compression.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { Parser } from "../parse/parser.ts";
 import { drainAsync, pullNodes } from "../parse/pull.ts";
-import { addReaderFlags, type ReaderFlags, readerOptionsOf, sourceOf } from "./flags.ts";
+import { documentsIn } from "./documents.ts";
+import { addReaderFlags, type ReaderFlags, readerOptionsOf } from "./flags.ts";
 import { suggestSelection } from "./outline/suggestion.ts";
 import { Survey } from "./outline/survey.ts";
 import { treeOf } from "./outline/tree.ts";
@@ -38,16 +39,22 @@ function repeatedFlags(command: Command): string[] {
 async function read(file: string, flags: Flags, survey: Survey): Promise<boolean> {
   const showProgress = progressOf(false);
   const mostBytes = (flags.sample ?? Infinity) * 1e6;
+  let earlierBytes = 0;
   let parsedBytes = 0;
   let isSampled = false;
   const onProgress: ReaderOptions["onProgress"] = (progress) => {
     // Progress is reported before a chunk is parsed, so the sample ends when the chunk after it arrives.
-    isSampled ||= parsedBytes >= mostBytes && progress.bytesRead > parsedBytes;
+    isSampled ||= earlierBytes + parsedBytes >= mostBytes && progress.bytesRead > parsedBytes;
     parsedBytes = progress.bytesRead;
     showProgress?.(progress);
   };
-  const parser = new Parser(sourceOf(file), { ...readerOptionsOf(flags), onProgress });
-  await drainAsync(pullNodes(parser), () => (isSampled ? parser.close() : survey.add(parser.node, 0)));
+  for await (const { chunks, options } of documentsIn(file, { ...readerOptionsOf(flags), onProgress })) {
+    const parser = new Parser(chunks, options);
+    await drainAsync(pullNodes(parser), () => (isSampled ? parser.close() : survey.add(parser.node, 0)));
+    if (isSampled) break;
+    // The files of a folder each count their bytes from the start.
+    if (!parser.input.source.container) [earlierBytes, parsedBytes] = [earlierBytes + parsedBytes, 0];
+  }
   return isSampled;
 }
 

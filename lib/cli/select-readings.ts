@@ -1,41 +1,92 @@
+// The ways in which `select` reads its files.
 import { parseLocation } from "../input/source.ts";
 import { type Batch, batchesOf } from "../output/batches.ts";
 import { compileSelection, type Selection, useUp, type Window } from "../parallel/selection.ts";
 import { Parser } from "../parse/parser.ts";
 import { warnOfFields } from "../records/advice.ts";
+import { MOST_NAMES, noMatch } from "../records/no-match.ts";
 import { plainObjectsFor } from "../records/plain-options.ts";
 import { RecordStream } from "../records/record-stream.ts";
+import { type Document, documentsAndEnd, documentsIn, filesInFolder, isFolder } from "./documents.ts";
 import { sourceOf } from "./flags.ts";
+import type { FileTally } from "./tally.ts";
 import { warn } from "./terminal.ts";
 
-export async function* onOneThread(files: string[], selection: Selection, window: Window): AsyncGenerator<Batch> {
+export interface Reading {
+  window: Window;
+  jobs: number;
+  /** Set to go on after a bad file. */
+  tally: FileTally | undefined;
+}
+
+/** Reads each document as a stream. With several jobs, small members of archives go to other threads. */
+async function* inTurn(files: string[], selection: Selection, { window, jobs, tally }: Reading): AsyncGenerator<Batch> {
   const { query, shape } = compileSelection(selection);
   const plain = plainObjectsFor(selection, { onWarning: warn });
   let hasRecords = false;
-  for (const file of files) {
-    if (window.limit === 0) return;
-    const parser = new Parser(sourceOf(file), selection.options);
-    const stream = new RecordStream(parser, { ...query, ...window, isOneOfMany: files.length > 1 });
-    yield* batchesOf(stream, shape, plain);
-    hasRecords ||= stream.matched > window.offset;
-    useUp(window, stream.matched);
+  /** Of the current FILE. */
+  let found = { matched: 0, seen: new Set<string>(), hasFailed: false };
+
+  function noteRead(matched: number, seen: Iterable<string>): void {
+    hasRecords ||= matched > window.offset;
+    useUp(window, matched);
+    found.matched += matched;
+    for (const name of seen) if (found.seen.size < MOST_NAMES) found.seen.add(name);
   }
-  if (files.length > 1 && hasRecords && window.limit > 0) warnOfFields(query, "", warn);
+
+  function onFault(error: unknown): void {
+    if (!tally) throw error;
+    tally.onFault(error);
+    found.hasFailed = true;
+  }
+
+  async function* read({ chunks, options }: Document): AsyncGenerator<Batch> {
+    const stream = new RecordStream(new Parser(chunks, options), { ...query, ...window });
+    stream.warnsOfNoMatch = false;
+    try {
+      yield* batchesOf(stream, shape, plain);
+      tally?.onRead();
+    } catch (error) {
+      onFault(error);
+    }
+    noteRead(stream.matched, stream.seen);
+  }
+
+  const spread = jobs > 1 ? new (await import("../parallel/members.ts")).MemberThreads(selection, jobs) : undefined;
+  const host = { query, plain, window, read, noteRead, onRead: tally?.onRead };
+  const nameOf = (file: string): string => (file === "-" ? "standard input" : sourceOf(file).name);
+  try {
+    for (const file of files) {
+      if (window.limit === 0) return;
+      found = { matched: 0, seen: new Set(), hasFailed: false };
+      if (spread) yield* spread.batchesOf(documentsAndEnd(file, selection.options, tally && onFault), host);
+      else {
+        for await (const document of documentsIn(file, selection.options, tally && onFault)) {
+          yield* read(document);
+          if (window.limit === 0) return;
+        }
+      }
+      if (found.matched === 0 && !found.hasFailed) warn(noMatch(query.plan, found.seen, nameOf(file)));
+    }
+  } finally {
+    await spread?.close();
+  }
+  if (hasRecords && window.limit > 0) warnOfFields(query, files.length === 1 ? nameOf(files[0]) : "", warn);
 }
 
-export async function* onThreads(
-  files: string[],
-  selection: Selection,
-  window: Window,
-  jobs: number,
-): AsyncGenerator<Batch> {
+export async function* fromFiles(given: string[], selection: Selection, reading: Reading): AsyncGenerator<Batch> {
+  const { window, jobs, tally } = reading;
+  const { member } = selection.options;
+  if (jobs === 1 || (member !== undefined && !given.every(isFolder))) return yield* inTurn(given, selection, reading);
   const { selectInParallel, oneThread } = await import("../parallel/select.ts");
-  const locations = files.map(parseLocation);
-  const stream = files.find((file, at) => file === "-" || typeof locations[at] !== "string");
-  if (stream !== undefined) warn(oneThread(stream, "it is a pipe or URL"));
-  yield* stream === undefined
-    ? selectInParallel(locations as string[], selection, window, { jobs })
-    : onOneThread(files, selection, window);
+  const stream = given.find((file) => file === "-" || typeof parseLocation(file) !== "string");
+  if (stream !== undefined) {
+    warn(oneThread(stream, "it is a pipe or URL"));
+    return yield* inTurn(given, selection, { ...reading, jobs: 1 });
+  }
+  const lists = given.map((file) => (isFolder(file) ? filesInFolder(file, member) : [parseLocation(file) as string]));
+  const options = { ...selection.options, member: undefined };
+  yield* selectInParallel((await Promise.all(lists)).flat(), { ...selection, options }, window, { jobs, tally });
 }
 
 export async function* onWorkers(

@@ -13,12 +13,14 @@ import { findFields } from "./auto-fields.ts";
 import { fieldFlag } from "./field-flags.ts";
 import { addReaderFlags, readerOptionsOf, wholeNumber } from "./flags.ts";
 import { clearProgress } from "./progress.ts";
-import { onOneThread, onThreads, onWorkers } from "./select-readings.ts";
+import { fromFiles, onWorkers } from "./select-readings.ts";
 import { type SelectionFlags, selectionOf } from "./selection-flags.ts";
+import { FileTally } from "./tally.ts";
 import { note, onInterrupt, print, warn, wrongCall } from "./terminal.ts";
 
 interface Flags extends SelectionFlags {
   autoFields?: boolean;
+  keepGoing?: boolean;
   offset?: number;
   limit?: number;
   jobs?: number;
@@ -86,16 +88,13 @@ async function select(args: string[], flags: Flags): Promise<void> {
   const window = { offset: flags.offset ?? 0, limit: flags.limit ?? Infinity };
   const frame: Frame = { head: !range?.start, tail: range?.end === range?.size, before: range?.before ?? 0 };
 
+  const tally = flags.keepGoing ? new FileTally() : undefined;
   let batches: AsyncIterable<Batch>;
   if (range) {
     const pull = openRange(range, { ...query, ...window }, selection.options);
     batches = batchesOf(pull, shape, plainObjectsFor(selection, { onWarning: warn }));
   } else if (flags.redis) batches = onWorkers(files, selection, flags);
-  else
-    batches =
-      (flags.jobs ?? 1) > 1
-        ? onThreads(files, selection, window, flags.jobs as number)
-        : onOneThread(files, selection, window);
+  else batches = fromFiles(files, selection, { window, jobs: flags.jobs ?? 1, tally });
 
   const written = { guarded: 0 };
   const produce = async (write: WriteText): Promise<void> => {
@@ -119,13 +118,14 @@ async function select(args: string[], flags: Flags): Promise<void> {
     });
   }
   await done;
+  tally?.close();
 }
 
 export function selectCommand(program: Command): void {
   const command = program
     .command("select")
     .summary("take records out of files")
-    .description("Takes the records that PATH selects. A FILE may be gzip, a URL, or - for standard input.")
+    .description("Takes the records that PATH selects. A FILE may be compressed, an archive, a folder, a URL, or - for standard input.")
     .usage("[options] FILE... PATH")
     .argument("[files-and-path...]")
     .option("-f, --field <name=path>", "a field; name[]=path makes a list; without any, whole records", fieldFlag)
@@ -156,6 +156,9 @@ export function selectCommand(program: Command): void {
     .option("--limit <n>", "stop after so many records", wholeNumber(0))
     .option("--trim", "strip white space around each field")
     .option("--allow-formulas", "in CSV and TSV, leave cells that a spreadsheet would run")
+    .addOption(
+      new Option("--keep-going", "report a bad file and go on; the exit code is then 1").conflicts(["range", "redis"]),
+    )
     .optionsGroup("Large files:")
     .addOption(
       new Option("-j, --jobs <n>", "read on so many threads").argParser(wholeNumber(1)).conflicts(["range", "redis"]),
@@ -166,6 +169,7 @@ export function selectCommand(program: Command): void {
         "offset",
         "limit",
         "baseUrl",
+        "member",
       ]),
     )
     .option("--parts <n>", "with --redis, how many jobs to make", wholeNumber(1))

@@ -43,6 +43,12 @@ export function warn(warning: XmlError): void {
     process.once("exit", () => note(`warning: ${warnings} in all; the first ${MOST_WARNINGS} are shown.`));
 }
 
+const givenAdvice = new Set<string>();
+
+export function advise(advice: string): void {
+  if (givenAdvice.size < givenAdvice.add(advice).size) note(`note: ${advice}`);
+}
+
 export const terminalLogger: Logger = {
   debug(): void {},
   info: note,

@@ -1,7 +1,7 @@
 import type { Stats } from "node:fs";
 import { XmlError } from "../base/errors.ts";
 import { readFailure } from "../input/chunks.ts";
-import { isGzip } from "../input/compression.ts";
+import { packingOf } from "../input/compression.ts";
 import { node } from "../input/platform.ts";
 import { FileEncoding } from "./file-encoding.ts";
 import { Column, type NodeTable } from "./store/node-table.ts";
@@ -48,7 +48,7 @@ export async function readVersion(path: string, name: string): Promise<FileVersi
   const bytes = await node("fs")
     .promises.readFile(path)
     .catch((error) => Promise.reject(readFailure(error, name)));
-  if (isGzip(bytes)) throw new XmlError("EDIT", `"${name}" is compressed, so a form cannot edit it. Unpack it.`);
+  if (packingOf(bytes) === "gzip") throw new XmlError("EDIT", `"${name}" is compressed, so a form cannot edit it. Unpack it.`);
   const known = { encoding: latest.get(path)?.encoding.deref(), table: latest.get(path)?.table.deref() };
   if (known.table && known.encoding?.isOf(bytes)) return known as FileVersion;
   const encoding = new FileEncoding(bytes, name);

@@ -18,6 +18,25 @@ export function lengthToLastTag(chunk: Chunk, size: number): number {
   return end > size / 2 ? end : size;
 }
 
+export interface Progress {
+  bytesRead: number;
+  totalBytes: number | undefined;
+}
+
+/** What a member knows of the archive around it. */
+export interface Container {
+  /** In bytes of the archive as it is stored. */
+  progress(): Progress;
+  /** The bytes of another member, named relative to this one. */
+  readBeside(path: string): Uint8Array | undefined;
+}
+
+/** The chosen members of an archive, in turn. */
+export interface Members {
+  next(): Promise<Chunks | undefined>;
+  close(): void;
+}
+
 /** A source as a row of chunks. It opens at the first `next`. A chunk is valid until the next call. */
 export abstract class Chunks {
   /** What errors call the source. */
@@ -29,6 +48,11 @@ export abstract class Chunks {
   totalBytes: number | undefined = undefined;
   /** The size of chunk that suits the reader. A source may ignore it. */
   wantedSize = PIECE_SIZE;
+
+  /** Set if it is a file in an archive. */
+  container: Container | undefined = undefined;
+  /** Set by a reader that takes any number of an archive's members. It gets those after the first, and closes them. */
+  onMembers: ((members: Members) => void) | undefined = undefined;
 
   /** Whether `next` gives a promise. */
   abstract waits(): boolean;

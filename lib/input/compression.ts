@@ -4,25 +4,41 @@ import { type Chunk, Chunks, PIECE_SIZE } from "./chunks.ts";
 import { optional } from "./platform.ts";
 import { StreamChunks } from "./stream-chunks.ts";
 
-const OTHER_FORMATS = [
-  { format: "zip", magic: [0x50, 0x4b, 3, 4], command: "unzip -p" },
-  { format: "bzip2", magic: [0x42, 0x5a, 0x68], command: "bzip2 -dc" },
-  { format: "xz", magic: [0xfd, 0x37, 0x7a, 0x58], command: "xz -dc" },
-  { format: "zstd", magic: [0x28, 0xb5, 0x2f, 0xfd], command: "zstd -dc" },
-  { format: "tar", magic: [0x75, 0x73, 0x74, 0x61, 0x72, 0], offset: 257, command: "tar -xOf" },
-  { format: "tar", magic: [0x75, 0x73, 0x74, 0x61, 0x72, 0x20, 0x20, 0], offset: 257, command: "tar -xOf" },
+export type Codec = "gzip" | "bzip2" | "xz" | "zstd";
+export type ArchiveFormat = "zip" | "tar" | "7z";
+
+const SIGNATURES: [format: Codec | ArchiveFormat, offset: number, bytes: string][] = [
+  // A tar starts with a name, which may look like any other signature.
+  ["tar", 257, "ustar\0"],
+  ["tar", 257, "ustar  \0"],
+  ["gzip", 0, "\x1f\x8b"],
+  ["zip", 0, "PK\x03\x04"],
+  ["zip", 0, "PK\x05\x06"],
+  ["bzip2", 0, "BZh"],
+  ["xz", 0, "\xfd7zX"],
+  ["zstd", 0, "\x28\xb5\x2f\xfd"],
+  // pzstd starts with a frame that is to be skipped.
+  ["zstd", 0, "\x50\x2a\x4d\x18"],
+  ["7z", 0, "7z\xbc\xaf"],
 ];
 
-export function isGzip(head: Uint8Array): boolean {
-  return head[0] === 0x1f && head[1] === 0x8b;
+/** So many bytes show every signature. */
+export const SIGNATURE_REACH = 265;
+
+/** The format that the first bytes show, if they are packed. */
+export function packingOf(head: Uint8Array): Codec | ArchiveFormat | undefined {
+  for (const [format, offset, bytes] of SIGNATURES) {
+    let at = 0;
+    while (at < bytes.length && head[offset + at] === bytes.charCodeAt(at)) at++;
+    if (at === bytes.length) return format;
+  }
+  return undefined;
 }
 
-/** Throws if the first bytes are those of a compressed format that is not read here. */
-export function refuseOtherCompression(head: Uint8Array, source: string): void {
-  const found = OTHER_FORMATS.find(({ magic, offset = 0 }) => magic.every((byte, at) => head[offset + at] === byte));
-  if (!found) return;
-  const pipe = `${found.command} ${source ? shellWord(source) : "FILE"} | pulltag outline -`;
-  throw new XmlError("COMPRESSION", `This is a ${found.format} file. Unpack it on the way in: ${pipe}`, { source });
+/** Whether the first bytes may yet turn out to be a tar, which starts with a name and then zeros. */
+export function mayBecomeTar(head: Uint8Array): boolean {
+  if (head.length >= SIGNATURE_REACH || packingOf(head) !== undefined) return false;
+  return !head.subarray(0, 100).some((byte) => byte === 0x3c || byte === 0x0a);
 }
 
 /** Quotes a word for a command that a message offers. */

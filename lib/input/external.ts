@@ -1,5 +1,6 @@
 import { XmlError } from "../base/errors.ts";
 import { placeIn } from "../base/excerpt.ts";
+import type { Container } from "./chunks.ts";
 import { BAD_BYTES_PATTERN, badBytesReason, decoderFor, normalizeLineEnds } from "./decoder.ts";
 import { chooseEncoding, type Detected, type Hints } from "./detect-encoding.ts";
 import { realPathUnder } from "./fence.ts";
@@ -39,6 +40,22 @@ function readBesideDocument(url: string | undefined, documentUrl: string | undef
   }
 }
 
+/** The member stands in the archive's place, so a URL below the archive's folder is a path beside the member. */
+function readBesideMember(
+  url: string | undefined,
+  documentUrl: string | undefined,
+  container: Container,
+): Uint8Array | undefined {
+  const folder = documentUrl?.startsWith("file:") ? new URL(".", documentUrl).href : undefined;
+  if (!url || !folder || !url.startsWith(folder) || !/\.(dtd|ent|mod)$/i.test(url)) return undefined;
+  try {
+    return container.readBeside(decodeURIComponent(url.slice(folder.length)));
+  } catch (error) {
+    if (error instanceof URIError) return undefined;
+    throw error;
+  }
+}
+
 export interface ExternalText {
   text: string;
   url: string | undefined;
@@ -49,9 +66,12 @@ export function readExternal(
   { systemId, baseUrl }: { systemId: string; baseUrl: string | undefined },
   documentUrl: string | undefined,
   { resolveEntity }: ReaderOptions,
+  container: Container | undefined,
 ): ExternalText | undefined {
   const url = URL.canParse(systemId, baseUrl) ? new URL(systemId, baseUrl).href : undefined;
-  const bytes = resolveEntity ? resolveEntity(systemId, baseUrl) : readBesideDocument(url, documentUrl);
+  const bytes = resolveEntity
+    ? resolveEntity(systemId, baseUrl)
+    : ((container && readBesideMember(url, documentUrl, container)) ?? readBesideDocument(url, documentUrl));
   if (bytes === null || bytes === undefined) return undefined;
   if (!(bytes instanceof Uint8Array)) {
     throw new XmlError("BAD_CALL", "resolveEntity must return a Uint8Array or null, and may not be async.");

@@ -28,6 +28,12 @@ export interface ReaderOptions {
   onWarning?: (warning: XmlError) => void;
   /** Overrides the detected encoding. */
   encoding?: string;
+  /** In an archive, a glob for the files to read. Only `records` takes more than one. */
+  member?: string;
+  /** @internal A server must not start programs or large decoders for what a page names. */
+  readsOnlyGzip?: boolean;
+  /** @internal Is told of a way to read faster. */
+  onAdvice?: (advice: string) => void;
   /** Leaves the external DTD unread. The internal subset always applies. */
   ignoreDTD?: boolean;
   /**
@@ -61,7 +67,9 @@ export function setFastPathByDefault(isOn: boolean): void {
 /** @internal */
 export const usesFastPath = ({ fastPath }: ReaderOptions): boolean => fastPath ?? fastPathByDefault;
 
-export function checkOptions({ mode, signal }: ReaderOptions): void {
+export function checkOptions({ mode, signal, member }: ReaderOptions): void {
+  if (member !== undefined && typeof member !== "string")
+    throw new XmlError("BAD_CALL", 'member must be a glob, such as "*.xml".');
   if (signal && typeof signal.addEventListener !== "function")
     throw new XmlError("BAD_CALL", "signal must be an AbortSignal, such as controller.signal.");
   if (mode === undefined || (MODES as readonly string[]).includes(mode)) return;

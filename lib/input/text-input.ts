@@ -1,7 +1,7 @@
 import { XmlError, type XmlErrorCode } from "../base/errors.ts";
 import { type Explanation, explain } from "../base/explanation.ts";
 import { type Limits, limitReason } from "../base/limits.ts";
-import { after, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
+import { isPromise, type MaybePromise } from "../base/maybe-promise.ts";
 import {
   type Chunk,
   type Chunks,
@@ -11,10 +11,11 @@ import {
   NO_BYTES,
   PIECE_SIZE,
 } from "./chunks.ts";
-import { gunzip, isGzip, refuseOtherCompression } from "./compression.ts";
+import { mayBecomeTar } from "./compression.ts";
 import { type Decoder, decoderFor, normalizeLineEnds, Utf8Decoder } from "./decoder.ts";
 import { detectEncoding, isEnoughToDetect } from "./detect-encoding.ts";
 import { MULTI_BYTE } from "./encodings.ts";
+import { Layers } from "./layers.ts";
 import type { ReaderOptions } from "./options.ts";
 
 const FIRST_PIECE_SIZE = 4096;
@@ -33,8 +34,7 @@ export class TextInput {
   encoding: string | undefined = undefined;
   private readonly findings: [XmlErrorCode, Explanation][] = [];
   private decoder: Decoder | undefined = undefined;
-  /** The source itself, or the gzip layer over it. */
-  private chunks: Chunks;
+  readonly layers: Layers;
   private rest: Chunk = "";
   /** The first bytes, until there are enough to tell the format and encoding. */
   private head = NO_BYTES;
@@ -42,7 +42,6 @@ export class TextInput {
   private afterReturn = false;
   private atStart = true;
   private marks = 0;
-  private bytesRead = 0;
   private bytesTaken = 0;
   isEnded = false;
   /** Set by a reader that leaves most of the input as bytes. */
@@ -50,12 +49,12 @@ export class TextInput {
 
   /** `encoding` is given for a source that starts in the middle of a file. */
   constructor(
-    readonly source: Chunks,
+    source: Chunks,
     private readonly options: ReaderOptions,
     private readonly limits: Limits,
     encoding?: string,
   ) {
-    this.chunks = source;
+    this.layers = new Layers(source, options);
     if (encoding !== undefined) this.assume(encoding);
   }
 
@@ -75,11 +74,12 @@ export class TextInput {
 
   /** Whether the next `read` gives a promise. */
   waits(): boolean {
-    return this.rest.length === 0 && !this.isEnded && this.chunks.waits();
+    return this.rest.length === 0 && !this.isEnded && this.layers.top.waits();
   }
 
-  get isCompressed(): boolean {
-    return this.chunks !== this.source;
+  /** The source, or the member of it that is being read. */
+  get source(): Chunks {
+    return this.layers.document;
   }
 
   /** Whether all that was read has been handed on. */
@@ -97,13 +97,12 @@ export class TextInput {
   read(): MaybePromise<Chunk | null> {
     if (this.rest.length > 0) return this.cut();
     if (this.isEnded) return null;
-    const chunk = this.chunks.next();
+    const chunk = this.layers.top.next();
     return isPromise(chunk) ? chunk.then((next) => this.accept(next)) : this.accept(chunk);
   }
 
   close(): void {
-    this.chunks.close();
-    if (this.isCompressed) this.source.close();
+    this.layers.close();
   }
 
   private accept(chunk: Chunk | null): Chunk {
@@ -113,7 +112,7 @@ export class TextInput {
       return this.cut();
     }
     const head = this.head.length > 0 ? joinBytes(this.head, chunk) : chunk;
-    if (isEnoughToDetect(head, this.options.mode === "html")) return this.begin(head);
+    if (isEnoughToDetect(head, this.options.mode === "html") && !mayBecomeTar(head)) return this.begin(head);
     this.head = Uint8Array.from(head);
     return "";
   }
@@ -121,11 +120,7 @@ export class TextInput {
   private begin(head: Uint8Array): Chunk {
     const { name, charset } = this.source;
     this.head = NO_BYTES;
-    if (isGzip(head) && !this.isCompressed) {
-      this.unpack(head);
-      return "";
-    }
-    refuseOtherCompression(head, name);
+    if (this.layers.unpack(head)) return "";
     const { mode } = this.options;
     const override = this.options.encoding ?? undefined;
     const { encoding, skip, contradiction, hasSecondMark } = detectEncoding(head, {
@@ -140,19 +135,6 @@ export class TextInput {
     this.bytesTaken += skip;
     this.rest = head.subarray(skip);
     return this.cut();
-  }
-
-  private unpack(head: Uint8Array): void {
-    let first: Uint8Array | undefined = head;
-    this.chunks = gunzip(
-      async () =>
-        after(first ?? this.source.next(), (chunk) => {
-          first = undefined;
-          this.bytesRead += chunk?.length ?? 0;
-          return chunk as Uint8Array | null;
-        }),
-      this.source.name,
-    );
   }
 
   private finish(): Chunk {
@@ -176,8 +158,7 @@ export class TextInput {
     if (size <= 0 && rest.length > 0)
       throw new XmlError("LIMIT", limitReason("bytes", limits), { source: source.name });
     this.bytesTaken += size;
-    const bytesRead = this.isCompressed ? this.bytesRead : this.bytesTaken;
-    this.options.onProgress?.({ bytesRead, totalBytes: source.totalBytes });
+    this.options.onProgress?.(this.layers.progress(this.bytesTaken));
     if (typeof rest === "string") {
       this.rest = rest.slice(size);
       return this.normalize(this.wholeCharacters(rest.slice(0, size)));

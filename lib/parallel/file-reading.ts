@@ -34,6 +34,7 @@ export class FileReading {
   private readonly sample: Sample | undefined;
   /** How far the file has truly been read; `undefined` at its end. */
   private known: Cut | undefined = FILE_START;
+  hasFailed = false;
   private matched = 0;
   private readonly seen = new Set<string>();
 
@@ -97,10 +98,17 @@ export class FileReading {
       if (window.offset === 0 && count > 0) yield outcome.batch;
       this.note(window, count, outcome.seen, outcome.cut && continued(known, part.from, outcome.cut));
     } else {
+      // After a fault, the file's later parts give nothing.
+      this.known = undefined;
+      this.hasFailed = true;
       const cutter = new Cutter(this.version ?? this.file, known, { ...this.query, ...window }, this.readerOptions());
       cutter.stream.warnsOfNoMatch = false;
-      yield* batchesOf(cutter.aim(part.target), this.shape, this.plain);
-      this.note(window, cutter.stream.matched, cutter.stream.seen, cutter.cut);
+      try {
+        yield* batchesOf(cutter.aim(part.target), this.shape, this.plain);
+        this.hasFailed = false;
+      } finally {
+        this.note(window, cutter.stream.matched, cutter.stream.seen, cutter.cut);
+      }
     }
     options.onProgress?.({ bytesRead: this.known?.start ?? this.size, totalBytes: this.size });
     if (!this.known && this.matched === 0) options.onWarning?.(noMatch(this.query.plan, this.seen, this.file));

@@ -88,7 +88,7 @@ export function parallelRecords(
   const location = localPathOf(file);
   return {
     async *[Symbol.asyncIterator](): AsyncGenerator<unknown> {
-      const usesThreads = location !== undefined && !resolveEntity && jobs !== 1;
+      const usesThreads = location !== undefined && !resolveEntity && options.member === undefined && jobs !== 1;
       if (usesThreads && (plain || fields)) warnOfQuery(query, options.onWarning);
       if (usesThreads && plain) {
         // As JSON, threads can copy the objects straight from the input, and no depth is too great to send.
@@ -117,7 +117,9 @@ export function parallelRecords(
           ? "elements cannot pass between threads, so give fields or plain"
           : resolveEntity
             ? "resolveEntity is set"
-            : "it is no local file";
+            : options.member === undefined
+              ? "it is no local file"
+              : "member is set";
       if (jobs !== 1) options.onWarning?.(oneThread(location ?? "", obstacle));
       yield* records(file, path, options as RecordOptions);
     },

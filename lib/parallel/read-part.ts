@@ -1,19 +1,25 @@
 import { toPlain, XmlError } from "../base/errors.ts";
+import { OneChunk } from "../input/chunks.ts";
 import type { FileVersion } from "../input/file-version.ts";
+import type { ReaderOptions } from "../input/options.ts";
 import { type Batch, batchesOf } from "../output/batches.ts";
+import { Parser } from "../parse/parser.ts";
 import { type Cut, Cutter } from "../records/cuts.ts";
+import { MOST_NAMES } from "../records/no-match.ts";
 import { plainObjectsFor } from "../records/plain-options.ts";
+import type { Query } from "../records/query.ts";
+import { type RecordPull, RecordStream } from "../records/record-stream.ts";
 import { type Findings, fieldFindingsOf, notingShapes } from "./findings.ts";
 import type { compileSelection, Selection } from "./selection.ts";
 
-export interface Task {
-  file: FileVersion;
+/** A stretch of a file, or some whole members of an archive. */
+type Part = { file: FileVersion; from: Cut; target: number } | { members: { name: string; bytes: Uint8Array }[] };
+
+export type Task = Part & {
   selection: Selection;
-  from: Cut;
-  target: number;
   /** Where the text goes. A part whose output does not fit is given up, to be read again as a stream. */
   slot: SharedArrayBuffer;
-}
+};
 
 export interface Outcome extends Findings {
   batch: Batch;
@@ -22,11 +28,23 @@ export interface Outcome extends Findings {
   seen: string[];
 }
 
+function* pullsOf(part: Part, query: Query, options: ReaderOptions): Generator<RecordPull & { cut?: Cut }> {
+  if ("file" in part) yield new Cutter(part.file, part.from, query, options).aim(part.target);
+  else {
+    for (const { name, bytes } of part.members) {
+      const container = { progress: () => ({ bytesRead: 0, totalBytes: undefined }), readBeside: () => undefined };
+      const chunks = Object.assign(new OneChunk(bytes), { name, container });
+      yield new RecordStream(new Parser(chunks, { ...options, baseUrl: undefined }), query);
+    }
+  }
+}
+
 /** Reads a part ahead of its turn. It gives `undefined` at any fault, which the reading in turn will then meet. */
 export async function readPart(
-  { file, selection, from, target, slot }: Task,
+  task: Task,
   { query, shape }: ReturnType<typeof compileSelection>,
 ): Promise<Outcome | undefined> {
+  const { selection, slot } = task;
   const batch: Batch = { count: 0, guarded: 0, text: "", rows: [] };
   const findings: Findings = { warnings: [] };
   const plain = plainObjectsFor(selection, notingShapes(findings));
@@ -41,24 +59,29 @@ export async function readPart(
     grow(1000);
   };
   try {
-    const cutter = new Cutter(file, from, query, { ...selection.options, onWarning }).aim(target);
-    cutter.stream.warnsOfNoMatch = false;
+    const seen = new Set<string>();
+    let cut: Cut | undefined;
     let length = 0;
-    for await (const { count, guarded, text, rows } of batchesOf(cutter, shape, plain)) {
-      const separator = batch.count > 0 && typeof shape === "object" ? shape.separator : "";
-      grow(separator.length + text.length + 100 * rows.length * (query.fields?.length ?? 0));
-      length += output.write(separator, length);
-      // `set` would copy into shared memory one byte at a time.
-      if (text.length > 0) output.fill(text, length, length + text.length);
-      length += text.length;
-      batch.count += count;
-      batch.guarded += guarded;
-      for (const row of rows) batch.rows.push(row);
+    for (const pull of pullsOf(task, query, { ...selection.options, onWarning })) {
+      pull.stream.warnsOfNoMatch = false;
+      for await (const { count, guarded, text, rows } of batchesOf(pull, shape, plain)) {
+        const separator = batch.count > 0 && typeof shape === "object" ? shape.separator : "";
+        grow(separator.length + text.length + 100 * rows.length * (query.fields?.length ?? 0));
+        length += output.write(separator, length);
+        // `set` would copy into shared memory one byte at a time.
+        if (text.length > 0) output.fill(text, length, length + text.length);
+        length += text.length;
+        batch.count += count;
+        batch.guarded += guarded;
+        for (const row of rows) batch.rows.push(row);
+      }
+      cut = pull.cut;
+      for (const name of pull.stream.seen) if (seen.size < MOST_NAMES) seen.add(name);
     }
     // It may have ignored a name that the whole run follows.
     if (plain?.shapes.isFull) return undefined;
     batch.text = new Uint8Array(slot, 0, length);
-    return { batch, ...findings, fields: fieldFindingsOf(query), cut: cutter.cut, seen: [...cutter.stream.seen] };
+    return { batch, ...findings, fields: fieldFindingsOf(query), cut, seen: [...seen] };
   } catch (error) {
     if (error instanceof XmlError) return undefined;
     throw error;

@@ -21,6 +21,8 @@ export interface Spread {
   jobs?: number;
   /** About how many bytes each takes at a time. */
   partSize?: number;
+  /** Set to go on after a bad file. `onFault` throws what must end the run all the same. */
+  tally?: { onRead(): void; onFault(error: unknown): void };
 }
 
 export function oneThread(source: string, obstacle: string): XmlError {
@@ -53,7 +55,7 @@ export async function* selectInParallel(
   files: string[],
   selection: Selection,
   window: Window,
-  { jobs = availableParallelism(), partSize }: Spread,
+  { jobs = availableParallelism(), partSize, tally }: Spread,
 ): AsyncGenerator<Batch> {
   const options: ReaderOptions = selection.options;
   const { query, shape } = compileSelection(selection);
@@ -82,7 +84,8 @@ export async function* selectInParallel(
     for (const file of files) {
       const reading = new FileReading(file, query, shape, options, plain);
       open.add(reading);
-      if (reading.obstacle) options.onWarning?.(oneThread(file, reading.obstacle));
+      // Many files are spread over the threads whole, so none needs a note.
+      if (reading.obstacle && files.length <= jobs) options.onWarning?.(oneThread(file, reading.obstacle));
       for (const part of reading.parts(sizeFor)) {
         const isAll = files.length === 1 && part.from.start === 0 && part.target === Infinity;
         yield { reading, part, ...(reading.forThreads && !isAll && readAhead(reading.forThreads, part)) };
@@ -115,10 +118,16 @@ export async function* selectInParallel(
         return;
       }
       if (helps && first.ahead) await helpUntil(first.ahead);
-      for await (const batch of first.reading.take(first.part, first.ahead, window)) {
-        options.signal?.throwIfAborted();
-        hasRecords = true;
-        yield batch;
+      try {
+        for await (const batch of first.reading.take(first.part, first.ahead, window)) {
+          options.signal?.throwIfAborted();
+          hasRecords = true;
+          yield batch;
+        }
+        if (first.part.target === Infinity && !first.reading.hasFailed) tally?.onRead();
+      } catch (error) {
+        if (!tally) throw error;
+        tally.onFault(error);
       }
       // Also a part that was guessed wrong must end before its slot is used again, and before more are planned.
       const outcome = await first.ahead;

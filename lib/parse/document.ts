@@ -37,7 +37,7 @@ export class DocumentState {
 
   constructor(
     readonly window: InputWindow,
-    readonly sourceName: string,
+    private readonly input: { readonly source: { readonly name: string } },
     readonly options: ReaderOptions,
     readonly limits: Limits,
   ) {
@@ -45,6 +45,11 @@ export class DocumentState {
     this.mode = options.mode ?? "normal";
     this.repairs = this.mode === "lenient" || this.mode === "html";
     this.xmlns = options.xmlns !== false && this.mode !== "html";
+  }
+
+  /** For an archive, this changes to the member's name before anything is parsed. */
+  get sourceName(): string {
+    return this.input.source.name;
   }
 
   get openElements(): readonly Name[] {

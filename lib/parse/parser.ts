@@ -72,7 +72,7 @@ export class Parser {
     const resumed = inside && "prolog" in inside ? inside : undefined;
     this.input = new TextInput(openSource(source), options, limits, resumed?.prolog.input.encoding);
     this.window = new InputWindow(module, resumed?.at);
-    const document = new DocumentState(this.window, this.input.source.name, options, limits);
+    const document = new DocumentState(this.window, this.input, options, limits);
     const dtd = (): Dtd => this.declarations ?? this.newDtd();
     const Lexer = document.mode === "html" ? HtmlTokenizer : document.repairs ? LenientTokenizer : SaxesTokenizer;
     this.document = document;
@@ -147,7 +147,8 @@ export class Parser {
 
   fill(): void {
     if (this.mustWait()) {
-      const what = this.input.isCompressed ? "is compressed with gzip, so it" : "is a stream or URL, so it";
+      const { format } = this.input.layers;
+      const what = format ? `is packed with ${format}, so it` : "is a stream or URL, so it";
       const reason = `This source ${what} must be awaited. Use readAsync(), the other …Async methods, or for await.`;
       throw this.fail(new XmlError("ASYNC_SOURCE", reason, { source: this.document.sourceName }));
     }
@@ -184,7 +185,7 @@ export class Parser {
   }
 
   private newDtd(): Dtd {
-    this.declarations = new Dtd(this.document, this.input.source.location, this.declarations?.growth);
+    this.declarations = new Dtd(this.document, this.input.source, this.declarations?.growth);
     return this.declarations;
   }
 

@@ -1,15 +1,16 @@
 import type { ReaderOptions, XmlSource } from "../input/options.ts";
-import { Parser } from "../parse/parser.ts";
-import { type ItemPull, iterate, iterateAsync } from "../parse/pull.ts";
+import { openSource } from "../input/source.ts";
+import { advanceAsync, type ItemPull, iterate } from "../parse/pull.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { warnOfQuery } from "./advice.ts";
+import { MemberStreams } from "./all-members.ts";
 import type { Fields, RecordOf } from "./field-types.ts";
 import type { PlainObject } from "./plain-object.ts";
 import { checkPlain, type PlainOptions, plainObjectsFor, type UncheckedOptions } from "./plain-options.ts";
 import { asPlainObjects } from "./plain-pull.ts";
 import { queryOf } from "./query.ts";
 import { isRange, openRange, optionsFor, type XmlRange } from "./range.ts";
-import { type RecordPull, RecordStream } from "./record-stream.ts";
+import type { RecordPull } from "./record-stream.ts";
 
 export interface RecordOptions extends ReaderOptions {
   /** How many records to pass over. */
@@ -21,21 +22,38 @@ export interface RecordOptions extends ReaderOptions {
 /** Use `for await` with any source, or `for` with text, bytes and local files. Leaving the loop closes the source. */
 export interface Records<T> extends Iterable<T>, AsyncIterable<T> {}
 
+/** One reading of a source or a range. */
+type Reading = Pick<MemberStreams, "advance" | "close"> & { readonly current: RecordPull };
+
 /** Checks the call, and gives a function that starts one reading. */
 function recordOpener(
   source: XmlSource | XmlRange,
   path: string,
   given: RecordOptions & { fields?: Fields },
-): () => RecordPull {
-  if (!isRange(source)) {
-    const query = queryOf(path, given);
-    warnOfQuery(query, given.onWarning);
-    return () => new RecordStream(new Parser(source, given), query);
-  }
-  const options = optionsFor(source, given);
+): () => Reading {
+  const options = isRange(source) ? optionsFor(source, given) : given;
   const query = queryOf(path, options);
   warnOfQuery(query, options.onWarning);
-  return () => openRange(source, query, options);
+  if (!isRange(source)) return () => new MemberStreams(openSource(source), query, options);
+  return () => {
+    const current = openRange(source, query, options);
+    return { current, advance: async () => false, close: () => current.parser.close() };
+  };
+}
+
+/** As `iterateAsync`, for each stream in turn. Delegating to that would cost two more promises for each record. */
+async function* iterateAll(
+  reading: Reading,
+  itemsOf: (pull: RecordPull) => ItemPull<unknown>,
+): AsyncGenerator<unknown> {
+  try {
+    do {
+      const pull = itemsOf(reading.current);
+      for (let more = advanceAsync(pull); more === true || (await more); more = advanceAsync(pull)) yield pull.current;
+    } while (await reading.advance());
+  } finally {
+    reading.close();
+  }
 }
 
 /**
@@ -69,15 +87,15 @@ export function records(
   options: RecordOptions & UncheckedOptions & { fields?: Fields } = {},
 ): Records<unknown> {
   checkPlain(options);
-  const openRecords = recordOpener(source, path, options);
-  const open = (): ItemPull<unknown> => {
+  const open = recordOpener(source, path, options);
+  const newConverter = (): ((pull: RecordPull) => ItemPull<unknown>) => {
     const plain = plainObjectsFor(options, { onWarning: options.onWarning });
-    return plain ? asPlainObjects(openRecords(), plain) : openRecords();
+    return (pull) => (plain ? asPlainObjects(pull, plain) : pull);
   };
   // The first is made now, so that a wrong call fails where it stands. A file is opened only at the first read.
   const first = isRange(source) ? [] : [open()];
   return {
-    [Symbol.iterator]: () => iterate(first.pop() ?? open()),
-    [Symbol.asyncIterator]: () => iterateAsync(first.pop() ?? open()),
+    [Symbol.iterator]: () => iterate(newConverter()((first.pop() ?? open()).current)),
+    [Symbol.asyncIterator]: () => iterateAll(first.pop() ?? open(), newConverter()),
   };
 }

@@ -121,7 +121,8 @@ export class XmlSearchTool<Item = Record<string, unknown>> extends AbstractSearc
   #searchFor(criteria: string): { search: Search; stamp: string } {
     const values = this.#configured();
     const path = String(configuredLocation(values.get("file"), fenceOf(values)));
-    const options = readerOptionsOf(values, (values.get("log") as Logger | null) ?? defaultLogger);
+    const logger = (values.get("log") as Logger | null) ?? defaultLogger;
+    const options = { ...readerOptionsOf(values, logger), readsOnlyGzip: true };
     const query = queryOf(values.getString("select", ""), {
       ...options,
       fields: (values.get("fields") ?? undefined) as Fields,

@@ -254,7 +254,7 @@ export class XmlTool extends SafeConfig {
   }
 
   #parser(source: XmlSource | Chunks): Parser {
-    return new Parser(source, this.#settings.options);
+    return new Parser(source, { ...this.#settings.options, readsOnlyGzip: true });
   }
 
   #open(location: string | URL): Parser {

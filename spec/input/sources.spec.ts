@@ -82,14 +82,14 @@ test("gzip that is cut or corrupt is an error, after what could be read", async 
   assert.match((await trace(packed)).error, /^COMPRESSION .*corrupt/);
 });
 
-test("other compression is named, with the pipe that would work", async () => {
+test("a packed file that is read without waiting is named as such", async () => {
   for (const [hex, words] of [
-    ["504b0304", /zip.*unzip -p/],
-    ["425a6839", /bzip2 -dc/],
-    ["fd377a585a00", /xz -dc/],
-    ["28b52ffd", /zstd -dc/],
+    ["504b0304", /zip/],
+    ["425a6839", /bzip2/],
+    ["fd377a585a00", /xz/],
+    ["28b52ffd", /zstd/],
   ]) {
-    assert.match((await faultOf(() => reread(fileWith(Buffer.from(`${hex}0000`, "hex"))))).reason, words);
+    assert.match((await faultOf(() => [...new XmlReader(fileWith(Buffer.from(`${hex}0000`, "hex")))])).reason, words);
   }
 });
 

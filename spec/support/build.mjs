@@ -19,6 +19,14 @@ const keepLoadersOutside = {
   },
 };
 
+// package.json maps this name to the real module on Node, and elsewhere to one that refuses.
+const keepUnpackingOutside = {
+  name: "unpacking",
+  setup(builder) {
+    builder.onResolve({ filter: /^\.\/unpacking\/node\.ts$/ }, () => ({ path: "#unpacking", external: true }));
+  },
+};
+
 rmSync("dist", { recursive: true, force: true });
 try {
   execFileSync(process.execPath, [join(typescript, "bin/tsc")], { stdio: ["ignore", 2, 2] });
@@ -45,7 +53,7 @@ await build({
   },
   splitting: true,
   format: "esm",
-  plugins: [keepLoadersOutside],
+  plugins: [keepLoadersOutside, keepUnpackingOutside],
 });
 
 // The command and its threads are CommonJS files, which Node starts about 20 ms sooner. Pages come from the modules
@@ -71,7 +79,7 @@ const commonJs = {
   lineLimit: 120,
   define: { "import.meta.url": "moduleUrl" },
   banner: { js: '"use strict";\nconst moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
-  plugins: [commandImports],
+  plugins: [commandImports, keepUnpackingOutside],
 };
 const license = readFileSync(join(dirname(require.resolve("commander")), "LICENSE"), "utf8");
 await build({
@@ -79,7 +87,11 @@ await build({
   entryPoints: readdirSync("lib/cli/start").map((name) => ({ in: `lib/cli/start/${name}`, out: commandFile(name) })),
   footer: { js: `/* This file includes commander.\n\n${license}*/` },
 });
-await build({ ...commonJs, entryPoints: { thread: "lib/parallel/thread.ts" } });
+await build({
+  ...commonJs,
+  entryPoints: { thread: "lib/parallel/thread.ts", unpacking: "lib/input/unpacking/node.ts" },
+});
+await build({ ...bundled, entryPoints: { "no-unpacking": "lib/input/unpacking/elsewhere.ts" }, format: "esm" });
 await build({
   ...commonJs,
   entryPoints: { cli: "lib/cli/main.ts" },

@@ -67,7 +67,7 @@ class TableWriter {
 export async function readTable(text: string, path: string, name: string): Promise<NodeTable> {
   const chunks = new OneChunk(text);
   chunks.name = name;
-  const parser = new Parser(chunks, { baseUrl: path });
+  const parser = new Parser(chunks, { baseUrl: path, readsOnlyGzip: true });
   const { node, namespaces } = parser;
   const raw = rawOffsets(text);
   const table = new NodeTable(text);

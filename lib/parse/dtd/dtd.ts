@@ -1,3 +1,4 @@
+import type { Chunks } from "../../input/chunks.ts";
 import { baseUrlOf, type ExternalText, readExternal } from "../../input/external.ts";
 import type { CurrentNode } from "../current-node.ts";
 import type { DocumentState } from "../document.ts";
@@ -61,7 +62,7 @@ export class Dtd {
 
   constructor(
     public document: DocumentState,
-    private readonly location: string | undefined,
+    private readonly source: Pick<Chunks, "location" | "container">,
     public growth = new Growth(document),
   ) {}
 
@@ -74,7 +75,7 @@ export class Dtd {
   }
 
   get documentUrl(): string | undefined {
-    return baseUrlOf(this.document.options.baseUrl ?? this.location);
+    return baseUrlOf(this.document.options.baseUrl ?? this.source.location);
   }
 
   /**
@@ -83,7 +84,12 @@ export class Dtd {
    */
   read(systemId: string, baseUrl: string | undefined): (ExternalText & { skipped: number }) | undefined {
     const { documentUrl, document } = this;
-    const external = readExternal({ systemId, baseUrl: baseUrl ?? documentUrl }, documentUrl, document.options);
+    const external = readExternal(
+      { systemId, baseUrl: baseUrl ?? documentUrl },
+      documentUrl,
+      document.options,
+      this.source.container,
+    );
     if (!external) return undefined;
     this.growth.addInput(external.text.length);
     const declaration = TEXT_DECLARATION.exec(external.text)?.[0] ?? "";

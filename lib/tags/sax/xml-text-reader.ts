@@ -37,6 +37,7 @@ const attributes = {
   nodes: { values: ["elements", "all"], description: "With all, the body runs for every node of the cursor." },
   mode: { values: MODES, description: "How strictly to read." },
   encoding: { description: "Overrides the detected encoding." },
+  member: { description: "In an archive, the file to read. Under an Engine only gzip is read." },
   xmlns: { type: "boolean", description: "With false, namespaces are not processed." },
   fastPath: { type: "boolean", description: "With false, every node comes from saxes." },
   baseUrl: { type: "any", traced: true, description: "Where a string or stream counts as lying." } as Option<
@@ -61,7 +62,7 @@ type Values = AttributeValues<typeof attributes>;
 function optionsOf(page: PageState, { origin }: Site, values: Values): ReaderOptions {
   const { host } = page;
   if (!host) return values;
-  const options = { ...values, onWarning: values.onWarning ?? host.warn.bind(host) };
+  const options = { ...values, readsOnlyGzip: true, onWarning: values.onWarning ?? host.warn.bind(host) };
   if (!origin) return options;
   const baseUrl = asTraced(values.baseUrl);
   return { ...options, baseUrl: (baseUrl.value ?? undefined) && fencedFile(baseUrl.asText(String), host, origin) };

@@ -1,0 +1,30 @@
+import type { Chunks, Members } from "./chunks.ts";
+
+/** The documents of one source: itself, or if it proves to be an archive while it is read, each chosen member. */
+export class Documents {
+  private members: Members | undefined = undefined;
+  private isClosed = false;
+
+  /** `first` is to be read as the first document. */
+  constructor(first: Chunks, onArchive?: () => void) {
+    first.onMembers = (members) => {
+      this.members = members;
+      if (this.isClosed) members.close();
+      onArchive?.();
+    };
+  }
+
+  get isArchive(): boolean {
+    return this.members !== undefined;
+  }
+
+  /** The next document after the first. It can be asked again after an error. */
+  next(): Promise<Chunks | undefined> | undefined {
+    return this.members?.next();
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.members?.close();
+  }
+}

@@ -1,0 +1,142 @@
+import { XmlError } from "../base/errors.ts";
+import { after } from "../base/maybe-promise.ts";
+import { type Chunk, Chunks, type Members, type Progress } from "./chunks.ts";
+import { type ArchiveFormat, type Codec, gunzip, packingOf } from "./compression.ts";
+import { FileChunks } from "./file-chunks.ts";
+import type { ReaderOptions } from "./options.ts";
+import type { PullBytes } from "./unpacking/archive.ts";
+
+/** Only Node has this. A bundle for another runtime gets a module whose functions refuse. */
+export const loadUnpacking = (): Promise<typeof import("./unpacking/node.ts")> => import("./unpacking/node.ts");
+
+/** Chunks that take waiting to open. They start at the first read. */
+class LateChunks extends Chunks {
+  opened: Chunks | undefined = undefined;
+  private isClosed = false;
+
+  constructor(
+    private readonly open: () => Promise<Chunks>,
+    private readonly atEnd?: () => Promise<void> | undefined,
+  ) {
+    super();
+  }
+
+  waits(): boolean {
+    return true;
+  }
+
+  async next(): Promise<Chunk | null> {
+    this.opened ??= await this.open();
+    if (this.isClosed) this.opened.close();
+    const chunk = this.isClosed ? null : await this.opened.next();
+    if (chunk === null && !this.isClosed) await this.atEnd?.();
+    return chunk;
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.opened?.close();
+  }
+}
+
+/** A source and what unpacks it: at most a compression, an archive, and the compression of the archive's member. */
+export class Layers {
+  /** The layer that gives the document, as far as is known. */
+  top: Chunks;
+  /** The outermost packing, for messages. */
+  format: Codec | ArchiveFormat | undefined = undefined;
+  /** The source, or the member of it that is being read. */
+  document: Chunks;
+  /** What `close` closes, the innermost last. */
+  private held: { close(): void }[];
+  private isCompressed = false;
+  private isClosed = false;
+  private packedBytes = 0;
+
+  constructor(
+    private readonly source: Chunks,
+    private readonly options: ReaderOptions,
+  ) {
+    this.top = this.document = source;
+    this.held = [source];
+  }
+
+  /** `bytesTaken` counts the document's own bytes, which are the stored ones unless it is packed. */
+  progress(bytesTaken: number): Progress {
+    const { container, totalBytes } = this.document;
+    return container?.progress() ?? { bytesRead: this.format ? this.packedBytes : bytesTaken, totalBytes };
+  }
+
+  /** Adds a layer if the first bytes of the top one are packed, and gives whether it has. */
+  unpack(head: Uint8Array): boolean {
+    const format = packingOf(head);
+    const { name, container } = this.document;
+    if (format === undefined) return false;
+    const isArchive = format === "zip" || format === "tar" || format === "7z";
+    const refuse = (reason: string): XmlError => new XmlError("COMPRESSION", reason, { source: name });
+    if (format !== "gzip" && this.options.readsOnlyGzip)
+      throw refuse(`This is a ${format} file, but pages and tools read only gzip. Unpack it first.`);
+    if (isArchive ? container : this.isCompressed)
+      throw refuse(`This is a ${format} file inside another packed file. Unpack the outer one first.`);
+    const isLocal = this.top instanceof FileChunks && !this.top.waits();
+    if (isArchive && format !== "tar" && !isLocal)
+      throw refuse(`A ${format} archive can be read only as a local file. Save it as one, and give its path.`);
+    const pull = this.pullFrom(this.top, head);
+    this.top = isArchive ? this.openArchive(format, pull) : this.decompress(format, pull);
+    this.held.push(this.top);
+    this.isCompressed = !isArchive;
+    this.format ??= format;
+    return true;
+  }
+
+  close(): void {
+    this.isClosed = true;
+    for (const layer of this.held.toReversed()) layer.close();
+  }
+
+  private pullFrom(chunks: Chunks, head: Uint8Array): PullBytes {
+    let first: Uint8Array | undefined = head;
+    return async () =>
+      after(first ?? chunks.next(), (chunk) => {
+        first = undefined;
+        if (chunks === this.source) this.packedBytes += chunk?.length ?? 0;
+        return chunk as Uint8Array | null;
+      });
+  }
+
+  private decompress(codec: Codec, pull: PullBytes): Chunks {
+    const { name } = this.document;
+    if (codec === "gzip") return gunzip(pull, name);
+    return new LateChunks(async () => (await loadUnpacking()).decompress(codec, pull, name, this.options.onAdvice));
+  }
+
+  private openArchive(format: ArchiveFormat, pull: PullBytes): Chunks {
+    const { source, options } = this;
+    let members: Members | undefined;
+    const open = async (): Promise<Chunks> => {
+      const takesMany = source.onMembers !== undefined;
+      const packedBytes = (): number => this.packedBytes;
+      const wanted = { glob: options.member, takesMany };
+      const opened = await (await loadUnpacking()).openMembers(format, { source, pull, packedBytes }, wanted);
+      if (this.isClosed) opened.close();
+      this.held.splice(-1, 0, opened);
+      if (takesMany && !this.isClosed) this.handOver(opened);
+      else members = opened;
+      this.document = (await opened.next()) as Chunks;
+      return this.document;
+    };
+    // Looking for a second member is an error if there is one, and reads a tar to its checksum if not.
+    return new LateChunks(open, async () => void (await members?.next()));
+  }
+
+  /** The archive outlives this document, and so do the layers below it. */
+  private handOver(members: Members): void {
+    const below = this.held.splice(0, this.held.length - 1).toReversed();
+    this.source.onMembers?.({
+      next: () => members.next(),
+      close(): void {
+        for (const layer of below) layer.close();
+      },
+    });
+  }
+}

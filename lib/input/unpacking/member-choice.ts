@@ -1,0 +1,53 @@
+import picomatch from "picomatch";
+import { XmlError } from "../../base/errors.ts";
+import { brief } from "../../base/excerpt.ts";
+import { explain } from "../../base/explanation.ts";
+
+export interface Wanted {
+  glob: string | undefined;
+  /** Whether more than one match can be read. */
+  takesMany: boolean;
+}
+
+const MOST_LISTED = 8;
+
+/** What macOS adds to an archive beside each file. */
+const isFinderData = (name: string): boolean => /^__MACOSX\/|(^|\/)(\._[^/]*|\.DS_Store)$/.test(name);
+
+/** A glob without a slash matches at any depth, and `*` skips dot files. A name always matches itself. */
+export function matcherOf(glob: string | undefined): (name: string) => boolean {
+  if (glob === undefined) return (name) => !isFinderData(name);
+  const plain = glob.replace(/^\.?\//, "");
+  if (plain === "") return () => false;
+  const matches = picomatch(glob.includes("/") ? plain : `**/${plain}`, { windows: false });
+  return (name) => name === plain || matches(name);
+}
+
+function listed(names: readonly string[]): string {
+  const shown = names.slice(0, MOST_LISTED).map((name) => `"${brief(name)}"`);
+  return shown.join(", ") + (names.length > MOST_LISTED ? " and more" : "");
+}
+
+export function noMember(names: readonly string[], { glob }: Wanted, source: string): XmlError {
+  const problem = glob === undefined ? "It holds no file" : `No file in it matches "${brief(glob)}"`;
+  return new XmlError("NOT_FOUND", `${problem}.${names.length > 0 ? ` It holds ${listed(names)}.` : ""}`, { source });
+}
+
+export const allowsMany = ({ glob, takesMany }: Wanted): boolean => takesMany && glob !== undefined;
+
+export function tooManyMembers(names: readonly string[], { glob }: Wanted, source: string): XmlError {
+  const problem =
+    glob === undefined
+      ? `It holds several files: ${listed(names)}`
+      : `Only one file can be read here, but "${brief(glob)}" matches ${listed(names)}`;
+  return new XmlError("NOT_A_FILE", explain(problem, { lead: "choose with the option", option: "member" }), { source });
+}
+
+/** The wanted ones among the names of an archive or a folder, or an error if they are too few or too many. */
+export function chooseMembers(names: readonly string[], wanted: Wanted, source: string): string[] {
+  const isWanted = matcherOf(wanted.glob);
+  const chosen = names.filter((name) => isWanted(name));
+  if (chosen.length === 0) throw noMember(names, wanted, source);
+  if (chosen.length > 1 && !allowsMany(wanted)) throw tooManyMembers(chosen, wanted, source);
+  return chosen;
+}

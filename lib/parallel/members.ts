@@ -1,0 +1,155 @@
+import { type Chunk, Chunks, type Container, joinBytes, NO_BYTES } from "../input/chunks.ts";
+import type { ReaderOptions } from "../input/options.ts";
+import type { Batch } from "../output/batches.ts";
+import type { PlainObjects } from "../records/plain-object.ts";
+import type { Query } from "../records/query.ts";
+import { mergeFields, replay } from "./findings.ts";
+import type { Outcome } from "./read-part.ts";
+import { portable, type Selection, type Window } from "./selection.ts";
+import { ThreadPool } from "./thread-pool.ts";
+
+/** A larger member is read as a stream, in its turn. */
+const LARGEST_MEMBER = 4 * 2 ** 20;
+const GROUP_BYTES = 2 ** 20;
+const GROUP_MEMBERS = 1000;
+const SLOT_SIZE = 64 * 2 ** 20;
+
+interface Document {
+  chunks: Chunks;
+  options: ReaderOptions;
+}
+
+/** The reading on the caller's thread, which takes over wherever a thread's outcome will not do. */
+export interface MemberHost {
+  query: Query;
+  plain: PlainObjects | undefined;
+  window: Window;
+  read(document: Document): AsyncGenerator<Batch>;
+  noteRead(matched: number, seen: Iterable<string>): void;
+  onRead: ((count: number) => void) | undefined;
+}
+
+/** A member that has been unpacked into memory, with the error that ended it, if any. */
+class HeldMember extends Chunks {
+  bytes = NO_BYTES;
+  failure: { error: unknown } | undefined = undefined;
+  private isGiven = false;
+
+  static async of(member: Chunks): Promise<HeldMember> {
+    const { name, location, container } = member;
+    const held = Object.assign(new HeldMember(), { name, location, container });
+    try {
+      for (let chunk = await member.next(); chunk !== null; chunk = await member.next())
+        held.bytes = joinBytes(held.bytes, chunk as Uint8Array);
+    } catch (error) {
+      held.failure = { error };
+    }
+    member.close();
+    return held;
+  }
+
+  waits(): boolean {
+    return false;
+  }
+
+  next(): Chunk | null {
+    if (this.isGiven && this.failure) throw this.failure.error;
+    const chunk = this.isGiven ? null : this.bytes;
+    this.isGiven = true;
+    return chunk;
+  }
+
+  close(): void {
+    this.bytes = NO_BYTES;
+  }
+}
+
+interface Group {
+  members: HeldMember[];
+  ahead: Promise<Outcome | undefined>;
+  slot: SharedArrayBuffer;
+}
+
+/** Unpacks the small members of archives on the caller's thread, and has other threads read them in groups. */
+export class MemberThreads {
+  private readonly pool: ThreadPool;
+  private readonly freeSlots: SharedArrayBuffer[] = [];
+  private readonly groups: Group[] = [];
+  private gathered: HeldMember[] = [];
+  private gatheredBytes = 0;
+  private isTaking = false;
+
+  constructor(
+    private readonly selection: Selection,
+    private readonly jobs: number,
+  ) {
+    this.pool = new ThreadPool(jobs);
+  }
+
+  /** The batches of all documents, in order. `undefined` says that an archive is about to be closed. */
+  async *batchesOf(documents: AsyncIterable<Document | undefined>, host: MemberHost): AsyncGenerator<Batch> {
+    try {
+      for await (const document of documents) {
+        if (document?.chunks.container && (document.chunks.totalBytes ?? Infinity) <= LARGEST_MEMBER) {
+          this.gather(await HeldMember.of(document.chunks));
+          while (this.groups.length > 2 * this.jobs) yield* this.take(host);
+        } else {
+          yield* this.drain(host);
+          if (document && host.window.limit > 0) yield* host.read(document);
+        }
+        if (host.window.limit === 0) return;
+      }
+    } catch (error) {
+      // The members before a fault in the archive come first, but none after a fault in a member.
+      if (!this.isTaking) yield* this.drain(host);
+      throw error;
+    }
+  }
+
+  close(): Promise<void> {
+    return this.pool.close();
+  }
+
+  private gather(member: HeldMember): void {
+    this.gatheredBytes += member.bytes.length;
+    if (this.gathered.push(member) >= GROUP_MEMBERS || this.gatheredBytes >= GROUP_BYTES) this.send();
+  }
+
+  private send(): void {
+    const { gathered: members, selection } = this;
+    const slot = this.freeSlots.pop() ?? new SharedArrayBuffer(SLOT_SIZE);
+    const task = {
+      members: members.map(({ name, bytes }) => ({ name, bytes })),
+      selection: { ...selection, options: portable(selection.options) },
+      slot,
+    };
+    const isSound = members.every(({ failure }) => !failure);
+    this.groups.push({ members, slot, ahead: isSound ? this.pool.run(task) : Promise.resolve(undefined) });
+    this.gathered = [];
+    this.gatheredBytes = 0;
+  }
+
+  private async *drain(host: MemberHost): AsyncGenerator<Batch> {
+    if (this.gathered.length > 0) this.send();
+    while (this.groups.length > 0) yield* this.take(host);
+  }
+
+  private async *take(host: MemberHost): AsyncGenerator<Batch> {
+    const { members, ahead, slot } = this.groups.shift() as Group;
+    const { window } = host;
+    const { options } = this.selection;
+    const outcome = await ahead;
+    this.isTaking = true;
+    // A warning may only mean that the thread could not reach a DTD in the archive.
+    if (outcome?.warnings.length === 0 && window.offset === 0 && outcome.batch.count < window.limit) {
+      replay(outcome, host.plain?.shapes, members[0].name, options.onWarning);
+      mergeFields(outcome, host.query);
+      if (outcome.batch.count > 0) yield outcome.batch;
+      host.noteRead(outcome.batch.count, outcome.seen);
+      host.onRead?.(members.length);
+      options.onProgress?.((members[0].container as Container).progress());
+    } else for (const chunks of members) if (window.limit > 0) yield* host.read({ chunks, options });
+    this.isTaking = false;
+    this.freeSlots.push(slot);
+  }
+}
