@@ -1,0 +1,62 @@
+import { setImmediate } from "node:timers/promises";
+import type { MaybePromise } from "../../base/maybe-promise.ts";
+import { Chunks, LARGE_PIECE_SIZE } from "../chunks.ts";
+import type { ZipData } from "./zip-data.ts";
+import { ZipInflater } from "./zip-inflater.ts";
+
+/** The bytes of a zip member. A small one comes as one chunk, without waiting. */
+export class ZipChunks extends Chunks {
+  private readonly isLarge: boolean;
+  private inflater: ZipInflater | undefined;
+  private isClosed = false;
+
+  constructor(readonly data: ZipData) {
+    super();
+    const { size, packedSize } = data.entry;
+    this.name = data.source;
+    this.totalBytes = size;
+    this.isLarge = Math.max(size, packedSize) > LARGE_PIECE_SIZE;
+  }
+
+  waits(): boolean {
+    return this.isLarge;
+  }
+
+  next(): MaybePromise<Uint8Array | null> {
+    if (this.isLarge) return this.nextOfLarge();
+    if (this.isClosed) return null;
+    this.close();
+    const bytes = this.data.readWhole();
+    return bytes.length > 0 ? bytes : null;
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.inflater?.close();
+  }
+
+  private async nextOfLarge(): Promise<Uint8Array | null> {
+    if (this.isClosed) return null;
+    try {
+      const bytes = await (this.data.isDeflated ? this.nextInflated() : this.nextStored());
+      if (this.isClosed) return null;
+      if (bytes) this.data.count(bytes);
+      else this.data.checkEnd();
+      return bytes;
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  private nextInflated(): Promise<Uint8Array | null> {
+    this.inflater ??= new ZipInflater(this.data);
+    return this.inflater.next();
+  }
+
+  private async nextStored(): Promise<Uint8Array | null> {
+    // The read is synchronous, so timers and abort signals get their turn here.
+    await setImmediate();
+    return this.isClosed ? null : this.data.readPacked();
+  }
+}

@@ -1,0 +1,103 @@
+import { crc32, inflateRawSync } from "node:zlib";
+import { codeOf, messageOf, XmlError } from "../../base/errors.ts";
+import { LARGE_PIECE_SIZE } from "../chunks.ts";
+import type { ZipEntry } from "./zip-directory.ts";
+import type { ZipFile } from "./zip-file.ts";
+
+const STORED = 0;
+const DEFLATE = 8;
+const OTHER_METHODS: Record<number, string> = {
+  1: "Shrink",
+  6: "Implode",
+  9: "Deflate64",
+  12: "bzip2",
+  14: "LZMA",
+  20: "zstd",
+  93: "zstd",
+  95: "xz",
+  98: "PPMd",
+};
+const HEADER_SIZE = 30;
+const HEADER_SIGNATURE = 0x04034b50;
+const TOO_LONG = "it is longer than its recorded size";
+
+/** One reading of a zip member: finds its packed bytes, and checks what they unpack to. */
+export class ZipData {
+  readonly source: string;
+  readonly isDeflated: boolean;
+  packedBytesRead = 0;
+  private start: number | undefined;
+  private size = 0;
+  private checksum = 0;
+
+  constructor(
+    private readonly file: ZipFile,
+    readonly entry: ZipEntry,
+  ) {
+    this.source = `${file.source}/${entry.name}`;
+    this.isDeflated = entry.method === DEFLATE;
+  }
+
+  /** The next packed bytes, or `null` at their end. They stay valid. */
+  readPacked(mostBytes = LARGE_PIECE_SIZE): Uint8Array | null {
+    this.start ??= this.findStart();
+    const length = Math.min(mostBytes, this.entry.packedSize - this.packedBytesRead);
+    if (length === 0) return null;
+    const bytes = this.file.read(this.start + this.packedBytesRead, length);
+    if (bytes.length < length) throw this.damaged("the file ends inside it");
+    this.packedBytesRead += length;
+    return bytes;
+  }
+
+  /** Unpacks and checks the member in one step. The output is bounded by the recorded size. */
+  readWhole(): Uint8Array {
+    const { size, packedSize } = this.entry;
+    let bytes = this.readPacked(packedSize);
+    if (bytes && this.isDeflated) {
+      try {
+        // With one spare byte, zlib needs no second buffer to find the end.
+        bytes = inflateRawSync(bytes, { chunkSize: Math.max(64, size + 1), maxOutputLength: size + 1 });
+      } catch (error) {
+        throw this.damaged(codeOf(error) === "ERR_BUFFER_TOO_LARGE" ? TOO_LONG : messageOf(error), error);
+      }
+    }
+    if (bytes?.length) this.count(bytes);
+    this.checkEnd();
+    return bytes ?? new Uint8Array(0);
+  }
+
+  /** Adds unpacked bytes to the size and the checksum. */
+  count(bytes: Uint8Array): void {
+    this.size += bytes.length;
+    if (this.size > this.entry.size) throw this.damaged(TOO_LONG);
+    this.checksum = crc32(bytes, this.checksum);
+  }
+
+  checkEnd(): void {
+    if (this.size < this.entry.size) throw this.damaged("it is shorter than its recorded size");
+    if (this.checksum !== this.entry.checksum) throw this.damaged("its CRC-32 checksum is wrong");
+  }
+
+  damaged(detail: string, cause?: unknown): XmlError {
+    return this.error(`This zip member is cut off or corrupt (${detail}). Get the file again.`, cause);
+  }
+
+  private error(reason: string, cause?: unknown): XmlError {
+    return new XmlError("COMPRESSION", reason, { source: this.source }, cause);
+  }
+
+  /** Only lengths are taken from the local header: with a data descriptor, its sizes and checksum are zero. */
+  private findStart(): number {
+    const { isEncrypted, method, headerStart } = this.entry;
+    if (isEncrypted) throw this.error("This zip member is encrypted with a password. Unpack it first.");
+    if (method !== STORED && method !== DEFLATE) {
+      const name = OTHER_METHODS[method] ?? `method ${method}`;
+      throw this.error(`This zip member is compressed with ${name}, which is not supported. Unpack it with 7-Zip.`);
+    }
+    const header = this.file.read(headerStart, HEADER_SIZE);
+    if (header.length < HEADER_SIZE || header.readUInt32LE(0) !== HEADER_SIGNATURE) {
+      throw this.damaged("its header is missing");
+    }
+    return headerStart + HEADER_SIZE + header.readUInt16LE(26) + header.readUInt16LE(28);
+  }
+}

@@ -1,0 +1,74 @@
+import { XmlError } from "../../base/errors.ts";
+import { PIECE_SIZE } from "../chunks.ts";
+import type { Archive, Member } from "./archive.ts";
+import { ZipChunks } from "./zip-chunks.ts";
+import { ZipData } from "./zip-data.ts";
+import { readZipDirectory, type ZipEntry } from "./zip-directory.ts";
+import { ZipFile } from "./zip-file.ts";
+
+class ZipArchive implements Archive {
+  readonly names: readonly string[];
+  private nextIndex = 0;
+  private current: ZipChunks | undefined;
+  private position = 0;
+  private entriesByName: Map<string, ZipEntry> | undefined;
+
+  constructor(
+    private readonly file: ZipFile,
+    private readonly entries: readonly ZipEntry[],
+  ) {
+    this.names = entries.map((entry) => entry.name);
+  }
+
+  /** Skipped members count as read, so that this grows to the size of the file. */
+  get bytesRead(): number {
+    const data = this.current?.data;
+    const reached = data ? data.entry.headerStart + data.packedBytesRead : 0;
+    return Math.min(Math.max(this.position, reached), this.file.size);
+  }
+
+  async next(isWanted: (name: string) => boolean): Promise<Member | undefined> {
+    this.position = this.bytesRead;
+    this.current?.close();
+    for (;;) {
+      const entry = this.entries[this.nextIndex++];
+      if (!entry) break;
+      if (!isWanted(entry.name)) continue;
+      this.current = new ZipChunks(new ZipData(this.file, entry));
+      return { name: entry.name, chunks: this.current };
+    }
+    this.position = this.file.size;
+    return undefined;
+  }
+
+  readSmall(name: string, mostBytes: number): Uint8Array | undefined {
+    // Every member may ask for a DTD, so a search of the list would take quadratic time.
+    this.entriesByName ??= new Map(this.entries.map((entry) => [entry.name, entry]));
+    const entry = this.entriesByName.get(name);
+    if (!entry) return undefined;
+    const data = new ZipData(this.file, entry);
+    // Deflate makes data only slightly larger, so a packed size far above the limit is not read into memory either.
+    if (entry.size > mostBytes || entry.packedSize > 2 * mostBytes + PIECE_SIZE) {
+      const reason = `This zip member is larger than the limit of ${mostBytes} bytes.`;
+      throw new XmlError("LIMIT", reason, { source: data.source });
+    }
+    return data.readWhole();
+  }
+
+  close(): void {
+    this.nextIndex = this.entries.length;
+    this.current?.close();
+    this.file.close();
+  }
+}
+
+/** Opens a local zip file. An error that concerns one member is thrown by that member's chunks. */
+export async function openZip(path: string, source: string): Promise<Archive> {
+  const file = new ZipFile(path, source);
+  try {
+    return new ZipArchive(file, await readZipDirectory(file));
+  } catch (error) {
+    file.close();
+    throw error;
+  }
+}
