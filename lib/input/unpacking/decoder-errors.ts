@@ -1,0 +1,17 @@
+import { messageOf, XmlError } from "../../base/errors.ts";
+import { ProgramFailure } from "./program.ts";
+
+export function compressionError(reason: string, source: string, cause?: unknown): XmlError {
+  return new XmlError("COMPRESSION", reason, { source }, cause);
+}
+
+export function damaged(format: string, detail: string, source: string, cause?: unknown): XmlError {
+  return compressionError(`The ${format} data is cut off or damaged (${detail}). Get the file again.`, source, cause);
+}
+
+/** Puts a program's failure into words. Any other error is returned as it is. */
+export function explainFailure(error: unknown, format: string, source: string): unknown {
+  if (!(error instanceof ProgramFailure)) return error;
+  if (error.status !== null) return damaged(format, messageOf(error), source, error);
+  return compressionError(`The program that reads ${format} data could not run (${messageOf(error)}).`, source, error);
+}
