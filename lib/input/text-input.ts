@@ -46,6 +46,8 @@ export class TextInput {
   isEnded = false;
   /** Set by a reader that leaves most of the input as bytes. */
   prefersLargePieces = false;
+  /** Sees each piece with its line ends as written, and a byte-order mark of UTF-8. Bytes are valid during the call. */
+  tap: ((piece: Chunk) => void) | undefined = undefined;
 
   /** `encoding` is given for a source that starts in the middle of a file. */
   constructor(
@@ -132,6 +134,7 @@ export class TextInput {
     this.assume(encoding);
     if (hasSecondMark) this.findings.push(SECOND_MARK);
     if (contradiction) this.findings.push(["ENCODING_MISMATCH", contradiction]);
+    if (encoding === "utf-8") this.tap?.(head.subarray(0, skip));
     this.bytesTaken += skip;
     this.rest = head.subarray(skip);
     return this.cut();
@@ -172,6 +175,7 @@ export class TextInput {
 
   private withoutSplitLineEnd(piece: Uint8Array): Uint8Array {
     if (piece.length === 0) return piece;
+    this.tap?.(piece);
     const bytes = this.afterReturn && piece[0] === 10 ? piece.subarray(1) : piece;
     this.afterReturn = piece[piece.length - 1] === 13;
     return bytes;
@@ -190,6 +194,7 @@ export class TextInput {
 
   private normalize(piece: string): string {
     if (piece === "") return piece;
+    this.tap?.(piece);
     const text = this.afterReturn && piece.charCodeAt(0) === 10 ? piece.slice(1) : piece;
     this.afterReturn = piece.charCodeAt(piece.length - 1) === 13;
     return normalizeLineEnds(text);
