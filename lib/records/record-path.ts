@@ -98,3 +98,15 @@ export const recordPathOf = cachedByPath((source: string, bindings: Bindings): R
   if (partsOf(expression, true).some(({ type }) => type === "native")) plan.testsAncestors = true;
   return { plan, needs, testsOnTape, warnings: unorderedLiterals(written, source, bindings) };
 });
+
+function withoutTests(expression: Expression): Expression {
+  if (expression.type === "binary")
+    return { ...expression, left: withoutTests(expression.left), right: withoutTests(expression.right) };
+  if (expression.type !== "path") return expression;
+  return { ...expression, steps: expression.steps.map((step) => ({ ...step, predicates: [] })) };
+}
+
+/** What a path that `recordPathOf` accepts would select if it had no tests. */
+export function untestedPlanOf(source: string, bindings: Bindings): Plan {
+  return planOf(withoutTests(parseXPath(source)), "records", environmentOf(source, bindings));
+}

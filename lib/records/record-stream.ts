@@ -46,7 +46,7 @@ export interface RecordCopier {
 const MOST_COST = 8;
 
 /** The names without which an element can be skipped in the search for records, unless any name may matter. */
-function wantedNames({ countsPositions, names, lastNames }: Plan): NameMap<boolean> | undefined {
+export function wantedNames({ countsPositions, names, lastNames }: Plan): NameMap<boolean> | undefined {
   const local = (name: string): string => name.slice(name.indexOf(":") + 1);
   const wanted = new Set(countsPositions ? names.map(local) : lastNames);
   return wanted.has("*") ? undefined : new NameMap(({ text }) => wanted.has(local(text)));

@@ -81,6 +81,11 @@ export class FastPath {
     return this.piece.tape[this.entry + Column.Start];
   }
 
+  /** Whether the token before the position is blank text. Valid once the position has moved on this tape. */
+  get isAfterBlank(): boolean {
+    return (this.piece.tape[this.entry - Column.Size] & Flag.KindMask) === Kind.Whitespace;
+  }
+
   /** Hands the position back to the window. Gives whether the rest of the piece should wait for more input. */
   pause(): boolean {
     const { entry, piece, position } = this;

@@ -1,0 +1,136 @@
+import type { XmlError } from "../../base/errors.ts";
+import { brief } from "../../base/excerpt.ts";
+import { explain } from "../../base/explanation.ts";
+import type { Parser } from "../../parse/parser.ts";
+import { ByteQueue } from "./byte-queue.ts";
+import { Fate, NOT_WRITTEN, type WrittenElement } from "./element.ts";
+import { type FilterOutput, Parts } from "./parts.ts";
+
+const BRACKET = 93;
+const GREATER_THAN = 62;
+const ESCAPED_GREATER_THAN = new TextEncoder().encode("&gt;");
+const OTHER_ENCODING = /(\sencoding\s*=\s*["'])(?!utf-8["'])[^"']*/i;
+
+/** Copies the input to the output, without the elements that are left out. */
+export class Copy {
+  private readonly output = new ByteQueue();
+  private readonly parts: Parts | undefined;
+  private readonly open: WrittenElement[] = [];
+  /** The outermost open element that is undecided. The output from its mark on is held back. */
+  private undecided: WrittenElement | undefined = undefined;
+  /** The input before this position has been copied or left out. */
+  private copied = 0;
+  private given = 0;
+  /** The error for an element from an entity. It is void if the element around it is left out as well. */
+  private uncut: { error: XmlError; around: WrittenElement } | undefined = undefined;
+
+  constructor(
+    private readonly parser: Parser,
+    private readonly input: ByteQueue,
+    perFile: number | undefined,
+  ) {
+    if (perFile !== undefined) this.parts = new Parts(parser, this.output, perFile);
+  }
+
+  /** Copies the XML declaration, which ends here, and makes it name the output's encoding. */
+  declaration(end: number): void {
+    const written = this.input.view(this.copied, end).toString();
+    this.output.append(new TextEncoder().encode(written.replace(OTHER_ENCODING, "$1UTF-8")));
+    this.copied = end;
+  }
+
+  /** Takes a start tag. Nothing inside a record, or inside an element that is left out, may be entered. */
+  enter(element: WrittenElement): void {
+    const { fate, start } = element;
+    const { parts } = this;
+    this.open.push(element);
+    if (fate === Fate.Record) this.keepAncestors(start);
+    if (start === NOT_WRITTEN) {
+      if (parts && fate === Fate.Record)
+        throw this.entityError(element, "cannot be a record when the output is divided");
+      return;
+    }
+    if (!parts && (fate === Fate.Stays || fate === Fate.Record)) return;
+    this.copyTo(start);
+    element.mark = this.output.end;
+    if (fate === Fate.Undecided) this.undecided ??= element;
+    if (fate === Fate.Record) parts?.addRecord(element.mark);
+    if (!parts || fate === Fate.LeftOut) return;
+    this.copyTo(element.tagEnd);
+    if (fate !== Fate.Record) parts.enter(element);
+  }
+
+  /** Takes the end of the innermost element. */
+  leave(end: number): void {
+    const element = this.open.pop() as WrittenElement;
+    this.parts?.leave(element);
+    if (element.fate === Fate.Stays || element.fate === Fate.Record) return;
+    if (this.uncut?.around === element) this.uncut = undefined;
+    if (element.start === NOT_WRITTEN) this.refuseCut(element);
+    else {
+      this.checkHeld(end);
+      if (this.undecided === element) this.undecided = undefined;
+      this.output.end = element.mark;
+      this.copied = end;
+    }
+  }
+
+  /** Goes on to a position before any element that is still to be entered, and gives the output that is certain. */
+  *flush(position: number): Generator<FilterOutput, void> {
+    const { output, parts, undecided } = this;
+    const { document } = this.parser;
+    this.checkHeld(position);
+    if (this.open.at(-1)?.fate === Fate.LeftOut) this.copied = Math.max(this.copied, position);
+    else this.copyTo(position);
+    this.input.releaseBefore(this.copied);
+    const end = Math.min(undecided?.mark ?? output.end, parts?.certainEnd(undecided) ?? output.end);
+    if (output.end - end > document.limits.record) throw document.limitError("record");
+    if (parts) yield* parts.take(this.given, end);
+    else yield output.view(this.given, end);
+    this.given = end;
+    // `copyTo` looks at the last two bytes.
+    output.releaseBefore(end - 2);
+  }
+
+  private keepAncestors(position: number): void {
+    if (this.uncut) throw this.uncut.error;
+    this.checkHeld(position);
+    for (const element of this.open) if (element.fate === Fate.Undecided) element.fate = Fate.Stays;
+    this.undecided = undefined;
+  }
+
+  private copyTo(end: number): void {
+    const { input, output } = this;
+    let start = this.copied;
+    if (end <= start) return;
+    // The texts on both sides of an element that was left out must not join into "]]>" (§2.4).
+    if (input.at(start) === BRACKET) output.append(input.view(start, ++start));
+    const isAfterBrackets = output.at(output.end - 1) === BRACKET && output.at(output.end - 2) === BRACKET;
+    if (isAfterBrackets && start < end && input.at(start) === GREATER_THAN) {
+      output.append(ESCAPED_GREATER_THAN);
+      start++;
+    }
+    output.append(input.view(start, end));
+    this.copied = end;
+  }
+
+  private checkHeld(position: number): void {
+    const { document } = this.parser;
+    if (this.undecided && position - this.undecided.start > document.limits.record) throw document.limitError("record");
+  }
+
+  private refuseCut(element: WrittenElement): void {
+    if (this.uncut) return;
+    const error = this.entityError(element, "cannot be left out");
+    const around = this.open.findLast(({ fate }) => fate === Fate.Undecided);
+    if (!around) throw error;
+    this.uncut = { error, around };
+  }
+
+  private entityError({ name }: WrittenElement, consequence: string): XmlError {
+    const { document, node } = this.parser;
+    const problem = `<${brief(name)}> comes from an entity, so it ${consequence}`;
+    const reason = explain(problem, 'expand the entities first, as "xmllint --noent" does');
+    return document.error("BAD_ENTITY", reason, node.start);
+  }
+}

@@ -1,0 +1,175 @@
+import { NotWhole } from "../../parse/fast/fast-path.ts";
+import type { NameMap } from "../../parse/fast/name-map.ts";
+import { Kind } from "../../parse/kind.ts";
+import type { Parser } from "../../parse/parser.ts";
+import { Status } from "../../parse/token.ts";
+import { Matcher } from "../../path/matcher.ts";
+import type { Plan } from "../../path/plan.ts";
+import { Surroundings } from "../../records/look-back/surroundings.ts";
+import { MOST_NAMES } from "../../records/no-match.ts";
+import type { Query } from "../../records/query.ts";
+import { wantedNames } from "../../records/record-stream.ts";
+import { ParsedStartTag } from "../../records/start-tag.ts";
+import { TreeBuilder } from "../../tree/builder.ts";
+import type { XmlElement } from "../../tree/element.ts";
+import type { Copy } from "./copy.ts";
+import { Fate, NOT_WRITTEN, type WrittenElement } from "./element.ts";
+import { TestedElement } from "./tested-element.ts";
+import type { WrittenInput } from "./written-input.ts";
+
+/** Follows a path through a document as `RecordStream` does, and tells a copy the fate of each element. */
+export class Judge {
+  matched = 0;
+  /** The names met before the first match, for advice if there is none. */
+  readonly seen = new Set<string>();
+  private readonly matcher: Matcher;
+  private readonly untested: Matcher | undefined;
+  private readonly tag: ParsedStartTag;
+  private readonly around: Surroundings;
+  private readonly builder: TreeBuilder;
+  private readonly wanted: NameMap<boolean> | undefined;
+  private tested: TestedElement | undefined = undefined;
+  /** The depth of the open element whose content has no say in its fate, or -1. */
+  private skippedDepth = -1;
+  /** Whether the next node is a start tag that was put back. */
+  private isRereading = false;
+  private isAfterBlank = false;
+
+  /** `untested` is the path without its tests. If it is not given, the matches are what is left out. */
+  constructor(
+    private readonly parser: Parser,
+    private readonly query: Query,
+    untested: Plan | undefined,
+    private readonly input: WrittenInput,
+    private readonly copy: Copy,
+  ) {
+    this.matcher = new Matcher(query.plan).start();
+    this.untested = untested && new Matcher(untested).start();
+    this.tag = new ParsedStartTag(parser);
+    this.around = new Surroundings(parser, this.tag);
+    this.builder = new TreeBuilder(parser, this.tag.tree);
+    this.wanted = wantedNames(query.plan);
+    if (query.needsAncestors) this.around.prepare(query.lookups);
+    if (query.needsLines) this.around.positions = this.builder.positions = new Map();
+  }
+
+  /** Whether there are tags that have been read, but that the copy has not been given. */
+  get isTesting(): boolean {
+    return this.tested !== undefined;
+  }
+
+  /** Reads until the input so far is used up. */
+  run(): Status {
+    const { parser, around } = this;
+    const { isWatching } = around;
+    for (;;) {
+      if (!isWatching) this.skip();
+      const status = parser.next();
+      if (status !== Status.Node) return status;
+      if (isWatching && !this.isRereading) around.feed();
+      this.take();
+      if (!this.isRereading) this.isAfterBlank = parser.node.kind === Kind.Whitespace;
+    }
+  }
+
+  private skip(): void {
+    const { fast } = this.parser;
+    if (!fast || this.tested) return;
+    const { position } = fast;
+    if (this.skippedDepth >= 0) this.parser.skipSiblings();
+    else if (this.matched > 0 && this.wanted) fast.skipUnwanted(this.wanted);
+    if (fast.position !== position) this.isAfterBlank = fast.isAfterBlank;
+  }
+
+  private take(): void {
+    const { kind, depth, name } = this.parser.node;
+    if (this.matched === 0 && kind === Kind.Element && this.seen.size < MOST_NAMES) this.seen.add(name.text);
+    if (this.tested) this.build(this.tested);
+    else if (this.skippedDepth >= 0) {
+      if (depth > this.skippedDepth) return;
+      this.skippedDepth = -1;
+      this.leave();
+    } else if (kind === Kind.Element) this.enter();
+    else if (kind === Kind.EndElement) {
+      if (this.query.needsAncestors) this.around.close();
+      this.leave();
+    } else if (kind === Kind.Declaration) this.copy.declaration(this.input.position());
+  }
+
+  private enter(): void {
+    const { parser, matcher, tag, query } = this;
+    const { depth, isEmpty } = parser.node;
+    if (query.plan.needsContent && matcher.needsContent(tag)) {
+      const usesTape = query.testsOnTape && !parser.dtd?.ruledAttributes.size;
+      tag.entry = usesTape ? this.wholeElement(true) : NotWhole.Never;
+      this.isRereading = tag.entry === NotWhole.Yet;
+      if (tag.entry === NotWhole.Never) {
+        this.tested = new TestedElement();
+        this.build(this.tested);
+      }
+      if (tag.entry < 0) return;
+    }
+    matcher.enter(tag);
+    const element = this.startTag();
+    if (matcher.hasEnd) {
+      element.fate = this.fateOfMatch(depth);
+      this.matched++;
+    } else if (element.fate === Fate.Undecided && !matcher.isAlive) element.fate = Fate.LeftOut;
+    this.copy.enter(element);
+    if (isEmpty) this.leave();
+    else if (element.fate === Fate.Stays || element.fate === Fate.Undecided) {
+      if (query.needsAncestors) this.around.open();
+    } else if (this.wholeElement(false) < 0) this.skippedDepth = depth;
+    else {
+      parser.fast?.skipElement();
+      this.leave();
+    }
+  }
+
+  private leave(): void {
+    this.matcher.leave();
+    this.copy.leave(this.endTag());
+  }
+
+  private build(tested: TestedElement): void {
+    const { builder, around } = this;
+    const { kind, isEmpty, depth } = this.parser.node;
+    const whole = builder.add();
+    if (kind === Kind.Element) {
+      if (around.isWatching) around.number(builder.latest as XmlElement);
+      tested.enter(this.startTag(), builder.latest as XmlElement);
+    }
+    if (kind === Kind.EndElement || (kind === Kind.Element && isEmpty)) tested.leave(this.endTag());
+    if (!whole) return;
+    this.tested = undefined;
+    const fateOfMatch = (isOutermost: boolean): Fate => this.fateOfMatch(isOutermost ? depth : depth + 1);
+    this.matched += tested.finish(whole, this.matcher, this.copy, fateOfMatch);
+  }
+
+  /** The current start tag, with the fate that its element has if it is no match. */
+  private startTag(): WrittenElement {
+    const { input, untested } = this;
+    const { name, depth, synthetic } = this.parser.node;
+    untested?.enter(this.tag);
+    const fate = untested?.hasEnd && depth > 0 ? Fate.Undecided : Fate.Stays;
+    if (synthetic) return { name: name.text, fate, start: NOT_WRITTEN, tagEnd: NOT_WRITTEN, mark: 0 };
+    const tagStart = input.tagStart();
+    const start = this.isAfterBlank ? input.blankStart(tagStart) : tagStart;
+    return { name: name.text, fate, start, tagEnd: input.position(), mark: 0 };
+  }
+
+  private endTag(): number {
+    this.untested?.leave();
+    return this.input.position();
+  }
+
+  private fateOfMatch(depth: number): Fate {
+    if (this.untested) return Fate.Record;
+    return depth === 0 ? Fate.Stays : Fate.LeftOut;
+  }
+
+  private wholeElement(mayWait: boolean): number | NotWhole {
+    const { parser, around } = this;
+    return around.isIdleBelow(parser.node.depth) ? parser.wholeElement(mayWait) : NotWhole.Never;
+  }
+}

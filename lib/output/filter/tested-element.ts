@@ -1,0 +1,41 @@
+import type { Matcher } from "../../path/matcher.ts";
+import type { XmlElement } from "../../tree/element.ts";
+import { walk } from "../../tree/select.ts";
+import type { Copy } from "./copy.ts";
+import { Fate, type WrittenElement } from "./element.ts";
+
+/** The tags of an element that is built as a tree, because its content decides whether it is a match. */
+export class TestedElement {
+  /** A start tag with its element, or the position of an end. */
+  private readonly tags: ([WrittenElement, XmlElement] | number)[] = [];
+
+  /** `written` has the fate that it keeps if it is no match. */
+  enter(written: WrittenElement, element: XmlElement): void {
+    this.tags.push([written, element]);
+  }
+
+  leave(end: number): void {
+    this.tags.push(end);
+  }
+
+  /** Tests the whole element, and hands its tags on. Gives the number of matches. */
+  finish(root: XmlElement, matcher: Matcher, copy: Copy, fateOfMatch: (isOutermost: boolean) => Fate): number {
+    const found: XmlElement[] = [];
+    walk(matcher, [root], found, { outermost: fateOfMatch(true) !== Fate.Stays });
+    const matches = new Set(found);
+    let depthInMatch = 0;
+    for (const tag of this.tags) {
+      if (typeof tag === "number") {
+        if (depthInMatch <= 1) copy.leave(tag);
+        if (depthInMatch > 0) depthInMatch--;
+      } else if (depthInMatch > 0) depthInMatch++;
+      else {
+        const [written, element] = tag;
+        if (matches.has(element)) written.fate = fateOfMatch(element === root);
+        if (written.fate === Fate.Record || written.fate === Fate.LeftOut) depthInMatch = 1;
+        copy.enter(written);
+      }
+    }
+    return found.length;
+  }
+}
