@@ -6,6 +6,7 @@ const EXAMPLES = `
 Examples:
   pulltag outline books.xml                                    see what is in a file
   pulltag select books.xml book -f id=@id -f title --format csv  take its records
+  pulltag filter books.xml 'book[price > 10]' -o dear.xml      make a smaller file of the same format
   pulltag check feed.xml page.jsp                              find what is wrong
   pulltag serve site                                           serve tag pages
 
@@ -26,7 +27,7 @@ export function runProgram(commands: ((program: Command) => void)[]): void {
     if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
     else {
       report(error);
-      process.exitCode = exitCodeOf(error, ["select", "split"].includes(program.args[0]));
+      process.exitCode = exitCodeOf(error, ["select", "filter", "split"].includes(program.args[0]));
     }
   });
 }

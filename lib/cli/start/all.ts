@@ -1,4 +1,5 @@
 import { checkCommand } from "../check.ts";
+import { filterCommand } from "../filter.ts";
 import { outlineCommand } from "../outline.ts";
 import { runProgram } from "../program.ts";
 import { renderCommand } from "../render.ts";
@@ -7,4 +8,13 @@ import { serveCommand } from "../serve.ts";
 import { splitCommand } from "../split.ts";
 import { workerCommand } from "../worker.ts";
 
-runProgram([selectCommand, outlineCommand, checkCommand, renderCommand, serveCommand, splitCommand, workerCommand]);
+runProgram([
+  selectCommand,
+  filterCommand,
+  outlineCommand,
+  checkCommand,
+  renderCommand,
+  serveCommand,
+  splitCommand,
+  workerCommand,
+]);

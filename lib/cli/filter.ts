@@ -1,0 +1,85 @@
+import { type Command, Option } from "commander";
+import { writeWhole } from "../edit/pending-file.ts";
+import { filterDocument } from "../output/filter/filter.ts";
+import { type FilterOutput, NEXT_FILE } from "../output/filter/parts.ts";
+import { addReaderFlags, type ReaderFlags, readerOptionsOf, sourceOf, wholeNumber } from "./flags.ts";
+import { writeGzip } from "./gzip-output.ts";
+import { clearProgress, progressOf } from "./progress.ts";
+import { print, wrongCall } from "./terminal.ts";
+
+interface Flags extends ReaderFlags {
+  drop?: boolean;
+  perFile?: number;
+  output?: string;
+}
+
+const EXAMPLES = `
+Examples:
+  pulltag filter books.xml 'book[price > 10]'                    leave out the other books
+  pulltag filter dump.xml.gz 'page[ns = 0]' -o articles.xml.gz
+  pulltag filter books.xml tag --drop                            leave out every tag
+  pulltag filter dump.xml page --per-file 1000 -o 'part-{n}.xml'`;
+
+function checkFlags({ mode, perFile, output }: Flags): void {
+  if (mode === "lenient" || mode === "html") {
+    throw wrongCall(
+      `filter copies a document as it was written, so it cannot read with --mode ${mode}. To get repaired records, use "pulltag select --format xml".`,
+    );
+  }
+  if (perFile !== undefined && !output?.includes("{n}"))
+    throw wrongCall("--per-file needs a name with {n} for the file's number, as in: -o 'part-{n}.xml'");
+}
+
+/** Writes one document. Gives whether another follows. */
+async function writeDocument(
+  output: AsyncIterator<FilterOutput>,
+  write: (bytes: Uint8Array) => unknown,
+): Promise<boolean> {
+  for (;;) {
+    const { done, value } = await output.next();
+    if (done || value === NEXT_FILE) return !done;
+    if (value.length > 0) await write(value);
+  }
+}
+
+function writeFile(output: AsyncIterator<FilterOutput>, name: string): Promise<boolean> {
+  return writeWhole(name, (write) =>
+    /\.gz$/i.test(name) ? writeGzip(write, (pack) => writeDocument(output, pack)) : writeDocument(output, write),
+  );
+}
+
+async function filter(file: string, path: string, flags: Flags): Promise<void> {
+  checkFlags(flags);
+  const { drop, perFile, output: name = "-" } = flags;
+  const options = { ...readerOptionsOf(flags), onProgress: progressOf(name === "-"), drop, perFile };
+  const output = filterDocument(sourceOf(file), path, options);
+  try {
+    if (name === "-") await writeDocument(output, print);
+    else if (perFile === undefined) await writeFile(output, name);
+    else for (let number = 1; await writeFile(output, name.replaceAll("{n}", String(number))); ) number++;
+  } finally {
+    clearProgress();
+    await output.return();
+  }
+}
+
+export function filterCommand(program: Command): void {
+  const command = program
+    .command("filter")
+    .summary("copy a file without some of its elements")
+    .description(
+      "Copies FILE as it was written, without the elements that fail the tests of PATH. FILE may be gzip, a URL, or - for standard input.",
+    )
+    .argument("<file>")
+    .argument("<path>")
+    .option("--drop", "leave out the matches instead")
+    .addOption(
+      new Option("--per-file <n>", "write whole documents of so many records; {n} in -o is the file's number")
+        .argParser(wholeNumber(1))
+        .conflicts("drop"),
+    )
+    .option("-o, --output <file>", "write this file, whole or not at all; as gzip if it ends in .gz")
+    .addHelpText("after", EXAMPLES)
+    .action(filter);
+  addReaderFlags(command, { paths: true });
+}

@@ -1,0 +1,4 @@
+import { filterCommand } from "../filter.ts";
+import { runProgram } from "../program.ts";
+
+runProgram([filterCommand]);
