@@ -4,7 +4,7 @@ import { join, posix } from "node:path";
 import { test } from "node:test";
 import { ROOT } from "./support/world.ts";
 
-const LAYERS = "base input parse path tree reader records output render edit parallel tools tags pages cli".split(" ");
+const LAYERS = "base input parse path tree reader records edit output render parallel tools tags pages cli".split(" ");
 const read = (name) => readFileSync(join(ROOT, name), "utf8");
 
 const files = readdirSync(join(ROOT, "lib"), { recursive: true })

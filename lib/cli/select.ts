@@ -2,9 +2,8 @@ import { existsSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, Option } from "commander";
 import { XmlError } from "../base/errors.ts";
-import { writeWhole } from "../edit/pending-file.ts";
-import { type Batch, batchesOf, type Frame, type WriteText, writeBatches } from "../output/batches.ts";
-import { FORMATS } from "../output/formats.ts";
+import { type Batch, batchesOf, type Frame } from "../output/batches.ts";
+import { FILE_FORMATS } from "../output/file-names.ts";
 import { compileSelection } from "../parallel/selection.ts";
 import { warnOfQuery } from "../records/advice.ts";
 import { plainObjectsFor } from "../records/plain-options.ts";
@@ -12,11 +11,12 @@ import { isRange, openRange, optionsFor, type XmlRange } from "../records/range.
 import { findFields } from "./auto-fields.ts";
 import { fieldFlag } from "./field-flags.ts";
 import { addReaderFlags, readerOptionsOf, wholeNumber } from "./flags.ts";
-import { clearProgress } from "./progress.ts";
+import { checkOutput } from "./output-flags.ts";
+import { writeSelection } from "./select-output.ts";
 import { fromFiles, onWorkers } from "./select-readings.ts";
 import { type SelectionFlags, selectionOf } from "./selection-flags.ts";
 import { FileTally } from "./tally.ts";
-import { note, onInterrupt, print, warn, wrongCall } from "./terminal.ts";
+import { onInterrupt, warn, wrongCall } from "./terminal.ts";
 
 interface Flags extends SelectionFlags {
   autoFields?: boolean;
@@ -39,6 +39,7 @@ Examples:
   pulltag select books.xml book --plain --list tag    the same as ordinary objects
   pulltag select books.xml.gz 'book[price > 10]' --count
   pulltag select books.xml book -f id=@id -f title -f 'tags[]=tag' -o books.csv
+  pulltag select books.xml book --auto-fields -o books.parquet
   curl -s https://example.org/feed | pulltag select - item -f link --mode lenient
   pulltag select dump.xml row -f id=@id --jobs 4
 
@@ -62,14 +63,6 @@ function isSwapped(file: string, path: string): boolean {
   return isMissing && existsSync(path) && statSync(path).isFile();
 }
 
-function noteGuarded(count: number): void {
-  if (count === 0) return;
-  const cells = count === 1 ? "1 cell" : `${count} cells`;
-  note(
-    `note: A ' was put before ${cells} that a spreadsheet would run as a formula. To keep cells as they are, use --allow-formulas.`,
-  );
-}
-
 async function select(args: string[], flags: Flags): Promise<void> {
   const range = flags.range === undefined ? undefined : rangeOf(flags.range, args);
   if (!range && args.length < 2)
@@ -79,6 +72,7 @@ async function select(args: string[], flags: Flags): Promise<void> {
   if (!flags.redis && (flags.parts || flags.queue))
     throw wrongCall("--parts and --queue go with --redis. For threads, use --jobs.");
   if (!range && isSwapped(files[0], path)) throw wrongCall(`The path comes last: pulltag select ${path} ${files[0]}`);
+  checkOutput(flags, Boolean(flags.field || flags.autoFields) || flags.fieldsJson !== undefined);
   const interrupted = new AbortController();
   const field = flags.autoFields ? await findFields(files, path, readerOptionsOf(flags)) : flags.field;
   const selection = selectionOf(path, { ...flags, field }, interrupted.signal);
@@ -96,19 +90,7 @@ async function select(args: string[], flags: Flags): Promise<void> {
   } else if (flags.redis) batches = onWorkers(files, selection, flags);
   else batches = fromFiles(files, selection, { window, jobs: flags.jobs ?? 1, tally });
 
-  const written = { guarded: 0 };
-  const produce = async (write: WriteText): Promise<void> => {
-    const count = await writeBatches(batches, shape, flags.count ? () => undefined : write, frame, written).finally(
-      clearProgress,
-    );
-    if (flags.count) await write(`${count}\n`);
-  };
-  const noteWritten = (): void => noteGuarded(written.guarded);
-  // After an error, records that were printed stay, but a file is not written.
-  const done =
-    flags.output && flags.output !== "-"
-      ? writeWhole(flags.output, produce).then(noteWritten)
-      : produce(print).finally(noteWritten);
+  const done = writeSelection(batches, { query, shape, frame }, flags);
   if (flags.redis) {
     // Jobs and their folder outlive this process unless it takes them back.
     onInterrupt(() => {
@@ -149,8 +131,10 @@ export function selectCommand(program: Command): void {
       ...earlier,
       name,
     ])
-    .addOption(new Option("--format <format>", "default: by the name of the output file, else ndjson").choices(FORMATS))
-    .option("-o, --output <file>", "write this file, whole or not at all")
+    .addOption(
+      new Option("--format <format>", "default: by the name of the output file, else ndjson").choices(FILE_FORMATS),
+    )
+    .option("-o, --output <file>", "write this file, whole or not at all; a name that ends in .gz compresses it")
     .option("--count", "print only the number of records")
     .option("--offset <n>", "pass over so many records", wholeNumber(0))
     .option("--limit <n>", "stop after so many records", wholeNumber(0))

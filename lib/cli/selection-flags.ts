@@ -1,22 +1,19 @@
-import { FORMATS } from "../output/formats.ts";
 import type { Selection } from "../parallel/selection.ts";
 import { type Field, optionsOf } from "../records/field-types.ts";
 import { fieldsFromJson } from "./fields-json.ts";
 import { type ReaderFlags, readerOptionsOf } from "./flags.ts";
+import { type OutputFlags, outputFormatOf } from "./output-flags.ts";
 import { progressOf } from "./progress.ts";
 import { note, wrongCall } from "./terminal.ts";
 
 /** The flags that say what `select` takes from each record, and how it is written. */
-export interface SelectionFlags extends ReaderFlags {
+export interface SelectionFlags extends ReaderFlags, OutputFlags {
   field?: [string, Field][];
   fieldsJson?: string;
   plain?: boolean;
   list?: string[];
-  format?: (typeof FORMATS)[number];
-  count?: boolean;
   trim?: boolean;
   allowFormulas?: boolean;
-  output?: string;
 }
 
 /** Applies `--trim` wherever a field does not say otherwise. A malformed field is left for the library to refuse. */
@@ -29,14 +26,14 @@ function trimmed(field: Field): Field {
   return { ...options, fields: Object.fromEntries(inner) };
 }
 
-function checkPlainFlags({ plain, list, count }: SelectionFlags, format = "ndjson"): void {
+function checkPlainFlags({ plain, list, count }: SelectionFlags, format: string): void {
   if (list && !plain) throw wrongCall("--list goes with --plain. With -f, write a list as 'NAME[]=PATH'.");
   if (plain && !count && format !== "ndjson" && format !== "json")
     throw wrongCall(`--plain writes ndjson or json. For ${format}, name the fields with -f, or use --auto-fields.`);
 }
 
 export function selectionOf(path: string, flags: SelectionFlags, signal: AbortSignal): Selection {
-  const format = flags.format ?? FORMATS.find((name) => flags.output?.toLowerCase().endsWith(`.${name}`));
+  const format = outputFormatOf(flags);
   checkPlainFlags(flags, format);
   const named = flags.fieldsJson === undefined ? flags.field : fieldsFromJson(flags.fieldsJson);
   if (!named && !flags.count && (format === "csv" || format === "tsv")) {
@@ -45,6 +42,8 @@ export function selectionOf(path: string, flags: SelectionFlags, signal: AbortSi
   const fields = named && Object.fromEntries(named.map(([name, field]) => [name, flags.trim ? trimmed(field) : field]));
   const options = { ...readerOptionsOf(flags), onProgress: progressOf(!flags.output && !flags.count), signal };
   if (flags.count) return { path, fields, options, output: "count" };
-  const output = { format, allowFormulas: flags.allowFormulas, columns: named?.map(([name]) => name) };
+  // Parquet is made from NDJSON as that is written.
+  const textFormat = format === "parquet" ? "ndjson" : format;
+  const output = { format: textFormat, allowFormulas: flags.allowFormulas, columns: named?.map(([name]) => name) };
   return { path, fields, plain: flags.plain, lists: flags.list, options, output };
 }
