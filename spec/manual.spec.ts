@@ -20,14 +20,16 @@ function projectFolder() {
   mkdirSync(join(folder, "node_modules/.bin"), { recursive: true });
   symlinkSync(ROOT, join(folder, "node_modules/pulltag"));
   symlinkSync(CLI, join(folder, "node_modules/.bin/pulltag"));
-  for (const name of ["express", "hono"])
+  for (const name of ["express", "hono", "@duckdb"])
     symlinkSync(join(ROOT, "node_modules", name), join(folder, "node_modules", name));
   return folder;
 }
 
 for (const page of pages.filter((name) => /^```(js|console)$/m.test(read(name)))) {
   const usesRedis = read(page).includes("redis://");
-  const skip = usesRedis && (withRedis.skip || needing("parallel").options.skip);
+  const skip =
+    (usesRedis && (withRedis.skip || needing("parallel").options.skip)) ||
+    (/^\$ .*sqlite3 /m.test(read(page)) && needing("sqlite3").options.skip);
   test(`the examples in ${page} run, and print what it says`, { skip }, async (t) => {
     const markdown = usesRedis
       ? read(page).replaceAll("redis://localhost:6379", (await startRedis(t)).redis)
