@@ -1,9 +1,9 @@
 import { type Command, Option } from "commander";
-import { writeWhole } from "../edit/pending-file.ts";
 import { filterDocument } from "../output/filter/filter.ts";
 import { type FilterOutput, NEXT_FILE } from "../output/filter/parts.ts";
+import { writeOutputFile } from "../output/output-file.ts";
+import { filesInFolder, isFolder } from "./documents.ts";
 import { addReaderFlags, type ReaderFlags, readerOptionsOf, sourceOf, wholeNumber } from "./flags.ts";
-import { writeGzip } from "./gzip-output.ts";
 import { clearProgress, progressOf } from "./progress.ts";
 import { print, wrongCall } from "./terminal.ts";
 
@@ -42,17 +42,16 @@ async function writeDocument(
   }
 }
 
-function writeFile(output: AsyncIterator<FilterOutput>, name: string): Promise<boolean> {
-  return writeWhole(name, (write) =>
-    /\.gz$/i.test(name) ? writeGzip(write, (pack) => writeDocument(output, pack)) : writeDocument(output, write),
-  );
-}
+const writeFile = (output: AsyncIterator<FilterOutput>, name: string): Promise<boolean> =>
+  writeOutputFile(name, (write) => writeDocument(output, write));
 
 async function filter(file: string, path: string, flags: Flags): Promise<void> {
   checkFlags(flags);
   const { drop, perFile, output: name = "-" } = flags;
   const options = { ...readerOptionsOf(flags), onProgress: progressOf(name === "-"), drop, perFile };
-  const output = filterDocument(sourceOf(file), path, options);
+  const [inFolder] = isFolder(file) ? await filesInFolder(file, flags.member, false) : [];
+  const member = inFolder === undefined ? flags.member : undefined;
+  const output = filterDocument(sourceOf(inFolder ?? file), path, { ...options, member });
   try {
     if (name === "-") await writeDocument(output, print);
     else if (perFile === undefined) await writeFile(output, name);
@@ -68,7 +67,7 @@ export function filterCommand(program: Command): void {
     .command("filter")
     .summary("copy a file without some of its elements")
     .description(
-      "Copies FILE as it was written, without the elements that fail the tests of PATH. FILE may be gzip, a URL, or - for standard input.",
+      "Copies FILE as it was written, without the elements that fail the tests of PATH. FILE may be compressed, an archive, a URL, or - for standard input.",
     )
     .argument("<file>")
     .argument("<path>")

@@ -107,7 +107,9 @@ export function selectCommand(program: Command): void {
   const command = program
     .command("select")
     .summary("take records out of files")
-    .description("Takes the records that PATH selects. A FILE may be compressed, an archive, a folder, a URL, or - for standard input.")
+    .description(
+      "Takes the records that PATH selects. A FILE may be compressed, an archive, a folder, a URL, or - for standard input.",
+    )
     .usage("[options] FILE... PATH")
     .argument("[files-and-path...]")
     .option("-f, --field <name=path>", "a field; name[]=path makes a list; without any, whole records", fieldFlag)

@@ -48,7 +48,8 @@ export async function readVersion(path: string, name: string): Promise<FileVersi
   const bytes = await node("fs")
     .promises.readFile(path)
     .catch((error) => Promise.reject(readFailure(error, name)));
-  if (packingOf(bytes) === "gzip") throw new XmlError("EDIT", `"${name}" is compressed, so a form cannot edit it. Unpack it.`);
+  if (packingOf(bytes) === "gzip")
+    throw new XmlError("EDIT", `"${name}" is compressed, so a form cannot edit it. Unpack it.`);
   const known = { encoding: latest.get(path)?.encoding.deref(), table: latest.get(path)?.table.deref() };
   if (known.table && known.encoding?.isOf(bytes)) return known as FileVersion;
   const encoding = new FileEncoding(bytes, name);

@@ -31,7 +31,8 @@ export function inputs(scratch, given) {
 }
 
 const fields = (process.env.FIELDS ?? "@name description year").split(" ").map((field) => `-f '${field}'`);
-const select = (source) => `"$2" "$3" select ${source} '${process.env.RECORD ?? "software"}' ${fields.join(" ")} --format csv`;
+const select = (source) =>
+  `"$2" "$3" select ${source} '${process.env.RECORD ?? "software"}' ${fields.join(" ")} --format csv`;
 
 const running = (scriptFor) => async (file) => () => {
   const ending = file.split(".").at(-1);
