@@ -199,3 +199,15 @@ test("an abandoned reader keeps neither a process nor a thread alive", TOOLS.xz.
   const { status, stdout, stderr } = spawnSync(process.execPath, [script], { encoding: "utf8", timeout: 40_000 });
   assert.deepEqual([status, stdout], [0, "true\ntrue\n"], stderr);
 });
+
+test("data that expands enormously is not unpacked ahead of its reader", TOOLS.zstd.options, async () => {
+  const packed = pack("zstd", Buffer.alloc(2 ** 24));
+  const chunks = decompress("zstd", pulling(Buffer.concat(Array(100).fill(packed))), "in");
+  const before = process.memoryUsage().arrayBuffers;
+  await chunks.next();
+  await sleep(500);
+  const growth = process.memoryUsage().arrayBuffers - before;
+  chunks.close();
+  assert.ok(growth < 2 ** 24, `${growth} bytes`);
+  await untilNoChild();
+});

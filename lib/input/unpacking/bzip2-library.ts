@@ -37,7 +37,10 @@ class BitInput {
   }
 
   readonly read = (count: number | null): number => {
-    if (count === null) return (this.position = (this.position + 7) & ~7);
+    if (count === null) {
+      this.position = (this.position + 7) & ~7;
+      return 0;
+    }
     if (count > 24) return (this.read(16) << (count - 16)) | this.read(count - 16);
     const { bytes, position } = this;
     if (position + count > bytes.length * 8) throw OUT_OF_INPUT;

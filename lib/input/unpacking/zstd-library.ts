@@ -7,7 +7,7 @@ import { compressionError, damaged } from "./decoder-errors.ts";
 import { ZstdFrames } from "./zstd-frames.ts";
 
 /** Node has it from 22.15 on. Its window is limited to 128 MiB by default. */
-const node = zlib as { createZstdDecompress?: (options: { chunkSize: number }) => Transform };
+const node = zlib as unknown as { createZstdDecompress: (options: { chunkSize: number }) => Transform };
 
 /** The letter "a" in a frame with a checksum. */
 const SAMPLE = "28b52ffd0458090000615b6e8ca9";
@@ -35,7 +35,8 @@ async function* decodeFrame(parts: AsyncIterable<Buffer> | Buffer[], source: str
 
   try {
     for await (const part of parts) {
-      decoder ??= (node.createZstdDecompress?.({ chunkSize: LARGE_PIECE_SIZE }) as Transform)
+      decoder ??= node
+        .createZstdDecompress({ chunkSize: LARGE_PIECE_SIZE })
         .on("readable", () => wake())
         .on("end", () => wake())
         .on("error", (error) => {

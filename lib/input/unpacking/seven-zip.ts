@@ -1,0 +1,266 @@
+import { resolve } from "node:path";
+import { crc32 } from "node:zlib";
+import { Chunks, NO_BYTES } from "../chunks.ts";
+import type { Archive, Member } from "./archive.ts";
+import { compressionError, damaged, explainFailure } from "./decoder-errors.ts";
+import { findProgram, Program, runSync } from "./program.ts";
+import { checkHeader, refusalOf } from "./seven-zip-errors.ts";
+import { type Entry, readListing } from "./seven-zip-listing.ts";
+import { SevenZipRun } from "./seven-zip-run.ts";
+
+/** No wildcards, exact case, and a password so that none is asked for. */
+const SWITCHES = ["-t7z", "-spd", "-ssc", "-sccUTF-8", "-pnone", "-y", "-bd"];
+/** The room for names on a command line. */
+const MOST_ARGUMENT_BYTES = process.platform === "win32" ? 24_000 : 100_000;
+/** Unpacking this much costs about as much as starting the program again. */
+const CHEAP_BYTES = 4 * 2 ** 20;
+
+const totalSize = (entries: readonly Entry[]) => entries.reduce((sum, { size }) => sum + size, 0);
+const wrongCrc = (source: string) => damaged("7z", "its CRC checksum is wrong", source);
+
+/** Switches that name as many of the entries as fit on a command line. */
+function naming(prefix: "-i!" | "-x!", entries: readonly Entry[]): string[] {
+  const switches: string[] = [];
+  let room = MOST_ARGUMENT_BYTES;
+  for (const { path } of entries) {
+    room -= Buffer.byteLength(path) + 12;
+    if (room < 0) break;
+    switches.push(prefix + path);
+  }
+  return switches;
+}
+
+class MemberChunks extends Chunks {
+  private offset = 0;
+  private crc = 0;
+  private isClosed = false;
+  /** Settles when no read is under way. */
+  idle: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly archive: SevenZipArchive,
+    private readonly entry: Entry,
+    source: string,
+  ) {
+    super();
+    this.name = source;
+    this.totalBytes = entry.size;
+  }
+
+  waits(): boolean {
+    return true;
+  }
+
+  next(): Promise<Uint8Array | null> {
+    const reading = this.read();
+    this.idle = reading.catch(() => {});
+    return reading;
+  }
+
+  close(): void {
+    this.isClosed = true;
+  }
+
+  private async read(): Promise<Uint8Array | null> {
+    const { archive, entry } = this;
+    if (this.isClosed) return null;
+    const refusal = this.offset === 0 && refusalOf(entry, this.name);
+    if (refusal) throw refusal;
+    try {
+      if (this.offset === entry.size) {
+        if (this.crc !== (entry.crc ?? this.crc)) throw wrongCrc(this.name);
+        return null;
+      }
+      const run = await archive.runFor(entry, this.offset === 0);
+      const bytes = await run?.read(entry, this.offset, () => this.isClosed);
+      if (this.isClosed) return null;
+      if (!bytes) throw damaged("7z", "a member is shorter than listed", this.name);
+      this.offset += bytes.length;
+      this.crc = crc32(bytes, this.crc);
+      archive.advance(entry, this.offset);
+      return bytes;
+    } catch (error) {
+      if (this.isClosed) return null;
+      archive.noteFailure();
+      throw explainFailure(error, "7z", this.name);
+    }
+  }
+}
+
+class SevenZipArchive implements Archive {
+  names: string[] = [];
+  bytesRead = 0;
+  private entries: Entry[] = [];
+  private readonly byName = new Map<string, Entry>();
+  private wanted: Entry[] | undefined;
+  private index = -1;
+  private wantedBytes = 0;
+  private passedBytes = 0;
+  private current: MemberChunks | undefined;
+  private run: SevenZipRun | undefined;
+  private lister: Program | undefined;
+  /** An unreadable entry gives fewer bytes than listed, so nothing after it can be found by counting. */
+  private hasUnreadable = false;
+  private hasRunFailed = false;
+  private lastBlock: string | undefined;
+  private isClosed = false;
+
+  constructor(
+    private readonly program: string,
+    private readonly path: string,
+    private readonly source: string,
+    private readonly fileSize: number,
+  ) {}
+
+  async open(): Promise<void> {
+    this.entries = await this.list([]);
+    for (const entry of this.entries) {
+      this.hasUnreadable ||= refusalOf(entry, "") !== undefined;
+      if (!entry.isRegular) continue;
+      this.names.push(entry.name);
+      if (!this.byName.has(entry.name)) this.byName.set(entry.name, entry);
+    }
+  }
+
+  async next(isWanted: (name: string) => boolean): Promise<Member | undefined> {
+    this.current?.close();
+    await this.current?.idle;
+    if (this.isClosed) return undefined;
+    if (!this.wanted) {
+      this.wanted = this.entries.filter(({ isRegular, name }) => isRegular && isWanted(name));
+      this.wantedBytes = totalSize(this.wanted);
+    }
+    this.passedBytes += this.wanted[this.index]?.size ?? 0;
+    const entry = this.wanted[++this.index];
+    if (!entry) {
+      this.bytesRead = this.fileSize;
+      this.endRun();
+      return undefined;
+    }
+    this.current = new MemberChunks(this, entry, `${this.source}/${entry.name}`);
+    return { name: entry.name, chunks: this.current };
+  }
+
+  readSmall(name: string, mostBytes: number): Uint8Array | undefined {
+    const entry = this.byName.get(name);
+    if (!entry) return undefined;
+    const source = `${this.source}/${name}`;
+    const refusal = refusalOf(entry, source);
+    if (refusal) throw refusal;
+    if (entry.size > mostBytes)
+      throw compressionError(`This member is larger than the limit of ${mostBytes} bytes.`, source);
+    if (entry.size === 0) return NO_BYTES;
+    try {
+      const size = totalSize(this.entries.filter(({ path }) => path === entry.path));
+      const output = runSync(
+        this.program,
+        this.extraction([`-i!${entry.path}`]),
+        Math.min(size, mostBytes + CHEAP_BYTES),
+      );
+      const bytes = output.subarray(0, entry.size);
+      if (bytes.length < entry.size || (entry.crc !== undefined && crc32(bytes) !== entry.crc)) throw wrongCrc(source);
+      return bytes;
+    } catch (error) {
+      throw explainFailure(error, "7z", source);
+    }
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.current?.close();
+    this.lister?.close();
+    this.endRun();
+  }
+
+  /** The run that gives the current entry. Within a solid block a run is kept, since a new one starts the block again. */
+  async runFor(entry: Entry, isAtStart: boolean): Promise<SevenZipRun | undefined> {
+    if (!isAtStart) return this.run;
+    const distance = this.run?.distanceTo(entry);
+    const isSameBlock = entry.block === this.lastBlock;
+    this.lastBlock = entry.block;
+    const isCheap = !this.hasRunFailed && (distance ?? 0) < 16 * CHEAP_BYTES;
+    if (distance !== undefined && (isSameBlock || isCheap)) return this.run;
+    this.endRun();
+    this.hasRunFailed = false;
+    const switches = this.selection();
+    const selected = switches.length > 0 ? await this.selectedBy(switches) : this.entries;
+    if (this.isClosed) return undefined;
+    // 7-Zip prints some characters of a name as "_". Such an entry cannot be asked for by name.
+    const isFound = selected.includes(entry);
+    const program = new Program(this.program, this.extraction(isFound ? switches : []));
+    this.run = new SevenZipRun(program, isFound ? selected : this.entries);
+    return this.run;
+  }
+
+  advance(entry: Entry, offset: number): void {
+    this.bytesRead = Math.floor((this.fileSize * (this.passedBytes + offset)) / this.wantedBytes);
+    if (offset === entry.size && entry === this.wanted?.at(-1)) this.endRun();
+  }
+
+  noteFailure(): void {
+    this.hasUnreadable = true;
+    this.hasRunFailed = true;
+  }
+
+  private endRun(): void {
+    this.run?.program.close();
+    this.run = undefined;
+  }
+
+  /** Switches for the entries still wanted. If there are too many to name, they exclude the largest of the others. */
+  private selection(): string[] {
+    const wanted = (this.wanted ?? [])
+      .slice(this.index)
+      .filter((entry) => !(this.hasUnreadable && refusalOf(entry, "")));
+    if (!this.hasUnreadable && totalSize(this.entries) - totalSize(wanted) < CHEAP_BYTES) return [];
+    const included = naming("-i!", wanted);
+    if (included.length === wanted.length || this.hasUnreadable) return included;
+    const paths = new Set(wanted.map(({ path }) => path));
+    const others = this.entries.filter(({ path }) => !paths.has(path));
+    return naming(
+      "-x!",
+      others.sort((first, second) => second.size - first.size),
+    );
+  }
+
+  /** Asks 7-Zip which entries the switches select, as a name may occur twice. */
+  private async selectedBy(switches: string[]): Promise<Entry[]> {
+    const listed = await this.list(switches);
+    let at = 0;
+    return this.entries.filter(({ path, size, crc }) => {
+      const isSame = listed[at]?.path === path && listed[at].size === size && listed[at].crc === crc;
+      if (isSame) at++;
+      return isSame;
+    });
+  }
+
+  private list(switches: string[]): Promise<Entry[]> {
+    this.lister = new Program(this.program, ["l", "-slt", "-ba", ...SWITCHES, ...switches, "--", this.path]);
+    return readListing(this.lister);
+  }
+
+  private extraction(switches: string[]): string[] {
+    // With several threads, LZMA2 holds whole blocks in memory.
+    const threads = this.entries.some(({ method }) => method.includes("LZMA2")) ? ["-mmt=1"] : [];
+    return ["x", "-so", ...threads, ...SWITCHES, ...switches, "--", this.path];
+  }
+}
+
+/** Opens a 7z file with the installed 7-Zip. Nothing is unpacked until a member is read. */
+export async function openSevenZip(path: string, source: string): Promise<Archive> {
+  const program = findProgram("7zz", "7z", "7za");
+  if (!program) {
+    throw compressionError(
+      "Reading a 7z file needs 7-Zip (7zz, 7z or 7za) on the PATH. Install it (Debian: 7zip).",
+      source,
+    );
+  }
+  const archive = new SevenZipArchive(program, resolve(path), source, await checkHeader(path, source));
+  try {
+    await archive.open();
+    return archive;
+  } catch (error) {
+    archive.close();
+    throw explainFailure(error, "7z", source);
+  }
+}
