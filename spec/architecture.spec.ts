@@ -28,12 +28,16 @@ test("a folder imports only from those before it", () => {
   assert.deepEqual(upward, []);
 });
 
-test("only the parser knows saxes, and only the command and parallel reading import Node's modules", () => {
+test("only the parser knows saxes, and only the command, parallel reading and unpacking import Node's modules", () => {
   const layersUsing = (pattern) =>
     [
-      ...new Set(files.filter(({ imports }) => imports.some((name) => pattern.test(name))).map(({ layer }) => layer)),
+      ...new Set(
+        files
+          .filter(({ imports }) => imports.some((name) => pattern.test(name)))
+          .map(({ name, layer }) => (name.includes("unpacking") ? "unpacking" : layer)),
+      ),
     ].sort();
-  assert.deepEqual([layersUsing(/^saxes$/), layersUsing(/^node:/)], [["parse"], ["cli", "parallel"]]);
+  assert.deepEqual([layersUsing(/^saxes$/), layersUsing(/^node:/)], [["parse"], ["cli", "parallel", "unpacking"]]);
 });
 
 test("no code is made from text", () => {
