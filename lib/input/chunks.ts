@@ -37,6 +37,12 @@ export interface Members {
   close(): void;
 }
 
+const BRAND = Symbol.for("pulltag.Chunks");
+
+/** The bundle that unpacks archives has its own copy of the class. */
+export const isChunks = (value: unknown): value is Chunks =>
+  typeof value === "object" && value !== null && BRAND in value;
+
 /** A source as a row of chunks. It opens at the first `next`. A chunk is valid until the next call. */
 export abstract class Chunks {
   /** What errors call the source. */
@@ -53,6 +59,10 @@ export abstract class Chunks {
   container: Container | undefined = undefined;
   /** Set by a reader that takes any number of an archive's members. It gets those after the first, and closes them. */
   onMembers: ((members: Members) => void) | undefined = undefined;
+
+  get [BRAND](): true {
+    return true;
+  }
 
   /** Whether `next` gives a promise. */
   abstract waits(): boolean;

@@ -1,5 +1,5 @@
 import { XmlError } from "../base/errors.ts";
-import { Chunks, OneChunk } from "./chunks.ts";
+import { type Chunks, isChunks, OneChunk } from "./chunks.ts";
 import { FileChunks } from "./file-chunks.ts";
 import { charsetOf, HttpChunks } from "./http-chunks.ts";
 import type { XmlSource } from "./options.ts";
@@ -47,7 +47,7 @@ function openBlob(blob: Blob): Chunks {
 /** Tells the kinds of source apart. Nothing is opened until the first chunk is asked for. */
 export function openSource(source: XmlSource | Chunks): Chunks {
   if (typeof source === "string" || source instanceof URL) return openLocation(source);
-  if (source instanceof Chunks) return source;
+  if (isChunks(source)) return source;
   if (source instanceof Uint8Array) return new OneChunk(source);
   if (typeof source === "object" && source !== null) {
     if ("xmlString" in source && typeof source.xmlString === "string") return new OneChunk(source.xmlString);

@@ -158,5 +158,5 @@ test("odd options and responses give an XmlError, or are passed over", async () 
   };
   assert.equal((await faultOf(() => reread(likeNodeFetch))).code, "HTTP_STATUS");
   const tar = Buffer.alloc(1024).fill("a.xml", 0, 5).fill("ustar", 257, 262);
-  assert.match((await faultOf(() => reread(gzipSync(tar)))).message, /tar -xOf/);
+  assert.match((await faultOf(() => reread(gzipSync(tar)))).message, /tar file is cut off or corrupt/);
 });
