@@ -3,7 +3,7 @@ import { basename, dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const about = "three fields as CSV from a packed file, starts included; RECORD and FIELDS as for `command`";
-export const records = 250_000;
+export const records = 130_000;
 
 const cli = fileURLToPath(new URL("../../../dist/cli.cjs", import.meta.url));
 
