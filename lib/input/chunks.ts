@@ -1,5 +1,6 @@
 import { codeOf, messageOf, XmlError } from "../base/errors.ts";
 import type { MaybePromise } from "../base/maybe-promise.ts";
+import type { ReaderOptions } from "./options.ts";
 
 export type Chunk = Uint8Array | string;
 
@@ -55,6 +56,8 @@ export abstract class Chunks {
   /** The size of chunk that suits the reader. A source may ignore it. */
   wantedSize = PIECE_SIZE;
 
+  /** How it is going to be parsed, if it is. It is set before the first read. */
+  readerOptions: ReaderOptions | undefined = undefined;
   /** Set if it is a file in an archive. */
   container: Container | undefined = undefined;
   /** Set by a reader that takes any number of an archive's members. It gets those after the first, and closes them. */

@@ -3,7 +3,7 @@ import { brief } from "../base/excerpt.ts";
 import { ignore } from "../base/maybe-promise.ts";
 import { type Chunks, readFailure } from "./chunks.ts";
 import { FileChunks } from "./file-chunks.ts";
-import { type Fetcher, fetchWithLogin, HttpChunks } from "./http-chunks.ts";
+import { type Fetch, type Fetcher, fetchWithLogin, HttpChunks } from "./http-chunks.ts";
 import { node } from "./platform.ts";
 import { parseLocation } from "./source.ts";
 
@@ -37,6 +37,12 @@ export function realPathUnder(root: string, path: string, name: string): string 
   throw new OutsideRootError(name);
 }
 
+/** What takes the place of the global `fetch`, and of reading a URL afresh each time. */
+export interface Remote {
+  fetch?: Fetch;
+  cache?: { open(url: URL, fence: Fence): Chunks };
+}
+
 /** Decides what a page may open: files under one folder, and URLs on listed hosts. */
 export class Fence implements Fetcher {
   readonly root: string | undefined;
@@ -45,6 +51,7 @@ export class Fence implements Fetcher {
     root: string | undefined,
     private readonly allowHosts: readonly string[] = [],
     readonly timeout?: number,
+    private readonly remote: Remote = {},
   ) {
     this.root = root === undefined ? undefined : node("path").resolve(root);
   }
@@ -66,15 +73,19 @@ export class Fence implements Fetcher {
     const location = parseLocation(source);
     if (typeof location === "string") return new FileChunks(this.file(location, folder), location);
     this.checkHost(location);
-    return new HttpChunks(location, this);
+    return this.remote.cache?.open(location, this) ?? new HttpChunks(location, this);
   }
 
   /** Follows redirects itself, so that each host is checked before it is contacted. */
-  async fetch(first: URL, signal: AbortSignal): Promise<Response> {
+  async fetch(first: URL, signal: AbortSignal, headers?: Record<string, string>): Promise<Response> {
     let url = first;
     for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
       this.checkHost(url);
-      const response = await fetchWithLogin(url, { signal, redirect: "manual" });
+      const response = await fetchWithLogin(
+        url,
+        { signal, redirect: "manual", ...(headers && { headers }) },
+        this.remote.fetch,
+      );
       const next = response.headers.get("location");
       if (next === null || ![301, 302, 303, 307, 308].includes(response.status)) return response;
       await response.body?.cancel().catch(ignore);

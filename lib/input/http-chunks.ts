@@ -8,14 +8,16 @@ export interface Fetcher {
   timeout?: number;
 }
 
+export type Fetch = (url: URL, init: RequestInit) => Promise<Response>;
+
 /** `fetch` itself refuses a URL with a user or password, and would name both in its error. */
-export function fetchWithLogin(url: URL, init: RequestInit): Promise<Response> {
-  if (url.username === "" && url.password === "") return fetch(url, init);
+export function fetchWithLogin(url: URL, init: RequestInit, send: Fetch = fetch): Promise<Response> {
+  if (url.username === "" && url.password === "") return send(url, init);
   const login = `${url.username}:${url.password}`.replace(/%([\da-f]{2})/gi, (_, hex) =>
     String.fromCharCode(Number.parseInt(hex, 16)),
   );
   const bare = Object.assign(new URL(url), { username: "", password: "" });
-  return fetch(bare, { ...init, headers: { authorization: `Basic ${btoa(login)}` } });
+  return send(bare, { ...init, headers: { ...init.headers, authorization: `Basic ${btoa(login)}` } });
 }
 
 export const PLAIN_FETCHER: Fetcher = { fetch: (url, signal) => fetchWithLogin(url, { signal }) };

@@ -56,6 +56,7 @@ export class TextInput {
     private readonly limits: Limits,
     encoding?: string,
   ) {
+    source.readerOptions = options;
     this.layers = new Layers(source, options);
     if (encoding !== undefined) this.assume(encoding);
   }

@@ -11,6 +11,15 @@ export interface SessionStore {
   set(id: string, session: Map<string, unknown>): unknown;
 }
 
+export interface CacheOptions {
+  /** For how many milliseconds a body is used without asking its host. */
+  maxAge: number;
+  /** For how many more it is used if the host fails, or sends what cannot be read. Default one day. */
+  maxStale?: number;
+  /** How many bytes are kept in all. Default 64 MiB. */
+  maxBytes?: number;
+}
+
 export interface EngineOptions {
   /** The folder under which all files that pages name must lie. Without `loaders`, pages are loaded from it too. */
   root?: string;
@@ -22,6 +31,10 @@ export interface EngineOptions {
   taglibs?: readonly TagLibrary[];
   /** The hosts, each with or without a port, whose URLs pages may read. Default none. */
   allowHosts?: readonly string[];
+  /** Keeps the bodies of those URLs. Off by default. */
+  cache?: CacheOptions;
+  /** Replaces the global `fetch` for those URLs. It must leave redirects to its caller, as `init` asks. */
+  fetch?: (url: URL, init: RequestInit) => Promise<Response>;
   /** Other origins whose posts may change files, such as `https://admin.example.org`. */
   origins?: readonly string[];
   /** By default, 10,000 sessions in memory, each for 30 minutes after its last use. */
@@ -33,10 +46,23 @@ export interface EngineOptions {
 }
 
 const LISTS = ["loaders", "tools", "taglibs", "allowHosts", "origins"];
-const NAMES = ["root", "logger", "sessions", "timeout", "maxFormBytes", ...LISTS];
+const NAMES = ["root", "logger", "sessions", "timeout", "maxFormBytes", "cache", "fetch", ...LISTS];
+const CACHE_NAMES = ["maxAge", "maxStale", "maxBytes"];
+
+function checkCache(cache: CacheOptions): void {
+  for (const [name, value] of Object.entries({ ...cache, maxAge: cache?.maxAge ?? NaN })) {
+    if (!CACHE_NAMES.includes(name))
+      throw new XmlError("BAD_CALL", `cache has no option "${name}". ${suggest(name, CACHE_NAMES)}`);
+    if (value !== undefined && !(typeof value === "number" && value >= 0))
+      throw new XmlError("BAD_CALL", `cache.${name} must be a number, 0 or more, as in { maxAge: 60_000 }.`);
+  }
+}
 
 /** @internal These options guard things, so a slip in one must not pass in silence. */
 export function checkOptions(options: EngineOptions): void {
+  if (options.cache !== undefined) checkCache(options.cache);
+  if (options.fetch !== undefined && typeof options.fetch !== "function")
+    throw new XmlError("BAD_CALL", "fetch must be a function.");
   for (const [name, value] of Object.entries(options)) {
     if (!NAMES.includes(name))
       throw new XmlError("BAD_CALL", `An Engine has no option "${name}". ${suggest(name, NAMES)}`);

@@ -9,6 +9,7 @@ import { checkOptions, type EngineOptions } from "./engine-options.ts";
 import { FileNames } from "./file-names.ts";
 import { fileLoader } from "./loaders.ts";
 import { PageCache } from "./page-cache.ts";
+import { UrlCache } from "./url-cache/url-cache.ts";
 
 /** What all renders of one engine share. */
 export class Site {
@@ -24,7 +25,8 @@ export class Site {
     checkOptions(options);
     const { root, loaders, logger = defaultLogger, tools, taglibs = [], allowHosts, timeout = 30_000 } = options;
     this.logger = logger;
-    this.fence = new Fence(root, allowHosts, timeout);
+    const cache = options.cache && new UrlCache(options.cache, logger);
+    this.fence = new Fence(root, allowHosts, timeout, { fetch: options.fetch, cache });
     this.pages = new PageCache(loaders ?? (root === undefined ? [] : [fileLoader(root)]), taglibs, logger);
     this.fileNames = new FileNames(this.fence, (name) => this.pages.isSource(name));
     this.toolbox = new Toolbox(tools, { logger, properties: { [FENCE]: this.fence } });
