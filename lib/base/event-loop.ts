@@ -4,7 +4,8 @@ let sliceStart: number | undefined;
 
 /** Runs `task` once waiting I/O and timers have had their turn. */
 export function nextTurn(task: () => void): void {
-  if (typeof setImmediate === "function") setImmediate(task);
+  // The edge runtime of Next.js has a setImmediate that throws.
+  if (typeof setImmediate === "function" && !("EdgeRuntime" in globalThis)) setImmediate(task);
   else setTimeout(task, 0);
 }
 

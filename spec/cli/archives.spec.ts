@@ -62,6 +62,7 @@ for (const [what, script, stdout, stderr = /^$/, status = 0] of [
   ],
   ["a DTD beside a compressed file", `xz sub/doc.xml; pulltag select sub/doc.xml.xz ${N}`, "n\né\n"],
   ["a 7z", `7z a a.7z one.xml two.xml >log; pulltag select a.7z ${N} --member two.xml`, "n\n3\n"],
+  ["a 7z that was made from a pipe", `cat two.xml | 7z a -sitwo.xml a.7z >log; pulltag select a.7z ${N}`, "n\n3\n"],
   ["a 7z without its program", "7z a a.7z one.xml >log; bare outline a.7z", "", /7-Zip/, 1],
   [
     "gzip in a compressed tar, from a pipe",

@@ -1,6 +1,6 @@
 // The package as a user gets it. This installs dependencies, so it runs apart from the specs: npm run test:package
 import assert from "node:assert/strict";
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { before, test } from "node:test";
@@ -13,6 +13,7 @@ import { folderWith, ROOT, serve } from "../support/world.ts";
 const ENTRIES = ["pulltag", "pulltag/tools", "pulltag/pages", "pulltag/parallel", "pulltag/bullmq"];
 const README = readFileSync(join(ROOT, "README.md"), "utf8");
 const folders = {};
+let packed = "";
 
 function run(cwd, command, ...args) {
   const { status, stdout, stderr } = spawnSync(command, args, { cwd, encoding: "utf8" });
@@ -32,7 +33,8 @@ before(() => {
     cwd: ROOT,
     encoding: "utf8",
   }).trim();
-  folders["npm pack"] = install(join(out, tarball));
+  packed = join(out, tarball);
+  folders["npm pack"] = install(packed);
   folders["a git URL"] = install(`git+file://${ROOT}`);
 });
 
@@ -142,4 +144,43 @@ test("it bundles for a server, and then runs without node_modules", async () => 
     "d.xml": DOCUMENT,
   });
   assert.equal(run(folder, process.execPath, "app.mjs"), `${RENDERED}\n`);
+});
+
+const NEXT = ["next@15.5.31", "react@19", "react-dom@19", "typescript@5", "@types/react@19", "@types/node@20"];
+const nextRoute = (runtime) => `import { records } from "pulltag";
+import { Engine, memoryLoader } from "pulltag/pages";
+
+export const runtime = "${runtime}";
+const page = '<sax:XMLTextReader xmlString="<a>x</a>"><b><sax:getValue/></b></sax:XMLTextReader>';
+const engine = new Engine({ loaders: [memoryLoader({ "${runtime}.jsp": page })] });
+
+export function GET(request: Request): Response | Promise<Response> {
+  const rows = records({ xmlString: "<a><b>1</b></a>" }, "a", { plain: true });
+  return request.url.endsWith("?rows") ? Response.json([...rows]) : engine.fetch(request);
+}`;
+
+test("a Next.js app builds, with its types checked, and answers on the Node and edge runtimes", async (t) => {
+  const runtimes = ["nodejs", "edge"];
+  const routes = runtimes.map((runtime) => [`app/${runtime}/route.ts`, nextRoute(runtime)]);
+  const cwd = folderWith({ "package.json": "{}", ...Object.fromEntries(routes) });
+  const next = join(cwd, "node_modules/next/dist/bin/next");
+  process.env.NEXT_TELEMETRY_DISABLED = "1";
+  run(cwd, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", ...NEXT, packed);
+  run(cwd, process.execPath, next, "build");
+  const server = spawn(process.execPath, [next, "start", "--port", "0", "--hostname", "127.0.0.1"], { cwd });
+  t.after(() => server.kill());
+  let printed = "";
+  await new Promise((resolve, reject) => {
+    server.on("exit", () => reject(new Error(printed)));
+    for (const stream of [server.stdout, server.stderr])
+      stream.on("data", (more) => {
+        printed += more;
+        if (/127\.0\.0\.1:\d+\s/.test(printed)) resolve();
+      });
+  });
+  for (const runtime of runtimes) {
+    const url = `http://${/127\.0\.0\.1:\d+/.exec(printed)[0]}/${runtime}`;
+    assert.equal(await (await fetch(url)).text(), "<b>x</b>");
+    assert.deepEqual(await (await fetch(`${url}?rows`)).json(), [{ b: "1" }]);
+  }
 });

@@ -29,7 +29,10 @@ function entryOf(fields: Map<string, string>): Entry | undefined {
     block: fields.get("Block") ?? "",
     method: fields.get("Method") ?? "",
     isEncrypted: fields.get("Encrypted") === "+",
-    isRegular: !/(^| )[lcbpsd][-r][-w]/.test(attributes) && fields.get("Anti") !== "+",
+    // A file that was added from standard input has the mode of a pipe or socket, but it has content.
+    isRegular:
+      !(Number(fields.get("Size")) > 0 ? /(^| )[ld][-r][-w]/ : /(^| )[lcbpsd][-r][-w]/).test(attributes) &&
+      fields.get("Anti") !== "+",
   };
 }
 
