@@ -156,7 +156,7 @@ const engine = new Engine({ loaders: [memoryLoader({ "${runtime}.jsp": page })] 
 
 export function GET(request: Request): Response | Promise<Response> {
   const rows = records({ xmlString: "<a><b>1</b></a>" }, "a", { plain: true });
-  return request.url.endsWith("?rows") ? Response.json([...rows]) : engine.fetch(request);
+  return request.url.includes("?rows") ? Response.json([...rows]) : engine.fetch(request);
 }`;
 
 test("a Next.js app builds, with its types checked, and answers on the Node and edge runtimes", async (t) => {
