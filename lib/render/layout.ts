@@ -24,8 +24,17 @@ import type { PageState, Printer, Step } from "./page.ts";
 import { dropsFirstLineEnd, textPrinter, valuePrinter } from "./printers.ts";
 import { type Part, sequence } from "./steps.ts";
 
+/** An array that is only data may hold itself. */
+const MAX_LIST_DEPTH = 4;
+
 /** Prints a string that is known to be one. */
 export type TextPrinter = (page: PageState, text: string | null) => void;
+
+/** Whether a result is an array with a fragment in it, and so is meant to be printed. */
+function isFragmentList(result: unknown, depth = 0): result is Content[] {
+  if (!Array.isArray(result) || depth === MAX_LIST_DEPTH) return false;
+  return result.some((item) => item instanceof Fragment || isFragmentList(item, depth + 1));
+}
 
 /** Turns fragments into steps, keeping track of where in the markup each will stand. */
 export class Layout {
@@ -156,7 +165,7 @@ export class Layout {
   private effect(run: (page: PageState) => unknown): void {
     const print = valuePrinter(contextAfterValue(this.pass()), undefined, undefined, compilePart);
     const printIfFragment = (page: PageState, result: unknown): void | Promise<void> =>
-      result instanceof Fragment ? print(page, result) : undefined;
+      result instanceof Fragment || isFragmentList(result) ? print(page, fragmentOf(result)) : undefined;
     this.add((page) => {
       page.printer = print;
       const result = run(page);

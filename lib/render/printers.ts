@@ -6,6 +6,7 @@ import { escaperFor, refusalOf, textOf, unescapedFor } from "./escape.ts";
 import { printTrusted } from "./escaping/attribute-parts.ts";
 import { cellsOf } from "./escaping/csv-cells.ts";
 import { Fragment, Raw } from "./fragment.ts";
+import { forEachItem, isStreamed } from "./iteration.ts";
 import type { PageState, Printer, Step } from "./page.ts";
 import { repeat } from "./steps.ts";
 
@@ -74,7 +75,7 @@ export function textPrinter(context: Context, wanted: Escape | undefined, place:
   return (page, value) => print(page, page.beforeXmlEscape ? page.beforeXmlEscape(textOf(value)) : value);
 }
 
-/** Also prints what only a render can bring: promises, lists, and fragments, which `compile` lays out on the spot. */
+/** Also prints what only a render can bring: promises, lists, generators and fragments, which `compile` lays out on the spot. */
 export function valuePrinter(
   context: Context,
   wanted: Escape | undefined,
@@ -87,7 +88,14 @@ export function valuePrinter(
   const { kind, element, mode } = context;
   const isBetweenTags = kind === "text" && element === "" && isMarkup(mode);
   const takesMarkup = wanted === "none" || (isBetweenTags && isMarkup(wanted ?? mode));
+  // So that a conditional hole can add an attribute or nothing.
+  const skipsNull = kind === "tag" && !isJson;
+  const itemPrinter = (): Printer =>
+    context.begun === "no" && kind === "attribute"
+      ? valuePrinter(contextAfterValue(context), wanted, place, compile)
+      : print;
   const print: Printer = (page, value) => {
+    if (skipsNull && (value === null || value === undefined)) return;
     if (typeof value !== "object" || value === null) return printText(page, value);
     if (value instanceof Raw) {
       if (takesMarkup || !value.onlyAsText) return printMarkup(page, wanted === "none" ? value.verbatim : value.markup);
@@ -96,12 +104,16 @@ export function valuePrinter(
     }
     if (value instanceof Fragment) return compile(value, context)(page);
     if (isPromise(value)) return after(value, (settled) => print(page, settled));
+    if (isStreamed(value)) {
+      const items: unknown[] = [];
+      const printItem: Printer = isJson ? (_, item) => void items.push(item) : itemPrinter();
+      const done = forEachItem(page, value, (item) => printItem(page, item));
+      // In JSON it stands for an array.
+      return isJson ? after(done, () => print(page, items)) : done;
+    }
     if (!Array.isArray(value) || (isJson && !value.some((item) => item instanceof Fragment)))
       return printText(page, value);
-    const printItem =
-      context.begun === "no" && context.kind === "attribute"
-        ? valuePrinter(contextAfterValue(context), wanted, place, compile)
-        : print;
+    const printItem = itemPrinter();
     let at = -1;
     return repeat(
       page,

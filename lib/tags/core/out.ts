@@ -1,4 +1,6 @@
+import type { Escape } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
+import type { Fragment, Hole } from "../../render/fragment.ts";
 import { trimmed } from "../page-body.ts";
 import { ESCAPE_ATTRIBUTE } from "../sax/current.ts";
 
@@ -25,3 +27,13 @@ export const outTag = defineTag({
     );
   },
 });
+
+/**
+ * Prints a value with an `escape` of your choice, or `default` if it is null. It is `c:out` as a function.
+ *
+ * @example
+ * html`<script>const book = ${out({ value: book, escape: "json" })};</script>`
+ */
+export function out(attributes: { value: Hole; default?: Hole; escape?: Escape }): Fragment {
+  return outTag({ ...attributes, value: attributes?.value ?? null });
+}

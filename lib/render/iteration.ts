@@ -1,0 +1,53 @@
+// Goes through items that may come one at a time, and may come only once.
+import { XmlError } from "../base/errors.ts";
+import { after, always, ignore, type MaybePromise } from "../base/maybe-promise.ts";
+import type { PageState } from "./page.ts";
+import { repeat } from "./steps.ts";
+
+export type Items<T = unknown> = Iterable<T> | AsyncIterable<T>;
+
+const usedUp = new WeakSet<object>();
+
+/** Whether a value is a generator or an async iterable that has no text of its own to print. */
+export function isStreamed(value: object): value is Items {
+  const hasItems = Symbol.asyncIterator in value || (Symbol.iterator in value && "next" in value);
+  return hasItems && (!("toString" in value) || value.toString === Object.prototype.toString);
+}
+
+function open<T>(items: Items<T>): Iterator<T> | AsyncIterator<T> {
+  const source = Object(items);
+  if (usedUp.has(source)) {
+    throw new XmlError(
+      "BAD_CALL",
+      "This generator or stream was already used, and has no more items. Pass a function that makes a new one.",
+    );
+  }
+  const iterator = Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
+  if (iterator === source || "pipe" in source || "getReader" in source) usedUp.add(source);
+  return iterator;
+}
+
+/** Visits each item, no faster than the sink takes output. The source is closed if the render fails or is cancelled. */
+export function forEachItem<T>(
+  page: PageState,
+  items: Items<T>,
+  visit: (item: T, index: number) => MaybePromise<void>,
+): MaybePromise<void> {
+  const iterator = open(items);
+  let current: T;
+  let index = 0;
+  let isOpen = true;
+  const take = ({ done, value }: IteratorResult<T>): boolean => {
+    if (done) isOpen = false;
+    current = value;
+    return isOpen;
+  };
+  const close = (): void => {
+    if (!isOpen) return;
+    isOpen = false;
+    // An error in closing must not hide the error that ended the loop.
+    new Promise((resolve) => resolve(iterator.return?.())).catch(ignore);
+  };
+  const advance = (): MaybePromise<boolean> => after(iterator.next(), take);
+  return always(() => page.output.guard(close, () => repeat(page, advance, () => visit(current, index++))), close);
+}
