@@ -36,7 +36,11 @@ export function hasMarkup(content: readonly Content[], alsoTags: readonly string
     if (item instanceof Included) return hasMarkup(item.content, alsoTags);
     if (!(item instanceof TagFragment)) return false;
     const { definition, content: inner } = item.site;
-    return !("link" in definition) || ["import", ...alsoTags].includes(definition.name) || hasMarkup(inner, alsoTags);
+    return (
+      !("link" in definition) ||
+      ["import", "safeHtml", ...alsoTags].includes(definition.name) ||
+      hasMarkup(inner, alsoTags)
+    );
   });
 }
 

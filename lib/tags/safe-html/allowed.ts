@@ -1,0 +1,44 @@
+// The markup that untrusted HTML may keep. Nothing here runs code, loads a style, submits a form or names an element.
+
+const INLINE = "abbr b bdi bdo br cite code dfn em i kbd mark s samp small span strong sub sup u var wbr";
+const BLOCKS = "address blockquote details div dl figcaption figure h1 h2 h3 h4 h5 h6 hr ol p pre summary table ul";
+const PARTS = "caption dd dt li tbody td tfoot th thead tr";
+const EVERYWHERE = ["title", "lang", "dir"];
+const ATTRIBUTES: Record<string, string[]> = {
+  a: ["href"],
+  img: ["src", "alt", "width", "height"],
+  blockquote: ["cite"],
+  q: ["cite"],
+  del: ["datetime"],
+  ins: ["datetime"],
+  time: ["datetime"],
+  details: ["open"],
+  ol: ["start", "reversed", "type"],
+  td: ["colspan", "rowspan"],
+  th: ["colspan", "rowspan", "scope"],
+};
+
+/** The elements whose start tag ends a paragraph. */
+export const BLOCK_ELEMENTS: ReadonlySet<string> = new Set(BLOCKS.split(" "));
+
+/** Each allowed element, with its allowed attributes. */
+export const ALLOWED: ReadonlyMap<string, string[]> = new Map(
+  [...`${INLINE} ${BLOCKS} ${PARTS}`.split(" "), ...Object.keys(ATTRIBUTES)].map((name) => [
+    name,
+    [...EVERYWHERE, ...(ATTRIBUTES[name] ?? [])],
+  ]),
+);
+
+/** Elements whose content is not for reading, and is removed with them. */
+export const HIDDEN = /^(script|style|title|textarea|template|select|iframe|noembed|noframes|svg)$/;
+
+export const URL_ATTRIBUTE = /^(href|src|cite)$/;
+
+/** A relative URL is allowed too. It is parsed as a browser parses it. */
+export function isAllowedUrl(url: string): boolean {
+  try {
+    return /^(https?|mailto|tel):$/.test(new URL(url, "https://relative.invalid/").protocol);
+  } catch {
+    return false;
+  }
+}

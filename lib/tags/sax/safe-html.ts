@@ -1,0 +1,59 @@
+import { computedText } from "../../records/values.ts";
+import { describeContext } from "../../render/context.ts";
+import { defineTag } from "../../render/define-tag.ts";
+import type { PageState } from "../../render/page.ts";
+import type { TagSite } from "../../render/tag-site.ts";
+import type { Typed } from "../../render/tag-types.ts";
+import { XmlElement } from "../../tree/element.ts";
+import { firstText, select } from "../../tree/select.ts";
+import { checkPath } from "../origin.ts";
+import { sanitize } from "../safe-html/sanitize.ts";
+import { htmlOf } from "../safe-html/source.ts";
+import { currentNode } from "./current.ts";
+import { announceSelect, selectOf } from "./look-back.ts";
+
+const VALUE: { type: "any"; description: string } & Typed<string | XmlElement | null> = {
+  type: "any",
+  description: "The HTML, as text or as an element.",
+};
+
+function field(page: PageState, site: Pick<TagSite, "error" | "origin">, source: string): XmlElement | string | null {
+  const { record, ancestors } = currentNode(page, site);
+  if (!record) throw site.error("has select, so it needs a record. Give the XMLTextReader around it a select too.");
+  const path = selectOf(source, record.tree.bindings);
+  if (path.refusal && !record.parent) throw path.refusal;
+  const found = path.plan ? select(path.plan, record, { most: 1, ancestors }) : path.compute?.(record);
+  if (found?.[0] instanceof XmlElement) return found[0];
+  return path.plan ? firstText(path.plan, record, ancestors) : computedText(path, record);
+}
+
+/**
+ * Prints untrusted HTML, keeping only harmless markup, balanced. Put it in an element that may hold blocks.
+ *
+ * @example
+ * html`<div>${safeHtml({ select: "description" })}</div>`
+ */
+// Marked as pure, so that a bundle which does not use it leaves the sanitiser out.
+export const safeHtml = /* @__PURE__ */ defineTag({
+  name: "safeHtml",
+  description: "Prints untrusted HTML, keeping only harmless markup, balanced.",
+  attributes: { value: VALUE, select: { type: "path", description: "A field path, from the current record." } },
+  body: false,
+  check(site) {
+    if ("value" in site.given === site.has("select")) throw site.error("needs either value or select.");
+    checkPath(site.origin, site.fixed.select, selectOf);
+  },
+  link(site, layout) {
+    const { mode, kind, element } = layout.context;
+    if (mode !== "html" || kind !== "text" || element !== "") {
+      const place = mode === "html" ? describeContext(layout.context) : "output that is not HTML";
+      throw site.error(`cannot be used in ${place}. Put it between tags in HTML.`, "UNSAFE_CONTEXT");
+    }
+    if (site.fixed.select !== undefined) announceSelect(site.fixed.select);
+    layout.add(
+      site.withValues((page, { value, select: path }) => {
+        page.output.text += sanitize(htmlOf(path === undefined ? value : field(page, site, path)));
+      }),
+    );
+  },
+});
