@@ -5,6 +5,7 @@ import { getAttributeValue } from "./get-attribute-value.ts";
 import { getName } from "./get-name.ts";
 import { getValue } from "./get-value.ts";
 import { ifNameEquals, ifNameNotEquals } from "./if-name.ts";
+import { safeHtml } from "./safe-html.ts";
 import { XMLTextReader } from "./xml-text-reader.ts";
 
 export const saxTags = defineTagLibrary({
@@ -20,5 +21,6 @@ export const saxTags = defineTagLibrary({
     Attributes,
     getAttributeName,
     getAttributeValue,
+    safeHtml,
   ],
 });
