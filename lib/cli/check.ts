@@ -7,7 +7,7 @@ import { documentsIn, isFolder } from "./documents.ts";
 import { addReaderFlags, type ReaderFlags, readerOptionsOf } from "./flags.ts";
 import { progressOf } from "./progress.ts";
 import { templateAt } from "./site-folder.ts";
-import { exitCodeOf, note, report } from "./terminal.ts";
+import { exitCodeOf, note, report, warn } from "./terminal.ts";
 
 async function checkDocuments(file: string, given: ReaderOptions, fail: (error: unknown) => void): Promise<void> {
   for await (const { chunks, options } of documentsIn(file, given, fail)) {
@@ -17,6 +17,11 @@ async function checkDocuments(file: string, given: ReaderOptions, fail: (error: 
   }
 }
 
+async function checkPage(file: string, root: string | undefined): Promise<void> {
+  for (const warning of (await templateAt(file, root)).warnings) warn(warning);
+  note(`${file}: ok`);
+}
+
 async function check(files: string[], flags: ReaderFlags & { root?: string }): Promise<void> {
   const options = { ...readerOptionsOf(flags), onProgress: progressOf(false) };
   const fail = (error: unknown): void => {
@@ -24,7 +29,7 @@ async function check(files: string[], flags: ReaderFlags & { root?: string }): P
     process.exitCode = exitCodeOf(error);
   };
   for (const file of files) {
-    if (isPageSource(file)) await templateAt(file, flags.root).then(() => note(`${file}: ok`), fail);
+    if (isPageSource(file)) await checkPage(file, flags.root).catch(fail);
     else await checkDocuments(file, options, fail).catch(fail);
   }
 }

@@ -1,3 +1,4 @@
+import type { XmlError } from "../base/errors.ts";
 import { after } from "../base/maybe-promise.ts";
 import { suggest } from "../base/nearest.ts";
 import { isBlank } from "../base/strings.ts";
@@ -15,7 +16,7 @@ import { contextOf, DEFAULT_CONTENT_TYPE, inUtf8 } from "./content-type.ts";
 import { readDirective } from "./directives.ts";
 import { compileExpression, joining } from "./expression/compile.ts";
 import { tracedAttribute, tracedInBody } from "./expression/tracing.ts";
-import { BUILT_IN, libraryFor } from "./libraries.ts";
+import { BUILT_IN, libraryFor, readsAsTag } from "./libraries.ts";
 import { folderOf, isPageSource, pageName } from "./page-names.ts";
 import { splitExpressions } from "./syntax/expressions.ts";
 import { PageScanner, type PageToken, type WrittenAttribute } from "./syntax/scanner.ts";
@@ -27,6 +28,7 @@ export interface CompiledPage {
   asPart: Fragment;
   contentType: string;
   context: Context;
+  warnings: XmlError[];
   /** The names that its expressions look up. */
   names: Set<string>;
   usesForms: boolean;
@@ -45,11 +47,13 @@ interface OpenTag {
 /** Turns a page and what it includes into calls of the tag functions. */
 class PageCompiler {
   private readonly prefixes = new Map<string, TagLibrary>();
+  private readonly declared = new Set<string>();
   private readonly open: OpenTag[] = [];
   private readonly including: string[] = [];
   private contentType = DEFAULT_CONTENT_TYPE;
   private trimsBlanks = false;
   private readonly needs = {
+    warnings: [] as XmlError[],
     names: new Set<string>(),
     usesForms: false,
     imports: new Set<string>(),
@@ -75,7 +79,11 @@ class PageCompiler {
 
   private async file(name: string, text: string): Promise<Content[]> {
     this.including.push(name);
-    const content = await this.body(new PageScanner(text, name, (prefix) => this.prefixes.has(prefix)));
+    const scanner = new PageScanner(text, name, (prefix, tag) =>
+      readsAsTag(this.prefixes.get(prefix), tag, this.declared.has(prefix)),
+    );
+    const content = await this.body(scanner);
+    this.needs.warnings.push(...scanner.warnings);
     this.including.pop();
     return content;
   }
@@ -137,6 +145,7 @@ class PageCompiler {
       const known = [...BUILT_IN.keys(), ...this.libraries.map((one) => one.uri)];
       if (!library) throw scanner.error(`There is no tag library "${uri}". ${suggest(uri, known)}`, token.at);
       this.prefixes.set(prefix, library);
+      this.declared.add(prefix);
     }
     if (!file) return [];
     const place = scanner.placeAt(token.at);

@@ -1,3 +1,4 @@
+import type { XmlError } from "../base/errors.ts";
 import { runInto, runToString, type Variables, type Work } from "../render/render.ts";
 import type { Sink } from "../render/sink.ts";
 import type { CompiledPage } from "./compiler.ts";
@@ -19,6 +20,11 @@ export class Template {
     this.contentType = page.contentType;
     this.#site = site;
     this.#page = page;
+  }
+
+  /** @internal What compiles, but is probably a mistake. */
+  get warnings(): readonly XmlError[] {
+    return this.#page.warnings;
   }
 
   /** Renders into a sink, which stays open. */

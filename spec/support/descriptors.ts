@@ -44,7 +44,7 @@ function tag(prefix, { name, description, body = true, attributes = {} }) {
   };
   const variable = (from) => ({
     "name-from-attribute": from,
-    "variable-class": prefix === "sax" && !body ? "java.lang.String" : "java.lang.Object",
+    "variable-class": (prefix === "sax" || prefix === "fmt") && !body ? "java.lang.String" : "java.lang.Object",
     scope: name === "forEach" ? "NESTED" : name === "XMLTextReader" ? "AT_BEGIN" : "AT_END",
   });
   const all = Object.entries(attributes);

@@ -2,6 +2,7 @@ import { matchAt } from "../../base/characters.ts";
 import { type Place, XmlError } from "../../base/errors.ts";
 import { excerptAt } from "../../base/excerpt.ts";
 import { expressionAt } from "./expressions.ts";
+import { isMissingJstlTag } from "./jstl.ts";
 
 export interface WrittenAttribute {
   name: string;
@@ -28,11 +29,13 @@ export class PageScanner {
   private at = 0;
   private readonly lineStarts = [0];
   readsExpressions = true;
+  /** One for each JSTL tag that was read as text. */
+  readonly warnings: XmlError[] = [];
 
   constructor(
     private readonly text: string,
     readonly name: string,
-    private readonly isPrefix: (prefix: string) => boolean,
+    private readonly isTag: (prefix: string, name: string) => boolean,
   ) {
     for (const { index, 0: lineEnd } of text.matchAll(/\r\n?|\n/g)) this.lineStarts.push(index + lineEnd.length);
   }
@@ -60,7 +63,7 @@ export class PageScanner {
     if (at >= text.length) return undefined;
     SPECIAL.lastIndex = at;
     let found = SPECIAL.exec(text);
-    while (found && !this.isSyntax(found)) found = SPECIAL.exec(text);
+    for (; found && !this.isSyntax(found); found = SPECIAL.exec(text)) this.warnIfJstl(found);
     if (found?.index !== at) {
       this.at = found?.index ?? text.length;
       return { type: "text", text: text.slice(at, this.at), at };
@@ -79,10 +82,16 @@ export class PageScanner {
     return slash ? { type: "end", prefix, name, at } : { type: "start", prefix, name, attributes, isEmpty, at };
   }
 
-  private isSyntax([written, , prefix]: RegExpExecArray): boolean {
+  private isSyntax([written, , prefix, name]: RegExpExecArray): boolean {
     return prefix === undefined
       ? this.readsExpressions || !written.endsWith("{")
-      : prefix === "jsp" || this.isPrefix(prefix);
+      : prefix === "jsp" || this.isTag(prefix, name);
+  }
+
+  private warnIfJstl({ 1: slash, 2: prefix, 3: name, index }: RegExpExecArray): void {
+    if (slash || !isMissingJstlTag(prefix, name) || this.text.includes(`xmlns:${prefix}=`)) return;
+    const reason = `<${prefix}:${name}> is a JSTL tag that pulltag does not have, so it is printed as text.`;
+    this.warnings.push(this.error(`${reason} Remove it, or define a tag with this name.`, index));
   }
 
   private take(pattern: RegExp): string | undefined {

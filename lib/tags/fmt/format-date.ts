@@ -1,0 +1,38 @@
+import { defineTag } from "../../render/define-tag.ts";
+import { textOf } from "../../render/escape.ts";
+import { plain } from "../coerce.ts";
+import { cachedFormats, FORMATTING, resultOf } from "./formatting.ts";
+import { readDate } from "./read-date.ts";
+
+const STYLES = ["default", "short", "medium", "long", "full"] as const;
+const formatFor = cachedFormats<Intl.DateTimeFormatOptions, Intl.DateTimeFormat>(Intl.DateTimeFormat);
+const styleOf = (style: (typeof STYLES)[number] = "default") => (style === "default" ? "medium" : style);
+
+export const formatDateTag = defineTag({
+  name: "formatDate",
+  description: "Prints a date or time for a locale. A value that is not a date is printed as it is.",
+  attributes: {
+    value: { type: "any", required: true, description: "A Date, or text in the format of ISO 8601 or RFC 822." },
+    type: { values: ["date", "time", "both"], description: "What to print. By default, the date." },
+    dateStyle: { values: STYLES, description: "The length of the date." },
+    timeStyle: { values: STYLES, description: "The length of the time." },
+    timeZone: { description: "A time zone, such as Europe/Paris. By default, the server's." },
+    ...FORMATTING,
+  },
+  body: false,
+  link(site, layout) {
+    const put = resultOf(site, layout);
+    layout.add(
+      site.withValues((page, { value, type = "date", dateStyle, timeStyle, timeZone, locale }) => {
+        const given = plain(value);
+        const date = readDate(given);
+        const format = formatFor(site, locale, {
+          dateStyle: type === "time" ? undefined : styleOf(dateStyle),
+          timeStyle: type === "date" ? undefined : styleOf(timeStyle),
+          timeZone: date?.hasZone === false ? "UTC" : timeZone || undefined,
+        });
+        put(page, date ? format.format(date.time) : textOf(given));
+      }),
+    );
+  },
+});

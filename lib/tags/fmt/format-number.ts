@@ -1,0 +1,45 @@
+import { defineTag } from "../../render/define-tag.ts";
+import { textOf } from "../../render/escape.ts";
+import { plain } from "../coerce.ts";
+import { cachedFormats, FORMATTING, resultOf } from "./formatting.ts";
+
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+const formatFor = cachedFormats<Intl.NumberFormatOptions, Intl.NumberFormat>(Intl.NumberFormat);
+
+export const formatNumberTag = defineTag({
+  name: "formatNumber",
+  description: "Prints a number for a locale. A value that is not a number is printed as it is.",
+  attributes: {
+    value: { type: "any", required: true, description: "A number, or its text." },
+    type: { values: ["number", "currency", "percent"], description: "What the number is. By default, a plain number." },
+    currencyCode: { description: "The ISO 4217 code, such as EUR. The type currency needs it." },
+    minFractionDigits: { type: "number", description: "The fewest digits after the decimal point." },
+    maxFractionDigits: { type: "number", description: "The most digits after the decimal point." },
+    ...FORMATTING,
+  },
+  body: false,
+  check(site) {
+    if (site.fixed.type === "currency" && !site.has("currencyCode"))
+      throw site.error('needs a currencyCode, such as "EUR", for the type currency.');
+  },
+  link(site, layout) {
+    const put = resultOf(site, layout);
+    layout.add(
+      site.withValues(
+        (page, { value, type = "number", currencyCode, minFractionDigits, maxFractionDigits, locale }) => {
+          const format = formatFor(site, locale, {
+            style: type === "number" ? "decimal" : type,
+            currency: type === "currency" ? currencyCode : undefined,
+            minimumFractionDigits: minFractionDigits,
+            maximumFractionDigits: maxFractionDigits,
+            // As in JSTL.
+            roundingMode: "halfEven",
+          });
+          const text = textOf(plain(value));
+          // Intl takes decimal text as it is, so a long number loses no digits.
+          put(page, DECIMAL.test(text.trim()) ? format.format(text.trim() as `${number}`) : text);
+        },
+      ),
+    );
+  },
+});
