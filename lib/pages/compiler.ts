@@ -200,7 +200,9 @@ class PageCompiler {
     // A .jspf file that is compiled alone gets its surroundings from the page that uses it.
     if (parent === undefined || (/\.jspf$/i.test(this.including[0]) && !isDirectChild)) return;
     const around = isDirectChild ? this.open.slice(-1) : this.open;
-    if (around.some((outer) => outer.library === library && outer.definition.name === parent)) return;
+    const isParent = (outer: TagDescription): boolean =>
+      outer.name === parent || (outer as LinkedDefinition).actsAs === parent;
+    if (around.some((outer) => outer.library === library && isParent(outer.definition))) return;
     throw scanner.error(
       `<${prefix}:${name}> must stand ${isDirectChild ? "right " : ""}inside <${prefix}:${parent}>.`,
       at,

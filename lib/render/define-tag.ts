@@ -14,6 +14,8 @@ export interface LinkedDefinition<A extends AttributeDefinitions = AttributeDefi
   check?(site: TagSite<A>): void;
   /** Whether a page must have `parent` right around the tag. */
   isDirectChild?: boolean;
+  /** The name of a tag in whose place it may be a `parent`. */
+  actsAs?: string;
   /** Another parent that it needs when it lacks an attribute. */
   parentUnless?: { attribute: string; parent: string };
 }

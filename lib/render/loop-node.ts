@@ -23,6 +23,8 @@ export class LoopNode {
   /** Set in a loop over records, with the start tags above the record. */
   record: XmlElement | undefined = undefined;
   ancestors: readonly XmlElement[] = [];
+  /** Set while the element's content is not in memory: the selects that can be answered without it. */
+  streamedSelects: ReadonlySet<string> | undefined = undefined;
   private kept: XmlNode | undefined = undefined;
 
   get value(): string {

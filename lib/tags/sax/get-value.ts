@@ -5,7 +5,7 @@ import { defineTag } from "../../render/define-tag.ts";
 import { firstText } from "../../tree/select.ts";
 import { checkPath } from "../origin.ts";
 import { currentNode, outletOf, PRINTING } from "./current.ts";
-import { announceSelect, selectOf } from "./look-back.ts";
+import { announceContent, announceSelect, requireHeld, selectOf } from "./look-back.ts";
 
 /** Prints the text of the current node, or with `select` a field of the current record. With `id` sets a variable. */
 export const getValue = defineTag({
@@ -17,8 +17,13 @@ export const getValue = defineTag({
   check: (site) => checkPath(site.origin, site.fixed.select, selectOf),
   link(site, layout) {
     const put = outletOf(site, layout);
+    if (site.fixed.select === undefined) announceContent();
     if (!site.has("select")) {
-      layout.add((page) => put(page, currentNode(page, site).value));
+      layout.add((page) => {
+        const node = currentNode(page, site);
+        requireHeld(node, site);
+        put(page, node.value);
+      });
       return;
     }
     if (site.fixed.select !== undefined) announceSelect(site.fixed.select);
@@ -26,7 +31,9 @@ export const getValue = defineTag({
     let last: { path: FieldPath; bindings: Bindings } | undefined;
     layout.add(
       site.withValues((page, { select = "." }) => {
-        const { record, ancestors } = currentNode(page, site);
+        const node = currentNode(page, site);
+        requireHeld(node, site, select);
+        const { record, ancestors } = node;
         if (!record)
           throw site.error("has select, so it needs a record. Give the XMLTextReader around it a select too.");
         const { bindings } = record.tree;

@@ -2,10 +2,12 @@
 import type { Bindings } from "../../path/subject.ts";
 import { type FieldPath, fieldPathOf } from "../../records/field-path.ts";
 import { IN_RECORD } from "../../records/look-back/levels.ts";
+import type { LoopNode } from "../../render/loop-node.ts";
+import type { TagSite } from "../../render/tag-site.ts";
 import { cachedByPath } from "../../tree/plans.ts";
 
-/** For each reader whose body is being laid out, the fixed selects met in it so far. */
-const openReaders: Set<string>[] = [];
+/** For each reader or rule whose body is being laid out, the fixed selects met in it so far. */
+const openReaders: { all: Set<string>; own: Set<string> }[] = [];
 
 /** A loop inside a record may stand on any element of it. */
 export const selectOf = cachedByPath(
@@ -13,16 +15,28 @@ export const selectOf = cachedByPath(
 );
 
 export function announceSelect(path: string): void {
-  for (const selects of openReaders) selects.add(path);
+  for (const { all } of openReaders) all.add(path);
+  openReaders.at(-1)?.own.add(path);
 }
 
-/** Gives what `layOut` gives, and the selects that were announced meanwhile. */
-export function withSelects<T>(layOut: () => T): [T, ReadonlySet<string>] {
-  const selects = new Set<string>();
+/** For a tag that may read anything in the current element, so that a rule around it holds that element. */
+export function announceContent(): void {
+  openReaders.at(-1)?.own.add(".");
+}
+
+/** Gives what `layOut` gives, the selects that were announced meanwhile, and those of them outside inner readers. */
+export function withSelects<T>(layOut: () => T): [T, all: ReadonlySet<string>, own: ReadonlySet<string>] {
+  const selects = { all: new Set<string>(), own: new Set<string>() };
   openReaders.push(selects);
   try {
-    return [layOut(), selects];
+    return [layOut(), selects.all, selects.own];
   } finally {
     openReaders.pop();
   }
+}
+
+/** Throws if the node's content is streaming past, unless `select` is known to need none of it. */
+export function requireHeld({ streamedSelects }: LoopNode, site: Pick<TagSite, "error">, select = "."): void {
+  if (streamedSelects === undefined || streamedSelects.has(select)) return;
+  throw site.error("reads an element that its rule does not hold in memory. Give the match around it an id.");
 }

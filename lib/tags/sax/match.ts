@@ -1,0 +1,23 @@
+import { recordPathOf } from "../../records/record-path.ts";
+import { defineTag } from "../../render/define-tag.ts";
+import { checkPath } from "../origin.ts";
+import { MATCH_ATTRIBUTES } from "./rules/rule-set.ts";
+
+/**
+ * A rule of `transform`: its body runs in place of each element that `select` selects. Without a body it prints nothing.
+ *
+ * @example
+ * match({ select: "section/title" }, html`<h2>${children()}</h2>`)
+ */
+export const match = defineTag({
+  name: "match",
+  description: "A rule: its body runs in place of each element that the path selects.",
+  attributes: MATCH_ATTRIBUTES,
+  parent: "transform",
+  actsAs: "XMLTextReader",
+  check: (site) => checkPath(site.origin, site.fixed.select, recordPathOf),
+  link(site) {
+    // `transform` lays out the bodies of its own rules, so this one is in none.
+    throw site.error("must stand right inside transform.");
+  },
+});

@@ -1,0 +1,47 @@
+import type { ParsedStartTag } from "../../../records/start-tag.ts";
+import type { XmlElement } from "../../../tree/element.ts";
+import type { Rule } from "./rule.ts";
+
+/** Follows the paths of all rules through the elements, and finds the first rule that selects each. */
+export class Choice {
+  /** The rule for the element that was entered last. */
+  rule: Rule | undefined = undefined;
+  /** How many rules have seen the element that is being entered. */
+  private tried = 0;
+
+  constructor(private readonly rules: readonly Rule[]) {}
+
+  /** Gives `false` if the whole element is needed, for a test or for its rule. `finish` must then be given it. */
+  enterTag(tag: ParsedStartTag): boolean {
+    const { rules } = this;
+    this.rule = undefined;
+    for (this.tried = 0; this.tried < rules.length; this.tried++) {
+      const rule = rules[this.tried];
+      const { matcher } = rule;
+      if (!rule.testsContent || !matcher.needsContent(tag)) matcher.enter(tag);
+      // Once an earlier rule has won, this test matters only for the positions of later siblings.
+      else if (this.rule !== undefined && !rule.countsPositions) matcher.enter(tag.toElement());
+      else return false;
+      if (matcher.hasEnd) this.rule ??= rule;
+    }
+    return !this.rule?.holds;
+  }
+
+  enterElement(element: XmlElement): void {
+    this.rule = undefined;
+    this.tried = 0;
+    this.finish(element);
+  }
+
+  finish(element: XmlElement): void {
+    for (const { rules } = this; this.tried < rules.length; this.tried++) {
+      const rule = rules[this.tried];
+      rule.matcher.enter(element);
+      if (rule.matcher.hasEnd) this.rule ??= rule;
+    }
+  }
+
+  leave(): void {
+    for (const { matcher } of this.rules) matcher.leave();
+  }
+}

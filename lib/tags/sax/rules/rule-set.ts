@@ -1,0 +1,97 @@
+import { isBlank } from "../../../base/strings.ts";
+import { type Context, describeContext } from "../../../render/context.ts";
+import { TagFragment } from "../../../render/define-tag.ts";
+import type { Survey } from "../../../render/escaping/survey.ts";
+import { type Content, Included, Literal } from "../../../render/fragment.ts";
+import { Layout, type TextPrinter } from "../../../render/layout.ts";
+import type { Step } from "../../../render/page.ts";
+import type { TagSite } from "../../../render/tag-site.ts";
+import { withSelects } from "../look-back.ts";
+
+export const MATCH_ATTRIBUTES = {
+  select: { type: "path", required: true, literal: true, description: "The elements that the rule is for." },
+  id: { variable: true, literal: true, description: "A variable for the element, which is then held in memory." },
+} as const;
+
+type Site = Pick<TagSite, "error" | "origin" | "content">;
+type MatchSite = TagSite<typeof MATCH_ATTRIBUTES>;
+
+/** A rule as its author wrote it. */
+export interface WrittenRule {
+  select: string;
+  id: string | undefined;
+  isEmpty: boolean;
+  /** The fixed selects in its body, and those of them that start at its own element. */
+  selects: ReadonlySet<string>;
+  ownSelects: ReadonlySet<string>;
+}
+
+/** How content is printed in one context. */
+export interface Printing {
+  context: Context;
+  text: TextPrinter;
+  bodies: Step[];
+}
+
+/** The context in which a tag will print text and run rules, which must be between tags. */
+export function placeOfContent(site: Site, layout: Layout): Context {
+  const { context } = layout;
+  if (context.kind === "text" && context.role !== "code") return context;
+  const reason = `may stand only between tags, not in ${describeContext(context)}. Use getValue there.`;
+  throw site.error(reason, "UNSAFE_CONTEXT");
+}
+
+function matchesIn(content: Content, site: Site): MatchSite[] {
+  if (Array.isArray(content)) return content.flatMap((item) => matchesIn(item, site));
+  if (content instanceof Included) return matchesIn(content.content, site);
+  if (content instanceof TagFragment && content.site.definition.attributes === MATCH_ATTRIBUTES)
+    return [content.site as unknown as MatchSite];
+  const text = content instanceof Literal ? content.text : content || "";
+  if (typeof text === "string" && isBlank(text)) return [];
+  throw site.error("may hold only match tags. Move anything else into a rule, or outside.");
+}
+
+/** The rules of one `transform`, shared by all its renders. */
+export class RuleSet {
+  readonly rules: WrittenRule[];
+  private readonly matches: MatchSite[];
+  private readonly printings = new Map<Context, Printing>();
+  private last: Printing;
+
+  /** It lays the rules out at once, so that an unsafe place is an error before anything runs. */
+  constructor(
+    private readonly site: Site,
+    context: Context,
+    private readonly survey: Survey,
+    readonly copies: boolean,
+  ) {
+    this.matches = matchesIn(site.content, site);
+    const bodies: Step[] = [];
+    this.rules = this.matches.map((match) => {
+      const [body, selects, ownSelects] = withSelects(() => match.body(new Layout(context, survey)));
+      const { select = "", id } = match.fixed;
+      bodies.push(body);
+      return { select, id, isEmpty: match.content.length === 0, selects, ownSelects };
+    });
+    this.last = this.keep(context, bodies);
+  }
+
+  /** A rule is escaped for the place of the `children` that runs it, where other namespaces may be in force. */
+  printingIn(context: Context): Printing {
+    if (this.last.context !== context) this.last = this.printings.get(context) ?? this.layOut(context);
+    return this.last;
+  }
+
+  private layOut(context: Context): Printing {
+    return this.keep(
+      context,
+      this.matches.map((match) => match.body(new Layout(context, this.survey))),
+    );
+  }
+
+  private keep(context: Context, bodies: Step[]): Printing {
+    const printing = { context, bodies, text: new Layout(context).printer(undefined, this.site.origin) };
+    this.printings.set(context, printing);
+    return printing;
+  }
+}

@@ -1,0 +1,221 @@
+import { always } from "../../../base/maybe-promise.ts";
+import { Kind } from "../../../parse/kind.ts";
+import { isText, Status } from "../../../parse/token.ts";
+import type { Context } from "../../../render/context.ts";
+import type { LoopNode } from "../../../render/loop-node.ts";
+import type { PageState, Step } from "../../../render/page.ts";
+import type { XmlElement } from "../../../tree/element.ts";
+import { Choice } from "./choice.ts";
+import { copyStartTag, type Declared, NONE_DECLARED } from "./copy.ts";
+import type { Rule } from "./rule.ts";
+import { RuleInput } from "./rule-input.ts";
+import { RuleNode } from "./rule-node.ts";
+import type { Printing, RuleSet } from "./rule-set.ts";
+
+type Waiting = void | Promise<void>;
+
+/** So many rules may run inside each other on one call stack. The next starts on an empty one. */
+const MOST_NESTED = 48;
+const NO_CONTENT: XmlElement["content"] = [];
+
+/** An open element, or the document. One object serves for all elements at a depth. */
+class Level {
+  /** Its content if that is in memory, and how much of it is done. Otherwise the content comes from the input. */
+  content: XmlElement["content"] | undefined = undefined;
+  at = 0;
+  /** Whether its rule has ended, so that the rest of it prints nothing. */
+  isSkipped = false;
+  /** Whether it is among the ancestors that paths can look back at. */
+  isAncestor = false;
+  endTag = "";
+  declared: Declared = NONE_DECLARED;
+  node: RuleNode | undefined = undefined;
+}
+
+/** One run of a `transform`. It goes through streamed and held elements alike, with a promise only where it waits. */
+export class Walk {
+  private readonly choice: Choice;
+  private readonly input: RuleInput;
+  private readonly ancestors: readonly XmlElement[];
+  /** The document or the outer record comes first, and then the open elements. */
+  private readonly levels = [new Level()];
+  private top = 0;
+  /** The depth in the document of the elements at level 1. */
+  private readonly firstDepth: number;
+  private isBuilding = false;
+  private nested = 0;
+
+  /** `from` is a source, or a loop's node whose record is walked. A record never needs `input`. */
+  constructor(
+    private readonly page: PageState,
+    private readonly set: RuleSet,
+    rules: readonly Rule[],
+    from: RuleInput | LoopNode,
+  ) {
+    const isSource = from instanceof RuleInput;
+    this.choice = new Choice(rules);
+    this.input = from as RuleInput;
+    this.ancestors = isSource ? from.around.ancestors : from.ancestors;
+    this.firstDepth = isSource ? 0 : from.depth + 1;
+    if (!isSource) this.levels[0].content = from.record?.content;
+  }
+
+  run(context: Context): Waiting {
+    return this.applyInside(0, context);
+  }
+
+  /** Goes on until the element at this level has ended. */
+  private applyInside(level: number, context: Context): Waiting {
+    const { page } = this;
+    const { loop } = page;
+    const printing = this.set.printingIn(context);
+    if (this.nested >= MOST_NESTED) return this.resume(Promise.resolve(), level, printing, loop);
+    let waiting: Waiting;
+    this.nested++;
+    try {
+      waiting = this.spin(level, printing);
+    } catch (error) {
+      page.loop = loop;
+      throw error;
+    } finally {
+      this.nested--;
+    }
+    if (waiting !== undefined) return this.resume(waiting, level, printing, loop);
+    page.loop = loop;
+  }
+
+  private async resume(first: Waiting, level: number, printing: Printing, loop: LoopNode | undefined): Promise<void> {
+    try {
+      for (let waiting = first; waiting !== undefined; waiting = this.spin(level, printing)) {
+        this.page.output.flushSoon();
+        await waiting;
+      }
+    } finally {
+      this.page.loop = loop;
+    }
+  }
+
+  /** Takes nodes until the level has ended, or something has to wait. */
+  private spin(level: number, printing: Printing): Waiting {
+    const { output } = this.page;
+    while (this.top >= level) {
+      const open = this.levels[this.top];
+      const waiting =
+        output.relieve() ??
+        (open.content === undefined ? this.takeStreamed(open, printing) : this.takeHeld(open, open.content, printing));
+      if (waiting !== undefined) return waiting;
+    }
+  }
+
+  private takeHeld(open: Level, content: XmlElement["content"], printing: Printing): Waiting {
+    if (open.isSkipped || open.at === content.length) return this.close(open);
+    const child = content[open.at++];
+    if (typeof child === "string") return printing.text(this.page, child);
+    this.choice.enterElement(child);
+    return this.open(child, printing);
+  }
+
+  private takeStreamed(open: Level, printing: Printing): Waiting {
+    const { input, choice } = this;
+    const { node } = input.parser;
+    // Not at the start tag: until its content begins, a rule's element is the record, and not its own ancestor.
+    if (input.keepsAncestors && !open.isAncestor && !open.isSkipped && this.top > 0) {
+      input.around.open();
+      open.isAncestor = true;
+    }
+    const status = open.isSkipped ? input.skipTo(this.top - 1) : input.next();
+    if (status === Status.Starved) return input.fill();
+    if (status === Status.Ended) return this.close(open);
+    const { kind } = node;
+    if (this.isBuilding) return this.build(printing);
+    if (kind === Kind.Element)
+      return choice.enterTag(input.tag) ? this.open(undefined, printing) : this.build(printing);
+    if (kind === Kind.EndElement) return this.close(open);
+    if (isText(kind) && (this.top > 0 || kind !== Kind.Whitespace)) printing.text(this.page, node.value);
+  }
+
+  private build(printing: Printing): Waiting {
+    const element = this.input.build();
+    this.isBuilding = element === undefined;
+    if (element === undefined) return;
+    this.choice.finish(element);
+    return this.open(element, printing);
+  }
+
+  /** Begins an element whose rule has been chosen: a held one, or else the input's start tag. */
+  private open(held: XmlElement | undefined, printing: Printing): Waiting {
+    const { levels, input } = this;
+    const { rule } = this.choice;
+    const { declared } = levels[this.top++];
+    if (this.top === levels.length) levels.push(new Level());
+    const level = levels[this.top];
+    const isEmpty = held ? held.isEmptyTag : input.parser.node.isEmpty;
+    level.content = isEmpty ? NO_CONTENT : held?.content;
+    level.at = 0;
+    level.isAncestor = false;
+    level.isSkipped = rule?.written.isEmpty ?? false;
+    level.endTag = "";
+    level.declared = declared;
+    if (rule === undefined) {
+      if (this.set.copies) this.copy(held ?? input.tag.toElement(), isEmpty, level);
+    } else if (!level.isSkipped) return this.apply(rule, held, printing.bodies[rule.index]);
+  }
+
+  private copy(element: XmlElement, isEmpty: boolean, level: Level): void {
+    const [tag, declared] = copyStartTag(element, level.declared);
+    this.page.output.text += isEmpty ? `${tag}/>` : `${tag}>`;
+    level.declared = declared;
+    if (!isEmpty) level.endTag = `</${element.name}>`;
+  }
+
+  private close(level: Level): void {
+    if (level.endTag !== "" && !level.isSkipped) this.page.output.text += level.endTag;
+    if (level.isAncestor) this.input.around.close();
+    level.content = undefined;
+    if (this.top-- > 0) this.choice.leave();
+  }
+
+  private apply({ written }: Rule, held: XmlElement | undefined, body: Step): Waiting {
+    const { page, input, top } = this;
+    const node = this.levels[top].node ?? this.newNode(top);
+    node.isEntered = false;
+    node.attribute = -1;
+    node.streamedSelects = held ? undefined : written.ownSelects;
+    if (held) node.takeRecord(held, this.firstDepth + top - 1, this.ancestors);
+    else {
+      node.takeNode(input.parser);
+      node.record = written.ownSelects.size > 0 ? input.tag.toElement() : undefined;
+      node.ancestors = this.ancestors;
+    }
+    page.loop = node;
+    const waiting = written.id === undefined ? body(page) : this.withVariable(written.id, held, body);
+    return waiting === undefined ? this.skipRest(top) : this.skipRestAfter(waiting, top);
+  }
+
+  private newNode(level: number): RuleNode {
+    const node = new RuleNode((context) => this.applyInside(level, context));
+    this.levels[level].node = node;
+    return node;
+  }
+
+  /** The variable gets its earlier value back, since a rule may run inside itself. */
+  private withVariable(id: string, element: XmlElement | undefined, body: Step): Waiting {
+    const { variables } = this.page;
+    const hidden = variables.get(id);
+    variables.set(id, element);
+    return always(
+      () => body(this.page),
+      () => void (hidden === undefined ? variables.delete(id) : variables.set(id, hidden)),
+    );
+  }
+
+  /** More than one level is still open if the rule has caught an error from inside its `children`. */
+  private skipRest(level: number): void {
+    for (let at = level; at <= this.top; at++) this.levels[at].isSkipped = true;
+  }
+
+  /** Apart, so that `apply` makes no closure unless it has to wait. */
+  private skipRestAfter(waiting: Promise<void>, level: number): Promise<void> {
+    return waiting.then(() => this.skipRest(level));
+  }
+}
