@@ -59,7 +59,7 @@ test("the manual's table has every error code, and no other", () => {
 const SURFACE = {
   "lib/index.ts":
     ":Content :Escape :Field :Fields :Fragment :Limits :Page :PlainObject :ReaderOptions :RecordOf :RecordOptions :Records :RenderOptions :Sink :Tag :TagDefinition :TagLibrary :XmlErrorCode :XmlNode :XmlNodeType :XmlSource " +
-    "Attributes XMLTextReader XmlElement XmlError XmlReader defineTag defineTagLibrary each getAttributeName getAttributeValue getName getValue html ifNameEquals ifNameNotEquals out raw records render renderToStream renderToString safeHtml",
+    "Attributes XMLTextReader XmlElement XmlError XmlReader children defineTag defineTagLibrary each getAttributeName getAttributeValue getName getValue html ifNameEquals ifNameNotEquals match out raw records render renderToStream renderToString safeHtml transform",
   "lib/tools/index.ts":
     ":Logger :StoredResults :ToolClass :ToolContext :ToolEntry AbstractSearchTool FormatConfig InvalidScopeError LocaleConfig SafeConfig Toolbox ValueParser XmlSearchTool XmlTool toolsFromXml",
   "lib/pages/index.ts":

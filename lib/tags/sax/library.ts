@@ -1,11 +1,14 @@
 import { defineTagLibrary } from "../../render/define-tag.ts";
 import { Attributes } from "./attributes.ts";
+import { children } from "./children.ts";
 import { getAttributeName } from "./get-attribute-name.ts";
 import { getAttributeValue } from "./get-attribute-value.ts";
 import { getName } from "./get-name.ts";
 import { getValue } from "./get-value.ts";
 import { ifNameEquals, ifNameNotEquals } from "./if-name.ts";
+import { match } from "./match.ts";
 import { safeHtml } from "./safe-html.ts";
+import { transform } from "./transform.ts";
 import { XMLTextReader } from "./xml-text-reader.ts";
 
 export const saxTags = defineTagLibrary({
@@ -22,5 +25,8 @@ export const saxTags = defineTagLibrary({
     getAttributeName,
     getAttributeValue,
     safeHtml,
+    transform,
+    match,
+    children,
   ],
 });
