@@ -182,7 +182,7 @@ test("generated rules give what xsltproc gives", xsltproc.options, async () => {
     const folder = folderWith({ "s.xsl": sheet, "d.xml": xml });
     const expected = execFileSync(xsltproc.path, [join(folder, "s.xsl"), join(folder, "d.xml")], { encoding: "utf8" });
     const matches = rules.map(({ select, body }) => rule(select, ...body.map((part) => part[0])));
-    for (const source of [{ xmlString: xml }, { xmlData: inChunks(xml, 61) }])
+    for (const source of [{ xmlString: xml }, { xmlData: inChunks(xml, [61, 7]) }])
       assert.equal(await renderToString(transform(source, matches), { escape: "none" }), expected, `${sheet}\n${xml}`);
   }
 });
