@@ -1,6 +1,7 @@
 import { isBlank } from "../../../base/strings.ts";
-import { type Context, describeContext } from "../../../render/context.ts";
+import { type Context, describeContext, withChanges } from "../../../render/context.ts";
 import { TagFragment } from "../../../render/define-tag.ts";
+import { lastingScope, NO_NAMESPACES } from "../../../render/escaping/namespaces.ts";
 import type { Survey } from "../../../render/escaping/survey.ts";
 import { type Content, Included, Literal } from "../../../render/fragment.ts";
 import { Layout, type TextPrinter } from "../../../render/layout.ts";
@@ -36,7 +37,9 @@ export interface Printing {
 /** The context in which a tag will print text and run rules, which must be between tags. */
 export function placeOfContent(site: Site, layout: Layout): Context {
   const { context } = layout;
-  if (context.kind === "text" && context.role !== "code") return context;
+  // Only the prefixes are kept. With the open elements, a rule that runs inside itself would make a context for each depth.
+  if (context.kind === "text" && context.role !== "code")
+    return withChanges(context, { scope: lastingScope(context.scope, NO_NAMESPACES) });
   const reason = `may stand only between tags, not in ${describeContext(context)}. Use getValue there.`;
   throw site.error(reason, "UNSAFE_CONTEXT");
 }
