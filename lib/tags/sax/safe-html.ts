@@ -10,7 +10,7 @@ import { checkPath } from "../origin.ts";
 import { sanitize } from "../safe-html/sanitize.ts";
 import { htmlOf } from "../safe-html/source.ts";
 import { currentNode } from "./current.ts";
-import { announceSelect, selectOf } from "./look-back.ts";
+import { announceContent, announceSelect, requireHeld, selectOf } from "./look-back.ts";
 
 const VALUE: { type: "any"; description: string } & Typed<string | XmlElement | null> = {
   type: "any",
@@ -18,7 +18,9 @@ const VALUE: { type: "any"; description: string } & Typed<string | XmlElement | 
 };
 
 function field(page: PageState, site: Pick<TagSite, "error" | "origin">, source: string): XmlElement | string | null {
-  const { record, ancestors } = currentNode(page, site);
+  const node = currentNode(page, site);
+  requireHeld(node, site, source);
+  const { record, ancestors } = node;
   if (!record) throw site.error("has select, so it needs a record. Give the XMLTextReader around it a select too.");
   const path = selectOf(source, record.tree.bindings);
   if (path.refusal && !record.parent) throw path.refusal;
@@ -50,6 +52,7 @@ export const safeHtml = /* @__PURE__ */ defineTag({
       throw site.error(`cannot be used in ${place}. Put it between tags in HTML.`, "UNSAFE_CONTEXT");
     }
     if (site.fixed.select !== undefined) announceSelect(site.fixed.select);
+    else if (site.has("select")) announceContent();
     layout.add(
       site.withValues((page, { value, select: path }) => {
         page.output.text += sanitize(htmlOf(path === undefined ? value : field(page, site, path)));
