@@ -105,6 +105,29 @@ export class EditedDocument {
     return text;
   }
 
+  /** The text of the element that `select` would give, with or without the edits; empty if there is none. */
+  async sourceOf(path: string, isEdited: boolean): Promise<string> {
+    const { text } = this.encoding;
+    const table = isEdited || !this.isChanged ? this.table : await readTable(text, this.path, this.name);
+    const row = query(table, this.name, 0, path, ([first]) => rowOf(first));
+    return row === undefined ? "" : table.text.slice(table.get(row, Column.Start), table.get(row, Column.End));
+  }
+
+  /** Gives a function that undoes all later edits. Anchors that are made later do not survive it. */
+  savepoint(): () => Promise<void> {
+    const { text } = this;
+    const rows = this.anchors.map(({ row }) => row);
+    return async () => {
+      await this.revertTo(text);
+      for (const [at, anchor] of this.anchors.entries()) anchor.row = rows[at] ?? -1;
+    };
+  }
+
+  /** The text is parsed again, since keeping each earlier table would escape the memory budget. */
+  async revertTo(text: string): Promise<void> {
+    if (text !== this.text) this.table = await this.claim.admit(text.length, () => this.parse(text));
+  }
+
   /** The element that starts at this offset. */
   spanAt(offset: number): Span {
     const { table } = this;

@@ -40,6 +40,15 @@ export class Transaction {
     return document;
   }
 
+  /** Gives a function that undoes all later edits. Files stay open and locked. */
+  savepoint(): () => Promise<void> {
+    const saved = new Map([...this.documents.values()].map((document) => [document, document.savepoint()]));
+    return async () => {
+      for (const document of this.documents.values())
+        await (saved.get(document)?.() ?? document.revertTo(document.encoding.text));
+    };
+  }
+
   /** Writes every changed file beside its target, and only then renames them. */
   async commit(): Promise<void> {
     const changed = [...this.documents.values()].filter(({ isChanged }) => isChanged);

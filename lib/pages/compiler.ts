@@ -7,14 +7,14 @@ import { type LinkedDefinition, useTag } from "../render/define-tag.ts";
 import { type Content, Fragment, Included, Literal } from "../render/fragment.ts";
 import { compile, fragmentOf } from "../render/layout.ts";
 import type { PageState } from "../render/page.ts";
+import type { Origin } from "../render/tag-site.ts";
 import type { AttributeDefinition, TagDescription, TagLibrary } from "../render/tag-types.ts";
 import { plain } from "../tags/coerce.ts";
-import { importTag } from "../tags/core/import.ts";
-import { formTags } from "../tags/fp/library.ts";
 import { atTag } from "../tags/origin.ts";
 import { contextOf, DEFAULT_CONTENT_TYPE, inUtf8 } from "./content-type.ts";
 import { readDirective } from "./directives.ts";
 import { compileExpression, joining } from "./expression/compile.ts";
+import { interleavedAttribute } from "./expression/interleaved.ts";
 import { tracedAttribute, tracedInBody } from "./expression/tracing.ts";
 import { BUILT_IN, libraryFor, readsAsTag } from "./libraries.ts";
 import { folderOf, isPageSource, pageName } from "./page-names.ts";
@@ -32,6 +32,7 @@ export interface CompiledPage {
   /** The names that its expressions look up. */
   names: Set<string>;
   usesForms: boolean;
+  holdsResponse: boolean;
   /** The pages that it imports by a fixed name, and whether it imports any by an expression. */
   imports: Set<string>;
   importsAnything: boolean;
@@ -56,6 +57,7 @@ class PageCompiler {
     warnings: [] as XmlError[],
     names: new Set<string>(),
     usesForms: false,
+    holdsResponse: false,
     imports: new Set<string>(),
     importsAnything: false,
   };
@@ -175,18 +177,22 @@ class PageCompiler {
       token.attributes.map((one) => [one.name, this.attribute(scanner, token, definition, one)]),
     );
     const origin = { ...scanner.placeAt(at), tag: `${prefix}:${name}`, folder: folderOf(scanner.name) };
-    if (library === formTags) this.needs.usesForms = true;
-    if (definition === importTag.definition) {
-      const { url } = attributes;
-      if (typeof url === "function") this.needs.importsAnything = true;
-      else if (isPageSource(String(url)) && !URL.canParse(String(url)))
-        this.needs.imports.add(atTag(origin, () => pageName(String(url), origin.folder)));
-    }
+    this.noteNeeds(definition as LinkedDefinition, attributes, origin);
     this.open.push({ library, definition });
     const body = token.isEmpty ? [] : await this.body(scanner, token);
     this.open.pop();
     const isBlankBody = body.every((item) => item instanceof Literal && isBlank(item.text));
     return useTag(definition, attributes, definition.body === false && isBlankBody ? [] : body, origin);
+  }
+
+  private noteNeeds({ needs = {} }: LinkedDefinition, attributes: Record<string, unknown>, origin: Origin): void {
+    if (needs.form) this.needs.usesForms = true;
+    if (needs.heldResponse) this.needs.holdsResponse = true;
+    if (needs.pageNamedBy === undefined) return;
+    const url = attributes[needs.pageNamedBy];
+    if (typeof url === "function") this.needs.importsAnything = true;
+    else if (isPageSource(String(url)) && !URL.canParse(String(url)))
+      this.needs.imports.add(atTag(origin, () => pageName(String(url), origin.folder)));
   }
 
   private checkParent(
@@ -221,7 +227,10 @@ class PageCompiler {
         at,
       );
     }
-    const { type, traced } = attributes[name] as AttributeDefinition & { traced?: true };
+    const { type, traced, interleaved } = attributes[name] as AttributeDefinition & {
+      traced?: true;
+      interleaved?: true;
+    };
     if (type === "callback") throw scanner.error(`"${name}" takes a function, so only code can set it.`, at);
     if (!scanner.readsExpressions) return value;
     const { literals, sources } = splitExpressions(value, (inner) => scanner.unclosedExpression(valueAt + inner));
@@ -229,6 +238,7 @@ class PageCompiler {
       compileExpression(one.source, (inner) => scanner.placeAt(valueAt + one.at + inner), this.needs.names),
     );
     if (parts.length === 0) return literals[0];
+    if (interleaved) return interleavedAttribute(literals, parts);
     if (traced) return tracedAttribute(literals, parts, type === "any");
     if (parts.length > 1 || literals.join("") !== "") {
       const joined = joining(literals, parts, type === "path");

@@ -13,6 +13,8 @@ export interface FetchOptions {
   variables?: Variables;
   /** The form, if the host has read the request's body already. */
   form?: ParsedForm;
+  /** The page to render, such as `"news/index.jsp"`, whatever the URL. */
+  page?: string;
 }
 
 /**
@@ -42,7 +44,7 @@ export class Engine {
     return new Template(this.#site, await this.#site.pages.compile("evaluate", text)).renderToString(variables);
   }
 
-  /** Answers a request with the page that its path names, as a stream. It can be passed on unbound. */
+  /** Answers a request with the page that its path or `page` names, as a stream. It can be passed on unbound. */
   async fetch(request: Request, options?: FetchOptions): Promise<Response> {
     const { pathname } = new URL(request.url);
     const response = await this.#handler.handle({
@@ -50,6 +52,7 @@ export class Engine {
       pathname,
       variables: options?.variables,
       form: options?.form,
+      page: options?.page,
     });
     return response ?? new Refusal(404).toResponse();
   }

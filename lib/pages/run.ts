@@ -1,6 +1,8 @@
 import { XmlError } from "../base/errors.ts";
+import { attempt } from "../base/maybe-promise.ts";
 import { Restart } from "../edit/restart.ts";
 import { isMarkup } from "../render/context.ts";
+import { PageEnd } from "../render/host.ts";
 import { compile } from "../render/layout.ts";
 import { Output } from "../render/output.ts";
 import { PageState } from "../render/page.ts";
@@ -13,9 +15,15 @@ import type { Visit } from "./visit.ts";
 export function pageWork(page: CompiledPage, visit: Visit, variables: Variables | undefined): Work {
   return (output) => {
     const state = new PageState(output, scopeOf(variables), visit);
-    state.importing.push(page.name);
+    visit.begin(page.name);
     if (visit.form) attachForm(state, visit.form);
-    return compile(page.fragment, page.context)(state);
+    return attempt(
+      () => compile(page.fragment, page.context)(state),
+      (error) => {
+        if (!(error instanceof PageEnd)) throw error;
+        visit.location = error.location;
+      },
+    );
   };
 }
 
@@ -44,6 +52,7 @@ export async function runForm(
     try {
       await pageWork(page, visit, variables)(output);
       await save(form);
+      output.text = await form.versions.fillIn(output.text, form.errors.length === 0);
     } catch (error) {
       if (!(error instanceof Restart)) throw error;
       foresight.lackedMemory ||= error.lackedMemory;

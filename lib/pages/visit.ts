@@ -2,7 +2,7 @@ import type { XmlError } from "../base/errors.ts";
 import { dictionary } from "../base/strings.ts";
 import type { Fence } from "../input/fence.ts";
 import { readWhole } from "../input/read-whole.ts";
-import type { Host, Imported } from "../render/host.ts";
+import type { Host, Imported, ResponseHead } from "../render/host.ts";
 import type { Origin } from "../render/tag-site.ts";
 import type { Traced } from "../render/traced.ts";
 import { Tracer } from "../render/tracer.ts";
@@ -20,6 +20,10 @@ export class Visit implements Host {
   readonly request: Request | undefined;
   readonly fence: Fence;
   readonly tracer = new Tracer();
+  readonly openPages: string[] = [];
+  response: ResponseHead = { headers: new Headers(), isSent: false };
+  /** Where the page has sent the client, if it ended with a redirect. */
+  location: string | undefined = undefined;
   private readonly implicit = new Map<string, unknown>();
 
   /** `parameters` are those of the query and of a posted form. */
@@ -40,6 +44,23 @@ export class Visit implements Host {
       get: (name: unknown) => (/^[\w-]+$/.test(String(name)) ? this.request?.headers.get(String(name)) : null),
     };
     this.implicit.set("param", first).set("paramValues", every).set("header", header);
+  }
+
+  /** Forgets an earlier run, since a page with a form may have to start again. */
+  begin(pageName: string): void {
+    this.openPages.splice(0, this.openPages.length, pageName);
+    this.response = { headers: new Headers(), isSent: false };
+    this.location = undefined;
+  }
+
+  savepoint(): (offset: number) => Promise<void> {
+    const { status } = this.response;
+    const headers = new Headers(this.response.headers);
+    const rollBack = this.form?.savepoint();
+    return async (offset) => {
+      Object.assign(this.response, { status, headers });
+      await rollBack?.(offset);
+    };
   }
 
   warn(warning: XmlError): void {

@@ -7,9 +7,20 @@ import type { PageState } from "./page.ts";
 import { type Origin, TagSite } from "./tag-site.ts";
 import type { AttributeDefinitions, Body, Tag, TagDefinition, TagDescription, TagLibrary } from "./tag-types.ts";
 
+/** @internal What a page that has a tag must arrange before it runs. */
+export interface TagNeeds {
+  /** The page is rendered into memory, and its edits are saved when it ends. */
+  form?: true;
+  /** The response is held back, so that its status and headers can still change. */
+  heldResponse?: true;
+  /** The attribute that may name another page, whose needs then count too. */
+  pageNamedBy?: string;
+}
+
 /** @internal The built-in tags lay themselves out once, so that nothing is looked up for each node. */
 export interface LinkedDefinition<A extends AttributeDefinitions = AttributeDefinitions> extends TagDescription<A> {
   link(site: TagSite<A>, layout: Layout): void;
+  needs?: TagNeeds;
   /** Checks a use of the tag as soon as it is made. */
   check?(site: TagSite<A>): void;
   /** Whether a page must have `parent` right around the tag. */

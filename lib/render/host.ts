@@ -9,11 +9,34 @@ import type { Tracer } from "./tracer.ts";
 /** @internal */
 export type Imported = string | { name: string; fragment: Fragment };
 
+/** @internal What a page has set of its response. */
+export interface ResponseHead {
+  status?: number;
+  headers: Headers;
+  /** Whether it has gone to the client, and so cannot change. */
+  isSent: boolean;
+}
+
+/** @internal How much of a page is held back for a tag that needs `heldResponse`. */
+export const HELD_RESPONSE_LENGTH = 2 ** 20;
+
+/** @internal Thrown to end a page early. It is no failure, so a tag must let it pass. */
+export class PageEnd extends Error {
+  constructor(readonly location: string) {
+    super("The page has ended with a redirect.");
+  }
+}
+
 /** @internal What an `Engine` lends to the tags of a page. */
 export interface Host {
   readonly request: Request | undefined;
   readonly fence: Fence;
   readonly tracer: Tracer;
+  readonly response: ResponseHead;
+  /** The names of the pages that are being rendered, outermost first. */
+  readonly openPages: string[];
+  /** Gives a function that undoes later edits and changes to the response. It takes the offset where the output resumes. */
+  savepoint(): (offset: number) => Promise<void>;
   /** Throws if a value makes a file name leave its place. `folder` is that of the page. */
   checkName(name: Traced, folder: string): void;
   /** Why a form may not write the file at this real path, if it may not. */

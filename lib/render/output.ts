@@ -2,6 +2,7 @@ import { breathe, nextTurn } from "../base/event-loop.ts";
 import { after, always, ignore, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
 
 const BATCH_CHARACTERS = 16 * 1024;
+const LONGEST_HOLD = 16 * 2 ** 20;
 const TURNS_PER_CHECK = 32;
 
 export type Write = (text: string) => unknown;
@@ -17,6 +18,8 @@ export class Output {
   private captures = 0;
   private capturedAt = 0;
   private turns = 0;
+  /** Where each stretch of text that may still be dropped begins, outermost first. */
+  private readonly holds: { start: number }[] = [];
 
   constructor(private write: Write | undefined) {}
 
@@ -34,7 +37,10 @@ export class Output {
   relieve(): Promise<void> | undefined {
     this.throwIfCancelled();
     const isFull = this.text.length >= BATCH_CHARACTERS && this.write !== undefined && this.captures === 0;
-    if (isFull) return this.writing ?? this.flush();
+    if (isFull) {
+      while (this.holds.length > 0 && this.length - this.holds[0].start > LONGEST_HOLD) this.holds.shift();
+      if (this.sendable > 0) return this.writing ?? this.flush();
+    }
     return ++this.turns % TURNS_PER_CHECK === 0 ? breathe() : undefined;
   }
 
@@ -88,10 +94,36 @@ export class Output {
     );
   }
 
+  /**
+   * Runs work and keeps its text from the sink, up to 16 MiB. The work gets a function that drops that text, or gives
+   * `false` if it has outgrown the limit.
+   */
+  hold<T>(work: (drop: () => boolean) => MaybePromise<T>): MaybePromise<T> {
+    const hold = { start: this.length };
+    // Captured text never reaches the sink, and its offsets are not those of the output.
+    const holds = this.captures > 0 ? [] : this.holds;
+    holds.push(hold);
+    const drop = (): boolean => {
+      if (!holds.includes(hold)) return false;
+      this.text = this.text.slice(0, hold.start - this.flushed);
+      return true;
+    };
+    return always(
+      () => work(drop),
+      () => holds.at(-1) === hold && holds.pop(),
+    );
+  }
+
+  /** How much of the batch is not held. */
+  private get sendable(): number {
+    return this.holds.length > 0 ? this.holds[0].start - this.flushed : this.text.length;
+  }
+
   private flush(): Promise<void> | undefined {
-    const { text, write } = this;
-    if (text === "" || write === undefined) return undefined;
-    this.text = "";
+    const { sendable, write } = this;
+    if (sendable === 0 || write === undefined) return undefined;
+    const text = this.text.slice(0, sendable);
+    this.text = this.text.slice(sendable);
     this.flushed += text.length;
     try {
       const result = write(text);

@@ -35,8 +35,6 @@ export class PageState implements Page {
   printer: Printer | undefined = undefined;
   /** The length of the output where the last `<textarea>`, or attribute value without quotes, began. */
   valueStart = 0;
-  /** The pages that `c:import` is in the middle of. */
-  readonly importing: string[] = [];
   /** While set, the text of each value passes through it before it is escaped as XML. */
   beforeXmlEscape: ((text: string) => string) | undefined = undefined;
   /** The attribute or the cell of CSV that is being printed, if it is held back. */

@@ -50,6 +50,11 @@ export interface Interleaved {
   values: string[];
 }
 
+/** The value of an attribute that is described as `interleaved`. It is a string if it has no expression. */
+export function asInterleaved(value: unknown): Interleaved {
+  return typeof value === "string" ? { literals: [value], values: [] } : (value as Interleaved);
+}
+
 /** A body as the author's text and, apart from it, the values that stand in it, inside its tags too. */
 export function interleaving(content: readonly Content[]): (page: PageState) => MaybePromise<Interleaved> {
   const capture = capturing(content, "marked");

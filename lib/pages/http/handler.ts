@@ -1,13 +1,16 @@
 import { messageOf } from "../../base/errors.ts";
 import { ignore } from "../../base/maybe-promise.ts";
+import { HELD_RESPONSE_LENGTH } from "../../render/host.ts";
 import { runInto, streamOf, type Variables } from "../../render/render.ts";
 import type { ToolContext } from "../../tools/toolbox.ts";
 import type { CompiledPage } from "../compiler.ts";
 import type { SessionStore } from "../engine-options.ts";
-import { isServerFault, pageWork, runForm } from "../run.ts";
+import { pageName } from "../page-names.ts";
+import { pageWork, runForm } from "../run.ts";
 import type { Site } from "../site.ts";
 import { Visit } from "../visit.ts";
 import { hasOtherBody, type ParsedForm, readForm, withForm } from "./form-body.ts";
+import { hasBody, holdsResponse, statusOf, withPageHeaders } from "./page-response.ts";
 import { candidatesFor, plainPath, writtenPath } from "./route.ts";
 import { isCrossSite } from "./same-site.ts";
 import { memorySessions, openSession } from "./sessions.ts";
@@ -21,6 +24,10 @@ export interface Exchange {
   written?: string;
   variables?: Variables;
   form?: ParsedForm;
+  /** The page that the host has chosen, in place of the one that the path names. */
+  page?: string;
+  /** What the host has set on its response so far. */
+  preset?: { status: number; header(name: string): unknown };
 }
 
 /** Some servers read ahead a little, and would take an error in that moment for the end of a whole response. */
@@ -60,6 +67,8 @@ export class Handler {
   /** Gives `undefined` if the path names no page. It never rejects. */
   async handle(exchange: Exchange): Promise<Response | undefined> {
     try {
+      if (typeof exchange.page === "string")
+        return await this.respond(await this.site.require(pageName(exchange.page)), exchange);
       const page = await this.find(exchange.pathname);
       if (!page) return undefined;
       const { pathname, search } = new URL(exchange.request.url);
@@ -91,7 +100,7 @@ export class Handler {
 
   private async respond(page: CompiledPage, exchange: Exchange): Promise<Response> {
     const { site } = this;
-    const { request, form, variables } = exchange;
+    const { request, form, variables, preset } = exchange;
     const context: ToolContext = { request, path: `/${page.name}` };
     const needs = await site.needsOf(page, context);
     if (needs.forms && request.method === "POST" && isCrossSite(request, site.options.origins)) {
@@ -106,21 +115,23 @@ export class Handler {
     context.request = withForm(request, posted);
     const visit = new Visit(site, context, [...new URL(request.url).searchParams, ...posted]);
     const headers = new Headers({ ...SAFE_HEADERS, "content-type": page.contentType });
+    for (const name of Object.keys(SAFE_HEADERS)) if (preset?.header(name) !== undefined) headers.delete(name);
     const opened = needs.session ? await openSession(this.sessions, request) : undefined;
     context.session = opened?.session;
-    if (opened) headers.set("cache-control", "private");
+    // A page with a session must stay out of shared caches, whatever the host says of its pages in general.
+    if (opened && !/\b(private|no-store)\b/i.test(String(preset?.header("cache-control"))))
+      headers.set("cache-control", "private");
     if (opened?.cookie) headers.set("set-cookie", opened.cookie);
-    if (!needs.forms) return new Response(await this.stream(page, visit, exchange, opened?.save), { headers });
-
-    const { text, form: outcome } = await runForm(page, visit, variables);
-    await opened?.save();
-    const { faults, redirect, isPost } = outcome;
-    if (faults.length === 0 && redirect !== undefined) {
-      headers.set("location", redirect);
-      return new Response(null, { status: 303, headers });
-    }
-    const status = !isPost || faults.length === 0 ? 200 : faults.some(({ error }) => isServerFault(error)) ? 500 : 422;
-    return new Response(request.method === "HEAD" ? null : text, { status, headers });
+    let body: string | ReadableStream | null;
+    if (needs.forms) {
+      body = (await runForm(page, visit, variables)).text;
+      await opened?.save();
+    } else body = await this.stream(page, visit, exchange, opened?.save);
+    const status = statusOf(visit, preset?.status);
+    const init = { status, headers: withPageHeaders(headers, visit) };
+    if (hasBody(visit, status)) return new Response(body, init);
+    if (typeof body !== "string") await body?.cancel();
+    return new Response(null, init);
   }
 
   /** Waits for the first chunk, so that a fault before it can still change the status. */
@@ -131,15 +142,25 @@ export class Handler {
     finish?: () => Promise<void>,
   ): Promise<ReadableStream | null> {
     const { request, variables } = exchange;
+    const heldLength = (await holdsResponse(this.site, page)) ? HELD_RESPONSE_LENGTH : 0;
+    let held = "";
     let hasBegun = false;
     const reader = streamOf(async (write, signal) => {
-      const sink = (text: string): Promise<void> => {
+      const sink = (text: string): Promise<void> | undefined => {
+        if (hasBegun) return write(text);
+        held += text;
+        if (held.length < heldLength || visit.location !== undefined) return undefined;
         hasBegun = true;
-        return write(text);
+        visit.response.isSent = true;
+        const first = held;
+        held = "";
+        return write(first);
       };
       try {
         await runInto(sink, pageWork(page, visit, variables), signal, () => !hasBegun);
         await finish?.();
+        // Not awaited: the page is complete, whether or not the client reads it.
+        if (held !== "") void write(held);
       } catch (error) {
         if (!hasBegun) throw error;
         if (!signal.aborted) this.log(exchange, error);
@@ -148,9 +169,6 @@ export class Handler {
       }
     }, request.signal).getReader();
     const first = await reader.read();
-    if (first.done) return null;
-    if (request.method !== "HEAD") return resumed(first.value, reader);
-    await reader.cancel();
-    return null;
+    return first.done ? null : resumed(first.value, reader);
   }
 }

@@ -61,6 +61,7 @@ function exchangeOf(incoming: Incoming, outgoing: Outgoing): Exchange {
     pathname: absolute(url).pathname,
     written: originalUrl.split("?")[0],
     variables: outgoing.locals,
+    preset: { status: outgoing.statusCode, header: (name) => outgoing.getHeader(name) },
     form,
   };
 }

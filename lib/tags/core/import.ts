@@ -15,6 +15,7 @@ export const importTag = defineTag({
     charEncoding: { description: "The encoding of a file or URL." },
   },
   body: false,
+  needs: { pageNamedBy: "url" },
   link(site, layout) {
     const { mode } = layout.context;
     const print = site.has("var") ? undefined : layout.valuePrinter(undefined, site.origin);
@@ -28,9 +29,10 @@ export const importTag = defineTag({
         if (typeof imported === "string")
           return print ? print(page, new Raw(imported)) : void page.variables.set(variable, imported);
         const { name, fragment } = imported;
-        if (page.importing.includes(name))
-          throw site.error(`makes a cycle: ${[...page.importing, name].join(" → ")}.`, "BAD_PAGE");
-        page.importing.push(name);
+        const { openPages } = page.host as Host;
+        if (openPages.includes(name))
+          throw site.error(`makes a cycle: ${[...openPages, name].join(" → ")}.`, "BAD_PAGE");
+        openPages.push(name);
         try {
           if (print) await print(page, fragment);
           else {
@@ -43,7 +45,7 @@ export const importTag = defineTag({
             tracer.setOrigin(variable, traced);
           }
         } finally {
-          page.importing.pop();
+          openPages.pop();
         }
       }),
     );

@@ -1,8 +1,8 @@
 import type { Escape } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import type { Fragment, Hole } from "../../render/fragment.ts";
+import { ESCAPE_ATTRIBUTE } from "../escape-attribute.ts";
 import { trimmed } from "../page-body.ts";
-import { ESCAPE_ATTRIBUTE } from "../sax/current.ts";
 
 export const outTag = defineTag({
   name: "out",

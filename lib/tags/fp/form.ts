@@ -5,13 +5,18 @@ import { type Anchor, type EditedDocument, editError } from "../../edit/document
 import { type Foresight, Transaction } from "../../edit/transaction.ts";
 import type { PageState } from "../../render/page.ts";
 import type { TagSite } from "../../render/tag-site.ts";
+import { Versions, versionOf } from "./versions.ts";
 
 export const WRITE_MODES = ["replace", "insert-before", "insert-after", "append"];
 
 export interface Resource {
   mode: string;
   document: EditedDocument;
+  /** The XPath that found `selected`. */
+  select: string;
   selected: Anchor;
+  /** Whether the post was made from an older version of the element. Its edits are then skipped. */
+  isStale: boolean;
   /** In a mode that adds, the element that the first write made. */
   inserted?: Anchor;
   /** Why the file may only be read, if so. */
@@ -32,6 +37,9 @@ export class Form {
   readonly errors: FormError[] = [];
   /** For each error, its cause and where in the output its tag stood. */
   readonly faults: { error: XmlError; offset: number | undefined }[] = [];
+  readonly versions = new Versions();
+  /** Whether a resource has changed since the version that the post carries. */
+  hasConflict = false;
   redirect: string | undefined = undefined;
   /** A resource that failed is `null`: its error has been flagged once, and tags that use it do nothing. */
   readonly resources = new Map<string, Resource | null>();
@@ -55,12 +63,29 @@ export class Form {
     this.faults.push({ error, offset });
   }
 
-  /** Reads a resource's file and selects its node. */
-  async open(path: string, name: string, select: string, mode: string): Promise<Resource> {
+  /** Reads a resource's file and selects its node. `version` is the one that the request carries for it. */
+  async open(path: string, name: string, select: string, mode: string, version?: string): Promise<Resource> {
     const document = await this.transaction.open(path, name);
+    const isStale = this.isPost && version !== undefined && version !== (await versionOf(document, select, false));
+    this.hasConflict ||= isStale;
     const selected = document.select(select);
     if (!selected) throw editError(`"${brief(select)}" selects no element in "${name}".`);
-    return { mode, document, selected };
+    return { mode, document, select, selected, isStale };
+  }
+
+  /** Gives a function that undoes later edits and redirects. Errors stay, and move to where the output resumes. */
+  savepoint(): (offset: number) => Promise<void> {
+    const { redirect } = this;
+    const faultCount = this.faults.length;
+    const resources = [...this.resources].map(([id, resource]) => [id, resource && { ...resource }] as const);
+    const rollBack = this.transaction.savepoint();
+    return (offset) => {
+      this.redirect = redirect;
+      for (const fault of this.faults.slice(faultCount)) fault.offset = offset;
+      this.resources.clear();
+      for (const [id, resource] of resources) this.resources.set(id, resource);
+      return rollBack();
+    };
   }
 
   /** Gives back the locks and the memory. The errors and the redirect stay. */
@@ -80,7 +105,7 @@ export class Form {
       throw editError(`Only a POST changes a file, and this is a ${this.method}. Put the tag inside fp:if-post.`);
     const resource = this.toRead(id);
     if (resource?.refusal) throw resource.refusal;
-    return resource;
+    return resource?.isStale ? null : resource;
   }
 }
 
@@ -89,6 +114,8 @@ const forms = new WeakMap<PageState, Form>();
 export function attachForm(page: PageState, form: Form): void {
   forms.set(page, form);
 }
+
+export const attachedForm = (page: PageState): Form | undefined => forms.get(page);
 
 export function formOf(page: PageState, site: Pick<TagSite, "error">): Form {
   const form = forms.get(page);

@@ -6,6 +6,7 @@ function methodTest(method: string): Tag<Record<never, never>> {
   return defineTag({
     name: `if-${method.toLowerCase()}`,
     description: `Runs its body for a ${method} request only.`,
+    needs: { form: true },
     link(site, layout) {
       const body = site.body(layout);
       layout.add((page) => (formOf(page, site).method === method ? body(page) : undefined));

@@ -3,7 +3,7 @@ import { Raw } from "../../render/fragment.ts";
 import { serializeNode } from "../../tree/evaluate.ts";
 import { isLeaf, ownText, type TreeNode } from "../../tree/leaf.ts";
 import { escapeText } from "../../tree/serialize.ts";
-import { ESCAPE_ATTRIBUTE } from "../sax/current.ts";
+import { ESCAPE_ATTRIBUTE } from "../escape-attribute.ts";
 import { flagging } from "./form.ts";
 
 export const AS = {
@@ -26,6 +26,7 @@ export const readTag = defineTag({
     escape: ESCAPE_ATTRIBUTE,
   },
   body: false,
+  needs: { form: true },
   link(site, layout) {
     const wanted = site.fixed.escape;
     layout.check(wanted, site.origin);

@@ -1,41 +1,12 @@
-import { editError } from "../../edit/document.ts";
 import { defineTag } from "../../render/define-tag.ts";
-import { percentEncode } from "../../render/escape.ts";
-import { type Interleaved, interleaving } from "../page-body.ts";
+import { locationOf } from "../location.ts";
+import { interleaving } from "../page-body.ts";
 import { flagging } from "./form.ts";
-
-function join(literals: string[], values: string[]): string {
-  const url = values.reduce(
-    (sofar, value, at) => sofar + (/[?#]/.test(sofar) ? percentEncode(value) : value) + literals[at + 1],
-    literals[0],
-  );
-  // What is left is printable ASCII without a backslash, so it can neither add a header nor be read in two ways.
-  return url.replace(/[^!-[\]-~]/gu, percentEncode);
-}
-
-/** Values may choose a place on the site, or on the host that the page itself names, and nowhere else. */
-function locationOf({ literals: written, values }: Interleaved, base: string): string {
-  const literals = written.map((text) =>
-    text
-      .split("\n")
-      .map((line) => line.trim())
-      .join(""),
-  );
-  const hostOf = (url: string): string | undefined => {
-    const parsed = URL.canParse(url, base) ? new URL(url, base) : undefined;
-    // With a scheme of its own, such as "https:elsewhere", it is relative only if the browser's scheme is the same.
-    const isAmbiguous = /^https?:(?!\/\/)/i.test(url);
-    return parsed && /^https?:$/.test(parsed.protocol) && !isAmbiguous ? parsed.host : undefined;
-  };
-  const location = join(literals, values);
-  const host = hostOf(location);
-  if (values.length === 0 || (host !== undefined && host === hostOf(join([literals[0]], [])))) return location || "?";
-  throw editError("The redirect would leave the site, so it is refused.");
-}
 
 export const redirectTag = defineTag({
   name: "redirect",
   description: "After a POST that is saved without errors, answers 303 with the URL in its body.",
+  needs: { form: true },
   link(site, layout) {
     const partsOf = interleaving(site.content);
     layout.add((page) =>

@@ -7,6 +7,7 @@ export const removeTag = defineTag({
   description: "Deletes the element that a resource has selected.",
   attributes: { from: { required: true, description: "The id of the resource." } },
   body: false,
+  needs: { form: true },
   link(site, layout) {
     layout.add(
       site.withValues((page, { from }) =>

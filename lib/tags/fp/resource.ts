@@ -9,6 +9,7 @@ import type { Tag } from "../../render/tag-types.ts";
 import { trimTraced } from "../../render/traced.ts";
 import { childTags, interleaving, PART_OF_PARENT } from "../page-body.ts";
 import { flagging, WRITE_MODES } from "./form.ts";
+import { versionField } from "./versions.ts";
 
 const PARTS = ["resource-file", "resource-node", "default-mode"];
 
@@ -22,6 +23,7 @@ export const resourceTag = defineTag({
       names.includes("resource-file") && names.includes("resource-node") && new Set(names).size === names.length;
     if (!isSound) throw site.error("needs one resource-file and one resource-node, and may have one default-mode.");
   },
+  needs: { form: true },
   link(site, layout) {
     const children = childTags(site, PARTS);
     const [file, node, mode] = PARTS.map(
@@ -42,8 +44,13 @@ export const resourceTag = defineTag({
           const { folder } = site.origin as Origin;
           host.checkName(traced, folder);
           const path = host.fence.file(name, folder);
-          const resource = await form.open(path, name, bindPath(literals, values), wanted);
+          const version = (host.lookup("param") as Record<string, string | undefined>)[versionField(id)];
+          const resource = await form.open(path, name, bindPath(literals, values), wanted, version);
           form.resources.set(id, { ...resource, refusal: host.refusalToWrite(path, name) });
+          if (resource.isStale)
+            throw editError(
+              "This was changed by someone else after you opened the form. Nothing was saved; check it and try again.",
+            );
         }),
       ),
     );

@@ -47,6 +47,7 @@ export const writeTag = defineTag({
     select: { required: true, description: "A simple path from the resource's element, such as a/b or a/@c." },
     as: AS,
   },
+  needs: { form: true },
   link(site, layout) {
     const asNode = site.fixed.as === "node";
     // Among the author's markup or nodes that are read, a value is text. Alone, it is the XML itself.

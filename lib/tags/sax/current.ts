@@ -1,17 +1,12 @@
 import { detach } from "../../base/strings.ts";
-import { ESCAPES, type Escape } from "../../render/context.ts";
+import type { Escape } from "../../render/context.ts";
 import type { Layout, TextPrinter } from "../../render/layout.ts";
 import type { LoopNode } from "../../render/loop-node.ts";
 import type { PageState } from "../../render/page.ts";
 import type { TagSite } from "../../render/tag-site.ts";
+import { ESCAPE_ATTRIBUTE } from "../escape-attribute.ts";
 
 type AnySite = Pick<TagSite, "error" | "origin">;
-
-export const ESCAPE_ATTRIBUTE = {
-  values: ESCAPES,
-  literal: true,
-  description: "How to escape the value, in place of what its place in the output calls for.",
-} as const;
 
 /** The attributes of every tag that prints something of the current node. */
 export const PRINTING = {

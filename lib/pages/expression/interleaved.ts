@@ -1,0 +1,16 @@
+import { textOf } from "../../render/escape.ts";
+import type { PageState } from "../../render/page.ts";
+import { plain } from "../../tags/coerce.ts";
+import type { Interleaved } from "../../tags/page-body.ts";
+
+/** An attribute whose tag gets the author's text and the values apart, to escape the values itself. */
+export function interleavedAttribute(
+  literals: string[],
+  parts: ((page: PageState) => unknown)[],
+): (page: PageState) => Promise<Interleaved> {
+  return async (page) => {
+    const values: string[] = [];
+    for (const part of parts) values.push(textOf(plain(await part(page)) ?? ""));
+    return { literals, values };
+  };
+}

@@ -1,0 +1,51 @@
+import type { Form } from "../../tags/fp/form.ts";
+import type { CompiledPage } from "../compiler.ts";
+import { isServerFault } from "../run.ts";
+import type { Site } from "../site.ts";
+import type { Visit } from "../visit.ts";
+
+/** Whether a page, or one that it imports by a fixed name, may set the response. */
+export async function holdsResponse(site: Site, page: CompiledPage): Promise<boolean> {
+  const names = new Set([page.name]);
+  for (const name of names) {
+    const one = name === page.name ? page : await site.pages.get(name);
+    if (one?.holdsResponse) return true;
+    for (const imported of one?.imports ?? []) names.add(imported);
+  }
+  return false;
+}
+
+function failureOf(form: Form | undefined): number | undefined {
+  if (!form?.isPost || form.faults.length === 0) return undefined;
+  if (form.faults.some(({ error }) => isServerFault(error))) return 500;
+  return form.hasConflict ? 409 : 422;
+}
+
+/** The status of a page that has run, or begun to. A failed post never gets one of success. */
+export function statusOf({ form, location, response }: Visit, hostStatus = 200): number {
+  if (!form?.faults.length) {
+    if (location !== undefined) return 302;
+    if (form?.redirect !== undefined) return 303;
+  }
+  const failure = failureOf(form);
+  const own = response.status;
+  return own !== undefined && (failure === undefined || own >= 400) ? own : (failure ?? hostStatus);
+}
+
+const redirectOf = ({ form, location }: Visit): string | undefined =>
+  form?.faults.length ? undefined : (location ?? form?.redirect);
+
+export function hasBody(visit: Visit, status: number): boolean {
+  return visit.request?.method !== "HEAD" && redirectOf(visit) === undefined && ![204, 205, 304].includes(status);
+}
+
+/** Adds what the page has set to the engine's own headers. */
+export function withPageHeaders(headers: Headers, visit: Visit): Headers {
+  for (const [name, value] of visit.response.headers) {
+    if (name === "set-cookie") headers.append(name, value);
+    else headers.set(name, value);
+  }
+  const location = redirectOf(visit);
+  if (location !== undefined) headers.set("location", location);
+  return headers;
+}

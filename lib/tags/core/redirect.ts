@@ -1,0 +1,36 @@
+import { defineTag } from "../../render/define-tag.ts";
+import { PageEnd } from "../../render/host.ts";
+import { attachedForm, flagging } from "../fp/form.ts";
+import { locationOf } from "../location.ts";
+import { atTag } from "../origin.ts";
+import { asInterleaved } from "../page-body.ts";
+import { responseOf } from "./response-head.ts";
+
+export const redirectTag = defineTag({
+  name: "redirect",
+  description: "Ends the page and answers 302, unless its form has errors.",
+  attributes: {
+    url: {
+      type: "any",
+      required: true,
+      interleaved: true,
+      description: "Where to go. A value cannot change its host.",
+    },
+  },
+  body: false,
+  needs: { heldResponse: true },
+  link(site, layout) {
+    layout.add(
+      site.withValues((page, { url }) => {
+        const end = (): never => {
+          responseOf(page, site);
+          throw new PageEnd(locationOf(asInterleaved(url), page.request?.url));
+        };
+        if (!attachedForm(page)) return atTag(site.origin, end);
+        return flagging(page, site, async ({ errors }) => {
+          if (errors.length === 0) end();
+        });
+      }),
+    );
+  },
+});

@@ -1,0 +1,13 @@
+import { HELD_RESPONSE_LENGTH, type Host, type ResponseHead } from "../../render/host.ts";
+import type { PageState } from "../../render/page.ts";
+import type { TagSite } from "../../render/tag-site.ts";
+
+/** The response, if it can still be changed. */
+export function responseOf(page: PageState, site: Pick<TagSite, "error">): ResponseHead {
+  const { response, request } = page.host as Host;
+  if (request && page.output.offset >= HELD_RESPONSE_LENGTH)
+    throw site.error("comes after the first 1 MiB of the page, when the response has begun. Move it up.");
+  if (response.isSent)
+    throw site.error("comes after the response has begun. Move it up, or import its page by a fixed name.");
+  return response;
+}

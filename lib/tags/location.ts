@@ -1,0 +1,32 @@
+import { editError } from "../edit/document.ts";
+import { percentEncode } from "../render/escape.ts";
+import type { Interleaved } from "./page-body.ts";
+
+function join(literals: string[], values: string[]): string {
+  const url = values.reduce(
+    (sofar, value, at) => sofar + (/[?#]/.test(sofar) ? percentEncode(value) : value) + literals[at + 1],
+    literals[0],
+  );
+  // What is left is printable ASCII without a backslash, so it can neither add a header nor be read in two ways.
+  return url.replace(/[^!-[\]-~]/gu, percentEncode);
+}
+
+/** Values may choose a place on the site, or on the host that the page itself names, and nowhere else. */
+export function locationOf({ literals: written, values }: Interleaved, base = "http://localhost/"): string {
+  const literals = written.map((text) =>
+    text
+      .split("\n")
+      .map((line) => line.trim())
+      .join(""),
+  );
+  const hostOf = (url: string): string | undefined => {
+    const parsed = URL.canParse(url, base) ? new URL(url, base) : undefined;
+    // With a scheme of its own, such as "https:elsewhere", it is relative only if the browser's scheme is the same.
+    const isAmbiguous = /^https?:(?!\/\/)/i.test(url);
+    return parsed && /^https?:$/.test(parsed.protocol) && !isAmbiguous ? parsed.host : undefined;
+  };
+  const location = join(literals, values);
+  const host = hostOf(location);
+  if (values.length === 0 || (host !== undefined && host === hostOf(join([literals[0]], [])))) return location || "?";
+  throw editError("The redirect would leave the site, so it is refused.");
+}
