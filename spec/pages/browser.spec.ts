@@ -2,10 +2,10 @@ import assert from "node:assert/strict";
 import { cpSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { Engine } from "../../lib/pages/index.ts";
+import { Engine, memoryLoader } from "../../lib/pages/index.ts";
 import { escapeText } from "../../lib/tree/serialize.ts";
 import { openPage, withBrowser } from "../support/browser.ts";
-import { folderWith, ROOT, serve, serveSite } from "../support/world.ts";
+import { folderWith, ROOT, recordingLogger, serve, serveSite } from "../support/world.ts";
 
 const ATTACKS = [
   "<script>ran()</script><img src=x onerror=ran()>",
@@ -129,3 +129,45 @@ test(
     assert.deepEqual(await page.locator("cite").allTextContents(), ["A visitor", "The Seed Drawer"]);
   },
 );
+
+test("the example has news, a guide, a title for each page, and real 404s", withBrowser, async (t) => {
+  const { page } = await exampleSite(t);
+  page.on("dialog", () => assert.fail("A script from the feed has run."));
+  const open = async (path) => [(await page.goto(new URL(path, page.url()).href)).status(), await page.title()];
+  assert.deepEqual(await open("news"), [200, "News · The Seed Drawer"]);
+  assert.deepEqual([await page.textContent("article i"), await page.locator("script").count()], ["3 March 2025", 0]);
+  assert.deepEqual(await open("guide"), [200, "Sowing guide · The Seed Drawer"]);
+  assert.deepEqual([await page.textContent("h3"), await page.textContent("article em")], ["Roots", "warm and crumbly"]);
+  for (const path of ["seed?id=none", "edit?id=none"])
+    assert.deepEqual(await open(path), [404, "No such seed · The Seed Drawer"]);
+});
+
+test("a news page is whole, and runs nothing, when its feed is up, down or cut midway", withBrowser, async (t) => {
+  const hostile = '<img src=x onerror="window.ran=1"><script src="/s.js"></script></div><b>text';
+  const item = `<item><title>T</title><description><![CDATA[${hostile}]]></description></item>`;
+  const asked = [];
+  const feed = await serve(t, ({ url }, response) => {
+    asked.push(url);
+    if (url === "/down") response.writeHead(503).end();
+    else if (url === "/up") response.end(`<rss>${item}${item}</rss>`);
+    else response.write(`<rss>${item}<item><ti`, () => response.socket.end());
+  });
+  const source = `<sax:XMLTextReader xmlData="${feed}/\${param.feed}" select="item" errorId="failure">
+<div class="item"><sax:safeHtml select="description"/></div></sax:XMLTextReader>
+<c:if test="\${not empty failure}"><p class="notice">No news.</p></c:if><footer>End</footer>`;
+  const options = { allowHosts: [new URL(feed).host], cache: { maxAge: 60_000 }, logger: recordingLogger() };
+  const origin = await serve(t, new Engine({ ...options, loaders: [memoryLoader({ "n.jsp": source })] }).middleware());
+  const page = await openPage(t);
+  for (const [name, items, notices] of [
+    ["up", 2, 0],
+    ["down", 0, 1],
+    ["cut", 1, 1],
+  ]) {
+    await page.goto(`${origin}/n?feed=${name}`);
+    const counts = await Promise.all(
+      [".item > b", ".notice", "body > footer", "script"].map((one) => page.locator(one).count()),
+    );
+    assert.deepEqual([counts, await page.evaluate("window.ran")], [[items, notices, 1, 0], undefined], name);
+  }
+  assert.deepEqual(asked, ["/up", "/down", "/cut"]);
+});

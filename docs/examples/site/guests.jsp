@@ -1,4 +1,4 @@
-<%@ include file="WEB-INF/top.jspf" %>
+<c:set var="title" value="Guest book"/><%@ include file="WEB-INF/top.jspf" %>
 <form class="panel" method="post">
   <fp:resource id="book">
     <fp:resource-file>WEB-INF/work/guests.xml</fp:resource-file>

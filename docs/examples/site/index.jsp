@@ -1,4 +1,4 @@
-<%@ include file="WEB-INF/top.jspf" %>
+<c:set var="title" value="Catalogue"/><%@ include file="WEB-INF/top.jspf" %>
 <h1>Seeds for the kitchen garden</h1>
 <form class="search" role="search">
   <input type="search" name="find" value="${search.criteria}" placeholder="Try root, herb or hardy" aria-label="Search">
