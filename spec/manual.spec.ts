@@ -57,9 +57,9 @@ test("npm start prints the bundled document, or any other", () => {
   assert.equal(example("print-nodes.mjs", fileWith('<a k="v">t</a>')), "<p><b>a</b> t <i>k=v</i></p>\n");
 });
 
-test("tags render inside a React server render", () => {
+test("a React server render sends its shell first, and then the records", () => {
   assert.match(
     example("react.mjs"),
-    /^<main><h1>Books<\/h1>.*<ul><li>Tides &amp; Moons<\/li><li>Dijken en Dammen<\/li><li>Brume<\/li><\/ul>/,
+    /^<main><h1>Books<\/h1><ul>.*Loading….*<\/main>.*<li>Tides &amp; Moons<\/li><li>Dijken en Dammen<\/li>.*<li>Brume<\/li>/s,
   );
 });

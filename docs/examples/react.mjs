@@ -1,17 +1,31 @@
-// Tags inside a React server render: node docs/examples/react.mjs
-import { getValue, html, renderToString, XMLTextReader } from "pulltag";
+// Records and tags inside a streamed React server render: node docs/examples/react.mjs
+import { records, renderToString, safeHtml } from "pulltag";
 import { createElement as h, Suspense, use } from "react";
 import { renderToPipeableStream } from "react-dom/server";
 
-const xmlData = new URL("../../fixtures/books.xml", import.meta.url);
-const titles = XMLTextReader({ xmlData, select: "book" }, html`<li>${getValue({ select: "title" })}</li>`);
+const file = new URL("../../fixtures/books.xml", import.meta.url);
+const books = records(file, "book", { fields: { title: "title" } })[Symbol.asyncIterator]();
+const BATCH_SIZE = 2;
 
-function Books({ markup }) {
-  // The tags have escaped every value.
-  return h("ul", { dangerouslySetInnerHTML: { __html: use(markup) } });
+/** Gives the markup of the next records, and starts to read those after them. */
+async function nextBatch() {
+  const items = [];
+  while (items.length < BATCH_SIZE) {
+    const { done, value } = await books.next();
+    if (done) return { items };
+    items.push(await renderToString(safeHtml({ value: value.title })));
+  }
+  return { items, rest: nextBatch() };
 }
 
-const books = h(Suspense, { fallback: "Loading…" }, h(Books, { markup: renderToString(titles) }));
-const { pipe } = renderToPipeableStream(h("main", null, h("h1", null, "Books"), books), {
-  onAllReady: () => pipe(process.stdout),
+// Each batch has a boundary of its own, so React sends it as soon as it has been read.
+const later = (batch) => h(Suspense, { key: "later", fallback: h("li", null, "Loading…") }, h(Batch, { batch }));
+
+function Batch({ batch }) {
+  const { items, rest } = use(batch);
+  return [...items.map((__html, key) => h("li", { key, dangerouslySetInnerHTML: { __html } })), rest && later(rest)];
+}
+
+const { pipe } = renderToPipeableStream(h("main", null, h("h1", null, "Books"), h("ul", null, later(nextBatch()))), {
+  onShellReady: () => pipe(process.stdout),
 });

@@ -44,7 +44,10 @@ export class Site {
   }
 
   /** What a page, with all that it imports, needs before its first byte goes out. */
-  async needsOf(page: CompiledPage, context: ToolContext): Promise<{ session: boolean; forms: boolean }> {
+  async needsOf(
+    page: CompiledPage,
+    context: ToolContext,
+  ): Promise<{ session: boolean; forms: boolean; held: boolean }> {
     const all = new Map([[page.name, page]]);
     for (const { imports } of all.values()) {
       for (const name of imports) {
@@ -57,6 +60,7 @@ export class Site {
     return {
       session: keys.some((key) => this.toolbox.usesSession(key, context)),
       forms: pages.some(({ usesForms }) => usesForms),
+      held: pages.some(({ holdsResponse }) => holdsResponse),
     };
   }
 }

@@ -17,6 +17,14 @@ export class Matcher {
 
   constructor(private readonly plan: Plan) {}
 
+  /** The names that the plan selects anywhere, if it asks for nothing else. It then needs no matcher. */
+  get onlyNames(): string[] | undefined {
+    const firsts = this.plan.routes.map(({ first }) => first);
+    const isName = ({ deep, spelling, predicates, next }: State): boolean =>
+      deep && spelling !== undefined && predicates.length === 0 && next?.end?.type === "element";
+    return firsts.every(isName) ? firsts.map(({ spelling }) => spelling as string) : undefined;
+  }
+
   /** Begins at a context from which these routes start. */
   start(routes = this.plan.routes): this {
     this.from = this.to = this.depth = 0;

@@ -27,7 +27,7 @@ function open<T>(items: Items<T>): Iterator<T> | AsyncIterator<T> {
   return iterator;
 }
 
-/** Visits each item, no faster than the sink takes output. The source is closed if the render fails or is cancelled. */
+/** @internal Visits each item, no faster than the sink takes output. The source is closed if the render fails or is cancelled. */
 export function forEachItem<T>(
   page: PageState,
   items: Items<T>,

@@ -10,7 +10,7 @@ import { pageWork, runForm } from "../run.ts";
 import type { Site } from "../site.ts";
 import { Visit } from "../visit.ts";
 import { hasOtherBody, type ParsedForm, readForm, withForm } from "./form-body.ts";
-import { hasBody, holdsResponse, statusOf, withPageHeaders } from "./page-response.ts";
+import { hasBody, statusOf, withPageHeaders } from "./page-response.ts";
 import { candidatesFor, plainPath, writtenPath } from "./route.ts";
 import { isCrossSite } from "./same-site.ts";
 import { memorySessions, openSession } from "./sessions.ts";
@@ -142,7 +142,7 @@ export class Handler {
     finish?: () => Promise<void>,
   ): Promise<ReadableStream | null> {
     const { request, variables } = exchange;
-    const heldLength = (await holdsResponse(this.site, page)) ? HELD_RESPONSE_LENGTH : 0;
+    const heldLength = (await this.site.needsOf(page, visit.context)).held ? HELD_RESPONSE_LENGTH : 0;
     let held = "";
     let hasBegun = false;
     const reader = streamOf(async (write, signal) => {

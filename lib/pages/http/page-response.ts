@@ -1,19 +1,6 @@
 import type { Form } from "../../tags/fp/form.ts";
-import type { CompiledPage } from "../compiler.ts";
 import { isServerFault } from "../run.ts";
-import type { Site } from "../site.ts";
 import type { Visit } from "../visit.ts";
-
-/** Whether a page, or one that it imports by a fixed name, may set the response. */
-export async function holdsResponse(site: Site, page: CompiledPage): Promise<boolean> {
-  const names = new Set([page.name]);
-  for (const name of names) {
-    const one = name === page.name ? page : await site.pages.get(name);
-    if (one?.holdsResponse) return true;
-    for (const imported of one?.imports ?? []) names.add(imported);
-  }
-  return false;
-}
 
 function failureOf(form: Form | undefined): number | undefined {
   if (!form?.isPost || form.faults.length === 0) return undefined;

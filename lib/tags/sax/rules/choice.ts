@@ -9,26 +9,36 @@ export class Choice {
   /** How many rules have seen the element that is being entered. */
   private tried = 0;
 
-  constructor(private readonly rules: readonly Rule[]) {}
+  /** The first rule for each name, among those that ask for nothing but a name. `rules` holds the others. */
+  private readonly byName = new Map<string, Rule>();
+  private readonly rules: Rule[] = [];
+
+  constructor(all: readonly Rule[]) {
+    for (const rule of all) {
+      const names = rule.matcher.onlyNames;
+      if (!names) this.rules.push(rule);
+      for (const name of names ?? []) if (!this.byName.has(name)) this.byName.set(name, rule);
+    }
+  }
 
   /** Gives `false` if the whole element is needed, for a test or for its rule. `finish` must then be given it. */
   enterTag(tag: ParsedStartTag): boolean {
     const { rules } = this;
-    this.rule = undefined;
+    this.rule = this.byName.get(tag.name);
     for (this.tried = 0; this.tried < rules.length; this.tried++) {
       const rule = rules[this.tried];
       const { matcher } = rule;
       if (!rule.testsContent || !matcher.needsContent(tag)) matcher.enter(tag);
       // Once an earlier rule has won, this test matters only for the positions of later siblings.
-      else if (this.rule !== undefined && !rule.countsPositions) matcher.enter(tag.toElement());
+      else if (this.isBeaten(rule) && !rule.countsPositions) matcher.enter(tag.toElement());
       else return false;
-      if (matcher.hasEnd) this.rule ??= rule;
+      if (matcher.hasEnd && !this.isBeaten(rule)) this.rule = rule;
     }
     return !this.rule?.holds;
   }
 
   enterElement(element: XmlElement): void {
-    this.rule = undefined;
+    this.rule = this.byName.get(element.name);
     this.tried = 0;
     this.finish(element);
   }
@@ -37,11 +47,15 @@ export class Choice {
     for (const { rules } = this; this.tried < rules.length; this.tried++) {
       const rule = rules[this.tried];
       rule.matcher.enter(element);
-      if (rule.matcher.hasEnd) this.rule ??= rule;
+      if (rule.matcher.hasEnd && !this.isBeaten(rule)) this.rule = rule;
     }
   }
 
   leave(): void {
     for (const { matcher } of this.rules) matcher.leave();
+  }
+
+  private isBeaten({ index }: Rule): boolean {
+    return this.rule !== undefined && this.rule.index < index;
   }
 }
