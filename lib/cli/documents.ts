@@ -3,7 +3,7 @@ import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { XmlError } from "../base/errors.ts";
 import { type Chunks, readFailure } from "../input/chunks.ts";
-import { Documents } from "../input/documents.ts";
+import { type Document, Documents } from "../input/documents.ts";
 import { loadUnpacking } from "../input/layers.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { localPathOf } from "../input/source.ts";
@@ -36,11 +36,6 @@ export async function filesInFolder(file: string, glob: string | undefined, take
   } catch (error) {
     throw readFailure(error, file);
   }
-}
-
-export interface Document {
-  chunks: Chunks;
-  options: ReaderOptions;
 }
 
 /** Each must be read before the next is asked for. With `onFault`, a member that cannot be opened is passed over. */

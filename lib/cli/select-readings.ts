@@ -1,13 +1,14 @@
 // The ways in which `select` reads its files.
+import type { Document } from "../input/documents.ts";
 import { parseLocation } from "../input/source.ts";
 import { type Batch, batchesOf } from "../output/batches.ts";
 import { compileSelection, type Selection, useUp, type Window } from "../parallel/selection.ts";
 import { Parser } from "../parse/parser.ts";
 import { warnOfFields } from "../records/advice.ts";
-import { MOST_NAMES, noMatch } from "../records/no-match.ts";
+import { addNames, noMatch } from "../records/no-match.ts";
 import { plainObjectsFor } from "../records/plain-options.ts";
 import { RecordStream } from "../records/record-stream.ts";
-import { type Document, documentsAndEnd, documentsIn, filesInFolder, isFolder } from "./documents.ts";
+import { documentsAndEnd, documentsIn, filesInFolder, isFolder } from "./documents.ts";
 import { sourceOf } from "./flags.ts";
 import type { FileTally } from "./tally.ts";
 import { warn } from "./terminal.ts";
@@ -31,7 +32,7 @@ async function* inTurn(files: string[], selection: Selection, { window, jobs, ta
     hasRecords ||= matched > window.offset;
     useUp(window, matched);
     found.matched += matched;
-    for (const name of seen) if (found.seen.size < MOST_NAMES) found.seen.add(name);
+    addNames(found.seen, seen);
   }
 
   function onFault(error: unknown): void {

@@ -1,4 +1,10 @@
 import type { Chunks, Members } from "./chunks.ts";
+import type { ReaderOptions } from "./options.ts";
+
+export interface Document {
+  chunks: Chunks;
+  options: ReaderOptions;
+}
 
 /** The documents of one source: itself, or if it proves to be an archive while it is read, each chosen member. */
 export class Documents {

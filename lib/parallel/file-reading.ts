@@ -3,7 +3,7 @@ import { closeVersion, type FileVersion, type OpenVersion, openVersion } from ".
 import type { ReaderOptions } from "../input/options.ts";
 import { type Batch, batchesOf, type Shape } from "../output/batches.ts";
 import { type Cut, Cutter, cuttingOf, FILE_START } from "../records/cuts.ts";
-import { MOST_NAMES, noMatch } from "../records/no-match.ts";
+import { addNames, noMatch } from "../records/no-match.ts";
 import type { PlainObjects } from "../records/plain-object.ts";
 import type { Query } from "../records/query.ts";
 import { mergeFields, replay } from "./findings.ts";
@@ -122,7 +122,7 @@ export class FileReading {
   private note(window: Window, matched: number, seen: Iterable<string>, cut: Cut | undefined): void {
     useUp(window, matched);
     this.matched += matched;
-    for (const name of seen) if (this.seen.size < MOST_NAMES) this.seen.add(name);
+    addNames(this.seen, seen);
     this.known = cut;
   }
 }

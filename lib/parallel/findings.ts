@@ -1,6 +1,6 @@
 import { fromPlain, type PlainError, type XmlError } from "../base/errors.ts";
 import { allFields } from "../records/fields.ts";
-import { MOST_NAMES } from "../records/no-match.ts";
+import { addNames } from "../records/no-match.ts";
 import type { ShapeListener, ShapeTracker, Sighting } from "../records/plain-shapes.ts";
 import type { Query } from "../records/query.ts";
 
@@ -56,5 +56,5 @@ export function fieldFindingsOf({ fields = [], namesInRecords }: Query): Finding
 /** Adds what a part has found to the caller's query. Without a report, every field is taken to have matched. */
 export function mergeFields({ fields: found }: Findings, { fields = [], namesInRecords }: Query): void {
   for (const [at, field] of allFields(fields).entries()) field.hasMatched ||= found?.matched[at] ?? true;
-  for (const name of found?.names ?? []) if (namesInRecords.size < MOST_NAMES) namesInRecords.add(name);
+  addNames(namesInRecords, found?.names ?? []);
 }

@@ -1,10 +1,10 @@
 import { type Chunk, Chunks, type Container, joinBytes, NO_BYTES } from "../input/chunks.ts";
-import type { ReaderOptions } from "../input/options.ts";
+import type { Document } from "../input/documents.ts";
 import type { Batch } from "../output/batches.ts";
 import type { PlainObjects } from "../records/plain-object.ts";
 import type { Query } from "../records/query.ts";
 import { mergeFields, replay } from "./findings.ts";
-import type { Outcome } from "./read-part.ts";
+import { type Outcome, SLOT_SIZE } from "./read-part.ts";
 import { portable, type Selection, type Window } from "./selection.ts";
 import { ThreadPool } from "./thread-pool.ts";
 
@@ -12,12 +12,6 @@ import { ThreadPool } from "./thread-pool.ts";
 const LARGEST_MEMBER = 4 * 2 ** 20;
 const GROUP_BYTES = 2 ** 20;
 const GROUP_MEMBERS = 1000;
-const SLOT_SIZE = 64 * 2 ** 20;
-
-interface Document {
-  chunks: Chunks;
-  options: ReaderOptions;
-}
 
 /** The reading on the caller's thread, which takes over wherever a thread's outcome will not do. */
 export interface MemberHost {

@@ -5,12 +5,15 @@ import type { ReaderOptions } from "../input/options.ts";
 import { type Batch, batchesOf } from "../output/batches.ts";
 import { Parser } from "../parse/parser.ts";
 import { type Cut, Cutter } from "../records/cuts.ts";
-import { MOST_NAMES } from "../records/no-match.ts";
+import { addNames } from "../records/no-match.ts";
 import { plainObjectsFor } from "../records/plain-options.ts";
 import type { Query } from "../records/query.ts";
 import { type RecordPull, RecordStream } from "../records/record-stream.ts";
 import { type Findings, fieldFindingsOf, notingShapes } from "./findings.ts";
 import type { compileSelection, Selection } from "./selection.ts";
+
+/** Only the pages of a slot that are written to take memory. */
+export const SLOT_SIZE = 64 * 2 ** 20;
 
 /** A stretch of a file, or some whole members of an archive. */
 type Part = { file: FileVersion; from: Cut; target: number } | { members: { name: string; bytes: Uint8Array }[] };
@@ -76,7 +79,7 @@ export async function readPart(
         for (const row of rows) batch.rows.push(row);
       }
       cut = pull.cut;
-      for (const name of pull.stream.seen) if (seen.size < MOST_NAMES) seen.add(name);
+      addNames(seen, pull.stream.seen);
     }
     // It may have ignored a name that the whole run follows.
     if (plain?.shapes.isFull) return undefined;

@@ -6,15 +6,13 @@ import type { Batch } from "../output/batches.ts";
 import { warnOfFields } from "../records/advice.ts";
 import { plainObjectsFor } from "../records/plain-options.ts";
 import { FileReading, type Part } from "./file-reading.ts";
-import { type Outcome, readPart } from "./read-part.ts";
+import { type Outcome, readPart, SLOT_SIZE } from "./read-part.ts";
 import { compileSelection, portable, type Selection, type Window } from "./selection.ts";
 import { ThreadPool } from "./thread-pool.ts";
 
 const PART_SIZE = 2 * 2 ** 20;
 /** Each part costs a thread some milliseconds, so parts grow while their output stays under `PART_SIZE`. */
 const LARGEST_PART = 16 * 2 ** 20;
-/** Only the pages of a slot that are written to take memory. */
-const SLOT_SIZE = 64 * 2 ** 20;
 
 export interface Spread {
   /** How many threads read. By default, one for each core. */

@@ -56,18 +56,6 @@ export function* iterate<T>(pull: ItemPull<T>): Generator<T, void, undefined> {
   }
 }
 
-export async function* iterateAsync<T>(pull: ItemPull<T>): AsyncGenerator<T, void, undefined> {
-  try {
-    for (;;) {
-      const more = advanceAsync(pull);
-      if (!(more === true || (await more))) return;
-      yield pull.current;
-    }
-  } finally {
-    pull.parser.close();
-  }
-}
-
 export function drain(pull: Pull): void {
   try {
     while (advance(pull));

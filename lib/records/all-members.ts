@@ -3,7 +3,7 @@ import { Documents } from "../input/documents.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { Parser } from "../parse/parser.ts";
 import { warnAtEnd } from "./advice.ts";
-import { MOST_NAMES } from "./no-match.ts";
+import { addNames } from "./no-match.ts";
 import type { Query } from "./query.ts";
 import { RecordStream } from "./record-stream.ts";
 
@@ -29,7 +29,7 @@ export class MemberStreams {
   async advance(): Promise<boolean> {
     const { query, options, current, seen } = this;
     this.matched += current.matched;
-    for (const name of current.seen) if (seen.size < MOST_NAMES) seen.add(name);
+    addNames(seen, current.seen);
     const limit = query.limit - Math.max(0, this.matched - query.offset);
     if (!this.documents.isArchive || limit <= 0) return false;
     const member = await this.documents.next();

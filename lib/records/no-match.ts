@@ -7,6 +7,11 @@ import { type CompiledField, goesUp } from "./fields.ts";
 /** How many different names are remembered for advice. */
 export const MOST_NAMES = 1000;
 
+/** Adds the names that another part or document has met, as far as there is room. */
+export function addNames(known: Set<string>, more: Iterable<string>): void {
+  for (const name of more) if (known.size < MOST_NAMES) known.add(name);
+}
+
 /** The warning for a path that matched nothing. `seen` holds the document's names, the root's first. */
 export function noMatch({ source: path, names }: Plan, seen: ReadonlySet<string>, source: string): XmlError {
   const [root = ""] = seen;

@@ -41,7 +41,7 @@ function recordOpener(
   };
 }
 
-/** As `iterateAsync`, for each stream in turn. Delegating to that would cost two more promises for each record. */
+/** The items of each stream in turn. A generator for each stream would cost two more promises for each record. */
 async function* iterateAll(
   reading: Reading,
   itemsOf: (pull: RecordPull) => ItemPull<unknown>,

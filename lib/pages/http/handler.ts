@@ -126,7 +126,7 @@ export class Handler {
     if (needs.forms) {
       body = (await runForm(page, visit, variables)).text;
       await opened?.save();
-    } else body = await this.stream(page, visit, exchange, opened?.save);
+    } else body = await this.stream(page, visit, exchange, needs.held ? HELD_RESPONSE_LENGTH : 0, opened?.save);
     const status = statusOf(visit, preset?.status);
     const init = { status, headers: withPageHeaders(headers, visit) };
     if (hasBody(visit, status)) return new Response(body, init);
@@ -139,10 +139,10 @@ export class Handler {
     page: CompiledPage,
     visit: Visit,
     exchange: Exchange,
+    heldLength: number,
     finish?: () => Promise<void>,
   ): Promise<ReadableStream | null> {
     const { request, variables } = exchange;
-    const heldLength = (await this.site.needsOf(page, visit.context)).held ? HELD_RESPONSE_LENGTH : 0;
     let held = "";
     let hasBegun = false;
     const reader = streamOf(async (write, signal) => {

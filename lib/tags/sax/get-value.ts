@@ -5,7 +5,7 @@ import { defineTag } from "../../render/define-tag.ts";
 import { firstText } from "../../tree/select.ts";
 import { checkPath } from "../origin.ts";
 import { currentNode, outletOf, PRINTING } from "./current.ts";
-import { announceContent, announceSelect, requireHeld, selectOf } from "./look-back.ts";
+import { announceContent, announceSelect, recordFor, requireHeld, selectOf } from "./look-back.ts";
 
 /** Prints the text of the current node, or with `select` a field of the current record. With `id` sets a variable. */
 export const getValue = defineTag({
@@ -32,16 +32,13 @@ export const getValue = defineTag({
     layout.add(
       site.withValues((page, { select = "." }) => {
         const node = currentNode(page, site);
-        requireHeld(node, site, select);
-        const { record, ancestors } = node;
-        if (!record)
-          throw site.error("has select, so it needs a record. Give the XMLTextReader around it a select too.");
+        const record = recordFor(node, site, select);
         const { bindings } = record.tree;
         if (last?.path.source !== select || last.bindings !== bindings)
           last = { path: selectOf(select, bindings), bindings };
         const { path } = last;
         if (path.refusal && !record.parent) throw path.refusal;
-        put(page, path.plan ? firstText(path.plan, record, ancestors) : computedText(path, record));
+        put(page, path.plan ? firstText(path.plan, record, node.ancestors) : computedText(path, record));
       }),
     );
   },

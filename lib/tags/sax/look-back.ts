@@ -1,9 +1,11 @@
 // A reader must know before it starts what the tags in its body will look back for.
+
 import type { Bindings } from "../../path/subject.ts";
 import { type FieldPath, fieldPathOf } from "../../records/field-path.ts";
 import { IN_RECORD } from "../../records/look-back/levels.ts";
 import type { LoopNode } from "../../render/loop-node.ts";
 import type { TagSite } from "../../render/tag-site.ts";
+import type { XmlElement } from "../../tree/element.ts";
 import { cachedByPath } from "../../tree/plans.ts";
 
 /** For each reader or rule whose body is being laid out, the fixed selects met in it so far. */
@@ -39,4 +41,11 @@ export function withSelects<T>(layOut: () => T): [T, all: ReadonlySet<string>, o
 export function requireHeld({ streamedSelects }: LoopNode, site: Pick<TagSite, "error">, select = "."): void {
   if (streamedSelects === undefined || streamedSelects.has(select)) return;
   throw site.error("reads an element that its rule does not hold in memory. Give the match around it an id.");
+}
+
+/** The record that a tag's `select` starts at. */
+export function recordFor(node: LoopNode, site: Pick<TagSite, "error">, select: string): XmlElement {
+  requireHeld(node, site, select);
+  if (node.record) return node.record;
+  throw site.error("has select, so it needs a record. Give the XMLTextReader around it a select too.");
 }

@@ -10,7 +10,7 @@ import { checkPath } from "../origin.ts";
 import { sanitize } from "../safe-html/sanitize.ts";
 import { htmlOf } from "../safe-html/source.ts";
 import { currentNode } from "./current.ts";
-import { announceContent, announceSelect, requireHeld, selectOf } from "./look-back.ts";
+import { announceContent, announceSelect, recordFor, selectOf } from "./look-back.ts";
 
 const VALUE: { type: "any"; description: string } & Typed<string | XmlElement | null> = {
   type: "any",
@@ -19,9 +19,8 @@ const VALUE: { type: "any"; description: string } & Typed<string | XmlElement | 
 
 function field(page: PageState, site: Pick<TagSite, "error" | "origin">, source: string): XmlElement | string | null {
   const node = currentNode(page, site);
-  requireHeld(node, site, source);
-  const { record, ancestors } = node;
-  if (!record) throw site.error("has select, so it needs a record. Give the XMLTextReader around it a select too.");
+  const record = recordFor(node, site, source);
+  const { ancestors } = node;
   const path = selectOf(source, record.tree.bindings);
   if (path.refusal && !record.parent) throw path.refusal;
   const found = path.plan ? select(path.plan, record, { most: 1, ancestors }) : path.compute?.(record);
