@@ -1,5 +1,6 @@
 import { XmlError } from "../base/errors.ts";
 import type { Limits } from "../base/limits.ts";
+import type { OptionNames } from "../base/misspelled-options.ts";
 import { suggest } from "../base/nearest.ts";
 
 /**
@@ -56,6 +57,26 @@ export interface ReaderOptions {
   /** Called for each chunk. For a compressed source both figures count compressed bytes. */
   onProgress?: (progress: { bytesRead: number; totalBytes: number | undefined }) => void;
 }
+
+/** @internal */
+export const READER_OPTIONS: OptionNames<ReaderOptions> = {
+  mode: true,
+  onWarning: true,
+  encoding: true,
+  member: true,
+  readsOnlyGzip: true,
+  onAdvice: true,
+  ignoreDTD: true,
+  resolveEntity: true,
+  baseUrl: true,
+  xmlns: true,
+  namespaces: true,
+  variables: true,
+  limits: true,
+  fastPath: true,
+  signal: true,
+  onProgress: true,
+};
 
 let fastPathByDefault = true;
 

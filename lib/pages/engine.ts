@@ -1,3 +1,4 @@
+import { type OptionNames, warnOfMisspelledOptions } from "../base/misspelled-options.ts";
 import type { Variables } from "../render/render.ts";
 import type { EngineOptions } from "./engine-options.ts";
 import type { ParsedForm } from "./http/form-body.ts";
@@ -16,6 +17,8 @@ export interface FetchOptions {
   /** The page to render, such as `"news/index.jsp"`, whatever the URL. */
   page?: string;
 }
+
+const FETCH_OPTIONS: OptionNames<FetchOptions> = { variables: true, form: true, page: true };
 
 /**
  * Loads, compiles and serves tag pages.
@@ -46,6 +49,7 @@ export class Engine {
 
   /** Answers a request with the page that its path or `page` names, as a stream. It can be passed on unbound. */
   async fetch(request: Request, options?: FetchOptions): Promise<Response> {
+    warnOfMisspelledOptions(options, FETCH_OPTIONS, (warning) => this.#site.logger.warn(warning.message, warning));
     const { pathname } = new URL(request.url);
     const response = await this.#handler.handle({
       request,

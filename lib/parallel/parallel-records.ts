@@ -1,3 +1,4 @@
+import { type OptionNames, warnOfMisspelledOptions } from "../base/misspelled-options.ts";
 import { localPathOf } from "../input/source.ts";
 import { warnOfQuery } from "../records/advice.ts";
 import { type Fields, optionsOf, type RecordOf } from "../records/field-types.ts";
@@ -5,7 +6,7 @@ import type { Row } from "../records/fields.ts";
 import type { PlainObject } from "../records/plain-object.ts";
 import { checkPlain, type PlainOptions, type UncheckedOptions } from "../records/plain-options.ts";
 import { queryOf } from "../records/query.ts";
-import { type RecordOptions, records } from "../records/records.ts";
+import { openRecords, RECORD_OPTIONS, type RecordOptions } from "../records/records.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { checkCount, oneThread, selectInParallel } from "./select.ts";
 
@@ -15,6 +16,8 @@ export interface ParallelOptions extends RecordOptions {
   /** About how many bytes a thread takes at a time. Default 2 MiB. */
   partSize?: number;
 }
+
+const OPTIONS: OptionNames<ParallelOptions> = { ...RECORD_OPTIONS, jobs: true, partSize: true };
 
 /** Functions cannot be sent to a thread. */
 function withoutFunctions(fields: Fields): Fields {
@@ -80,6 +83,7 @@ export function parallelRecords(
   options: ParallelOptions & UncheckedOptions & { fields?: Fields } = {},
 ): AsyncIterable<unknown> {
   const { fields, plain, lists, jobs, partSize, resolveEntity } = options;
+  warnOfMisspelledOptions(options, OPTIONS, options.onWarning);
   checkPlain(options);
   const query = queryOf(path, options);
   const { offset, limit } = query;
@@ -121,7 +125,7 @@ export function parallelRecords(
               ? "it is no local file"
               : "member is set";
       if (jobs !== 1) options.onWarning?.(oneThread(location ?? "", obstacle));
-      yield* records(file, path, options as RecordOptions);
+      yield* openRecords(file, path, options);
     },
   };
 }

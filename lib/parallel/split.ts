@@ -2,8 +2,10 @@ import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { XmlError } from "../base/errors.ts";
 import { breathe } from "../base/event-loop.ts";
+import { type OptionNames, warnOfMisspelledOptions } from "../base/misspelled-options.ts";
 import { closeVersion, type FileVersion, openVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
+import { READER_OPTIONS } from "../input/options.ts";
 import { localPathOf } from "../input/source.ts";
 import { advanceAsync } from "../parse/pull.ts";
 import { type Cut, Cutter, cuttingOf, FILE_START } from "../records/cuts.ts";
@@ -15,6 +17,8 @@ export interface SplitOptions extends ReaderOptions {
   /** How many ranges to aim for. A file with few records gives fewer. By default, one for each core. */
   parts?: number;
 }
+
+const OPTIONS: OptionNames<SplitOptions> = { ...READER_OPTIONS, parts: true };
 
 type Border = Cut & { before: number };
 
@@ -102,6 +106,7 @@ export async function cutRanges(
  * for await (const row of records(ranges[3], "row")) console.log(row.attr("id"));
  */
 export async function split(file: string | URL, path: string, options: SplitOptions = {}): Promise<XmlRange[]> {
+  warnOfMisspelledOptions(options, OPTIONS, options.onWarning);
   return cutRanges(
     file,
     queryOf(path, { namespaces: options.namespaces, variables: options.variables }),

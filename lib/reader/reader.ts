@@ -1,4 +1,6 @@
+import { warnOfMisspelledOptions } from "../base/misspelled-options.ts";
 import type { ReaderOptions, XmlSource } from "../input/options.ts";
+import { READER_OPTIONS } from "../input/options.ts";
 import { Kind } from "../parse/kind.ts";
 import type { Position } from "../parse/locator.ts";
 import { Parser } from "../parse/parser.ts";
@@ -28,6 +30,7 @@ export class XmlReader {
   readonly #cursor: Cursor;
 
   constructor(source: XmlSource, options?: ReaderOptions) {
+    warnOfMisspelledOptions(options, READER_OPTIONS, options?.onWarning);
     this.#cursor = source instanceof Cursor ? source : new Cursor(new Parser(source, options));
   }
 

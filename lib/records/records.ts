@@ -1,4 +1,6 @@
+import { type OptionNames, warnOfMisspelledOptions } from "../base/misspelled-options.ts";
 import type { ReaderOptions, XmlSource } from "../input/options.ts";
+import { READER_OPTIONS } from "../input/options.ts";
 import { openSource } from "../input/source.ts";
 import { advanceAsync, type ItemPull, iterate } from "../parse/pull.ts";
 import type { XmlElement } from "../tree/element.ts";
@@ -18,6 +20,16 @@ export interface RecordOptions extends ReaderOptions {
   /** The most records to give. Reading stops there. */
   limit?: number;
 }
+
+/** @internal */
+export const RECORD_OPTIONS: OptionNames<RecordOptions & UncheckedOptions> = {
+  ...READER_OPTIONS,
+  offset: true,
+  limit: true,
+  fields: true,
+  plain: true,
+  lists: true,
+};
 
 /** Use `for await` with any source, or `for` with text, bytes and local files. Leaving the loop closes the source. */
 export interface Records<T> extends Iterable<T>, AsyncIterable<T> {}
@@ -86,7 +98,17 @@ export function records(
   path: string,
   options: RecordOptions & UncheckedOptions & { fields?: Fields } = {},
 ): Records<unknown> {
+  warnOfMisspelledOptions(options, RECORD_OPTIONS, options.onWarning);
   checkPlain(options);
+  return openRecords(source, path, options);
+}
+
+/** @internal `records`, for a caller that has checked the options. */
+export function openRecords(
+  source: XmlSource | XmlRange,
+  path: string,
+  options: RecordOptions & UncheckedOptions & { fields?: Fields },
+): Records<unknown> {
   const open = recordOpener(source, path, options);
   const newConverter = (): ((pull: RecordPull) => ItemPull<unknown>) => {
     const plain = plainObjectsFor(options, { onWarning: options.onWarning });

@@ -1,5 +1,6 @@
 import { XmlError } from "../base/errors.ts";
 import { after, always, attempt, ignore, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
+import { type OptionNames, warnOfMisspelledOptions } from "../base/misspelled-options.ts";
 import { suggest } from "../base/nearest.ts";
 import { ESCAPES, type Escape, startOf } from "./context.ts";
 import type { Content } from "./fragment.ts";
@@ -19,6 +20,8 @@ export interface RenderOptions {
   signal?: AbortSignal;
 }
 
+const OPTIONS: OptionNames<RenderOptions> = { variables: true, escape: true, signal: true };
+
 /** @internal A render that lacks only its output. */
 export type Work = (output: Output) => MaybePromise<void>;
 
@@ -27,7 +30,9 @@ export function scopeOf(variables: Variables | undefined): Map<string, unknown> 
   return variables instanceof Map ? variables : new Map(variables && Object.entries(variables));
 }
 
-function workOf(content: Content, { variables, escape: mode = "html" }: RenderOptions): Work {
+function workOf(content: Content, options: RenderOptions): Work {
+  const { variables, escape: mode = "html" } = options;
+  warnOfMisspelledOptions(options, OPTIONS);
   return (output) => {
     if (!ESCAPES.includes(mode))
       throw new XmlError("BAD_CALL", `There is no escape "${mode}". ${suggest(mode, ESCAPES)}`);

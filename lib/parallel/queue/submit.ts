@@ -1,6 +1,8 @@
 import { XmlError } from "../../base/errors.ts";
+import { type OptionNames, warnOfMisspelledOptions } from "../../base/misspelled-options.ts";
 import { writeWhole } from "../../edit/pending-file.ts";
 import type { ReaderOptions } from "../../input/options.ts";
+import { READER_OPTIONS } from "../../input/options.ts";
 import { writeBatches } from "../../output/batches.ts";
 import type { FormatOptions } from "../../output/formats.ts";
 import { warnOfQuery } from "../../records/advice.ts";
@@ -16,6 +18,18 @@ export interface SubmitOptions extends Queueing, FormatOptions, Omit<ReaderOptio
   fields?: Fields;
 }
 
+const OPTIONS: OptionNames<SubmitOptions> = {
+  ...READER_OPTIONS,
+  output: true,
+  fields: true,
+  format: true,
+  allowFormulas: true,
+  redis: true,
+  queue: true,
+  parts: true,
+  workFolder: true,
+};
+
 /**
  * Has workers select the records of a file that they share, and settles when the output is whole.
  *
@@ -23,6 +37,7 @@ export interface SubmitOptions extends Queueing, FormatOptions, Omit<ReaderOptio
  * const { count } = await submitSelection("/shared/dump.xml", "row", { redis, output: "rows.csv", format: "csv", fields });
  */
 export async function submitSelection(file: string, path: string, options: SubmitOptions): Promise<{ count: number }> {
+  warnOfMisspelledOptions(options, OPTIONS, options.onWarning);
   const { output, fields, format, allowFormulas } = options;
   const selection = { path, fields, options, output: { format, allowFormulas } };
   const { query, shape } = compileSelection(selection);

@@ -5,6 +5,7 @@ import type { Job } from "bullmq";
 import { XmlError } from "../../base/errors.ts";
 import { defaultLogger, type Logger } from "../../base/logger.ts";
 import { ignore } from "../../base/maybe-promise.ts";
+import { type OptionNames, warnOfMisspelledOptions } from "../../base/misspelled-options.ts";
 import { readFailure } from "../../input/chunks.ts";
 import { connect } from "./connect.ts";
 import { answerWithin, RUN_SECONDS, STOP_SECONDS } from "./deadline.ts";
@@ -23,6 +24,7 @@ export interface WorkerOptions {
   logger?: Logger;
 }
 
+const OPTIONS: OptionNames<WorkerOptions> = { redis: true, queue: true, stallTimeout: true, logger: true };
 const SWEEP_MILLISECONDS = 5000;
 
 /**
@@ -35,6 +37,7 @@ const SWEEP_MILLISECONDS = 5000;
  */
 export async function startWorker(folder: string, options: WorkerOptions): Promise<{ close(): Promise<void> }> {
   const { stallTimeout = 15_000, logger = defaultLogger } = options;
+  warnOfMisspelledOptions(options, OPTIONS, (warning) => logger.warn(warning.message, warning));
   const root = resolve(folder);
   await realpath(root).catch((error) => Promise.reject(readFailure(error, folder)));
   const connection = await connect(options.redis, options.queue);
