@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { exitCodeOf, report, watchProcess } from "./terminal.ts";
+import { exitCodeOf, note, report, watchProcess } from "./terminal.ts";
 
 const EXAMPLES = `
 Examples:
@@ -23,11 +23,20 @@ export function runProgram(commands: ((program: Command) => void)[]): void {
   for (const add of commands) add(program);
 
   watchProcess();
-  program.parseAsync().catch((error) => {
-    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-    else {
-      report(error);
-      process.exitCode = exitCodeOf(error, ["select", "filter", "split"].includes(program.args[0]));
-    }
-  });
+  // If the runtime loses an event, the event loop empties while the command still waits. That is not a success.
+  const onUnfinished = (): void => {
+    note("pulltag: The command stopped before it had finished.");
+    process.exitCode = 1;
+  };
+  process.once("beforeExit", onUnfinished);
+  program
+    .parseAsync()
+    .finally(() => process.off("beforeExit", onUnfinished))
+    .catch((error) => {
+      if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+      else {
+        report(error);
+        process.exitCode = exitCodeOf(error, ["select", "filter", "split"].includes(program.args[0]));
+      }
+    });
 }

@@ -18,6 +18,9 @@ function namedPipe(path: string): AsyncIterable<Chunk> & { destroy(): void } {
   };
 }
 
+/** Bun reads nothing from a socket that is made of a pipe's descriptor, and Deno refuses to make one. */
+const socketsReadPipes = (): boolean => !process.versions.bun && !process.versions.deno;
+
 /** A path stands for whatever is there when it is opened. */
 export type LocalFile = string | FileVersion;
 
@@ -102,7 +105,8 @@ export class FileChunks extends Chunks {
         this.descriptor = borrowed ?? fs.openSync(this.path, "r");
         this.totalBytes = status.size;
       } else {
-        this.pipe = new StreamChunks(status.isFIFO() ? namedPipe(this.path) : fs.createReadStream(this.path));
+        const asSocket = status.isFIFO() && socketsReadPipes();
+        this.pipe = new StreamChunks(asSocket ? namedPipe(this.path) : fs.createReadStream(this.path));
         this.pipe.name = this.name;
       }
       this.isOpened = true;

@@ -1,6 +1,7 @@
 // The package as a user gets it. This installs dependencies, so it runs apart from the specs: npm run test:package
+
 import assert from "node:assert/strict";
-import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { before, test } from "node:test";
@@ -8,35 +9,22 @@ import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { openPage, withBrowser } from "../support/browser.ts";
 import { runExamples } from "../support/examples.ts";
+import { install, pack, run } from "../support/installing.ts";
 import { folderWith, ROOT, serve } from "../support/world.ts";
+import { testRuntimes } from "./runtimes.ts";
 
 const ENTRIES = ["pulltag", "pulltag/tools", "pulltag/pages", "pulltag/parallel", "pulltag/bullmq"];
 const README = readFileSync(join(ROOT, "README.md"), "utf8");
 const folders = {};
 let packed = "";
 
-function run(cwd, command, ...args) {
-  const { status, stdout, stderr } = spawnSync(command, args, { cwd, encoding: "utf8" });
-  assert.equal(status, 0, stdout + stderr);
-  return stdout;
-}
-
-function install(specifier) {
-  const folder = folderWith({ "package.json": "{}" });
-  run(folder, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", specifier);
-  return folder;
-}
-
 before(() => {
-  const out = folderWith();
-  const tarball = execFileSync("npm", ["pack", "--silent", "--pack-destination", out], {
-    cwd: ROOT,
-    encoding: "utf8",
-  }).trim();
-  packed = join(out, tarball);
-  folders["npm pack"] = install(packed);
-  folders["a git URL"] = install(`git+file://${ROOT}`);
+  packed = pack();
+  folders["npm pack"] = install([packed]);
+  folders["a git URL"] = install([`git+file://${ROOT}`]);
 });
+
+testRuntimes(() => packed);
 
 for (const origin of ["npm pack", "a git URL"]) {
   test(`installed from ${origin}, it runs the README's examples and the command, through import and require`, async () => {
@@ -162,10 +150,9 @@ export function GET(request: Request): Response | Promise<Response> {
 test("a Next.js app builds, with its types checked, and answers on the Node and edge runtimes", async (t) => {
   const runtimes = ["nodejs", "edge"];
   const routes = runtimes.map((runtime) => [`app/${runtime}/route.ts`, nextRoute(runtime)]);
-  const cwd = folderWith({ "package.json": "{}", ...Object.fromEntries(routes) });
+  const cwd = install([...NEXT, packed], Object.fromEntries(routes));
   const next = join(cwd, "node_modules/next/dist/bin/next");
   process.env.NEXT_TELEMETRY_DISABLED = "1";
-  run(cwd, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", ...NEXT, packed);
   run(cwd, process.execPath, next, "build");
   const server = spawn(process.execPath, [next, "start", "--port", "0", "--hostname", "127.0.0.1"], { cwd });
   t.after(() => server.kill());
