@@ -6,6 +6,7 @@ import { XmlError } from "../../base/errors.ts";
 import { defaultLogger, type Logger } from "../../base/logger.ts";
 import { ignore } from "../../base/maybe-promise.ts";
 import { type OptionNames, warnOfMisspelledOptions } from "../../base/misspelled-options.ts";
+import { clampDelay } from "../../base/timers.ts";
 import { readFailure } from "../../input/chunks.ts";
 import { connect } from "./connect.ts";
 import { answerWithin, RUN_SECONDS, STOP_SECONDS } from "./deadline.ts";
@@ -36,7 +37,8 @@ const SWEEP_MILLISECONDS = 5000;
  * process.once("SIGTERM", () => worker.close());
  */
 export async function startWorker(folder: string, options: WorkerOptions): Promise<{ close(): Promise<void> }> {
-  const { stallTimeout = 15_000, logger = defaultLogger } = options;
+  const { logger = defaultLogger } = options;
+  const stallTimeout = clampDelay(options.stallTimeout ?? 15_000);
   warnOfMisspelledOptions(options, OPTIONS, (warning) => logger.warn(warning.message, warning));
   const root = resolve(folder);
   await realpath(root).catch((error) => Promise.reject(readFailure(error, folder)));
