@@ -5,6 +5,7 @@ import { type Chunks, readFailure } from "./chunks.ts";
 import { FileChunks } from "./file-chunks.ts";
 import { type Fetch, type Fetcher, fetchWithLogin, HttpChunks } from "./http-chunks.ts";
 import { node } from "./platform.ts";
+import { redirectTarget } from "./redirect.ts";
 import { parseLocation } from "./source.ts";
 
 const MOST_REDIRECTS = 10;
@@ -89,7 +90,7 @@ export class Fence implements Fetcher {
       const next = response.headers.get("location");
       if (next === null || ![301, 302, 303, 307, 308].includes(response.status)) return response;
       await response.body?.cancel().catch(ignore);
-      url = new URL(next, url);
+      url = redirectTarget(next, url);
     }
     throw new XmlError("HTTP_STATUS", `The server redirected more than ${MOST_REDIRECTS} times.`, {
       source: first.host,

@@ -1,4 +1,5 @@
-import { messageOf, XmlError } from "../base/errors.ts";
+import { codeOf, messageOf, XmlError } from "../base/errors.ts";
+import { startTimeout } from "../base/timers.ts";
 import { type Chunk, Chunks, readFailure } from "./chunks.ts";
 import { StreamChunks } from "./stream-chunks.ts";
 
@@ -26,10 +27,24 @@ export function charsetOf(contentType: string | null): string | undefined {
   return /;\s*charset\s*=\s*"?([^\s";]+)/i.exec(contentType ?? "")?.[1];
 }
 
+/** The codes that Node gives to errors of zlib, Brotli and Zstandard. */
+const DECOMPRESSION_CODE = /^(Z_|ERR__ERROR_|ERR_BROTLI_|ZSTD_error_)/;
+
+/** `fetch` wraps the decoder's error in its own. */
+function decompressionErrorIn(error: unknown): unknown {
+  const chain = new Set([error]);
+  for (const link of chain) {
+    if (DECOMPRESSION_CODE.test(String(codeOf(link)))) return link;
+    chain.add((link as Error | undefined)?.cause);
+  }
+  return undefined;
+}
+
 /** A URL to fetch, or a response that has come already. */
 export class HttpChunks extends Chunks {
   private readonly controller = new AbortController();
   private body: StreamChunks | undefined = undefined;
+  private contentEncoding = "identity";
 
   constructor(
     private readonly target: URL | Response,
@@ -47,18 +62,15 @@ export class HttpChunks extends Chunks {
   }
 
   async next(): Promise<Chunk | null> {
-    const { timeout } = this.fetcher;
+    const { timeout = 0 } = this.fetcher;
     const { signal } = this.controller;
-    const timer = timeout && Number.isFinite(timeout) ? setTimeout(() => this.giveUp(timeout), timeout) : undefined;
+    const timer = startTimeout(() => this.giveUp(timeout), timeout);
     try {
       this.body ??= await this.open();
       return await this.body.next();
     } catch (error) {
       if (signal.reason instanceof XmlError) throw signal.reason;
-      if (!this.body) throw readFailure(error, this.name);
-      const { cause } = error as XmlError;
-      const reason = `The connection was cut before the response ended (${messageOf(cause ?? error)}). Try again.`;
-      throw new XmlError("IO", reason, { source: this.name }, cause);
+      throw this.body ? this.bodyFailure(error as XmlError) : readFailure(error, this.name);
     } finally {
       clearTimeout(timer);
     }
@@ -68,6 +80,14 @@ export class HttpChunks extends Chunks {
     this.body?.close();
     if (this.target instanceof URL) this.controller.abort();
     else if (!this.body && this.target.body && !this.target.body.locked) new StreamChunks(this.target.body).close();
+  }
+
+  private bodyFailure(error: XmlError): XmlError {
+    const damage = decompressionErrorIn(error);
+    const reason = damage
+      ? `The response could not be decompressed as "${this.contentEncoding}" (${messageOf(damage)}). Its body is corrupt, or its Content-Encoding header is wrong.`
+      : `The connection was cut before the response ended (${messageOf(error.cause ?? error)}). Try again.`;
+    return new XmlError("IO", reason, { source: this.name }, error.cause);
   }
 
   private giveUp(timeout: number): void {
@@ -84,6 +104,7 @@ export class HttpChunks extends Chunks {
       throw new XmlError("HTTP_STATUS", reason, { source: this.name });
     }
     this.charset = charsetOf(headers.get("content-type"));
+    this.contentEncoding = headers.get("content-encoding") ?? this.contentEncoding;
     if (!headers.has("content-encoding")) this.totalBytes = Number(headers.get("content-length")) || undefined;
     return new StreamChunks(response.body ?? new Blob([]).stream());
   }
