@@ -4,7 +4,6 @@ import { HELD_RESPONSE_LENGTH } from "../../render/host.ts";
 import { runInto, streamOf, type Variables } from "../../render/render.ts";
 import type { ToolContext } from "../../tools/toolbox.ts";
 import type { CompiledPage } from "../compiler.ts";
-import type { SessionStore } from "../engine-options.ts";
 import { pageName } from "../page-names.ts";
 import { pageWork, runForm } from "../run.ts";
 import type { Site } from "../site.ts";
@@ -13,7 +12,7 @@ import { hasOtherBody, type ParsedForm, readForm, withForm } from "./form-body.t
 import { hasBody, statusOf, withPageHeaders } from "./page-response.ts";
 import { candidatesFor, plainPath, writtenPath } from "./route.ts";
 import { isCrossSite } from "./same-site.ts";
-import { memorySessions, openSession } from "./sessions.ts";
+import { Sessions } from "./sessions.ts";
 import { Refusal, redirectTo, redirectToFolder, SAFE_HEADERS } from "./status.ts";
 
 export interface Exchange {
@@ -54,14 +53,14 @@ function resumed(first: Uint8Array, reader: ReadableStreamDefaultReader<Uint8Arr
 
 /** Answers requests with pages. */
 export class Handler {
-  private readonly sessions: SessionStore;
+  private readonly sessions: Sessions;
 
   /** `errorPage` may make the answer to a fault before the first byte. */
   constructor(
     private readonly site: Site,
     private readonly errorPage?: (error: unknown, request: Request) => Response | undefined,
   ) {
-    this.sessions = site.options.sessions ?? memorySessions();
+    this.sessions = new Sessions(site.options.sessions, site.fence.root);
   }
 
   /** Gives `undefined` if the path names no page. It never rejects. */
@@ -116,7 +115,7 @@ export class Handler {
     const visit = new Visit(site, context, [...new URL(request.url).searchParams, ...posted]);
     const headers = new Headers({ ...SAFE_HEADERS, "content-type": page.contentType });
     for (const name of Object.keys(SAFE_HEADERS)) if (preset?.header(name) !== undefined) headers.delete(name);
-    const opened = needs.session ? await openSession(this.sessions, request) : undefined;
+    const opened = needs.session ? await this.sessions.open(request) : undefined;
     context.session = opened?.session;
     // A page with a session must stay out of shared caches, whatever the host says of its pages in general.
     if (opened && !/\b(private|no-store)\b/i.test(String(preset?.header("cache-control"))))

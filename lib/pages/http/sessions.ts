@@ -1,11 +1,11 @@
 import { LRUCache } from "lru-cache";
 import type { SessionStore } from "../engine-options.ts";
+import { labelFor, newCookie, sentCookies, setCookieHeader } from "./session-cookie.ts";
 
-const COOKIE = "pulltag.session";
-const OWN_COOKIE = /(?:^|;\s*)pulltag\.session=([\w-]{36})(?:;|$)/;
+type Session = Map<string, unknown>;
 
-export function memorySessions(): SessionStore {
-  return new LRUCache<string, Map<string, unknown>>({
+function memorySessions(): SessionStore {
+  return new LRUCache<string, Session>({
     maxSize: 10_000,
     sizeCalculation: () => 1,
     ttl: 30 * 60_000,
@@ -14,21 +14,42 @@ export function memorySessions(): SessionStore {
 }
 
 export interface OpenSession {
-  session: Map<string, unknown>;
+  session: Session;
   /** The `Set-Cookie` header, for a new session. */
   cookie: string | undefined;
   save(): Promise<void>;
 }
 
-/** An id that the store does not know is never adopted, so nobody can choose another visitor's. */
-export async function openSession(store: SessionStore, { headers, url }: Request): Promise<OpenSession> {
-  const sent = OWN_COOKIE.exec(headers.get("cookie") ?? "")?.[1];
-  const known = sent === undefined ? undefined : await store.get(sent);
-  const id = known ? (sent as string) : crypto.randomUUID();
-  const session = known ?? new Map<string, unknown>();
-  const save = async (): Promise<void> => void (await store.set(id, session));
-  if (known) return { session, cookie: undefined, save };
-  await save();
-  const isSecure = url.startsWith("https:") || headers.get("x-forwarded-proto") === "https";
-  return { session, cookie: `${COOKIE}=${id}; Path=/; HttpOnly; SameSite=Lax${isSecure ? "; Secure" : ""}`, save };
+/** Stores are numbered in the order of their first use, which is the same after a restart. */
+const storeNumbers = new WeakMap<SessionStore, number>();
+let storeCount = 0;
+
+/** The sessions of one engine. */
+export class Sessions {
+  private readonly store: SessionStore;
+  /** With the port, this distinguishes the engine from others on its host. */
+  private readonly identity: string;
+
+  constructor(store: SessionStore | undefined, root = "") {
+    this.store = store ?? memorySessions();
+    if (!storeNumbers.has(this.store)) storeNumbers.set(this.store, ++storeCount);
+    this.identity = `${storeNumbers.get(this.store)} ${root}`;
+  }
+
+  /** An id that the store does not know is never adopted, so nobody can choose another visitor's. */
+  async open(request: Request): Promise<OpenSession> {
+    const sent = sentCookies(request);
+    for (const { id } of sent) {
+      const known = await this.store.get(id);
+      if (known) return this.opened(id, known, undefined);
+    }
+    const cookie = newCookie(labelFor(`${new URL(request.url).port} ${this.identity}`), sent);
+    const opened = this.opened(cookie.id, new Map(), setCookieHeader(cookie, request));
+    await opened.save();
+    return opened;
+  }
+
+  private opened(id: string, session: Session, cookie: string | undefined): OpenSession {
+    return { session, cookie, save: async () => void (await this.store.set(id, session)) };
+  }
 }
