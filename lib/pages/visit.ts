@@ -1,5 +1,5 @@
 import type { XmlError } from "../base/errors.ts";
-import { dictionary } from "../base/strings.ts";
+import { editError } from "../edit/document.ts";
 import type { Fence } from "../input/fence.ts";
 import { readWhole } from "../input/read-whole.ts";
 import type { Host, Imported, ResponseHead } from "../render/host.ts";
@@ -12,6 +12,7 @@ import type { ToolContext } from "../tools/toolbox.ts";
 import { XmlTool } from "../tools/xml-tool.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { isPageSource, pageName } from "./page-names.ts";
+import { type ParameterSources, Parameters } from "./parameters.ts";
 import type { Site } from "./site.ts";
 
 /** One render under an engine: what its expressions can name, and what its tags can reach. */
@@ -25,21 +26,18 @@ export class Visit implements Host {
   /** Where the page has sent the client, if it ended with a redirect. */
   location: string | undefined = undefined;
   private readonly implicit = new Map<string, unknown>();
+  private readonly parameters: Parameters;
+  private readonly reported = new Set<string>();
 
-  /** `parameters` are those of the query and of a posted form. */
   constructor(
     readonly site: Site,
     readonly context: ToolContext,
-    parameters: Iterable<[string, string]> = [],
+    sources: ParameterSources = {},
   ) {
     this.request = context.request;
     this.fence = site.fence;
-    const [first, every] = [dictionary<string>(), dictionary<string[]>()];
-    for (const [name, value] of parameters) {
-      first[name] ??= value;
-      every[name] ??= [];
-      every[name].push(value);
-    }
+    this.parameters = new Parameters(sources, (message, isLost) => this.reportField(message, isLost));
+    const { first, every } = this.parameters;
     const header = {
       get: (name: unknown) => (/^[\w-]+$/.test(String(name)) ? this.request?.headers.get(String(name)) : null),
     };
@@ -76,6 +74,10 @@ export class Visit implements Host {
     return this.implicit.has(name);
   }
 
+  conflictingField(isUsed: (value: string) => boolean): string | undefined {
+    return this.parameters.conflict(isUsed);
+  }
+
   forgives(error: XmlError, tool: unknown, key: string | undefined): boolean {
     const isForgiven = this.site.toolbox.forgives(tool, key, this.context);
     if (isForgiven) this.site.logger.error(error.message, error);
@@ -110,5 +112,16 @@ export class Visit implements Host {
       encoding,
       [signal, ...left],
     );
+  }
+
+  /** A form must not save a lost field as empty. Elsewhere a warning is enough. */
+  private reportField(message: string, isLost: boolean): void {
+    const { form } = this;
+    if (isLost && form?.isPost) {
+      if (!form.errors.some((error) => error.message === message)) form.flag(editError(message));
+    } else if (!this.reported.has(message)) {
+      this.reported.add(message);
+      this.site.logger.warn(`${this.openPages[0]}: ${message}`);
+    }
   }
 }

@@ -46,6 +46,8 @@ export interface Host {
   lookup(name: string): unknown;
   /** Whether such a name is `param`, `paramValues` or `header`. */
   isRequestData(name: string): boolean;
+  /** A field that the page has read, whose posted value passes `isUsed` and differs from the one in the query. */
+  conflictingField(isUsed: (value: string) => boolean): string | undefined;
   /** Logs an error and gives `true` if it comes from a tool, by key or by value, that has `catchExceptions`. */
   forgives(error: XmlError, tool: unknown, key: string | undefined): boolean;
   /** What an expression sees in place of an element. */

@@ -9,6 +9,7 @@ import { pageWork, runForm } from "../run.ts";
 import type { Site } from "../site.ts";
 import { Visit } from "../visit.ts";
 import { hasOtherBody, type ParsedForm, readForm, withForm } from "./form-body.ts";
+import { NestedForm } from "./nested-form.ts";
 import { hasBody, statusOf, withPageHeaders } from "./page-response.ts";
 import { candidatesFor, plainPath, writtenPath } from "./route.ts";
 import { isCrossSite } from "./same-site.ts";
@@ -112,7 +113,12 @@ export class Handler {
     if (needs.forms && request.method === "POST" && hasOtherBody(request, posted))
       throw new Refusal(415, "send a form, as application/x-www-form-urlencoded or multipart/form-data.");
     context.request = withForm(request, posted);
-    const visit = new Visit(site, context, [...new URL(request.url).searchParams, ...posted]);
+    const visit = new Visit(site, context, {
+      query: new URL(request.url).searchParams,
+      posted,
+      nested: NestedForm.from(form, request),
+      prefersPosted: needs.forms && request.method === "POST",
+    });
     const headers = new Headers({ ...SAFE_HEADERS, "content-type": page.contentType });
     for (const name of Object.keys(SAFE_HEADERS)) if (preset?.header(name) !== undefined) headers.delete(name);
     const opened = needs.session ? await this.sessions.open(request) : undefined;

@@ -4,7 +4,7 @@ import { suggest } from "../../base/nearest.ts";
 import { type Anchor, type EditedDocument, editError } from "../../edit/document.ts";
 import { type Foresight, Transaction } from "../../edit/transaction.ts";
 import type { PageState } from "../../render/page.ts";
-import type { TagSite } from "../../render/tag-site.ts";
+import type { Origin, TagSite } from "../../render/tag-site.ts";
 import { Versions, versionOf } from "./versions.ts";
 
 export const WRITE_MODES = ["replace", "insert-before", "insert-after", "append"];
@@ -21,6 +21,8 @@ export interface Resource {
   inserted?: Anchor;
   /** Why the file may only be read, if so. */
   refusal?: XmlError;
+  /** Where its tag stands. */
+  origin?: Origin;
 }
 
 export interface FormError {
@@ -43,6 +45,8 @@ export class Form {
   redirect: string | undefined = undefined;
   /** A resource that failed is `null`: its error has been flagged once, and tags that use it do nothing. */
   readonly resources = new Map<string, Resource | null>();
+  /** The ids that have been reported as used twice. */
+  readonly duplicateIds = new Set<string>();
 
   constructor(
     readonly method: string,

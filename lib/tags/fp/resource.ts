@@ -2,16 +2,36 @@ import { brief } from "../../base/excerpt.ts";
 import { editError } from "../../edit/document.ts";
 import { bindPath } from "../../path/bind.ts";
 import { defineTag } from "../../render/define-tag.ts";
+import { textOf } from "../../render/escape.ts";
 import type { Host } from "../../render/host.ts";
 import { capturing } from "../../render/layout.ts";
 import type { Origin } from "../../render/tag-site.ts";
 import type { Tag } from "../../render/tag-types.ts";
 import { trimTraced } from "../../render/traced.ts";
 import { childTags, interleaving, PART_OF_PARENT } from "../page-body.ts";
-import { flagging, WRITE_MODES } from "./form.ts";
+import { flagging, type Resource, WRITE_MODES } from "./form.ts";
 import { versionField } from "./versions.ts";
 
 const PARTS = ["resource-file", "resource-node", "default-mode"];
+
+const placeOf = (origin: Origin | undefined): string => `${origin?.source}:${origin?.line}:${origin?.column}`;
+
+/** One tag may run again, as in a loop, and another tag may declare the same resource again. */
+function isDuplicate(earlier: Resource, later: Resource, origin: Origin): boolean {
+  const isSame = earlier.document === later.document && earlier.select === later.select && earlier.mode === later.mode;
+  return !isSame && placeOf(earlier.origin) !== placeOf(origin);
+}
+
+/** A form was shown, and perhaps authorized, for the element that its URL names. A field must not choose another. */
+function checkChoice(host: Host, fileName: string, pathValues: readonly unknown[]): void {
+  const field = host.conflictingField(
+    (value) => (value !== "" && fileName.includes(value)) || pathValues.some((used) => textOf(used) === value),
+  );
+  if (field === undefined) return;
+  throw editError(
+    `"${brief(field)}" selects the resource, but the URL and the form give it different values. Rename the field or the query parameter.`,
+  );
+}
 
 export const resourceTag = defineTag({
   name: "resource",
@@ -33,6 +53,7 @@ export const resourceTag = defineTag({
     layout.add(
       site.withValues((page, { id }) =>
         flagging(page, site, async (form) => {
+          const earlier = form.resources.get(id);
           form.resources.set(id, null);
           const host = page.host as Host;
           const traced = trimTraced(await host.tracer.body(() => fileOf(page)));
@@ -41,12 +62,19 @@ export const resourceTag = defineTag({
           const wanted = (await modeOf(page)).trim() || "replace";
           if (!WRITE_MODES.includes(wanted))
             throw editError(`"${brief(wanted)}" is no mode. Use ${WRITE_MODES.join(", ")}.`);
-          const { folder } = site.origin as Origin;
+          const origin = site.origin as Origin;
+          const { folder } = origin;
           host.checkName(traced, folder);
+          checkChoice(host, name, values);
           const path = host.fence.file(name, folder);
           const version = (host.lookup("param") as Record<string, string | undefined>)[versionField(id)];
           const resource = await form.open(path, name, bindPath(literals, values), wanted, version);
-          form.resources.set(id, { ...resource, refusal: host.refusalToWrite(path, name) });
+          form.resources.set(id, { ...resource, origin, refusal: host.refusalToWrite(path, name) });
+          if (earlier && isDuplicate(earlier, resource, origin) && !form.duplicateIds.has(id)) {
+            form.duplicateIds.add(id);
+            const reason = `reuses the id "${brief(id)}" of the resource at ${placeOf(earlier.origin)}, and replaces it from here on. Give each resource its own id.`;
+            host.warn(site.error(reason));
+          }
           if (resource.isStale)
             throw editError(
               "This was changed by someone else after you opened the form. Nothing was saved; check it and try again.",
