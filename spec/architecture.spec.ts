@@ -61,7 +61,7 @@ const SURFACE = {
     ":Content :Escape :Field :Fields :Fragment :Limits :Page :PlainObject :ReaderOptions :RecordOf :RecordOptions :Records :RenderOptions :Sink :Tag :TagDefinition :TagLibrary :XmlErrorCode :XmlNode :XmlNodeType :XmlSource " +
     "Attributes XMLTextReader XmlElement XmlError XmlReader children defineTag defineTagLibrary each getAttributeName getAttributeValue getName getValue html ifNameEquals ifNameNotEquals match out raw records render renderToStream renderToString safeHtml transform",
   "lib/tools/index.ts":
-    ":Logger :StoredResults :ToolClass :ToolContext :ToolEntry AbstractSearchTool FormatConfig InvalidScopeError LocaleConfig SafeConfig Toolbox ValueParser XmlSearchTool XmlTool toolsFromXml",
+    ":Logger :StoredResults :ToolClass :ToolContext :ToolEntry AbstractSearchTool FormatConfig InvalidScopeError LocaleConfig SafeConfig Toolbox ValueParser XmlSearchTool XmlTool adaptVelocity toolsFromXml",
   "lib/pages/index.ts":
     ":EngineOptions :Loader :Logger :SessionStore :Template Engine defineTag defineTagLibrary fileLoader memoryLoader",
   "lib/parallel/index.ts": ":ParallelOptions :SplitOptions :XmlRange parallelRecords split",
