@@ -23,8 +23,8 @@ export interface CacheOptions {
 export interface EngineOptions {
   /** The folder under which all files that pages name must lie. Without `loaders`, pages are loaded from it too. */
   root?: string;
-  /** Asked in turn for each page. */
-  loaders?: readonly Loader[];
+  /** Asked in turn for each page, and for an `XmlTool`'s `resource` if there is no such file. */
+  loaders?: readonly Loader<string | Uint8Array>[];
   /** By default, warnings and errors go to the console. */
   logger?: Logger;
   tools?: readonly (ToolEntry | ToolClass)[];

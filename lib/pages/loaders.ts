@@ -1,22 +1,74 @@
-import { codeOf } from "../base/errors.ts";
-import { readFailure } from "../input/chunks.ts";
+import { codeOf, XmlError } from "../base/errors.ts";
+import { type Chunks, OneChunk, readFailure } from "../input/chunks.ts";
 import { decodeWhole } from "../input/external.ts";
 import { realPathUnder } from "../input/fence.ts";
+import { FileChunks } from "../input/file-chunks.ts";
 import { node } from "../input/platform.ts";
 import { pageName } from "./page-names.ts";
 
-/** Supplies pages by name. A name is from the root, with `/` between its parts, and never holds `..`. */
-export interface Loader {
-  /** The text, or `null` to pass to the next loader. */
-  load(name: string): string | null | Promise<string | null>;
+/**
+ * Supplies pages and tools' resources by name. A name is from the root, with `/` between its parts, and never holds
+ * `..`. A loader that gives bytes is a `Loader<Uint8Array>`.
+ */
+export interface Loader<Content extends string | Uint8Array = string> {
+  /** The text, or bytes that are decoded as a file would be, or `null` to pass to the next loader. */
+  load(name: string): Content | null | Promise<Content | null>;
   /** Anything that changes when the page does. Without it, a page is compiled once. */
   lastModified?(name: string): unknown;
 }
 
+type AnyLoader = Loader<string | Uint8Array>;
+
+/** For the `load` of each `fileLoader`, a function that gives the path of a name. */
+const pathFinders = new WeakMap<AnyLoader["load"], (name: string) => string | null>();
+
 /** The encoding that a page's directive names. */
-function declaredEncoding(bytes: Buffer): string | undefined {
-  const directive = /<%@\s*page\b.*?%>/s.exec(bytes.toString("latin1", 0, 2048))?.[0] ?? "";
+function declaredEncoding(bytes: Uint8Array): string | undefined {
+  const directive = /<%@\s*page\b.*?%>/s.exec(String.fromCharCode(...bytes.subarray(0, 2048)))?.[0] ?? "";
   return (/pageEncoding\s*=\s*["']([\w.-]+)/.exec(directive) ?? /charset=([\w.-]+)/.exec(directive))?.[1];
+}
+
+function decodePage(bytes: Uint8Array, name: string): string {
+  return decodeWhole(bytes, { name, charset: declaredEncoding(bytes) }).text;
+}
+
+async function contentOf(loader: AnyLoader, name: string): Promise<string | Uint8Array | null> {
+  const content: unknown = (await loader.load(name)) ?? null;
+  if (content === null || typeof content === "string" || content instanceof Uint8Array) return content;
+  if (content instanceof ArrayBuffer) return new Uint8Array(content);
+  throw new XmlError("BAD_CALL", `A loader must return a string, a Uint8Array or null for "${name}".`);
+}
+
+/** The same loader, with any bytes decoded as those of a page file are. */
+function textLoader(loader: AnyLoader): Loader {
+  return {
+    async load(name) {
+      const content = await contentOf(loader, name);
+      return content instanceof Uint8Array ? decodePage(content, name) : content;
+    },
+    lastModified: (name) => loader.lastModified?.(name),
+  };
+}
+
+/** A view of the list in which every loader gives text. It is not a copy, since the host may add a loader later. */
+export function textLoaders(loaders: readonly AnyLoader[]): readonly Loader[] {
+  const get = (key: string | symbol): unknown =>
+    key !== "length" && Object.hasOwn(loaders, key) ? textLoader(loaders[Number(key)]) : Reflect.get(loaders, key);
+  // The target is another array because a proxy may not replace the items of a frozen one.
+  return new Proxy<Loader[]>([], { get: (_, key) => get(key), has: (_, key) => key in loaders });
+}
+
+/** Opens XML from the first loader that has it. Bytes are left for the parser to decode. */
+export async function openResource(loaders: readonly AnyLoader[], resource: string): Promise<Chunks | null> {
+  const name = pageName(resource);
+  for (const loader of loaders) {
+    // A file is opened by its path, so that a DTD beside it is found and the tool's `encoding` applies.
+    const path = pathFinders.get(loader.load)?.(name);
+    if (path) return new FileChunks(path, name);
+    const content = await contentOf(loader, name);
+    if (content !== null) return Object.assign(new OneChunk(content), { name });
+  }
+  return null;
 }
 
 /** Loads the files under a folder. Links that lead out of it are refused. */
@@ -32,12 +84,10 @@ export function fileLoader(folder: string): Loader {
       throw failure;
     }
   };
+  const load = (name: string): string | null => using(name, (path) => decodePage(node("fs").readFileSync(path), name));
+  pathFinders.set(load, (name) => using(name, (path) => (node("fs").statSync(path).isFile() ? path : null)));
   return {
-    load: (name) =>
-      using(name, (path) => {
-        const bytes = node("fs").readFileSync(path);
-        return decodeWhole(bytes, { name, charset: declaredEncoding(bytes) }).text;
-      }),
+    load,
     lastModified: (name) =>
       using(name, (path) => {
         const { mtimeMs, ctimeMs, size } = node("fs").statSync(path);
@@ -46,9 +96,11 @@ export function fileLoader(folder: string): Loader {
   };
 }
 
-/** Loads pages from an object of names and texts. It notices when that object changes. */
-export function memoryLoader(pages: Readonly<Record<string, string>>): Loader {
-  const load = (name: string): string | null => {
+/** Loads pages from an object of names and texts or bytes. It notices when that object changes. */
+export function memoryLoader(pages: Readonly<Record<string, string>>): Loader;
+export function memoryLoader(pages: Readonly<Record<string, string | Uint8Array>>): Loader<string | Uint8Array>;
+export function memoryLoader(pages: Readonly<Record<string, string | Uint8Array>>): AnyLoader {
+  const load = (name: string): string | Uint8Array | null => {
     const key = Object.hasOwn(pages, name) ? name : Object.keys(pages).find((other) => pageName(other) === name);
     return key === undefined ? null : pages[key];
   };

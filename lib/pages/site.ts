@@ -1,13 +1,13 @@
 import { XmlError } from "../base/errors.ts";
 import { defaultLogger, type Logger } from "../base/logger.ts";
 import { Fence } from "../input/fence.ts";
-import { FENCE } from "../tools/tool-source.ts";
+import { FENCE, RESOURCES } from "../tools/tool-source.ts";
 import { Toolbox, type ToolContext } from "../tools/toolbox.ts";
 import { XmlTool } from "../tools/xml-tool.ts";
 import type { CompiledPage } from "./compiler.ts";
 import { checkOptions, type EngineOptions } from "./engine-options.ts";
 import { FileNames } from "./file-names.ts";
-import { fileLoader } from "./loaders.ts";
+import { fileLoader, openResource, textLoaders } from "./loaders.ts";
 import { PageCache } from "./page-cache.ts";
 import { UrlCache } from "./url-cache/url-cache.ts";
 
@@ -27,9 +27,11 @@ export class Site {
     this.logger = logger;
     const cache = options.cache && new UrlCache(options.cache, logger);
     this.fence = new Fence(root, allowHosts, timeout, { fetch: options.fetch, cache });
-    this.pages = new PageCache(loaders ?? (root === undefined ? [] : [fileLoader(root)]), taglibs, logger);
+    const pageLoaders = loaders ? textLoaders(loaders) : root === undefined ? [] : [fileLoader(root)];
+    this.pages = new PageCache(pageLoaders, taglibs, logger);
     this.fileNames = new FileNames(this.fence, (name) => this.pages.isSource(name));
-    this.toolbox = new Toolbox(tools, { logger, properties: { [FENCE]: this.fence } });
+    const resources = loaders && { [RESOURCES]: (name: string) => openResource(loaders, name) };
+    this.toolbox = new Toolbox(tools, { logger, properties: { [FENCE]: this.fence, ...resources } });
     this.navigator = new XmlTool({ log: logger });
   }
 

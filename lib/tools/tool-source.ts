@@ -1,4 +1,5 @@
 import type { Logger } from "../base/logger.ts";
+import type { Chunks } from "../input/chunks.ts";
 import type { Fence } from "../input/fence.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { node } from "../input/platform.ts";
@@ -7,6 +8,12 @@ import type { ValueParser } from "./value-parser.ts";
 
 /** The property under which an `Engine` hands its fence to the built-in tools. */
 export const FENCE = "pulltag.fence";
+
+/** The property under which an `Engine` that has `loaders` passes a `ResourceFinder` to the built-in tools. */
+export const RESOURCES = "pulltag.resources";
+
+/** Opens a resource from the first loader that has it, or gives `null`. */
+export type ResourceFinder = (name: string) => Promise<Chunks | null>;
 
 export const fenceOf = (values: ValueParser): Fence | undefined => (values.get(FENCE) as Fence | null) ?? undefined;
 

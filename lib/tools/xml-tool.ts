@@ -1,9 +1,8 @@
 import { isName } from "../base/characters.ts";
-import { codeOf, messageOf } from "../base/errors.ts";
+import { messageOf, XmlError } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
 import type { Chunks } from "../input/chunks.ts";
 import type { Fence } from "../input/fence.ts";
-import { HttpChunks, PLAIN_FETCHER } from "../input/http-chunks.ts";
 import type { ReaderOptions, XmlSource } from "../input/options.ts";
 import { Parser } from "../parse/parser.ts";
 import { loadDocument, loadDocumentAsync } from "../tree/document.ts";
@@ -11,9 +10,10 @@ import { XmlElement, type XmlElementJson } from "../tree/element.ts";
 import { serializeNode } from "../tree/evaluate.ts";
 import { isLeaf, type TreeNode, textOf } from "../tree/leaf.ts";
 import { pathTo } from "../tree/node-path.ts";
+import { configuredDocument } from "./configured-document.ts";
 import { findNodes, stepFrom } from "./find.ts";
 import { type Properties, SafeConfig } from "./safe-config.ts";
-import { configuredLocation, fenceOf, readerOptionsOf } from "./tool-source.ts";
+import { fenceOf, readerOptionsOf } from "./tool-source.ts";
 import type { ValueParser } from "./value-parser.ts";
 
 /** What a tool shares with all that are made from it. */
@@ -37,7 +37,7 @@ function parentOf(node: TreeNode): XmlElement | undefined {
 
 /**
  * Navigates a document that is held in memory. Any property that is not one of its members is an attribute or the
- * child elements of that name. It never changes, and where it fails it logs and gives `null`.
+ * child elements of that name. Navigation never changes it, and where it fails it logs and gives `null`.
  *
  * @example
  * const shop = new XmlTool({ file: "shop.xml" });
@@ -52,7 +52,7 @@ export class XmlTool extends SafeConfig {
   #nodes: readonly TreeNode[] = [];
   #settings: Settings = { origin: this, options: {}, fence: undefined };
   /** Loads a configured document that must be waited for. */
-  #load: (() => Promise<void>) | undefined;
+  #load: (() => Promise<XmlElement[]>) | undefined;
   #loading: Promise<void> | undefined;
   #failedAt: number | undefined;
 
@@ -79,10 +79,23 @@ export class XmlTool extends SafeConfig {
     return this.#settings.origin === this ? super.isSafeMode() : this.#settings.origin.isSafeMode();
   }
 
-  /** Settles once a configured URL or gzip file has been read. After a failure, another call tries again. */
+  /** Settles once a configured URL, gzip file or resource from a loader has been read. After a failure, another call tries again. */
   init(): Promise<void> | undefined {
-    this.#loading ??= this.#load?.();
+    this.#loading ??= this.#load && this.#finishLoading(this.#load);
     return this.#loading;
+  }
+
+  /**
+   * Makes an element, or the first node of another tool, the only node of this tool. Tools that were made from this one
+   * keep their nodes. A page cannot call it. An attribute or child named `setRoot` hides this method.
+   */
+  setRoot(node: XmlElement | XmlTool): void {
+    if (node instanceof XmlTool) this.#nodes = node.#nodes.slice(0, 1);
+    else if (node instanceof XmlElement) this.#nodes = [node];
+    else throw new XmlError("BAD_CALL", "setRoot takes an XmlElement or an XmlTool. For XML text, call parse first.");
+    this.#load = undefined;
+    this.#loading = undefined;
+    this.#failedAt = undefined;
   }
 
   /** A new tool for XML text. */
@@ -225,32 +238,32 @@ export class XmlTool extends SafeConfig {
   }
 
   protected override configureValues(values: ValueParser): void {
-    const fence = fenceOf(values);
-    this.#settings = { origin: this, options: readerOptionsOf(values, this.getLog()), fence };
-    const given = values.get("resource") ?? values.get("file") ?? values.get("source") ?? values.get("url");
-    if (given === null) return;
-    const open = (): Parser => {
-      const location = configuredLocation(given, fence);
-      const timeout = fence?.timeout;
-      return this.#parser(
-        typeof location === "string" ? location : new HttpChunks(location, { ...PLAIN_FETCHER, timeout }),
-      );
-    };
+    this.#settings = { origin: this, options: readerOptionsOf(values, this.getLog()), fence: fenceOf(values) };
     try {
-      this.#nodes = loadDocument(open());
+      const document = configuredDocument(values, (source) => this.#parser(source));
+      if (typeof document === "function") this.#load = document;
+      else if (document) this.#nodes = document;
     } catch (error) {
-      const report = (fault: unknown): void => {
-        this.#failedAt = performance.now();
-        this.#loading = undefined;
-        this.#report("load its document", fault);
-      };
-      const keep = (roots: XmlElement[]): void => {
-        this.#nodes = roots;
-        this.#failedAt = undefined;
-      };
-      if (codeOf(error) === "ASYNC_SOURCE") this.#load = () => loadDocumentAsync(open()).then(keep, report);
-      else report(error);
+      this.#failToLoad(error);
     }
+  }
+
+  /** The result is dropped if `setRoot` is called in the meantime. */
+  async #finishLoading(load: () => Promise<XmlElement[]>): Promise<void> {
+    try {
+      const roots = await load();
+      if (!this.#load) return;
+      this.#nodes = roots;
+      this.#failedAt = undefined;
+    } catch (error) {
+      if (this.#load) this.#failToLoad(error);
+    }
+  }
+
+  #failToLoad(error: unknown): void {
+    this.#failedAt = performance.now();
+    this.#loading = undefined;
+    this.#report("load its document", error);
   }
 
   #parser(source: XmlSource | Chunks): Parser {
@@ -302,9 +315,13 @@ export class XmlTool extends SafeConfig {
     for (const name of ["First", "Last", "Parent", "Name", "NodeName", "NodePath", "Path", "Text"]) {
       Object.defineProperty(prototype, name[0].toLowerCase() + name.slice(1), { get: prototype[`get${name}`] });
     }
+    // A name in the document takes precedence over `setRoot`, so the proxy provides that method.
+    const behind = Object.create(SafeConfig.prototype, { setRoot: { value: prototype.setRoot, writable: true } });
+    Reflect.deleteProperty(prototype, "setRoot");
     // The proxy stands behind the class in the chain of prototypes, so it is asked only for names that no member has.
-    const fallback = new Proxy(Object.create(SafeConfig.prototype), {
+    const fallback = new Proxy(behind, {
       get(target, key, tool): unknown {
+        if (key === "setRoot" && #nodes in tool) return tool.get(key) ?? target.setRoot;
         if (typeof key === "symbol" || key in target || !(#nodes in tool)) return Reflect.get(target, key, tool);
         return isName(key) || /^\d+$/.test(key) ? tool.get(key) : undefined;
       },
