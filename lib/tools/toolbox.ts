@@ -2,8 +2,8 @@ import { XmlError } from "../base/errors.ts";
 import { defaultLogger, type Logger } from "../base/logger.ts";
 import { after, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
 import { suggest } from "../base/nearest.ts";
-import { capitalize } from "../base/strings.ts";
 import type { Properties } from "./safe-config.ts";
+import { setProperty } from "./setters.ts";
 import { ValueParser } from "./value-parser.ts";
 import { XmlTool } from "./xml-tool.ts";
 
@@ -83,13 +83,6 @@ function isAllowedAt({ restrictTo }: Entry, { path, request }: ToolContext): boo
   if (restrictTo === undefined) return true;
   const at = path ?? (request && new URL(request.url).pathname);
   return restrictTo.endsWith("*") ? Boolean(at?.startsWith(restrictTo.slice(0, -1))) : at === restrictTo;
-}
-
-function hasSetter(tool: object, name: string): boolean {
-  for (let holder = tool; holder !== Object.prototype && holder; holder = Object.getPrototypeOf(holder)) {
-    if (Object.getOwnPropertyDescriptor(holder, name)?.set) return true;
-  }
-  return false;
 }
 
 /**
@@ -180,10 +173,7 @@ export class Toolbox {
       return typeof method === "function" ? method.call(tool, argument) : undefined;
     };
     const properties = this.#propertiesOf(entry);
-    for (const [name, value] of Object.entries(properties)) {
-      if (hasSetter(tool, name)) tool[name] = value;
-      else call(`set${capitalize(name)}`, value);
-    }
+    for (const [name, value] of Object.entries(properties)) setProperty(tool, name, value);
     if (properties.catchExceptions) this.#forgiving.add(tool);
     // A tool that all visitors share is told of none of them.
     const context = entry.scope === "application" ? {} : { request, session };
