@@ -20,7 +20,7 @@ function projectFolder() {
   mkdirSync(join(folder, "node_modules/.bin"), { recursive: true });
   symlinkSync(ROOT, join(folder, "node_modules/pulltag"));
   symlinkSync(CLI, join(folder, "node_modules/.bin/pulltag"));
-  for (const name of ["express", "hono", "@duckdb"])
+  for (const name of ["express", "hono", "@duckdb", "velocityjs"])
     symlinkSync(join(ROOT, "node_modules", name), join(folder, "node_modules", name));
   return folder;
 }
