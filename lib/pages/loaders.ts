@@ -5,6 +5,7 @@ import { realPathUnder } from "../input/fence.ts";
 import { FileChunks } from "../input/file-chunks.ts";
 import { node } from "../input/platform.ts";
 import { pageName } from "./page-names.ts";
+import { declaredEncoding } from "./syntax/page-encoding.ts";
 
 /**
  * Supplies pages and tools' resources by name. A name is from the root, with `/` between its parts, and never holds
@@ -21,12 +22,6 @@ type AnyLoader = Loader<string | Uint8Array>;
 
 /** For the `load` of each `fileLoader`, a function that gives the path of a name. */
 const pathFinders = new WeakMap<AnyLoader["load"], (name: string) => string | null>();
-
-/** The encoding that a page's directive names. */
-function declaredEncoding(bytes: Uint8Array): string | undefined {
-  const directive = /<%@\s*page\b.*?%>/s.exec(String.fromCharCode(...bytes.subarray(0, 2048)))?.[0] ?? "";
-  return (/pageEncoding\s*=\s*["']([\w.-]+)/.exec(directive) ?? /charset=([\w.-]+)/.exec(directive))?.[1];
-}
 
 function decodePage(bytes: Uint8Array, name: string): string {
   return decodeWhole(bytes, { name, charset: declaredEncoding(bytes) }).text;
