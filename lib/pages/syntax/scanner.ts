@@ -3,6 +3,7 @@ import { type Place, XmlError } from "../../base/errors.ts";
 import { excerptAt } from "../../base/excerpt.ts";
 import { expressionAt } from "./expressions.ts";
 import { isMissingJstlTag } from "./jstl.ts";
+import { quotedExpressionAt } from "./quoting.ts";
 
 export interface WrittenAttribute {
   name: string;
@@ -23,6 +24,8 @@ export type PageToken = { at: number } & (
 const SPECIAL = /<%|<\\%|\\?\$\{|<(\/?)([A-Za-z_][\w.-]*):([\w.-]*)/g;
 const SPACE = /\s*/y;
 const ATTRIBUTE_NAME = /[A-Za-z_][\w.:-]*/y;
+const ESCAPE = /\\["']|<\\%|%\\>/y;
+const BACKSLASH_PAIR = /\\\\(?!\$\{)/y;
 
 /** Cuts a page into tokens. Whatever is not JSP syntax is text, byte for byte. */
 export class PageScanner {
@@ -75,11 +78,29 @@ export class PageScanner {
     if (written === "${") return this.expression(at);
     if (prefix === "jsp")
       throw this.error(`<jsp:${name}> is not supported. Use <%@ include %>, <c:import> or a tool.`, at);
-    const attributes = slash ? [] : this.attributes();
-    const isEmpty = !slash && this.take(/\//y) !== undefined;
-    if (!this.take(/\s*>/y))
+    const readEnd = (): boolean => {
+      const isEmpty = !slash && this.take(/\//y) !== undefined;
+      if (this.take(/\s*>/y)) return isEmpty;
       throw this.error(`<${slash}${prefix}:${name}> lacks its ">", or holds something that is no attribute.`, this.at);
-    return slash ? { type: "end", prefix, name, at } : { type: "start", prefix, name, attributes, isEmpty, at };
+    };
+    if (!slash) return { type: "start", prefix, name, ...this.restOfTag(readEnd), at };
+    readEnd();
+    return { type: "end", prefix, name, at };
+  }
+
+  /** `\\` stays two characters, unless the tag can be read only with JSP's meaning, as with `value="\\"`. */
+  private restOfTag(readEnd: () => boolean): { attributes: WrittenAttribute[]; isEmpty: boolean } {
+    const start = this.at;
+    try {
+      return { attributes: this.attributes(), isEmpty: readEnd() };
+    } catch (error) {
+      this.at = start;
+      try {
+        return { attributes: this.attributes({ pairsBackslashes: true }), isEmpty: readEnd() };
+      } catch {
+        throw error;
+      }
+    }
   }
 
   private isSyntax([written, , prefix, name]: RegExpExecArray): boolean {
@@ -116,7 +137,7 @@ export class PageScanner {
       ?.slice(1)
       .trim();
     if (name === undefined) throw this.scriptlet(at);
-    const attributes = this.attributes();
+    const attributes = this.attributes({ repeatable: "import" });
     if (!this.take(/%>/y))
       throw this.error('This directive lacks its "%>", or holds something that is no attribute.', this.at);
     return { type: "directive", name, attributes, at };
@@ -126,38 +147,41 @@ export class PageScanner {
     return this.error("A Java scriptlet cannot run here. Use ${…}, the c tags or a tool.", at);
   }
 
-  private attributes(): WrittenAttribute[] {
+  private attributes({ pairsBackslashes = false, repeatable = "" } = {}): WrittenAttribute[] {
     const attributes: WrittenAttribute[] = [];
     for (;;) {
       this.take(SPACE);
       const { at } = this;
       const name = this.take(ATTRIBUTE_NAME);
       if (name === undefined) return attributes;
-      if (attributes.some((other) => other.name === name))
+      if (name !== repeatable && attributes.some((other) => other.name === name))
         throw this.error(`The attribute "${name}" is given twice.`, at);
       const quote = this.take(/\s*=\s*["']/y)?.at(-1);
       if (quote === undefined) throw this.error(`The attribute "${name}" needs a value in quotes.`, at);
       const valueAt = this.at;
-      attributes.push({ name, at, valueAt, value: this.value(quote) });
+      attributes.push({ name, at, valueAt, value: this.value(quote, pairsBackslashes) });
     }
   }
 
   /** Quotes inside an expression do not end the value. */
-  private value(quote: string): string {
+  private value(quote: string, pairsBackslashes: boolean): string {
     const { text, at: start } = this;
     let value = "";
     while (text[this.at] !== quote) {
       if (this.at >= text.length) throw this.error(`The closing ${quote} of this value is missing.`, start - 1);
       if (text.startsWith("<%", this.at)) throw this.scriptlet(this.at);
-      const part = this.take(/\\\$\{|\\["']/y);
-      if (part !== undefined) value += part.length === 2 ? part[1] : part;
-      else {
-        const whole = expressionAt(text, this.at) ?? text[this.at];
-        value += whole;
-        this.at += whole.length;
-      }
+      const escaped = (pairsBackslashes ? this.take(BACKSLASH_PAIR) : undefined) ?? this.take(ESCAPE);
+      value += escaped?.replace("\\", "") ?? this.take(/\\\$\{/y) ?? this.expressionOrCharacter(quote);
     }
     this.at++;
     return value;
+  }
+
+  private expressionOrCharacter(quote: string): string {
+    const { text, at } = this;
+    const quoted = this.readsExpressions ? quotedExpressionAt(text, at, quote) : undefined;
+    const part = quoted?.expression ?? expressionAt(text, at) ?? text[at];
+    this.at = quoted?.end ?? at + part.length;
+    return part;
   }
 }
