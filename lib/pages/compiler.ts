@@ -1,4 +1,3 @@
-import type { XmlError } from "../base/errors.ts";
 import { after } from "../base/maybe-promise.ts";
 import { suggest } from "../base/nearest.ts";
 import { isBlank } from "../base/strings.ts";
@@ -7,35 +6,27 @@ import { type LinkedDefinition, useTag } from "../render/define-tag.ts";
 import { type Content, Fragment, Included, Literal } from "../render/fragment.ts";
 import { compile, fragmentOf } from "../render/layout.ts";
 import type { PageState } from "../render/page.ts";
-import type { Origin } from "../render/tag-site.ts";
 import type { AttributeDefinition, TagDescription, TagLibrary } from "../render/tag-types.ts";
 import { plain } from "../tags/coerce.ts";
 import { atTag } from "../tags/origin.ts";
 import { contextOf, DEFAULT_CONTENT_TYPE, inUtf8 } from "./content-type.ts";
-import { readDirective } from "./directives.ts";
+import { readDirective, readErrorPage } from "./directives.ts";
 import { compileExpression, joining } from "./expression/compile.ts";
 import { interleavedAttribute } from "./expression/interleaved.ts";
 import { tracedAttribute, tracedInBody } from "./expression/tracing.ts";
 import { BUILT_IN, libraryFor, readsAsTag } from "./libraries.ts";
-import { folderOf, isPageSource, pageName } from "./page-names.ts";
+import { folderOf, pageName } from "./page-names.ts";
+import { addNeeds, noNeeds, type PageNeeds } from "./page-needs.ts";
 import { splitExpressions } from "./syntax/expressions.ts";
 import { PageScanner, type PageToken, type WrittenAttribute } from "./syntax/scanner.ts";
 
-export interface CompiledPage {
+export interface CompiledPage extends PageNeeds {
   name: string;
   /** The whole page, and the same for use inside another, where it must end in the context in which it began. */
   fragment: Fragment;
   asPart: Fragment;
   contentType: string;
   context: Context;
-  warnings: XmlError[];
-  /** The names that its expressions look up. */
-  names: Set<string>;
-  usesForms: boolean;
-  holdsResponse: boolean;
-  /** The pages that it imports by a fixed name, and whether it imports any by an expression. */
-  imports: Set<string>;
-  importsAnything: boolean;
 }
 
 type StartTag = PageToken & { type: "start" };
@@ -53,14 +44,7 @@ class PageCompiler {
   private readonly including: string[] = [];
   private contentType = DEFAULT_CONTENT_TYPE;
   private trimsBlanks = false;
-  private readonly needs = {
-    warnings: [] as XmlError[],
-    names: new Set<string>(),
-    usesForms: false,
-    holdsResponse: false,
-    imports: new Set<string>(),
-    importsAnything: false,
-  };
+  private readonly needs = noNeeds();
 
   constructor(
     private readonly libraries: readonly TagLibrary[],
@@ -136,12 +120,19 @@ class PageCompiler {
   }
 
   private async directive(scanner: PageScanner, token: PageToken & { type: "directive" }): Promise<Content[]> {
-    const { uri, prefix, file, contentType, trimDirectiveWhitespaces, isELIgnored } = readDirective(scanner, token);
+    const { uri, prefix, file, contentType, trimDirectiveWhitespaces, isELIgnored, errorPage } = readDirective(
+      scanner,
+      token,
+    );
     if (contentType && !/^[\w.+-]+\/[\w.+-]+[ -~]*$/.test(contentType))
       throw scanner.error(`"${contentType}" is no content type.`, token.at);
     if (contentType) this.contentType = inUtf8(contentType);
     if (trimDirectiveWhitespaces) this.trimsBlanks = trimDirectiveWhitespaces === "true";
     if (isELIgnored) scanner.readsExpressions = isELIgnored !== "true";
+    if (errorPage) {
+      this.needs.errorPage = readErrorPage(scanner, errorPage, this.including[0], token.at);
+      this.needs.holdsResponse = true;
+    }
     if (uri) {
       const library = libraryFor(uri, this.libraries);
       const known = [...BUILT_IN.keys(), ...this.libraries.map((one) => one.uri)];
@@ -177,22 +168,12 @@ class PageCompiler {
       token.attributes.map((one) => [one.name, this.attribute(scanner, token, definition, one)]),
     );
     const origin = { ...scanner.placeAt(at), tag: `${prefix}:${name}`, folder: folderOf(scanner.name) };
-    this.noteNeeds(definition as LinkedDefinition, attributes, origin);
+    addNeeds(this.needs, definition as LinkedDefinition, token.attributes, attributes, origin);
     this.open.push({ library, definition });
     const body = token.isEmpty ? [] : await this.body(scanner, token);
     this.open.pop();
     const isBlankBody = body.every((item) => item instanceof Literal && isBlank(item.text));
     return useTag(definition, attributes, definition.body === false && isBlankBody ? [] : body, origin);
-  }
-
-  private noteNeeds({ needs = {} }: LinkedDefinition, attributes: Record<string, unknown>, origin: Origin): void {
-    if (needs.form) this.needs.usesForms = true;
-    if (needs.heldResponse) this.needs.holdsResponse = true;
-    if (needs.pageNamedBy === undefined) return;
-    const url = attributes[needs.pageNamedBy];
-    if (typeof url === "function") this.needs.importsAnything = true;
-    else if (isPageSource(String(url)) && !URL.canParse(String(url)))
-      this.needs.imports.add(atTag(origin, () => pageName(String(url), origin.folder)));
   }
 
   private checkParent(

@@ -1,17 +1,32 @@
 import { suggest } from "../base/nearest.ts";
+import { asTraced } from "../render/traced.ts";
+import { atTag } from "../tags/origin.ts";
+import { splitQuery } from "./import-query.ts";
+import { folderOf, pageName } from "./page-names.ts";
 import type { PageScanner, PageToken } from "./syntax/scanner.ts";
+
+/** The standard attributes of the page directive that have no effect here. */
+const IGNORED = [
+  "language",
+  "extends",
+  "import",
+  "session",
+  "buffer",
+  "autoFlush",
+  "isThreadSafe",
+  "info",
+  "isErrorPage",
+  "deferredSyntaxAllowedAsLiteral",
+  "errorOnELNotFound",
+];
 
 /** For each directive, the attributes that it needs, and those that it may have. */
 const DIRECTIVES: Record<string, { needs: string[]; takes: string[] }> = {
   taglib: { needs: ["uri", "prefix"], takes: [] },
   include: { needs: ["file"], takes: [] },
-  // All after the first four mean something only to Java, and are passed over.
   page: {
     needs: [],
-    takes:
-      "contentType pageEncoding trimDirectiveWhitespaces isELIgnored language import session buffer autoFlush info".split(
-        " ",
-      ),
+    takes: ["contentType", "pageEncoding", "trimDirectiveWhitespaces", "isELIgnored", "errorPage", ...IGNORED],
   },
 };
 
@@ -34,4 +49,17 @@ export function readDirective(
   const missing = needs.find((one) => !values[one]);
   if (missing) throw scanner.error(`The ${name} directive needs the attribute "${missing}".`, at);
   return values;
+}
+
+export interface ErrorPageName {
+  name: string;
+  parameters: [string, string][];
+}
+
+/** Resolves an `errorPage` attribute. As in JSP it is relative to `page`, even in a file that the page includes. */
+export function readErrorPage(scanner: PageScanner, written: string, page: string, at: number): ErrorPageName {
+  if (URL.canParse(written) || written.includes("${"))
+    throw scanner.error(`"errorPage" takes the fixed name of a file under the root, not "${written}".`, at);
+  const { path = written, parameters = [] } = splitQuery(asTraced(written)) ?? {};
+  return { name: atTag(scanner.placeAt(at), () => pageName(String(path), folderOf(page))), parameters };
 }

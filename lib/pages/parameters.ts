@@ -5,6 +5,8 @@ import type { NestedForm } from "./http/nested-form.ts";
 type Pairs = Iterable<[string, string]>;
 
 export interface ParameterSources {
+  /** From the query of a `c:import` or an error page. These come first. */
+  added?: Pairs;
   query?: Pairs;
   posted?: Pairs;
   /** The posted form, if the host's parser may have changed its names. */
@@ -34,23 +36,34 @@ export class Parameters {
   readonly every: Record<string, string[]>;
   private readonly query: Map<string, string[]>;
   private readonly posted: Map<string, string[]>;
-  /** The posted values that the page has read, by name. */
-  private readonly read = new Map<string, string[]>();
+  private readonly added: Map<string, string[]>;
 
   constructor(
     private readonly sources: ParameterSources,
     private readonly report: Report,
+    /** The posted values that the page has read, by name. */
+    private readonly read = new Map<string, string[]>(),
   ) {
+    this.added = grouped(sources.added ?? []);
     this.query = grouped(sources.query ?? []);
     this.posted = grouped(sources.posted ?? []);
     const [first, every] = [dictionary<string>(), dictionary<string[]>()];
-    for (const name of new Set([...this.query.keys(), ...this.posted.keys()])) {
+    for (const name of new Set([...this.added.keys(), ...this.query.keys(), ...this.posted.keys()])) {
       every[name] = this.merged(name, this.posted.get(name) ?? []);
       first[name] = every[name][0];
     }
     const isWatched = sources.nested !== undefined || (sources.prefersPosted && this.query.size > 0);
     this.first = isWatched ? this.watched(first, (values) => values[0]) : first;
     this.every = isWatched ? this.watched(every, (values) => values) : every;
+  }
+
+  withAdded(added: Pairs): Parameters {
+    return new Parameters({ ...this.sources, added: [...added, ...(this.sources.added ?? [])] }, this.report, this.read);
+  }
+
+  withQueryFirst(): Parameters {
+    const hidesQuery = this.sources.prefersPosted && [...this.query.keys()].some((name) => this.posted.has(name));
+    return hidesQuery ? new Parameters({ ...this.sources, prefersPosted: false }, this.report) : this;
   }
 
   /** The name of a field that the page has read, whose posted value passes `isUsed` and differs from the query's. */
@@ -63,7 +76,8 @@ export class Parameters {
   }
 
   private merged(name: string, posted: string[]): string[] {
-    return this.sources.prefersPosted && posted.length > 0 ? posted : [...(this.query.get(name) ?? []), ...posted];
+    const query = this.sources.prefersPosted && posted.length > 0 ? undefined : this.query.get(name);
+    return [...(this.added.get(name) ?? []), ...(query ?? []), ...posted];
   }
 
   /** Recovered names can be read but are not listed, so a loop over `param` meets each value once. */

@@ -1,4 +1,5 @@
 import type { XmlError } from "../base/errors.ts";
+import { ignore } from "../base/maybe-promise.ts";
 import { editError } from "../edit/document.ts";
 import type { Fence } from "../input/fence.ts";
 import { readWhole } from "../input/read-whole.ts";
@@ -11,6 +12,8 @@ import { atTag } from "../tags/origin.ts";
 import type { ToolContext } from "../tools/toolbox.ts";
 import { XmlTool } from "../tools/xml-tool.ts";
 import type { XmlElement } from "../tree/element.ts";
+import { type Failure, pageContextOf } from "./error-page.ts";
+import { splitQuery } from "./import-query.ts";
 import { isPageSource, pageName } from "./page-names.ts";
 import { type ParameterSources, Parameters } from "./parameters.ts";
 import type { Site } from "./site.ts";
@@ -26,7 +29,7 @@ export class Visit implements Host {
   /** Where the page has sent the client, if it ended with a redirect. */
   location: string | undefined = undefined;
   private readonly implicit = new Map<string, unknown>();
-  private readonly parameters: Parameters;
+  private parameters!: Parameters;
   private readonly reported = new Set<string>();
 
   constructor(
@@ -36,12 +39,33 @@ export class Visit implements Host {
   ) {
     this.request = context.request;
     this.fence = site.fence;
-    this.parameters = new Parameters(sources, (message, isLost) => this.reportField(message, isLost));
-    const { first, every } = this.parameters;
+    this.useParameters(new Parameters(sources, (message, isLost) => this.reportField(message, isLost)));
     const header = {
       get: (name: unknown) => (/^[\w-]+$/.test(String(name)) ? this.request?.headers.get(String(name)) : null),
     };
-    this.implicit.set("param", first).set("paramValues", every).set("header", header);
+    this.implicit.set("header", header);
+  }
+
+  /** Returns a function that restores the earlier parameters. */
+  private useParameters(parameters: Parameters): () => void {
+    const earlier = this.parameters;
+    this.parameters = parameters;
+    this.implicit.set("param", parameters.first).set("paramValues", parameters.every);
+    return () => void this.useParameters(earlier);
+  }
+
+  addParameters(added: [string, string][]): () => void {
+    return added.length === 0 ? ignore : this.useParameters(this.parameters.withAdded(added));
+  }
+
+  preferQuery(): () => void {
+    return this.useParameters(this.parameters.withQueryFirst());
+  }
+
+  /** Prepares for an error page. An error may quote the request, so `pageContext` counts as request data. */
+  setFailure(failure: Failure): void {
+    this.addParameters(failure.errorPage.parameters);
+    this.implicit.set("pageContext", pageContextOf(failure, this.request));
   }
 
   /** Forgets an earlier run, since a page with a form may have to start again. */
@@ -96,13 +120,25 @@ export class Visit implements Host {
     return this.site.fileNames.refusalToWrite(path, name);
   }
 
-  async import(traced: Traced, origin: Origin, encoding: string | undefined, signal: AbortSignal): Promise<Imported> {
+  private async exists(name: string, origin: Origin): Promise<boolean> {
+    try {
+      this.fence.file(name, origin.folder);
+      return true;
+    } catch {
+      return (await this.site.pages.load(atTag(origin, () => pageName(name, origin.folder)))) !== null;
+    }
+  }
+
+  async import(whole: Traced, origin: Origin, encoding: string | undefined, signal: AbortSignal): Promise<Imported> {
+    const query = splitQuery(whole);
+    const isFileName = !query || (query.mayBeFileName && (await this.exists(String(whole), origin)));
+    const { path: traced, parameters } = isFileName ? { path: whole, parameters: [] } : query;
     const url = String(traced);
     const isRemote = URL.canParse(url);
     const name = isRemote ? url : atTag(origin, () => pageName(url, origin.folder));
     const isPage = !isRemote && isPageSource(name);
     atTag(origin, () => this.site.fileNames.check(traced, origin.folder, isPage ? "render" : "read"));
-    if (isPage) return { name, fragment: (await this.site.require(name)).asPart };
+    if (isPage) return { name, fragment: (await this.site.require(name)).asPart, parameters };
     const loaded = isRemote || encoding !== undefined ? null : await this.site.pages.load(name);
     if (loaded !== null) return loaded;
     // A page with forms is rendered into memory, so its output is never cancelled. Only a post must run to its end.

@@ -7,7 +7,7 @@ import type { Traced } from "./traced.ts";
 import type { Tracer } from "./tracer.ts";
 
 /** @internal */
-export type Imported = string | { name: string; fragment: Fragment };
+export type Imported = string | { name: string; fragment: Fragment; parameters: [string, string][] };
 
 /** @internal What a page has set of its response. */
 export interface ResponseHead {
@@ -46,12 +46,16 @@ export interface Host {
   lookup(name: string): unknown;
   /** Whether such a name is `param`, `paramValues` or `header`. */
   isRequestData(name: string): boolean;
+  /** Makes the query hide posted fields of the same name, until the result is called. */
+  preferQuery(): () => void;
   /** A field that the page has read, whose posted value passes `isUsed` and differs from the one in the query. */
   conflictingField(isUsed: (value: string) => boolean): string | undefined;
   /** Logs an error and gives `true` if it comes from a tool, by key or by value, that has `catchExceptions`. */
   forgives(error: XmlError, tool: unknown, key: string | undefined): boolean;
   /** What an expression sees in place of an element. */
   navigate(element: XmlElement): object;
+  /** Puts parameters before those of the request. Gives a function that removes them again. */
+  addParameters(parameters: [string, string][]): () => void;
   /** A page to render, or the text of anything else. */
   import(url: Traced, origin: Origin, encoding: string | undefined, signal: AbortSignal): Promise<Imported>;
 }

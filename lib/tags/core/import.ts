@@ -10,7 +10,11 @@ export const importTag = defineTag({
   name: "import",
   description: "Renders another page, or prints a file or URL as it is.",
   attributes: {
-    url: { required: true, traced: true, description: "A page or file under the root, or a URL on an allowed host." },
+    url: {
+      required: true,
+      traced: true,
+      description: "A page or file under the root, or a URL on an allowed host. A query sets parameters for a page.",
+    },
     var: { variable: true, literal: true, description: "A page variable to set, in place of printing." },
     charEncoding: { description: "The encoding of a file or URL." },
   },
@@ -28,11 +32,12 @@ export const importTag = defineTag({
         );
         if (typeof imported === "string")
           return print ? print(page, new Raw(imported)) : void page.variables.set(variable, imported);
-        const { name, fragment } = imported;
+        const { name, fragment, parameters } = imported;
         const { openPages } = page.host as Host;
         if (openPages.includes(name))
           throw site.error(`makes a cycle: ${[...openPages, name].join(" → ")}.`, "BAD_PAGE");
         openPages.push(name);
+        const removeParameters = (page.host as Host).addParameters(parameters);
         try {
           if (print) await print(page, fragment);
           else {
@@ -45,6 +50,7 @@ export const importTag = defineTag({
             tracer.setOrigin(variable, traced);
           }
         } finally {
+          removeParameters();
           openPages.pop();
         }
       }),
