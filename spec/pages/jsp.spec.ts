@@ -106,3 +106,48 @@ test("the page directive accepts every standard attribute", async () => {
     await assert.rejects(new Engine().evaluate(`<%@ page ${attribute} %>`), { code: "BAD_PAGE" });
   await assert.rejects(new Engine().evaluate('<%@ page errorPage="../e.jsp" %>'), { code: "FORBIDDEN" });
 });
+
+const failing = (errorPage) =>
+  `<%@ page errorPage="${errorPage}" %><c:header name="X-A" value="1"/>${"x".repeat(40_000)}${importing("missing.txt")}`;
+
+test("an error page replaces a page that fails, and sees the error and the request", async () => {
+  const files = {
+    "WEB-INF/e.jsp": `<%@ page isErrorPage="true" contentType="text/plain" %>\${pageContext.exception.code} \${pageContext.errorData.statusCode} \${pageContext.errorData.requestURI} \${param.q}\${param.f}\${param.own}\${v}`,
+  };
+  const init = { method: "POST", body: new URLSearchParams({ f: "2" }) };
+  const options = { files, init, query: { q: "1" }, variables: { v: 4 } };
+  const { status, headers, text, log } = await ask(failing("WEB-INF/e.jsp?own=3"), options);
+  assert.deepEqual(
+    [status, headers.get("content-type"), headers.get("x-a"), text, log.length],
+    [500, "text/plain; charset=utf-8", null, "NOT_FOUND 500 / 1234", 1],
+  );
+});
+
+test("an error page may be a static file, set a status, or be named by an include", async () => {
+  const files = {
+    "e.html": "${as is}",
+    "e.jsp": '<c:status code="404"/>gone',
+    "inc/h.jspf": '<%@ page errorPage="e.jsp" %>',
+  };
+  for (const [page, expected] of [
+    [failing("e.html"), [500, "${as is}"]],
+    [`<%@ include file="inc/h.jspf" %>text${importing("missing.txt")}`, [404, "gone"]],
+    ['<%@ page errorPage="e.jsp" %>fine', [200, "fine"]],
+  ]) {
+    const { status, text } = await ask(page, { files });
+    assert.deepEqual([status, text], expected);
+  }
+});
+
+test("an error page that is missing or fails gives the plain 500, and both errors are logged", async () => {
+  const plain = await textOf(importing("missing.txt"));
+  for (const name of ["none.jsp", "none.html", "index.jsp"]) {
+    const { status, text, log } = await ask(failing(name));
+    assert.deepEqual([status, text, log.length], [500, plain, 2]);
+  }
+});
+
+test("what an error page reads from pageContext counts as a value from the request", async () => {
+  const files = { "e.jsp": codeOf(importing("${pageContext.errorData.requestURI.concat('.env')}")), ".env": "SECRET" };
+  assert.equal(await textOf(failing("e.jsp"), { files }), "FORBIDDEN");
+});

@@ -4,6 +4,7 @@ import { HELD_RESPONSE_LENGTH } from "../../render/host.ts";
 import { runInto, streamOf, type Variables } from "../../render/render.ts";
 import type { ToolContext } from "../../tools/toolbox.ts";
 import type { CompiledPage } from "../compiler.ts";
+import { type Failure, loadErrorPage } from "../error-page.ts";
 import { pageName } from "../page-names.ts";
 import { pageWork, runForm } from "../run.ts";
 import type { Site } from "../site.ts";
@@ -98,7 +99,7 @@ export class Handler {
     return undefined;
   }
 
-  private async respond(page: CompiledPage, exchange: Exchange): Promise<Response> {
+  private async respond(page: CompiledPage, exchange: Exchange, failure?: Failure): Promise<Response> {
     const { site } = this;
     const { request, form, variables, preset } = exchange;
     const context: ToolContext = { request, path: `/${page.name}` };
@@ -119,6 +120,7 @@ export class Handler {
       nested: NestedForm.from(form, request),
       prefersPosted: needs.forms && request.method === "POST",
     });
+    if (failure) visit.setFailure(failure);
     const headers = new Headers({ ...SAFE_HEADERS, "content-type": page.contentType });
     for (const name of Object.keys(SAFE_HEADERS)) if (preset?.header(name) !== undefined) headers.delete(name);
     const opened = needs.session ? await this.sessions.open(request) : undefined;
@@ -128,11 +130,19 @@ export class Handler {
       headers.set("cache-control", "private");
     if (opened?.cookie) headers.set("set-cookie", opened.cookie);
     let body: string | ReadableStream | null;
-    if (needs.forms) {
-      body = (await runForm(page, visit, variables)).text;
-      await opened?.save();
-    } else body = await this.stream(page, visit, exchange, needs.held ? HELD_RESPONSE_LENGTH : 0, opened?.save);
-    const status = statusOf(visit, preset?.status);
+    try {
+      if (needs.forms) {
+        body = (await runForm(page, visit, variables)).text;
+        await opened?.save();
+      } else body = await this.stream(page, visit, exchange, needs.held ? HELD_RESPONSE_LENGTH : 0, opened?.save);
+    } catch (error) {
+      const { errorPage } = page;
+      if (!errorPage || failure || request.signal.aborted) throw error;
+      this.log(exchange, error);
+      const again = { ...exchange, form: new URLSearchParams(posted) };
+      return this.respond(await loadErrorPage(site, errorPage), again, { error, errorPage });
+    }
+    const status = statusOf(visit, failure ? 500 : preset?.status);
     const init = { status, headers: withPageHeaders(headers, visit) };
     if (hasBody(visit, status)) return new Response(body, init);
     if (typeof body !== "string") await body?.cancel();
