@@ -58,7 +58,11 @@ export class Parameters {
   }
 
   withAdded(added: Pairs): Parameters {
-    return new Parameters({ ...this.sources, added: [...added, ...(this.sources.added ?? [])] }, this.report, this.read);
+    return new Parameters(
+      { ...this.sources, added: [...added, ...(this.sources.added ?? [])] },
+      this.report,
+      this.read,
+    );
   }
 
   withQueryFirst(): Parameters {

@@ -40,12 +40,16 @@ test("a page without form tags reads the query first", async (t) => {
 
 test("a posted field cannot select another resource than the URL does", async (t) => {
   const byId = resource("r", "d.xml", "a[@id='${param.id}']");
+  const renamed = await post(t, byId + write("@id", "${param.id}"), "id=2", { query: "id=1" });
+  assert.deepEqual([renamed.status, renamed.saved], [200, '<r><a id="2">old</a><a id="2">other</a></r>']);
+  const byFile = resource("r", "${param.id}.xml", "a") + write(".");
+  assert.equal((await post(t, byFile, "id=e&v=y", { query: "id=d" })).saved, DATA.replace("old", "y"));
   for (const [page, query, body] of [
-    [byId, "id=1", "id=2"],
-    [`<c:set var="id" value="\${param.id}"/>${resource("r", "d.xml", "a[@id='${id}']")}`, "id=1", "id=2"],
-    [resource("r", "${param.id}.xml", "a"), "id=e", "id=d"],
+    [resource("r", "d.xml", "a[@id='${id}']"), "id=1", "id=2"],
+    [resource("r", "${id}.xml", "a"), "id=e", "id=d"],
   ]) {
-    const { status, saved, log } = await post(t, page + write("."), `${body}&v=y`, { query });
+    const byVariable = `<c:set var="id" value="\${param.id}"/>${page}${write(".")}`;
+    const { status, saved, log } = await post(t, byVariable, `${body}&v=y`, { query });
     assert.deepEqual([status, saved], [422, DATA]);
     assert.match(log, /"id" selects the resource, but the URL and the form give it different values/);
   }

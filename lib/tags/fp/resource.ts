@@ -7,7 +7,7 @@ import type { Host } from "../../render/host.ts";
 import { capturing } from "../../render/layout.ts";
 import type { Origin } from "../../render/tag-site.ts";
 import type { Tag } from "../../render/tag-types.ts";
-import { trimTraced } from "../../render/traced.ts";
+import { type Traced, trimTraced } from "../../render/traced.ts";
 import { childTags, interleaving, PART_OF_PARENT } from "../page-body.ts";
 import { flagging, type Resource, WRITE_MODES } from "./form.ts";
 import { versionField } from "./versions.ts";
@@ -23,10 +23,15 @@ function isDuplicate(earlier: Resource, later: Resource, origin: Origin): boolea
 }
 
 /** A form was shown, and perhaps authorized, for the element that its URL names. A field must not choose another. */
-function checkChoice(host: Host, fileName: string, pathValues: readonly unknown[]): void {
-  const field = host.conflictingField(
-    (value) => (value !== "" && fileName.includes(value)) || pathValues.some((used) => textOf(used) === value),
-  );
+function fromQuery<T>(host: Host, read: () => Promise<T>): Promise<T> {
+  const restore = host.preferQuery();
+  return read().finally(restore);
+}
+
+/** A posted value can still reach the resource by way of a variable. */
+function checkChoice(host: Host, fileName: Traced<string>, pathValues: readonly unknown[]): void {
+  const requested = fileName.segments.filter(({ from }) => from === "request").map(({ text }) => text);
+  const field = host.conflictingField((value) => [...requested, ...pathValues].some((used) => textOf(used) === value));
   if (field === undefined) return;
   throw editError(
     `"${brief(field)}" selects the resource, but the URL and the form give it different values. Rename the field or the query parameter.`,
@@ -56,16 +61,18 @@ export const resourceTag = defineTag({
           const earlier = form.resources.get(id);
           form.resources.set(id, null);
           const host = page.host as Host;
-          const traced = trimTraced(await host.tracer.body(() => fileOf(page)));
+          const { traced, literals, values } = await fromQuery(host, async () => ({
+            traced: trimTraced(await host.tracer.body(() => fileOf(page))),
+            ...(await nodeOf(page)),
+          }));
           const name = traced.value;
-          const { literals, values } = await nodeOf(page);
           const wanted = (await modeOf(page)).trim() || "replace";
           if (!WRITE_MODES.includes(wanted))
             throw editError(`"${brief(wanted)}" is no mode. Use ${WRITE_MODES.join(", ")}.`);
           const origin = site.origin as Origin;
           const { folder } = origin;
           host.checkName(traced, folder);
-          checkChoice(host, name, values);
+          checkChoice(host, traced, values);
           const path = host.fence.file(name, folder);
           const version = (host.lookup("param") as Record<string, string | undefined>)[versionField(id)];
           const resource = await form.open(path, name, bindPath(literals, values), wanted, version);
