@@ -13,7 +13,7 @@ export function nextTurn(task: () => void): void {
  * A promise to wait for if long work has held the event loop for a whole slice, else nothing.
  * The clock is shared, so that many short pieces of work in a row add up.
  */
-export function breathe(): Promise<void> | undefined {
+export function yieldToEventLoop(): Promise<void> | undefined {
   const now = performance.now();
   if (sliceStart === undefined) {
     sliceStart = now;

@@ -1,5 +1,4 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { shellWord } from "../input/compression.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { Parser } from "../parse/parser.ts";
 import { drainAsync, pullNodes } from "../parse/pull.ts";
@@ -9,6 +8,7 @@ import { suggestSelection } from "./outline/suggestion.ts";
 import { Survey } from "./outline/survey.ts";
 import { treeOf } from "./outline/tree.ts";
 import { clearProgress, progressOf } from "./progress.ts";
+import { quoteForShell } from "./shell-quoting.ts";
 import { print, visible } from "./terminal.ts";
 
 interface Flags extends ReaderFlags {
@@ -70,7 +70,7 @@ async function outline(file: string, name: string | undefined, flags: Flags, com
   const { path, words, notes, inner } = suggestSelection(document, name);
   const commandLine = (verb: string, rest: string[]): string => {
     const source = /^-./s.test(file) ? `./${file}` : file;
-    return `pulltag ${[verb, source, ...rest, ...repeatedFlags(command)].map(shellWord).join(" ")}`;
+    return `pulltag ${[verb, source, ...rest, ...repeatedFlags(command)].map(quoteForShell).join(" ")}`;
   };
   const sample = flags.sample === undefined ? [] : ["--sample", String(flags.sample)];
   const lines = [

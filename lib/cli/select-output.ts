@@ -1,4 +1,4 @@
-import { type Batch, type Frame, type Shape, type WriteText, writeBatches } from "../output/batches.ts";
+import { type Batch, type Envelope, type Shape, type WriteText, writeBatches } from "../output/batches.ts";
 import { writeOutputFile } from "../output/output-file.ts";
 import { writeParquet } from "../output/parquet/write.ts";
 import type { CompiledField } from "../records/fields.ts";
@@ -23,7 +23,7 @@ function inColumnOrder({ fields = [] }: Query, columns: string[]): CompiledField
 /** Writes the records, or their number, to the file of `-o` or to standard output. */
 export function writeSelection(
   batches: AsyncIterable<Batch>,
-  { query, shape, frame }: { query: Query; shape: Shape; frame: Frame },
+  { query, shape, frame }: { query: Query; shape: Shape; frame: Envelope },
   flags: OutputFlags,
 ): Promise<void> {
   const written = { guarded: 0 };

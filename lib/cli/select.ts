@@ -2,7 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, Option } from "commander";
 import { XmlError } from "../base/errors.ts";
-import { type Batch, batchesOf, type Frame } from "../output/batches.ts";
+import { type Batch, batchesOf, type Envelope } from "../output/batches.ts";
 import { FILE_FORMATS } from "../output/file-names.ts";
 import { compileSelection } from "../parallel/selection.ts";
 import { warnOfQuery } from "../records/advice.ts";
@@ -80,7 +80,7 @@ async function select(args: string[], flags: Flags): Promise<void> {
   const { query, shape } = compileSelection(selection);
   warnOfQuery(query, warn);
   const window = { offset: flags.offset ?? 0, limit: flags.limit ?? Infinity };
-  const frame: Frame = { head: !range?.start, tail: range?.end === range?.size, before: range?.before ?? 0 };
+  const frame: Envelope = { head: !range?.start, tail: range?.end === range?.size, before: range?.before ?? 0 };
 
   const tally = flags.keepGoing ? new FileTally() : undefined;
   let batches: AsyncIterable<Batch>;

@@ -1,5 +1,5 @@
 import type { Selection } from "../parallel/selection.ts";
-import { type Field, optionsOf } from "../records/field-types.ts";
+import { type Field, longFormOf } from "../records/field-types.ts";
 import { fieldsFromJson } from "./fields-json.ts";
 import { type ReaderFlags, readerOptionsOf } from "./flags.ts";
 import { type OutputFlags, outputFormatOf } from "./output-flags.ts";
@@ -19,7 +19,7 @@ export interface SelectionFlags extends ReaderFlags, OutputFlags {
 /** Applies `--trim` wherever a field does not say otherwise. A malformed field is left for the library to refuse. */
 function trimmed(field: Field): Field {
   if (Array.isArray(field)) return field.map(trimmed) as Field;
-  const options = optionsOf(field);
+  const options = longFormOf(field);
   if (typeof options?.path !== "string") return field;
   if (!options.fields) return { trim: true, ...options };
   const inner = Object.entries(options.fields).map(([name, one]) => [name, trimmed(one)]);

@@ -41,13 +41,7 @@ export function mayBecomeTar(head: Uint8Array): boolean {
   return !head.subarray(0, 100).some((byte) => byte === 0x3c || byte === 0x0a);
 }
 
-/** Quotes a word for a command that a message offers. */
-export function shellWord(word: string): string {
-  if (/^[\p{L}\p{N}_@%+=:,./-]+$/u.test(word)) return word;
-  return word.includes("'") && !/["$`\\!]/.test(word) ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;
-}
-
-type Pull = () => Promise<Uint8Array | null>;
+export type PullBytes = () => Promise<Uint8Array | null>;
 
 function damaged(error: unknown, source: string): XmlError {
   if (error instanceof XmlError) return error;
@@ -64,7 +58,7 @@ class ZlibChunks extends Chunks {
 
   constructor(
     private readonly gunzip: Gunzip,
-    private readonly pull: Pull,
+    private readonly pull: PullBytes,
   ) {
     super();
     gunzip.on("data", (chunk: Uint8Array) => {
@@ -119,7 +113,7 @@ class ZlibChunks extends Chunks {
 }
 
 class WebGunzipChunks extends StreamChunks {
-  constructor(pull: Pull) {
+  constructor(pull: PullBytes) {
     const packed = new ReadableStream({
       async pull(controller): Promise<void> {
         const bytes = await pull();
@@ -138,7 +132,7 @@ class WebGunzipChunks extends StreamChunks {
 }
 
 /** The chunks inside gzip data that `pull` supplies. */
-export function gunzip(pull: Pull, name: string): Chunks {
+export function gunzip(pull: PullBytes, name: string): Chunks {
   const zlib = optional("zlib");
   const chunks = zlib
     ? new ZlibChunks(zlib.createGunzip({ chunkSize: 2 * PIECE_SIZE }), pull)

@@ -1,10 +1,9 @@
 import { XmlError } from "../base/errors.ts";
 import { after } from "../base/maybe-promise.ts";
 import { type Chunk, Chunks, type Members, type Progress } from "./chunks.ts";
-import { type ArchiveFormat, type Codec, gunzip, packingOf } from "./compression.ts";
+import { type ArchiveFormat, type Codec, gunzip, type PullBytes, packingOf } from "./compression.ts";
 import { FileChunks } from "./file-chunks.ts";
 import type { ReaderOptions } from "./options.ts";
-import type { PullBytes } from "./unpacking/archive.ts";
 
 /** Only Node has this. A bundle for another runtime gets a module whose functions refuse. */
 export const loadUnpacking = (): Promise<typeof import("./unpacking/node.ts")> => import("./unpacking/node.ts");

@@ -88,7 +88,7 @@ export function setFastPathByDefault(isOn: boolean): void {
 /** @internal */
 export const usesFastPath = ({ fastPath }: ReaderOptions): boolean => fastPath ?? fastPathByDefault;
 
-export function checkOptions({ mode, signal, member }: ReaderOptions): void {
+export function checkReaderOptions({ mode, signal, member }: ReaderOptions): void {
   if (member !== undefined && typeof member !== "string")
     throw new XmlError("BAD_CALL", 'member must be a glob, such as "*.xml".');
   if (signal && typeof signal.addEventListener !== "function")

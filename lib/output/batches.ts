@@ -82,7 +82,7 @@ export async function* batchesOf(
 export type WriteText = (text: string | Uint8Array) => unknown;
 
 /** Which parts of a format's frame to write. Ranges read alone leave out those that their neighbours write. */
-export interface Frame {
+export interface Envelope {
   head: boolean;
   tail: boolean;
   /** How many records were written before. */
@@ -97,7 +97,7 @@ export async function writeBatches(
   batches: AsyncIterable<Batch>,
   shape: Shape,
   write: WriteText,
-  { head, tail, before }: Frame = { head: true, tail: true, before: 0 },
+  { head, tail, before }: Envelope = { head: true, tail: true, before: 0 },
   counter: GuardCount = { guarded: 0 },
 ): Promise<number> {
   const format: Omit<Spelling, "record"> = typeof shape === "string" ? { head: "", separator: "", tail: "" } : shape;

@@ -7,10 +7,10 @@ import { type Content, Fragment, Included, Literal } from "../render/fragment.ts
 import { compile, fragmentOf } from "../render/layout.ts";
 import type { PageState } from "../render/page.ts";
 import type { AttributeDefinition, TagDescription, TagLibrary } from "../render/tag-types.ts";
-import { plain } from "../tags/coerce.ts";
 import { atTag } from "../tags/origin.ts";
 import { contextOf, DEFAULT_CONTENT_TYPE, inUtf8 } from "./content-type.ts";
 import { readDirective, readErrorPage } from "./directives.ts";
+import { plainValue } from "./expression/coercion.ts";
 import { compileExpression, joining } from "./expression/compile.ts";
 import { interleavedAttribute } from "./expression/interleaved.ts";
 import { tracedAttribute, tracedInBody } from "./expression/tracing.ts";
@@ -225,7 +225,7 @@ class PageCompiler {
       const joined = joining(literals, parts, type === "path");
       return type === "path" ? joined : tracedInBody(joined);
     }
-    if (type === "number" || type === "boolean") return (page: PageState) => after(parts[0](page), plain);
+    if (type === "number" || type === "boolean") return (page: PageState) => after(parts[0](page), plainValue);
     return tracedInBody(parts[0]);
   }
 }

@@ -59,7 +59,7 @@ function checkCache(cache: CacheOptions): void {
 }
 
 /** @internal These options guard things, so a slip in one must not pass in silence. */
-export function checkOptions(options: EngineOptions): void {
+export function checkEngineOptions(options: EngineOptions): void {
   if (options.cache !== undefined) checkCache(options.cache);
   if (options.fetch !== undefined && typeof options.fetch !== "function")
     throw new XmlError("BAD_CALL", "fetch must be a function.");

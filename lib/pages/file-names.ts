@@ -14,7 +14,7 @@ const CONFIGURATION = /^pulltag\.config\.|^web-inf\/(pulltag\.config\.[^/]*|web\
 const refusal = (name: unknown, why: string): XmlError =>
   new XmlError("FORBIDDEN", `"${brief(String(name))}" is not opened: ${why}.`);
 
-const textOf = (segments: readonly Segment[]): string => segments.map(({ text }) => text).join("");
+const joinSegments = (segments: readonly Segment[]): string => segments.map(({ text }) => text).join("");
 
 /** The folder that a name starts with, up to its last separator. */
 const folderIn = (start: string): string =>
@@ -59,7 +59,7 @@ export class FileNames {
     const path = segments.every(({ from }) => from === "author") ? undefined : pathIn(String(name));
     if (path === undefined) return;
     const first = segments.findIndex(({ from }) => from === "request");
-    const trustedStart = textOf(first < 0 ? segments : segments.slice(0, first));
+    const trustedStart = joinSegments(first < 0 ? segments : segments.slice(0, first));
     if (first >= 0 && /^file:/i.test(String(name)) && !/^file:/i.test(trustedStart)) {
       throw refusal(name, "a value from the request may not make a file: URL");
     }
@@ -86,7 +86,7 @@ export class FileNames {
     for (const [at, { text, from }] of segments.entries()) {
       if (from === "author") hasAuthorsFolder ||= /[^/\\][/\\]/.test(text);
       else if (hasAuthorsFolder || from === "request") {
-        const folder = folderIn(textOf(segments.slice(0, at)));
+        const folder = folderIn(joinSegments(segments.slice(0, at)));
         if (folder !== "" && !isInFolder(pathIn(folder) ?? "", path))
           throw refusal(name, `a value in its name leads out of the folder "${brief(folder)}"`);
       }

@@ -5,7 +5,7 @@ import { FENCE, RESOURCES } from "../tools/tool-source.ts";
 import { Toolbox, type ToolContext } from "../tools/toolbox.ts";
 import { XmlTool } from "../tools/xml-tool.ts";
 import type { CompiledPage } from "./compiler.ts";
-import { checkOptions, type EngineOptions } from "./engine-options.ts";
+import { checkEngineOptions, type EngineOptions } from "./engine-options.ts";
 import { FileNames } from "./file-names.ts";
 import { fileLoader, openResource, textLoaders } from "./loaders.ts";
 import { PageCache } from "./page-cache.ts";
@@ -22,7 +22,7 @@ export class Site {
   readonly navigator: XmlTool;
 
   constructor(readonly options: EngineOptions) {
-    checkOptions(options);
+    checkEngineOptions(options);
     const { root, loaders, logger = defaultLogger, tools, taglibs = [], allowHosts, timeout = 30_000 } = options;
     this.logger = logger;
     const cache = options.cache && new UrlCache(options.cache, logger);

@@ -3,7 +3,7 @@ import { ignore } from "../base/maybe-promise.ts";
 import { editError } from "../edit/document.ts";
 import type { Fence } from "../input/fence.ts";
 import { readWhole } from "../input/read-whole.ts";
-import type { Host, Imported, ResponseHead } from "../render/host.ts";
+import type { Imported, PageHost, ResponseHead } from "../render/page-host.ts";
 import type { Origin } from "../render/tag-site.ts";
 import type { Traced } from "../render/traced.ts";
 import { Tracer } from "../render/tracer.ts";
@@ -13,13 +13,14 @@ import type { ToolContext } from "../tools/toolbox.ts";
 import { XmlTool } from "../tools/xml-tool.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { type Failure, pageContextOf } from "./error-page.ts";
+import { plainValue, toBoolean } from "./expression/coercion.ts";
 import { splitQuery } from "./import-query.ts";
 import { isPageSource, pageName } from "./page-names.ts";
 import { type ParameterSources, Parameters } from "./parameters.ts";
 import type { Site } from "./site.ts";
 
 /** One render under an engine: what its expressions can name, and what its tags can reach. */
-export class Visit implements Host {
+export class Visit implements PageHost {
   form: Form | undefined = undefined;
   readonly request: Request | undefined;
   readonly fence: Fence;
@@ -28,6 +29,8 @@ export class Visit implements Host {
   response: ResponseHead = { headers: new Headers(), isSent: false };
   /** Where the page has sent the client, if it ended with a redirect. */
   location: string | undefined = undefined;
+  readonly toBoolean = toBoolean;
+  readonly plainValue = plainValue;
   private readonly implicit = new Map<string, unknown>();
   private parameters!: Parameters;
   private readonly reported = new Set<string>();

@@ -1,6 +1,6 @@
 import { FileChunks, type LocalFile } from "../input/file-chunks.ts";
 import type { ReaderOptions } from "../input/options.ts";
-import { Kind } from "../parse/kind.ts";
+import { isTag } from "../parse/kind.ts";
 import { Parser } from "../parse/parser.ts";
 import { Status } from "../parse/token.ts";
 import { ancestorsOf } from "../records/cuts.ts";
@@ -34,7 +34,7 @@ export function sampleOf(file: LocalFile, query: Query, options: ReaderOptions):
     // The true reading will meet the same fault, in its turn.
   }
   parser.close();
-  const isOnRecord = isFound && !query.plan.needsContent && parser.node.kind <= Kind.EndElement;
+  const isOnRecord = isFound && !query.plan.needsContent && isTag(parser.node.kind);
   const name = isOnRecord ? parser.node.name.text : (query.plan.names.at(-1) ?? "*");
   return { name, ancestors: ancestorsOf(stream) };
 }

@@ -1,7 +1,7 @@
 import { type OptionNames, warnOfMisspelledOptions } from "../base/misspelled-options.ts";
 import { localPathOf } from "../input/source.ts";
 import { warnOfQuery } from "../records/advice.ts";
-import { type Fields, optionsOf, type RecordOf } from "../records/field-types.ts";
+import { type Fields, longFormOf, type RecordOf } from "../records/field-types.ts";
 import type { Row } from "../records/fields.ts";
 import type { PlainObject } from "../records/plain-object.ts";
 import { checkPlain, type PlainOptions, type UncheckedOptions } from "../records/plain-options.ts";
@@ -22,7 +22,7 @@ const OPTIONS: OptionNames<ParallelOptions> = { ...RECORD_OPTIONS, jobs: true, p
 /** Functions cannot be sent to a thread. */
 function withoutFunctions(fields: Fields): Fields {
   const entries = Object.entries(fields).map(([name, field]) => {
-    const { as, fields: inner, ...rest } = optionsOf(field);
+    const { as, fields: inner, ...rest } = longFormOf(field);
     const one = { ...rest, as: typeof as === "function" ? undefined : as, fields: inner && withoutFunctions(inner) };
     return [name, Array.isArray(field) ? [one] : one];
   });
@@ -32,7 +32,7 @@ function withoutFunctions(fields: Fields): Fields {
 /** A function that applies to a row the functions that were left out. */
 function finisherOf(fields: Fields): (row: Row) => Row {
   const steps = Object.entries(fields).flatMap(([name, field]) => {
-    const { as, fields: inner, key } = optionsOf(field);
+    const { as, fields: inner, key } = longFormOf(field);
     const finish = (inner ? finisherOf(inner) : as) as ((value: unknown) => unknown) | string | undefined;
     return typeof finish === "function" ? [{ name, finish, isKeyed: key !== undefined }] : [];
   });

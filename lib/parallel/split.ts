@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { XmlError } from "../base/errors.ts";
-import { breathe } from "../base/event-loop.ts";
+import { yieldToEventLoop } from "../base/event-loop.ts";
 import { type OptionNames, warnOfMisspelledOptions } from "../base/misspelled-options.ts";
 import { closeVersion, type FileVersion, openVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
@@ -25,7 +25,7 @@ type Border = Cut & { before: number };
 async function digestOf(file: FileVersion, signal: AbortSignal | undefined): Promise<string> {
   for (const digest of digesting(file)) {
     if (digest) return digest;
-    await breathe();
+    await yieldToEventLoop();
     signal?.throwIfAborted();
   }
   return "";

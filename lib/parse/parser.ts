@@ -1,11 +1,11 @@
 import { XmlError } from "../base/errors.ts";
-import { breathe } from "../base/event-loop.ts";
+import { yieldToEventLoop } from "../base/event-loop.ts";
 import { resolveLimits } from "../base/limits.ts";
 import { isPromise } from "../base/maybe-promise.ts";
 import { isBlank } from "../base/strings.ts";
 import type { Chunk, Chunks } from "../input/chunks.ts";
 import { BAD_BYTES_PATTERN, badBytesReason } from "../input/decoder.ts";
-import { checkOptions, type ReaderOptions, usesFastPath, type XmlSource } from "../input/options.ts";
+import { checkReaderOptions, type ReaderOptions, usesFastPath, type XmlSource } from "../input/options.ts";
 import { openSource } from "../input/source.ts";
 import { TextInput } from "../input/text-input.ts";
 import { CurrentNode } from "./current-node.ts";
@@ -66,7 +66,7 @@ export class Parser {
   private onAbort: (() => void) | undefined = undefined;
 
   constructor(source: XmlSource | Chunks, options: ReaderOptions = {}, inside?: Inside) {
-    checkOptions(options);
+    checkReaderOptions(options);
     const limits = resolveLimits(options.limits);
     const module = usesFastPath(options) ? sharedModule() : null;
     const resumed = inside && "prolog" in inside ? inside : undefined;
@@ -159,10 +159,10 @@ export class Parser {
   fillAsync(): Promise<void> | undefined {
     if (this.waiting) throw new XmlError("BAD_CALL", "A read is still under way. Await each call before the next.");
     const pending = this.pull();
-    if (!pending) return breathe();
+    if (!pending) return yieldToEventLoop();
     return new Promise<void>((resolve, reject) => {
       this.waiting = (error) => (error === undefined ? resolve() : reject(error));
-      pending.then(breathe).then(resolve, reject);
+      pending.then(yieldToEventLoop).then(resolve, reject);
     }).finally(() => {
       this.waiting = undefined;
     });

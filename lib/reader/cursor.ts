@@ -1,5 +1,5 @@
 import { CurrentNode } from "../parse/current-node.ts";
-import { Kind } from "../parse/kind.ts";
+import { isTag, Kind } from "../parse/kind.ts";
 import type { Name } from "../parse/names.ts";
 import type { Parser } from "../parse/parser.ts";
 import { Status } from "../parse/token.ts";
@@ -31,7 +31,7 @@ export class Cursor {
 
   /** Whether the name in hand has a prefix and a local part. */
   get splitsName(): boolean {
-    return this.parser.document.xmlns && this.node.kind <= Kind.EndElement;
+    return this.parser.document.xmlns && isTag(this.node.kind);
   }
 
   /** Whether a subtree's cursor is on its last node. */

@@ -1,5 +1,5 @@
 import { detach } from "../base/strings.ts";
-import { Kind } from "../parse/kind.ts";
+import { isTag, Kind } from "../parse/kind.ts";
 import type { Parser } from "../parse/parser.ts";
 import { NO_ATTRIBUTES } from "../tree/element.ts";
 
@@ -32,18 +32,19 @@ export interface XmlNode {
 }
 
 /** In the order of `Kind`. */
-const NODE_TYPES: readonly XmlNodeType[] = [
-  "None",
-  "Element",
-  "EndElement",
-  "Text",
-  "Whitespace",
-  "CDATA",
-  "Comment",
-  "ProcessingInstruction",
-  "XmlDeclaration",
-  "DocumentType",
-];
+const NODE_TYPES: Readonly<Record<Kind, XmlNodeType>> = {
+  [Kind.None]: "None",
+  [Kind.Element]: "Element",
+  [Kind.EndElement]: "EndElement",
+  [Kind.Text]: "Text",
+  [Kind.Whitespace]: "Whitespace",
+  [Kind.CData]: "CDATA",
+  [Kind.Comment]: "Comment",
+  [Kind.Instruction]: "ProcessingInstruction",
+  [Kind.Declaration]: "XmlDeclaration",
+  [Kind.DocumentType]: "DocumentType",
+  [Kind.Reference]: "None",
+};
 
 /** @internal */
 export function nodeTypeOf(kind: Kind, parser: Parser): XmlNodeType {
@@ -56,7 +57,7 @@ export function nodeTypeOf(kind: Kind, parser: Parser): XmlNodeType {
 export function snapshot(parser: Parser, baseDepth: number): XmlNode {
   const { node } = parser;
   const { name, kind } = node;
-  const isSplit = parser.document.xmlns && kind <= Kind.EndElement;
+  const isSplit = parser.document.xmlns && isTag(kind);
   return {
     nodeType: nodeTypeOf(kind, parser),
     name: name.text,

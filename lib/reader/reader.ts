@@ -1,7 +1,7 @@
 import { warnOfMisspelledOptions } from "../base/misspelled-options.ts";
 import type { ReaderOptions, XmlSource } from "../input/options.ts";
 import { READER_OPTIONS } from "../input/options.ts";
-import { Kind } from "../parse/kind.ts";
+import { isTag, Kind } from "../parse/kind.ts";
 import type { Position } from "../parse/locator.ts";
 import { Parser } from "../parse/parser.ts";
 import { advance, advanceAsync } from "../parse/pull.ts";
@@ -13,7 +13,15 @@ import { run, runAsync } from "./moves.ts";
 import { nodeTypeOf, snapshot, type XmlNode, type XmlNodeType } from "./node.ts";
 
 /** How far into each kind of node its position lies: at the name or the value, as in .NET. */
-const POSITION_SHIFT = [0, 1, 2, 0, 0, 9, 4, 2, 2, 10];
+const POSITION_SHIFT: Readonly<Partial<Record<Kind, number>>> = {
+  [Kind.Element]: "<".length,
+  [Kind.EndElement]: "</".length,
+  [Kind.CData]: "<![CDATA[".length,
+  [Kind.Comment]: "<!--".length,
+  [Kind.Instruction]: "<?".length,
+  [Kind.Declaration]: "<?".length,
+  [Kind.DocumentType]: "<!DOCTYPE ".length,
+};
 const SPACES = { none: "None", default: "Default", preserve: "Preserve" } as const;
 const TRUE = Promise.resolve(true);
 const FALSE = Promise.resolve(false);
@@ -70,7 +78,7 @@ export class XmlReader {
   /** Whether this kind of node can have a value. */
   get hasValue(): boolean {
     const { attribute, node } = this.#cursor;
-    return attribute >= 0 || node.kind > Kind.EndElement;
+    return attribute >= 0 || (node.kind !== Kind.None && !isTag(node.kind));
   }
 
   /** 0 for the root element. An attribute lies one deeper than its element. */
@@ -300,7 +308,9 @@ export class XmlReader {
     const { attribute, node, parser } = this.#cursor;
     if (node.kind === Kind.None) return { line: 0, column: 0 };
     const offset =
-      attribute < 0 ? node.start + (node.synthetic ? 0 : POSITION_SHIFT[node.kind]) : node.attributeStart(attribute);
+      attribute < 0
+        ? node.start + (node.synthetic ? 0 : (POSITION_SHIFT[node.kind] ?? 0))
+        : node.attributeStart(attribute);
     return parser.document.locator.position(offset);
   }
 }

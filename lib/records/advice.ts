@@ -23,7 +23,7 @@ export function noteNamesOnTape({ tape, names: known }: Piece, element: number, 
   for (let entry = element + Column.Size; entry < tape[element + Column.Link]; entry += Column.Size) {
     const kind: Kind = tape[entry] & Flag.KindMask;
     if (kind === Kind.Element) isFull = names.size >= MOST_NAMES;
-    if (kind <= Kind.Element && !isFull)
+    if ((kind === Kind.Element || kind === Kind.None) && !isFull)
       names.add((kind === Kind.None ? "@" : "") + known[tape[entry] >>> Flag.NameShift].text);
   }
 }

@@ -41,7 +41,7 @@ type FieldValue<F> = F extends readonly (infer Each)[]
 export type RecordOf<F extends Fields> = { -readonly [Name in keyof F]: FieldValue<F[Name]> };
 
 /** @internal What a field, or each item of a list, is, in its long form. */
-export function optionsOf(field: Field): FieldOptions {
+export function longFormOf(field: Field): FieldOptions {
   const one = Array.isArray(field) ? field[0] : field;
   return typeof one === "string" ? { path: one } : one;
 }

@@ -4,7 +4,7 @@ import type { Plan } from "../path/plan.ts";
 import type { Bindings } from "../path/subject.ts";
 import { pathError } from "../path/syntax.ts";
 import { type FieldPath, fieldPathOf } from "./field-path.ts";
-import { type Field, type FieldOptions, type Fields, optionsOf } from "./field-types.ts";
+import { type Field, type FieldOptions, type Fields, longFormOf } from "./field-types.ts";
 import { AT_RECORD, type Levels } from "./look-back/levels.ts";
 
 export interface CompiledField extends FieldPath {
@@ -44,7 +44,7 @@ export function checkRoots(fields: CompiledField[], records: Plan): void {
 function faultIn(field: Field): string | undefined {
   if (Array.isArray(field) && field.length !== 1)
     return 'is a list, so it takes one path, as in ["tag"]. Join several with "|".';
-  const options = optionsOf(field);
+  const options = longFormOf(field);
   if (typeof options?.path !== "string") return "needs a path.";
   const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
   if (unknown !== undefined) return `has no option "${unknown}". ${suggest(unknown, OPTIONS)}`;
@@ -61,7 +61,7 @@ function compileField(name: string, field: Field, bindings: Bindings, from: Leve
   const fault = faultIn(field);
   if (fault) throw refuse(fault);
   const isList = Array.isArray(field);
-  const { path, as, trim = false, fields, key, value = "." } = optionsOf(field);
+  const { path, as, trim = false, fields, key, value = "." } = longFormOf(field);
   try {
     const own = fieldPathOf(path, bindings, from, isList || key !== undefined);
     const selectsElements = own.selectsNodes && (own.plan?.ends.every(({ type }) => type === "element") ?? true);

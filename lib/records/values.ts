@@ -5,7 +5,7 @@ import type { Position } from "../parse/locator.ts";
 import { pathError } from "../path/syntax.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { serializeNode } from "../tree/evaluate.ts";
-import { elementOf, isLeaf, ownText, type TreeNode, textOf } from "../tree/leaf.ts";
+import { elementOf, isLeaf, ownText, stringValueOf, type TreeNode } from "../tree/leaf.ts";
 import { select } from "../tree/select.ts";
 import type { FieldPath } from "./field-path.ts";
 import { type CompiledField, canFail, type Row } from "./fields.ts";
@@ -37,7 +37,7 @@ export interface Around {
 
 /** The text of a first match. For `text()` that is all of the element's own text. */
 const firstTextOf = (node: TreeNode, { joinsText }: FieldPath): string =>
-  joinsText && isLeaf(node) && node.type === "text" ? ownText(node.owner) : textOf(node);
+  joinsText && isLeaf(node) && node.type === "text" ? ownText(node.owner) : stringValueOf(node);
 
 /** The value of a field that is computed, as text. */
 export function computedText(path: FieldPath, element: XmlElement): string | null {
@@ -68,7 +68,10 @@ function fieldOf(field: CompiledField, element: XmlElement, around: Around): unk
   if (keyed) return keyedOf(keyed, found as XmlElement[], around);
   const value = (node: TreeNode): unknown => {
     if (fields) return rowOf(fields, node as XmlElement, around);
-    return converted(field.as === "xml" ? serializeNode(node) : isList ? textOf(node) : firstTextOf(node, field), node);
+    return converted(
+      field.as === "xml" ? serializeNode(node) : isList ? stringValueOf(node) : firstTextOf(node, field),
+      node,
+    );
   };
   return isList ? found.map(value) : found.length > 0 ? value(found[0]) : null;
 }

@@ -20,7 +20,7 @@ const NAMED: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", 
 const reference = (character: string): string => NAMED[character] ?? `&#${character.charCodeAt(0)};`;
 const same: TextEscaper = (text) => text;
 
-export function textOf(value: unknown): string {
+export function toText(value: unknown): string {
   if (typeof value === "string") return value;
   if (value === null || value === undefined) return "";
   return typeof value === "object" && !("toString" in value) ? JSON.stringify(value) : String(value);
@@ -57,10 +57,10 @@ export function markupEscaper({ mode, kind, quote, section, isXhtml }: Context):
 }
 
 function alone(wanted: Escape, inString = false): Escaper {
-  if (wanted === "json") return inString ? (value) => json(textOf(value)).slice(1, -1) : json;
+  if (wanted === "json") return inString ? (value) => json(toText(value)).slice(1, -1) : json;
   const csv: TextEscaper = (text) => csvCell(guardFormula(text));
   const escaper = { html, xml: (text: string) => xmlValue(allowedInXml(text)), csv, url, none: same }[wanted];
-  return (value) => escaper(textOf(value));
+  return (value) => escaper(toText(value));
 }
 
 const refusalIn = (context: Context): string =>
@@ -80,8 +80,8 @@ function forCode(context: Context): Escaper {
   const place = placeInCode(context);
   if (place !== "quoted") return place === "code" ? jsonInCode : jsonAnywhere;
   const { unfinished } = context;
-  if (unfinished.length === 0) return (value) => insideQuotes(textOf(value));
-  return (value) => finishingNoTag(insideQuotes(textOf(value)), unfinished);
+  if (unfinished.length === 0) return (value) => insideQuotes(toText(value));
+  return (value) => finishingNoTag(insideQuotes(toText(value)), unfinished);
 }
 
 /** For code in an XML document, where a value needs no `escape`. */
@@ -100,14 +100,14 @@ function textForCode(context: Context, place: Place | undefined): TextEscaper {
 /** A value as it should read in markup or in a cell of CSV, before it is escaped for either. */
 export function unescapedFor({ mode, role }: Context, wanted: Escape | undefined): Escaper {
   const isImplied = wanted === mode || (isMarkup(wanted) && isMarkup(mode)) || (wanted === "url" && role === "query");
-  const first = wanted === undefined || isImplied ? textOf : alone(wanted);
+  const first = wanted === undefined || isImplied ? toText : alone(wanted);
   return role === "query" ? (value) => url(first(value)) : first;
 }
 
 /** The function that makes a value safe for a context that does not refuse it, if nothing around it is held back. */
 export function escaperFor(context: Context, wanted: Escape | undefined, place?: Place): Escaper {
   const { mode, kind, role, string } = context;
-  if (wanted === "none") return textOf;
+  if (wanted === "none") return toText;
   if (mode === "recorded") return alone(wanted ?? "none");
   if (mode === "marked") {
     const first = alone(wanted ?? "none");

@@ -1,6 +1,6 @@
 // Text that is put together from markup that a variable has kept. The markup's values stay escaped in it.
 import { startOf } from "./context.ts";
-import { markupEscaper, textOf } from "./escape.ts";
+import { markupEscaper, toText } from "./escape.ts";
 import { Raw } from "./fragment.ts";
 
 /** A value that was printed into text. `kept` is set if it was kept markup. */
@@ -47,7 +47,7 @@ export function keepingMarkup(text: string, values: readonly RecordedValue[], mo
 export function joinKeepingMarkup(literals: readonly string[], values: readonly unknown[]): string | Raw {
   let text = literals[0];
   const recorded = values.map((value, at): RecordedValue => {
-    const one = { start: text.length, text: textOf(value) };
+    const one = { start: text.length, text: toText(value) };
     text += one.text + literals[at + 1];
     return { ...one, kept: value instanceof Raw && value.onlyAsText ? value : undefined };
   });

@@ -1,5 +1,5 @@
 import { detach, dictionary } from "../base/strings.ts";
-import { Kind } from "../parse/kind.ts";
+import { isTag } from "../parse/kind.ts";
 import type { Parser } from "../parse/parser.ts";
 import { nodeTypeOf, type XmlNode, type XmlNodeType } from "../reader/node.ts";
 import type { XmlElement } from "../tree/element.ts";
@@ -35,7 +35,7 @@ export class LoopNode {
   takeNode(parser: Parser): void {
     const { node } = parser;
     const { name, kind } = node;
-    const isSplit = parser.document.xmlns && kind <= Kind.EndElement;
+    const isSplit = parser.document.xmlns && isTag(kind);
     this.nodeType = nodeTypeOf(kind, parser);
     this.name = name.text;
     this.localName = isSplit ? name.localName : name.text;

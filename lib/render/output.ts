@@ -1,4 +1,4 @@
-import { breathe, nextTurn } from "../base/event-loop.ts";
+import { nextTurn, yieldToEventLoop } from "../base/event-loop.ts";
 import { after, always, ignore, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
 
 const BATCH_CHARACTERS = 16 * 1024;
@@ -41,7 +41,7 @@ export class Output {
       while (this.holds.length > 0 && this.length - this.holds[0].start > LONGEST_HOLD) this.holds.shift();
       if (this.sendable > 0) return this.writing ?? this.flush();
     }
-    return ++this.turns % TURNS_PER_CHECK === 0 ? breathe() : undefined;
+    return ++this.turns % TURNS_PER_CHECK === 0 ? yieldToEventLoop() : undefined;
   }
 
   /** To be called before any wait. What is batched goes out if the wait outlasts this turn of the event loop. */

@@ -2,10 +2,10 @@ import type { MaybePromise } from "../base/maybe-promise.ts";
 import type { XmlNode } from "../reader/node.ts";
 import type { Context } from "./context.ts";
 import type { HeldText } from "./escaping/held-text.ts";
-import type { Host } from "./host.ts";
 import type { RecordedValue } from "./kept-markup.ts";
 import type { LoopNode } from "./loop-node.ts";
 import type { Output } from "./output.ts";
+import type { PageHost } from "./page-host.ts";
 
 /** One render, as the functions in a body and custom tags see it. */
 export interface Page {
@@ -47,7 +47,7 @@ export class PageState implements Page {
   constructor(
     readonly output: Output,
     readonly variables: Map<string, unknown>,
-    readonly host?: Host,
+    readonly host?: PageHost,
   ) {}
 
   get node(): XmlNode | undefined {

@@ -2,7 +2,7 @@
 import { type Place, XmlError } from "../base/errors.ts";
 import { after, isPromise } from "../base/maybe-promise.ts";
 import { type Context, contextAfterValue, type Escape, isMarkup } from "./context.ts";
-import { escaperFor, refusalOf, textOf, unescapedFor } from "./escape.ts";
+import { escaperFor, refusalOf, toText, unescapedFor } from "./escape.ts";
 import { printTrusted } from "./escaping/attribute-parts.ts";
 import { cellsOf } from "./escaping/csv-cells.ts";
 import { Fragment, Raw } from "./fragment.ts";
@@ -53,7 +53,7 @@ function escapingPrinter(context: Context, wanted: Escape | undefined, place: Pl
   }
   if (mode === "xml") {
     return (page, value) => {
-      page.output.text += escaper(page.beforeXmlEscape ? page.beforeXmlEscape(textOf(value)) : value);
+      page.output.text += escaper(page.beforeXmlEscape ? page.beforeXmlEscape(toText(value)) : value);
     };
   }
   return (page, value) => {
@@ -72,7 +72,7 @@ export function textPrinter(context: Context, wanted: Escape | undefined, place:
   const print = escapingPrinter(context, wanted, place);
   const isPlain = context.syntax === "" && context.role !== "code" && wanted !== "none";
   if (context.mode !== "xml" || isPlain) return print;
-  return (page, value) => print(page, page.beforeXmlEscape ? page.beforeXmlEscape(textOf(value)) : value);
+  return (page, value) => print(page, page.beforeXmlEscape ? page.beforeXmlEscape(toText(value)) : value);
 }
 
 /** Also prints what only a render can bring: promises, lists, generators and fragments, which `compile` lays out on the spot. */

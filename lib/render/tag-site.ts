@@ -2,7 +2,7 @@ import { type Place, XmlError, type XmlErrorCode } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
 import { after, type MaybePromise } from "../base/maybe-promise.ts";
 import { suggest } from "../base/nearest.ts";
-import { textOf } from "./escape.ts";
+import { toText } from "./escape.ts";
 import { type Content, Fragment } from "./fragment.ts";
 import { capturing, type Layout } from "./layout.ts";
 import type { PageState, Step } from "./page.ts";
@@ -93,7 +93,7 @@ export class TagSite<A extends AttributeDefinitions = AttributeDefinitions> {
     if (type === "any" || type === "callback" || value instanceof Traced) return value ?? undefined;
     if (value === null || value === undefined)
       return required ? { number: 0, boolean: false, string: "", path: "" }[type] : undefined;
-    const text = textOf(value);
+    const text = toText(value);
     const refuse = (wanted: string): XmlError => this.error(`needs ${wanted} for "${name}", not "${brief(text)}".`);
     if (type === "number") {
       if (text.trim() === "" && !required) return undefined;

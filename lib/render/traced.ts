@@ -1,3 +1,5 @@
+import { Raw } from "./fragment.ts";
+
 /** A stretch of a value's text, and who chose it. */
 export interface Segment {
   text: string;
@@ -16,8 +18,8 @@ export class Traced<T = unknown> {
   }
 
   /** The same for a value that is about to become text. */
-  asText(textOf: (value: T) => string): Traced<string> {
-    const text = textOf(this.value);
+  asText(toText: (value: T) => string): Traced<string> {
+    const text = toText(this.value);
     if (text === String(this)) return new Traced(text, this.segments);
     return new Traced(text, [{ text, from: this.isFromRequest ? "request" : "application" }]);
   }
@@ -62,4 +64,10 @@ export function splitAtCommas({ segments }: Traced): Segment[][] {
 export function withAuthorsStart<T>(traced: Traced<T>, start: string): Traced<T> {
   if (start === "" || !String(traced).startsWith(start)) return traced;
   return new Traced(traced.value, [{ text: start, from: "author" }, ...slice(traced.segments, start.length)]);
+}
+
+/** A value's text as far as it can be a file name by itself. Other objects are costly to print, or cannot be. */
+export function nameText(value: unknown): string {
+  const isName = value instanceof URL || value instanceof Raw || !["object", "function"].includes(typeof value);
+  return isName ? String(value ?? "") : "";
 }

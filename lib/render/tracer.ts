@@ -46,8 +46,8 @@ export class Tracer {
     else this.variables.delete(name);
   }
 
-  /** Evaluates one expression. `textOf` gives a value's text where it is needed. */
-  expression(evaluate: () => unknown, textOf: (value: unknown) => string): MaybePromise<Traced> {
+  /** Evaluates one expression. `toText` gives a value's text where it is needed. */
+  expression(evaluate: () => unknown, toText: (value: unknown) => string): MaybePromise<Traced> {
     const sources: Sources = { isFromRequest: false, variables: [], start: "" };
     const outer = this.sources;
     this.sources = sources;
@@ -61,7 +61,7 @@ export class Tracer {
       const from = isFromRequest ? "request" : "application";
       const traced = isCopy
         ? variables[0]
-        : withAuthorsStart(new Traced(value, [{ text: textOf(value), from }]), sources.start);
+        : withAuthorsStart(new Traced(value, [{ text: toText(value), from }]), sources.start);
       this.printed?.push(traced);
       return traced;
     });

@@ -3,8 +3,8 @@ import type { Chunks } from "../input/chunks.ts";
 import type { XmlSource } from "../input/options.ts";
 import type { Bindings } from "../path/subject.ts";
 import { Raw } from "../render/fragment.ts";
-import type { Host } from "../render/host.ts";
 import type { PageState } from "../render/page.ts";
+import type { PageHost } from "../render/page-host.ts";
 import type { Origin } from "../render/tag-site.ts";
 import type { Traced } from "../render/traced.ts";
 import { NO_BINDINGS } from "../tree/plans.ts";
@@ -30,7 +30,7 @@ export function fenced(source: Traced<XmlSource>, { host }: PageState, origin: O
 }
 
 /** The real path of a file that a page file names. */
-export function fencedFile(name: Traced, host: Host, origin: Origin): string {
+export function fencedFile(name: Traced, host: PageHost, origin: Origin): string {
   return atTag(origin, () => {
     host.checkName(name, origin.folder);
     return host.fence.file(String(name), origin.folder);

@@ -8,7 +8,7 @@ import { Parser } from "../parse/parser.ts";
 import { loadDocument, loadDocumentAsync } from "../tree/document.ts";
 import { XmlElement, type XmlElementJson } from "../tree/element.ts";
 import { serializeNode } from "../tree/evaluate.ts";
-import { isLeaf, type TreeNode, textOf } from "../tree/leaf.ts";
+import { isLeaf, stringValueOf, type TreeNode } from "../tree/leaf.ts";
 import { pathTo } from "../tree/node-path.ts";
 import { configuredDocument } from "./configured-document.ts";
 import { findNodes, stepFrom } from "./find.ts";
@@ -165,7 +165,7 @@ export class XmlTool extends SafeConfig {
   /** The first node: an element, or the value of any other. */
   node(): XmlElement | string | null {
     const [first = null] = this.#nodes;
-    return first && isLeaf(first) ? textOf(first) : first;
+    return first && isLeaf(first) ? stringValueOf(first) : first;
   }
 
   /** A tool for each held node. */
@@ -211,7 +211,7 @@ export class XmlTool extends SafeConfig {
 
   /** All text inside each node, trimmed per node and joined; `null` if blank. */
   getText(): string | null {
-    return this.#nodes.map((node) => textOf(node).trim()).join("") || null;
+    return this.#nodes.map((node) => stringValueOf(node).trim()).join("") || null;
   }
 
   declare readonly first: XmlTool | null;
@@ -229,7 +229,7 @@ export class XmlTool extends SafeConfig {
   }
 
   toJSON(): (XmlElementJson | string)[] {
-    return this.#nodes.map((node) => (isLeaf(node) ? textOf(node) : node.toJSON()));
+    return this.#nodes.map((node) => (isLeaf(node) ? stringValueOf(node) : node.toJSON()));
   }
 
   /** @internal */

@@ -1,23 +1,23 @@
 import type { Child, XmlElement } from "./element.ts";
-import { melt } from "./markup.ts";
+import { mergeText } from "./markup.ts";
 
 /** Up to this many children, searching a list again is cheaper than remembering anything about it. */
 export const SHORT_LIST = 16;
 
 // What is remembered belongs to a list and not to its element, which may be given another list later.
-const meltedLists = new WeakMap<readonly Child[], { length: number; melted: Child[] }>();
+const mergedLists = new WeakMap<readonly Child[], { length: number; merged: Child[] }>();
 const indexes = new WeakMap<readonly Child[], Map<Child, number>>();
 
 /** The children as XPath counts them: with comments and instructions, and with texts that touch as one. */
 export function childrenOf({ nodes, content }: XmlElement): readonly Child[] {
   if (nodes === content) return nodes;
-  if (nodes.length <= SHORT_LIST) return melt(nodes, false);
-  let known = meltedLists.get(nodes);
+  if (nodes.length <= SHORT_LIST) return mergeText(nodes, false);
+  let known = mergedLists.get(nodes);
   if (known?.length !== nodes.length) {
-    known = { length: nodes.length, melted: melt(nodes, false) };
-    meltedLists.set(nodes, known);
+    known = { length: nodes.length, merged: mergeText(nodes, false) };
+    mergedLists.set(nodes, known);
   }
-  return known.melted;
+  return known.merged;
 }
 
 /** The children of the document around a root element. */

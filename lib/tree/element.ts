@@ -2,7 +2,7 @@ import { dictionary } from "../base/strings.ts";
 import type { Name } from "../parse/names.ts";
 import { resolvePrefix, type Scope } from "../parse/scope.ts";
 import type { Bindings, NamedValue } from "../path/subject.ts";
-import { type Markup, melt } from "./markup.ts";
+import { type Markup, mergeText } from "./markup.ts";
 import type { NodeStore } from "./node-store.ts";
 import { fieldPlan } from "./plans.ts";
 import { selectElements } from "./select.ts";
@@ -147,7 +147,7 @@ export class XmlElement {
   /** @internal Called once, at the end tag. */
   fill(nodes: Child[], hasMarkup: boolean): void {
     if (hasMarkup) this.#nodes = nodes;
-    (this as { content: Child[] }).content = hasMarkup ? melt(nodes, true) : nodes;
+    (this as { content: Child[] }).content = hasMarkup ? mergeText(nodes, true) : nodes;
   }
 
   /** @internal Hangs it under an element that does not list it. */

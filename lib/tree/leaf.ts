@@ -19,7 +19,7 @@ export function isLeaf(node: TreeNode): node is Leaf {
 }
 
 /** XPath's string value. */
-export function textOf(node: TreeNode): string {
+export function stringValueOf(node: TreeNode): string {
   return !isLeaf(node) ? node.text : node.type === "document" ? node.owner.text : node.value;
 }
 

@@ -10,13 +10,13 @@ export class Markup {
 }
 
 /** @internal Makes text of CDATA sections, and joins texts that touch. */
-export function melt(nodes: readonly Child[], dropOthers: boolean): Child[] {
-  const melted: Child[] = [];
+export function mergeText(nodes: readonly Child[], dropOthers: boolean): Child[] {
+  const merged: Child[] = [];
   for (const node of nodes) {
     const next = node instanceof Markup && node.type === "cdata" ? node.value : node;
     if (next === "" || (dropOthers && next instanceof Markup)) continue;
-    if (typeof next === "string" && typeof melted.at(-1) === "string") melted[melted.length - 1] += next;
-    else melted.push(next);
+    if (typeof next === "string" && typeof merged.at(-1) === "string") merged[merged.length - 1] += next;
+    else merged.push(next);
   }
-  return melted;
+  return merged;
 }

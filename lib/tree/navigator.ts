@@ -4,7 +4,7 @@ import type { Named } from "../path/subject.ts";
 import { childrenOf, indexIn, topLevelOf } from "./child-list.ts";
 import { inDocumentOrder } from "./document-order.ts";
 import type { Child, XmlElement } from "./element.ts";
-import { isLeaf, type Leaf, type TreeNode, textOf } from "./leaf.ts";
+import { isLeaf, type Leaf, stringValueOf, type TreeNode } from "./leaf.ts";
 import { Markup } from "./markup.ts";
 import { namespacesIn } from "./namespace-nodes.ts";
 
@@ -92,7 +92,7 @@ export const TREE_NAVIGATOR: Navigator<TreeNode> = {
   type: (node) => (isLeaf(node) ? node.type : "element"),
   name: (node) => node.name,
   named: (node) => (isLeaf(node) ? attributeName(node) : node),
-  text: textOf,
+  text: stringValueOf,
   parent,
   children,
   descendants,

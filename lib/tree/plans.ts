@@ -6,7 +6,7 @@ import type { Environment } from "../path/predicates.ts";
 import type { Bindings, Subject } from "../path/subject.ts";
 import type { Expression } from "../path/syntax.ts";
 import type { XmlElement } from "./element.ts";
-import { textOf } from "./leaf.ts";
+import { stringValueOf } from "./leaf.ts";
 import { select } from "./select.ts";
 import { compileXPath } from "./xpath.ts";
 
@@ -38,7 +38,7 @@ export function environmentOf(source: string, bindings: Bindings): Environment {
     },
     strings(path) {
       const plan = planIfPossible(path, source, bindings);
-      return plan && ((subject) => select(plan, elementOf(subject)).map(textOf));
+      return plan && ((subject) => select(plan, elementOf(subject)).map(stringValueOf));
     },
   };
 }

@@ -4,7 +4,7 @@ import { pathError } from "../path/syntax.ts";
 import { inDocumentOrder } from "./document-order.ts";
 import type { Child, XmlElement } from "./element.ts";
 import { elementOf, isLeaf, ownText, rootOf, type TreeNode } from "./leaf.ts";
-import { melt } from "./markup.ts";
+import { mergeText } from "./markup.ts";
 
 export interface Selection {
   /** Stop after this many. */
@@ -39,7 +39,8 @@ function visit(matcher: Matcher, element: XmlElement, found: TreeNode[], outermo
     if (isSelected) found.push(element);
     if (isSelected && outermost) return undefined;
     if (!isSelected || ends.length > 1) takeAttributes(ends, element, found);
-    if (ends.some(({ type }) => type === "text")) return { nodes: melt(element.nodes, false), at: 0, owner: element };
+    if (ends.some(({ type }) => type === "text"))
+      return { nodes: mergeText(element.nodes, false), at: 0, owner: element };
   }
   return matcher.isAlive ? { nodes: element.content, at: 0, owner: undefined } : undefined;
 }

@@ -6,7 +6,7 @@ import { readTable } from "../../lib/edit/store/read-table.ts";
 import { Parser } from "../../lib/parse/parser.ts";
 import { loadDocument } from "../../lib/tree/document.ts";
 import { serializeNode, xpathEvaluator } from "../../lib/tree/evaluate.ts";
-import { isLeaf, textOf } from "../../lib/tree/leaf.ts";
+import { isLeaf, stringValueOf } from "../../lib/tree/leaf.ts";
 import { NO_BINDINGS } from "../../lib/tree/plans.ts";
 import { seeded, soundDocument } from "../support/documents.ts";
 import { trace } from "../support/reading.ts";
@@ -20,7 +20,7 @@ const PATHS =
   ; //namespace::p ; id('1')`.split(";");
 
 const describe = (nodes) =>
-  nodes.map((node) => [isLeaf(node) && node.type, node.name, textOf(node), serializeNode(node)]);
+  nodes.map((node) => [isLeaf(node) && node.type, node.name, stringValueOf(node), serializeNode(node)]);
 
 async function compare(xml) {
   const [root] = loadDocument(new Parser({ xmlString: xml }));
@@ -50,6 +50,6 @@ test("a path finds the same with entities, default attributes, namespaces and CD
 
 test("a test on a long list, and its count, are answered", async () => {
   const table = await readTable(`<r>${"<e/>".repeat(100_000)}<e>last</e></r>`, "d.xml", "d.xml");
-  const texts = (path) => query(table, "d.xml", 0, path, (nodes) => nodes.map(textOf));
+  const texts = (path) => query(table, "d.xml", 0, path, (nodes) => nodes.map(stringValueOf));
   assert.deepEqual([texts("e[last()]"), texts("count(e | e)")], [["last"], ["100001"]]);
 });

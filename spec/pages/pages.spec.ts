@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { descriptorOf } from "../../.ci/build-tld.ts";
 import { defineTag, defineTagLibrary, Engine, fileLoader, memoryLoader } from "../../lib/pages/index.ts";
 import { BUILT_IN } from "../../lib/pages/libraries.ts";
-import { descriptorOf } from "../support/descriptors.ts";
 import { faultOf } from "../support/reading.ts";
 import { BOOKS, folderWith, ROOT, recordingLogger } from "../support/world.ts";
 

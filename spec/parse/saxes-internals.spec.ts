@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { test } from "node:test";
 import { SaxesParser } from "saxes";
-import { State } from "../../lib/parse/saxes/verdicts.ts";
+import { DECLARATION_STATES, State } from "../../lib/parse/saxes/verdicts.ts";
 
 test("saxes has every private member that the adapter declares", () => {
   const declared = readFileSync(new URL("../../lib/parse/saxes/saxes-internals.cts", import.meta.url), "utf8");
@@ -23,8 +23,8 @@ test("the states that the adapter names by number are the ones that it means", (
     State.DtdInstruction,
     State.Text,
     State.AfterLessThan,
-    State.FirstOfDeclaration,
-    State.LastOfDeclaration,
+    DECLARATION_STATES[0],
+    DECLARATION_STATES.at(-1),
     State.AttributeName,
     State.AttributeValueQuoted,
   ];

@@ -7,7 +7,7 @@ import { readTable } from "../../lib/edit/store/read-table.ts";
 import { Parser } from "../../lib/parse/parser.ts";
 import { loadDocument } from "../../lib/tree/document.ts";
 import { xpathEvaluator } from "../../lib/tree/evaluate.ts";
-import { textOf } from "../../lib/tree/leaf.ts";
+import { stringValueOf } from "../../lib/tree/leaf.ts";
 import { seeded } from "../support/documents.ts";
 import { needing } from "../support/world.ts";
 import { document, nodeSet, scalar } from "../support/xpaths.ts";
@@ -44,9 +44,9 @@ test("every axis and function gives what xmllint does, in a tree and in a form's
     for (const [index, expression] of expressions.entries()) {
       const check = ([node]) =>
         assert.equal(
-          textOf(node),
+          stringValueOf(node),
           expected[index],
-          `${expression} is "${textOf(node)}", not "${expected[index]}", in ${xml}`,
+          `${expression} is "${stringValueOf(node)}", not "${expected[index]}", in ${xml}`,
         );
       check(xpathEvaluator(expression, NO_BINDINGS)(roots));
       // A table holds nothing outside the root element.

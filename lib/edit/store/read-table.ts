@@ -1,5 +1,5 @@
 import { OneChunk } from "../../input/chunks.ts";
-import { Kind } from "../../parse/kind.ts";
+import { isTag, Kind } from "../../parse/kind.ts";
 import { Parser } from "../../parse/parser.ts";
 import { drainAsync, pullNodes } from "../../parse/pull.ts";
 import { heapLimit, sizeOfString, tooMuchMemory } from "../memory/heap.ts";
@@ -75,7 +75,7 @@ export async function readTable(text: string, path: string, name: string): Promi
   let parent = -1;
   await drainAsync(pullNodes(parser), () => {
     const { kind, depth, synthetic, isEmpty } = node;
-    if (depth === 0 && kind > Kind.EndElement) return;
+    if (depth === 0 && !isTag(kind)) return;
     if (kind === Kind.Text || kind === Kind.Whitespace || kind === Kind.CData) {
       writer.add(kind === Kind.CData ? kind : Kind.Text, parent, "", node.value);
       return;

@@ -1,7 +1,6 @@
 import type { Chunks } from "../chunks.ts";
 
 /** Gives the next bytes of the packed input, or `null` at its end. They are valid until the next call. */
-export type PullBytes = () => Promise<Uint8Array | null>;
 
 /** A regular file in an archive. */
 export interface Member {

@@ -1,7 +1,8 @@
 // Drives the block decoder of unbzip2-stream. The package's own stream ignores backpressure, shares its tables between
 // all streams, and gathers a block of up to 46 MB in an array of numbers.
+
 import { LARGE_PIECE_SIZE, NO_BYTES } from "../chunks.ts";
-import type { PullBytes } from "./archive.ts";
+import type { PullBytes } from "../compression.ts";
 import { damaged } from "./decoder-errors.ts";
 
 /** 900,000 symbols of 20 bits, and their tables. */

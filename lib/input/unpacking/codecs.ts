@@ -1,6 +1,6 @@
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { Chunks } from "../chunks.ts";
-import type { PullBytes } from "./archive.ts";
+import type { PullBytes } from "../compression.ts";
 import { Bzip2Joins } from "./bzip2-joins.ts";
 import { decodeBzip2 } from "./bzip2-library.ts";
 import { compressionError, damaged, explainFailure } from "./decoder-errors.ts";

@@ -1,8 +1,8 @@
 import { posix } from "node:path";
 import { DEFAULT_LIMITS } from "../../base/limits.ts";
 import type { Chunks, Members } from "../chunks.ts";
-import type { ArchiveFormat } from "../compression.ts";
-import type { Archive, Member, PullBytes } from "./archive.ts";
+import type { ArchiveFormat, PullBytes } from "../compression.ts";
+import type { Archive, Member } from "./archive.ts";
 import { allowsMany, chooseMembers, matcherOf, noMember, tooManyMembers, type Wanted } from "./member-choice.ts";
 import { openSevenZip } from "./seven-zip.ts";
 import { openTar } from "./tar.ts";

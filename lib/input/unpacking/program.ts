@@ -1,10 +1,11 @@
 // The one place that runs other programs. There is no shell, and no terminal on standard input to ask questions on.
+
 import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { accessSync, constants, statSync, writeSync } from "node:fs";
 import type { Socket } from "node:net";
 import { delimiter, isAbsolute, join } from "node:path";
 import { codeOf, messageOf } from "../../base/errors.ts";
-import type { PullBytes } from "./archive.ts";
+import type { PullBytes } from "../compression.ts";
 
 const OPTION_VARIABLES = new Set(["BZIP2", "BZIP", "LBZIP2", "XZ_OPT", "XZ_DEFAULTS"]);
 const MOST_DETAIL = 2000;

@@ -1,6 +1,6 @@
 import { XmlError } from "../../base/errors.ts";
 import { NO_BYTES } from "../chunks.ts";
-import type { PullBytes } from "./archive.ts";
+import type { PullBytes } from "../compression.ts";
 
 export const BLOCK_SIZE = 512;
 

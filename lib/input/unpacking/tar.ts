@@ -1,5 +1,6 @@
 import type { extract } from "tar-stream";
-import type { Archive, Member, PullBytes } from "./archive.ts";
+import type { PullBytes } from "../compression.ts";
+import type { Archive, Member } from "./archive.ts";
 import { TarChunks } from "./tar-chunks.ts";
 import { readTarHeader } from "./tar-header.ts";
 import { BLOCK_SIZE, TarInput } from "./tar-input.ts";

@@ -1,8 +1,9 @@
 // Drives the WebAssembly of xz-decompress. The package's own stream holds one lock for the whole process until it ends,
 // so a second reader would wait forever for an unfinished first one, and it gives error codes only inside messages.
+
 import type { XmlError } from "../../base/errors.ts";
 import { NO_BYTES } from "../chunks.ts";
-import type { PullBytes } from "./archive.ts";
+import type { PullBytes } from "../compression.ts";
 import { compressionError, damaged } from "./decoder-errors.ts";
 
 interface Decoder {

@@ -1,5 +1,5 @@
 import { NO_BYTES } from "../chunks.ts";
-import type { PullBytes } from "./archive.ts";
+import type { PullBytes } from "../compression.ts";
 import { damaged } from "./decoder-errors.ts";
 
 const FRAME = 0xfd2fb528;

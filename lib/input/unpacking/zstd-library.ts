@@ -2,7 +2,7 @@ import type { Transform } from "node:stream";
 import zlib from "node:zlib";
 import { codeOf, messageOf } from "../../base/errors.ts";
 import { LARGE_PIECE_SIZE } from "../chunks.ts";
-import type { PullBytes } from "./archive.ts";
+import type { PullBytes } from "../compression.ts";
 import { compressionError, damaged } from "./decoder-errors.ts";
 import { ZstdFrames } from "./zstd-frames.ts";
 

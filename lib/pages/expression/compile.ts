@@ -3,14 +3,14 @@ import { messageOf, type Place, XmlError } from "../../base/errors.ts";
 import { brief } from "../../base/excerpt.ts";
 import { after, all, attempt, isPromise } from "../../base/maybe-promise.ts";
 import { bindPath } from "../../path/bind.ts";
-import { textOf } from "../../render/escape.ts";
+import { toText } from "../../render/escape.ts";
 import { Raw } from "../../render/fragment.ts";
 import { joinKeepingMarkup } from "../../render/kept-markup.ts";
 import type { PageState } from "../../render/page.ts";
-import { plain, toBoolean } from "../../tags/coerce.ts";
 import { XmlTool } from "../../tools/xml-tool.ts";
 import { XmlElement } from "../../tree/element.ts";
 import { splitExpressions } from "../syntax/expressions.ts";
+import { plainValue, toBoolean } from "./coercion.ts";
 import { memberOf, methodOf } from "./members.ts";
 import { BINARY, UNARY, withSymbols } from "./operators.ts";
 import { checkedName } from "./tracing.ts";
@@ -68,7 +68,7 @@ export function joining(literals: string[], parts: Evaluate[], isPath: boolean):
       isPath
         ? bindPath(
             literals,
-            values.map((value) => textOf(plain(value))),
+            values.map((value) => toText(plainValue(value))),
           )
         : joinKeepingMarkup(literals, values),
     );
@@ -213,7 +213,7 @@ class Compiler {
         if (value === null || value === undefined) return null;
         if (!key) return use(page, navigable(page, value), property.name);
         return after(key(page), (name) =>
-          name === null || name === undefined ? null : use(page, navigable(page, value), plain(name)),
+          name === null || name === undefined ? null : use(page, navigable(page, value), plainValue(name)),
         );
       });
   }

@@ -1,7 +1,7 @@
-import { textOf } from "../../render/escape.ts";
+import { toText } from "../../render/escape.ts";
 import type { PageState } from "../../render/page.ts";
-import { plain } from "../../tags/coerce.ts";
 import type { Interleaved } from "../../tags/page-body.ts";
+import { plainValue } from "./coercion.ts";
 
 /** An attribute whose tag gets the author's text and the values apart, to escape the values itself. */
 export function interleavedAttribute(
@@ -10,7 +10,7 @@ export function interleavedAttribute(
 ): (page: PageState) => Promise<Interleaved> {
   return async (page) => {
     const values: string[] = [];
-    for (const part of parts) values.push(textOf(plain(await part(page)) ?? ""));
+    for (const part of parts) values.push(toText(plainValue(await part(page)) ?? ""));
     return { literals, values };
   };
 }

@@ -1,26 +1,26 @@
 import { brief } from "../../base/excerpt.ts";
-import { textOf } from "../../render/escape.ts";
-import { isEmpty, plain, toBoolean } from "../../tags/coerce.ts";
+import { toText } from "../../render/escape.ts";
+import { isEmpty, plainValue, toBoolean } from "./coercion.ts";
 
 const isNumeric = (value: unknown): boolean => typeof value === "number" || typeof value === "bigint";
 
 /** Null and the empty string are 0. Other text that is no number is `NaN`. */
-const numberOf = (value: unknown): number => Number(plain(value));
+const numberOf = (value: unknown): number => Number(plainValue(value));
 
 function operand(value: unknown): number {
   const number = numberOf(value);
   if (!Number.isNaN(number)) return number;
   throw new Error(
-    `"${brief(textOf(plain(value)))}" is not a number. To join texts, write them side by side: \${a}\${b}`,
+    `"${brief(toText(plainValue(value)))}" is not a number. To join texts, write them side by side: \${a}\${b}`,
   );
 }
 
 function equals(left: unknown, right: unknown): boolean {
-  const [a, b] = [plain(left), plain(right)];
+  const [a, b] = [plainValue(left), plainValue(right)];
   if (a === null || b === null) return a === b;
   if (isNumeric(a) || isNumeric(b)) return numberOf(a) === numberOf(b);
   if (typeof a === "boolean" || typeof b === "boolean") return toBoolean(a) === toBoolean(b);
-  return typeof a === "string" || typeof b === "string" ? textOf(a) === textOf(b) : a === b;
+  return typeof a === "string" || typeof b === "string" ? toText(a) === toText(b) : a === b;
 }
 
 type Operator = (a: unknown, b: unknown) => unknown;
@@ -28,11 +28,11 @@ type Operator = (a: unknown, b: unknown) => unknown;
 /** Numbers if either is one, else texts. Null is neither less nor greater than anything. */
 function ordering(test: (a: string | number, b: string | number) => boolean): Operator {
   return (left, right) => {
-    const [a, b] = [plain(left), plain(right)];
+    const [a, b] = [plainValue(left), plainValue(right)];
     if (a === null || b === null) return false;
     return isNumeric(a) || isNumeric(b) || a instanceof Date
       ? test(numberOf(a), numberOf(b))
-      : test(textOf(a), textOf(b));
+      : test(toText(a), toText(b));
   };
 }
 

@@ -1,17 +1,16 @@
 // Evaluates expressions so that the origin of their values is known.
 
 import { after, type MaybePromise } from "../../base/maybe-promise.ts";
-import { textOf } from "../../render/escape.ts";
-import type { Host } from "../../render/host.ts";
+import { toText } from "../../render/escape.ts";
 import { joinKeepingMarkup } from "../../render/kept-markup.ts";
 import type { PageState } from "../../render/page.ts";
-import { type Segment, Traced } from "../../render/traced.ts";
-import { nameText } from "../../tags/coerce.ts";
+import { hostOf } from "../../render/page-host.ts";
+import { nameText, type Segment, Traced } from "../../render/traced.ts";
 
 type Evaluate = (page: PageState) => unknown;
 
 const trace = (page: PageState, evaluate: Evaluate, text = nameText): MaybePromise<Traced> =>
-  (page.host as Host).tracer.expression(() => evaluate(page), text);
+  hostOf(page).tracer.expression(() => evaluate(page), text);
 
 /** Gives an attribute's value as a `Traced`. Unless `keepsValue`, that is always text. */
 export function tracedAttribute(literals: string[], parts: Evaluate[], keepsValue: boolean): Evaluate {
@@ -22,7 +21,7 @@ export function tracedAttribute(literals: string[], parts: Evaluate[], keepsValu
       return after(trace(page, parts[done.length]), (next) => from(page, [...done, next]));
     const segments = literals.flatMap((text, at): Segment[] => [
       { text, from: "author" },
-      ...(done[at]?.asText(textOf).segments ?? []),
+      ...(done[at]?.asText(toText).segments ?? []),
     ]);
     const joined = joinKeepingMarkup(
       literals,
@@ -43,7 +42,7 @@ export function tracedInBody(evaluate: Evaluate): Evaluate {
 /** Evaluates a file name that is passed to a tool, and throws if a value makes it leave its place. */
 export function checkedName(page: PageState, evaluate: Evaluate): unknown {
   return after(trace(page, evaluate), (name) => {
-    page.host?.checkName(name.asText(textOf), "");
+    page.host?.checkName(name.asText(toText), "");
     return name.value;
   });
 }

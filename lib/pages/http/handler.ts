@@ -1,6 +1,6 @@
 import { messageOf } from "../../base/errors.ts";
 import { ignore } from "../../base/maybe-promise.ts";
-import { HELD_RESPONSE_LENGTH } from "../../render/host.ts";
+import { HELD_RESPONSE_LENGTH } from "../../render/page-host.ts";
 import { runInto, streamOf, type Variables } from "../../render/render.ts";
 import type { ToolContext } from "../../tools/toolbox.ts";
 import type { CompiledPage } from "../compiler.ts";

@@ -13,7 +13,7 @@ const SPACE_HERE = /[ \t\r\n]+/y;
 const IGNORE_DTD: Remedy = { lead: "use", option: "ignoreDTD", value: true };
 
 /** A text that declarations are being read from. */
-export interface Frame {
+export interface DtdText {
   text: string;
   at: number;
   /** The system identifier, if the text is a file of its own. */
@@ -29,10 +29,10 @@ export class UnreadEntity extends Error {}
 
 /** The words of a DTD, read through a stack of parameter entities. */
 export class Scanner {
-  readonly frames: Frame[];
-  frame: Frame;
+  readonly frames: DtdText[];
+  frame: DtdText;
   /** The frame in which the current declaration began. It must end there or above. */
-  floor: Frame;
+  floor: DtdText;
   /** Where in that frame it began. */
   itemStart = 0;
   /** §5.1: after a parameter entity that was not read, declarations are checked but not used. */
@@ -210,7 +210,7 @@ export class Scanner {
     throw this.fault(`${describeCharacter(text.charCodeAt(forbidden), "the")} is not allowed`);
   }
 
-  private push(frame: Frame): void {
+  private push(frame: DtdText): void {
     this.dtd.growth.charge(frame.text.length + 1, this.offset);
     this.frames.push(frame);
     this.frame = frame;

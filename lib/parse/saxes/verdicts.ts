@@ -8,11 +8,12 @@ export const enum State {
   DtdInstruction = 11,
   Text = 13,
   AfterLessThan = 15,
-  FirstOfDeclaration = 27,
-  LastOfDeclaration = 33,
   AttributeName = 37,
   AttributeValueQuoted = 40,
 }
+
+/** The states in which saxes reads the XML declaration. */
+export const DECLARATION_STATES = [27, 28, 29, 30, 31, 32, 33];
 
 /** What saxes was doing when it failed. */
 export interface Situation {
@@ -73,7 +74,7 @@ export function verdictOf(message: string, { state, offset, tokenStart, code, el
       ];
   }
   const detail = message.replace(/\.$/, "");
-  if (state >= State.FirstOfDeclaration && state <= State.LastOfDeclaration) {
+  if (DECLARATION_STATES.includes(state)) {
     return ["BAD_DECLARATION", explain(`The XML declaration is malformed (${detail})`, "correct it"), offset];
   }
   return ["SYNTAX", explain(`Malformed markup: ${detail}`, "correct it"), offset];

@@ -2,8 +2,8 @@ import { XmlError } from "../../base/errors.ts";
 import { attempt } from "../../base/maybe-promise.ts";
 import { Restart } from "../../edit/restart.ts";
 import { defineTag } from "../../render/define-tag.ts";
-import { type Host, PageEnd } from "../../render/host.ts";
 import type { PageState } from "../../render/page.ts";
+import { hostOf, PageEnd } from "../../render/page-host.ts";
 
 function passesThrough(error: unknown, { request }: PageState): boolean {
   if (error instanceof PageEnd || error instanceof Restart) return true;
@@ -34,7 +34,7 @@ export const catchTag = defineTag({
     const name = site.fixed.var;
     layout.add((page) => {
       const { output, variables } = page;
-      const host = page.host as Host;
+      const host = hostOf(page);
       const [restorePosition, rollBack] = [savePosition(page), host.savepoint()];
       if (name !== undefined) variables.set(name, null);
       return output.hold((drop) =>

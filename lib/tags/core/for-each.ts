@@ -1,11 +1,11 @@
 import { after, always, ignore, type MaybePromise } from "../../base/maybe-promise.ts";
+import { isPlainObject } from "../../base/objects.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { Raw } from "../../render/fragment.ts";
 import type { PageState, Step } from "../../render/page.ts";
 import { repeat } from "../../render/steps.ts";
 import type { AttributeValues } from "../../render/tag-types.ts";
-import { asTraced, splitAtCommas, Traced } from "../../render/traced.ts";
-import { isPlainObject, nameText } from "../coerce.ts";
+import { asTraced, nameText, splitAtCommas, Traced } from "../../render/traced.ts";
 
 const attributes = {
   items: { type: "any", traced: true, description: "Any iterable, async too; an object or Map; or text with commas." },

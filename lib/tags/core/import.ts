@@ -1,8 +1,8 @@
 import { isMarkup } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { Raw } from "../../render/fragment.ts";
-import type { Host } from "../../render/host.ts";
 import { capturingMarkup } from "../../render/layout.ts";
+import { hostOf } from "../../render/page-host.ts";
 import type { Origin } from "../../render/tag-site.ts";
 import { asTraced } from "../../render/traced.ts";
 
@@ -28,20 +28,20 @@ export const importTag = defineTag({
         const reading = new AbortController();
         const imported = await page.output.guard(
           (error) => reading.abort(error),
-          () => (page.host as Host).import(asTraced(url), site.origin as Origin, charEncoding, reading.signal),
+          () => hostOf(page).import(asTraced(url), site.origin as Origin, charEncoding, reading.signal),
         );
         if (typeof imported === "string")
           return print ? print(page, new Raw(imported)) : void page.variables.set(variable, imported);
         const { name, fragment, parameters } = imported;
-        const { openPages } = page.host as Host;
+        const { openPages } = hostOf(page);
         if (openPages.includes(name))
           throw site.error(`makes a cycle: ${[...openPages, name].join(" → ")}.`, "BAD_PAGE");
         openPages.push(name);
-        const removeParameters = (page.host as Host).addParameters(parameters);
+        const removeParameters = hostOf(page).addParameters(parameters);
         try {
           if (print) await print(page, fragment);
           else {
-            const { tracer } = page.host as Host;
+            const { tracer } = hostOf(page);
             const traced = await tracer.body(async () => {
               const value = new Raw(await capturingMarkup(fragment, mode)(page), isMarkup(mode));
               return { value, literals: ["", ""], values: [String(value)] };

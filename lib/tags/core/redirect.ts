@@ -1,5 +1,5 @@
 import { defineTag } from "../../render/define-tag.ts";
-import { PageEnd } from "../../render/host.ts";
+import { PageEnd } from "../../render/page-host.ts";
 import { attachedForm, flagging } from "../fp/form.ts";
 import { locationOf } from "../location.ts";
 import { atTag } from "../origin.ts";

@@ -1,10 +1,10 @@
-import { HELD_RESPONSE_LENGTH, type Host, type ResponseHead } from "../../render/host.ts";
 import type { PageState } from "../../render/page.ts";
+import { HELD_RESPONSE_LENGTH, hostOf, type ResponseHead } from "../../render/page-host.ts";
 import type { TagSite } from "../../render/tag-site.ts";
 
 /** The response, if it can still be changed. */
 export function responseOf(page: PageState, site: Pick<TagSite, "error">): ResponseHead {
-  const { response, request } = page.host as Host;
+  const { response, request } = hostOf(page);
   if (request && page.output.offset >= HELD_RESPONSE_LENGTH)
     throw site.error("comes after the first 1 MiB of the page, when the response has begun. Move it up.");
   if (response.isSent)

@@ -2,10 +2,10 @@ import { after, always, type MaybePromise } from "../../base/maybe-promise.ts";
 import { isMarkup, type Mode } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { type Content, Literal, Raw } from "../../render/fragment.ts";
-import type { Host } from "../../render/host.ts";
 import { keepingMarkup, type RecordedValue } from "../../render/kept-markup.ts";
 import { capturing, capturingMarkup } from "../../render/layout.ts";
 import type { PageState } from "../../render/page.ts";
+import { hostOf } from "../../render/page-host.ts";
 import { asTraced, withAuthorsStart } from "../../render/traced.ts";
 import { hasMarkup, type Interleaved, trimmed } from "../page-body.ts";
 
@@ -64,7 +64,7 @@ export const setTag = defineTag({
     const start = content[0] instanceof Literal ? content[0].text : "";
     layout.add(
       site.withValues((page, { var: name, value }) => {
-        const { tracer } = page.host as Host;
+        const { tracer } = hostOf(page);
         return after(site.has("value") ? asTraced(value) : tracer.body(() => keep(page)), (traced) => {
           page.variables.set(name, traced.value ?? undefined);
           tracer.setOrigin(name, withAuthorsStart(traced, start));

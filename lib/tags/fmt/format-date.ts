@@ -1,6 +1,6 @@
 import { defineTag } from "../../render/define-tag.ts";
-import { textOf } from "../../render/escape.ts";
-import { plain } from "../coerce.ts";
+import { toText } from "../../render/escape.ts";
+import { hostOf } from "../../render/page-host.ts";
 import { cachedFormats, FORMATTING, resultOf } from "./formatting.ts";
 import { readDate } from "./read-date.ts";
 
@@ -24,14 +24,14 @@ export const formatDateTag = defineTag({
     const put = resultOf(site, layout);
     layout.add(
       site.withValues((page, { value, type = "date", dateStyle, timeStyle, timeZone, locale }) => {
-        const given = plain(value);
+        const given = hostOf(page).plainValue(value);
         const date = readDate(given);
         const format = formatFor(site, locale, {
           dateStyle: type === "time" ? undefined : styleOf(dateStyle),
           timeStyle: type === "date" ? undefined : styleOf(timeStyle),
           timeZone: date?.hasZone === false ? "UTC" : timeZone || undefined,
         });
-        put(page, date ? format.format(date.time) : textOf(given));
+        put(page, date ? format.format(date.time) : toText(given));
       }),
     );
   },

@@ -1,6 +1,6 @@
 import { defineTag } from "../../render/define-tag.ts";
-import { textOf } from "../../render/escape.ts";
-import { plain } from "../coerce.ts";
+import { toText } from "../../render/escape.ts";
+import { hostOf } from "../../render/page-host.ts";
 import { cachedFormats, FORMATTING, resultOf } from "./formatting.ts";
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
@@ -35,7 +35,7 @@ export const formatNumberTag = defineTag({
             // As in JSTL.
             roundingMode: "halfEven",
           });
-          const text = textOf(plain(value));
+          const text = toText(hostOf(page).plainValue(value));
           // Intl takes decimal text as it is, so a long number loses no digits.
           put(page, DECIMAL.test(text.trim()) ? format.format(text.trim() as `${number}`) : text);
         },

@@ -2,9 +2,10 @@ import { brief } from "../../base/excerpt.ts";
 import { editError } from "../../edit/document.ts";
 import { bindPath } from "../../path/bind.ts";
 import { defineTag } from "../../render/define-tag.ts";
-import { textOf } from "../../render/escape.ts";
-import type { Host } from "../../render/host.ts";
+import { toText } from "../../render/escape.ts";
 import { capturing } from "../../render/layout.ts";
+import type { PageHost } from "../../render/page-host.ts";
+import { hostOf } from "../../render/page-host.ts";
 import type { Origin } from "../../render/tag-site.ts";
 import type { Tag } from "../../render/tag-types.ts";
 import { type Traced, trimTraced } from "../../render/traced.ts";
@@ -23,15 +24,15 @@ function isDuplicate(earlier: Resource, later: Resource, origin: Origin): boolea
 }
 
 /** A form was shown, and perhaps authorized, for the element that its URL names. A field must not choose another. */
-function fromQuery<T>(host: Host, read: () => Promise<T>): Promise<T> {
+function fromQuery<T>(host: PageHost, read: () => Promise<T>): Promise<T> {
   const restore = host.preferQuery();
   return read().finally(restore);
 }
 
 /** A posted value can still reach the resource by way of a variable. */
-function checkChoice(host: Host, fileName: Traced<string>, pathValues: readonly unknown[]): void {
+function checkChoice(host: PageHost, fileName: Traced<string>, pathValues: readonly unknown[]): void {
   const requested = fileName.segments.filter(({ from }) => from === "request").map(({ text }) => text);
-  const field = host.conflictingField((value) => [...requested, ...pathValues].some((used) => textOf(used) === value));
+  const field = host.conflictingField((value) => [...requested, ...pathValues].some((used) => toText(used) === value));
   if (field === undefined) return;
   throw editError(
     `"${brief(field)}" selects the resource, but the URL and the form give it different values. Rename the field or the query parameter.`,
@@ -60,7 +61,7 @@ export const resourceTag = defineTag({
         flagging(page, site, async (form) => {
           const earlier = form.resources.get(id);
           form.resources.set(id, null);
-          const host = page.host as Host;
+          const host = hostOf(page);
           const { traced, literals, values } = await fromQuery(host, async () => ({
             traced: trimTraced(await host.tracer.body(() => fileOf(page))),
             ...(await nodeOf(page)),

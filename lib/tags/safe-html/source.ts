@@ -1,4 +1,4 @@
-import { textOf } from "../../render/escape.ts";
+import { toText } from "../../render/escape.ts";
 import { XmlElement } from "../../tree/element.ts";
 import { escapeAttribute, escapeText } from "../../tree/serialize.ts";
 
@@ -25,8 +25,8 @@ export function htmlOf(value: unknown): string {
   const tool = value as { node?: () => unknown; getText?: () => unknown } | null | undefined;
   if (typeof tool?.node === "function" && typeof tool.getText === "function") {
     const node = tool.node();
-    return node instanceof XmlElement ? htmlOf(node) : textOf(tool.getText());
+    return node instanceof XmlElement ? htmlOf(node) : toText(tool.getText());
   }
-  if (!(value instanceof XmlElement)) return textOf(value);
+  if (!(value instanceof XmlElement)) return toText(value);
   return value.children.length > 0 ? contentAsHtml(value) : value.text;
 }

@@ -1,7 +1,8 @@
 // The three ways in which `XMLTextReader` goes through a document. Each fills one `LoopNode` again and again.
+
 import { XmlError } from "../../base/errors.ts";
 import { isBlank } from "../../base/strings.ts";
-import { Kind } from "../../parse/kind.ts";
+import { isTag, Kind } from "../../parse/kind.ts";
 import type { Parser } from "../../parse/parser.ts";
 import type { Pull } from "../../parse/pull.ts";
 import { isText, Status } from "../../parse/token.ts";
@@ -39,7 +40,7 @@ export class ElementLoop implements Pull {
       this.hasTag = false;
       if (status === Status.Starved) return status;
       const kind = status === Status.Ended ? Kind.None : current.kind;
-      if (kind > Kind.EndElement) {
+      if (kind !== Kind.None && !isTag(kind)) {
         if (isText(kind)) this.gather(kind);
       } else if (this.gathering !== Gathering.Nothing && this.complete(kind)) {
         this.hasTag = status === Status.Node;

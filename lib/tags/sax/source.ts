@@ -56,7 +56,7 @@ export function checkSource(site: Site): void {
     throw site.error("takes xmlData or xmlString, not both.");
 }
 
-function optionsOf(page: PageState, { origin }: Site, values: Values): ReaderOptions {
+function readerOptionsForTag(page: PageState, { origin }: Site, values: Values): ReaderOptions {
   const { host } = page;
   if (!host) return values;
   const options = { ...values, readsOnlyGzip: true, onWarning: values.onWarning ?? host.warn.bind(host) };
@@ -77,5 +77,5 @@ export function openParser(page: PageState, site: Site, values: Values): Parser 
   const source = asTraced(xmlString === undefined ? xmlData : { xmlString }) as Traced<XmlSource>;
   if (source.value === undefined || source.value === null)
     throw site.error("has no source: its xmlData or xmlString gave null.");
-  return new Parser(fenced(source, page, site.origin), optionsOf(page, site, values));
+  return new Parser(fenced(source, page, site.origin), readerOptionsForTag(page, site, values));
 }

@@ -1,8 +1,8 @@
 // Writes tld/ from the tags' own definitions: npm run build:tld
 import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { BUILT_IN } from "../../lib/pages/libraries.ts";
-import { escapeText } from "../../lib/tree/serialize.ts";
+import { BUILT_IN } from "../lib/pages/libraries.ts";
+import { escapeText } from "../lib/tree/serialize.ts";
 
 const TYPES = {
   string: "String",
@@ -65,5 +65,5 @@ ${indented([...head, ...tags.flatMap(({ definition }) => tag(prefix, definition)
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   for (const [name, library] of BUILT_IN)
-    writeFileSync(new URL(`../../tld/${name}`, import.meta.url), descriptorOf(library));
+    writeFileSync(new URL(`../tld/${name}`, import.meta.url), descriptorOf(library));
 }

@@ -28,7 +28,7 @@ export class PageEnd extends Error {
 }
 
 /** @internal What an `Engine` lends to the tags of a page. */
-export interface Host {
+export interface PageHost {
   readonly request: Request | undefined;
   readonly fence: Fence;
   readonly tracer: Tracer;
@@ -52,6 +52,10 @@ export interface Host {
   conflictingField(isUsed: (value: string) => boolean): string | undefined;
   /** Logs an error and gives `true` if it comes from a tool, by key or by value, that has `catchExceptions`. */
   forgives(error: XmlError, tool: unknown, key: string | undefined): boolean;
+  /** Converts a value by the rules of expressions. */
+  toBoolean(value: unknown): boolean;
+  /** The same value, with XML as its text. */
+  plainValue(value: unknown): unknown;
   /** What an expression sees in place of an element. */
   navigate(element: XmlElement): object;
   /** Puts parameters before those of the request. Gives a function that removes them again. */
@@ -59,3 +63,6 @@ export interface Host {
   /** A page to render, or the text of anything else. */
   import(url: Traced, origin: Origin, encoding: string | undefined, signal: AbortSignal): Promise<Imported>;
 }
+
+/** @internal For tags that exist only in page files, where there is always a host. */
+export const hostOf = (page: { host?: PageHost }): PageHost => page.host as PageHost;
