@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { test } from "node:test";
+import { buildSync } from "esbuild";
+import { API } from "typescript/sync";
 import { ROOT } from "./support/world.ts";
 
 const LAYERS = "base input parse path tree reader records edit output render parallel tools tags pages cli".split(" ");
@@ -26,6 +28,34 @@ test("a folder imports only from those before it", () => {
   );
   assert.ok(files.length > 100);
   assert.deepEqual(upward, []);
+});
+
+test("no files import each other's values in a circle", () => {
+  const { inputs } = buildSync({
+    absWorkingDir: ROOT,
+    entryPoints: files.map(({ name }) => `lib/${name}`).filter((name) => !/\.(d|as)\.ts$/.test(name)),
+    outdir: "unused",
+    bundle: true,
+    splitting: true,
+    format: "esm",
+    platform: "node",
+    packages: "external",
+    metafile: true,
+    write: false,
+    logLevel: "silent",
+  }).metafile;
+  const finished = new Set();
+  const circles = [];
+  const visit = (file, trail) => {
+    if (trail.includes(file)) circles.push([...trail.slice(trail.indexOf(file)), file].join(" → "));
+    else if (!finished.has(file)) {
+      for (const { path, external } of inputs[file].imports) if (!external) visit(path, [...trail, file]);
+      finished.add(file);
+    }
+  };
+  for (const file of Object.keys(inputs)) visit(file, []);
+  assert.ok(finished.size > 100);
+  assert.deepEqual(circles, []);
 });
 
 test("only the parser knows saxes, and only the command, parallel reading and unpacking import Node's modules", () => {
@@ -55,30 +85,64 @@ test("the manual's table has every error code, and no other", () => {
   );
 });
 
-/** Whatever is listed here is kept for good. Types are marked with a colon. */
+/** Everything listed here stays supported. */
 const SURFACE = {
-  "lib/index.ts":
-    ":Content :Escape :Field :Fields :Fragment :Limits :Page :PlainObject :ReaderOptions :RecordOf :RecordOptions :Records :RenderOptions :Sink :Tag :TagDefinition :TagLibrary :XmlErrorCode :XmlNode :XmlNodeType :XmlSource " +
-    "Attributes XMLTextReader XmlElement XmlError XmlReader children defineTag defineTagLibrary each getAttributeName getAttributeValue getName getValue html ifNameEquals ifNameNotEquals match out raw records render renderToStream renderToString safeHtml transform",
-  "lib/tools/index.ts":
-    ":Logger :StoredResults :ToolClass :ToolContext :ToolEntry AbstractSearchTool FormatConfig InvalidScopeError LocaleConfig SafeConfig Toolbox ValueParser XmlSearchTool XmlTool adaptVelocity toolsFromXml",
-  "lib/pages/index.ts":
-    ":EngineOptions :Loader :Logger :SessionStore :Template Engine defineTag defineTagLibrary fileLoader memoryLoader",
-  "lib/parallel/index.ts": ":ParallelOptions :SplitOptions :XmlRange parallelRecords split",
-  "lib/parallel/bullmq.ts": ":SubmitOptions :WorkerOptions startWorker submitSelection",
+  pulltag: {
+    values:
+      "Attributes XMLTextReader XmlElement XmlError XmlReader children defineTag defineTagLibrary each getAttributeName getAttributeValue getName getValue html ifNameEquals ifNameNotEquals match out raw records render renderToStream renderToString safeHtml transform",
+    types:
+      "Content Escape Field Fields Fragment Limits Page PlainObject ReaderOptions RecordOf RecordOptions Records RenderOptions Sink Tag TagDefinition TagLibrary XmlErrorCode XmlNode XmlNodeType XmlSource",
+  },
+  "pulltag/tools": {
+    values:
+      "AbstractSearchTool FormatConfig InvalidScopeError LocaleConfig SafeConfig Toolbox ValueParser XmlSearchTool XmlTool adaptVelocity toolsFromXml",
+    types: "Logger StoredResults ToolClass ToolContext ToolEntry",
+  },
+  "pulltag/pages": {
+    values: "Engine defineTag defineTagLibrary fileLoader memoryLoader",
+    types: "EngineOptions Loader Logger SessionStore Template",
+  },
+  "pulltag/parallel": {
+    values: "parallelRecords split",
+    types: "ParallelOptions SplitOptions XmlRange",
+  },
+  "pulltag/bullmq": {
+    values: "startWorker submitSelection",
+    types: "SubmitOptions WorkerOptions",
+  },
 };
 
-test("the public surface is exactly this", () => {
-  for (const [file, expected] of Object.entries(SURFACE)) {
-    const names = [...read(file).matchAll(/export (type )?\{([^}]*)\}/g)].flatMap(([, isType, list]) =>
-      list
-        .split(",")
-        .filter((name) => name.trim())
-        .map((name) => (isType ? ":" : "") + name.trim().replace("type ", ":")),
+const words = (list) => list.split(" ");
+
+test("each entry point exports exactly these values", async () => {
+  for (const [entry, { values }] of Object.entries(SURFACE))
+    assert.deepEqual(Object.keys(await import(entry)), words(values), entry);
+});
+
+test("each entry point declares exactly these names, and each has a doc comment", (t) => {
+  const api = new API({ cwd: ROOT });
+  t.after(() => api.close());
+  const { exports } = JSON.parse(read("package.json"));
+  const declarationsOf = (entry) => join(ROOT, exports[entry.replace("pulltag", ".")].types);
+  const program = api.createProgram(Object.keys(SURFACE).map(declarationsOf), { types: [] });
+  const { checker } = program.getProject();
+  for (const [entry, { values, types }] of Object.entries(SURFACE)) {
+    const symbols = checker.getExportsOfModule(
+      checker.getSymbolAtLocation(program.getSourceFile(declarationsOf(entry))),
     );
-    assert.equal(names.sort().join(" "), expected);
-    assert.doesNotMatch(read(file), /export (?!(type )?\{)/);
+    assert.deepEqual(symbols.map(({ name }) => name).sort(), words(`${values} ${types}`).sort(), entry);
+    const undocumented = symbols.filter(
+      (symbol) => !checker.getDocumentationCommentOfSymbol(checker.getAliasedSymbol(symbol)),
+    );
+    assert.deepEqual(
+      undocumented.map(({ name }) => name),
+      [],
+      entry,
+    );
   }
+});
+
+test("package.json has exactly these entry points", () => {
   assert.deepEqual(Object.keys(JSON.parse(read("package.json")).exports), [
     ".",
     "./tools",

@@ -1,50 +1,62 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
+import { join, posix } from "node:path";
 import { test } from "node:test";
-import { runExamples } from "./support/examples.ts";
+import { blocksOf, FRAMEWORK_GUIDES, MANUAL, readPage, runExamples } from "./support/examples.ts";
 import { startRedis, withRedis } from "./support/redis.ts";
 import { CLI, fileWith, folderWith, needing, ROOT } from "./support/world.ts";
 
-const pages = [
-  "README.md",
-  ...readdirSync(join(ROOT, "docs"))
-    .filter((name) => name.endsWith(".md"))
-    .map((name) => `docs/${name}`),
-];
-const read = (page) => readFileSync(join(ROOT, page), "utf8");
+/** The examples in the manual of a released version must keep working. */
+const RELEASED = readdirSync(join(ROOT, "fixtures/examples-0.1")).map((name) => `fixtures/examples-0.1/${name}`);
 
 function projectFolder() {
   const folder = folderWith();
   mkdirSync(join(folder, "node_modules/.bin"), { recursive: true });
   symlinkSync(ROOT, join(folder, "node_modules/pulltag"));
   symlinkSync(CLI, join(folder, "node_modules/.bin/pulltag"));
-  for (const name of ["express", "hono", "@duckdb", "velocityjs"])
+  for (const name of ["express", "hono", "@hono", "@duckdb", "velocityjs"])
     symlinkSync(join(ROOT, "node_modules", name), join(folder, "node_modules", name));
   return folder;
 }
 
-for (const page of pages.filter((name) => /^```(js|console)$/m.test(read(name)))) {
-  const usesRedis = read(page).includes("redis://");
-  const skip =
-    (usesRedis && (withRedis.skip || needing("parallel").options.skip)) ||
-    (/^\$ .*sqlite3 /m.test(read(page)) && needing("sqlite3").options.skip);
+for (const page of [...MANUAL, ...RELEASED]) {
+  const text = readPage(page);
+  if (page in FRAMEWORK_GUIDES || !blocksOf(text).some(({ language }) => /^(js|ts|console)$/.test(language))) continue;
+  const usesRedis = text.includes("redis://");
+  const programs = ["parallel", "sqlite3", "curl"].filter((name) => new RegExp(`^\\$ (.* )?${name} `, "m").test(text));
+  const skip = (usesRedis && withRedis.skip) || programs.map((name) => needing(name).options.skip).find(Boolean);
   test(`the examples in ${page} run, and print what it says`, { skip }, async (t) => {
-    const markdown = usesRedis
-      ? read(page).replaceAll("redis://localhost:6379", (await startRedis(t)).redis)
-      : read(page);
+    const markdown = usesRedis ? text.replaceAll("redis://localhost:6379", (await startRedis(t)).redis) : text;
     assert.ok((await runExamples(markdown, projectFolder())) > 0);
   });
 }
 
-test("every link in the manual leads somewhere, and the README lists every page", () => {
-  for (const page of pages) {
-    for (const [, target] of read(page).matchAll(/\]\((?!https?:)([^)#]+)/g))
-      assert.ok(existsSync(join(ROOT, dirname(page), target)), `${page}: ${target}`);
-  }
+const anchorsOf = (page) =>
+  Array.from(readPage(page).matchAll(/^#+ (.*)/gm), ([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
+
+test("every link in the manual leads to a file that is in the package, and to a heading that exists", () => {
+  const packed = JSON.parse(readPage("package.json")).files.concat("README.md");
+  const broken = MANUAL.flatMap((page) =>
+    [...readPage(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)]
+      .filter(([, path, anchor]) => {
+        const target = path ? posix.join(posix.dirname(page), path) : page;
+        const isPacked = packed.some((entry) => `${target}/`.startsWith(`${entry}/`));
+        return !isPacked || !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
+      })
+      .map(([link]) => `${page}: ${link}`),
+  );
+  assert.deepEqual(broken, []);
+});
+
+test("the README lists every page", () => {
   assert.deepEqual(
-    pages.slice(1).filter((page) => !read("README.md").includes(`(${page})`)),
+    MANUAL.slice(1).filter((page) => !readPage("README.md").includes(`(${page})`)),
     [],
   );
 });

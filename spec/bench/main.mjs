@@ -1,7 +1,7 @@
-// npm run bench -- [--suite NAME,…] [--rounds N] [--only NAME,…] [--peer COMMAND] [FILE…]
+// npm run bench -- [--suite NAME,…] [--rounds N] [--only NAME,…] [--peer COMMAND] [--json FILE] [FILE…]
 // Every run is a process of its own, and the contenders take turns within each round, in alternating order.
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
+import { mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -13,6 +13,7 @@ const options = {
   rounds: { type: "string", default: "5" },
   only: { type: "string" },
   peer: { type: "string" },
+  json: { type: "string" },
 };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -42,8 +43,10 @@ function runnersOf(name, suite) {
   return [...[...modules, ...commands].filter(isWanted), ...peer];
 }
 
-/** Prints a table, and gives how many times as fast as each contender the first one is. */
-function measure(runners, input) {
+const tables = [];
+
+/** Prints a table, and returns each contender's time divided by that of the first. */
+function measure(suite, runners, input) {
   const runs = runners.map(() => []);
   for (let round = 0; round < Number(values.rounds); round++) {
     const turns = [...runners.entries()];
@@ -68,6 +71,7 @@ function measure(runners, input) {
   });
   console.log(`\n${basename(input)}${size ? `, ${(size / 1e6).toFixed(1)} MB` : ""}`);
   console.table(Object.fromEntries(rows));
+  tables.push({ suite, input: basename(input), size, rows: Object.fromEntries(rows) });
   return ratios;
 }
 
@@ -86,13 +90,14 @@ try {
     const inputs = suite.inputs ? suite.inputs(scratch, given) : given();
     const runners = runnersOf(name, suite);
     console.log(`\n== ${name}: ${suite.about}`);
-    const ratios = inputs.map((input) => measure(runners, input));
+    const ratios = inputs.map((input) => measure(name, runners, input));
     if (inputs.length < 2 || suite.inputs) continue;
     const mean = (at) => Math.exp(ratios.reduce((sum, row) => sum + Math.log(row[at]), 0) / ratios.length);
     console.log(
       `\nGeometric mean of time ÷ first: ${runners.map(([key], at) => `${key} ${mean(at).toFixed(2)}`).join(", ")}`,
     );
   }
+  if (values.json) writeFileSync(resolve(process.env.INIT_CWD ?? ".", values.json), JSON.stringify(tables, null, 2));
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -1,14 +1,14 @@
 // The package as a user gets it. This installs dependencies, so it runs apart from the specs: npm run test:package
 
 import assert from "node:assert/strict";
-import { spawn, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { before, test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { openPage, withBrowser } from "../support/browser.ts";
-import { runExamples } from "../support/examples.ts";
+import { blocksOf, FRAMEWORK_GUIDES, MANUAL, readPage, runExamples } from "../support/examples.ts";
 import { install, pack, run } from "../support/installing.ts";
 import { folderWith, ROOT, serve } from "../support/world.ts";
 import { testRuntimes } from "./runtimes.ts";
@@ -82,6 +82,26 @@ test("a strict TypeScript user compiles against it without skipLibCheck, with No
   }
 });
 
+test("every TypeScript example in the manual passes tsc --strict", () => {
+  const folder = install([packed, "@types/node@20", "@types/react@19"]);
+  const examples = MANUAL.flatMap((page) => blocksOf(readPage(page))).filter(({ language }) => /^tsx?$/.test(language));
+  const files = examples.map(({ language, code }, at) => {
+    writeFileSync(join(folder, `example-${at}.${language}`), code);
+    return `example-${at}.${language}`;
+  });
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    module: "preserve",
+    target: "es2022",
+    jsx: "react-jsx",
+    types: ["node"],
+  };
+  writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions, files }));
+  assert.ok(files.length >= 5);
+  assert.equal(run(folder, join(ROOT, "node_modules/.bin/tsc")), "");
+});
+
 const APP = `import { getValue, html, renderToString, XMLTextReader } from "pulltag";
 import { Engine, memoryLoader } from "pulltag/pages";
 import { XmlTool } from "pulltag/tools";
@@ -134,40 +154,8 @@ test("it bundles for a server, and then runs without node_modules", async () => 
   assert.equal(run(folder, process.execPath, "app.mjs"), `${RENDERED}\n`);
 });
 
-const NEXT = ["next@15.5.31", "react@19", "react-dom@19", "typescript@5", "@types/react@19", "@types/node@20"];
-const nextRoute = (runtime) => `import { records } from "pulltag";
-import { Engine, memoryLoader } from "pulltag/pages";
-
-export const runtime = "${runtime}";
-const page = '<sax:XMLTextReader xmlString="<a>x</a>"><b><sax:getValue/></b></sax:XMLTextReader>';
-const engine = new Engine({ loaders: [memoryLoader({ "${runtime}.jsp": page })] });
-
-export function GET(request: Request): Response | Promise<Response> {
-  const rows = records({ xmlString: "<a><b>1</b></a>" }, "a", { plain: true });
-  return request.url.includes("?rows") ? Response.json([...rows]) : engine.fetch(request);
-}`;
-
-test("a Next.js app builds, with its types checked, and answers on the Node and edge runtimes", async (t) => {
-  const runtimes = ["nodejs", "edge"];
-  const routes = runtimes.map((runtime) => [`app/${runtime}/route.ts`, nextRoute(runtime)]);
-  const cwd = install([...NEXT, packed], Object.fromEntries(routes));
-  const next = join(cwd, "node_modules/next/dist/bin/next");
-  process.env.NEXT_TELEMETRY_DISABLED = "1";
-  run(cwd, process.execPath, next, "build");
-  const server = spawn(process.execPath, [next, "start", "--port", "0", "--hostname", "127.0.0.1"], { cwd });
-  t.after(() => server.kill());
-  let printed = "";
-  await new Promise((resolve, reject) => {
-    server.on("exit", () => reject(new Error(printed)));
-    for (const stream of [server.stdout, server.stderr])
-      stream.on("data", (more) => {
-        printed += more;
-        if (/127\.0\.0\.1:\d+\s/.test(printed)) resolve();
-      });
+for (const [page, packages] of Object.entries(FRAMEWORK_GUIDES)) {
+  test(`the application in ${page} builds, and answers as the guide says`, async () => {
+    assert.ok((await runExamples(readPage(page), install([...packages, packed]))) >= 3);
   });
-  for (const runtime of runtimes) {
-    const url = `http://${/127\.0\.0\.1:\d+/.exec(printed)[0]}/${runtime}`;
-    assert.equal(await (await fetch(url)).text(), "<b>x</b>");
-    assert.deepEqual(await (await fetch(`${url}?rows`)).json(), [{ b: "1" }]);
-  }
-});
+}

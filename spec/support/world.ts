@@ -38,8 +38,8 @@ export async function serve(t, listener) {
   return `http://127.0.0.1:${server.address().port}`;
 }
 
-export async function until(condition, what) {
-  for (const deadline = Date.now() + 60_000; !(await condition()); await sleep(5)) {
+export async function until(condition, what, milliseconds = 60_000) {
+  for (const deadline = Date.now() + milliseconds; !(await condition()); await sleep(5)) {
     assert.ok(Date.now() < deadline, `Gave up waiting until ${what}.`);
   }
 }
