@@ -14,7 +14,7 @@ import {
 
 const [file] = process.argv.slice(2);
 const isPath = file !== undefined && !file.includes("://");
-// npm runs a script in the package's folder, and says in INIT_CWD where it was called from.
+// npm runs scripts in the package's folder. INIT_CWD is the folder in which the user ran npm.
 const xmlData = isPath
   ? resolve(process.env.INIT_CWD ?? ".", file)
   : (file ?? new URL("../../fixtures/books.xml", import.meta.url));

@@ -1,4 +1,4 @@
-// Records and tags inside a streamed React server render: node docs/examples/react.mjs
+// Streams records into a React server render: node docs/examples/react.mjs
 import { records, renderToString, safeHtml } from "pulltag";
 import { createElement as h, Suspense, use } from "react";
 import { renderToPipeableStream } from "react-dom/server";
@@ -7,7 +7,7 @@ const file = new URL("../../fixtures/books.xml", import.meta.url);
 const books = records(file, "book", { fields: { title: "title" } })[Symbol.asyncIterator]();
 const BATCH_SIZE = 2;
 
-/** Gives the markup of the next records, and starts to read those after them. */
+/** Returns the markup for the next batch of records, and starts reading the batch after it. */
 async function nextBatch() {
   const items = [];
   while (items.length < BATCH_SIZE) {
@@ -18,7 +18,7 @@ async function nextBatch() {
   return { items, rest: nextBatch() };
 }
 
-// Each batch has a boundary of its own, so React sends it as soon as it has been read.
+// Each batch has its own Suspense boundary, so React sends it as soon as it has been read.
 const later = (batch) => h(Suspense, { key: "later", fallback: h("li", null, "Loading…") }, h(Batch, { batch }));
 
 function Batch({ batch }) {

@@ -6,5 +6,5 @@
     <div><sax:safeHtml select="description"/></div>
   </article>
 </sax:XMLTextReader>
-<c:if test="${not empty failure}"><p class="error" role="alert">Some news cannot be shown just now.</p></c:if>
+<c:if test="${not empty failure}"><p class="error" role="alert">Some news cannot be shown right now.</p></c:if>
 <%@ include file="WEB-INF/bottom.jspf" %>

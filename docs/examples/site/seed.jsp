@@ -8,7 +8,7 @@
     <dl>
       <div><dt>Sow</dt><dd>${seed.sow.text}</dd></div>
       <div><dt>Harvest after</dt><dd>${seed.days.text} days</dd></div>
-      <div><dt>A packet</dt><dd><fmt:formatNumber value="${seed.price.text}" type="currency" currencyCode="EUR" locale="en"/></dd></div>
+      <div><dt>Price per packet</dt><dd><fmt:formatNumber value="${seed.price.text}" type="currency" currencyCode="EUR" locale="en"/></dd></div>
     </dl>
     <p class="foot">
       <span><c:forEach var="tag" items="${seed.tag}"><a class="tag" href="./?find=${tag.text}">${tag.text}</a> </c:forEach></span>

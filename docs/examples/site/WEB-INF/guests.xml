@@ -2,6 +2,6 @@
 <guests>
   <entry>
     <from>The Seed Drawer</from>
-    <message>Welcome! Tell us what came up this year.</message>
+    <message>Welcome! Tell us what you grew this year.</message>
   </entry>
 </guests>

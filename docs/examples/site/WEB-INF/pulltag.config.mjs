@@ -1,7 +1,7 @@
 import { cpSync } from "node:fs";
 import { XmlSearchTool } from "pulltag/tools";
 
-// The forms edit copies. Delete WEB-INF/work to start afresh.
+// The forms edit copies of the data files. Delete WEB-INF/work to reset the data.
 for (const name of ["seeds.xml", "guests.xml"]) {
   cpSync(new URL(name, import.meta.url), new URL(`work/${name}`, import.meta.url), { force: false });
 }
