@@ -1,4 +1,5 @@
-// Compiles the AssemblyScript into a module that holds its bytes. With --check, only fails if that is stale.
+// Compiles the AssemblyScript into a module that contains its bytes. With --check, it only fails if that module is out
+// of date.
 import { readFileSync, writeFileSync } from "node:fs";
 import asc from "assemblyscript/asc";
 

@@ -1,5 +1,5 @@
-// Builds dist/: types by tsc, code by esbuild. The code is bundled, since Node takes over a millisecond to load
-// each ES module. Dependencies stay outside, and so do the small CommonJS files that load some of them lazily.
+// Builds dist/: types with tsc, code with esbuild. The code is bundled, since Node takes over a millisecond to load
+// each ES module. Dependencies stay external, and so do the small CommonJS files that load some of them lazily.
 import { execFileSync } from "node:child_process";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -19,7 +19,7 @@ const keepLoadersOutside = {
   },
 };
 
-// package.json maps this name to the real module on Node, and elsewhere to one that refuses.
+// package.json maps this name to the real module on Node, and to one that throws on other runtimes.
 const keepUnpackingOutside = {
   name: "unpacking",
   setup(builder) {

@@ -1,5 +1,6 @@
 // Runs the W3C XML Conformance Test Suite in strict mode: npm run conformance -- FOLDER [--no-fast-path]
-// FOLDER is the unpacked suite, with its xmlconf.xml, or holds an index.json that lists tests in the form used below.
+// FOLDER is the extracted suite, with its xmlconf.xml, or contains an index.json that lists tests in the form used
+// below.
 import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -14,7 +15,7 @@ function resolveEntity(systemId, baseUrl) {
   return url.protocol === "file:" && existsSync(url) ? readFileSync(url) : null;
 }
 
-/** The tests that bind a non-validating processor of XML 1.0, fifth edition, with namespaces. */
+/** The tests that apply to a non-validating processor of XML 1.0, fifth edition, with namespaces. */
 function* testsIn(element, outerBase) {
   const base = new URL(element.attr("xml:base") ?? ".", outerBase);
   const {

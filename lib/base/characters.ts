@@ -13,7 +13,7 @@ export const NAME_WITHOUT_COLON = `[${NAME_START}][${NAME_REST}]*`;
 const WHOLE_NAME = new RegExp(`^${NAME}$`, "u");
 const QUALIFIED_NAME = new RegExp(`^(?:${NAME_WITHOUT_COLON}:)?${NAME_WITHOUT_COLON}$`, "u");
 
-/** Finds characters that XML forbids, lone surrogates among them. For `search` and `replace`. */
+/** Matches the characters that XML forbids, including lone surrogates. For use with `search` and `replace`. */
 export const FORBIDDEN_CHARACTERS = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff\p{Cs}]/gu;
 
 export function isName(text: string): boolean {
@@ -46,7 +46,7 @@ export function describeCharacter(code: number, article = "The"): string {
   return `${article} ${kind} U+${code.toString(16).toUpperCase().padStart(4, "0")}`;
 }
 
-/** What a sticky pattern matches at `at`, or `undefined`. */
+/** Returns the text that a sticky pattern matches at `at`, or `undefined`. */
 export function matchAt(pattern: RegExp, text: string, at: number): string | undefined {
   pattern.lastIndex = at;
   return pattern.test(text) ? text.slice(at, pattern.lastIndex) : undefined;
@@ -54,7 +54,7 @@ export function matchAt(pattern: RegExp, text: string, at: number): string | und
 
 export const allowedInXml = (text: string): string => text.replace(FORBIDDEN_CHARACTERS, "\ufffd");
 
-/** One code unit as JSON and JavaScript spell it. */
+/** Returns the `\uXXXX` escape of one code unit, as used in JSON and JavaScript. */
 export const unicodeEscape = (character: string): string =>
   `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 

@@ -1,6 +1,6 @@
 import { describe, type Explanation, type NameSetting } from "./explanation.ts";
 
-/** Says what kind of fault an {@link XmlError} is. A code never changes its meaning; docs/input.md has the table. */
+/** Identifies the kind of an {@link XmlError}. A code never changes its meaning. docs/input.md lists them all. */
 export type XmlErrorCode =
   | "BAD_CALL"
   | "ASYNC_SOURCE"
@@ -48,32 +48,56 @@ export type XmlErrorCode =
   | "ONE_THREAD"
   | "QUEUE";
 
-/** Where a fault lies. */
+/** The position of an error. */
 export interface Place {
+  /** The name of the file, URL or page. */
   source?: string;
+  /** The line number, starting at 1. */
   line?: number;
+  /** The column number, starting at 1. */
   column?: number;
+  /** The text around the error, with a caret under it. */
   excerpt?: string;
 }
 
 const BRAND = Symbol.for("pulltag.XmlError");
 
-/** Every fault in the input or in a call, and every warning. */
+/**
+ * The class of every error in the input or in a call, and of every warning. Test `code` instead of `message`.
+ *
+ * @example
+ * try {
+ *   for (const item of records("feed.xml", "item")) console.log(item.text);
+ * } catch (error) {
+ *   if (!(error instanceof XmlError)) throw error;
+ *   console.error(error.code, error.line, error.reason);
+ * }
+ */
 export class XmlError extends Error {
+  /** The name of the error class. */
   override name = "XmlError";
+  /** The kind of error, such as `"NOT_FOUND"`. Unlike the message, it is stable across versions. */
   readonly code: XmlErrorCode;
-  /** The cause and the way out, without the place. */
+  /** What is wrong and how to fix it: the message without the position and the excerpt. */
   readonly reason: string;
   /** The name of the file, URL or page, or `""`. */
   readonly source: string;
-  /** Counted from 1; 0 where the fault has no place in a text. */
+  /** The line number, starting at 1. It is 0 if the error has no position in a text. */
   readonly line: number;
-  /** Counted from 1, in UTF-16 units; 0 where the fault has no place in a text. */
+  /** The column number in UTF-16 code units, starting at 1. It is 0 if the error has no position in a text. */
   readonly column: number;
-  /** The text around the fault with a caret under it, or `""`. */
+  /** The text around the error with a caret under it, or `""`. */
   readonly excerpt: string;
   readonly #explanation: Explanation | undefined;
 
+  /**
+   * Creates an error whose message is `source:line:column: reason`, followed by the excerpt.
+   *
+   * @param code The kind of error.
+   * @param reason What is wrong and how to fix it.
+   * @param place The position of the error. Missing parts are left out of the message.
+   * @param cause The underlying error, if there is one.
+   */
   constructor(code: XmlErrorCode, reason: string, place?: Place, cause?: unknown);
   /** @internal */
   constructor(code: XmlErrorCode, reason: string | Explanation, place?: Place, cause?: unknown);
@@ -91,7 +115,7 @@ export class XmlError extends Error {
     this.#explanation = typeof given === "string" ? undefined : given;
   }
 
-  /** @internal The command holds a copy of this class, and must know the errors of the other one. */
+  /** @internal The command's bundle has its own copy of this class, and must recognize errors of the other copy. */
   static override [Symbol.hasInstance](value: unknown): boolean {
     // biome-ignore lint/complexity/noThisInStatic: `this` may be a subclass
     const { prototype } = this;
@@ -104,7 +128,7 @@ export class XmlError extends Error {
     return true;
   }
 
-  /** @internal `reason` as data. Every error whose remedy is an option has it. */
+  /** @internal `reason` as structured data. It is set on every error that can be fixed by changing an option. */
   get explanation(): Explanation | undefined {
     return this.#explanation;
   }
@@ -123,12 +147,12 @@ export function fromPlain(plain: PlainError): XmlError {
   return new XmlError(plain.code, plain.explanation ?? plain.reason, plain);
 }
 
-/** @internal An error's reason for someone who has other names for the options, or by default, none. */
+/** @internal An error's reason, with option names translated by `nameSetting`. By default, options are omitted. */
 export function reasonFor({ explanation, reason }: XmlError, nameSetting: NameSetting = () => undefined): string {
   return explanation ? describe(explanation, nameSetting) : reason;
 }
 
-/** @internal The same error in another place, with `lead` before its problem. */
+/** @internal A copy of the error at another position, with `lead` prepended to its problem. */
 export function relocate({ code, explanation, reason, cause }: XmlError, place: Place, lead = ""): XmlError {
   const moved = explanation ? { ...explanation, problem: lead + explanation.problem } : lead + reason;
   return new XmlError(code, moved, place, cause);

@@ -2,7 +2,7 @@ const SLICE_MILLISECONDS = 10;
 
 let sliceStart: number | undefined;
 
-/** Runs `task` once waiting I/O and timers have had their turn. */
+/** Runs `task` after pending I/O and timers have had a chance to run. */
 export function nextTurn(task: () => void): void {
   // The edge runtime of Next.js has a setImmediate that throws.
   if (typeof setImmediate === "function" && !("EdgeRuntime" in globalThis)) setImmediate(task);
@@ -10,8 +10,8 @@ export function nextTurn(task: () => void): void {
 }
 
 /**
- * A promise to wait for if long work has held the event loop for a whole slice, else nothing.
- * The clock is shared, so that many short pieces of work in a row add up.
+ * Returns a promise to await if work has blocked the event loop for a whole time slice, otherwise `undefined`. The
+ * clock is shared, so that many consecutive short tasks add up.
  */
 export function yieldToEventLoop(): Promise<void> | undefined {
   const now = performance.now();

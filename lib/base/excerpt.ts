@@ -19,13 +19,13 @@ export function excerptAt(text: string, at: number): string {
   return `  ${before}${after}\n  ${" ".repeat(before.replace(WIDE, "  ").length)}^`;
 }
 
-/** The place of an offset in a text that is held whole. */
+/** The position of an offset in a text that is entirely in memory. */
 export function placeIn(text: string, at: number, source: string): Required<Place> {
   const lines = text.slice(0, at).split(/\r\n?|\n/);
   return { source, line: lines.length, column: lines[lines.length - 1].length + 1, excerpt: excerptAt(text, at) };
 }
 
-/** Text from outside, cut short and made printable, for use in a message. */
+/** Truncates untrusted text and makes it printable, for use in a message. */
 export function brief(text: string): string {
   return printable(text.length > 80 ? `${text.slice(0, 79)}…` : text);
 }

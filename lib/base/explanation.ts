@@ -6,18 +6,18 @@ export interface Setting {
   value?: string | boolean;
 }
 
-/** One way to solve a problem, as the start of a sentence in small letters. A setting follows its `lead`. */
+/** One way to fix a problem, as a lowercase phrase. For a setting, the phrase is `lead` and the setting's name. */
 export type Remedy = string | (Setting & { lead: string });
 
-/** An error's cause and remedies as data. The library, the command and forms each put it in their own words. */
+/** An error's cause and remedies as data. The library, the command and forms each format it with their own terms. */
 export interface Explanation {
-  /** Without a full stop at its end. */
+  /** Has no period at the end. */
   problem: string;
   /** Any one of them is enough. */
   remedies: Remedy[];
 }
 
-/** Names a setting as its reader would write it, or gives `undefined` if that reader cannot change it. */
+/** Returns a setting as the user would write it, or `undefined` if that user cannot change it. */
 export type NameSetting = (setting: Setting) => string | undefined;
 
 export function explain(problem: string, ...remedies: Remedy[]): Explanation {

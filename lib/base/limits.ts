@@ -1,19 +1,25 @@
 import { XmlError } from "./errors.ts";
 import { type Explanation, explain } from "./explanation.ts";
 
-/** Bounds on what a document may make the reader hold or do. `Infinity` lifts one. */
+/**
+ * Limits on the memory and work that a document can demand. Exceeding one throws an error with the code `"LIMIT"`. Set
+ * a limit to `Infinity` to disable it.
+ *
+ * @example
+ * records("feed.xml", "item", { limits: { depth: 50, bytes: 10_000_000 } });
+ */
 export interface Limits {
-  /** Levels of elements. Default 1,000. */
+  /** The maximum nesting depth of elements. Default: 1,000. */
   depth: number;
-  /** Attributes on one element. Default 10,000. */
+  /** The maximum number of attributes on one element. Default: 10,000. */
   attributes: number;
-  /** Characters in one text, value, name or comment. Default 64M. */
+  /** The maximum number of characters in one text node, value, name or comment. Default: 64M. */
   token: number;
-  /** Characters in one element that is held in memory. Default 64M. */
+  /** The maximum number of characters in one element that is loaded into memory. Default: 64M. */
   record: number;
-  /** How many times the input's size entities may add, after the first 1M characters. Default 10. */
+  /** How much text entities may add after the first 1M characters, as a multiple of the input size. Default: 10. */
   entityGrowth: number;
-  /** Bytes of input, counted after decompression. Default unlimited. */
+  /** The maximum size of the input in bytes, counted after decompression. Default: unlimited. */
   bytes: number;
 }
 
@@ -29,8 +35,8 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
 const EXCESS: Record<keyof Limits, (most: number) => string> = {
   depth: (most) => `Elements are nested more than ${most} deep`,
   attributes: (most) => `An element has more than ${most} attributes`,
-  token: (most) => `One text, value, name or comment is longer than ${most} characters`,
-  record: (most) => `An element that must be held in memory takes more than ${most} characters`,
+  token: (most) => `A text node, value, name or comment is longer than ${most} characters`,
+  record: (most) => `An element that must be loaded into memory is longer than ${most} characters`,
   entityGrowth: (most) => `Entities expand to more than ${most} times the size of the input`,
   bytes: (most) => `The input is larger than ${most} bytes`,
 };
@@ -40,7 +46,7 @@ export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limi
   const limits = { ...DEFAULT_LIMITS };
   for (const [name, value] of Object.entries(given)) {
     if (!Object.hasOwn(limits, name)) {
-      throw new XmlError("BAD_CALL", `There is no limit "${name}". The limits are ${Object.keys(limits).join(", ")}.`);
+      throw new XmlError("BAD_CALL", `Unknown limit "${name}". The limits are ${Object.keys(limits).join(", ")}.`);
     }
     if (value === undefined) continue;
     if (typeof value !== "number" || !(value >= 0)) {
@@ -51,7 +57,7 @@ export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limi
   return limits;
 }
 
-/** Explains that input has gone past a limit. */
+/** Explains that the input exceeds a limit. */
 export function limitReason(name: keyof Limits, limits: Limits): Explanation {
   const problem = EXCESS[name](limits[name]);
   return explain(problem, { lead: "if you trust the input, raise", option: `limits.${name}` });

@@ -9,7 +9,7 @@ export function loadMarkupTokenizer(): typeof Tokenizer {
   return library.Tokenizer;
 }
 
-/** htmlparser2's tokenizer with references left as written, and only the callbacks that matter to the caller. */
+/** Creates htmlparser2's tokenizer without entity decoding. The caller supplies only the callbacks that it needs. */
 export function markupTokenizer(xmlMode: boolean, callbacks: Partial<TokenizerCallbacks>): Tokenizer {
   return new (loadMarkupTokenizer())(
     { xmlMode, decodeEntities: false },

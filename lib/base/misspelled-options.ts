@@ -21,7 +21,7 @@ function intendedName(given: string, names: string[]): string | undefined {
   return least <= (given.length < 7 ? 1 : 2) ? names[distances.indexOf(least)] : undefined;
 }
 
-/** Warns of each unknown option whose name is close to a real one. Without `onWarning`, it warns on the console. */
+/** Warns about each unknown option whose name is close to a real one. Without `onWarning`, it uses the console. */
 export function warnOfMisspelledOptions(
   options: object | undefined,
   names: Readonly<Record<string, true>>,

@@ -17,7 +17,7 @@ export function editDistance(a: string, b: string): number {
 
 const bare = (name: string): string => name.slice(name.indexOf(":") + 1, 200).toLowerCase();
 
-/** Up to three names that differ from `wanted` in letter case, in prefix or by a slip of the hand. Best first. */
+/** Up to three names that differ from `wanted` in letter case, in prefix or by a typo. The closest comes first. */
 export function nearNames(wanted: string, names: Iterable<string>): string[] {
   const goal = bare(wanted);
   const allowed = goal.length < 4 ? 1 : Math.max(2, Math.floor(goal.length / 3));
@@ -30,7 +30,7 @@ export function nearNames(wanted: string, names: Iterable<string>): string[] {
     .map(({ name }) => name);
 }
 
-/** A sentence that offers the nearest name, or else lists them all. */
+/** A sentence that suggests the closest name, or lists all names if none is close. */
 export function suggest(wanted: string, names: Iterable<string>): string {
   const known = [...names];
   const [nearest] = nearNames(wanted, known);

@@ -5,7 +5,7 @@ import { pause } from "./pause.ts";
 function writeSome(descriptor: number, bytes: Uint8Array): Promise<number> {
   return new Promise((resolve, reject) => {
     node("fs").write(descriptor, bytes, (error, written) => {
-      // A pipe or terminal that is not in blocking mode answers EAGAIN while it is full.
+      // A non-blocking pipe or terminal returns EAGAIN while it is full.
       if (codeOf(error) === "EAGAIN") resolve(pause(1).then(() => 0));
       else if (error) reject(error);
       else resolve(written);

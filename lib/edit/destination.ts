@@ -3,13 +3,13 @@ import { node } from "../input/platform.ts";
 
 const MOST_LINKS = 40;
 
-/** Where output to a path goes. Only a `file` can be replaced, and its path is no link. */
+/** Where output to a path goes. Only a `file` can be replaced, and its path is never a symbolic link. */
 export type Destination =
   | { type: "descriptor"; descriptor: number }
   | { type: "file"; path: string }
   | { type: "stream"; path: string; flags: "w" | "a" };
 
-/** A name in a folder of descriptors stands for something that is already open, perhaps for appending. */
+/** A name in a folder such as /dev/fd refers to a file that is already open, possibly in append mode. */
 async function asOpenFile(folder: string, name: string): Promise<Destination | undefined> {
   const owner = /^(\/proc\/\d+)(?:\/task\/\d+)?\/fd$/.exec(folder)?.[1];
   if (!/^\d{1,9}$/.test(name) || (owner === undefined && folder !== "/dev/fd")) return undefined;
@@ -19,14 +19,14 @@ async function asOpenFile(folder: string, name: string): Promise<Destination | u
     : { type: "stream", path: `${folder}/${name}`, flags: "a" };
 }
 
-/** Follows links one at a time, since `realpath` fails on a dangling link and goes past a descriptor. */
+/** Follows links one at a time, since `realpath` fails on a dangling link and resolves a descriptor to its file. */
 export async function destinationOf(given: string): Promise<Destination> {
   const { basename, dirname, isAbsolute, join, sep } = node("path");
   const { readlink, realpath, stat } = node("fs").promises;
   let path = given;
   for (let links = 0; links <= MOST_LINKS; links++) {
     const folder = await realpath(dirname(path)).catch(ignore);
-    // This is a Windows device or no possible file. Opening it either works or gives the reason.
+    // This is a Windows device or an invalid file path. Opening it either works or reports the reason.
     if (!folder || path === "" || path.endsWith("/") || path.endsWith(sep)) break;
     const openFile = await asOpenFile(folder, basename(path));
     if (openFile) return openFile;
@@ -36,7 +36,7 @@ export async function destinationOf(given: string): Promise<Destination> {
       const isSpecial = (await stat(resolved).catch(ignore))?.isFile() === false;
       return isSpecial ? { type: "stream", path: resolved, flags: "w" } : { type: "file", path: resolved };
     }
-    // `join` would cancel a ".." against the step before it, which may be a link.
+    // `join` would collapse a ".." with the segment before it, which may be a link.
     path = isAbsolute(link) ? link : folder + sep + link;
   }
   return { type: "stream", path: given, flags: "w" };

@@ -13,10 +13,10 @@ import { query, rowOf } from "./store/query.ts";
 import { readTable } from "./store/read-table.ts";
 import { type Span, spanOf } from "./store/span.ts";
 
-/** What a read may print without being counted against the budget. */
+/** The longest result of `read` that is not counted against the memory budget. */
 const LONGEST_UNCOUNTED_READ = 4096;
 
-/** Keeps hold of one element through edits. Its row is -1 once the element is gone. */
+/** Tracks one element across edits. Its row is -1 once the element has been removed. */
 export interface Anchor {
   row: number;
 }
@@ -25,7 +25,7 @@ export interface Splice {
   start: number;
   end: number;
   text: string;
-  /** Whether the elements that start in the span are gone. With `"inner"`, the first has a successor. */
+  /** Which elements that start in the span are removed. With `"inner"`, the first is replaced and keeps its anchors. */
   removes?: "all" | "inner";
 }
 
@@ -35,12 +35,12 @@ export function editError(reason: string): XmlError {
   return new XmlError("EDIT", reason);
 }
 
-/** An XML file as text that is edited by splices. Each is parsed at once, so the text is always well formed. */
+/** An XML file as text that is edited by splices. Each is parsed immediately, so the text is always well-formed. */
 export class EditedDocument {
   private readonly anchors: Anchor[] = [];
-  /** The file's own line end. */
+  /** The line ending that the file uses. */
   readonly newline: string;
-  /** What the claim counts for the present text and table. */
+  /** The memory that the claim counts for the current text and table. */
   private held: Held;
 
   private constructor(
@@ -75,11 +75,11 @@ export class EditedDocument {
     return this.text !== this.encoding.text;
   }
 
-  /** Whether someone who takes no lock, such as a person with an editor, has changed the file since it was read. */
+  /** Whether something that does not use the lock, such as a text editor, has changed the file since it was read. */
   async isStale(): Promise<boolean> {
     const { readFile, stat } = node("fs").promises;
     const hasSameStamp = async (): Promise<boolean> => stampOf(await stat(this.path)) === this.stamp;
-    // Times can be too coarse to tell, so the bytes are compared too. The file may be replaced while they are read.
+    // Timestamps can be too coarse, so the bytes are compared too. The file may be replaced while they are read.
     return !((await hasSameStamp()) && this.encoding.isOf(await readFile(this.path)) && (await hasSameStamp()));
   }
 
@@ -96,7 +96,9 @@ export class EditedDocument {
     return row === undefined ? undefined : this.anchor({ row });
   }
 
-  /** What an XPath selects from an element, as one text. That counts as memory of the request, which will print it. */
+  /**
+   * What an XPath selects from an element, as one string. It counts toward the memory of the request that prints it.
+   */
   read(from: Anchor, path: string, print: (node: TreeNode) => string): string {
     const text = query(this.table, this.name, this.resolve(from).row, path, (nodes) => nodes.map(print).join(""));
     if (text.length > LONGEST_UNCOUNTED_READ) {
@@ -105,7 +107,7 @@ export class EditedDocument {
     return text;
   }
 
-  /** The text of the element that `select` would give, with or without the edits; empty if there is none. */
+  /** The source of the element that `select` would return, with or without the edits. Empty if there is none. */
   async sourceOf(path: string, isEdited: boolean): Promise<string> {
     const { text } = this.encoding;
     const table = isEdited || !this.isChanged ? this.table : await readTable(text, this.path, this.name);
@@ -113,7 +115,7 @@ export class EditedDocument {
     return row === undefined ? "" : table.text.slice(table.get(row, Column.Start), table.get(row, Column.End));
   }
 
-  /** Gives a function that undoes all later edits. Anchors that are made later do not survive it. */
+  /** Returns a function that undoes all later edits. That function also invalidates anchors that were created later. */
   savepoint(): () => Promise<void> {
     const { text } = this;
     const rows = this.anchors.map(({ row }) => row);
@@ -123,7 +125,7 @@ export class EditedDocument {
     };
   }
 
-  /** The text is parsed again, since keeping each earlier table would escape the memory budget. */
+  /** The text is parsed again, since keeping each earlier table would bypass the memory budget. */
   async revertTo(text: string): Promise<void> {
     if (text !== this.text) this.table = await this.claim.admit(text.length, () => this.parse(text));
   }
@@ -152,7 +154,7 @@ export class EditedDocument {
     return spanOf(this.table, row);
   }
 
-  /** If the result is not well formed, this throws and nothing changes. */
+  /** If the result is not well-formed, this throws and nothing changes. */
   async splice({ start, end, text, removes }: Splice): Promise<void> {
     const size = this.text.length - (end - start) + text.length;
     // A later edit may shrink it again, so the exact limit is checked when it is saved.

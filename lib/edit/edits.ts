@@ -1,4 +1,4 @@
-// The edits that a form can make, each as one splice of the smallest span that it concerns.
+// The edits that a form can make. Each is one splice of the smallest span that it affects.
 
 import { declaresNamespace, isQualifiedName } from "../base/characters.ts";
 import { brief } from "../base/excerpt.ts";
@@ -26,9 +26,10 @@ export function writeOf(path: string, posted: string, asNode: boolean): Write {
   if (steps.at(-1) === "text()" && !asNode) steps.pop();
   const attribute = steps.at(-1)?.startsWith("@") ? steps.pop()?.slice(1) : undefined;
   if (![...steps, attribute ?? "a"].every(isQualifiedName)) {
-    throw editError(`"${brief(path)}" is not a simple path. A write takes only names, as in "a/b" or "a/@c".`);
+    throw editError(`"${brief(path)}" is not a simple path. A write accepts only names, as in "a/b" or "a/@c".`);
   }
-  if (asNode && attribute !== undefined) throw editError('An attribute holds text, so it cannot be written as="node".');
+  if (asNode && attribute !== undefined)
+    throw editError('An attribute can contain only text, so it cannot be written with as="node".');
   return { steps, attribute, value: plainText(posted), asNode };
 }
 
@@ -54,11 +55,11 @@ function setAttribute(document: EditedDocument, span: Span, name: string, value:
   return { start: end, end, text: ` ${name}=${quote}${markup}${quote}` };
 }
 
-/** The new text stands where the first of the old did. Child elements, comments and instructions stay. */
+/** The new text goes where the first old text was. Child elements, comments and processing instructions are kept. */
 function setText(document: EditedDocument, span: Span, value: string): Splice | undefined {
   const { table, text } = document;
   if (table.textOf(span.row, false) === value) return undefined;
-  // Parts that touch are kept as one slice, since there may be millions.
+  // Adjacent parts are kept as one slice, since there may be millions.
   const kept: string[] = [];
   let first: { index: number; text: string } | undefined;
   let [from, to] = [span.contentStart, span.contentStart];
@@ -70,7 +71,7 @@ function setText(document: EditedDocument, span: Span, value: string): Splice | 
   };
   for (const part of partsOf(table, span)) {
     if (part.isSynthetic) {
-      throw editError(`<${span.name}> holds an entity with markup, so its text cannot be replaced exactly.`);
+      throw editError(`<${span.name}> contains an entity with markup, so its text cannot be replaced exactly.`);
     }
     if (part.start > to) skipTextUpTo(part.start);
     to = part.end;
@@ -106,7 +107,7 @@ function spliceFor(document: EditedDocument, from: Span, write: Write): Splice |
   }
   if (found.length > 1) {
     throw editError(
-      `"${steps.slice(0, taken).join("/")}" matches several nodes (${found.length}), and a write needs one.`,
+      `"${steps.slice(0, taken).join("/")}" matches several nodes (${found.length}), but a write needs exactly one.`,
     );
   }
   const span = written(spanOf(table, found[0]));
@@ -117,10 +118,10 @@ function spliceFor(document: EditedDocument, from: Span, write: Write): Splice |
   return { start: span.start, end: span.end, text, removes: /^<[!?]/.test(text) ? "all" : "inner" };
 }
 
-/** Values can be spelled with references, but the names of a path cannot. */
+/** Values can be written with character references, but the names in a path cannot. */
 async function spliceWithNames(document: EditedDocument, splice: Splice): Promise<void> {
   if (document.encoding.withReferences(splice.text) !== splice.text) {
-    throw editError(`A name in the path has a character that the encoding of "${document.name}" lacks.`);
+    throw editError(`A name in the path has a character that the encoding of "${document.name}" cannot represent.`);
   }
   await document.splice(splice);
 }
@@ -132,11 +133,11 @@ export async function applyWrite(document: EditedDocument, from: Anchor, write: 
 
 function belowRoot(document: EditedDocument, anchor: Anchor, action: string): Span {
   const span = written(document.resolve(anchor));
-  if (span.isRoot) throw editError(`A document has one root element, so ${action}.`);
+  if (span.isRoot) throw editError(`A document must have exactly one root element, so ${action}.`);
   return span;
 }
 
-/** Makes an empty element with the name and the namespace declarations of another, right before or after it. */
+/** Inserts an empty element directly before or after another, with the same name and namespace declarations. */
 export async function insertBeside(document: EditedDocument, anchor: Anchor, isBefore: boolean): Promise<Anchor> {
   const span = belowRoot(document, anchor, "nothing can be inserted beside it");
   const declarations = attributesOf(document, span).filter(([, name]) => declaresNamespace(name));
@@ -149,7 +150,7 @@ export async function insertBeside(document: EditedDocument, anchor: Anchor, isB
   return document.anchor(document.spanAt(isBefore ? at : at + lead.length));
 }
 
-/** Makes an empty element as the last child of another. */
+/** Appends an empty element as the last child of another. */
 export async function appendChild(document: EditedDocument, anchor: Anchor, name: string): Promise<Anchor> {
   await spliceWithNames(document, append(document, written(document.resolve(anchor)), [], `<${name}/>`));
   const { table } = document;
@@ -158,7 +159,7 @@ export async function appendChild(document: EditedDocument, anchor: Anchor, name
   );
 }
 
-/** An element that has a line to itself takes the line with it. */
+/** If the element is alone on its line, the line is removed too. */
 export async function remove(document: EditedDocument, anchor: Anchor): Promise<void> {
   const span = belowRoot(document, anchor, "it cannot be removed");
   const endsLine = /^[ \t]*[\r\n]/.test(document.text.slice(span.end, span.end + 200));

@@ -13,7 +13,7 @@ function encoderFor(encoding: string): (text: string) => Uint8Array {
   return legacy.singleByte().createSinglebyteEncoder(encoding === "us-ascii" ? "iso-8859-1" : encoding);
 }
 
-/** A file's text, and the way back to its bytes. */
+/** A file's decoded text, and the means to encode it again. */
 export class FileEncoding {
   readonly text: string;
   readonly heapBytes: number;
@@ -39,13 +39,16 @@ export class FileEncoding {
     return Buffer.compare(bytes, this.bytes) === 0;
   }
 
-  /** Some legacy encodings spell one character in two ways. Saving such a file would change bytes outside the edit. */
+  /**
+   * Some legacy encodings have two byte sequences for one character. Saving such a file would change bytes outside the
+   * edit.
+   */
   checkRoundTrip(name: string): void {
     if (!MULTI_BYTE.has(this.encoding)) return;
     try {
       if (this.isOf(this.encode(this.text))) return;
     } catch {
-      // A character that can be read but not written is the same fault.
+      // A character that can be decoded but not encoded causes the same error.
     }
     throw new XmlError(
       "EDIT",
@@ -57,7 +60,7 @@ export class FileEncoding {
     return joinBytes(this.mark, this.encoder(text));
   }
 
-  /** Puts a reference in place of each character that the encoding lacks. */
+  /** Replaces each character that the encoding lacks with a character reference. */
   withReferences(text: string): string {
     if (this.encoding === "utf-8" || isWide(this.encoding)) return text;
     return text.replace(/[^\0-\x7f]/gu, (character) =>
@@ -65,7 +68,7 @@ export class FileEncoding {
     );
   }
 
-  /** Some encoders give a look-alike for a character that they lack, so it is read back. */
+  /** Some encoders substitute a similar character for one that they lack, so the result is decoded and compared. */
   private has(character: string): boolean {
     try {
       return (

@@ -7,7 +7,7 @@ import { FileEncoding } from "./file-encoding.ts";
 import { Column, type NodeTable } from "./store/node-table.ts";
 import { readTable } from "./store/read-table.ts";
 
-/** A file is held in memory and parsed again after each edit, so its size is bounded. */
+/** A file is kept in memory and parsed again after each edit, so its size is limited. */
 export const LARGEST_FILE: number = 16 * 2 ** 20;
 const MOST_REMEMBERED = 1000;
 
@@ -17,17 +17,17 @@ export interface FileVersion {
   table: NodeTable;
 }
 
-/** The version of each file that was read last. The references are weak, so this keeps nothing in memory. */
+/** The most recently read version of each file. The references are weak, so this keeps nothing in memory. */
 const latest = new Map<string, { encoding: WeakRef<FileEncoding>; table: WeakRef<NodeTable> }>();
 
 export function tooLarge(name: string): XmlError {
   return new XmlError(
     "LIMIT",
-    `"${name}" is, or would become, larger than the ${LARGEST_FILE / 2 ** 20} MiB that a form edits.`,
+    `"${name}" is, or would become, larger than the ${LARGEST_FILE / 2 ** 20} MiB that a form can edit.`,
   );
 }
 
-/** The status of a file that a form can read. */
+/** Returns the `Stats` of a file. Throws if it is too large or is a pipe or device. */
 export async function statusOf(path: string, name: string): Promise<Stats> {
   const status = await node("fs")
     .promises.stat(path)
@@ -38,18 +38,18 @@ export async function statusOf(path: string, name: string): Promise<Stats> {
   throw new XmlError("NOT_A_FILE", "This is not a regular file.", { source: name });
 }
 
-/** Whether the nodes may depend on another file, such as a DTD, which can change by itself. */
+/** Whether the nodes may depend on another file, such as a DTD, which can change independently. */
 function mayUseOtherFiles(table: NodeTable): boolean {
   return /SYSTEM|PUBLIC|&#/.test(table.text.slice(0, table.get(0, Column.Start)));
 }
 
-/** Reads a file, and parses it unless it is unchanged. Bytes are compared, since times can be too coarse to tell. */
+/** Reads a file, and parses it unless it is unchanged. Bytes are compared, since timestamps can be too coarse. */
 export async function readVersion(path: string, name: string): Promise<FileVersion> {
   const bytes = await node("fs")
     .promises.readFile(path)
     .catch((error) => Promise.reject(readFailure(error, name)));
   if (packingOf(bytes) === "gzip")
-    throw new XmlError("EDIT", `"${name}" is compressed, so a form cannot edit it. Unpack it.`);
+    throw new XmlError("EDIT", `"${name}" is compressed, so a form cannot edit it. Decompress it first.`);
   const known = { encoding: latest.get(path)?.encoding.deref(), table: latest.get(path)?.table.deref() };
   if (known.table && known.encoding?.isOf(bytes)) return known as FileVersion;
   const encoding = new FileEncoding(bytes, name);

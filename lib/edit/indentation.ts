@@ -1,7 +1,7 @@
 import type { EditedDocument, Splice } from "./document.ts";
 import { lastChildOf, partsOf, type Span, spanOf } from "./store/span.ts";
 
-/** The line end and indentation before an element, or `""` if it does not start a line. */
+/** The line ending and indentation before an element, or `""` if it does not start a line. */
 export function leadOf({ text }: EditedDocument, { start }: { start: number }): string {
   let at = start;
   while (text[at - 1] === " " || text[at - 1] === "\t") at--;
@@ -15,7 +15,7 @@ function stepOf(document: EditedDocument): string {
   return first ? leadOf(document, first).replace(/^[\r\n]+/, "") : "  ";
 }
 
-/** Puts content between the tags of an element, making a pair of `<a/>`. */
+/** Replaces the content of an element. `<a/>` is expanded to a start tag and an end tag. */
 export function fill(document: EditedDocument, span: Span, content: string): Splice {
   const { name, isEmptyTag, contentStart, contentEnd, end } = span;
   if (!isEmptyTag) return { start: contentStart, end: contentEnd, text: content };
@@ -23,7 +23,7 @@ export function fill(document: EditedDocument, span: Span, content: string): Spl
   return { start, end, text: `>${content}</${name}>` };
 }
 
-/** Adds a last child, on a line of its own where its neighbour has one. `wrappers` are new elements around it. */
+/** Adds a last child, on its own line if the previous sibling has one. `wrappers` are new elements around it. */
 export function append(document: EditedDocument, parent: Span, wrappers: string[], markup: string): Splice {
   const step = stepOf(document);
   const nest = (lead: string): string =>

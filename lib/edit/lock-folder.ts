@@ -6,7 +6,7 @@ import { node } from "../input/platform.ts";
 const STALE_MILLISECONDS = 4000;
 const TOKEN_NAME = /^holder-[0-9a-f-]{36}$/;
 
-/** For steps whose failure at worst leaves the lock to go stale. */
+/** Ignores errors. For steps whose failure at worst lets the lock become stale. */
 function attempt<T>(step: () => T): T | undefined {
   try {
     return step();
@@ -16,12 +16,13 @@ function attempt<T>(step: () => T): T | undefined {
 }
 
 /**
- * One contender's part in a lock between processes. The lock is a folder, and it is held while its time of
- * modification is recent. That is all that pulltag 0.1 knows, whose folder is empty.
+ * One contender for a lock between processes. The lock is a folder, and it is held while its modification time is
+ * recent. pulltag 0.1 uses only that rule, and leaves the folder empty.
  *
- * A contender adds a token with a unique name, and holds the lock if it then finds no other. Of two that both add one,
- * the later sees the earlier. Others' tokens are removed only by name, after they were seen to be stale, and the folder
- * only while it is empty. So a contender that dies or pauses between any two steps cannot remove a newer token.
+ * A contender adds a token file with a unique name, and holds the lock if it then finds no other token. If two
+ * contenders both add one, the later sees the earlier. Other contenders' tokens are removed only by name, after they
+ * were seen to be stale, and the folder is removed only while it is empty. So a contender that dies or pauses between
+ * any two steps cannot remove a newer token.
  *
  * The steps are synchronous, so that a renewal never waits behind slow work in Node's thread pool.
  */
@@ -37,7 +38,7 @@ export class LockFolder {
     return node("fs").existsSync(this.token);
   }
 
-  /** Never waits. It throws if the lock could never be made. */
+  /** Never waits. Throws if the lock cannot be created at all. */
   tryAcquire(): boolean {
     const began = Date.now();
     const isNew = this.create();
@@ -139,7 +140,7 @@ export class LockFolder {
       return this.enter(isSame);
     } catch (error) {
       if (codeOf(error) !== "EACCES") throw error;
-      // The empty folder of another user cannot be entered, but it can be removed.
+      // Another user's empty folder does not accept a token, but it can be removed.
       try {
         if (!isStale(status())) return false;
         rmdirSync(this.path);

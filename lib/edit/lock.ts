@@ -10,14 +10,14 @@ const PATIENCE_MILLISECONDS = 60_000;
 
 export interface Lock {
   /**
-   * Whether another process has taken it over. If it has not, a `PendingFile` that exists by now is safe to commit,
-   * however long the process pauses first: the next holder removes that file before it reads the target.
+   * Whether another process has taken over the lock. If not, any `PendingFile` that already exists is safe to commit,
+   * however long this process pauses first, because the next holder removes that file before it reads the target.
    */
   isLost(): boolean;
   release(): void;
 }
 
-/** For each file, those in this process that want it. Only the first in line polls the disk. */
+/** For each file, the queue of callers in this process that want its lock. Only the first one polls the disk. */
 const lines = new Map<string, Turns>();
 const held = new Set<LockFolder>();
 
@@ -39,7 +39,7 @@ function tryAcquire(folder: LockFolder, name: string): boolean {
   try {
     return folder.tryAcquire();
   } catch (error) {
-    const reason = `"${name}" could not be locked: its folder cannot be written (${codeOf(error)}).`;
+    const reason = `"${name}" could not be locked: its folder is not writable (${codeOf(error)}).`;
     throw new XmlError("LOCK", reason, {}, error);
   }
 }
@@ -60,8 +60,8 @@ function hold(folder: LockFolder, endTurn: () => void): Lock {
 }
 
 /**
- * Locks a file against all processes, by a folder beside it. Once `signal` is aborted this does not wait: it takes a
- * lock that is free, and otherwise throws the signal's reason.
+ * Locks a file against all processes, using a folder next to it. Once `signal` is aborted, this does not wait: it
+ * acquires the lock if it is free, and otherwise throws the signal's reason.
  */
 export async function lockFile(path: string, name: string, signal?: AbortSignal): Promise<Lock> {
   const folder = new LockFolder(lockPathOf(path));
@@ -70,7 +70,7 @@ export async function lockFile(path: string, name: string, signal?: AbortSignal)
     for (const deadline = Date.now() + PATIENCE_MILLISECONDS; !tryAcquire(folder, name); ) {
       signal?.throwIfAborted();
       if (Date.now() > deadline) {
-        throw new XmlError("LOCK", `"${name}" could not be locked: another process holds it. Try again.`);
+        throw new XmlError("LOCK", `"${name}" could not be locked: another process holds the lock. Try again.`);
       }
       await pause(2 + Math.random() * 10);
     }

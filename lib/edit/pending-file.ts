@@ -7,7 +7,9 @@ import { destinationOf } from "./destination.ts";
 import { renameWithRetries } from "./rename.ts";
 import { newTemporaryPath, temporaryPathsOf } from "./side-names.ts";
 
-/** A file that is gone, or that this user may not list or remove, must not block every later post. */
+/**
+ * A file that no longer exists, or that this user may not list or remove, must not block all later form submissions.
+ */
 const TOLERATED_IN_SWEEP = new Set<unknown>(["ENOENT", "EACCES", "EPERM", "EISDIR"]);
 
 function tolerate(error: unknown): never[] {
@@ -15,7 +17,7 @@ function tolerate(error: unknown): never[] {
   throw error;
 }
 
-/** New content that is written beside its target, and takes the target's place whole or not at all. */
+/** New content that is written to a temporary file next to its target, and then replaces the target atomically. */
 export class PendingFile {
   readonly temporary: string;
   private handle: FileHandle | undefined = undefined;
@@ -26,12 +28,12 @@ export class PendingFile {
   }
 
   /**
-   * Removes what other writers left beside a target, so they cannot commit. Only its lock's holder may call this, and
-   * it must not go on if this throws.
+   * Removes the temporary files that other writers left next to a target, so that they cannot commit. Only the holder
+   * of the target's lock may call this, and it must not continue if this throws.
    */
   static async sweep(target: string, isLockLost: () => boolean): Promise<void> {
     const paths = await temporaryPathsOf(target).catch(tolerate);
-    // The list may have the file of the next holder.
+    // If the lock was lost, the list may include the next holder's file.
     if (isLockLost()) return;
     for (const path of paths) await node("fs").promises.unlink(path).catch(tolerate);
   }
@@ -41,14 +43,14 @@ export class PendingFile {
     await this.handle.writeFile(data);
   }
 
-  /** Makes the content durable. The target is still untouched. */
+  /** Flushes the content to disk and closes the file. The target is not changed yet. */
   async seal(): Promise<void> {
     this.handle ??= await this.open();
     await this.handle.sync();
     await this.handle.close();
   }
 
-  /** If the target is in use the rename is tried again, each time after `beforeRetry`. */
+  /** If the target is in use, the rename is retried. `beforeRetry` runs before each retry. */
   async commit(beforeRetry?: () => Promise<void>): Promise<void> {
     const { open } = node("fs").promises;
     await renameWithRetries(this.temporary, this.target, beforeRetry);
@@ -58,13 +60,13 @@ export class PendingFile {
     await folder?.close();
   }
 
-  /** Does not wait, so that it can run as the process ends. */
+  /** Synchronous, so that it can run while the process exits. */
   discard(): void {
     this.handle?.close().catch(ignore);
     try {
       node("fs").unlinkSync(this.temporary);
     } catch {
-      // It was never made, or has been committed.
+      // It was never created, or has been committed.
     }
   }
 
@@ -93,8 +95,8 @@ function describeFailure(error: unknown): string {
 }
 
 /**
- * Writes a file whole or not at all, also if the process is made to exit. A device, a pipe or an open descriptor such
- * as `/dev/stdout` is simply written to.
+ * Writes a file atomically, even if the process exits partway. A device, a pipe or an open descriptor such as
+ * `/dev/stdout` is written to directly.
  */
 export async function writeWhole<T>(path: string, produce: (write: WriteData) => Promise<T>): Promise<T> {
   const failing = (error: unknown): never => {
@@ -102,7 +104,7 @@ export async function writeWhole<T>(path: string, produce: (write: WriteData) =>
   };
   const destination = await destinationOf(path).catch(failing);
   if (destination.type === "descriptor") {
-    // A descriptor that is closed now could be given to one of the input files later.
+    // A descriptor that is closed now could be reused for one of the input files later.
     await node("fs").promises.stat(path).catch(failing);
     return produce((data) => writeToDescriptor(destination.descriptor, data).catch(failing));
   }

@@ -2,7 +2,10 @@ import { codeOf } from "../base/errors.ts";
 import { node } from "../input/platform.ts";
 import { pause } from "./pause.ts";
 
-/** What Windows answers while a reader or a virus scanner has the target open. Its shares do so on any system. */
+/**
+ * The errors that Windows returns while a reader or a virus scanner has the target open. Windows network shares return
+ * them on any system.
+ */
 const IN_USE = new Set<unknown>(["EPERM", "EBUSY", "EACCES"]);
 const PAUSES_IN_MILLISECONDS = [10, 20, 40, 80, 150, 300, 400, 500, 500, 500, 500];
 

@@ -1,4 +1,4 @@
-// The names of the lock and the temporary files beside a file. They fit even if the file's own name is as long as can be.
+// The names of a file's lock and temporary files. They are valid even if the file's own name has the maximum length.
 
 import { codeOf } from "../base/errors.ts";
 import { node } from "../input/platform.ts";
@@ -7,7 +7,7 @@ const LONGEST_NAME = 255;
 const TEMPORARY_SUFFIX = ".pulltag-tmp";
 const RANDOM_LENGTH = 8;
 
-/** At most 137 bytes. The hash keeps apart names that begin alike. */
+/** At most 137 bytes. The hash distinguishes names that start the same. */
 function shortened(name: string): string {
   const hash = node("crypto").createHash("sha256").update(name).digest("hex");
   return `${[...name].slice(0, 30).join("")}~${hash.slice(0, 16)}`;
@@ -41,7 +41,7 @@ export function newTemporaryPath(target: string): string {
   return join(dirname(target), temporaryPrefixOf(target) + random + TEMPORARY_SUFFIX);
 }
 
-/** The temporary files of this target that exist, whoever made them. */
+/** The existing temporary files of this target, from any process. */
 export async function temporaryPathsOf(target: string): Promise<string[]> {
   const { dirname, join } = node("path");
   const prefix = temporaryPrefixOf(target);

@@ -13,7 +13,7 @@ export interface Foresight {
 }
 
 const outcomeOf = (saved: string[]): string =>
-  saved.length > 0 ? `Only ${saved.join(" and ")} was saved` : "Nothing was saved";
+  saved.length > 0 ? `Only ${saved.join(" and ")} ${saved.length > 1 ? "were" : "was"} saved` : "Nothing was saved";
 
 /** The files that one request reads and edits. With `locks`, each is locked from its first read to the end. */
 export class Transaction {
@@ -40,7 +40,7 @@ export class Transaction {
     return document;
   }
 
-  /** Gives a function that undoes all later edits. Files stay open and locked. */
+  /** Returns a function that undoes all later edits. Files stay open and locked. */
   savepoint(): () => Promise<void> {
     const saved = new Map([...this.documents.values()].map((document) => [document, document.savepoint()]));
     return async () => {
@@ -49,7 +49,7 @@ export class Transaction {
     };
   }
 
-  /** Writes every changed file beside its target, and only then renames them. */
+  /** Writes every changed file to a temporary file first, and only then renames them. */
   async commit(): Promise<void> {
     const changed = [...this.documents.values()].filter(({ isChanged }) => isChanged);
     const pending = changed.map(({ path }) => new PendingFile(path));
@@ -65,7 +65,7 @@ export class Transaction {
       for (const [at, document] of changed.entries()) {
         current = document.name;
         const check = (): Promise<void> => this.checkUnchanged(document, saved);
-        // Whoever takes a lock over removes the pending file, which makes the rename fail.
+        // A process that takes over a lock removes the pending file, which makes the rename fail.
         await pending[at].commit(check).catch((error) => check().then(() => Promise.reject(error)));
         saved.push(`"${current}"`);
       }

@@ -1,13 +1,15 @@
-/** Lets one caller at a time go ahead, in the order in which they asked. */
+/** An asynchronous mutex. Callers acquire it one at a time, in the order in which they asked. */
 export class Turns {
-  /** The first has its turn. */
+  /** The first entry holds the mutex. */
   private readonly line = new Set<() => void>();
 
   get isFree(): boolean {
     return this.line.size === 0;
   }
 
-  /** Gives the function that ends the turn. If `signal` is aborted before the turn comes, this throws its reason. */
+  /**
+   * Resolves to the function that releases the mutex. Rejects with the reason of `signal` if that aborts while waiting.
+   */
   take(signal?: AbortSignal): Promise<() => void> {
     return new Promise((resolve, reject) => {
       const giveUp = (): void => {

@@ -1,4 +1,4 @@
-// Text from outside, as it must be spelled to read back the same from one file.
+// Escapes untrusted text for a particular file, so that it reads back unchanged.
 
 import { describeCharacter, FORBIDDEN_CHARACTERS } from "../base/characters.ts";
 import type { XmlError } from "../base/errors.ts";
@@ -10,7 +10,7 @@ import { drain, pullNodes } from "../parse/pull.ts";
 import { escapeAttribute, escapeText } from "../tree/serialize.ts";
 import { type EditedDocument, editError } from "./document.ts";
 
-/** Checks the characters, and takes the CRLF that browsers send for one line end. */
+/** Rejects forbidden characters, and normalizes the CRLF line endings that browsers send. */
 export function plainText(posted: string): string {
   const at = posted.search(FORBIDDEN_CHARACTERS);
   if (at >= 0) throw editError(`${describeCharacter(posted.charCodeAt(at))} cannot be stored in XML. Remove it.`);
@@ -24,7 +24,7 @@ function spell({ encoding, newline }: EditedDocument, markup: string): string {
 /** XML 1.1 reads these as line ends, or forbids them, unless they are references. */
 const guardControls = (text: string): string => text.replace(/[\x7f-\x9f\u2028]/g, (one) => `&#${one.charCodeAt(0)};`);
 
-/** `old` is what it replaces. A lone CDATA section stays one where it can. */
+/** `old` is the markup being replaced. If it is a single CDATA section, the result is one too where possible. */
 export function textMarkup(document: EditedDocument, text: string, old = ""): string {
   const wasSection = old.startsWith("<![CDATA[") && old.indexOf("]]>") === old.length - 3;
   const fits = !text.includes("]]>") && guardControls(document.encoding.withReferences(text)) === text;
@@ -38,7 +38,7 @@ export function attributeMarkup(document: EditedDocument, text: string, quote: s
 /** Content must be balanced by itself, so that it cannot close the elements around it. */
 export function nodeMarkup(document: EditedDocument, posted: string): string {
   const xml = posted.trim();
-  if (/^(<\?xml\s[^>]*>\s*)?<!DOCTYPE/i.test(xml)) throw editError("The XML may not have a DOCTYPE. Remove it.");
+  if (/^(<\?xml\s[^>]*>\s*)?<!DOCTYPE/i.test(xml)) throw editError("The XML must not have a DOCTYPE. Remove it.");
   if (!xml.startsWith("<")) throw editError("The XML is not well-formed: it must start with an element.");
   const start = `<posted>${xml}`;
   const parser = new Parser({ xmlString: `${start}</posted>` }, { mode: "strict", xmlns: false });
@@ -53,7 +53,7 @@ export function nodeMarkup(document: EditedDocument, posted: string): string {
   for (const [verbatim] of xml.matchAll(/<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>/gs)) {
     if (document.encoding.withReferences(verbatim) === verbatim) continue;
     throw editError(
-      `A comment, instruction or CDATA section holds a character that the encoding of "${document.name}" lacks.`,
+      `A comment, processing instruction or CDATA section contains a character that the encoding of "${document.name}" cannot represent.`,
     );
   }
   return spell(document, xml);

@@ -4,14 +4,14 @@ import type { ReaderOptions } from "./options.ts";
 
 export type Chunk = Uint8Array | string;
 
-/** The most bytes or characters that are decoded and parsed at a time. */
+/** The maximum number of bytes or characters that are decoded and parsed at a time. */
 export const PIECE_SIZE = 64 * 1024;
-/** The same for UTF-8 of which few strings are made. A string of this size would be slow to allocate. */
+/** The piece size for UTF-8 input that mostly stays as bytes. A string of this size would be slow to allocate. */
 export const LARGE_PIECE_SIZE = 256 * 1024;
 
 /**
- * How much of a full piece to take so that it ends after a tag, if one ends near its end. A token that straddles two
- * pieces is read correctly too, but scanned twice.
+ * Returns how much of a full piece to use so that it ends after a tag, if a tag ends near the end of the piece. A token
+ * that spans two pieces is still read correctly, but it is scanned twice.
  */
 export function lengthToLastTag(chunk: Chunk, size: number): number {
   const end =
@@ -24,15 +24,15 @@ export interface Progress {
   totalBytes: number | undefined;
 }
 
-/** What a member knows of the archive around it. */
+/** An archive member's access to the archive that contains it. */
 export interface Container {
-  /** In bytes of the archive as it is stored. */
+  /** Counted in bytes of the archive file. */
   progress(): Progress;
   /** The bytes of another member, named relative to this one. */
   readBeside(path: string): Uint8Array | undefined;
 }
 
-/** The chosen members of an archive, in turn. */
+/** Iterates over the selected members of an archive. */
 export interface Members {
   next(): Promise<Chunks | undefined>;
   close(): void;
@@ -40,36 +40,36 @@ export interface Members {
 
 const BRAND = Symbol.for("pulltag.Chunks");
 
-/** The bundle that unpacks archives has its own copy of the class. */
+/** Tests a brand, because the bundle that extracts archives has its own copy of the class. */
 export const isChunks = (value: unknown): value is Chunks =>
   typeof value === "object" && value !== null && BRAND in value;
 
-/** A source as a row of chunks. It opens at the first `next`. A chunk is valid until the next call. */
+/** A source as a sequence of chunks. The first `next` opens it. A chunk is valid until the next call. */
 export abstract class Chunks {
-  /** What errors call the source. */
+  /** The name of the source in error messages. */
   name = "";
-  /** Where it lies: a path or a URL. */
+  /** The path or URL of the source. */
   location: string | undefined = undefined;
-  /** The charset that the transport gave. */
+  /** The charset from the transport, such as the Content-Type header. */
   charset: string | undefined = undefined;
   totalBytes: number | undefined = undefined;
-  /** The size of chunk that suits the reader. A source may ignore it. */
+  /** The chunk size that the reader prefers. A source may ignore it. */
   wantedSize = PIECE_SIZE;
 
-  /** How it is going to be parsed, if it is. It is set before the first read. */
+  /** The options that it will be parsed with, if any. They are set before the first read. */
   readerOptions: ReaderOptions | undefined = undefined;
   /** Set if it is a file in an archive. */
   container: Container | undefined = undefined;
-  /** Set by a reader that takes any number of an archive's members. It gets those after the first, and closes them. */
+  /** Set by a reader that accepts several archive members. It receives those after the first, and must close them. */
   onMembers: ((members: Members) => void) | undefined = undefined;
 
   get [BRAND](): true {
     return true;
   }
 
-  /** Whether `next` gives a promise. */
+  /** Whether `next` returns a promise. */
   abstract waits(): boolean;
-  /** `null` at the end. */
+  /** Returns `null` at the end. */
   abstract next(): MaybePromise<Chunk | null>;
   /** May be called at any time, and more than once. */
   abstract close(): void;
@@ -96,14 +96,15 @@ export class OneChunk extends Chunks {
   }
 }
 
-/** Puts a failure to open or read into words. */
+/** Converts a failure to open or read a source into an `XmlError`. */
 export function readFailure(error: unknown, source: string): XmlError {
   if (error instanceof XmlError) return error;
   const code = codeOf(error);
   if (code === "ENOENT" || code === "ENOTDIR") {
     return new XmlError("NOT_FOUND", "There is no such file. Check the path.", { source }, error);
   }
-  if (code === "EISDIR") return new XmlError("NOT_A_FILE", "This is a folder. Name a file in it.", { source }, error);
+  if (code === "EISDIR")
+    return new XmlError("NOT_A_FILE", "This is a folder. Pass the path of a file.", { source }, error);
   const inner = error instanceof Error && error.cause ? ` (${messageOf(error.cause)})` : "";
   return new XmlError("IO", `Reading failed: ${messageOf(error)}${inner}.`, { source }, error);
 }

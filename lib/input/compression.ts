@@ -17,15 +17,15 @@ const SIGNATURES: [format: Codec | ArchiveFormat, offset: number, bytes: string]
   ["bzip2", 0, "BZh"],
   ["xz", 0, "\xfd7zX"],
   ["zstd", 0, "\x28\xb5\x2f\xfd"],
-  // pzstd starts with a frame that is to be skipped.
+  // pzstd starts with a skippable frame.
   ["zstd", 0, "\x50\x2a\x4d\x18"],
   ["7z", 0, "7z\xbc\xaf"],
 ];
 
-/** So many bytes show every signature. */
+/** The number of bytes needed to detect every signature. */
 export const SIGNATURE_REACH = 265;
 
-/** The format that the first bytes show, if they are packed. */
+/** Detects a compression or archive format from the first bytes. */
 export function packingOf(head: Uint8Array): Codec | ArchiveFormat | undefined {
   for (const [format, offset, bytes] of SIGNATURES) {
     let at = 0;
@@ -35,7 +35,7 @@ export function packingOf(head: Uint8Array): Codec | ArchiveFormat | undefined {
   return undefined;
 }
 
-/** Whether the first bytes may yet turn out to be a tar, which starts with a name and then zeros. */
+/** Whether more bytes could still reveal a tar archive, which starts with a file name followed by zeros. */
 export function mayBecomeTar(head: Uint8Array): boolean {
   if (head.length >= SIGNATURE_REACH || packingOf(head) !== undefined) return false;
   return !head.subarray(0, 100).some((byte) => byte === 0x3c || byte === 0x0a);
@@ -45,11 +45,11 @@ export type PullBytes = () => Promise<Uint8Array | null>;
 
 function damaged(error: unknown, source: string): XmlError {
   if (error instanceof XmlError) return error;
-  const reason = `The gzip data is cut off or corrupt (${messageOf(error) || "no detail"}). Get the file again.`;
+  const reason = `The gzip data is truncated or corrupt (${messageOf(error) || "no detail"}). Download or copy the file again.`;
   return new XmlError("COMPRESSION", reason, { source }, error);
 }
 
-/** Inflates with zlib. It takes output by events, since a stream's iterator drops what it holds at an error. */
+/** Inflates with zlib. It reads output through events, because a stream's iterator drops buffered data on an error. */
 class ZlibChunks extends Chunks {
   private readonly ready: Uint8Array[] = [];
   private outcome: "open" | "ended" | XmlError = "open";
@@ -131,7 +131,7 @@ class WebGunzipChunks extends StreamChunks {
   }
 }
 
-/** The chunks inside gzip data that `pull` supplies. */
+/** Decompresses the gzip data that `pull` supplies. */
 export function gunzip(pull: PullBytes, name: string): Chunks {
   const zlib = optional("zlib");
   const chunks = zlib

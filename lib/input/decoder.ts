@@ -4,16 +4,16 @@ import { isWide, MULTI_BYTE } from "./encodings.ts";
 import legacy from "./legacy-encodings.cts";
 import { optional } from "./platform.ts";
 
-/** Stands in decoded text for bytes that the encoding does not allow. No encoding gives a lone surrogate. */
+/** Marks invalid bytes in decoded text. It is a lone surrogate, which no encoding produces. */
 export const BAD_BYTES = "\udc80";
 export const BAD_BYTES_PATTERN = /\p{Cs}/gu;
 
 const REPLACEMENT = "\ufffd";
 const STRICT_UTF_8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
-/** Turns chunks of bytes into text. A character may straddle chunks. */
+/** Decodes chunks of bytes into text. A character may be split across chunks. */
 export abstract class Decoder {
-  /** Whether any text so far holds `BAD_BYTES`. */
+  /** Whether any text decoded so far contains `BAD_BYTES`. */
   damaged = false;
 
   abstract decode(bytes: Uint8Array, last: boolean): string;
@@ -25,7 +25,7 @@ export abstract class Decoder {
   }
 }
 
-/** Holds back an unfinished character itself, so that each call decodes whole characters only. */
+/** Buffers an incomplete character at the end of a chunk, so that each call decodes only whole characters. */
 abstract class UnicodeDecoder extends Decoder {
   private held = NO_BYTES;
 
@@ -67,7 +67,7 @@ export class Utf8Decoder extends UnicodeDecoder {
   }
 
   private decodeDamaged(bytes: Uint8Array): string {
-    // A U+FFFD that the file spells out is a character like any other.
+    // A U+FFFD that is really in the file is an ordinary character, not a decoding error.
     const loose = new TextDecoder("utf-8", { ignoreBOM: true });
     const parts: string[] = [];
     let start = 0;
@@ -114,7 +114,7 @@ type Decode = (bytes: Uint8Array, more: boolean) => string;
 
 class LegacyDecoder extends Decoder {
   private readonly loose: Decode;
-  /** GB18030 alone can spell U+FFFD, so there a strict twin tells whether one is real. */
+  /** Only GB18030 can encode U+FFFD, so a second, strict decoder tells a real one from a decoding error. */
   private strict: Decode | undefined = undefined;
 
   constructor(encoding: string) {
@@ -149,10 +149,10 @@ export function decoderFor(encoding: string): Decoder {
 }
 
 export function badBytesReason(encoding: string, areLast = false): Explanation {
-  const cut = areLast ? ". They are the last ones, so the input may be cut off" : "";
+  const cut = areLast ? ". They are at the end, so the input may be truncated" : "";
   const example = encoding === "utf-8" ? ', such as "windows-1252",' : "";
   return explain(`These bytes are not valid ${encoding.toUpperCase()}${cut}`, {
-    lead: `name the true encoding${example} with the option`,
+    lead: `specify the correct encoding${example} with the option`,
     option: "encoding",
   });
 }

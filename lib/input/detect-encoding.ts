@@ -1,7 +1,7 @@
 import { type Explanation, explain } from "../base/explanation.ts";
 import { encodingOf, isWide, unknownEncoding } from "./encodings.ts";
 
-/** The declaration, or HTML's `<meta charset>`, is looked for in this many bytes. */
+/** The XML declaration, or HTML's `<meta charset>`, is searched for in this many bytes. */
 const REACH = 1024;
 const DECLARATION = /^\s*<\?xml\s[^>]*?\bencoding\s*=\s*["']([A-Za-z][\w.-]*)["']/;
 const META = /<meta[^>]+charset\s*=\s*["']?([\w.:-]+)/i;
@@ -11,7 +11,7 @@ export interface Detected {
   /** The length of the byte-order marks. */
   skip: number;
   hasSecondMark?: boolean;
-  /** Set if the declaration names an encoding that the bytes rule out. */
+  /** Set if the declared encoding does not match the bytes. */
   contradiction?: Explanation;
 }
 
@@ -22,7 +22,7 @@ export interface Hints {
   html?: boolean;
 }
 
-/** What the first bytes show by themselves: XML 1.0, appendix F. */
+/** Detects the encoding from the first four bytes alone: XML 1.0, appendix F. */
 function byBytes([a, b, c, d]: Uint8Array): Detected | undefined {
   if (a === 0xef && b === 0xbb && c === 0xbf) return { encoding: "utf-8", skip: 3 };
   if ((a === 0 && b === 0 && d !== 0) || (a !== 0 && (b === 0 || b === 0xfe) && c === 0 && d === 0)) {
@@ -35,7 +35,7 @@ function byBytes([a, b, c, d]: Uint8Array): Detected | undefined {
   return a === 0 && b > 0 ? { encoding: "utf-16be", skip: 0 } : undefined;
 }
 
-/** The ASCII that the head holds, in any width, up to the first `>` unless all is wanted. */
+/** The ASCII characters in `head`, for any code unit size. Stops after the first `>` unless `whole` is set. */
 function asciiOf(head: Uint8Array, whole: boolean): string {
   let text = "";
   for (let at = 0; at < head.length && at < REACH; at++) {
@@ -55,7 +55,7 @@ export function isEnoughToDetect(head: Uint8Array, html: boolean): boolean {
   return text.endsWith(">") || !"<?xml".startsWith(text.slice(0, 5));
 }
 
-/** A program that adds a byte-order mark to a document that has one leaves two. */
+/** Also skips repeated byte-order marks, which occur when a program adds one to a document that already has one. */
 export function detectEncoding(head: Uint8Array, hints: Hints): Detected {
   const detected = chooseEncoding(head, hints);
   const mark = head.subarray(0, detected.skip);
@@ -64,7 +64,7 @@ export function detectEncoding(head: Uint8Array, hints: Hints): Detected {
   return skip === detected.skip ? detected : { ...detected, skip, hasSecondMark: true };
 }
 
-/** Chooses in the order of RFC 7303, §3.2: the caller's word, the byte-order mark, the transport, the declaration. */
+/** Uses the order of RFC 7303, §3.2: the caller's option, the byte-order mark, the transport, the declaration. */
 export function chooseEncoding(head: Uint8Array, { name, override, charset, html = false }: Hints): Detected {
   const shown = byBytes(head);
   if (override !== undefined) {

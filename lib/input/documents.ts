@@ -6,7 +6,7 @@ export interface Document {
   options: ReaderOptions;
 }
 
-/** The documents of one source: itself, or if it proves to be an archive while it is read, each chosen member. */
+/** The documents of one source: the source itself or, if it turns out to be an archive, each selected member. */
 export class Documents {
   private members: Members | undefined = undefined;
   private isClosed = false;
@@ -24,7 +24,7 @@ export class Documents {
     return this.members !== undefined;
   }
 
-  /** The next document after the first. It can be asked again after an error. */
+  /** The next document after the first. It may be called again after an error. */
   next(): Promise<Chunks | undefined> | undefined {
     return this.members?.next();
   }

@@ -4,8 +4,8 @@ import { explain } from "../base/explanation.ts";
 import legacy from "./legacy-encodings.cts";
 
 /**
- * Labels that the web's Encoding Standard lacks or bends, without their punctuation. Browsers read ISO-8859-1 as
- * windows-1252; XML processors do not.
+ * Labels, without punctuation, that the WHATWG Encoding Standard lacks or maps differently. For example, browsers read
+ * ISO-8859-1 as windows-1252, but XML processors do not.
  */
 const LABELS: [RegExp, string][] = [
   [/^(utf8(sig|bom|mb4)?|cp65001)$/, "utf-8"],
@@ -33,7 +33,7 @@ export const MULTI_BYTE: ReadonlySet<string> = new Set(
 
 export const isWide = (encoding: string): boolean => encoding.startsWith("utf-16");
 
-/** The one name of the encoding that a label stands for, or `undefined`. */
+/** The canonical name of the encoding that a label refers to, or `undefined`. */
 export function encodingOf(label: string): string | undefined {
   const bare = label.toLowerCase().replace(/[^a-z0-9]/g, "");
   const found = LABELS.find(([pattern]) => pattern.test(bare));
@@ -46,7 +46,7 @@ export function encodingOf(label: string): string | undefined {
 export function unknownEncoding(label: string, source: string): XmlError {
   const reason = explain(
     `The encoding "${brief(label)}" is not supported`,
-    { lead: "name the true one with the option", option: "encoding" },
+    { lead: "specify the correct encoding with the option", option: "encoding" },
     "convert the file to UTF-8",
   );
   return new XmlError("UNKNOWN_ENCODING", reason, { source, line: 1, column: 1 });

@@ -8,7 +8,7 @@ import type { ReaderOptions } from "./options.ts";
 import { node, optional } from "./platform.ts";
 import { parseLocation } from "./source.ts";
 
-/** Decodes bytes that are held whole. Line ends stay as they are. */
+/** Decodes a complete byte array. Line endings are not normalized. */
 export function decodeWhole(bytes: Uint8Array, hints: Hints): Detected & { text: string } {
   const detected = chooseEncoding(bytes, hints);
   const decoder = decoderFor(detected.encoding);
@@ -35,12 +35,12 @@ function readBesideDocument(url: string | undefined, documentUrl: string | undef
     const path = realPathUnder(fileURLToPath(new URL(".", documentUrl)), fileURLToPath(url), url);
     return /\.(dtd|ent|mod)$/i.test(path) && node("fs").statSync(path).isFile() ? node("fs").readFileSync(path) : null;
   } catch {
-    // Missing, unreadable or outside the folder: it is not at hand, which the caller reports.
+    // The file is missing, unreadable or outside the folder. The caller reports it as unavailable.
     return null;
   }
 }
 
-/** The member stands in the archive's place, so a URL below the archive's folder is a path beside the member. */
+/** A member has the URL of its archive, so a URL under the archive's folder is a path relative to the member. */
 function readBesideMember(
   url: string | undefined,
   documentUrl: string | undefined,
@@ -61,7 +61,7 @@ export interface ExternalText {
   url: string | undefined;
 }
 
-/** Reads an external DTD or entity if it is at hand. Nothing is ever fetched. */
+/** Reads an external DTD or entity if it is available locally. It never makes a network request. */
 export function readExternal(
   { systemId, baseUrl }: { systemId: string; baseUrl: string | undefined },
   documentUrl: string | undefined,
@@ -74,7 +74,7 @@ export function readExternal(
     : ((container && readBesideMember(url, documentUrl, container)) ?? readBesideDocument(url, documentUrl));
   if (bytes === null || bytes === undefined) return undefined;
   if (!(bytes instanceof Uint8Array)) {
-    throw new XmlError("BAD_CALL", "resolveEntity must return a Uint8Array or null, and may not be async.");
+    throw new XmlError("BAD_CALL", "resolveEntity must return a Uint8Array or null, and must not be async.");
   }
   return { text: normalizeLineEnds(decodeWhole(bytes, { name: systemId }).text), url };
 }

@@ -12,7 +12,7 @@ const MOST_REDIRECTS = 10;
 
 export class OutsideRootError extends XmlError {
   constructor(readonly fileName: string) {
-    super("FORBIDDEN", `"${brief(fileName)}" lies outside the root folder, so it is not opened.`);
+    super("FORBIDDEN", `"${brief(fileName)}" is outside the root folder, so it is not opened.`);
   }
 }
 
@@ -22,12 +22,12 @@ export function isWithin(folder: string, path: string): boolean {
   return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
 }
 
-/** The real path of a file that lies under `root` once links are resolved. Errors call it `name`. */
+/** The real path of a file, which must be under `root` after links are resolved. Errors refer to it as `name`. */
 export function realPathUnder(root: string, path: string, name: string): string {
   const { realpathSync } = node("fs");
   try {
     const realRoot = realpathSync.native(root);
-    // The plain check comes first, so that the error does not tell which files exist outside.
+    // The path is checked before links are resolved, so that the error does not reveal which files exist outside.
     if (!path.includes("\0") && (isWithin(root, path) || isWithin(realRoot, path))) {
       const real = realpathSync.native(path);
       if (isWithin(realRoot, real)) return real;
@@ -38,7 +38,7 @@ export function realPathUnder(root: string, path: string, name: string): string 
   throw new OutsideRootError(name);
 }
 
-/** What takes the place of the global `fetch`, and of reading a URL afresh each time. */
+/** Optional replacements for the global `fetch`, and for requesting a URL again on every read. */
 export interface Remote {
   fetch?: Fetch;
   cache?: { open(url: URL, fence: Fence): Chunks };
@@ -57,11 +57,11 @@ export class Fence implements Fetcher {
     this.root = root === undefined ? undefined : node("path").resolve(root);
   }
 
-  /** A name is looked for as it stands, from the page's `folder`, and then from the root. */
+  /** Resolves a name as written, relative to the page's `folder`. If no such file exists, it tries the root. */
   file(name: string, folder = ""): string {
     const { root } = this;
     if (root === undefined) {
-      throw new XmlError("FORBIDDEN", `"${brief(name)}" is not opened: pages may name files only if "root" is set.`);
+      throw new XmlError("FORBIDDEN", `"${brief(name)}" is not opened: pages can read files only if "root" is set.`);
     }
     const { join, isAbsolute } = node("path");
     const readings = isAbsolute(name) ? [join(root, name), name] : [join(root, name), join(root, folder, name)];
@@ -101,7 +101,7 @@ export class Fence implements Fetcher {
     const names = [host, hostname, `${hostname}:${port || (protocol === "https:" ? 443 : 80)}`];
     const listed = this.allowHosts.some((allowed) => names.includes(allowed.toLowerCase()));
     if (listed && (protocol === "http:" || protocol === "https:")) return;
-    const reason = `"${protocol}//${host}" is not contacted: only http and https hosts in "allowHosts" are.`;
+    const reason = `"${protocol}//${host}" is not contacted: only http and https hosts listed in "allowHosts" are allowed.`;
     throw new XmlError("FORBIDDEN", reason);
   }
 }

@@ -4,7 +4,10 @@ import { checkVersion, type FileVersion } from "./file-version.ts";
 import { node } from "./platform.ts";
 import { StreamChunks } from "./stream-chunks.ts";
 
-/** Read as a socket. A read of a file cannot be taken back, and would keep the process until the writer is done. */
+/**
+ * Reads a named pipe as a socket. A file read cannot be canceled, and would keep the process alive until the writer
+ * finishes.
+ */
 function namedPipe(path: string): AsyncIterable<Chunk> & { destroy(): void } {
   const opened = new Promise<number>((resolve, reject) =>
     node("fs").open(path, "r", (error, fd) => (error ? reject(error) : resolve(fd))),
@@ -18,21 +21,21 @@ function namedPipe(path: string): AsyncIterable<Chunk> & { destroy(): void } {
   };
 }
 
-/** Bun reads nothing from a socket that is made of a pipe's descriptor, and Deno refuses to make one. */
+/** Bun reads nothing from a socket created from a pipe's descriptor, and Deno refuses to create one. */
 const socketsReadPipes = (): boolean => !process.versions.bun && !process.versions.deno;
 
-/** A path stands for whatever is there when it is opened. */
+/** A plain path refers to whichever file is there when it is opened. */
 export type LocalFile = string | FileVersion;
 
 /**
- * A local file. A regular one is read with blocking calls also for async callers: a read of one piece costs less
- * than a trip through the thread pool. A pipe or device, which may block for long, is read as a stream.
- * Given a version, it returns bytes of that version or throws.
+ * A local file. A regular file is read with blocking calls even for async callers, because reading one piece costs less
+ * than a round trip to the thread pool. A pipe or device may block for a long time, so it is read as a stream. Given a
+ * `FileVersion`, this returns bytes of that version or throws.
  */
 export class FileChunks extends Chunks {
   /** The next byte to read. */
   position = 0;
-  /** Reading stops short of this byte. */
+  /** Reading stops before this byte. */
   end = Infinity;
   private descriptor: number | undefined = undefined;
   private isOpened = false;
@@ -65,7 +68,7 @@ export class FileChunks extends Chunks {
     return length === 0 ? null : buffer.subarray(0, length);
   }
 
-  /** Reads into `target`, and returns the number of bytes. It does not move the reading. */
+  /** Reads into `target`, and returns the number of bytes read. It does not change `position`. */
   readAt(position: number, target: Uint8Array, length = target.length): number {
     if (this.waits() || this.descriptor === undefined) return 0;
     try {
@@ -77,7 +80,7 @@ export class FileChunks extends Chunks {
     }
   }
 
-  /** The offset after the next `text` from `from` on, or `Infinity`. It does not move the reading. */
+  /** The offset after the first `text` at or after `from`, or `Infinity`. It does not change `position`. */
   offsetAfter(text: string, from: number): number {
     for (let at = from, size = 512; ; size = Math.min(4 * size, PIECE_SIZE)) {
       const window = Buffer.allocUnsafe(size + text.length);

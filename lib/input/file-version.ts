@@ -9,7 +9,7 @@ export interface FileVersion {
   inode: number;
   size: number;
   modified: number;
-  /** Keeps this version readable after another file has taken its path. Valid only on the thread that opened it. */
+  /** Keeps this version readable after another file has replaced it. Valid only on the thread that opened it. */
   descriptor?: number;
 }
 
@@ -46,8 +46,8 @@ export function closeVersion({ descriptor }: OpenVersion): void {
 }
 
 /**
- * Throws unless the descriptor holds this version. Call it after a read: a write sets the modification time before
- * its bytes can be seen. The change time is not compared, since renaming or deleting the file also sets it.
+ * Throws unless the descriptor refers to this version. Call it after a read: a write sets the modification time before
+ * its bytes become visible. The change time is not compared, since renaming or deleting the file also sets it.
  */
 export function checkVersion(version: FileVersion, descriptor: number): void {
   const { ino, size, mtimeMs } = node("fs").fstatSync(descriptor);

@@ -3,7 +3,7 @@ import { startTimeout } from "../base/timers.ts";
 import { type Chunk, Chunks, readFailure } from "./chunks.ts";
 import { StreamChunks } from "./stream-chunks.ts";
 
-/** How a URL is fetched, and how many milliseconds its server may stay silent. */
+/** How a URL is fetched, and how many milliseconds to wait for data from the server. */
 export interface Fetcher {
   fetch(url: URL, signal: AbortSignal): Promise<Response>;
   timeout?: number;
@@ -11,7 +11,7 @@ export interface Fetcher {
 
 export type Fetch = (url: URL, init: RequestInit) => Promise<Response>;
 
-/** `fetch` itself refuses a URL with a user or password, and would name both in its error. */
+/** Sends a URL's credentials as a header. `fetch` rejects such a URL, and would include them in its error message. */
 export function fetchWithLogin(url: URL, init: RequestInit, send: Fetch = fetch): Promise<Response> {
   if (url.username === "" && url.password === "") return send(url, init);
   const login = `${url.username}:${url.password}`.replace(/%([\da-f]{2})/gi, (_, hex) =>
@@ -40,7 +40,7 @@ function decompressionErrorIn(error: unknown): unknown {
   return undefined;
 }
 
-/** A URL to fetch, or a response that has come already. */
+/** A URL to fetch, or a response that has already been received. */
 export class HttpChunks extends Chunks {
   private readonly controller = new AbortController();
   private body: StreamChunks | undefined = undefined;
@@ -100,7 +100,7 @@ export class HttpChunks extends Chunks {
     const response = target instanceof URL ? await this.fetcher.fetch(target, this.controller.signal) : target;
     const { headers, status, statusText } = response;
     if (!response.ok) {
-      const reason = `The server answered HTTP ${`${status} ${statusText}`.trim()} in place of the document.`;
+      const reason = `The server responded with HTTP ${`${status} ${statusText}`.trim()} instead of the document.`;
       throw new XmlError("HTTP_STATUS", reason, { source: this.name });
     }
     this.charset = charsetOf(headers.get("content-type"));

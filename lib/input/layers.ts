@@ -5,10 +5,10 @@ import { type ArchiveFormat, type Codec, gunzip, type PullBytes, packingOf } fro
 import { FileChunks } from "./file-chunks.ts";
 import type { ReaderOptions } from "./options.ts";
 
-/** Only Node has this. A bundle for another runtime gets a module whose functions refuse. */
+/** Available only on Node. A bundle for another runtime gets a module whose functions throw. */
 export const loadUnpacking = (): Promise<typeof import("./unpacking/node.ts")> => import("./unpacking/node.ts");
 
-/** Chunks that take waiting to open. They start at the first read. */
+/** Chunks that are opened asynchronously, on the first read. */
 class LateChunks extends Chunks {
   opened: Chunks | undefined = undefined;
   private isClosed = false;
@@ -38,15 +38,15 @@ class LateChunks extends Chunks {
   }
 }
 
-/** A source and what unpacks it: at most a compression, an archive, and the compression of the archive's member. */
+/** A source and its decoding layers: at most one compression, one archive, and one compression of the member. */
 export class Layers {
-  /** The layer that gives the document, as far as is known. */
+  /** The layer that yields the document, as far as is known so far. */
   top: Chunks;
-  /** The outermost packing, for messages. */
+  /** The outermost compression or archive format, for messages. */
   format: Codec | ArchiveFormat | undefined = undefined;
   /** The source, or the member of it that is being read. */
   document: Chunks;
-  /** What `close` closes, the innermost last. */
+  /** The layers that `close` closes, with the innermost last. */
   private held: { close(): void }[];
   private isCompressed = false;
   private isClosed = false;
@@ -60,13 +60,13 @@ export class Layers {
     this.held = [source];
   }
 
-  /** `bytesTaken` counts the document's own bytes, which are the stored ones unless it is packed. */
+  /** `bytesTaken` counts the document's own bytes. They equal the stored bytes unless the source is compressed. */
   progress(bytesTaken: number): Progress {
     const { container, totalBytes } = this.document;
     return container?.progress() ?? { bytesRead: this.format ? this.packedBytes : bytesTaken, totalBytes };
   }
 
-  /** Adds a layer if the first bytes of the top one are packed, and gives whether it has. */
+  /** Adds a layer if the top one starts with a compression or archive signature. Returns whether it added one. */
   unpack(head: Uint8Array): boolean {
     const format = packingOf(head);
     const { name, container } = this.document;
@@ -74,12 +74,12 @@ export class Layers {
     const isArchive = format === "zip" || format === "tar" || format === "7z";
     const refuse = (reason: string): XmlError => new XmlError("COMPRESSION", reason, { source: name });
     if (format !== "gzip" && this.options.readsOnlyGzip)
-      throw refuse(`This is a ${format} file, but pages and tools read only gzip. Unpack it first.`);
+      throw refuse(`This is a ${format} file, but pages and tools read only gzip. Extract it first.`);
     if (isArchive ? container : this.isCompressed)
-      throw refuse(`This is a ${format} file inside another packed file. Unpack the outer one first.`);
+      throw refuse(`This is a ${format} file inside another compressed file or archive. Extract the outer one first.`);
     const isLocal = this.top instanceof FileChunks && !this.top.waits();
     if (isArchive && format !== "tar" && !isLocal)
-      throw refuse(`A ${format} archive can be read only as a local file. Save it as one, and give its path.`);
+      throw refuse(`A ${format} archive can be read only as a local file. Save it to disk, and pass its path.`);
     const pull = this.pullFrom(this.top, head);
     this.top = isArchive ? this.openArchive(format, pull) : this.decompress(format, pull);
     this.held.push(this.top);
@@ -124,11 +124,11 @@ export class Layers {
       this.document = (await opened.next()) as Chunks;
       return this.document;
     };
-    // Looking for a second member is an error if there is one, and reads a tar to its checksum if not.
+    // Requesting a second member throws if there is one. Otherwise it reads a tar up to its checksum.
     return new LateChunks(open, async () => void (await members?.next()));
   }
 
-  /** The archive outlives this document, and so do the layers below it. */
+  /** Transfers ownership of the archive and the layers below it, because they outlive this document. */
   private handOver(members: Members): void {
     const below = this.held.splice(0, this.held.length - 1).toReversed();
     this.source.onMembers?.({

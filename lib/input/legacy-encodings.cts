@@ -1,4 +1,4 @@
-// Loaded at first use, like base/htmlparser2.cts.
+// Loaded on first use, like base/htmlparser2.cts.
 
 export = {
   labels: (): typeof import("@exodus/bytes/encoding-lite.js") => module.require("@exodus/bytes/encoding-lite.js"),

@@ -4,8 +4,13 @@ import type { OptionNames } from "../base/misspelled-options.ts";
 import { suggest } from "../base/nearest.ts";
 
 /**
- * Where XML comes from. A bare string is always a path or URL; XML text goes in `{ xmlString }`.
- * A Node `Readable` counts as an async iterable.
+ * The input to read. A string is always a path or URL. Pass XML text as `{ xmlString }`. A Node `Readable` is accepted
+ * as an async iterable.
+ *
+ * @example
+ * new XmlReader("feed.xml");
+ * new XmlReader(await fetch("https://example.com/feed.xml"));
+ * new XmlReader({ xmlString: "<feed/>" });
  */
 export type XmlSource =
   | string
@@ -15,46 +20,68 @@ export type XmlSource =
   | Response
   | ReadableStream<Uint8Array | string>
   | AsyncIterable<Uint8Array | string>
-  | { xmlString: string };
+  | {
+      /** The XML document as text. Its declared encoding is ignored. */
+      xmlString: string;
+    };
 
 export const MODES = ["strict", "normal", "lenient", "html"] as const;
 
+/**
+ * Options for reading XML, shared by `XmlReader`, `records` and the other functions that read a source.
+ *
+ * @example
+ * new XmlReader("feed.xml", { mode: "lenient", onWarning: (warning) => console.warn(warning.message) });
+ */
 export interface ReaderOptions {
   /**
-   * `"strict"`: every well-formedness error is fatal. `"normal"` (default): slips that have one reading are
-   * warnings. `"lenient"`: repairs broken XML, with a warning for each repair. `"html"`: reads HTML.
+   * How malformed input is handled.
+   *
+   * - `"strict"`: every well-formedness error is fatal.
+   * - `"normal"` (default): errors that have only one possible interpretation are warnings.
+   * - `"lenient"`: repairs malformed XML, with a warning for each repair.
+   * - `"html"`: reads HTML.
    */
   mode?: (typeof MODES)[number];
-  /** Gets each warning. */
+  /** Called with each warning. Without it, warnings about the input are dropped. */
   onWarning?: (warning: XmlError) => void;
-  /** Overrides the detected encoding. */
+  /** Overrides the detected encoding, for example `"windows-1252"`. */
   encoding?: string;
-  /** In an archive, a glob for the files to read. Only `records` takes more than one. */
+  /** A glob, such as `"*.xml"`, that selects the files to read in an archive. Only `records` reads more than one. */
   member?: string;
-  /** @internal A server must not start programs or large decoders for what a page names. */
+  /** @internal A server must not start programs or large decoders for a file that a page refers to. */
   readsOnlyGzip?: boolean;
-  /** @internal Is told of a way to read faster. */
+  /** @internal Called with a hint on how to read faster. */
   onAdvice?: (advice: string) => void;
-  /** Leaves the external DTD unread. The internal subset always applies. */
+  /** Does not read the external DTD. The internal subset always applies. */
   ignoreDTD?: boolean;
   /**
-   * Gives the bytes of an external DTD or entity, or `null`. Without it only `.dtd`, `.ent` and `.mod` files in or
-   * below the document's folder are read, and no external general entity.
+   * Returns the bytes of an external DTD or entity, or `null` if it is unavailable. It must be synchronous. Without it,
+   * only `.dtd`, `.ent` and `.mod` files in or below the document's folder are read, and external general entities are
+   * not read.
    */
   resolveEntity?: (systemId: string, baseUrl: string | undefined) => Uint8Array | null;
-  /** Where a stream or string counts as lying, for its DTD: a URL, or the path of a file or folder. */
+  /** The location against which a relative DTD of a stream or string is resolved: a URL, or a file or folder path. */
   baseUrl?: string | URL;
-  /** `false` turns namespace processing off. */
+  /** Set to `false` to turn off namespace processing. Default: `true`. */
   xmlns?: boolean;
-  /** Binds prefixes to URIs, in paths. */
+  /** Maps the prefixes used in paths to namespace URIs. */
   namespaces?: Readonly<Record<string, string>>;
-  /** Values for `$name`, in paths. */
+  /** The values of `$name` variables in paths. */
   variables?: Readonly<Record<string, string | number | boolean>>;
+  /** Overrides the default {@link Limits} on depth, size and entity expansion. */
   limits?: Partial<Limits>;
-  /** `false` leaves every node to saxes, or in the lenient and html modes to htmlparser2. The results are the same. */
+  /**
+   * Set to `false` to parse every node with saxes, or with htmlparser2 in the lenient and html modes. This is slower,
+   * and the results are the same. Default: `true`.
+   */
   fastPath?: boolean;
+  /** Cancels reading. After an abort, the source is closed and reading throws the signal's reason. */
   signal?: AbortSignal;
-  /** Called for each chunk. For a compressed source both figures count compressed bytes. */
+  /**
+   * Called for each chunk. For a compressed source, both numbers count compressed bytes. `totalBytes` is `undefined` if
+   * the size is unknown.
+   */
   onProgress?: (progress: { bytesRead: number; totalBytes: number | undefined }) => void;
 }
 
@@ -80,7 +107,7 @@ export const READER_OPTIONS: OptionNames<ReaderOptions> = {
 
 let fastPathByDefault = true;
 
-/** @internal Lets the specs run both ways without passing the option everywhere. */
+/** @internal Lets the specs run with and without the fast path, without passing the option everywhere. */
 export function setFastPathByDefault(isOn: boolean): void {
   fastPathByDefault = isOn;
 }
@@ -94,5 +121,5 @@ export function checkReaderOptions({ mode, signal, member }: ReaderOptions): voi
   if (signal && typeof signal.addEventListener !== "function")
     throw new XmlError("BAD_CALL", "signal must be an AbortSignal, such as controller.signal.");
   if (mode === undefined || (MODES as readonly string[]).includes(mode)) return;
-  throw new XmlError("BAD_CALL", `There is no mode "${mode}". ${suggest(String(mode), MODES)}`);
+  throw new XmlError("BAD_CALL", `Unknown mode "${mode}". ${suggest(String(mode), MODES)}`);
 }

@@ -1,4 +1,4 @@
-// The only way to Node's own modules for code that also runs in browsers and edge runtimes. Nothing is
+// The only access to Node's built-in modules for code that also runs in browsers and edge runtimes. Nothing is
 // imported, so a bundler has nothing to resolve, and a module is loaded only when it is used.
 import { XmlError } from "../base/errors.ts";
 
@@ -22,14 +22,14 @@ export function optional<Name extends keyof Modules>(name: Name): Modules[Name] 
   return loaded[name];
 }
 
-/** One of Node's modules that files cannot be used without. */
+/** One of Node's modules that is required for file access. Throws if the runtime lacks it. */
 export function node<Name extends keyof Modules>(name: Name): Modules[Name] {
   const found = optional(name);
   if (found) return found;
-  throw new XmlError("BAD_CALL", "This runtime has no files. Pass a URL, a Response, a stream or { xmlString }.");
+  throw new XmlError("BAD_CALL", "This runtime has no file system. Pass a URL, a Response, a stream or { xmlString }.");
 }
 
-/** The address of the browser page or worker that this runs in, if it is one. */
+/** The URL of the current browser page or worker, or `undefined` outside a browser. */
 export function browserLocation(): string | undefined {
   return optional("fs") ? undefined : globalThis.location?.href;
 }

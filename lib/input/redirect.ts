@@ -1,4 +1,4 @@
-/** `Headers` gives one character for each byte. Bytes that are not UTF-8 are left as Latin-1. */
+/** `Headers` returns one character for each byte. Bytes that are not valid UTF-8 are left as Latin-1. */
 function decodeHeader(value: string): string {
   try {
     return decodeURIComponent(value.replace(/[%\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`));

@@ -10,7 +10,8 @@ import { StreamChunks } from "./stream-chunks.ts";
 export function parseLocation(location: string | URL): URL | string {
   if (typeof location === "string") {
     if (/^\s*</.test(location)) {
-      const reason = "A string is a path or URL, but this one looks like XML. Pass text as { xmlString: text }.";
+      const reason =
+        "A string source must be a path or URL, but this one looks like XML. Pass XML text as { xmlString: text }.";
       throw new XmlError("BAD_CALL", reason);
     }
     if (!/^(?:[a-z][a-z0-9+.-]+:\/\/|file:|data:|blob:)/i.test(location)) return location;
@@ -44,7 +45,7 @@ function openBlob(blob: Blob): Chunks {
   return chunks;
 }
 
-/** Tells the kinds of source apart. Nothing is opened until the first chunk is asked for. */
+/** Creates the `Chunks` for any kind of source. Nothing is opened until the first chunk is requested. */
 export function openSource(source: XmlSource | Chunks): Chunks {
   if (typeof source === "string" || source instanceof URL) return openLocation(source);
   if (isChunks(source)) return source;
@@ -52,7 +53,7 @@ export function openSource(source: XmlSource | Chunks): Chunks {
   if (typeof source === "object" && source !== null) {
     if ("xmlString" in source && typeof source.xmlString === "string") return new OneChunk(source.xmlString);
     if ("getReader" in source || Symbol.asyncIterator in source) return new StreamChunks(source);
-    // By shape, since frameworks bring Response and Blob classes of their own.
+    // Detected by their properties, because frameworks have their own Response and Blob classes.
     if ("ok" in source && "headers" in source) return new HttpChunks(source);
     if ("stream" in source && "size" in source) return openBlob(source);
   }

@@ -16,7 +16,8 @@ export class StreamChunks extends Chunks {
   constructor(stream: ReadableStream<Chunk> | (AsyncIterable<Chunk> & NodeStream)) {
     super();
     if ("getReader" in stream) {
-      if (stream.locked) throw new XmlError("BAD_CALL", "This stream has been read already. Open it again.");
+      if (stream.locked)
+        throw new XmlError("BAD_CALL", "This stream is locked or has already been read. Create a new stream.");
       const reader = stream.getReader();
       this.read = () => reader.read();
       this.cancel = () => reader.cancel();
@@ -43,7 +44,7 @@ export class StreamChunks extends Chunks {
       const { done, value } = await this.read();
       if (done) return null;
       if (typeof value === "string" || value instanceof Uint8Array) return value;
-      throw new XmlError("BAD_CALL", "A stream must give strings or Uint8Arrays.", { source: this.name });
+      throw new XmlError("BAD_CALL", "A stream must yield strings or Uint8Arrays.", { source: this.name });
     } catch (error) {
       throw readFailure(error, this.name);
     }

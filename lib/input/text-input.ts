@@ -26,8 +26,9 @@ const SECOND_MARK: [XmlErrorCode, Explanation] = [
 ];
 
 /**
- * A source as unpacked pieces of whole characters, each about `PIECE_SIZE` long at most, and possibly empty. UTF-8
- * stays bytes, not yet checked; anything else becomes text with its line ends normalised. No CRLF is split.
+ * Reads a source as decompressed pieces of whole characters. A piece is at most about `PIECE_SIZE` long, and may be
+ * empty. UTF-8 stays as bytes, not yet validated. Other encodings become text with normalized line endings. A CRLF is
+ * never split between pieces.
  */
 export class TextInput {
   /** Set once it is known, and only for a source of bytes. */
@@ -46,7 +47,10 @@ export class TextInput {
   isEnded = false;
   /** Set by a reader that leaves most of the input as bytes. */
   prefersLargePieces = false;
-  /** Sees each piece with its line ends as written, and a byte-order mark of UTF-8. Bytes are valid during the call. */
+  /**
+   * Receives each piece with its original line endings, and any UTF-8 byte-order mark. Bytes are valid only during the
+   * call.
+   */
   tap: ((piece: Chunk) => void) | undefined = undefined;
 
   /** `encoding` is given for a source that starts in the middle of a file. */
@@ -61,21 +65,21 @@ export class TextInput {
     if (encoding !== undefined) this.assume(encoding);
   }
 
-  /** Whether any text so far holds `BAD_BYTES`. */
+  /** Whether any text decoded so far contains `BAD_BYTES`. */
   get isDamaged(): boolean {
     return this.decoder?.damaged ?? false;
   }
 
-  /** The errors with only one reading that the first bytes have shown. */
+  /** Returns and clears the errors found in the first bytes. Each is unambiguous, so it can be tolerated. */
   takeFindings(): [XmlErrorCode, Explanation][] {
     return this.findings.splice(0);
   }
 
-  /** The text of a piece that was given as bytes. */
+  /** Decodes a piece that was returned as bytes. */
   readonly decode = (bytes: Uint8Array): string =>
     normalizeLineEnds((this.decoder instanceof Utf8Decoder ? this.decoder : new Utf8Decoder()).decodeWhole(bytes));
 
-  /** Whether the next `read` gives a promise. */
+  /** Whether the next `read` returns a promise. */
   waits(): boolean {
     return this.rest.length === 0 && !this.isEnded && this.layers.top.waits();
   }
@@ -85,7 +89,7 @@ export class TextInput {
     return this.layers.document;
   }
 
-  /** Whether all that was read has been handed on. */
+  /** Whether everything read from the source has been returned. */
   get isDrained(): boolean {
     return this.rest.length === 0 && this.head.length === 0;
   }
@@ -142,7 +146,7 @@ export class TextInput {
   }
 
   private finish(): Chunk {
-    // The source is asked once more after a short head, and says again that it has ended.
+    // After a short head the source is read once more, and reports its end again.
     if (this.head.length > 0) return this.begin(this.head);
     this.isEnded = true;
     return this.highSurrogate + (this.decoder?.decode(NO_BYTES, true) ?? "");

@@ -25,7 +25,7 @@ const CALLS = {
 };
 
 for (const [name, call] of Object.entries(CALLS)) {
-  test(`${name} warns once of a misspelled option, and not of a program's own values`, async () => {
+  test(`${name} warns once about a misspelled option, and not about a program's own values`, async () => {
     assert.deepEqual(await warningsOf(call, { mdoe: "html", ignoreDtd: true, namespace: {} }), [
       warning("mdoe", "mode"),
       warning("ignoreDtd", "ignoreDTD"),

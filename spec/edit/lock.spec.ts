@@ -23,7 +23,9 @@ function staleLock(hasToken) {
   return lock;
 }
 
-/** Runs `work`, and `interruption` before its call to the file system with this number. Tells if it got that far. */
+/**
+ * Runs `work`, and runs `interruption` before file system call number `step`. Returns whether that call was reached.
+ */
 function interrupted(t, step, interruption, work) {
   let calls = 0;
   for (const name of STEPS) {
@@ -104,7 +106,7 @@ test("a held lock is renewed, and version 0.1 can neither make nor remove it", a
   lock.release();
 });
 
-test("three servers that all find a dead holder's lock lose no post", async (t) => {
+test("three servers that all find a dead holder's lock lose no submission", async (t) => {
   const site = formSite(APPEND, {});
   const servers = await Promise.all([1, 2, 3].map(() => serveSite(t, site.root)));
   for (let round = 0; round < 40; round++) {
@@ -163,7 +165,7 @@ for (const [method, code] of [
   ["readdir", "EMFILE"],
   ["unlink", "EIO"],
 ]) {
-  test(`a post is refused if ${code} keeps it from removing a paused holder's file`, async (t) => {
+  test(`a submission is refused if ${code} keeps it from removing a paused holder's file`, async (t) => {
     const site = formSite(APPEND, { "d.xml": "<r/>" });
     const child = pausingWriter(t, site, "rename");
     await until(() => child.output !== "", "the writer pauses");
@@ -208,7 +210,7 @@ for (const [stray, make] of [
   [".DS_Store", (path) => writeFileSync(path, "")],
   ["holder-notes", mkdirSync],
 ]) {
-  test(`a stray "${stray}" in the lock folder is kept, and delays no later post`, () => {
+  test(`a stray "${stray}" in the lock folder is kept, and delays no later submission`, () => {
     const lock = staleLock(true);
     make(join(lock, stray));
     age(lock);

@@ -25,7 +25,7 @@ function greedyClaim(t) {
   return claim;
 }
 
-/** Serves a site with a heap of this many MB, and gives a way to ask it. */
+/** Serves a site with a heap of this many MB, and returns a function that sends it a request. */
 async function serveWithHeap(t, { root }, heap) {
   const server = start(t, process.execPath, [`--max-old-space-size=${heap}`, CLI, "serve", root, "--port", "0"]);
   await until(() => /http:\S+\//.test(server.output), "the server listens");
@@ -70,7 +70,7 @@ test("a request that holds memory stops waiting for a lock whose holder waits fo
   lock.release();
 });
 
-test("a wait for memory fails after a minute in which none is given back", async (t) => {
+test("a wait for memory fails after a minute in which none is released", async (t) => {
   t.mock.timers.enable({ apis: ["setTimeout"] });
   greedyClaim(t);
   const waiting = new Claim(false).admit(LARGE, nothing);
@@ -107,7 +107,7 @@ test("under a 768 MB heap a file of 15 MiB is read by eight requests at once, an
   assert.equal(await ask("", { v: "new" }), "200 new");
 });
 
-test("reads and posts that each take two of several dense files all finish in a small heap, and lose nothing", async (t) => {
+test("reads and submissions that each take two of several dense files all finish in a small heap, and lose nothing", async (t) => {
   const names = ["a", "b", "c", "d"];
   const files = Object.fromEntries(names.map((name) => [`${name}.xml`, `<r><t>t</t><l/>${"<a/>".repeat(80_000)}</r>`]));
   const use = (file) =>
@@ -138,7 +138,7 @@ test("a file or a path that cannot fit in the heap is an error, and the server g
   assert.equal(await ask("f=small.xml&p=a"), "200 ");
 });
 
-test("a request that fails twice to open a file for lack of memory gives all of it back", async () => {
+test("a request that fails twice to open a file for lack of memory releases all of it", async () => {
   const path = fileWith("<r>a</r>");
   const version = await readVersion(path, "d.xml");
   const claim = new Claim(false);

@@ -20,7 +20,7 @@ function writer(t, { root }, body) {
   return start(t, process.execPath, ["--input-type=module", "-e", script, root], { cwd: ROOT });
 }
 
-test("200 posts at once from two processes are all there", async (t) => {
+test("200 concurrent submissions from two processes are all saved", async (t) => {
   const site = formSite(APPEND, { "d.xml": "<r>\n  <e>first</e>\n</r>" });
   const posts = (name) => Array.from({ length: 100 }, (_, n) => `${name}${n}`);
   const writers = ["a", "b"].map((name) =>
@@ -34,7 +34,7 @@ test("200 posts at once from two processes are all there", async (t) => {
   assert.deepEqual(entries(site).sort(), ["first", ...posts("a"), ...posts("b")].sort());
 });
 
-test("posts that take two files in opposite orders neither deadlock nor lose an entry", async () => {
+test("submissions that lock two files in opposite orders neither deadlock nor lose an entry", async () => {
   const append = (file) => resource("r", file, "e", "insert-after") + write(".");
   const site = formSite(append("${param.first}") + append("${param.second}"), {
     "a.xml": "<r><e/></r>",
@@ -50,7 +50,7 @@ test("posts that take two files in opposite orders neither deadlock nor lose an 
   assert.deepEqual([entries(site, "a.xml").length, entries(site, "b.xml").length], [31, 31]);
 });
 
-test("a writer that is killed leaves the old file or the new one, whole, and the next post succeeds", async (t) => {
+test("a writer that is killed leaves the old file or the new one, whole, and the next submission succeeds", async (t) => {
   const site = formSite(APPEND, { "d.xml": `<r><!--${"x".repeat(2e6)}--><e>first</e></r>` });
   const lock = join(site.root, "d.xml.lock");
   const isWriting = () => site.names().some((name) => name.endsWith("-tmp"));
@@ -98,7 +98,7 @@ test("a failed write or rename reports an error, does not redirect, and leaves e
   }
 });
 
-test("a change by hand during a post is not overwritten", async () => {
+test("a manual change during a submission is not overwritten", async () => {
   class Person {
     edit = () => writeFileSync(join(site.root, "d.xml"), "<r><e>by hand</e></r>");
   }

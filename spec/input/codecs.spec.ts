@@ -76,13 +76,13 @@ for (const [format, program] of [
     assert.ok(bytes.equals(Buffer.concat([NOISE, TEXT])));
   });
 
-  spec("reports a missing last byte and a cut in a later header", async () => {
+  spec("reports a missing last byte and a truncated later header", async () => {
     const packed = pack(format, TEXT);
     const later = [1, 2, 3, 4, 5].map((length) => Buffer.concat([packed, packed.subarray(0, length)]));
     for (const cut of [packed.subarray(0, -1), Buffer.alloc(0), ...later]) {
       const { bytes, error } = await read(cut);
       assert.equal(error?.code, "COMPRESSION");
-      assert.match(error.message, /^in: .*cut off or damaged/);
+      assert.match(error.message, /^in: .*truncated or corrupt/);
       assert.ok(bytes.equals(TEXT.subarray(0, bytes.length)));
       if (!program && format !== "zstd" && cut.length) assert.equal(bytes.length, TEXT.length);
     }
@@ -93,7 +93,7 @@ for (const [format, program] of [
     assert.equal(error?.code, format === "bzip2" ? undefined : "COMPRESSION");
   });
 
-  spec("gives an error or the original, wherever a byte is changed or the data is cut", async () => {
+  spec("gives an error or the original, wherever a byte is changed or the data is truncated", async () => {
     const next = seeded(15);
     const original = TEXT.subarray(0, 6000);
     const first = pack(format, original.subarray(0, 3000));
@@ -159,7 +159,7 @@ test("the bzip2 library does not hang on a stretch of zeros", TOOLS.bzip2.option
   }
 });
 
-test("zstd without a program or a sound decoder says what to install", async (t) => {
+test("zstd without a program or a working decoder says what to install", async (t) => {
   onlyOnPath(t);
   const before = zlib.createZstdDecompress;
   t.after(() => Object.assign(zlib, { createZstdDecompress: before }));
@@ -200,7 +200,7 @@ test("an abandoned reader keeps neither a process nor a thread alive", TOOLS.xz.
   assert.deepEqual([status, stdout], [0, "true\ntrue\n"], stderr);
 });
 
-test("data that expands enormously is not unpacked ahead of its reader", TOOLS.zstd.options, async () => {
+test("data that expands enormously is not decompressed ahead of its reader", TOOLS.zstd.options, async () => {
   const packed = pack("zstd", Buffer.alloc(2 ** 24));
   const chunks = decompress("zstd", pulling(Buffer.concat(Array(100).fill(packed))), "in");
   const before = process.memoryUsage().arrayBuffers;

@@ -36,7 +36,7 @@ for (const [labels, hex, text] of [
   });
 }
 
-test("a file reads the same however it was saved, and wherever it lies", async () => {
+test("a file reads the same however it was saved, and whatever its path is", async () => {
   const body = '\n<r k="é">\n  <a>café\nau lait</a>\n</r>';
   const clean = (await trace({ xmlString: `<?pi?>${body}` })).nodes.slice(2);
   const saved = (label, end) => `<?xml version="1.0" encoding="${label}"?>${body}`.replaceAll("\n", end);
@@ -59,7 +59,7 @@ test("a file reads the same however it was saved, and wherever it lies", async (
   }
 });
 
-test("a bad byte is an error at its place, after what came before it", async () => {
+test("a bad byte is an error at its position, after what came before it", async () => {
   for (const [label, hex] of [
     ["UTF-8", "41e9"],
     ["UTF-8", "41eda080"],
@@ -76,7 +76,7 @@ test("a bad byte is an error at its place, after what came before it", async () 
   assert.match((await trace(Buffer.from("\ufeff<r>a\ud800b</r>", "utf16le"))).error, /^BAD_BYTES 1:5 /);
 });
 
-test("the option outranks the byte-order mark, that the HTTP charset, and that the declaration", async () => {
+test("the order of precedence is the option, the byte-order mark, the HTTP charset, the declaration", async () => {
   const response = (bytes) => new Response(bytes, { headers: { "content-type": 'text/xml; charset="koi8-r"' } });
   assert.equal(await xmlOf(response(declared("latin1", "f1"))), "<r>Я</r>");
   assert.equal(await xmlOf(response(Buffer.from("\ufeff<r>é</r>"))), "<r>é</r>");

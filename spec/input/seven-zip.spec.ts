@@ -18,7 +18,7 @@ function packFolder(cwd, ...switches) {
 }
 const pack = (files, ...switches) => packFolder(folderWith(files), ...switches);
 
-/** Each wanted member's text, or its error. */
+/** Returns each wanted member's text, or its error. */
 async function readAll(path, isWanted = () => true) {
   const archive = await openSevenZip(path, "a.7z");
   const found = {};
@@ -30,7 +30,7 @@ async function readAll(path, isWanted = () => true) {
   return found;
 }
 
-/** Gives a function that lists the arguments of every extraction so far. */
+/** Returns a function that lists the arguments of every extraction so far. */
 function recordRuns(t) {
   const folder = onlyOnPath(t);
   const script = `#!/bin/sh\necho "$*" >>"${folder}/log"\nexec "${sevenZip}" "$@"\n`;
@@ -116,12 +116,12 @@ test("an unknown method and an oversized dictionary are named", options, async (
   }
 });
 
-test("a cut is an error, and a changed byte gives an error or the original", options, async () => {
+test("truncation is an error, and a changed byte gives an error or the original", options, async () => {
   const files = { a: "one ".repeat(50), b: Array.from({ length: 300 }, (_, n) => n).join(), c: "three" };
   const packed = readFileSync(pack(files));
   const random = seeded(7);
   for (const length of [packed.length - 1, 6, 40, random(packed.length)]) {
-    await assert.rejects(readAll(fileWith(packed.subarray(0, length))), { code: "COMPRESSION", message: /cut off/ });
+    await assert.rejects(readAll(fileWith(packed.subarray(0, length))), { code: "COMPRESSION", message: /truncated/ });
   }
   for (let round = 0; round < 50; round++) {
     const changed = Buffer.from(packed);

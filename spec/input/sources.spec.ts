@@ -32,7 +32,7 @@ test("every kind of source gives the same document", async (t) => {
   }
 });
 
-test("each thing that is no document gives an error that names the cause", async (t) => {
+test("each source that is not a document causes an error that names the cause", async (t) => {
   const url = await serve(t, (_, response) => response.writeHead(404).end("<error/>"));
   const folder = folderWith({ "empty.xml": "" });
   for (const [source, code, reason] of [
@@ -69,12 +69,12 @@ test("read() on a source that must be awaited names readAsync", async () => {
   }
 });
 
-test("gzip is known by its bytes, and may have several members", async () => {
+test("gzip is detected from its content, and may have several members", async () => {
   const members = Buffer.concat([gzipSync(MANY.slice(0, 1001)), gzipSync(MANY.slice(1001))]);
   for (const source of [fileWith(members), inChunks(members, [1, 5000])]) assert.equal(await xmlOf(source), MANY);
 });
 
-test("gzip that is cut or corrupt is an error, after what could be read", async () => {
+test("gzip that is truncated or corrupt is an error, after what could be read", async () => {
   const packed = gzipSync(MANY);
   const cut = await trace(packed.subarray(0, packed.length - 4));
   assert.deepEqual([cut.nodes.length, cut.error.split(" ")[0]], [90_002, "COMPRESSION"]);
@@ -82,7 +82,7 @@ test("gzip that is cut or corrupt is an error, after what could be read", async 
   assert.match((await trace(packed)).error, /^COMPRESSION .*corrupt/);
 });
 
-test("a packed file that is read without waiting is named as such", async () => {
+test("a synchronous read of a compressed file or archive names its format", async () => {
   for (const [hex, words] of [
     ["504b0304", /zip/],
     ["425a6839", /bzip2/],
@@ -93,7 +93,7 @@ test("a packed file that is read without waiting is named as such", async () => 
   }
 });
 
-test("no way out of a loop leaves a file open", async () => {
+test("the file is closed however a loop ends", async () => {
   const [sound, packed, broken] = [MANY, gzipSync(MANY), `${MANY.slice(0, 50_000)}&`].map((content) =>
     fileWith(content),
   );
@@ -135,7 +135,7 @@ test("progress counts the bytes of the source as it is stored", async () => {
   }
 });
 
-test("a login in a URL is sent as a header, and stays out of errors", async (t) => {
+test("credentials in a URL are sent as a header, and stay out of errors", async (t) => {
   const url = await serve(t, ({ headers }, response) => {
     response.statusCode = headers.authorization === `Basic ${btoa("u:p@ss")}` ? 200 : 401;
     response.end(XML);
@@ -145,7 +145,7 @@ test("a login in a URL is sent as a header, and stays out of errors", async (t) 
   assert.deepEqual([error.code, error.message.includes("secret")], ["HTTP_STATUS", false]);
 });
 
-test("odd options and responses give an XmlError, or are passed over", async () => {
+test("odd options and responses give an XmlError, or are ignored", async () => {
   assert.equal(await xmlOf(fileWith(XML), { encoding: null, limits: null }), XML);
   assert.throws(() => new XmlReader({ xmlString: XML }, { signal: new AbortController() }), { code: "BAD_CALL" });
   const likeNodeFetch = {
@@ -158,5 +158,5 @@ test("odd options and responses give an XmlError, or are passed over", async () 
   };
   assert.equal((await faultOf(() => reread(likeNodeFetch))).code, "HTTP_STATUS");
   const tar = Buffer.alloc(1024).fill("a.xml", 0, 5).fill("ustar", 257, 262);
-  assert.match((await faultOf(() => reread(gzipSync(tar)))).message, /tar file is cut off or corrupt/);
+  assert.match((await faultOf(() => reread(gzipSync(tar)))).message, /tar file is truncated or corrupt/);
 });

@@ -45,12 +45,12 @@ function headerOf(name, size, type = "0") {
 const paxOf = (text, type) => Buffer.concat([headerOf("pax", text.length, type), Buffer.from(text)], 1024);
 
 for (const format of ["ustar", "gnu", "pax"]) {
-  test(`a ${format} tar gives its members, in chunks of any size`, options, async () => {
+  test(`a ${format} tar yields its members, in chunks of any size`, options, async () => {
     const bytes = tarOf(format);
     for (const size of [1, 511, 512, 65_536]) assert.deepEqual(await membersOf(open(bytes, size)), FILES);
   });
 
-  test(`a ${format} tar cut anywhere is an error, whether or not its members are read`, options, async () => {
+  test(`a ${format} tar truncated anywhere is an error, whether or not its members are read`, options, async () => {
     const bytes = tarOf(format);
     const isRefused = (end, isRead) =>
       assert.rejects(
@@ -104,7 +104,7 @@ test("a corrupt or blank header is an error, and then the tar ends", async () =>
   }
 });
 
-test("a cut inside a member is reported once, with its name", options, async () => {
+test("truncation inside a member is reported once, with its name", options, async () => {
   const archive = await open(tarOf("gnu").subarray(0, 1000));
   await assert.rejects(textOf((await archive.next(everyName)).chunks), { source: "r.tar/a.xml" });
   assert.equal(await archive.next(everyName), undefined);

@@ -24,7 +24,7 @@ const open = (bytes) => openZip(fileWith(bytes, "r.zip"), "r.zip");
 const firstEntry = (bytes) => bytes.indexOf("PK\x01\x02");
 
 for (const [kind, ...flags] of [["deflated"], ["stored", "-0"], ["zip64", "-fz"], ["data descriptor", "-fd"]]) {
-  test(`a ${kind} zip gives its members in order, with their sizes`, options, async () => {
+  test(`a ${kind} zip yields its members in order, with their sizes`, options, async () => {
     const bytes = zipOf(FILES, ...flags);
     const archive = await open(bytes);
     assert.deepEqual(archive.names, ["a.xml", "d/large.xml", "empty.xml", "z.xml"]);
@@ -82,7 +82,7 @@ for (const [size, text] of Object.entries({ small: noise(500), large: LARGE })) 
   });
 }
 
-test("readSmall gives a member at once, and leaves the current one intact", options, async () => {
+test("readSmall returns a member synchronously, and leaves the current one intact", options, async () => {
   const archive = await open(zipOf(FILES, "-0"));
   const chunk = (await archive.next(everyName)).chunks.next();
   assert.equal(Buffer.from(archive.readSmall("z.xml", 4)).toString(), "<z/>");
@@ -100,7 +100,7 @@ test("a large member is read only a little ahead", options, async () => {
   archive.close();
 });
 
-test("closing ends a read under way, and leaves no file open", options, async () => {
+test("closing ends a read in progress, and leaves no file open", options, async () => {
   for (const bytes of [zipOf({ LARGE }), zipOf({ LARGE }, "-0")]) {
     const before = openFiles();
     const archive = await open(bytes);
@@ -118,7 +118,7 @@ test("a missing file is reported as such", async () => {
   await assert.rejects(openZip(join(folderWith(), "r.zip"), "r.zip"), { code: "NOT_FOUND" });
 });
 
-test("a zip cut anywhere is an error", options, async () => {
+test("a zip truncated anywhere is an error", options, async () => {
   const bytes = zipOf({ "a.xml": noise(300), "z.xml": "<z/>" }, "-fz");
   const isRefused = (end) => assert.rejects(membersOf(open(bytes.subarray(0, end))), { code: "COMPRESSION" });
   await fc.assert(fc.asyncProperty(fc.nat(bytes.length - 1), isRefused), seeded(150));

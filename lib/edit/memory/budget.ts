@@ -12,7 +12,7 @@ export interface Held {
 
 /**
  * The memory that the forms of a process hold for files of one size class. Files are read one at a time and counted at
- * their real size, so no estimate is needed, and the budget is passed by one file at most.
+ * their real size, so no estimate is needed, and the budget is exceeded by at most one file.
  */
 export class Budget {
   readonly turns: Turns = new Turns();

@@ -2,7 +2,7 @@ import { Restart } from "../restart.ts";
 import { BUDGETS, type Budget, budgetFor, type Held } from "./budget.ts";
 import { heapLimit, tooMuchMemory } from "./heap.ts";
 
-/** The one claim that may go past the budgets, so that a page which needs more than they allow still finishes. */
+/** The only claim that may exceed the budgets, so that a page that needs more than they allow still finishes. */
 let overdrawn: Claim | undefined;
 /** One for each claim that holds memory while it waits for a lock. */
 const lockWaits = new Set<AbortController>();
@@ -13,8 +13,9 @@ async function waitForMemory({ waiters }: Budget): Promise<void> {
 }
 
 /**
- * The memory that one request holds. Requests cannot deadlock over it: one that holds any never waits for more, and
- * waits for a lock only while no request waits for memory. In either case it gives up all with a `Restart`.
+ * The memory that one request holds. Requests cannot deadlock over memory: a request that holds some never waits for
+ * more, and it waits for a lock only while no request waits for memory. Instead of waiting, it throws `Restart` and
+ * releases everything.
  */
 export class Claim {
   private readonly held = new Map<Held, Budget>();
@@ -22,7 +23,7 @@ export class Claim {
   private heapBytes = 0;
   private bufferBytes = 0;
 
-  /** `mustFinish` is for a page that has been short of memory once. It waits until it may go past the budgets. */
+  /** `mustFinish` is for a page that has already run out of memory once. It waits until it may exceed the budgets. */
   constructor(private readonly mustFinish: boolean) {}
 
   /** Runs work that reads or parses a file of this size, when there is room for it. The work must `hold` its result. */
@@ -39,7 +40,7 @@ export class Claim {
     }
   }
 
-  /** `size` is that of the file which it comes from. Holding the same thing again changes nothing. */
+  /** `size` is the size of the file that `held` comes from. Holding the same object again has no effect. */
   hold(held: Held, size: number): void {
     if (this.held.has(held)) return;
     const { heapBytes, bufferBytes } = held;
@@ -54,7 +55,7 @@ export class Claim {
     this.bufferBytes += bufferBytes;
   }
 
-  /** Like `hold`, for what was made without `admit`. The claim must hold something already. */
+  /** Like `hold`, for memory that was allocated without `admit`. The claim must already hold something. */
   holdMore(held: Held, size: number): void {
     this.mayGrow(budgetFor(size));
     this.hold(held, size);

@@ -2,7 +2,7 @@ import { XmlError } from "../../base/errors.ts";
 import { optional } from "../../input/platform.ts";
 
 const ASSUMED_HEAP = 2 ** 30;
-/** The least that V8's own figure includes for new objects, which cannot stay there. */
+/** The minimum that V8's heap limit reserves for new objects. Long-lived objects cannot use it. */
 const YOUNG_GENERATION = 48 * 2 ** 20;
 
 let limit: number | undefined;
@@ -16,7 +16,7 @@ function readLimit(): number {
   return Math.min(total, Number(megabytes) * 2 ** 20 || Math.max(total - YOUNG_GENERATION, total / 4));
 }
 
-/** The most bytes that can stay in the JavaScript heap. Every bound on the memory of forms is a share of it. */
+/** The number of heap bytes available for long-lived objects. Every memory limit of forms is a fraction of it. */
 export function heapLimit(): number {
   limit ??= readLimit();
   return limit;

@@ -7,7 +7,7 @@ interface Waiter {
   reject(error: XmlError): void;
 }
 
-/** Lets requests wait until memory is given back. */
+/** Lets requests wait until memory is released. */
 export class Waiters {
   private readonly waiting = new Set<Waiter>();
   private timer: ReturnType<typeof setTimeout> | undefined = undefined;
@@ -16,7 +16,7 @@ export class Waiters {
     return this.waiting.size === 0;
   }
 
-  /** Fails if nothing at all is given back for a long time, as when a page waits for another page's form. */
+  /** Rejects if no memory is released for a long time, such as when a page waits for another page's form. */
   wait(): Promise<void> {
     this.timer ??= setTimeout(() => {
       const error = new XmlError("LOCK", "The server is busy with other forms. Try again.");

@@ -1,12 +1,12 @@
 import { Kind } from "../../parse/kind.ts";
 
-/** What a row holds. */
+/** The fields of a row. */
 export const enum Column {
   /** A `Kind`, plus flags. */
   Type,
-  /** The row of the element that holds it, or -1. */
+  /** The row of the parent element, or -1. */
   Parent,
-  /** The first row after it and all that it holds. */
+  /** The first row after this node and its descendants. */
   Next,
   /** Offsets in the file's text, for elements, comments and instructions. */
   Start,
@@ -33,8 +33,8 @@ export const PAGE_ROWS: number = 1 << PAGE_BITS;
 export const ROW_MASK: number = PAGE_ROWS - 1;
 
 /**
- * The root element of a file and all that it holds, at 32 bytes a node outside the heap. Each node is a numbered row,
- * in document order: an element, then its attributes, then its content. It never changes once it is read.
+ * A file's root element and its descendants, stored outside the heap at 32 bytes per node. Each node is a numbered row,
+ * in document order: an element, then its attributes, then its content. The table never changes once it is read.
  */
 export class NodeTable {
   /** The rows, in pages, so that growing never copies them. */

@@ -9,13 +9,13 @@ import { Flag, type NodeTable } from "./node-table.ts";
 import { StoredElement, type StoredTree } from "./stored-element.ts";
 import { TableStore } from "./table-store.ts";
 
-/** Roughly what an object that stands for a row takes, with its share of the lists that hold it. */
+/** The approximate size of an object that represents a row, including its share of the lists that contain it. */
 const BYTES_PER_OBJECT = 60;
 const MOST_SCOPES = 2000;
 
 /**
- * A table seen as a tree, for the time of one query. A query runs without waiting, so the objects of only one are in
- * memory at any time, however many requests there are.
+ * A tree view of a table, for the duration of one query. Queries are synchronous, so only one query's objects are in
+ * memory at a time, however many requests there are.
  */
 class QueryTree implements Tree, StoredTree {
   readonly bindings = NO_BINDINGS;
@@ -63,7 +63,7 @@ class QueryTree implements Tree, StoredTree {
   }
 }
 
-/** Evaluates an XPath from an element. `take` must keep none of the nodes. */
+/** Evaluates an XPath from an element. `take` must not keep references to the nodes. */
 export function query<T>(table: NodeTable, name: string, row: number, path: string, take: (nodes: TreeNode[]) => T): T {
   return take(xpathEvaluator(path, NO_BINDINGS)([new QueryTree(table, name).elementAt(row)]));
 }

@@ -5,7 +5,7 @@ import { drainAsync, pullNodes } from "../../parse/pull.ts";
 import { heapLimit, sizeOfString, tooMuchMemory } from "../memory/heap.ts";
 import { Column, Flag, NodeTable, PAGE_BITS, PAGE_ROWS, ROW_MASK } from "./node-table.ts";
 
-/** Turns rising offsets in the parser's text, where CRLF is one character, into offsets in the file's. */
+/** Converts increasing offsets in the parser's text, where CRLF is one character, to offsets in the file's text. */
 function rawOffsets(text: string): (offset: number) => number {
   let passed = 0;
   let next = text.indexOf("\r\n");
@@ -18,7 +18,7 @@ function rawOffsets(text: string): (offset: number) => number {
 class TableWriter {
   private pieces: string[] = [];
   private characters = 0;
-  /** What is cut from a two-byte string takes two bytes too, whatever its own characters. */
+  /** A slice of a two-byte string also uses two bytes per character, whichever characters it contains. */
   private readonly isWide: boolean;
 
   constructor(

@@ -1,6 +1,6 @@
 import { Column, Flag, type NodeTable } from "./node-table.ts";
 
-/** Where an element, comment or instruction stands in the file's text. */
+/** The position of an element, comment or processing instruction in the file's text. */
 export interface Span {
   row: number;
   name: string;
@@ -30,7 +30,7 @@ export function spanOf(table: NodeTable, row: number): Span {
   };
 }
 
-/** An element's child elements, comments and instructions. What lies between them is text. */
+/** An element's child elements, comments and processing instructions. Everything between them is text. */
 export function* partsOf(table: NodeTable, { row }: Span): Generator<Span, void, undefined> {
   for (const child of table.children(row)) if (!table.isText(child)) yield spanOf(table, child);
 }

@@ -13,15 +13,15 @@ export interface StoredTree extends Tree {
   counted?: number;
   elementAt(row: number): XmlElement;
   scopeAt(row: number): Scope;
-  /** Notes objects that a query may hold to its end, and throws if they cannot fit in memory. */
+  /** Counts objects that a query may keep until it ends, and throws if they cannot fit in memory. */
   count(objects: number): void;
 }
 
 type ReadByPaths = Omit<XmlElement, "find" | "findAll" | "toString" | "toJSON" | "fill" | "cutLoose" | "linkTo">;
 
 /**
- * A row in the shape of an `XmlElement`, as far as paths and the serialiser read one. It keeps nothing but its place,
- * so what a path has gone past can be collected. Only the root has an identity.
+ * A row with the interface of an `XmlElement`, as far as paths and the serializer use it. It stores only its row
+ * number, so elements that a path has already visited can be garbage collected. Only the root has a stable identity.
  */
 export class StoredElement implements ReadByPaths {
   constructor(
@@ -90,7 +90,7 @@ export class StoredElement implements ReadByPaths {
     return XmlElement.prototype.listAttributes.call(this);
   }
 
-  /** A path's test asks this of any subject that is not an `XmlElement`. */
+  /** Path predicates call this on any subject that is not an `XmlElement`. */
   toElement(): XmlElement {
     return this as unknown as XmlElement;
   }
@@ -106,7 +106,7 @@ export class StoredElement implements ReadByPaths {
       tree.counted = this.row;
       tree.count(count);
     }
-    // At its full size from the start, since a growing list of millions would need twice the memory.
+    // Allocated at its full size, since growing a list of millions would need twice the memory.
     const list = new Array<Child>(count);
     let length = 0;
     for (let row = first; row < end; row = table.next(row)) {

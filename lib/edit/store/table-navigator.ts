@@ -8,7 +8,7 @@ import { Flag, type NodeTable } from "./node-table.ts";
 import type { StoredTree } from "./stored-element.ts";
 
 export const DOCUMENT = -1;
-/** A namespace node has no row, and is its element's row plus a multiple of this. */
+/** A namespace node has no row. Its key is its element's row plus a multiple of this. */
 const NAMESPACE_STEP = 2 ** -20;
 /** How many numbers in a growing list take about the memory of one object. */
 const NUMBERS_PER_OBJECT = 3;
@@ -17,8 +17,8 @@ export const namespaceKey = (element: number, index: number): number => element 
 export const namespaceIndex = (key: number): number => (key % 1) / NAMESPACE_STEP - 1;
 
 /**
- * Reads a table for the XPath evaluator. A node is its row, so document order is the order of numbers. Texts and CDATA
- * sections that touch are one node, at the first of their rows that is not empty.
+ * Reads a table for the XPath evaluator. A node is its row number, so document order is numeric order. Adjacent text
+ * and CDATA sections are one node, identified by their first non-empty row.
  */
 export class TableNavigator implements Navigator<number> {
   private readonly table: NodeTable;

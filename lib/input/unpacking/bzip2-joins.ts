@@ -15,8 +15,8 @@ function streamEndsAt(bytes: Buffer, end: number): boolean {
 }
 
 /**
- * Watches where bzip2 streams are joined. The programs take a later stream with a cut or damaged header for trailing
- * garbage, and drop the rest of the file without an error.
+ * Checks the boundaries between concatenated bzip2 streams. The bzip2 programs treat a later stream with a truncated or
+ * corrupt header as trailing garbage, and drop the rest of the file without an error.
  */
 export class Bzip2Joins {
   private tail = Buffer.alloc(0);
@@ -29,7 +29,7 @@ export class Bzip2Joins {
     this.tail = Buffer.from((bytes.length > OVERLAP ? bytes : seam).subarray(-OVERLAP));
   }
 
-  /** To be asked at the end of the input. */
+  /** Call this at the end of the input. */
   isBroken(): boolean {
     const { tail } = this;
     const endsWith = (start: string) =>

@@ -23,7 +23,7 @@ class BitInput {
     return this.bytes.length - (this.position >>> 3);
   }
 
-  /** Holds at least that many bytes, unless the input ends sooner. */
+  /** Buffers at least `size` bytes, unless the input ends first. */
   async fill(size: number): Promise<void> {
     if (this.available >= size || this.isEnded) return;
     const parts = [this.bytes.subarray(this.position >>> 3)];
@@ -59,8 +59,9 @@ class BitInput {
 }
 
 /**
- * In damaged data, 32 run symbols in a row give a negative length, on which the library loops forever. It first adds
- * that length to `byteCount`. So after 32 reads or more, it gets a view of that table which refuses to decrease.
+ * In corrupt data, 32 consecutive run symbols produce a negative length, which makes the library loop forever. The
+ * library first adds that length to `byteCount`. So after 32 or more reads, it gets a proxy of that table that throws
+ * if an entry decreases.
  */
 function withRunGuard<Library extends object>(library: Library, input: BitInput, counts: Int32Array): Library {
   const checked = new Proxy(counts, {
@@ -79,11 +80,13 @@ function withRunGuard<Library extends object>(library: Library, input: BitInput,
   return Object.create(library, { byteCount: { get, set() {} } });
 }
 
-/** Gives a block only when its checksum is right. As the programs do, it ignores garbage after the last stream. */
+/**
+ * Yields a block only if its checksum is correct. Like the bzip2 programs, it ignores garbage after the last stream.
+ */
 export async function* decodeBzip2(pull: PullBytes, source: string): AsyncGenerator<Uint8Array, void> {
   const { default: library } = await import("unbzip2-stream/lib/bzip2.js");
   let pullFailure: { error: unknown } | undefined;
-  // The blocks that are already here come before an error from `pull`.
+  // Blocks that are already buffered are yielded before an error from `pull` is thrown.
   const input = new BitInput(() =>
     pull().catch((error) => {
       pullFailure = { error };

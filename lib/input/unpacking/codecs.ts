@@ -14,10 +14,10 @@ interface Codec {
   /** The fastest first. */
   programs: string[];
   args: string[];
-  /** The memory limit that `args` sets. The exit status does not tell a file over it from a damaged one. */
+  /** The memory limit that `args` sets. The exit status is the same for a file that exceeds it and a corrupt file. */
   limit?: string;
   library(pull: PullBytes, source: string): AsyncGenerator<Uint8Array, void>;
-  /** Given where the library is several times slower than the program. */
+  /** Set if the library is several times slower than the program. */
   advice?: string;
 }
 
@@ -92,7 +92,7 @@ class DecompressedChunks extends Chunks {
     this.decoder ??= this.start();
     const { decoder } = this;
     if (decoder instanceof Program) return decoder.read();
-    // A library works on this thread, and would keep timers and abort signals waiting.
+    // A library runs on this thread, and would delay timers and abort signals.
     if (performance.now() - this.lastYield > MOST_BUSY_MILLISECONDS) {
       await yieldToEventLoop();
       this.lastYield = performance.now();
@@ -106,7 +106,7 @@ class DecompressedChunks extends Chunks {
     return path ? new Program(path, args, () => this.pullPacked()) : library(() => this.pullPacked(advice), this.name);
   }
 
-  /** Never gives an empty chunk. */
+  /** Never returns an empty chunk. */
   private async pullPacked(advice?: string): Promise<Uint8Array | null> {
     while (!this.isClosed) {
       const bytes = await this.pull();
@@ -127,13 +127,13 @@ class DecompressedChunks extends Chunks {
     if (!(limit && error instanceof ProgramFailure && error.status !== null)) {
       return explainFailure(error, this.format, this.name);
     }
-    const reason = `The ${this.format} data is cut off or damaged, or needs more than ${limit} of memory (${error.message}). Get the file again, or unpack it first.`;
+    const reason = `The ${this.format} data is truncated or corrupt, or needs more than ${limit} of memory (${error.message}). Download or copy the file again, or decompress it first.`;
     return compressionError(reason, this.name, error);
   }
 }
 
 /**
- * The bytes inside compressed data, read by an installed program or else by a library. Joined streams are read to the
+ * Decompresses data with an installed program, or with a library if there is none. Concatenated streams are read to the
  * end. An error from `pull` passes through unchanged. `onSlow` is called at most once.
  */
 export function decompress(format: Format, pull: PullBytes, source: string, onSlow?: (advice: string) => void): Chunks {

@@ -6,10 +6,14 @@ export function compressionError(reason: string, source: string, cause?: unknown
 }
 
 export function damaged(format: string, detail: string, source: string, cause?: unknown): XmlError {
-  return compressionError(`The ${format} data is cut off or damaged (${detail}). Get the file again.`, source, cause);
+  return compressionError(
+    `The ${format} data is truncated or corrupt (${detail}). Download or copy the file again.`,
+    source,
+    cause,
+  );
 }
 
-/** Puts a program's failure into words. Any other error is returned as it is. */
+/** Converts a `ProgramFailure` into an `XmlError`. Any other error is returned unchanged. */
 export function explainFailure(error: unknown, format: string, source: string): unknown {
   if (!(error instanceof ProgramFailure)) return error;
   if (error.status !== null) return damaged(format, messageOf(error), source, error);

@@ -1,10 +1,10 @@
-// Stands for node.ts in a bundle for a browser or an edge runtime.
+// Replaces node.ts in a bundle for a browser or an edge runtime.
 import { XmlError } from "../../base/errors.ts";
 
 function refuse(format: string): never {
   throw new XmlError(
     "COMPRESSION",
-    `This is a ${format} file, which can be read only on Node. Unpack it, or use gzip.`,
+    `This is a ${format} file, which can be read only on Node. Extract it first, or use gzip.`,
   );
 }
 

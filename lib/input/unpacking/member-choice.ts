@@ -11,7 +11,7 @@ export interface Wanted {
 
 const MOST_LISTED = 8;
 
-/** What macOS adds to an archive beside each file. */
+/** Matches the metadata files that macOS adds to an archive. */
 const isFinderData = (name: string): boolean => /^__MACOSX\/|(^|\/)(\._[^/]*|\.DS_Store)$/.test(name);
 
 /** A glob without a slash matches at any depth, and `*` skips dot files. A name always matches itself. */
@@ -29,8 +29,10 @@ function listed(names: readonly string[]): string {
 }
 
 export function noMember(names: readonly string[], { glob }: Wanted, source: string): XmlError {
-  const problem = glob === undefined ? "It holds no file" : `No file in it matches "${brief(glob)}"`;
-  return new XmlError("NOT_FOUND", `${problem}.${names.length > 0 ? ` It holds ${listed(names)}.` : ""}`, { source });
+  const problem = glob === undefined ? "It contains no files" : `No file in it matches "${brief(glob)}"`;
+  return new XmlError("NOT_FOUND", `${problem}.${names.length > 0 ? ` It contains ${listed(names)}.` : ""}`, {
+    source,
+  });
 }
 
 export const allowsMany = ({ glob, takesMany }: Wanted): boolean => takesMany && glob !== undefined;
@@ -38,12 +40,12 @@ export const allowsMany = ({ glob, takesMany }: Wanted): boolean => takesMany &&
 export function tooManyMembers(names: readonly string[], { glob }: Wanted, source: string): XmlError {
   const problem =
     glob === undefined
-      ? `It holds several files: ${listed(names)}`
+      ? `It contains several files: ${listed(names)}`
       : `Only one file can be read here, but "${brief(glob)}" matches ${listed(names)}`;
   return new XmlError("NOT_A_FILE", explain(problem, { lead: "choose with the option", option: "member" }), { source });
 }
 
-/** The wanted ones among the names of an archive or a folder, or an error if they are too few or too many. */
+/** Selects the wanted names of an archive or a folder. Throws if there are too few or too many. */
 export function chooseMembers(names: readonly string[], wanted: Wanted, source: string): string[] {
   const isWanted = matcherOf(wanted.glob);
   const chosen = names.filter((name) => isWanted(name));

@@ -10,12 +10,12 @@ import { openZip } from "./zip.ts";
 
 export interface Packed {
   source: Chunks;
-  /** The archive's bytes, for a format that is read as a stream, and how many of the source's that has taken. */
+  /** The archive's bytes, for a format that is read as a stream. `packedBytes` counts the source bytes consumed. */
   pull: PullBytes;
   packedBytes(): number;
 }
 
-/** Enough to show what an archive holds, if nothing in it is wanted. */
+/** Enough names to show what an archive contains if no member matches. */
 const MOST_PASSED = 10;
 
 class ChosenMembers implements Members {
@@ -33,7 +33,7 @@ class ChosenMembers implements Members {
     this.matches = matcherOf(wanted.glob);
   }
 
-  /** The first call gives a member or throws. */
+  /** The first call returns a member or throws. */
   async next(): Promise<Chunks | undefined> {
     const { wanted, first } = this;
     const { name } = this.packed.source;

@@ -1,4 +1,4 @@
-// The one place that runs other programs. There is no shell, and no terminal on standard input to ask questions on.
+// The only module that runs other programs. They get no shell, and no terminal on standard input to prompt on.
 
 import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { accessSync, constants, statSync, writeSync } from "node:fs";
@@ -34,11 +34,11 @@ function spawnOptions() {
   return { env: { ...Object.fromEntries(kept), ...locale }, windowsHide: true };
 }
 
-/** A program did not succeed. The message is only for people to read. */
+/** A program failed. The message is for people to read, and must not be parsed. */
 export class ProgramFailure extends Error {
   constructor(
     detail: string,
-    /** The exit status, or `null` if the program did not start or was killed: then the data is not to blame. */
+    /** The exit status, or `null` if the program did not start or was killed. In that case the data may be valid. */
     readonly status: number | null,
   ) {
     super(detail);
@@ -51,7 +51,7 @@ function failureOf(stderr: string, status: number | null, signal: string | null)
   return new ProgramFailure(signal ? `ended by ${signal}` : detail, status);
 }
 
-/** Runs a program to its end and gives its output, which may not be larger than `mostBytes`. */
+/** Runs a program to completion and returns its output, which must not be larger than `maxBytes`. */
 export function runSync(path: string, args: readonly string[], mostBytes: number): Uint8Array {
   const { error, status, signal, stdout } = spawnSync(path, args, {
     ...spawnOptions(),
@@ -70,7 +70,7 @@ function killAll(): void {
   for (const child of running) child.kill("SIGKILL");
 }
 
-/** The descriptor of a pipe, where it is known not to block. */
+/** The descriptor of a pipe, on runtimes where it is known to be non-blocking. */
 function descriptorOf(pipe: Socket): number | undefined {
   const descriptor = (pipe as { _handle?: { fd?: number } })._handle?.fd ?? -1;
   return descriptor < 0 || process.versions.bun || process.versions.deno ? undefined : descriptor;
@@ -188,7 +188,7 @@ export class Program {
 
   /**
    * A stream's pending write keeps Node alive even after `unref`, and would do so forever once the reader is abandoned.
-   * So this writes only what the pipe takes at once, and tries again when output arrives or the reader waits.
+   * So this writes only what the pipe accepts immediately, and retries when output arrives or the reader waits.
    */
   private async write(stdin: Socket, bytes: Uint8Array): Promise<void> {
     const descriptor = descriptorOf(stdin);

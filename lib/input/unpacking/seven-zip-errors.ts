@@ -13,10 +13,10 @@ const MOST_DICTIONARY_BYTES = 256 * 2 ** 20;
 const UNITS: Record<string, number> = { b: 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30 };
 
 function needsPassword(source: string): XmlError {
-  return compressionError("The 7z data is encrypted and needs a password. Unpack it with 7-Zip first.", source);
+  return compressionError("The 7z data is encrypted and needs a password. Extract it with 7-Zip first.", source);
 }
 
-/** Throws if the file is cut off or its list of names is encrypted. Gives the file's size. */
+/** Throws if the file is truncated or its list of names is encrypted. Returns the file's size. */
 export async function checkHeader(path: string, source: string): Promise<number> {
   try {
     const file = await open(path);
@@ -49,12 +49,12 @@ export function refusalOf(entry: Entry, source: string): XmlError | undefined {
     // 7-Zip lists a method that it lacks by its number.
     if (/^[0-9A-F]+(:|$)/.test(method)) {
       return compressionError(
-        `The installed 7-Zip does not know compression method ${method}. Install a newer one.`,
+        `The installed 7-Zip does not support compression method ${method}. Install a newer version.`,
         source,
       );
     }
     if (dictionarySize(method) > MOST_DICTIONARY_BYTES) {
-      return compressionError(`The 7z data needs more than 256 MiB of memory (${method}). Unpack it first.`, source);
+      return compressionError(`The 7z data needs more than 256 MiB of memory (${method}). Extract it first.`, source);
     }
   }
   return undefined;

@@ -1,14 +1,14 @@
 import { StringDecoder } from "node:string_decoder";
 import type { Program } from "./program.ts";
 
-/** Anything in a 7z archive but a folder. */
+/** Any entry of a 7z archive except a folder. */
 export interface Entry {
   /** As 7-Zip prints it. */
   path: string;
   name: string;
   size: number;
   crc: number | undefined;
-  /** The solid block that holds it, or `""`. */
+  /** The solid block that contains it, or `""`. */
   block: string;
   method: string;
   isEncrypted: boolean;

@@ -19,7 +19,7 @@ export class SevenZipRun {
     }
   }
 
-  /** How many bytes come before an entry, or `undefined` if this run does not give it. */
+  /** How many bytes come before an entry, or `undefined` if this run does not output it. */
   distanceTo(entry: Entry): number | undefined {
     const start = this.starts.get(entry);
     return start === undefined ? undefined : start - this.position;

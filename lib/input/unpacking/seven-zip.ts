@@ -8,11 +8,11 @@ import { checkHeader, refusalOf } from "./seven-zip-errors.ts";
 import { type Entry, readListing } from "./seven-zip-listing.ts";
 import { SevenZipRun } from "./seven-zip-run.ts";
 
-/** No wildcards, exact case, and a password so that none is asked for. */
+/** No wildcards, case-sensitive names, and a dummy password so that 7-Zip never prompts for one. */
 const SWITCHES = ["-t7z", "-spd", "-ssc", "-sccUTF-8", "-pnone", "-y", "-bd"];
-/** The room for names on a command line. */
+/** The space available for names on a command line. */
 const MOST_ARGUMENT_BYTES = process.platform === "win32" ? 24_000 : 100_000;
-/** Unpacking this much costs about as much as starting the program again. */
+/** Extracting this many bytes costs about as much as starting the program again. */
 const CHEAP_BYTES = 4 * 2 ** 20;
 
 const totalSize = (entries: readonly Entry[]) => entries.reduce((sum, { size }) => sum + size, 0);
@@ -34,7 +34,7 @@ class MemberChunks extends Chunks {
   private offset = 0;
   private crc = 0;
   private isClosed = false;
-  /** Settles when no read is under way. */
+  /** Settles when no read is in progress. */
   idle: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -99,7 +99,7 @@ class SevenZipArchive implements Archive {
   private current: MemberChunks | undefined;
   private run: SevenZipRun | undefined;
   private lister: Program | undefined;
-  /** An unreadable entry gives fewer bytes than listed, so nothing after it can be found by counting. */
+  /** An unreadable entry outputs fewer bytes than listed, so the offsets of later entries cannot be computed. */
   private hasUnreadable = false;
   private hasRunFailed = false;
   private lastBlock: string | undefined;
@@ -172,7 +172,9 @@ class SevenZipArchive implements Archive {
     this.endRun();
   }
 
-  /** The run that gives the current entry. Within a solid block a run is kept, since a new one starts the block again. */
+  /**
+   * The run that outputs the current entry. A run is reused within a solid block, since a new one restarts the block.
+   */
   async runFor(entry: Entry, isAtStart: boolean): Promise<SevenZipRun | undefined> {
     if (!isAtStart) return this.run;
     const distance = this.run?.distanceTo(entry);
@@ -185,7 +187,7 @@ class SevenZipArchive implements Archive {
     const switches = this.selection();
     const selected = switches.length > 0 ? await this.selectedBy(switches) : this.entries;
     if (this.isClosed) return undefined;
-    // 7-Zip prints some characters of a name as "_". Such an entry cannot be asked for by name.
+    // 7-Zip prints some characters of a name as "_". Such an entry cannot be selected by name.
     const isFound = selected.includes(entry);
     const program = new Program(this.program, this.extraction(isFound ? switches : []));
     this.run = new SevenZipRun(program, isFound ? selected : this.entries);
@@ -240,13 +242,13 @@ class SevenZipArchive implements Archive {
   }
 
   private extraction(switches: string[]): string[] {
-    // With several threads, LZMA2 holds whole blocks in memory.
+    // With several threads, LZMA2 keeps whole blocks in memory.
     const threads = this.entries.some(({ method }) => method.includes("LZMA2")) ? ["-mmt=1"] : [];
     return ["x", "-so", ...threads, ...SWITCHES, ...switches, "--", this.path];
   }
 }
 
-/** Opens a 7z file with the installed 7-Zip. Nothing is unpacked until a member is read. */
+/** Opens a 7z file with the installed 7-Zip. Nothing is extracted until a member is read. */
 export async function openSevenZip(path: string, source: string): Promise<Archive> {
   const program = findProgram("7zz", "7z", "7za");
   if (!program) {

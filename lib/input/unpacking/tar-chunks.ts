@@ -28,14 +28,14 @@ export class TarChunks extends Chunks {
   async next(): Promise<Uint8Array | null> {
     if (this.isClosed) return null;
     if (this.entry.kind === "sparse") {
-      const reason = "This tar member is a sparse file, which is not supported. Unpack it first.";
+      const reason = "This tar member is a sparse file, which is not supported. Extract it first.";
       throw new XmlError("COMPRESSION", reason, { source: this.name });
     }
     if (this.remaining === 0) return null;
     try {
       if (!(await this.input.hasMore())) throw this.input.damaged("it ends inside this member", this.name);
     } catch (error) {
-      // Nobody may be waiting for a closed member. The archive meets the same error at its next step.
+      // A closed member may have no reader to receive the error. The archive gets the same error on its next read.
       if (this.isClosed) return null;
       this.hasFailed = true;
       throw error;

@@ -32,10 +32,10 @@ async function toEntry(header: Header, lastBlock: Buffer, input: TarInput): Prom
 }
 
 /**
- * Reads an entry's header with its GNU and pax extensions, or gives `undefined` after the end marker.
+ * Reads an entry's header with its GNU and pax extensions, or returns `undefined` after the end marker.
  *
- * tar-stream is given only the headers. Given the whole stream, it would need a copy of all content, and would accept a
- * tar that is cut between members.
+ * tar-stream receives only the headers. With the whole stream, it would need a copy of all content, and would accept a
+ * tar that is truncated between members.
  */
 export async function readTarHeader(input: TarInput, createParser: typeof extract): Promise<TarEntry | undefined> {
   let block = await input.readBlock();
@@ -44,7 +44,7 @@ export async function readTarHeader(input: TarInput, createParser: typeof extrac
     throw input.damaged("a header is blank");
   }
   const startsWithGlobalHeader = block[TYPE_OFFSET] === GLOBAL_TYPE;
-  // With this mark, every block that leads to no entry and no error leads to "drain".
+  // With this highWaterMark, every block that emits neither "entry" nor "error" emits "drain".
   const parser = createParser({ highWaterMark: 1 });
   let settle: (outcome?: Header | Error) => void;
   parser.on("entry", (header) => settle(header));

@@ -4,13 +4,13 @@ import type { PullBytes } from "../compression.ts";
 
 export const BLOCK_SIZE = 512;
 
-/** The bytes of a tar, taken in the lengths that its format needs. */
+/** Reads the bytes of a tar in the lengths that the format requires. */
 export class TarInput {
   /** How many bytes have been taken. */
   position = 0;
   private bytes = NO_BYTES;
   private hasEnded = false;
-  /** The pull under way, which a closed member may leave behind. One that failed stays, so its error is not lost. */
+  /** The pull in progress, which may outlive a closed member. A failed one is kept, so that its error is not lost. */
   private pulling: Promise<void> | undefined;
 
   constructor(
@@ -57,7 +57,7 @@ export class TarInput {
   }
 
   damaged(detail: string, source = this.source, cause?: unknown): XmlError {
-    const reason = `The tar file is cut off or corrupt (${detail}). Get the file again.`;
+    const reason = `The tar file is truncated or corrupt (${detail}). Download or copy the file again.`;
     return new XmlError("COMPRESSION", reason, { source }, cause);
   }
 

@@ -1,5 +1,5 @@
-// Drives the WebAssembly of xz-decompress. The package's own stream holds one lock for the whole process until it ends,
-// so a second reader would wait forever for an unfinished first one, and it gives error codes only inside messages.
+// Calls the WebAssembly of xz-decompress directly. The package's own stream holds a process-wide lock until it ends, so
+// a second reader would wait forever for an unfinished first one. It also reports error codes only inside messages.
 
 import type { XmlError } from "../../base/errors.ts";
 import { NO_BYTES } from "../chunks.ts";
@@ -22,7 +22,7 @@ interface Loader {
 const FIELD = { capacity: 0, input: 1, inputPosition: 2, inputSize: 3, output: 4, outputPosition: 5 };
 const OK = 0;
 const STREAM_END = 1;
-/** By the result codes of XZ Embedded. */
+/** Indexed by the result codes of XZ Embedded. */
 const UNSUPPORTED: Record<number, string> = {
   2: "a kind of checksum",
   3: "an amount of memory",
@@ -32,7 +32,10 @@ const UNSUPPORTED: Record<number, string> = {
 
 let lastLoad: Promise<unknown> = Promise.resolve();
 
-/** An instance of its own, whose memory is freed with the reader. Loads take turns, as they share a static field. */
+/**
+ * Creates a separate instance, whose memory is freed with the reader. Loads run one at a time, because they share a
+ * static field.
+ */
 function loadDecoder(): Promise<Decoder> {
   const load = lastLoad.then(async () => {
     const library = await import("xz-decompress");
@@ -53,15 +56,15 @@ function loadDecoder(): Promise<Decoder> {
 function failureOf(result: number, source: string): XmlError {
   const feature = UNSUPPORTED[result];
   if (!feature) return damaged("xz", "a stream is incomplete, or its data or checksum is wrong", source);
-  const reason = `The xz data is damaged, or needs ${feature} that the built-in decoder does not support. Install xz (Debian: xz-utils).`;
+  const reason = `The xz data is corrupt, or needs ${feature} that the built-in decoder does not support. Install xz (Debian: xz-utils).`;
   return compressionError(reason, source);
 }
 
-/** `pull` must not give an empty chunk, which the decoder takes for the end. */
+/** `pull` must not return an empty chunk, which the decoder treats as the end of the input. */
 export async function* decodeXz(pull: PullBytes, source: string): AsyncGenerator<Uint8Array, void> {
   const decoder = await loadDecoder();
   const context = decoder.create_context();
-  // Views are made anew, since they become empty when the memory grows.
+  // Views are recreated on each use, because they become empty when the memory grows.
   const fields = () => new Uint32Array(decoder.memory.buffer, context, 6);
   const capacity = fields()[FIELD.capacity];
   let packed: Uint8Array | null = NO_BYTES;

@@ -4,7 +4,7 @@ import { Chunks, LARGE_PIECE_SIZE } from "../chunks.ts";
 import type { ZipData } from "./zip-data.ts";
 import { ZipInflater } from "./zip-inflater.ts";
 
-/** The bytes of a zip member. A small one comes as one chunk, without waiting. */
+/** The bytes of a zip member. A small member is returned synchronously, as one chunk. */
 export class ZipChunks extends Chunks {
   private readonly isLarge: boolean;
   private inflater: ZipInflater | undefined;
@@ -55,7 +55,7 @@ export class ZipChunks extends Chunks {
   }
 
   private async nextStored(): Promise<Uint8Array | null> {
-    // The read is synchronous, so timers and abort signals get their turn here.
+    // The read is synchronous, so this lets timers and abort signals run.
     await setImmediate();
     return this.isClosed ? null : this.data.readPacked();
   }

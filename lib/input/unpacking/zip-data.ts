@@ -21,7 +21,7 @@ const HEADER_SIZE = 30;
 const HEADER_SIGNATURE = 0x04034b50;
 const TOO_LONG = "it is longer than its recorded size";
 
-/** One reading of a zip member: finds its packed bytes, and checks what they unpack to. */
+/** One read of a zip member: locates its compressed bytes, and verifies the decompressed result. */
 export class ZipData {
   readonly source: string;
   readonly isDeflated: boolean;
@@ -38,7 +38,7 @@ export class ZipData {
     this.isDeflated = entry.method === DEFLATE;
   }
 
-  /** The next packed bytes, or `null` at their end. They stay valid. */
+  /** The next compressed bytes, or `null` at their end. Later reads do not overwrite them. */
   readPacked(mostBytes = LARGE_PIECE_SIZE): Uint8Array | null {
     this.start ??= this.findStart();
     const length = Math.min(mostBytes, this.entry.packedSize - this.packedBytesRead);
@@ -49,7 +49,7 @@ export class ZipData {
     return bytes;
   }
 
-  /** Unpacks and checks the member in one step. The output is bounded by the recorded size. */
+  /** Decompresses and verifies the member in one step. The output is bounded by the recorded size. */
   readWhole(): Uint8Array {
     const { size, packedSize } = this.entry;
     let bytes = this.readPacked(packedSize);
@@ -66,7 +66,7 @@ export class ZipData {
     return bytes ?? new Uint8Array(0);
   }
 
-  /** Adds unpacked bytes to the size and the checksum. */
+  /** Adds decompressed bytes to the size and the checksum. */
   count(bytes: Uint8Array): void {
     this.size += bytes.length;
     if (this.size > this.entry.size) throw this.damaged(TOO_LONG);
@@ -79,7 +79,7 @@ export class ZipData {
   }
 
   damaged(detail: string, cause?: unknown): XmlError {
-    return this.error(`This zip member is cut off or corrupt (${detail}). Get the file again.`, cause);
+    return this.error(`This zip member is truncated or corrupt (${detail}). Download or copy the file again.`, cause);
   }
 
   private error(reason: string, cause?: unknown): XmlError {
@@ -89,10 +89,10 @@ export class ZipData {
   /** Only lengths are taken from the local header: with a data descriptor, its sizes and checksum are zero. */
   private findStart(): number {
     const { isEncrypted, method, headerStart } = this.entry;
-    if (isEncrypted) throw this.error("This zip member is encrypted with a password. Unpack it first.");
+    if (isEncrypted) throw this.error("This zip member is encrypted with a password. Extract it first.");
     if (method !== STORED && method !== DEFLATE) {
       const name = OTHER_METHODS[method] ?? `method ${method}`;
-      throw this.error(`This zip member is compressed with ${name}, which is not supported. Unpack it with 7-Zip.`);
+      throw this.error(`This zip member is compressed with ${name}, which is not supported. Extract it with 7-Zip.`);
     }
     const header = this.file.read(headerStart, HEADER_SIZE);
     if (header.length < HEADER_SIZE || header.readUInt32LE(0) !== HEADER_SIGNATURE) {

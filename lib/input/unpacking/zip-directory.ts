@@ -4,7 +4,7 @@ import { messageOf, XmlError } from "../../base/errors.ts";
 import { fromStoredName } from "./stored-name.ts";
 import type { ZipFile } from "./zip-file.ts";
 
-/** What the central directory says of a regular file. It is small, since one is kept for every member. */
+/** The central directory's record of a regular file. It is small, since one is kept for every member. */
 export interface ZipEntry {
   name: string;
   method: number;
@@ -74,7 +74,7 @@ export async function readZipDirectory(file: ZipFile): Promise<ZipEntry[]> {
   } catch (error) {
     if (error instanceof XmlError) throw error;
     const detail = messageOf(error).replace(/\.$/, "");
-    const reason = `The zip file is cut off, corrupt or of an unsupported kind (${detail}). Get the file again.`;
+    const reason = `The zip file is truncated, corrupt or of an unsupported kind (${detail}). Download or copy the file again.`;
     throw new XmlError("COMPRESSION", reason, { source: file.source }, error);
   }
 }

@@ -3,8 +3,8 @@ import { XmlError } from "../../base/errors.ts";
 import { PIECE_SIZE, readFailure } from "../chunks.ts";
 
 /**
- * Reads a zip file at any position. Reads are buffered and synchronous: a round trip to the thread pool costs more
- * than a small member does, and no read can be under way when the file is closed.
+ * Reads a zip file at any position. Reads are buffered and synchronous: a round trip to the thread pool costs more than
+ * reading a small member, and no read can be in progress when the file is closed.
  */
 export class ZipFile {
   readonly size: number;
@@ -25,7 +25,7 @@ export class ZipFile {
     }
   }
 
-  /** Gives fewer bytes only at the end of the file. Later reads do not overwrite them. */
+  /** Returns fewer bytes only at the end of the file. Later reads do not overwrite them. */
   read(position: number, length: number): Buffer {
     if (position < this.bufferStart || position + length > this.bufferStart + this.buffer.length) {
       this.fill(position, Math.max(length, PIECE_SIZE));

@@ -47,7 +47,7 @@ class ZipArchive implements Archive {
     const entry = this.entriesByName.get(name);
     if (!entry) return undefined;
     const data = new ZipData(this.file, entry);
-    // Deflate makes data only slightly larger, so a packed size far above the limit is not read into memory either.
+    // Deflate makes data only slightly larger, so a compressed size far above the limit is also rejected unread.
     if (entry.size > mostBytes || entry.packedSize > 2 * mostBytes + PIECE_SIZE) {
       const reason = `This zip member is larger than the limit of ${mostBytes} bytes.`;
       throw new XmlError("LIMIT", reason, { source: data.source });

@@ -6,7 +6,9 @@ const FRAME = 0xfd2fb528;
 const SKIPPABLE_FRAME = 0x184d2a5;
 const REPEATED_BYTE_BLOCK = 1;
 
-/** Finds where zstd frames end (RFC 8878, 3.1), since Node's decoder may miss a cut and stop after the first frame. */
+/**
+ * Finds where zstd frames end (RFC 8878, 3.1), since Node's decoder may miss truncation and stop after the first frame.
+ */
 export class ZstdFrames {
   private held = NO_BYTES;
 
@@ -20,7 +22,7 @@ export class ZstdFrames {
     return this.held.length > 0;
   }
 
-  /** The bytes of the next frame, a block at a time. A skippable frame gives none. */
+  /** The bytes of the next frame, a block at a time. A skippable frame yields nothing. */
   async *frame(): AsyncGenerator<Buffer, void> {
     const magic = await this.take(4);
     if (magic.readUInt32LE() >>> 4 === SKIPPABLE_FRAME) {

@@ -6,7 +6,7 @@ import type { PullBytes } from "../compression.ts";
 import { compressionError, damaged } from "./decoder-errors.ts";
 import { ZstdFrames } from "./zstd-frames.ts";
 
-/** Node has it from 22.15 on. Its window is limited to 128 MiB by default. */
+/** Available since Node 22.15. Its window is limited to 128 MiB by default. */
 const node = zlib as unknown as { createZstdDecompress: (options: { chunkSize: number }) => Transform };
 
 /** The letter "a" in a frame with a checksum. */
@@ -17,7 +17,7 @@ async function* decodeFrame(parts: AsyncIterable<Buffer> | Buffer[], source: str
   let failure: unknown;
   let wake = () => {};
 
-  /** Gives output until `start` reports that it is done. */
+  /** Yields output until `start` reports that it is done. */
   async function* outputOf(stream: Transform, start: (done: () => void) => void): AsyncGenerator<Uint8Array, void> {
     let isDone = false;
     start(() => {
@@ -54,10 +54,10 @@ async function* decodeFrame(parts: AsyncIterable<Buffer> | Buffer[], source: str
 function failureOf(error: unknown, source: string): Error {
   if (codeOf(error) !== "ZSTD_error_frameParameter_windowTooLarge")
     return damaged("zstd", messageOf(error), source, error);
-  return compressionError("The zstd data needs more than 128 MiB of memory. Unpack it first.", source, error);
+  return compressionError("The zstd data needs more than 128 MiB of memory. Decompress it first.", source, error);
 }
 
-/** Whether Node has a decoder that reads a good frame and refuses one with a wrong checksum. */
+/** Whether Node has a decoder that reads a valid frame and rejects one with a wrong checksum. */
 async function isSound(): Promise<boolean> {
   const decode = async (hex: string) => {
     let text = "";
