@@ -12,8 +12,8 @@ function printable(text: string): string {
 
 /** Two lines: the text around `at`, safe for a terminal, and a caret. */
 export function excerptAt(text: string, at: number): string {
-  const reach = text.slice(Math.max(0, at - EXCERPT_REACH), at);
-  const before = printable(reach.slice(reach.lastIndexOf("\n") + 1));
+  const preceding = text.slice(Math.max(0, at - EXCERPT_REACH), at);
+  const before = printable(preceding.slice(preceding.lastIndexOf("\n") + 1));
   const after = printable(text.slice(at, at + EXCERPT_REACH).split("\n")[0]);
   if (before === "" && after === "") return "";
   return `  ${before}${after}\n  ${" ".repeat(before.replace(WIDE, "  ").length)}^`;

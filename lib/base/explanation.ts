@@ -31,11 +31,11 @@ const asOption: NameSetting = ({ option, value }) =>
 
 /** The problem and its remedies as sentences. */
 export function describe({ problem, remedies }: Explanation, nameSetting = asOption): string {
-  const ways = remedies.flatMap((remedy) => {
+  const phrases = remedies.flatMap((remedy) => {
     if (typeof remedy === "string") return remedy;
     const name = nameSetting(remedy);
     return name === undefined ? [] : `${remedy.lead} ${name}`;
   });
-  if (ways.length > 1) ways.push(`or ${ways.pop()}`);
-  return ways.length === 0 ? `${problem}.` : `${problem}. ${capitalize(ways.join(", "))}.`;
+  if (phrases.length > 1) phrases.push(`or ${phrases.pop()}`);
+  return phrases.length === 0 ? `${problem}.` : `${problem}. ${capitalize(phrases.join(", "))}.`;
 }

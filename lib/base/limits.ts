@@ -32,13 +32,13 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   bytes: Infinity,
 };
 
-const EXCESS: Record<keyof Limits, (most: number) => string> = {
-  depth: (most) => `Elements are nested more than ${most} deep`,
-  attributes: (most) => `An element has more than ${most} attributes`,
-  token: (most) => `A text node, value, name or comment is longer than ${most} characters`,
-  record: (most) => `An element that must be loaded into memory is longer than ${most} characters`,
-  entityGrowth: (most) => `Entities expand to more than ${most} times the size of the input`,
-  bytes: (most) => `The input is larger than ${most} bytes`,
+const LIMIT_MESSAGES: Record<keyof Limits, (max: number) => string> = {
+  depth: (max) => `Elements are nested more than ${max} deep`,
+  attributes: (max) => `An element has more than ${max} attributes`,
+  token: (max) => `A text node, value, name or comment is longer than ${max} characters`,
+  record: (max) => `An element that must be loaded into memory is longer than ${max} characters`,
+  entityGrowth: (max) => `Entities expand to more than ${max} times the size of the input`,
+  bytes: (max) => `The input is larger than ${max} bytes`,
 };
 
 export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limits> {
@@ -59,6 +59,6 @@ export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limi
 
 /** Explains that the input exceeds a limit. */
 export function limitReason(name: keyof Limits, limits: Limits): Explanation {
-  const problem = EXCESS[name](limits[name]);
+  const problem = LIMIT_MESSAGES[name](limits[name]);
   return explain(problem, { lead: "if you trust the input, raise", option: `limits.${name}` });
 }

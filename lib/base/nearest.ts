@@ -15,15 +15,15 @@ export function editDistance(a: string, b: string): number {
   return above[b.length];
 }
 
-const bare = (name: string): string => name.slice(name.indexOf(":") + 1, 200).toLowerCase();
+const lowerCaseLocalName = (name: string): string => name.slice(name.indexOf(":") + 1, 200).toLowerCase();
 
 /** Up to three names that differ from `wanted` in letter case, in prefix or by a typo. The closest comes first. */
 export function nearNames(wanted: string, names: Iterable<string>): string[] {
-  const goal = bare(wanted);
+  const goal = lowerCaseLocalName(wanted);
   const allowed = goal.length < 4 ? 1 : Math.max(2, Math.floor(goal.length / 3));
   return [...names]
     .filter((name) => name !== wanted)
-    .map((name) => ({ name, distance: editDistance(goal, bare(name)) }))
+    .map((name) => ({ name, distance: editDistance(goal, lowerCaseLocalName(name)) }))
     .filter(({ distance }) => distance <= allowed && distance < goal.length)
     .sort((a, b) => a.distance - b.distance)
     .slice(0, 3)

@@ -1,9 +1,9 @@
 /** V8 represents substrings of this length or more as views, which keep the whole parent string in memory. */
-const SHORTEST_VIEW = 13;
+const MIN_SLICED_LENGTH = 13;
 
 /** Copies `text`, so that the chunk it was sliced from can be garbage collected. */
 export function detach(text: string): string {
-  return text.length < SHORTEST_VIEW ? text : ` ${text}`.slice(1);
+  return text.length < MIN_SLICED_LENGTH ? text : ` ${text}`.slice(1);
 }
 
 const NOT_BLANK = /[^ \t\r\n]/;

@@ -1,7 +1,7 @@
 import { ignore } from "../base/maybe-promise.ts";
 import { node } from "../input/platform.ts";
 
-const MOST_LINKS = 40;
+const MAX_LINKS = 40;
 
 /** Where output to a path goes. Only a `file` can be replaced, and its path is never a symbolic link. */
 export type Destination =
@@ -24,7 +24,7 @@ export async function destinationOf(given: string): Promise<Destination> {
   const { basename, dirname, isAbsolute, join, sep } = node("path");
   const { readlink, realpath, stat } = node("fs").promises;
   let path = given;
-  for (let links = 0; links <= MOST_LINKS; links++) {
+  for (let links = 0; links <= MAX_LINKS; links++) {
     const folder = await realpath(dirname(path)).catch(ignore);
     // This is a Windows device or an invalid file path. Opening it either works or reports the reason.
     if (!folder || path === "" || path.endsWith("/") || path.endsWith(sep)) break;

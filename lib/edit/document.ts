@@ -4,8 +4,8 @@ import { node } from "../input/platform.ts";
 import { Kind } from "../parse/kind.ts";
 import type { TreeNode } from "../tree/leaf.ts";
 import type { FileEncoding } from "./file-encoding.ts";
-import { LARGEST_FILE, readVersion, statusOf, tooLarge } from "./file-version.ts";
-import type { Held } from "./memory/budget.ts";
+import { MAX_FILE_BYTES, readVersion, statusOf, tooLarge } from "./file-version.ts";
+import type { Allocation } from "./memory/budget.ts";
 import type { Claim } from "./memory/claim.ts";
 import { sizeOfString } from "./memory/heap.ts";
 import { Column, Flag, type NodeTable } from "./store/node-table.ts";
@@ -41,7 +41,7 @@ export class EditedDocument {
   /** The line ending that the file uses. */
   readonly newline: string;
   /** The memory that the claim counts for the current text and table. */
-  private held: Held;
+  private held: Allocation;
 
   private constructor(
     readonly path: string,
@@ -80,13 +80,13 @@ export class EditedDocument {
     const { readFile, stat } = node("fs").promises;
     const hasSameStamp = async (): Promise<boolean> => stampOf(await stat(this.path)) === this.stamp;
     // Timestamps can be too coarse, so the bytes are compared too. The file may be replaced while they are read.
-    return !((await hasSameStamp()) && this.encoding.isOf(await readFile(this.path)) && (await hasSameStamp()));
+    return !((await hasSameStamp()) && this.encoding.hasSameBytes(await readFile(this.path)) && (await hasSameStamp()));
   }
 
   bytes(): Uint8Array {
     this.encoding.checkRoundTrip(this.name);
     const bytes = this.encoding.encode(this.text);
-    if (bytes.length > LARGEST_FILE) throw tooLarge(this.name);
+    if (bytes.length > MAX_FILE_BYTES) throw tooLarge(this.name);
     return bytes;
   }
 
@@ -158,7 +158,7 @@ export class EditedDocument {
   async splice({ start, end, text, removes }: Splice): Promise<void> {
     const size = this.text.length - (end - start) + text.length;
     // A later edit may shrink it again, so the exact limit is checked when it is saved.
-    if (size > 2 * LARGEST_FILE) throw tooLarge(this.name);
+    if (size > 2 * MAX_FILE_BYTES) throw tooLarge(this.name);
     const table = await this.claim.admit(size, () =>
       this.parse(this.text.slice(0, start) + text + this.text.slice(end)),
     );

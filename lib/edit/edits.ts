@@ -4,7 +4,7 @@ import { declaresNamespace, isQualifiedName } from "../base/characters.ts";
 import { brief } from "../base/excerpt.ts";
 import { Kind } from "../parse/kind.ts";
 import { type Anchor, type EditedDocument, editError, type Splice } from "./document.ts";
-import { append, fill, leadOf } from "./indentation.ts";
+import { append, indentationOf, replaceContent } from "./indentation.ts";
 import { lastChildOf, partsOf, type Span, spanOf } from "./store/span.ts";
 import { attributeMarkup, nodeMarkup, plainText, textMarkup } from "./values.ts";
 
@@ -33,7 +33,7 @@ export function writeOf(path: string, posted: string, asNode: boolean): Write {
   return { steps, attribute, value: plainText(posted), asNode };
 }
 
-function written(span: Span): Span {
+function requireEditable(span: Span): Span {
   if (!span.isSynthetic) return span;
   throw editError(`<${span.name}> comes from an entity's text, so it cannot be edited in place.`);
 }
@@ -78,7 +78,7 @@ function setText(document: EditedDocument, span: Span, value: string): Splice | 
   }
   skipTextUpTo(span.contentEnd);
   kept.splice(first?.index ?? 0, 0, textMarkup(document, value, first?.text));
-  return fill(document, span, kept.join(""));
+  return replaceContent(document, span, kept.join(""));
 }
 
 function create(document: EditedDocument, parent: Span, steps: string[], { attribute, value, asNode }: Write): Splice {
@@ -110,7 +110,7 @@ function spliceFor(document: EditedDocument, from: Span, write: Write): Splice |
       `"${steps.slice(0, taken).join("/")}" matches several nodes (${found.length}), but a write needs exactly one.`,
     );
   }
-  const span = written(spanOf(table, found[0]));
+  const span = requireEditable(spanOf(table, found[0]));
   if (taken < steps.length) return create(document, span, steps.slice(taken), write);
   if (attribute !== undefined) return setAttribute(document, span, attribute, value);
   if (!asNode) return setText(document, span, value);
@@ -131,28 +131,30 @@ export async function applyWrite(document: EditedDocument, from: Anchor, write: 
   if (splice) await spliceWithNames(document, splice);
 }
 
-function belowRoot(document: EditedDocument, anchor: Anchor, action: string): Span {
-  const span = written(document.resolve(anchor));
+function requireNonRoot(document: EditedDocument, anchor: Anchor, action: string): Span {
+  const span = requireEditable(document.resolve(anchor));
   if (span.isRoot) throw editError(`A document must have exactly one root element, so ${action}.`);
   return span;
 }
 
 /** Inserts an empty element directly before or after another, with the same name and namespace declarations. */
 export async function insertBeside(document: EditedDocument, anchor: Anchor, isBefore: boolean): Promise<Anchor> {
-  const span = belowRoot(document, anchor, "nothing can be inserted beside it");
+  const span = requireNonRoot(document, anchor, "nothing can be inserted beside it");
   const declarations = attributesOf(document, span).filter(([, name]) => declaresNamespace(name));
   const element = `<${span.name}${declarations.map(([all]) => all).join("")}/>`;
-  const lead = leadOf(document, span);
+  const lead = indentationOf(document, span);
   // A comment that ends the element's line is about that element.
-  const remark = /^[ \t]*<!--((?!-->).)*-->(?=[ \t]*[\r\n])/.exec(document.text.slice(span.end, span.end + 1000));
-  const at = isBefore ? span.start : span.end + (remark?.[0].length ?? 0);
+  const trailingComment = /^[ \t]*<!--((?!-->).)*-->(?=[ \t]*[\r\n])/.exec(
+    document.text.slice(span.end, span.end + 1000),
+  );
+  const at = isBefore ? span.start : span.end + (trailingComment?.[0].length ?? 0);
   await document.splice({ start: at, end: at, text: isBefore ? element + lead : lead + element });
   return document.anchor(document.spanAt(isBefore ? at : at + lead.length));
 }
 
 /** Appends an empty element as the last child of another. */
 export async function appendChild(document: EditedDocument, anchor: Anchor, name: string): Promise<Anchor> {
-  await spliceWithNames(document, append(document, written(document.resolve(anchor)), [], `<${name}/>`));
+  await spliceWithNames(document, append(document, requireEditable(document.resolve(anchor)), [], `<${name}/>`));
   const { table } = document;
   return document.anchor(
     lastChildOf(table, document.resolve(anchor), (row) => table.kind(row) === Kind.Element) as Span,
@@ -161,8 +163,8 @@ export async function appendChild(document: EditedDocument, anchor: Anchor, name
 
 /** If the element is alone on its line, the line is removed too. */
 export async function remove(document: EditedDocument, anchor: Anchor): Promise<void> {
-  const span = belowRoot(document, anchor, "it cannot be removed");
+  const span = requireNonRoot(document, anchor, "it cannot be removed");
   const endsLine = /^[ \t]*[\r\n]/.test(document.text.slice(span.end, span.end + 200));
-  const start = span.start - (endsLine ? leadOf(document, span).length : 0);
+  const start = span.start - (endsLine ? indentationOf(document, span).length : 0);
   await document.splice({ start, end: span.end, text: "", removes: "all" });
 }

@@ -35,7 +35,7 @@ export class FileEncoding {
     this.encoder = encoderFor(encoding);
   }
 
-  isOf(bytes: Uint8Array): boolean {
+  hasSameBytes(bytes: Uint8Array): boolean {
     return Buffer.compare(bytes, this.bytes) === 0;
   }
 
@@ -46,7 +46,7 @@ export class FileEncoding {
   checkRoundTrip(name: string): void {
     if (!MULTI_BYTE.has(this.encoding)) return;
     try {
-      if (this.isOf(this.encode(this.text))) return;
+      if (this.hasSameBytes(this.encode(this.text))) return;
     } catch {
       // A character that can be decoded but not encoded causes the same error.
     }

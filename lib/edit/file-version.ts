@@ -1,15 +1,15 @@
 import type { Stats } from "node:fs";
 import { XmlError } from "../base/errors.ts";
 import { readFailure } from "../input/chunks.ts";
-import { packingOf } from "../input/compression.ts";
+import { detectFormat } from "../input/compression.ts";
 import { node } from "../input/platform.ts";
 import { FileEncoding } from "./file-encoding.ts";
 import { Column, type NodeTable } from "./store/node-table.ts";
 import { readTable } from "./store/read-table.ts";
 
 /** A file is kept in memory and parsed again after each edit, so its size is limited. */
-export const LARGEST_FILE: number = 16 * 2 ** 20;
-const MOST_REMEMBERED = 1000;
+export const MAX_FILE_BYTES: number = 16 * 2 ** 20;
+const MAX_CACHED_FILES = 1000;
 
 /** A file's content as it was read. Neither part ever changes, so requests can share them. */
 export interface FileVersion {
@@ -23,7 +23,7 @@ const latest = new Map<string, { encoding: WeakRef<FileEncoding>; table: WeakRef
 export function tooLarge(name: string): XmlError {
   return new XmlError(
     "LIMIT",
-    `"${name}" is, or would become, larger than the ${LARGEST_FILE / 2 ** 20} MiB that a form can edit.`,
+    `"${name}" is, or would become, larger than the ${MAX_FILE_BYTES / 2 ** 20} MiB that a form can edit.`,
   );
 }
 
@@ -32,7 +32,7 @@ export async function statusOf(path: string, name: string): Promise<Stats> {
   const status = await node("fs")
     .promises.stat(path)
     .catch((error) => Promise.reject(readFailure(error, name)));
-  if (status.size > LARGEST_FILE) throw tooLarge(name);
+  if (status.size > MAX_FILE_BYTES) throw tooLarge(name);
   // Reading a pipe might never end, and files are read one at a time.
   if (status.isFile() || status.isDirectory()) return status;
   throw new XmlError("NOT_A_FILE", "This is not a regular file.", { source: name });
@@ -48,13 +48,13 @@ export async function readVersion(path: string, name: string): Promise<FileVersi
   const bytes = await node("fs")
     .promises.readFile(path)
     .catch((error) => Promise.reject(readFailure(error, name)));
-  if (packingOf(bytes) === "gzip")
+  if (detectFormat(bytes) === "gzip")
     throw new XmlError("EDIT", `"${name}" is compressed, so a form cannot edit it. Decompress it first.`);
   const known = { encoding: latest.get(path)?.encoding.deref(), table: latest.get(path)?.table.deref() };
-  if (known.table && known.encoding?.isOf(bytes)) return known as FileVersion;
+  if (known.table && known.encoding?.hasSameBytes(bytes)) return known as FileVersion;
   const encoding = new FileEncoding(bytes, name);
   const table = await readTable(encoding.text, path, name);
-  if (latest.size === MOST_REMEMBERED) latest.clear();
+  if (latest.size === MAX_CACHED_FILES) latest.clear();
   if (!mayUseOtherFiles(table)) latest.set(path, { encoding: new WeakRef(encoding), table: new WeakRef(table) });
   return { encoding, table };
 }

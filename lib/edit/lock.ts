@@ -1,12 +1,12 @@
 import { codeOf, XmlError } from "../base/errors.ts";
 import { LockFolder } from "./lock-folder.ts";
+import { Mutex } from "./mutex.ts";
 import { pause } from "./pause.ts";
 import { PendingFile } from "./pending-file.ts";
-import { lockPathOf } from "./side-names.ts";
-import { Turns } from "./turns.ts";
+import { lockPathOf } from "./sidecar-paths.ts";
 
 const RENEWAL_MILLISECONDS = 1000;
-const PATIENCE_MILLISECONDS = 60_000;
+const LOCK_TIMEOUT_MILLISECONDS = 60_000;
 
 export interface Lock {
   /**
@@ -18,20 +18,20 @@ export interface Lock {
 }
 
 /** For each file, the queue of callers in this process that want its lock. Only the first one polls the disk. */
-const lines = new Map<string, Turns>();
+const mutexes = new Map<string, Mutex>();
 const held = new Set<LockFolder>();
 
 function releaseAll(): void {
   for (const folder of held) folder.releaseIfHeld();
 }
 
-async function takeTurn(path: string, signal: AbortSignal | undefined): Promise<() => void> {
-  const turns = lines.get(path) ?? new Turns();
-  lines.set(path, turns);
-  const end = await turns.take(signal);
+async function acquireMutex(path: string, signal: AbortSignal | undefined): Promise<() => void> {
+  const mutex = mutexes.get(path) ?? new Mutex();
+  mutexes.set(path, mutex);
+  const end = await mutex.acquire(signal);
   return () => {
     end();
-    if (turns.isFree && lines.get(path) === turns) lines.delete(path);
+    if (mutex.isFree && mutexes.get(path) === mutex) mutexes.delete(path);
   };
 }
 
@@ -44,7 +44,7 @@ function tryAcquire(folder: LockFolder, name: string): boolean {
   }
 }
 
-function hold(folder: LockFolder, endTurn: () => void): Lock {
+function hold(folder: LockFolder, releaseMutex: () => void): Lock {
   const renewal = setInterval(() => folder.renew(), RENEWAL_MILLISECONDS);
   renewal.unref?.();
   if (held.add(folder).size === 1) process.on("exit", releaseAll);
@@ -54,7 +54,7 @@ function hold(folder: LockFolder, endTurn: () => void): Lock {
       clearInterval(renewal);
       folder.releaseIfHeld();
       if (held.delete(folder) && held.size === 0) process.off("exit", releaseAll);
-      endTurn();
+      releaseMutex();
     },
   };
 }
@@ -65,9 +65,9 @@ function hold(folder: LockFolder, endTurn: () => void): Lock {
  */
 export async function lockFile(path: string, name: string, signal?: AbortSignal): Promise<Lock> {
   const folder = new LockFolder(lockPathOf(path));
-  const endTurn = await takeTurn(path, signal);
+  const releaseMutex = await acquireMutex(path, signal);
   try {
-    for (const deadline = Date.now() + PATIENCE_MILLISECONDS; !tryAcquire(folder, name); ) {
+    for (const deadline = Date.now() + LOCK_TIMEOUT_MILLISECONDS; !tryAcquire(folder, name); ) {
       signal?.throwIfAborted();
       if (Date.now() > deadline) {
         throw new XmlError("LOCK", `"${name}" could not be locked: another process holds the lock. Try again.`);
@@ -75,10 +75,10 @@ export async function lockFile(path: string, name: string, signal?: AbortSignal)
       await pause(2 + Math.random() * 10);
     }
   } catch (error) {
-    endTurn();
+    releaseMutex();
     throw error;
   }
-  const lock = hold(folder, endTurn);
+  const lock = hold(folder, releaseMutex);
   try {
     await PendingFile.sweep(path, lock.isLost);
   } catch (error) {

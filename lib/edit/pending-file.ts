@@ -5,7 +5,7 @@ import { node } from "../input/platform.ts";
 import { writeToDescriptor } from "./descriptor.ts";
 import { destinationOf } from "./destination.ts";
 import { renameWithRetries } from "./rename.ts";
-import { newTemporaryPath, temporaryPathsOf } from "./side-names.ts";
+import { newTemporaryPath, temporaryPathsOf } from "./sidecar-paths.ts";
 
 /**
  * A file that no longer exists, or that this user may not list or remove, must not block all later form submissions.

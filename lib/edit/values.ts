@@ -17,22 +17,22 @@ export function plainText(posted: string): string {
   return normalizeLineEnds(posted);
 }
 
-function spell({ encoding, newline }: EditedDocument, markup: string): string {
+function encodeForFile({ encoding, newline }: EditedDocument, markup: string): string {
   return encoding.withReferences(markup).replaceAll("\n", newline);
 }
 
 /** XML 1.1 reads these as line ends, or forbids them, unless they are references. */
-const guardControls = (text: string): string => text.replace(/[\x7f-\x9f\u2028]/g, (one) => `&#${one.charCodeAt(0)};`);
+const escapeControls = (text: string): string => text.replace(/[\x7f-\x9f\u2028]/g, (one) => `&#${one.charCodeAt(0)};`);
 
 /** `old` is the markup being replaced. If it is a single CDATA section, the result is one too where possible. */
 export function textMarkup(document: EditedDocument, text: string, old = ""): string {
   const wasSection = old.startsWith("<![CDATA[") && old.indexOf("]]>") === old.length - 3;
-  const fits = !text.includes("]]>") && guardControls(document.encoding.withReferences(text)) === text;
-  return spell(document, wasSection && fits ? `<![CDATA[${text}]]>` : guardControls(escapeText(text)));
+  const fits = !text.includes("]]>") && escapeControls(document.encoding.withReferences(text)) === text;
+  return encodeForFile(document, wasSection && fits ? `<![CDATA[${text}]]>` : escapeControls(escapeText(text)));
 }
 
 export function attributeMarkup(document: EditedDocument, text: string, quote: string): string {
-  return spell(document, guardControls(escapeAttribute(text, quote)));
+  return encodeForFile(document, escapeControls(escapeAttribute(text, quote)));
 }
 
 /** Content must be balanced by itself, so that it cannot close the elements around it. */
@@ -56,5 +56,5 @@ export function nodeMarkup(document: EditedDocument, posted: string): string {
       `A comment, processing instruction or CDATA section contains a character that the encoding of "${document.name}" cannot represent.`,
     );
   }
-  return spell(document, xml);
+  return encodeForFile(document, xml);
 }

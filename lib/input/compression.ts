@@ -23,10 +23,10 @@ const SIGNATURES: [format: Codec | ArchiveFormat, offset: number, bytes: string]
 ];
 
 /** The number of bytes needed to detect every signature. */
-export const SIGNATURE_REACH = 265;
+export const SIGNATURE_BYTES = 265;
 
 /** Detects a compression or archive format from the first bytes. */
-export function packingOf(head: Uint8Array): Codec | ArchiveFormat | undefined {
+export function detectFormat(head: Uint8Array): Codec | ArchiveFormat | undefined {
   for (const [format, offset, bytes] of SIGNATURES) {
     let at = 0;
     while (at < bytes.length && head[offset + at] === bytes.charCodeAt(at)) at++;
@@ -37,13 +37,13 @@ export function packingOf(head: Uint8Array): Codec | ArchiveFormat | undefined {
 
 /** Whether more bytes could still reveal a tar archive, which starts with a file name followed by zeros. */
 export function mayBecomeTar(head: Uint8Array): boolean {
-  if (head.length >= SIGNATURE_REACH || packingOf(head) !== undefined) return false;
+  if (head.length >= SIGNATURE_BYTES || detectFormat(head) !== undefined) return false;
   return !head.subarray(0, 100).some((byte) => byte === 0x3c || byte === 0x0a);
 }
 
 export type PullBytes = () => Promise<Uint8Array | null>;
 
-function damaged(error: unknown, source: string): XmlError {
+function corruptGzipError(error: unknown, source: string): XmlError {
   if (error instanceof XmlError) return error;
   const reason = `The gzip data is truncated or corrupt (${messageOf(error) || "no detail"}). Download or copy the file again.`;
   return new XmlError("COMPRESSION", reason, { source }, error);
@@ -66,7 +66,7 @@ class ZlibChunks extends Chunks {
       this.wake?.();
     });
     gunzip.on("end", () => this.finish("ended"));
-    gunzip.on("error", (error) => this.finish(damaged(error, this.name)));
+    gunzip.on("error", (error) => this.finish(corruptGzipError(error, this.name)));
   }
 
   waits(): boolean {
@@ -114,19 +114,19 @@ class ZlibChunks extends Chunks {
 
 class WebGunzipChunks extends StreamChunks {
   constructor(pull: PullBytes) {
-    const packed = new ReadableStream({
+    const compressed = new ReadableStream({
       async pull(controller): Promise<void> {
         const bytes = await pull();
         if (bytes) controller.enqueue(bytes.slice());
         else controller.close();
       },
     });
-    super(packed.pipeThrough(new DecompressionStream("gzip")));
+    super(compressed.pipeThrough(new DecompressionStream("gzip")));
   }
 
   override next(): Promise<Chunk | null> {
     return super.next().catch((error: XmlError) => {
-      throw damaged(error.cause ?? error, this.name);
+      throw corruptGzipError(error.cause ?? error, this.name);
     });
   }
 }

@@ -27,7 +27,7 @@ export abstract class Decoder {
 
 /** Buffers an incomplete character at the end of a chunk, so that each call decodes only whole characters. */
 abstract class UnicodeDecoder extends Decoder {
-  private held = NO_BYTES;
+  private pending = NO_BYTES;
 
   decode(chunk: Uint8Array, last: boolean): string {
     const bytes = this.wholeCharacters(chunk, last);
@@ -35,9 +35,9 @@ abstract class UnicodeDecoder extends Decoder {
   }
 
   wholeCharacters(chunk: Uint8Array, last: boolean): Uint8Array {
-    const bytes = this.held.length > 0 ? joinBytes(this.held, chunk) : chunk;
+    const bytes = this.pending.length > 0 ? joinBytes(this.pending, chunk) : chunk;
     const end = last ? bytes.length : this.wholeLength(bytes);
-    this.held = end === bytes.length ? NO_BYTES : Uint8Array.from(bytes.subarray(end));
+    this.pending = end === bytes.length ? NO_BYTES : Uint8Array.from(bytes.subarray(end));
     return end === bytes.length ? bytes : bytes.subarray(0, end);
   }
 
@@ -149,9 +149,9 @@ export function decoderFor(encoding: string): Decoder {
 }
 
 export function badBytesReason(encoding: string, areLast = false): Explanation {
-  const cut = areLast ? ". They are at the end, so the input may be truncated" : "";
+  const truncationHint = areLast ? ". They are at the end, so the input may be truncated" : "";
   const example = encoding === "utf-8" ? ', such as "windows-1252",' : "";
-  return explain(`These bytes are not valid ${encoding.toUpperCase()}${cut}`, {
+  return explain(`These bytes are not valid ${encoding.toUpperCase()}${truncationHint}`, {
     lead: `specify the correct encoding${example} with the option`,
     option: "encoding",
   });

@@ -2,7 +2,7 @@ import { type Explanation, explain } from "../base/explanation.ts";
 import { encodingOf, isWide, unknownEncoding } from "./encodings.ts";
 
 /** The XML declaration, or HTML's `<meta charset>`, is searched for in this many bytes. */
-const REACH = 1024;
+const DETECTION_BYTES = 1024;
 const DECLARATION = /^\s*<\?xml\s[^>]*?\bencoding\s*=\s*["']([A-Za-z][\w.-]*)["']/;
 const META = /<meta[^>]+charset\s*=\s*["']?([\w.:-]+)/i;
 
@@ -23,7 +23,7 @@ export interface Hints {
 }
 
 /** Detects the encoding from the first four bytes alone: XML 1.0, appendix F. */
-function byBytes([a, b, c, d]: Uint8Array): Detected | undefined {
+function detectFromFirstBytes([a, b, c, d]: Uint8Array): Detected | undefined {
   if (a === 0xef && b === 0xbb && c === 0xbf) return { encoding: "utf-8", skip: 3 };
   if ((a === 0 && b === 0 && d !== 0) || (a !== 0 && (b === 0 || b === 0xfe) && c === 0 && d === 0)) {
     return { encoding: "UTF-32", skip: 0 };
@@ -38,7 +38,7 @@ function byBytes([a, b, c, d]: Uint8Array): Detected | undefined {
 /** The ASCII characters in `head`, for any code unit size. Stops after the first `>` unless `whole` is set. */
 function asciiOf(head: Uint8Array, whole: boolean): string {
   let text = "";
-  for (let at = 0; at < head.length && at < REACH; at++) {
+  for (let at = 0; at < head.length && at < DETECTION_BYTES; at++) {
     const byte = head[at];
     if (byte > 0 && byte < 0x80) text += String.fromCharCode(byte);
     if (byte === 0x3e && !whole) break;
@@ -48,7 +48,7 @@ function asciiOf(head: Uint8Array, whole: boolean): string {
 
 /** Whether more bytes could not change what `detectEncoding` finds. */
 export function isEnoughToDetect(head: Uint8Array, html: boolean): boolean {
-  if (head.length >= REACH) return true;
+  if (head.length >= DETECTION_BYTES) return true;
   if (head.length < 4) return false;
   if (html) return META.test(asciiOf(head, true).replace(/[^>]*$/, ""));
   const text = asciiOf(head, false).trimStart();
@@ -60,20 +60,20 @@ export function detectEncoding(head: Uint8Array, hints: Hints): Detected {
   const detected = chooseEncoding(head, hints);
   const mark = head.subarray(0, detected.skip);
   let { skip } = detected;
-  while (skip > 0 && skip < REACH && mark.every((byte, at) => head[skip + at] === byte)) skip += mark.length;
+  while (skip > 0 && skip < DETECTION_BYTES && mark.every((byte, at) => head[skip + at] === byte)) skip += mark.length;
   return skip === detected.skip ? detected : { ...detected, skip, hasSecondMark: true };
 }
 
 /** Uses the order of RFC 7303, §3.2: the caller's option, the byte-order mark, the transport, the declaration. */
 export function chooseEncoding(head: Uint8Array, { name, override, charset, html = false }: Hints): Detected {
-  const shown = byBytes(head);
+  const fromBytes = detectFromFirstBytes(head);
   if (override !== undefined) {
     const encoding = encodingOf(override);
     if (encoding === undefined) throw unknownEncoding(override, name);
-    if (shown && isWide(encoding) && isWide(shown.encoding) && !/[bl]e$/i.test(override)) return shown;
-    return { encoding, skip: shown?.skip ?? 0 };
+    if (fromBytes && isWide(encoding) && isWide(fromBytes.encoding) && !/[bl]e$/i.test(override)) return fromBytes;
+    return { encoding, skip: fromBytes?.skip ?? 0 };
   }
-  if (shown && !shown.encoding.startsWith("utf-")) throw unknownEncoding(shown.encoding, name);
+  if (fromBytes && !fromBytes.encoding.startsWith("utf-")) throw unknownEncoding(fromBytes.encoding, name);
 
   const text = asciiOf(head, html);
   const label = DECLARATION.exec(text)?.[1] ?? (html ? META.exec(text)?.[1] : undefined);
@@ -86,9 +86,9 @@ export function chooseEncoding(head: Uint8Array, { name, override, charset, html
       "correct the declaration",
     ),
   });
-  if (shown) {
-    const agrees = declared === shown.encoding || (isWide(shown.encoding) && isWide(declared ?? ""));
-    return label === undefined || agrees ? shown : contradicted(shown.encoding, shown.skip);
+  if (fromBytes) {
+    const agrees = declared === fromBytes.encoding || (isWide(fromBytes.encoding) && isWide(declared ?? ""));
+    return label === undefined || agrees ? fromBytes : contradicted(fromBytes.encoding, fromBytes.skip);
   }
 
   const sent = charset === undefined ? undefined : encodingOf(charset);

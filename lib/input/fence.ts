@@ -3,12 +3,12 @@ import { brief } from "../base/excerpt.ts";
 import { ignore } from "../base/maybe-promise.ts";
 import { type Chunks, readFailure } from "./chunks.ts";
 import { FileChunks } from "./file-chunks.ts";
-import { type Fetch, type Fetcher, fetchWithLogin, HttpChunks } from "./http-chunks.ts";
+import { type Fetch, type Fetcher, fetchWithCredentials, HttpChunks } from "./http-chunks.ts";
 import { node } from "./platform.ts";
 import { redirectTarget } from "./redirect.ts";
 import { parseLocation } from "./source.ts";
 
-const MOST_REDIRECTS = 10;
+const MAX_REDIRECTS = 10;
 
 export class OutsideRootError extends XmlError {
   constructor(readonly fileName: string) {
@@ -18,8 +18,8 @@ export class OutsideRootError extends XmlError {
 
 export function isWithin(folder: string, path: string): boolean {
   const { relative, isAbsolute, sep } = node("path");
-  const way = relative(folder, path);
-  return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+  const relativePath = relative(folder, path);
+  return relativePath !== ".." && !relativePath.startsWith(`..${sep}`) && !isAbsolute(relativePath);
 }
 
 /** The real path of a file, which must be under `root` after links are resolved. Errors refer to it as `name`. */
@@ -64,8 +64,8 @@ export class Fence implements Fetcher {
       throw new XmlError("FORBIDDEN", `"${brief(name)}" is not opened: pages can read files only if "root" is set.`);
     }
     const { join, isAbsolute } = node("path");
-    const readings = isAbsolute(name) ? [join(root, name), name] : [join(root, name), join(root, folder, name)];
-    const [fromRoot, usual] = readings;
+    const candidates = isAbsolute(name) ? [join(root, name), name] : [join(root, name), join(root, folder, name)];
+    const [fromRoot, usual] = candidates;
     const exists = (path: string): boolean => isWithin(root, path) && node("fs").existsSync(path);
     return realPathUnder(root, !exists(usual) && exists(fromRoot) ? fromRoot : usual, name);
   }
@@ -80,9 +80,9 @@ export class Fence implements Fetcher {
   /** Follows redirects itself, so that each host is checked before it is contacted. */
   async fetch(first: URL, signal: AbortSignal, headers?: Record<string, string>): Promise<Response> {
     let url = first;
-    for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+    for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
       this.checkHost(url);
-      const response = await fetchWithLogin(
+      const response = await fetchWithCredentials(
         url,
         { signal, redirect: "manual", ...(headers && { headers }) },
         this.remote.fetch,
@@ -92,7 +92,7 @@ export class Fence implements Fetcher {
       await response.body?.cancel().catch(ignore);
       url = redirectTarget(next, url);
     }
-    throw new XmlError("HTTP_STATUS", `The server redirected more than ${MOST_REDIRECTS} times.`, {
+    throw new XmlError("HTTP_STATUS", `The server redirected more than ${MAX_REDIRECTS} times.`, {
       source: first.host,
     });
   }

@@ -12,16 +12,16 @@ export interface Fetcher {
 export type Fetch = (url: URL, init: RequestInit) => Promise<Response>;
 
 /** Sends a URL's credentials as a header. `fetch` rejects such a URL, and would include them in its error message. */
-export function fetchWithLogin(url: URL, init: RequestInit, send: Fetch = fetch): Promise<Response> {
+export function fetchWithCredentials(url: URL, init: RequestInit, send: Fetch = fetch): Promise<Response> {
   if (url.username === "" && url.password === "") return send(url, init);
-  const login = `${url.username}:${url.password}`.replace(/%([\da-f]{2})/gi, (_, hex) =>
+  const credentials = `${url.username}:${url.password}`.replace(/%([\da-f]{2})/gi, (_, hex) =>
     String.fromCharCode(Number.parseInt(hex, 16)),
   );
   const bare = Object.assign(new URL(url), { username: "", password: "" });
-  return send(bare, { ...init, headers: { ...init.headers, authorization: `Basic ${btoa(login)}` } });
+  return send(bare, { ...init, headers: { ...init.headers, authorization: `Basic ${btoa(credentials)}` } });
 }
 
-export const PLAIN_FETCHER: Fetcher = { fetch: (url, signal) => fetchWithLogin(url, { signal }) };
+export const PLAIN_FETCHER: Fetcher = { fetch: (url, signal) => fetchWithCredentials(url, { signal }) };
 
 export function charsetOf(contentType: string | null): string | undefined {
   return /;\s*charset\s*=\s*"?([^\s";]+)/i.exec(contentType ?? "")?.[1];
@@ -64,7 +64,7 @@ export class HttpChunks extends Chunks {
   async next(): Promise<Chunk | null> {
     const { timeout = 0 } = this.fetcher;
     const { signal } = this.controller;
-    const timer = startTimeout(() => this.giveUp(timeout), timeout);
+    const timer = startTimeout(() => this.abortOnTimeout(timeout), timeout);
     try {
       this.body ??= await this.open();
       return await this.body.next();
@@ -90,7 +90,7 @@ export class HttpChunks extends Chunks {
     return new XmlError("IO", reason, { source: this.name }, error.cause);
   }
 
-  private giveUp(timeout: number): void {
+  private abortOnTimeout(timeout: number): void {
     const reason = `The server sent nothing for ${timeout} ms, so the request timed out. Raise the timeout if it is slow.`;
     this.controller.abort(new XmlError("TIMEOUT", reason, { source: this.name }));
   }

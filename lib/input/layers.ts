@@ -1,7 +1,7 @@
 import { XmlError } from "../base/errors.ts";
 import { after } from "../base/maybe-promise.ts";
 import { type Chunk, Chunks, type Members, type Progress } from "./chunks.ts";
-import { type ArchiveFormat, type Codec, gunzip, type PullBytes, packingOf } from "./compression.ts";
+import { type ArchiveFormat, type Codec, detectFormat, gunzip, type PullBytes } from "./compression.ts";
 import { FileChunks } from "./file-chunks.ts";
 import type { ReaderOptions } from "./options.ts";
 
@@ -9,7 +9,7 @@ import type { ReaderOptions } from "./options.ts";
 export const loadUnpacking = (): Promise<typeof import("./unpacking/node.ts")> => import("./unpacking/node.ts");
 
 /** Chunks that are opened asynchronously, on the first read. */
-class LateChunks extends Chunks {
+class LazyChunks extends Chunks {
   opened: Chunks | undefined = undefined;
   private isClosed = false;
 
@@ -47,28 +47,28 @@ export class Layers {
   /** The source, or the member of it that is being read. */
   document: Chunks;
   /** The layers that `close` closes, with the innermost last. */
-  private held: { close(): void }[];
+  private openLayers: { close(): void }[];
   private isCompressed = false;
   private isClosed = false;
-  private packedBytes = 0;
+  private storedBytes = 0;
 
   constructor(
     private readonly source: Chunks,
     private readonly options: ReaderOptions,
   ) {
     this.top = this.document = source;
-    this.held = [source];
+    this.openLayers = [source];
   }
 
   /** `bytesTaken` counts the document's own bytes. They equal the stored bytes unless the source is compressed. */
   progress(bytesTaken: number): Progress {
     const { container, totalBytes } = this.document;
-    return container?.progress() ?? { bytesRead: this.format ? this.packedBytes : bytesTaken, totalBytes };
+    return container?.progress() ?? { bytesRead: this.format ? this.storedBytes : bytesTaken, totalBytes };
   }
 
   /** Adds a layer if the top one starts with a compression or archive signature. Returns whether it added one. */
   unpack(head: Uint8Array): boolean {
-    const format = packingOf(head);
+    const format = detectFormat(head);
     const { name, container } = this.document;
     if (format === undefined) return false;
     const isArchive = format === "zip" || format === "tar" || format === "7z";
@@ -82,7 +82,7 @@ export class Layers {
       throw refuse(`A ${format} archive can be read only as a local file. Save it to disk, and pass its path.`);
     const pull = this.pullFrom(this.top, head);
     this.top = isArchive ? this.openArchive(format, pull) : this.decompress(format, pull);
-    this.held.push(this.top);
+    this.openLayers.push(this.top);
     this.isCompressed = !isArchive;
     this.format ??= format;
     return true;
@@ -90,7 +90,7 @@ export class Layers {
 
   close(): void {
     this.isClosed = true;
-    for (const layer of this.held.toReversed()) layer.close();
+    for (const layer of this.openLayers.toReversed()) layer.close();
   }
 
   private pullFrom(chunks: Chunks, head: Uint8Array): PullBytes {
@@ -98,7 +98,7 @@ export class Layers {
     return async () =>
       after(first ?? chunks.next(), (chunk) => {
         first = undefined;
-        if (chunks === this.source) this.packedBytes += chunk?.length ?? 0;
+        if (chunks === this.source) this.storedBytes += chunk?.length ?? 0;
         return chunk as Uint8Array | null;
       });
   }
@@ -106,7 +106,7 @@ export class Layers {
   private decompress(codec: Codec, pull: PullBytes): Chunks {
     const { name } = this.document;
     if (codec === "gzip") return gunzip(pull, name);
-    return new LateChunks(async () => (await loadUnpacking()).decompress(codec, pull, name, this.options.onAdvice));
+    return new LazyChunks(async () => (await loadUnpacking()).decompress(codec, pull, name, this.options.onAdvice));
   }
 
   private openArchive(format: ArchiveFormat, pull: PullBytes): Chunks {
@@ -114,23 +114,23 @@ export class Layers {
     let members: Members | undefined;
     const open = async (): Promise<Chunks> => {
       const takesMany = source.onMembers !== undefined;
-      const packedBytes = (): number => this.packedBytes;
+      const storedBytes = (): number => this.storedBytes;
       const wanted = { glob: options.member, takesMany };
-      const opened = await (await loadUnpacking()).openMembers(format, { source, pull, packedBytes }, wanted);
+      const opened = await (await loadUnpacking()).openMembers(format, { source, pull, storedBytes }, wanted);
       if (this.isClosed) opened.close();
-      this.held.splice(-1, 0, opened);
+      this.openLayers.splice(-1, 0, opened);
       if (takesMany && !this.isClosed) this.handOver(opened);
       else members = opened;
       this.document = (await opened.next()) as Chunks;
       return this.document;
     };
     // Requesting a second member throws if there is one. Otherwise it reads a tar up to its checksum.
-    return new LateChunks(open, async () => void (await members?.next()));
+    return new LazyChunks(open, async () => void (await members?.next()));
   }
 
   /** Transfers ownership of the archive and the layers below it, because they outlive this document. */
   private handOver(members: Members): void {
-    const below = this.held.splice(0, this.held.length - 1).toReversed();
+    const below = this.openLayers.splice(0, this.openLayers.length - 1).toReversed();
     this.source.onMembers?.({
       next: () => members.next(),
       close(): void {

@@ -62,7 +62,7 @@ export class TextInput {
   ) {
     source.readerOptions = options;
     this.layers = new Layers(source, options);
-    if (encoding !== undefined) this.assume(encoding);
+    if (encoding !== undefined) this.setEncoding(encoding);
   }
 
   /** Whether any text decoded so far contains `BAD_BYTES`. */
@@ -94,7 +94,7 @@ export class TextInput {
     return this.rest.length === 0 && this.head.length === 0;
   }
 
-  private assume(encoding: string): void {
+  private setEncoding(encoding: string): void {
     this.encoding = encoding;
     this.decoder = decoderFor(encoding);
     this.atStart = false;
@@ -102,7 +102,7 @@ export class TextInput {
 
   /** The next piece, or `null` at the end. */
   read(): MaybePromise<Chunk | null> {
-    if (this.rest.length > 0) return this.cut();
+    if (this.rest.length > 0) return this.nextPiece();
     if (this.isEnded) return null;
     const chunk = this.layers.top.next();
     return isPromise(chunk) ? chunk.then((next) => this.accept(next)) : this.accept(chunk);
@@ -116,7 +116,7 @@ export class TextInput {
     if (chunk === null) return this.finish();
     if (typeof chunk === "string" || this.decoder) {
       this.rest = chunk;
-      return this.cut();
+      return this.nextPiece();
     }
     const head = this.head.length > 0 ? joinBytes(this.head, chunk) : chunk;
     if (isEnoughToDetect(head, this.options.mode === "html") && !mayBecomeTar(head)) return this.begin(head);
@@ -136,13 +136,13 @@ export class TextInput {
       charset,
       html: mode === "html",
     });
-    this.assume(encoding);
+    this.setEncoding(encoding);
     if (hasSecondMark) this.findings.push(SECOND_MARK);
     if (contradiction) this.findings.push(["ENCODING_MISMATCH", contradiction]);
     if (encoding === "utf-8") this.tap?.(head.subarray(0, skip));
     this.bytesTaken += skip;
     this.rest = head.subarray(skip);
-    return this.cut();
+    return this.nextPiece();
   }
 
   private finish(): Chunk {
@@ -152,15 +152,15 @@ export class TextInput {
     return this.highSurrogate + (this.decoder?.decode(NO_BYTES, true) ?? "");
   }
 
-  private cut(): Chunk {
+  private nextPiece(): Chunk {
     const { rest, limits, source } = this;
     const isUtf8 = this.decoder instanceof Utf8Decoder;
     // The text of these encodings takes twice the memory of their bytes.
     const usual = MULTI_BYTE.has(this.encoding as string) ? PIECE_SIZE / 2 : PIECE_SIZE;
-    const most = isUtf8 && this.prefersLargePieces ? LARGE_PIECE_SIZE : usual;
-    source.wantedSize = Math.max(most, PIECE_SIZE);
+    const maxSize = isUtf8 && this.prefersLargePieces ? LARGE_PIECE_SIZE : usual;
+    source.wantedSize = Math.max(maxSize, PIECE_SIZE);
     // The first pieces are short, so that V8 has seen a piece end before it compiles the loop that reads them.
-    const wanted = Math.min(most, Math.max(FIRST_PIECE_SIZE, this.bytesTaken));
+    const wanted = Math.min(maxSize, Math.max(FIRST_PIECE_SIZE, this.bytesTaken));
     const whole = rest.length > wanted ? lengthToLastTag(rest, wanted) : rest.length;
     const size = Math.min(whole, Math.floor(limits.bytes) - this.bytesTaken);
     if (size <= 0 && rest.length > 0)

@@ -1,11 +1,11 @@
-import { Turns } from "../turns.ts";
+import { Mutex } from "../mutex.ts";
 import { heapLimit } from "./heap.ts";
 import { Waiters } from "./waiters.ts";
 
 const LARGEST_SMALL_FILE = 256 * 1024;
 
 /** Something that takes memory. It is counted once, however many requests hold it. */
-export interface Held {
+export interface Allocation {
   readonly heapBytes: number;
   readonly bufferBytes: number;
 }
@@ -15,11 +15,11 @@ export interface Held {
  * their real size, so no estimate is needed, and the budget is exceeded by at most one file.
  */
 export class Budget {
-  readonly turns: Turns = new Turns();
+  readonly mutex: Mutex = new Mutex();
   readonly waiters: Waiters = new Waiters();
   heapBytes = 0;
   private bufferBytes = 0;
-  private readonly holders = new Map<Held, number>();
+  private readonly holders = new Map<Allocation, number>();
 
   constructor(private readonly shareOfHeap: number) {}
 
@@ -27,15 +27,15 @@ export class Budget {
     return this.heapBytes + this.bufferBytes < this.shareOfHeap * heapLimit();
   }
 
-  add(held: Held): void {
+  add(held: Allocation): void {
     this.change(held, 1);
   }
 
-  remove(held: Held): void {
+  remove(held: Allocation): void {
     this.change(held, -1);
   }
 
-  private change(held: Held, by: 1 | -1): void {
+  private change(held: Allocation, by: 1 | -1): void {
     const before = this.holders.get(held) ?? 0;
     if (before + by === 0) this.holders.delete(held);
     else this.holders.set(held, before + by);

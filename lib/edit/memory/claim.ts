@@ -1,9 +1,9 @@
 import { Restart } from "../restart.ts";
-import { BUDGETS, type Budget, budgetFor, type Held } from "./budget.ts";
+import { type Allocation, BUDGETS, type Budget, budgetFor } from "./budget.ts";
 import { heapLimit, tooMuchMemory } from "./heap.ts";
 
 /** The only claim that may exceed the budgets, so that a page that needs more than they allow still finishes. */
-let overdrawn: Claim | undefined;
+let claimOverBudget: Claim | undefined;
 /** One for each claim that holds memory while it waits for a lock. */
 const lockWaits = new Set<AbortController>();
 
@@ -18,7 +18,7 @@ async function waitForMemory({ waiters }: Budget): Promise<void> {
  * releases everything.
  */
 export class Claim {
-  private readonly held = new Map<Held, Budget>();
+  private readonly held = new Map<Allocation, Budget>();
   private readonly used = new Set<Budget>();
   private heapBytes = 0;
   private bufferBytes = 0;
@@ -30,18 +30,18 @@ export class Claim {
   async admit<T>(size: number, work: () => Promise<T>): Promise<T> {
     const budget = budgetFor(size);
     for (;;) {
-      const endTurn = await budget.turns.take();
+      const releaseMutex = await budget.mutex.acquire();
       try {
         if (this.mayGrow(budget)) return await work();
       } finally {
-        endTurn();
+        releaseMutex();
       }
       await waitForMemory(budget);
     }
   }
 
   /** `size` is the size of the file that `held` comes from. Holding the same object again has no effect. */
-  hold(held: Held, size: number): void {
+  hold(held: Allocation, size: number): void {
     if (this.held.has(held)) return;
     const { heapBytes, bufferBytes } = held;
     if (this.heapBytes + heapBytes > heapLimit() / 2 || this.bufferBytes + bufferBytes > 2 * heapLimit()) {
@@ -56,12 +56,12 @@ export class Claim {
   }
 
   /** Like `hold`, for memory that was allocated without `admit`. The claim must already hold something. */
-  holdMore(held: Held, size: number): void {
+  holdMore(held: Allocation, size: number): void {
     this.mayGrow(budgetFor(size));
     this.hold(held, size);
   }
 
-  drop(held: Held): void {
+  drop(held: Allocation): void {
     this.held.get(held)?.remove(held);
     if (!this.held.delete(held)) return;
     this.heapBytes -= held.heapBytes;
@@ -79,20 +79,20 @@ export class Claim {
 
   release(): void {
     for (const held of this.held.keys()) this.drop(held);
-    for (const { waiters } of overdrawn === this ? BUDGETS : this.used) waiters.wakeAll();
-    if (overdrawn === this) overdrawn = undefined;
+    for (const { waiters } of claimOverBudget === this ? BUDGETS : this.used) waiters.wakeAll();
+    if (claimOverBudget === this) claimOverBudget = undefined;
     this.used.clear();
   }
 
   private get holdsNothing(): boolean {
-    return this.held.size === 0 && overdrawn !== this;
+    return this.held.size === 0 && claimOverBudget !== this;
   }
 
   private mayGrow(budget: Budget): boolean {
-    if (overdrawn === this || (budget.hasRoom && !this.mustFinish)) return true;
+    if (claimOverBudget === this || (budget.hasRoom && !this.mustFinish)) return true;
     if (this.held.size === 0 && !this.mustFinish) return false;
-    overdrawn ??= this;
-    if (overdrawn !== this && this.held.size > 0) throw new Restart(true);
-    return overdrawn === this;
+    claimOverBudget ??= this;
+    if (claimOverBudget !== this && this.held.size > 0) throw new Restart(true);
+    return claimOverBudget === this;
   }
 }

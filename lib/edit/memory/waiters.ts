@@ -1,6 +1,6 @@
 import { XmlError } from "../../base/errors.ts";
 
-const PATIENCE_MILLISECONDS = 60_000;
+const WAIT_TIMEOUT_MILLISECONDS = 60_000;
 
 interface Waiter {
   resolve(): void;
@@ -21,7 +21,7 @@ export class Waiters {
     this.timer ??= setTimeout(() => {
       const error = new XmlError("LOCK", "The server is busy with other forms. Try again.");
       for (const { reject } of this.takeAll()) reject(error);
-    }, PATIENCE_MILLISECONDS);
+    }, WAIT_TIMEOUT_MILLISECONDS);
     return new Promise((resolve, reject) => this.waiting.add({ resolve, reject }));
   }
 

@@ -12,7 +12,7 @@ export const enum Column {
   Start,
   ContentStart,
   End,
-  /** Offsets in the strings of its page. The name ends where the value starts, and the value where the next name does. */
+  /** Offsets in the strings of its page. A name ends where its value starts, and a value at the next name. */
   Name,
   Value,
   Count,

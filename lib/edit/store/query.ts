@@ -11,7 +11,7 @@ import { TableStore } from "./table-store.ts";
 
 /** The approximate size of an object that represents a row, including its share of the lists that contain it. */
 const BYTES_PER_OBJECT = 60;
-const MOST_SCOPES = 2000;
+const MAX_CACHED_SCOPES = 2000;
 
 /**
  * A tree view of a table, for the duration of one query. Queries are synchronous, so only one query's objects are in
@@ -47,7 +47,7 @@ class QueryTree implements Tree, StoredTree {
     while (row >= 0 && !table.has(row, Flag.Scope)) row = table.parent(row);
     if (row < 0) return DOCUMENT_SCOPE;
     const scope = scopes.get(row) ?? this.newScope(row);
-    if (scopes.size === MOST_SCOPES) scopes.clear();
+    if (scopes.size === MAX_CACHED_SCOPES) scopes.clear();
     scopes.set(row, scope);
     return scope;
   }

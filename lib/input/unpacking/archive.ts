@@ -21,7 +21,7 @@ export interface Archive {
    */
   next(isWanted: (name: string) => boolean): Promise<Member | undefined>;
   /** Synchronously reads all of a small member, such as a DTD. Throws if it is larger than `maxBytes`. */
-  readSmall?(name: string, mostBytes: number): Uint8Array | undefined;
+  readSmall?(name: string, maxBytes: number): Uint8Array | undefined;
   /** Leaves no child process and no open file. It may be called at any time, and more than once. */
   close(): void;
 }

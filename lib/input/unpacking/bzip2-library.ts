@@ -3,10 +3,10 @@
 
 import { LARGE_PIECE_SIZE, NO_BYTES } from "../chunks.ts";
 import type { PullBytes } from "../compression.ts";
-import { damaged } from "./decoder-errors.ts";
+import { corruptDataError } from "./decoder-errors.ts";
 
 /** 900,000 symbols of 20 bits, and their tables. */
-const MOST_BLOCK_BYTES = 2_400_000;
+const MAX_BLOCK_BYTES = 2_400_000;
 const OUT_OF_INPUT = new Error("The input ends inside a block.");
 
 class BitInput {
@@ -93,7 +93,7 @@ export async function* decodeBzip2(pull: PullBytes, source: string): AsyncGenera
       return null;
     }),
   );
-  const fail = (detail: string) => (pullFailure ? pullFailure.error : damaged("bzip2", detail, source));
+  const fail = (detail: string) => (pullFailure ? pullFailure.error : corruptDataError("bzip2", detail, source));
   const counts = new Int32Array(256);
   const decoder = withRunGuard(library, input, counts);
   const work = new Int32Array(900_000);
@@ -111,7 +111,7 @@ export async function* decodeBzip2(pull: PullBytes, source: string): AsyncGenera
 
   /** The library cannot wait for input, so a block that is longer than expected is decoded again. */
   async function decodeBlock(size: number, checksum: number): Promise<number | null> {
-    for (let wanted = size; ; wanted = MOST_BLOCK_BYTES) {
+    for (let wanted = size; ; wanted = MAX_BLOCK_BYTES) {
       await input.fill(wanted);
       const start = input.position;
       length = 0;
@@ -119,7 +119,7 @@ export async function* decodeBzip2(pull: PullBytes, source: string): AsyncGenera
       try {
         return decoder.decompress(input.read, put, work, size, checksum);
       } catch (error) {
-        if (error !== OUT_OF_INPUT || wanted === MOST_BLOCK_BYTES) throw fail("a block or its checksum is wrong");
+        if (error !== OUT_OF_INPUT || wanted === MAX_BLOCK_BYTES) throw fail("a block or its checksum is wrong");
         if (input.isEnded) throw fail("it ends inside a stream");
         input.position = start;
       }

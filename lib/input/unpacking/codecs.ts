@@ -3,7 +3,7 @@ import { Chunks } from "../chunks.ts";
 import type { PullBytes } from "../compression.ts";
 import { Bzip2Joins } from "./bzip2-joins.ts";
 import { decodeBzip2 } from "./bzip2-library.ts";
-import { compressionError, damaged, explainFailure } from "./decoder-errors.ts";
+import { compressionError, corruptDataError, explainFailure } from "./decoder-errors.ts";
 import { findProgram, Program, ProgramFailure } from "./program.ts";
 import { decodeXz } from "./xz-library.ts";
 import { decodeZstd } from "./zstd-library.ts";
@@ -38,14 +38,14 @@ const CODECS: Record<Format, Codec> = {
 };
 
 const SLOW_AFTER_BYTES = 1_000_000;
-const MOST_BUSY_MILLISECONDS = 20;
+const MAX_BUSY_MILLISECONDS = 20;
 
 class DecompressedChunks extends Chunks {
   private decoder: Program | AsyncGenerator<Uint8Array, void> | undefined;
   private readonly joins: Bzip2Joins | undefined;
   private failure: { error: unknown } | undefined;
   private isClosed = false;
-  private packedBytes = 0;
+  private compressedBytes = 0;
   private lastYield = performance.now();
 
   constructor(
@@ -70,7 +70,7 @@ class DecompressedChunks extends Chunks {
       const bytes = await this.decode();
       if (this.isClosed) return null;
       if (bytes) return bytes;
-      if (this.joins?.isBroken()) throw damaged("bzip2", "a later stream has no valid header", this.name);
+      if (this.joins?.isBroken()) throw corruptDataError("bzip2", "a later stream has no valid header", this.name);
       this.close();
       return null;
     } catch (error) {
@@ -93,7 +93,7 @@ class DecompressedChunks extends Chunks {
     const { decoder } = this;
     if (decoder instanceof Program) return decoder.read();
     // A library runs on this thread, and would delay timers and abort signals.
-    if (performance.now() - this.lastYield > MOST_BUSY_MILLISECONDS) {
+    if (performance.now() - this.lastYield > MAX_BUSY_MILLISECONDS) {
       await yieldToEventLoop();
       this.lastYield = performance.now();
     }
@@ -103,17 +103,19 @@ class DecompressedChunks extends Chunks {
   private start(): Program | AsyncGenerator<Uint8Array, void> {
     const { programs, args, library, advice } = CODECS[this.format];
     const path = findProgram(...programs);
-    return path ? new Program(path, args, () => this.pullPacked()) : library(() => this.pullPacked(advice), this.name);
+    return path
+      ? new Program(path, args, () => this.pullCompressed())
+      : library(() => this.pullCompressed(advice), this.name);
   }
 
   /** Never returns an empty chunk. */
-  private async pullPacked(advice?: string): Promise<Uint8Array | null> {
+  private async pullCompressed(advice?: string): Promise<Uint8Array | null> {
     while (!this.isClosed) {
       const bytes = await this.pull();
       if (!bytes || this.isClosed) break;
       this.joins?.add(bytes);
-      this.packedBytes += bytes.length;
-      if (advice && this.packedBytes > SLOW_AFTER_BYTES) {
+      this.compressedBytes += bytes.length;
+      if (advice && this.compressedBytes > SLOW_AFTER_BYTES) {
         this.onSlow?.(advice);
         this.onSlow = undefined;
       }

@@ -3,13 +3,13 @@ import { XmlError } from "../../base/errors.ts";
 import { brief } from "../../base/excerpt.ts";
 import { explain } from "../../base/explanation.ts";
 
-export interface Wanted {
+export interface MemberSelection {
   glob: string | undefined;
   /** Whether more than one match can be read. */
   takesMany: boolean;
 }
 
-const MOST_LISTED = 8;
+const MAX_LISTED_NAMES = 8;
 
 /** Matches the metadata files that macOS adds to an archive. */
 const isFinderData = (name: string): boolean => /^__MACOSX\/|(^|\/)(\._[^/]*|\.DS_Store)$/.test(name);
@@ -24,20 +24,20 @@ export function matcherOf(glob: string | undefined): (name: string) => boolean {
 }
 
 function listed(names: readonly string[]): string {
-  const shown = names.slice(0, MOST_LISTED).map((name) => `"${brief(name)}"`);
-  return shown.join(", ") + (names.length > MOST_LISTED ? " and more" : "");
+  const shown = names.slice(0, MAX_LISTED_NAMES).map((name) => `"${brief(name)}"`);
+  return shown.join(", ") + (names.length > MAX_LISTED_NAMES ? " and more" : "");
 }
 
-export function noMember(names: readonly string[], { glob }: Wanted, source: string): XmlError {
+export function noMember(names: readonly string[], { glob }: MemberSelection, source: string): XmlError {
   const problem = glob === undefined ? "It contains no files" : `No file in it matches "${brief(glob)}"`;
   return new XmlError("NOT_FOUND", `${problem}.${names.length > 0 ? ` It contains ${listed(names)}.` : ""}`, {
     source,
   });
 }
 
-export const allowsMany = ({ glob, takesMany }: Wanted): boolean => takesMany && glob !== undefined;
+export const allowsMany = ({ glob, takesMany }: MemberSelection): boolean => takesMany && glob !== undefined;
 
-export function tooManyMembers(names: readonly string[], { glob }: Wanted, source: string): XmlError {
+export function tooManyMembers(names: readonly string[], { glob }: MemberSelection, source: string): XmlError {
   const problem =
     glob === undefined
       ? `It contains several files: ${listed(names)}`
@@ -46,7 +46,7 @@ export function tooManyMembers(names: readonly string[], { glob }: Wanted, sourc
 }
 
 /** Selects the wanted names of an archive or a folder. Throws if there are too few or too many. */
-export function chooseMembers(names: readonly string[], wanted: Wanted, source: string): string[] {
+export function chooseMembers(names: readonly string[], wanted: MemberSelection, source: string): string[] {
   const isWanted = matcherOf(wanted.glob);
   const chosen = names.filter((name) => isWanted(name));
   if (chosen.length === 0) throw noMember(names, wanted, source);

@@ -3,23 +3,30 @@ import { DEFAULT_LIMITS } from "../../base/limits.ts";
 import type { Chunks, Members } from "../chunks.ts";
 import type { ArchiveFormat, PullBytes } from "../compression.ts";
 import type { Archive, Member } from "./archive.ts";
-import { allowsMany, chooseMembers, matcherOf, noMember, tooManyMembers, type Wanted } from "./member-choice.ts";
+import {
+  allowsMany,
+  chooseMembers,
+  type MemberSelection,
+  matcherOf,
+  noMember,
+  tooManyMembers,
+} from "./member-choice.ts";
 import { openSevenZip } from "./seven-zip.ts";
 import { openTar } from "./tar.ts";
 import { openZip } from "./zip.ts";
 
-export interface Packed {
+export interface ArchiveInput {
   source: Chunks;
-  /** The archive's bytes, for a format that is read as a stream. `packedBytes` counts the source bytes consumed. */
+  /** The archive's bytes, for a format that is read as a stream. `storedBytes` counts the source bytes consumed. */
   pull: PullBytes;
-  packedBytes(): number;
+  storedBytes(): number;
 }
 
 /** Enough names to show what an archive contains if no member matches. */
-const MOST_PASSED = 10;
+const MAX_SEEN_NAMES = 10;
 
 class ChosenMembers implements Members {
-  private readonly passed: string[] = [];
+  private readonly seenNames: string[] = [];
   private readonly matches: (name: string) => boolean;
   private first: string | undefined = undefined;
   private hasFailed = false;
@@ -27,8 +34,8 @@ class ChosenMembers implements Members {
 
   constructor(
     private readonly archive: Archive,
-    private readonly packed: Packed,
-    private readonly wanted: Wanted,
+    private readonly input: ArchiveInput,
+    private readonly wanted: MemberSelection,
   ) {
     this.matches = matcherOf(wanted.glob);
   }
@@ -36,17 +43,17 @@ class ChosenMembers implements Members {
   /** The first call returns a member or throws. */
   async next(): Promise<Chunks | undefined> {
     const { wanted, first } = this;
-    const { name } = this.packed.source;
+    const { name } = this.input.source;
     if (this.isEnded) return undefined;
     const member = await this.archive.next(this.isWanted).catch((error) => {
       this.hasFailed = true;
       throw error;
     });
     this.isEnded = !member || (first !== undefined && !allowsMany(wanted));
-    if (!member && first === undefined && !this.hasFailed) throw noMember(this.passed, wanted, name);
+    if (!member && first === undefined && !this.hasFailed) throw noMember(this.seenNames, wanted, name);
     if (member && this.isEnded) throw tooManyMembers([first as string, member.name], wanted, name);
     this.first ??= member?.name;
-    return member && this.described(member);
+    return member && this.chunksOf(member);
   }
 
   close(): void {
@@ -54,30 +61,34 @@ class ChosenMembers implements Members {
   }
 
   private readonly isWanted = (name: string): boolean => {
-    if (this.passed.length < MOST_PASSED && !this.passed.includes(name)) this.passed.push(name);
+    if (this.seenNames.length < MAX_SEEN_NAMES && !this.seenNames.includes(name)) this.seenNames.push(name);
     return this.matches(name);
   };
 
-  private described({ name, chunks }: Member): Chunks {
-    const { archive, packed } = this;
-    const { source } = packed;
+  private chunksOf({ name, chunks }: Member): Chunks {
+    const { archive, input } = this;
+    const { source } = input;
     chunks.name = source.name === "" ? name : `${source.name}/${name}`;
     chunks.location = source.location;
     chunks.container = {
-      progress: () => ({ bytesRead: archive.bytesRead ?? packed.packedBytes(), totalBytes: source.totalBytes }),
+      progress: () => ({ bytesRead: archive.bytesRead ?? input.storedBytes(), totalBytes: source.totalBytes }),
       readBeside: (path) => archive.readSmall?.(posix.join(posix.dirname(name), path), DEFAULT_LIMITS.token),
     };
     return chunks;
   }
 }
 
-export async function openMembers(format: ArchiveFormat, packed: Packed, wanted: Wanted): Promise<Members> {
-  const { name, location } = packed.source;
+export async function openMembers(
+  format: ArchiveFormat,
+  input: ArchiveInput,
+  wanted: MemberSelection,
+): Promise<Members> {
+  const { name, location } = input.source;
   const open = format === "zip" ? openZip : openSevenZip;
-  const archive = await (format === "tar" ? openTar(packed.pull, name) : open(location as string, name));
+  const archive = await (format === "tar" ? openTar(input.pull, name) : open(location as string, name));
   try {
     if (archive.names) chooseMembers(archive.names, wanted, name);
-    return new ChosenMembers(archive, packed, wanted);
+    return new ChosenMembers(archive, input, wanted);
   } catch (error) {
     archive.close();
     throw error;

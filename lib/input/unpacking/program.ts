@@ -8,8 +8,8 @@ import { codeOf, messageOf } from "../../base/errors.ts";
 import type { PullBytes } from "../compression.ts";
 
 const OPTION_VARIABLES = new Set(["BZIP2", "BZIP", "LBZIP2", "XZ_OPT", "XZ_DEFAULTS"]);
-const MOST_DETAIL = 2000;
-const MOST_READ_AHEAD = 1024 * 1024;
+const MAX_STDERR_LENGTH = 2000;
+const MAX_READ_AHEAD = 1024 * 1024;
 
 /** The path of the first of these programs that is installed. Relative entries of the PATH are ignored. */
 export function findProgram(...names: string[]): string | undefined {
@@ -52,11 +52,11 @@ function failureOf(stderr: string, status: number | null, signal: string | null)
 }
 
 /** Runs a program to completion and returns its output, which must not be larger than `maxBytes`. */
-export function runSync(path: string, args: readonly string[], mostBytes: number): Uint8Array {
+export function runSync(path: string, args: readonly string[], maxBytes: number): Uint8Array {
   const { error, status, signal, stdout } = spawnSync(path, args, {
     ...spawnOptions(),
     stdio: ["ignore", "pipe", "ignore"],
-    maxBuffer: mostBytes + 1,
+    maxBuffer: maxBytes + 1,
     killSignal: "SIGKILL",
   });
   if (error) throw new ProgramFailure(messageOf(error), null);
@@ -106,12 +106,12 @@ export class Program {
     child.stderr?.on("error", () => {});
     child.stdout?.on("error", (error) => this.finish(new ProgramFailure(messageOf(error), null)));
     child.stderr?.on("data", (bytes: Buffer) => {
-      stderr += bytes.toString("utf8", 0, Math.max(0, MOST_DETAIL - stderr.length));
+      stderr += bytes.toString("utf8", 0, Math.max(0, MAX_STDERR_LENGTH - stderr.length));
     });
     child.stdout?.on("data", (bytes: Buffer) => {
       this.ready.push(bytes);
       this.readyBytes += bytes.length;
-      if (this.readyBytes >= MOST_READ_AHEAD) child.stdout?.pause();
+      if (this.readyBytes >= MAX_READ_AHEAD) child.stdout?.pause();
       this.retryWrite?.();
       this.wakeReader?.();
     });
@@ -124,7 +124,7 @@ export class Program {
     while (!this.isClosed) {
       const bytes = this.ready.shift();
       this.readyBytes -= bytes?.length ?? 0;
-      if (this.readyBytes < MOST_READ_AHEAD) this.child.stdout?.resume();
+      if (this.readyBytes < MAX_READ_AHEAD) this.child.stdout?.resume();
       if (bytes) return bytes;
       if (this.outcome === "running" || (this.outcome === "succeeded" && this.isFeeding)) await this.waitForChange();
       else if (this.inputFailure) throw this.inputFailure.error;

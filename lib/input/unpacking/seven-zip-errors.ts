@@ -2,14 +2,14 @@
 import { open } from "node:fs/promises";
 import type { XmlError } from "../../base/errors.ts";
 import { readFailure } from "../chunks.ts";
-import { compressionError, damaged } from "./decoder-errors.ts";
+import { compressionError, corruptDataError } from "./decoder-errors.ts";
 import type { Entry } from "./seven-zip-listing.ts";
 
 const START_HEADER_SIZE = 32;
 const ENCODED_HEADER = 0x17;
 const AES_METHOD = Buffer.from("06f10701", "hex");
 /** What `7z a -mx=9` uses. */
-const MOST_DICTIONARY_BYTES = 256 * 2 ** 20;
+const MAX_DICTIONARY_BYTES = 256 * 2 ** 20;
 const UNITS: Record<string, number> = { b: 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30 };
 
 function needsPassword(source: string): XmlError {
@@ -24,7 +24,7 @@ export async function checkHeader(path: string, source: string): Promise<number>
       const { size } = await file.stat();
       const { buffer: start } = await file.read(Buffer.alloc(START_HEADER_SIZE), 0, START_HEADER_SIZE, 0);
       const offset = START_HEADER_SIZE + Number(start.readBigUInt64LE(12));
-      if (offset + Number(start.readBigUInt64LE(20)) > size) throw damaged("7z", "its end is missing", source);
+      if (offset + Number(start.readBigUInt64LE(20)) > size) throw corruptDataError("7z", "its end is missing", source);
       const { buffer: header } = await file.read(Buffer.alloc(256), 0, 256, offset);
       if (header[0] === ENCODED_HEADER && header.includes(AES_METHOD)) throw needsPassword(source);
       return size;
@@ -43,7 +43,7 @@ function dictionarySize(method: string): number {
 }
 
 /** The error for an entry that is known from the listing to be unreadable. */
-export function refusalOf(entry: Entry, source: string): XmlError | undefined {
+export function unreadableEntryError(entry: Entry, source: string): XmlError | undefined {
   if (entry.isEncrypted) return needsPassword(source);
   for (const method of entry.method.split(" ")) {
     // 7-Zip lists a method that it lacks by its number.
@@ -53,7 +53,7 @@ export function refusalOf(entry: Entry, source: string): XmlError | undefined {
         source,
       );
     }
-    if (dictionarySize(method) > MOST_DICTIONARY_BYTES) {
+    if (dictionarySize(method) > MAX_DICTIONARY_BYTES) {
       return compressionError(`The 7z data needs more than 256 MiB of memory (${method}). Extract it first.`, source);
     }
   }

@@ -6,7 +6,7 @@ import type { Entry } from "./seven-zip-listing.ts";
 export class SevenZipRun {
   private readonly starts = new Map<Entry, number>();
   private position = 0;
-  private held = NO_BYTES;
+  private buffered = NO_BYTES;
 
   constructor(
     readonly program: Program,
@@ -28,14 +28,14 @@ export class SevenZipRun {
   /** The next bytes of an entry from `offset` on, or `null` if the output ends first. Earlier output is skipped. */
   async read(entry: Entry, offset: number, isCancelled: () => boolean): Promise<Uint8Array | null> {
     const start = (this.starts.get(entry) ?? 0) + offset;
-    while (this.position + this.held.length <= start) {
+    while (this.position + this.buffered.length <= start) {
       const bytes = await this.program.read();
       if (!bytes) return null;
-      this.position += this.held.length;
-      this.held = bytes;
+      this.position += this.buffered.length;
+      this.buffered = bytes;
       if (isCancelled()) return null;
     }
     const from = start - this.position;
-    return this.held.subarray(from, from + entry.size - offset);
+    return this.buffered.subarray(from, from + entry.size - offset);
   }
 }

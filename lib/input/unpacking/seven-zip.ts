@@ -2,26 +2,26 @@ import { resolve } from "node:path";
 import { crc32 } from "node:zlib";
 import { Chunks, NO_BYTES } from "../chunks.ts";
 import type { Archive, Member } from "./archive.ts";
-import { compressionError, damaged, explainFailure } from "./decoder-errors.ts";
+import { compressionError, corruptDataError, explainFailure } from "./decoder-errors.ts";
 import { findProgram, Program, runSync } from "./program.ts";
-import { checkHeader, refusalOf } from "./seven-zip-errors.ts";
+import { checkHeader, unreadableEntryError } from "./seven-zip-errors.ts";
 import { type Entry, readListing } from "./seven-zip-listing.ts";
 import { SevenZipRun } from "./seven-zip-run.ts";
 
 /** No wildcards, case-sensitive names, and a dummy password so that 7-Zip never prompts for one. */
 const SWITCHES = ["-t7z", "-spd", "-ssc", "-sccUTF-8", "-pnone", "-y", "-bd"];
 /** The space available for names on a command line. */
-const MOST_ARGUMENT_BYTES = process.platform === "win32" ? 24_000 : 100_000;
+const MAX_ARGUMENT_BYTES = process.platform === "win32" ? 24_000 : 100_000;
 /** Extracting this many bytes costs about as much as starting the program again. */
 const CHEAP_BYTES = 4 * 2 ** 20;
 
 const totalSize = (entries: readonly Entry[]) => entries.reduce((sum, { size }) => sum + size, 0);
-const wrongCrc = (source: string) => damaged("7z", "its CRC checksum is wrong", source);
+const wrongCrc = (source: string) => corruptDataError("7z", "its CRC checksum is wrong", source);
 
 /** Switches that name as many of the entries as fit on a command line. */
-function naming(prefix: "-i!" | "-x!", entries: readonly Entry[]): string[] {
+function nameSwitches(prefix: "-i!" | "-x!", entries: readonly Entry[]): string[] {
   const switches: string[] = [];
-  let room = MOST_ARGUMENT_BYTES;
+  let room = MAX_ARGUMENT_BYTES;
   for (const { path } of entries) {
     room -= Buffer.byteLength(path) + 12;
     if (room < 0) break;
@@ -64,7 +64,7 @@ class MemberChunks extends Chunks {
   private async read(): Promise<Uint8Array | null> {
     const { archive, entry } = this;
     if (this.isClosed) return null;
-    const refusal = this.offset === 0 && refusalOf(entry, this.name);
+    const refusal = this.offset === 0 && unreadableEntryError(entry, this.name);
     if (refusal) throw refusal;
     try {
       if (this.offset === entry.size) {
@@ -74,7 +74,7 @@ class MemberChunks extends Chunks {
       const run = await archive.runFor(entry, this.offset === 0);
       const bytes = await run?.read(entry, this.offset, () => this.isClosed);
       if (this.isClosed) return null;
-      if (!bytes) throw damaged("7z", "a member is shorter than listed", this.name);
+      if (!bytes) throw corruptDataError("7z", "a member is shorter than listed", this.name);
       this.offset += bytes.length;
       this.crc = crc32(bytes, this.crc);
       archive.advance(entry, this.offset);
@@ -115,7 +115,7 @@ class SevenZipArchive implements Archive {
   async open(): Promise<void> {
     this.entries = await this.list([]);
     for (const entry of this.entries) {
-      this.hasUnreadable ||= refusalOf(entry, "") !== undefined;
+      this.hasUnreadable ||= unreadableEntryError(entry, "") !== undefined;
       if (!entry.isRegular) continue;
       this.names.push(entry.name);
       if (!this.byName.has(entry.name)) this.byName.set(entry.name, entry);
@@ -141,21 +141,21 @@ class SevenZipArchive implements Archive {
     return { name: entry.name, chunks: this.current };
   }
 
-  readSmall(name: string, mostBytes: number): Uint8Array | undefined {
+  readSmall(name: string, maxBytes: number): Uint8Array | undefined {
     const entry = this.byName.get(name);
     if (!entry) return undefined;
     const source = `${this.source}/${name}`;
-    const refusal = refusalOf(entry, source);
+    const refusal = unreadableEntryError(entry, source);
     if (refusal) throw refusal;
-    if (entry.size > mostBytes)
-      throw compressionError(`This member is larger than the limit of ${mostBytes} bytes.`, source);
+    if (entry.size > maxBytes)
+      throw compressionError(`This member is larger than the limit of ${maxBytes} bytes.`, source);
     if (entry.size === 0) return NO_BYTES;
     try {
       const size = totalSize(this.entries.filter(({ path }) => path === entry.path));
       const output = runSync(
         this.program,
         this.extraction([`-i!${entry.path}`]),
-        Math.min(size, mostBytes + CHEAP_BYTES),
+        Math.min(size, maxBytes + CHEAP_BYTES),
       );
       const bytes = output.subarray(0, entry.size);
       if (bytes.length < entry.size || (entry.crc !== undefined && crc32(bytes) !== entry.crc)) throw wrongCrc(source);
@@ -213,13 +213,13 @@ class SevenZipArchive implements Archive {
   private selection(): string[] {
     const wanted = (this.wanted ?? [])
       .slice(this.index)
-      .filter((entry) => !(this.hasUnreadable && refusalOf(entry, "")));
+      .filter((entry) => !(this.hasUnreadable && unreadableEntryError(entry, "")));
     if (!this.hasUnreadable && totalSize(this.entries) - totalSize(wanted) < CHEAP_BYTES) return [];
-    const included = naming("-i!", wanted);
+    const included = nameSwitches("-i!", wanted);
     if (included.length === wanted.length || this.hasUnreadable) return included;
     const paths = new Set(wanted.map(({ path }) => path));
     const others = this.entries.filter(({ path }) => !paths.has(path));
-    return naming(
+    return nameSwitches(
       "-x!",
       others.sort((first, second) => second.size - first.size),
     );

@@ -33,7 +33,7 @@ export class TarChunks extends Chunks {
     }
     if (this.remaining === 0) return null;
     try {
-      if (!(await this.input.hasMore())) throw this.input.damaged("it ends inside this member", this.name);
+      if (!(await this.input.hasMore())) throw this.input.corruptDataError("it ends inside this member", this.name);
     } catch (error) {
       // A closed member may have no reader to receive the error. The archive gets the same error on its next read.
       if (this.isClosed) return null;

@@ -41,7 +41,7 @@ export async function readTarHeader(input: TarInput, createParser: typeof extrac
   let block = await input.readBlock();
   if (block.equals(ZERO_BLOCK)) {
     if ((await input.readBlock()).equals(ZERO_BLOCK)) return undefined;
-    throw input.damaged("a header is blank");
+    throw input.corruptDataError("a header is blank");
   }
   const startsWithGlobalHeader = block[TYPE_OFFSET] === GLOBAL_TYPE;
   // With this highWaterMark, every block that emits neither "entry" nor "error" emits "drain".
@@ -56,7 +56,7 @@ export async function readTarHeader(input: TarInput, createParser: typeof extrac
         settle = resolve;
         parser.write(block);
       });
-      if (outcome instanceof Error) throw input.damaged("a header is invalid", undefined, outcome);
+      if (outcome instanceof Error) throw input.corruptDataError("a header is invalid", undefined, outcome);
       if (outcome) return await toEntry(outcome, block, input);
       const previous = block;
       block = await input.readBlock();

@@ -32,8 +32,8 @@ export class TarInput {
   }
 
   /** Takes bytes that have arrived. They are valid until the next `hasMore`. */
-  take(mostBytes: number): Uint8Array {
-    const taken = this.bytes.subarray(0, mostBytes);
+  take(maxBytes: number): Uint8Array {
+    const taken = this.bytes.subarray(0, maxBytes);
     this.bytes = this.bytes.subarray(taken.length);
     this.position += taken.length;
     return taken;
@@ -43,7 +43,7 @@ export class TarInput {
   async readBlock(): Promise<Buffer> {
     const block = Buffer.allocUnsafe(BLOCK_SIZE);
     for (let filled = 0; filled < BLOCK_SIZE; ) {
-      if (!(await this.hasMore())) throw this.damaged("it ends before its end marker");
+      if (!(await this.hasMore())) throw this.corruptDataError("it ends before its end marker");
       const bytes = this.take(BLOCK_SIZE - filled);
       block.set(bytes, filled);
       filled += bytes.length;
@@ -56,7 +56,7 @@ export class TarInput {
     while (this.position < position && (await this.hasMore())) this.take(position - this.position);
   }
 
-  damaged(detail: string, source = this.source, cause?: unknown): XmlError {
+  corruptDataError(detail: string, source = this.source, cause?: unknown): XmlError {
     const reason = `The tar file is truncated or corrupt (${detail}). Download or copy the file again.`;
     return new XmlError("COMPRESSION", reason, { source }, cause);
   }

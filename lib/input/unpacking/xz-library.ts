@@ -4,7 +4,7 @@
 import type { XmlError } from "../../base/errors.ts";
 import { NO_BYTES } from "../chunks.ts";
 import type { PullBytes } from "../compression.ts";
-import { compressionError, damaged } from "./decoder-errors.ts";
+import { compressionError, corruptDataError } from "./decoder-errors.ts";
 
 interface Decoder {
   memory: WebAssembly.Memory;
@@ -55,7 +55,7 @@ function loadDecoder(): Promise<Decoder> {
 
 function failureOf(result: number, source: string): XmlError {
   const feature = UNSUPPORTED[result];
-  if (!feature) return damaged("xz", "a stream is incomplete, or its data or checksum is wrong", source);
+  if (!feature) return corruptDataError("xz", "a stream is incomplete, or its data or checksum is wrong", source);
   const reason = `The xz data is corrupt, or needs ${feature} that the built-in decoder does not support. Install xz (Debian: xz-utils).`;
   return compressionError(reason, source);
 }
@@ -67,22 +67,22 @@ export async function* decodeXz(pull: PullBytes, source: string): AsyncGenerator
   // Views are recreated on each use, because they become empty when the memory grows.
   const fields = () => new Uint32Array(decoder.memory.buffer, context, 6);
   const capacity = fields()[FIELD.capacity];
-  let packed: Uint8Array | null = NO_BYTES;
+  let compressed: Uint8Array | null = NO_BYTES;
   let length = 0;
   for (;;) {
     const isDrained = length < capacity;
     if (isDrained && fields()[FIELD.inputPosition] === fields()[FIELD.inputSize]) {
-      if (packed?.length === 0) packed = await pull();
-      const part = packed?.subarray(0, capacity) ?? NO_BYTES;
+      if (compressed?.length === 0) compressed = await pull();
+      const part = compressed?.subarray(0, capacity) ?? NO_BYTES;
       new Uint8Array(decoder.memory.buffer).set(part, fields()[FIELD.input]);
       decoder.supply_input(context, part.length);
-      packed &&= packed.subarray(part.length);
+      compressed &&= compressed.subarray(part.length);
     }
     const result = decoder.get_next_output(context);
     length = fields()[FIELD.outputPosition];
     fields()[FIELD.outputPosition] = 0;
     if (length > 0) yield new Uint8Array(decoder.memory.buffer, fields()[FIELD.output], length);
     if (result === STREAM_END) return;
-    if (result !== OK || (!packed && length === 0)) throw failureOf(result, source);
+    if (result !== OK || (!compressed && length === 0)) throw failureOf(result, source);
   }
 }

@@ -12,10 +12,10 @@ export class ZipChunks extends Chunks {
 
   constructor(readonly data: ZipData) {
     super();
-    const { size, packedSize } = data.entry;
+    const { size, compressedSize } = data.entry;
     this.name = data.source;
     this.totalBytes = size;
-    this.isLarge = Math.max(size, packedSize) > LARGE_PIECE_SIZE;
+    this.isLarge = Math.max(size, compressedSize) > LARGE_PIECE_SIZE;
   }
 
   waits(): boolean {
@@ -57,6 +57,6 @@ export class ZipChunks extends Chunks {
   private async nextStored(): Promise<Uint8Array | null> {
     // The read is synchronous, so this lets timers and abort signals run.
     await setImmediate();
-    return this.isClosed ? null : this.data.readPacked();
+    return this.isClosed ? null : this.data.readCompressed();
   }
 }

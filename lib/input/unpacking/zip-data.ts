@@ -25,7 +25,7 @@ const TOO_LONG = "it is longer than its recorded size";
 export class ZipData {
   readonly source: string;
   readonly isDeflated: boolean;
-  packedBytesRead = 0;
+  compressedBytesRead = 0;
   private start: number | undefined;
   private size = 0;
   private checksum = 0;
@@ -39,26 +39,26 @@ export class ZipData {
   }
 
   /** The next compressed bytes, or `null` at their end. Later reads do not overwrite them. */
-  readPacked(mostBytes = LARGE_PIECE_SIZE): Uint8Array | null {
+  readCompressed(maxBytes = LARGE_PIECE_SIZE): Uint8Array | null {
     this.start ??= this.findStart();
-    const length = Math.min(mostBytes, this.entry.packedSize - this.packedBytesRead);
+    const length = Math.min(maxBytes, this.entry.compressedSize - this.compressedBytesRead);
     if (length === 0) return null;
-    const bytes = this.file.read(this.start + this.packedBytesRead, length);
-    if (bytes.length < length) throw this.damaged("the file ends inside it");
-    this.packedBytesRead += length;
+    const bytes = this.file.read(this.start + this.compressedBytesRead, length);
+    if (bytes.length < length) throw this.corruptDataError("the file ends inside it");
+    this.compressedBytesRead += length;
     return bytes;
   }
 
   /** Decompresses and verifies the member in one step. The output is bounded by the recorded size. */
   readWhole(): Uint8Array {
-    const { size, packedSize } = this.entry;
-    let bytes = this.readPacked(packedSize);
+    const { size, compressedSize } = this.entry;
+    let bytes = this.readCompressed(compressedSize);
     if (bytes && this.isDeflated) {
       try {
         // With one spare byte, zlib needs no second buffer to find the end.
         bytes = inflateRawSync(bytes, { chunkSize: Math.max(64, size + 1), maxOutputLength: size + 1 });
       } catch (error) {
-        throw this.damaged(codeOf(error) === "ERR_BUFFER_TOO_LARGE" ? TOO_LONG : messageOf(error), error);
+        throw this.corruptDataError(codeOf(error) === "ERR_BUFFER_TOO_LARGE" ? TOO_LONG : messageOf(error), error);
       }
     }
     if (bytes?.length) this.count(bytes);
@@ -69,16 +69,16 @@ export class ZipData {
   /** Adds decompressed bytes to the size and the checksum. */
   count(bytes: Uint8Array): void {
     this.size += bytes.length;
-    if (this.size > this.entry.size) throw this.damaged(TOO_LONG);
+    if (this.size > this.entry.size) throw this.corruptDataError(TOO_LONG);
     this.checksum = crc32(bytes, this.checksum);
   }
 
   checkEnd(): void {
-    if (this.size < this.entry.size) throw this.damaged("it is shorter than its recorded size");
-    if (this.checksum !== this.entry.checksum) throw this.damaged("its CRC-32 checksum is wrong");
+    if (this.size < this.entry.size) throw this.corruptDataError("it is shorter than its recorded size");
+    if (this.checksum !== this.entry.checksum) throw this.corruptDataError("its CRC-32 checksum is wrong");
   }
 
-  damaged(detail: string, cause?: unknown): XmlError {
+  corruptDataError(detail: string, cause?: unknown): XmlError {
     return this.error(`This zip member is truncated or corrupt (${detail}). Download or copy the file again.`, cause);
   }
 
@@ -96,7 +96,7 @@ export class ZipData {
     }
     const header = this.file.read(headerStart, HEADER_SIZE);
     if (header.length < HEADER_SIZE || header.readUInt32LE(0) !== HEADER_SIGNATURE) {
-      throw this.damaged("its header is missing");
+      throw this.corruptDataError("its header is missing");
     }
     return headerStart + HEADER_SIZE + header.readUInt16LE(26) + header.readUInt16LE(28);
   }

@@ -11,7 +11,7 @@ export interface ZipEntry {
   isEncrypted: boolean;
   checksum: number;
   size: number;
-  packedSize: number;
+  compressedSize: number;
   headerStart: number;
 }
 
@@ -60,7 +60,7 @@ async function listEntries(file: ZipFile): Promise<ZipEntry[]> {
       isEncrypted: entry.isEncrypted(),
       checksum: entry.crc32,
       size: entry.uncompressedSize,
-      packedSize: entry.compressedSize,
+      compressedSize: entry.compressedSize,
       headerStart: entry.relativeOffsetOfLocalHeader,
     });
   }

@@ -3,7 +3,7 @@ import { messageOf } from "../../base/errors.ts";
 import { LARGE_PIECE_SIZE } from "../chunks.ts";
 import type { ZipData } from "./zip-data.ts";
 
-const MOST_CHUNKS_AHEAD = 4;
+const MAX_CHUNKS_AHEAD = 4;
 
 /** Inflates a large zip member in the thread pool, a few chunks ahead of its reader. */
 export class ZipInflater {
@@ -14,11 +14,11 @@ export class ZipInflater {
 
   constructor(private readonly data: ZipData) {
     this.stream.on("data", (chunk: Uint8Array) => {
-      if (this.ready.push(chunk) >= MOST_CHUNKS_AHEAD) this.stream.pause();
+      if (this.ready.push(chunk) >= MAX_CHUNKS_AHEAD) this.stream.pause();
       this.wake?.();
     });
     this.stream.on("end", () => this.finish("ended"));
-    this.stream.on("error", (error) => this.finish({ error: data.damaged(messageOf(error), error) }));
+    this.stream.on("error", (error) => this.finish({ error: data.corruptDataError(messageOf(error), error) }));
     this.feed();
   }
 
@@ -41,7 +41,7 @@ export class ZipInflater {
   private feed(): void {
     if (this.outcome !== "open") return;
     try {
-      const bytes = this.data.readPacked();
+      const bytes = this.data.readCompressed();
       if (bytes) this.stream.write(bytes, (error) => error || this.feed());
       else this.stream.end();
     } catch (error) {

@@ -23,7 +23,7 @@ class ZipArchive implements Archive {
   /** Skipped members count as read, so that this grows to the size of the file. */
   get bytesRead(): number {
     const data = this.current?.data;
-    const reached = data ? data.entry.headerStart + data.packedBytesRead : 0;
+    const reached = data ? data.entry.headerStart + data.compressedBytesRead : 0;
     return Math.min(Math.max(this.position, reached), this.file.size);
   }
 
@@ -41,15 +41,15 @@ class ZipArchive implements Archive {
     return undefined;
   }
 
-  readSmall(name: string, mostBytes: number): Uint8Array | undefined {
+  readSmall(name: string, maxBytes: number): Uint8Array | undefined {
     // Every member may ask for a DTD, so a search of the list would take quadratic time.
     this.entriesByName ??= new Map(this.entries.map((entry) => [entry.name, entry]));
     const entry = this.entriesByName.get(name);
     if (!entry) return undefined;
     const data = new ZipData(this.file, entry);
     // Deflate makes data only slightly larger, so a compressed size far above the limit is also rejected unread.
-    if (entry.size > mostBytes || entry.packedSize > 2 * mostBytes + PIECE_SIZE) {
-      const reason = `This zip member is larger than the limit of ${mostBytes} bytes.`;
+    if (entry.size > maxBytes || entry.compressedSize > 2 * maxBytes + PIECE_SIZE) {
+      const reason = `This zip member is larger than the limit of ${maxBytes} bytes.`;
       throw new XmlError("LIMIT", reason, { source: data.source });
     }
     return data.readWhole();

@@ -1,6 +1,6 @@
 import { NO_BYTES } from "../chunks.ts";
 import type { PullBytes } from "../compression.ts";
-import { damaged } from "./decoder-errors.ts";
+import { corruptDataError } from "./decoder-errors.ts";
 
 const FRAME = 0xfd2fb528;
 const SKIPPABLE_FRAME = 0x184d2a5;
@@ -10,7 +10,7 @@ const REPEATED_BYTE_BLOCK = 1;
  * Finds where zstd frames end (RFC 8878, 3.1), since Node's decoder may miss truncation and stop after the first frame.
  */
 export class ZstdFrames {
-  private held = NO_BYTES;
+  private buffered = NO_BYTES;
 
   constructor(
     private readonly pull: PullBytes,
@@ -18,8 +18,8 @@ export class ZstdFrames {
   ) {}
 
   async hasMore(): Promise<boolean> {
-    if (this.held.length === 0) this.held = (await this.pull()) ?? NO_BYTES;
-    return this.held.length > 0;
+    if (this.buffered.length === 0) this.buffered = (await this.pull()) ?? NO_BYTES;
+    return this.buffered.length > 0;
   }
 
   /** The bytes of the next frame, a block at a time. A skippable frame yields nothing. */
@@ -30,7 +30,7 @@ export class ZstdFrames {
         await this.take(Math.min(left, 65536));
       return;
     }
-    if (magic.readUInt32LE() !== FRAME) throw damaged("zstd", "a frame has no valid header", this.source);
+    if (magic.readUInt32LE() !== FRAME) throw corruptDataError("zstd", "a frame has no valid header", this.source);
     const descriptor = await this.take(1);
     const [flags] = descriptor;
     const isOneSegment = (flags >> 5) & 1;
@@ -48,11 +48,11 @@ export class ZstdFrames {
   private async take(size: number): Promise<Buffer> {
     const bytes = Buffer.allocUnsafe(size);
     for (let at = 0; at < size; ) {
-      if (!(await this.hasMore())) throw damaged("zstd", "it ends inside a frame", this.source);
-      const part = this.held.subarray(0, size - at);
+      if (!(await this.hasMore())) throw corruptDataError("zstd", "it ends inside a frame", this.source);
+      const part = this.buffered.subarray(0, size - at);
       bytes.set(part, at);
       at += part.length;
-      this.held = this.held.subarray(part.length);
+      this.buffered = this.buffered.subarray(part.length);
     }
     return bytes;
   }

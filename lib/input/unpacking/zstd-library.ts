@@ -3,7 +3,7 @@ import zlib from "node:zlib";
 import { codeOf, messageOf } from "../../base/errors.ts";
 import { LARGE_PIECE_SIZE } from "../chunks.ts";
 import type { PullBytes } from "../compression.ts";
-import { compressionError, damaged } from "./decoder-errors.ts";
+import { compressionError, corruptDataError } from "./decoder-errors.ts";
 import { ZstdFrames } from "./zstd-frames.ts";
 
 /** Available since Node 22.15. Its window is limited to 128 MiB by default. */
@@ -53,12 +53,12 @@ async function* decodeFrame(parts: AsyncIterable<Buffer> | Buffer[], source: str
 
 function failureOf(error: unknown, source: string): Error {
   if (codeOf(error) !== "ZSTD_error_frameParameter_windowTooLarge")
-    return damaged("zstd", messageOf(error), source, error);
+    return corruptDataError("zstd", messageOf(error), source, error);
   return compressionError("The zstd data needs more than 128 MiB of memory. Decompress it first.", source, error);
 }
 
 /** Whether Node has a decoder that reads a valid frame and rejects one with a wrong checksum. */
-async function isSound(): Promise<boolean> {
+async function hasWorkingDecoder(): Promise<boolean> {
   const decode = async (hex: string) => {
     let text = "";
     for await (const bytes of decodeFrame([Buffer.from(hex, "hex")], "")) text += String.fromCharCode(...bytes);
@@ -71,7 +71,7 @@ async function isSound(): Promise<boolean> {
 
 /** Decodes with Node's zlib, using a decoder for each frame. */
 export async function* decodeZstd(pull: PullBytes, source: string): AsyncGenerator<Uint8Array, void> {
-  if (!(await isSound())) {
+  if (!(await hasWorkingDecoder())) {
     throw compressionError(
       "This version of Node cannot read zstd data. Install the zstd program (Debian: zstd).",
       source,

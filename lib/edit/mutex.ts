@@ -1,29 +1,29 @@
 /** An asynchronous mutex. Callers acquire it one at a time, in the order in which they asked. */
-export class Turns {
+export class Mutex {
   /** The first entry holds the mutex. */
-  private readonly line = new Set<() => void>();
+  private readonly queue = new Set<() => void>();
 
   get isFree(): boolean {
-    return this.line.size === 0;
+    return this.queue.size === 0;
   }
 
   /**
    * Resolves to the function that releases the mutex. Rejects with the reason of `signal` if that aborts while waiting.
    */
-  take(signal?: AbortSignal): Promise<() => void> {
+  acquire(signal?: AbortSignal): Promise<() => void> {
     return new Promise((resolve, reject) => {
       const giveUp = (): void => {
-        this.line.delete(begin);
+        this.queue.delete(begin);
         reject(signal?.reason);
       };
       const end = (): void => {
-        if (this.line.delete(begin)) this.line.values().next().value?.();
+        if (this.queue.delete(begin)) this.queue.values().next().value?.();
       };
       const begin = (): void => {
         signal?.removeEventListener("abort", giveUp);
         resolve(end);
       };
-      if (this.line.add(begin).size === 1) begin();
+      if (this.queue.add(begin).size === 1) begin();
       else if (signal?.aborted) giveUp();
       else signal?.addEventListener("abort", giveUp);
     });
