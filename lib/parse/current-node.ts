@@ -11,15 +11,15 @@ export interface OwnAttribute {
 }
 
 /**
- * The current node. One object serves for all nodes. A node from the fast path is only an entry on a tape, and its
- * strings are made when they are asked for; any other has a value and attributes of its own.
+ * The current node. One object is reused for all nodes. A node from the fast path is only an entry on a tape, and its
+ * strings are created on demand. Any other node stores its own value and attributes.
  */
 export class CurrentNode {
   kind: Kind = Kind.None;
   name: Name = NO_NAME;
   depth = 0;
   isEmpty = false;
-  /** Whether the node was not written at `start`: it is from an entity, or implied. */
+  /** Whether the node does not appear in the source at `start`, because it comes from an entity or is implied. */
   synthetic = false;
   attributeCount = 0;
   /** The node's entry on the tape. If negative, the node has the value and attributes below. */
@@ -66,7 +66,7 @@ export class CurrentNode {
     return -1;
   }
 
-  /** The attributes in a form that may be kept. */
+  /** Returns a copy of the attributes that stays valid after the parser moves on. */
   copyAttributes(): Record<string, string> {
     const copy = dictionary<string>();
     for (let index = 0; index < this.attributeCount; index++) {
@@ -75,7 +75,7 @@ export class CurrentNode {
     return copy;
   }
 
-  /** Takes the node off the tape, so that its attributes can be changed. */
+  /** Copies the node's data from the tape, so that its attributes can be changed. */
   editAttributes(): OwnAttribute[] {
     if (this.entry < 0 && this.attributeCount > 0) return this.ownAttributes;
     const own: OwnAttribute[] = [];
@@ -97,7 +97,7 @@ export class CurrentNode {
     this.attributeCount = this.editAttributes().push({ name, value, start });
   }
 
-  /** Makes this a node without attributes, whose value is its own. */
+  /** Resets this to a node that has no attributes and stores its own value. */
   set(kind: Kind, name: Name, value: string, start: number): void {
     this.kind = kind;
     this.name = name;
@@ -108,7 +108,7 @@ export class CurrentNode {
     this.attributeCount = 0;
   }
 
-  /** Entries are on the tape of this piece from now on. It starts at this offset in the document. */
+  /** From now on, entries refer to the tape of this piece. `base` is the piece's offset in the document. */
   usePiece(piece: Piece, base: number): void {
     this.piece = piece;
     this.base = base;

@@ -19,7 +19,7 @@ export interface Declaration {
   standalone: boolean;
 }
 
-/** How far the document has come, and the way to report an error in it. Only its own methods change it. */
+/** Tracks what has been read of the document, and reports errors in it. Only its own methods change its state. */
 export class DocumentState {
   readonly mode: NonNullable<ReaderOptions["mode"]>;
   readonly repairs: boolean;
@@ -60,7 +60,7 @@ export class DocumentState {
     return this.declared;
   }
 
-  /** Whether there has been nothing but white space. */
+  /** Whether only whitespace has been read so far. */
   get pristine(): boolean {
     return !this.hasContent;
   }
@@ -121,18 +121,18 @@ export class DocumentState {
     this.options.onWarning?.(this.error(code, reason, offset));
   }
 
-  /** An error with only one reading: fatal in strict mode, else a warning. */
+  /** Reports an error whose intended meaning is unambiguous. It throws in strict mode, and is a warning otherwise. */
   tolerate(code: XmlErrorCode, reason: Explanation, offset: number): void {
     if (this.mode === "strict") throw this.error(code, orInMode(reason, "normal"), offset);
     this.warn(code, reason, offset);
   }
 
-  /** The error for a fault that lenient mode would repair. */
+  /** Creates the error for a problem that lenient mode would repair. */
   malformed(code: XmlErrorCode, reason: Explanation, offset: number): XmlError {
     return this.notXml(code, reason, offset) ?? this.error(code, orInMode(reason, "lenient"), offset);
   }
 
-  /** Reports such a fault. If this returns, the caller repairs it. */
+  /** Reports a problem that lenient mode can repair. If this does not throw, the caller must repair it. */
   repair(code: XmlErrorCode, reason: Explanation, offset: number): void {
     if (!this.repairs) throw this.malformed(code, reason, offset);
     const refusal = this.notXml(code, reason, offset);
@@ -140,7 +140,7 @@ export class DocumentState {
     this.warn(code, reason, offset);
   }
 
-  /** Reports the start of an appended document. A file may hold thousands, so only the first gives a warning. */
+  /** Reports the start of an appended document. A file may contain thousands, so only the first causes a warning. */
   repairAppended(reason: Explanation, offset: number): void {
     if (!this.hasAppended) this.repair("OUTSIDE_ROOT", reason, offset);
     this.hasAppended = true;
@@ -148,7 +148,7 @@ export class DocumentState {
     if (refusal) throw refusal;
   }
 
-  /** The error for input that has ended too soon, if it has. */
+  /** Returns an error if the input ended before the document was complete. */
   unfinished(inMarkup: boolean): XmlError | undefined {
     const { end } = this.locator;
     const innermost = this.open.at(-1);
@@ -164,13 +164,15 @@ export class DocumentState {
     return this.error("NO_ROOT", reason, end);
   }
 
-  /** Explains a `--` inside a comment. Most often that comment was never closed, and has run into the next. */
+  /** Explains a `--` inside a comment. Usually the comment was never closed, and `--` starts the next comment. */
   dashesInComment(offset: number): Explanation {
     const comment = this.openMarkup(offset) ?? "a comment";
     return explain(`"--" may not stand inside ${comment}`, "close the comment earlier", "remove one dash");
   }
 
-  /** Names the comment, section, instruction or declaration that is open at an offset, with its first line. */
+  /**
+   * Describes the comment, CDATA section, instruction or declaration that is open at an offset, and where it begins.
+   */
   private openMarkup(offset: number): string | undefined {
     const { locator, tokenStart } = this.window;
     if (nameOfMarkup(locator.slice(tokenStart, tokenStart + 16)) === undefined) return undefined;
@@ -178,12 +180,15 @@ export class DocumentState {
     return `the ${nameOfMarkup(locator.slice(start, start + 16))} that begins on line ${locator.position(start).line}`;
   }
 
-  /** An HTML page in place of the document is never repaired into one. XHTML may still use HTML's entities. */
+  /**
+   * Returns a `NOT_XML` error if the input is an HTML page, which must never be repaired into an XML document. XHTML
+   * may still use HTML's entities.
+   */
   private notXml(code: XmlErrorCode, { problem }: Explanation, offset: number): XmlError | undefined {
     if (this.mode === "html" || (this.htmlNamespace === XHTML && code === "UNDEFINED_ENTITY")) return undefined;
     const { locator, tokenStart } = this.window;
     const start = this.sawRoot ? "" : locator.slice(tokenStart, tokenStart + 99);
-    // saxes stops at a DOCTYPE in small letters before it has seen the name, but only HTML is written so.
+    // saxes fails on a lowercase DOCTYPE before it reads the name, but only HTML is written that way.
     const startsPage = /^<(!doctype\s+)?html[\s>]/i.test(start) || (!this.repairs && start.startsWith("<!doctype"));
     if (this.htmlNamespace === undefined && !startsPage) return undefined;
     const reason = explain(

@@ -4,8 +4,8 @@ import { Kind } from "./kind.ts";
 import { type NextToken, Status, type Token, type Tokenizer } from "./token.ts";
 
 /**
- * Puts the tokens of an entity that holds markup in place of its reference, one at a time, and joins the text on
- * both sides of each border.
+ * Replaces a reference to an entity that contains markup with that entity's tokens, one at a time. Adjacent text is
+ * merged across entity boundaries.
  */
 export class Expander implements Tokenizer {
   private readonly expanding: Iterator<Token, undefined>[] = [];
@@ -67,7 +67,7 @@ export class Expander implements Tokenizer {
     return this.source.next();
   }
 
-  /** The earliest offset that a token still to come may carry. */
+  /** The lowest offset that a future token can have. */
   earliest(): number {
     return this.text?.start ?? Infinity;
   }

@@ -1,5 +1,6 @@
 export const enum Kind {
-  None,
+  /** Must be 0: attributes and gaps on the tape have no kind bits set. Every kind must fit in `Flag.KindMask`. */
+  None = 0,
   Element,
   EndElement,
   Text,
@@ -9,7 +10,7 @@ export const enum Kind {
   Instruction,
   Declaration,
   DocumentType,
-  /** A reference to an entity that holds markup. It is expanded before the parser sees it. */
+  /** A reference to an entity that contains markup. It is expanded before the parser sees it. */
   Reference,
 }
 

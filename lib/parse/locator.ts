@@ -5,26 +5,26 @@ export interface Position {
   column: number;
 }
 
-/** An offset, the line that it lies in, and the offset at which that line starts. */
+/** An offset, its line number, and the offset at which that line starts. */
 interface Mark {
   offset: number;
   line: number;
   lineStart: number;
 }
 
-/** The start of a piece, measured without decoding it. */
+/** Measurements of the first part of a piece, taken without decoding it. */
 export interface Stretch {
   length: number;
   lineFeeds: number;
   /** The index after its last line feed. */
   lineStart: number;
-  /** At least as much of its end as an excerpt shows. */
+  /** The end of its text, at least as long as an error excerpt needs. */
   tail: string;
 }
 
 /**
- * Turns offsets into lines and columns, only when asked. It holds the text from the current token to the current
- * piece, and each question costs only the distance from the last one.
+ * Converts offsets to lines and columns on demand. It keeps the text from the current token to the current piece. The
+ * cost of a lookup is proportional to the distance from the previous lookup.
  */
 export class Locator {
   /** The text from `first` to the piece. They are kept apart, since joining them would copy the piece. */
@@ -34,7 +34,7 @@ export class Locator {
   private first: Mark;
   private last: Mark;
 
-  /** `piece.text` is read only if a question needs it. The text starts at this offset and position. */
+  /** `piece.text` is read only if a lookup needs it. The text starts at the given offset and position. */
   constructor(
     private readonly piece: { readonly text: string },
     offset: number,
@@ -48,13 +48,13 @@ export class Locator {
     return this.pieceStart + this.piece.text.length;
   }
 
-  /** The next piece will start at `next`, and no question will be about anything before `needed`. */
+  /** Prepares for a piece that starts at `next`. Offsets before `needed` cannot be looked up afterwards. */
   passText(next: number, needed: number): void {
     if (needed <= this.first.offset) this.older += this.slice(this.pieceStart, next);
     else this.restart(this.markAt(needed), this.slice(needed - EXCERPT_REACH, needed), this.slice(needed, next));
   }
 
-  /** The next piece will start after this stretch, and no question will be about anything before it. */
+  /** Prepares for a piece that starts after the measured text. Earlier offsets cannot be looked up afterwards. */
   passStretch({ length, lineFeeds, lineStart, tail }: Stretch): void {
     const from = this.markAt(this.pieceStart);
     const mark = {
@@ -100,7 +100,7 @@ export class Locator {
   private markAt(offset: number): Mark {
     const from = offset < this.last.lineStart ? this.first : this.last;
     let { line, lineStart } = from;
-    // The slice bounds the search, which would otherwise run to the end of a long line at every question.
+    // The slice bounds the search, which would otherwise run to the end of a long line on every lookup.
     const span = offset > from.offset ? this.slice(from.offset, offset) : "";
     for (let at = span.indexOf("\n"); at >= 0; at = span.indexOf("\n", at + 1)) {
       line++;

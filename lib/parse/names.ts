@@ -2,21 +2,21 @@ import { isQualifiedName } from "../base/characters.ts";
 import { VOID_ELEMENTS } from "../base/markup-tokenizer.ts";
 import { memoize } from "../base/strings.ts";
 
-/** The engine's own copy of a property name: it compares by identity and keeps no chunk alive. */
+/** Returns the engine's interned copy of a string, which compares by identity and keeps no input chunk in memory. */
 function intern(text: string): string {
   const holder = Object.create(null);
   holder[text] = 0;
   return Object.keys(holder)[0];
 }
 
-/** An element's or attribute's name, taken apart once. Compare `text`: one spelling may have several of these. */
+/** An element or attribute name, split into its parts once. Compare by `text`: one name may have several instances. */
 export class Name {
   readonly text: string;
   readonly prefix: string;
   readonly localName: string;
-  /** Whether its colons are as Namespaces in XML wants them. */
+  /** Whether its use of colons is valid according to Namespaces in XML. */
   readonly isQualified: boolean;
-  /** Whether it needs a look from namespace processing. */
+  /** Whether namespace processing has to examine it. */
   readonly isNamespaced: boolean;
   readonly isVoidInHtml: boolean;
 

@@ -10,7 +10,7 @@ import { DOCUMENT_SCOPE, innerScope, type Scope, XML_NAMESPACE, XMLNS_NAMESPACE 
 /** Namespaces in XML 1.0, and `xml:lang` and `xml:space`, which are inherited in the same way. */
 export class Namespaces {
   scope: Scope = DOCUMENT_SCOPE;
-  /** For each prefix, the URIs bound to it, the innermost last. A look-up costs the same at any depth. */
+  /** For each prefix, the URIs bound to it, the innermost last. A lookup costs the same at any depth. */
   private readonly uris = new Map<string, string[]>();
 
   constructor(private readonly document: DocumentState) {}
@@ -34,7 +34,7 @@ export class Namespaces {
     return (this.document.xmlns && this.lookup(prefix)) || "";
   }
 
-  /** Takes in an element's declarations, and checks its names. */
+  /** Applies an element's namespace declarations, and checks its names. */
   enter(node: CurrentNode): void {
     let hasNamespacedAttribute = false;
     for (let index = 0; index < node.attributeCount; index++) {
@@ -58,7 +58,7 @@ export class Namespaces {
     this.scope = this.scope.parent as Scope;
   }
 
-  /** Starts inside a scope that some other parser made. */
+  /** Starts inside a scope that another parser created. */
   inherit(scope: Scope): void {
     const chain: Scope[] = [];
     for (let outer = scope; outer.parent; outer = outer.parent) chain.push(outer);
@@ -105,7 +105,7 @@ export class Namespaces {
     }
   }
 
-  /** Checks the name of an attribute, or with -1, of the element. */
+  /** Checks the name of an attribute, or of the element if `index` is -1. */
   private checkName(node: CurrentNode, index: number): void {
     const { text, prefix, isQualified } = index < 0 ? node.name : node.attributeName(index);
     if (isQualified && (prefix === "" || this.lookup(prefix) !== undefined)) return;
@@ -131,7 +131,7 @@ export class Namespaces {
       if (name.prefix !== "" && name.prefix !== firstPrefix) hasSeveralPrefixes = true;
     }
     if (!hasSeveralPrefixes) return;
-    // §6.3: two prefixes may stand for one namespace.
+    // §6.3: two prefixes may be bound to the same namespace.
     const seen = new Set<string>();
     for (let index = 0; index < node.attributeCount; index++) {
       const name = node.attributeName(index);

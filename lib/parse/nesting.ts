@@ -4,7 +4,7 @@ import type { Dtd } from "./dtd/dtd.ts";
 import { Kind } from "./kind.ts";
 import { Namespaces } from "./namespaces.ts";
 
-/** Puts each node in its place in the document: its depth, its scope, and what the DTD adds to it. */
+/** Gives each node its context in the document: its depth, its scope, and what the DTD adds to it. */
 export class Nesting {
   readonly namespaces: Namespaces;
   /** Set once the DTD has rules for attributes. */
@@ -17,12 +17,14 @@ export class Nesting {
     this.namespaces = new Namespaces(document);
   }
 
-  /** Ends the scope of an element that has ended. That waits until its last node is no longer the current one. */
+  /**
+   * Leaves the scope of an element that has ended. This is delayed until its last node is no longer the current node.
+   */
   leaveEnded(): void {
     if (this.namespaces.scope.depth >= this.document.openElements.length) this.namespaces.leave();
   }
 
-  /** Takes the current node. */
+  /** Sets the depth of the current node, and updates the stack of open elements. */
   place(): void {
     const { node, document } = this;
     if (node.kind === Kind.EndElement) document.closeElement();
@@ -32,7 +34,7 @@ export class Nesting {
     if (!node.isEmpty) document.openElement(node.name);
   }
 
-  /** Checks a start tag, and applies what it declares and what is declared for it. */
+  /** Checks a start tag, and applies its namespace declarations and the DTD's attribute rules. */
   enter(): void {
     const { node, document, namespaces } = this;
     const { limits } = document;

@@ -31,22 +31,22 @@ const PROLOG_KINDS = [Kind.Instruction, Kind.Declaration, Kind.DocumentType];
 
 /** Starts a parser inside a document. */
 export type Inside =
-  /** At a point in a file, under these start tags. `prolog` has read the same file up to its root. */
+  /** At an offset in a file, with these start tags as ancestors. `prolog` has read the same file up to its root. */
   | { prolog: Parser; at: Origin & { added?: number }; tokens: Iterator<Token, undefined> }
-  /** In this scope, with these tokens in place of any input. */
+  /** In this scope, reading these tokens instead of any input. */
   | { scope: Scope; tokens: Iterator<Token, undefined> };
 
 /**
- * Turns a source into nodes, one for each call of `next`, which never waits: when it is starved the caller calls
- * `fill` or `fillAsync`, and that is all that differs between sync and async reading. The source is closed at the
- * end, at an error and at an abort, and an error is thrown again by every later call.
+ * Parses a source into nodes, one for each call of `next`. `next` never waits: when it needs more input, the caller
+ * calls `fill` or `fillAsync`. That is the only difference between synchronous and asynchronous reading. The source is
+ * closed at the end, on an error and on an abort. After an error, every later call throws it again.
  */
 export class Parser {
   readonly node = new CurrentNode();
   readonly document: DocumentState;
   readonly namespaces: Namespaces;
   readonly input: TextInput;
-  /** Made when the document has a DOCTYPE or refers to an entity. */
+  /** Created when the document has a DOCTYPE or refers to an entity. */
   private declarations: Dtd | undefined = undefined;
   /** Tokens that come before any of the source's own. */
   private injected: Iterator<Token, undefined> | undefined;
@@ -55,12 +55,12 @@ export class Parser {
   private readonly nesting: Nesting;
   private readonly tokenizer: Expander;
   private readonly fastPath: FastPath | undefined;
-  /** The fast path, while it has the position and not the window. */
+  /** The fast path, while it owns the reading position. Otherwise the window owns it. */
   private active: FastPath | undefined = undefined;
   private isPutBack = false;
   private closed = false;
   private failure: { error: unknown } | undefined = undefined;
-  /** Bad bytes that lie right after the window's text. */
+  /** The error for invalid bytes that directly follow the window's text. */
   private badBytes: XmlError | undefined = undefined;
   private waiting: ((error: unknown) => void) | undefined = undefined;
   private onAbort: (() => void) | undefined = undefined;
@@ -92,12 +92,12 @@ export class Parser {
     return this.declarations;
   }
 
-  /** The fast path, if the current node came from it. It can skip content, and give whole elements. */
+  /** The fast path, if the current node came from it. It can skip content, and provide complete elements. */
   get fast(): FastPath | undefined {
     return this.active;
   }
 
-  /** Whether all input so far is used up, and none of it is part of an unfinished token. */
+  /** Whether all input so far has been consumed, and none of it is part of an unfinished token. */
   get isBetweenTokens(): boolean {
     return !this.active && this.window.isUsedUp && this.tokenizer.idle && this.input.isDrained;
   }
@@ -121,7 +121,7 @@ export class Parser {
     }
   }
 
-  /** On a start tag: its entry, if the fast path has all of the element. See `FastPath.wholeElement`. */
+  /** On a start tag, returns its tape entry if the fast path has the complete element. See `FastPath.wholeElement`. */
   wholeElement(mayWait: boolean): number | NotWhole {
     const entry = this.active?.wholeElement(mayWait) ?? NotWhole.Never;
     if (entry === NotWhole.Yet) {
@@ -132,7 +132,7 @@ export class Parser {
     return entry;
   }
 
-  /** Lets go of the input so far, and gives the position after it. `isBetweenTokens` must hold. */
+  /** Releases the input read so far, and returns the position after it. Requires `isBetweenTokens` to be true. */
   passInput(): Position {
     const { window } = this;
     window.load("", window.offset, this.input.decode);
@@ -140,7 +140,7 @@ export class Parser {
     return window.locator.position(window.offset);
   }
 
-  /** Skips as many of the nodes that follow at this depth as is quick. They are checked all the same. */
+  /** Skips the following sibling nodes for as long as the fast path can do so. They are still checked for errors. */
   skipSiblings(): void {
     this.active?.skipSiblings(2 ** 30 - 1);
   }
@@ -155,7 +155,7 @@ export class Parser {
     this.pull();
   }
 
-  /** Gives a promise only if there is something to wait for: the source, or the event loop's turn. */
+  /** Reads more input. Returns a promise only if it has to wait for the source or yield to the event loop. */
   fillAsync(): Promise<void> | undefined {
     if (this.waiting) throw new XmlError("BAD_CALL", "A read is still under way. Await each call before the next.");
     const pending = this.pull();
@@ -177,7 +177,7 @@ export class Parser {
     this.waiting?.(this.failure?.error);
   }
 
-  /** Closes the source, and makes this the outcome of the read under way and of every later one. */
+  /** Closes the source, and makes the pending read and every later read fail with this error. */
   fail(error: unknown): unknown {
     if (!this.closed) this.failure = { error };
     this.close();
@@ -248,7 +248,7 @@ export class Parser {
     return text.slice(0, at);
   }
 
-  /** Hands the position to the fast path, if that can go on from there. */
+  /** Transfers the reading position to the fast path, if it can continue from there. */
   private resume(): void {
     const mayResume = !this.closed && !this.injected && !this.node.synthetic && this.tokenizer.idle;
     this.active = mayResume && this.fastPath?.resume() ? this.fastPath : undefined;

@@ -8,7 +8,7 @@ import { type Token, type TokenAttribute, token } from "./token.ts";
 
 const PSEUDO_ATTRIBUTE = /(version|encoding|standalone)\s*=\s*(["'])(.*?)\2/g;
 
-/** Acts on an instruction, the declaration or the DOCTYPE, and gives the token as the cursor shows it. */
+/** Processes an instruction, the XML declaration or the DOCTYPE, and returns the token as the reader exposes it. */
 export function readPrologToken(written: Token, document: DocumentState, newDtd: () => Dtd): Token {
   const { kind, name, value, start } = written;
   if (kind === Kind.Instruction) {

@@ -1,7 +1,7 @@
 import type { Parser } from "./parser.ts";
 import { Status } from "./token.ts";
 
-/** Anything that takes its items from a parser without ever waiting. The functions here do the waiting. */
+/** Anything that reads items from a parser without ever waiting. The functions in this file do the waiting. */
 export interface Pull {
   readonly parser: Parser;
   next(): Status;
@@ -25,7 +25,7 @@ export function advance(pull: Pull): boolean {
   }
 }
 
-/** Moves to the next item, with a promise only if that takes waiting. `beforeWaiting` is told if it does. */
+/** Moves to the next item. Returns a promise only if it has to wait, and calls `beforeWaiting` before each wait. */
 export function advanceAsync(pull: Pull, beforeWaiting?: () => void): boolean | Promise<boolean> {
   const first = attempt(pull);
   if (typeof first === "boolean") return first;
@@ -64,7 +64,7 @@ export function drain(pull: Pull): void {
   }
 }
 
-/** Calls `visit` at each item, and waits for it only when it gives a promise. */
+/** Calls `visit` at each item, and waits for it only when it returns a promise. */
 export async function drainAsync(
   pull: Pull,
   visit?: () => void | Promise<void>,
@@ -82,7 +82,7 @@ export async function drainAsync(
   }
 }
 
-/** Checks a document, and gives no item. */
+/** Checks a document without producing any items. */
 export function pullNothing(parser: Parser): Pull {
   parser.input.prefersLargePieces = true;
   return {

@@ -1,4 +1,4 @@
-// The wording of faults that more than one tokenizer finds.
+// Messages for errors that more than one tokenizer reports.
 
 import { describeCharacter } from "../base/characters.ts";
 import { brief } from "../base/excerpt.ts";

@@ -1,10 +1,12 @@
 export const XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace";
 export const XMLNS_NAMESPACE = "http://www.w3.org/2000/xmlns/";
 
-/** What an element inherits. A new one is made only where something changes, and none ever changes once in use. */
+/**
+ * The state that an element inherits. A scope is created only where something changes, and is immutable once in use.
+ */
 export interface Scope {
   readonly parent: Scope | undefined;
-  /** The depth of the element that began it. */
+  /** The depth of the element that created it. */
   readonly depth: number;
   /** The prefixes that this element binds; `""` is the default namespace. */
   readonly bindings: Map<string, string>;
@@ -30,7 +32,7 @@ export function innerScope(parent: Scope, depth: number): Scope {
   return { parent, depth, bindings: new Map(), defaultNamespace, language, space };
 }
 
-/** The URI bound to a prefix. It walks outward, so the parser keeps a table of its own. */
+/** Returns the URI bound to a prefix. This searches every outer scope, so the parser uses its own table instead. */
 export function resolvePrefix(scope: Scope, prefix: string): string | undefined {
   if (prefix === "") return scope.defaultNamespace;
   for (let outer: Scope | undefined = scope; outer; outer = outer.parent) {

@@ -1,7 +1,7 @@
 import { Kind } from "./kind.ts";
 
 export const enum Status {
-  /** All input so far is used up: fill the parser, then ask again. */
+  /** All input so far has been consumed. Fill the parser, then call again. */
   Starved = -1,
   Ended = 0,
   Node = 1,
@@ -14,7 +14,7 @@ export interface TokenAttribute {
   start: number;
 }
 
-/** One piece of markup or text, with its references resolved. The fast path makes none of these. */
+/** One piece of markup or text, with its references resolved. The fast path creates no such objects. */
 export interface Token {
   kind: Kind;
   name: string;
@@ -23,7 +23,7 @@ export interface Token {
   isEmpty: boolean;
   /** Its offset in the document. For a token from an entity, that of the reference. */
   start: number;
-  /** Whether it was not written at `start`: it is from an entity, or implied. */
+  /** Whether it does not appear in the source at `start`, because it comes from an entity or is implied. */
   synthetic: boolean;
 }
 
@@ -35,9 +35,9 @@ export function token(kind: Kind, start: number, name = "", value = "", attribut
 
 export type NextToken = Token | Status.Starved | Status.Ended;
 
-/** Reads the tokens that the fast path leaves. */
+/** Reads the tokens that the fast path does not handle. */
 export interface Tokenizer {
-  /** Whether it stands between two tokens and holds nothing back. */
+  /** Whether it is between two tokens and has nothing buffered. */
   readonly idle: boolean;
   next(): NextToken;
 }

@@ -13,7 +13,7 @@ const NAMES: [RegExp, string][] = [
   ]),
 ];
 
-/** What kind of markup a text starts with, unless it is a tag or character data. */
+/** Returns the kind of markup that a text starts with, or `undefined` for a tag or character data. */
 export function nameOfMarkup(text: string): string | undefined {
   return NAMES.find(([opener]) => opener.test(text))?.[1];
 }

@@ -4,7 +4,7 @@ import { Piece } from "./fast/piece.ts";
 import { Most } from "./fast/wasm/layout.ts";
 import { Locator, type Position } from "./locator.ts";
 
-/** Each new byte allows this many to be scanned again, which keeps the work linear however the input is cut. */
+/** How many bytes may be rescanned for each new byte. This keeps the work linear for any chunk sizes. */
 const RESCANS = 3;
 
 /** Where in a file the input starts. */
@@ -13,15 +13,15 @@ export interface Origin extends Position {
 }
 
 /**
- * The input that is being read, and the one reading position in it. The fast path sees bytes and the tokenizers see
- * text; either is converted only when the other is asked for. Offsets in the document count UTF-16 units.
+ * The input that is being read, and the single reading position in it. The fast path reads bytes and the tokenizers
+ * read text; one is converted to the other only on demand. Offsets in the document count UTF-16 code units.
  */
 export class InputWindow {
   readonly locator: Locator;
   private current: Piece | undefined = undefined;
-  /** The input, if it is no `Piece`. */
+  /** The input, when it is not stored as a `Piece`. */
   private plainText = "";
-  /** The position as an index in the text and as a byte. Either may be -1, for not known. */
+  /** The position as an index in the text and as a byte offset. Either may be -1, which means not yet computed. */
   private index = 0;
   private byte = -1;
   private start: number;
@@ -30,7 +30,7 @@ export class InputWindow {
   private credit = PIECE_SIZE;
   private isBlocked = false;
 
-  /** Without a module, all input is held as text. */
+  /** Without a module, all input is stored as text. */
   constructor(
     private readonly module: WasmModule | null,
     origin: Origin = { start: 0, line: 1, column: 1 },
@@ -88,7 +88,7 @@ export class InputWindow {
     this.byte = -1;
   }
 
-  /** Moves to a place between two tokens. */
+  /** Moves to a position between two tokens. */
   moveToByte(byte: number): void {
     this.byte = byte;
     this.index = -1;
@@ -115,8 +115,8 @@ export class InputWindow {
   }
 
   /**
-   * Drops what has been read, and adds a chunk of whole characters to the rest. Nothing before `earliest` or the
-   * current token can be located afterwards. `decode` is called for bytes that cannot be held as they are.
+   * Drops what has been read, and appends a chunk of complete characters to the rest. Nothing before `earliest` or the
+   * current token can be located afterwards. `decode` is called for bytes that cannot be stored as a `Piece`.
    */
   load(chunk: Chunk, earliest: number, decode: (bytes: Uint8Array) => string): void {
     const { current, locator, module } = this;
@@ -135,13 +135,13 @@ export class InputWindow {
     this.index = this.byte = 0;
   }
 
-  /** Puts other text in place of input that has just been loaded as text. */
+  /** Replaces input that has just been loaded as text. */
   replaceText(text: string): void {
     this.current = this.module ? Piece.of(this.module, "", text) : undefined;
     this.plainText = this.current ? "" : text;
   }
 
-  /** Lets go of the input. Nothing in it can be located afterwards. */
+  /** Releases the input. Nothing in it can be located afterwards. */
   discard(): void {
     this.current?.discard();
   }

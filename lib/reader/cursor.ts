@@ -6,16 +6,16 @@ import { Status } from "../parse/token.ts";
 
 const NO_NODE = new CurrentNode();
 
-/** Where a reader stands. A subtree's cursor shares the parser of the outer one, and ends early. */
+/** The position of a reader. A subtree's cursor shares the parser of the outer cursor, and ends early. */
 export class Cursor {
   /** The parser's node, or an empty one before the start and after the end. */
   node = NO_NODE;
-  /** The attribute that it is on, or -1. */
+  /** The index of the current attribute, or -1. */
   attribute = -1;
   state: "initial" | "reading" | "ended" | "closed" = "initial";
-  /** Whether the node in hand is one that a move has only stopped at, and a loop has yet to give. */
+  /** Whether a method such as `skip()` stopped on the current node, and an iterator has not yielded it yet. */
   isUnseen = false;
-  /** A fault met right after a whole result. It is thrown when the node there is asked for. */
+  /** An error found directly after a complete result. It is thrown when the next node is accessed. */
   deferred: { error: unknown } | undefined = undefined;
   private inner: Cursor | undefined = undefined;
 
@@ -29,7 +29,7 @@ export class Cursor {
     return this.attribute < 0 ? this.node.name : this.node.attributeName(this.attribute);
   }
 
-  /** Whether the name in hand has a prefix and a local part. */
+  /** Whether the current name is split into a prefix and a local name. */
   get splitsName(): boolean {
     return this.parser.document.xmlns && isTag(this.node.kind);
   }
@@ -49,7 +49,7 @@ export class Cursor {
     return status;
   }
 
-  /** Whether a loop should give the node in hand before it reads on. */
+  /** Returns whether an iterator should yield the current node before it reads further, and clears that flag. */
   takeUnseen(): boolean {
     const { isUnseen } = this;
     this.isUnseen = false;

@@ -1,4 +1,5 @@
-// Each move of the cursor, written once. A move yields when the parser is starved, and `run` or `runAsync` fills it.
+// The cursor's operations, written once for synchronous and asynchronous use. A move yields when the parser needs more
+// input, and `run` or `runAsync` supplies it.
 import { XmlError } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
 import { detach } from "../base/strings.ts";
@@ -27,7 +28,7 @@ export async function runAsync<T>({ parser }: Cursor, move: Move<T>): Promise<T>
   }
 }
 
-/** Reads on until `isThere`. Gives `false` if the end comes first. */
+/** Reads until `isThere` returns true. Returns `false` if the input ends first. */
 function* until(cursor: Cursor, isThere: () => boolean): Move<boolean> {
   for (;;) {
     const status = cursor.next();
@@ -40,7 +41,7 @@ function read(cursor: Cursor): Move<boolean> {
   return until(cursor, () => true);
 }
 
-/** Leaves what was just read whole. A fault in the node after it must not cost the caller that result. */
+/** Moves past a complete result. An error in the next node is deferred, so that the caller still gets the result. */
 function* stepPast(cursor: Cursor): Move<void> {
   try {
     cursor.isUnseen = yield* read(cursor);
@@ -49,7 +50,7 @@ function* stepPast(cursor: Cursor): Move<void> {
   }
 }
 
-/** For whatever may give its answer without reading on, and so without meeting the fault again. */
+/** Needed by operations that may return without reading further, and so would not encounter the error again. */
 export function throwIfDeferred({ deferred }: Cursor): void {
   if (deferred) throw deferred.error;
 }

@@ -3,6 +3,10 @@ import { isTag, Kind } from "../parse/kind.ts";
 import type { Parser } from "../parse/parser.ts";
 import { NO_ATTRIBUTES } from "../tree/element.ts";
 
+/**
+ * The type of a node, with the names of .NET's `XmlNodeType`. `"None"` means that there is no current node.
+ * `"SignificantWhitespace"` is whitespace inside `xml:space="preserve"`.
+ */
 export type XmlNodeType =
   | "None"
   | "Element"
@@ -17,21 +21,29 @@ export type XmlNodeType =
   | "XmlDeclaration"
   | "DocumentType";
 
-/** A node as plain data. It stays valid when the reading goes on. */
+/** A node as plain data, yielded by iterating over an `XmlReader`. It stays valid after the reader moves on. */
 export interface XmlNode {
+  /** The type of the node, such as `"Element"` or `"Text"`. */
   readonly nodeType: XmlNodeType;
+  /** The name as written, including its prefix, or `""` for a node without a name. */
   readonly name: string;
+  /** The name without its prefix. */
   readonly localName: string;
+  /** The namespace prefix, or `""` if there is none. */
   readonly prefix: string;
+  /** The namespace URI, or `""` if the node is in no namespace. */
   readonly namespaceURI: string;
+  /** The text of the node, or `""` for an element or an end tag. */
   readonly value: string;
+  /** The nesting depth. The root element, or the top element of a subtree reader, has depth 0. */
   readonly depth: number;
+  /** Whether this is an empty element such as `<a/>`. No `EndElement` node follows an empty element. */
   readonly isEmptyElement: boolean;
-  /** In document order. The object has no prototype. */
+  /** The attribute values by name as written, in document order. The object has no prototype. */
   readonly attributes: Readonly<Record<string, string>>;
 }
 
-/** In the order of `Kind`. */
+/** The public node type for each `Kind`. */
 const NODE_TYPES: Readonly<Record<Kind, XmlNodeType>> = {
   [Kind.None]: "None",
   [Kind.Element]: "Element",

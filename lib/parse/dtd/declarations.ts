@@ -46,7 +46,7 @@ export function elementDeclaration(scanner: Scanner): void {
   if (!scanner.take("*") && hasNames) throw scanner.fault('")*" must end a list that starts with #PCDATA');
 }
 
-/** Reads `| item` up to and with the `)`, and gives their number. */
+/** Reads each `| item` up to and including the `)`, and returns the number of items. */
 function alternatives(scanner: Scanner, item: () => void): number {
   for (let count = 0; ; count++) {
     scanner.space();
@@ -57,7 +57,7 @@ function alternatives(scanner: Scanner, item: () => void): number {
   }
 }
 
-/** §3.2.1, children, after its first `(`. It keeps its own stack, since groups nest without bound. */
+/** §3.2.1, children, after its first `(`. It keeps its own stack, since groups can nest to any depth. */
 function children(scanner: Scanner): void {
   const separators = [""];
   for (;;) {

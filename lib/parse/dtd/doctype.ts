@@ -12,7 +12,7 @@ const DECLARATIONS = Object.entries({
   "<!NOTATION": declarations.notationDeclaration,
 });
 
-/** §2.8, doctypedecl. Fills the DTD, and gives the node: the root's name, the internal subset and the identifiers. */
+/** §2.8, doctypedecl. Fills the DTD, and returns a token with the root's name, internal subset and identifiers. */
 export function readDoctype({ value: text, start }: Token, dtd: Dtd): Token {
   const scanner = new Scanner(dtd, text, start + "<!DOCTYPE".length);
   const attributes: TokenAttribute[] = [];
@@ -40,7 +40,7 @@ export function readDoctype({ value: text, start }: Token, dtd: Dtd): Token {
   return node;
 }
 
-/** Runs `work`. In lenient mode a fault in it is a warning, and the result is then `false`. */
+/** Runs `work`. In lenient mode, an error in it is reported as a warning and the result is `false`. */
 function forgiving(scanner: Scanner, work: () => void): boolean {
   const { document } = scanner.dtd;
   try {
@@ -59,7 +59,7 @@ function subset(scanner: Scanner): void {
   const sections = { open: 0 };
   for (;;) {
     scanner.plainSpace();
-    // A declaration may have ended inside a parameter entity, which is then still in hand.
+    // A declaration may have ended inside a parameter entity, which is then still the current frame.
     if (scanner.atEnd && scanner.frame !== home) scanner.pop();
     else if (scanner.atEnd || (scanner.frames.length === 1 && scanner.sees("]"))) break;
     else {
@@ -71,7 +71,7 @@ function subset(scanner: Scanner): void {
   if (sections.open > 0) throw scanner.fault('the closing "]]>" is missing');
 }
 
-/** Goes on at the next declaration after one that could not be read. */
+/** Continues at the next declaration after one that could not be read. */
 function resume(scanner: Scanner, home: Scanner["frame"], failedAt: number): void {
   while (scanner.frame !== home) scanner.pop();
   const next = home.text.indexOf("<!", failedAt + 1);
@@ -102,14 +102,14 @@ function item(scanner: Scanner, sections: { open: number }): void {
   }
 }
 
-/** §5.1. One who sets `ignoreDTD`, or reads leniently, wants the rest to apply all the same. */
+/** §5.1: ignores the declarations after an unread entity. With `ignoreDTD` or lenient mode, they still apply. */
 function stopUsing(scanner: Scanner): void {
   const { declaration, repairs, options } = scanner.dtd.document;
   if (!declaration.standalone && !repairs && !options.ignoreDTD && scanner.dtd.unread !== undefined)
     scanner.isSkipping = true;
 }
 
-/** Between declarations, an entity must hold whole declarations. */
+/** Between declarations, an entity must contain complete declarations. */
 function parameterEntity(scanner: Scanner): void {
   if (scanner.enter(scanner.reference())) {
     subset(scanner);
@@ -143,7 +143,7 @@ function instruction(scanner: Scanner): void {
   else scanner.expect("?>");
 }
 
-/** §3.4. Gives how many sections it has left open. */
+/** §3.4. Returns the number of sections that it leaves open. */
 function conditionalSection(scanner: Scanner): number {
   scanner.space();
   const isIncluded = scanner.take("INCLUDE");

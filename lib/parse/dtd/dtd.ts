@@ -12,7 +12,7 @@ export interface Entity {
   /** The replacement text. An external entity has it once it has been read. */
   text: string | undefined;
   systemId: string | undefined;
-  /** Where it was declared, and for an external entity that has been read, where it lies. */
+  /** Where it was declared, and for an external entity that has been read, where it is located. */
   baseUrl: string | undefined;
   isUnparsed: boolean;
   isDeclaredOutside: boolean;
@@ -23,7 +23,7 @@ interface AttributeRules {
   /** Attributes of any type but CDATA, whose spaces are collapsed. */
   tokenized: Set<string>;
   defaults: { name: Name; value: string }[];
-  /** What all its defaults together count for. */
+  /** The total cost of its default values. */
   cost: number;
 }
 
@@ -34,9 +34,9 @@ const TEXT_DECLARATION = new RegExp(
   `^<\\?xml(?:${pair("version", "1\\.[0-9]+")})?${pair("encoding", "[A-Za-z][\\w.-]*")}${SPACE}*\\?>`,
 );
 
-/** A default is shared, not copied, so it counts for less than an entity. */
+/** A default value is shared, not copied, so it costs less than an entity. */
 const costOf = (value: string): number => 1 + (value.length >> 3);
-/** Defaults that count for no more than this on one element cannot outgrow the input, and are not counted. */
+/** If an element's defaults cost no more than this, they cannot outgrow the input and are not counted. */
 const FREE_DEFAULTS = 32;
 
 /** §3.3.3. */
@@ -66,7 +66,7 @@ export class Dtd {
     public growth = new Growth(document),
   ) {}
 
-  /** Serves another reading of the same file from now on. */
+  /** Reuses this DTD for another read of the same file. */
   moveTo(document: DocumentState, added: number): this {
     this.document = document;
     this.growth = new Growth(document);
@@ -79,8 +79,8 @@ export class Dtd {
   }
 
   /**
-   * Reads an external DTD or entity if it is at hand. Its text declaration, if sound, is not part of the text;
-   * `skipped` is its length.
+   * Reads an external DTD or entity if it is available. A valid text declaration at its start is not content; `skipped`
+   * is the length of that declaration.
    */
   read(systemId: string, baseUrl: string | undefined): (ExternalText & { skipped: number }) | undefined {
     const { documentUrl, document } = this;
@@ -116,7 +116,7 @@ export class Dtd {
     if (rules.cost > FREE_DEFAULTS || nameOf(name).isNamespaced) this.hasRiskyRules = true;
   }
 
-  /** Whether applying the rules can give no error, so that elements which no one reads can do without. */
+  /** Whether applying the rules can never cause an error, so that they need not be applied to skipped elements. */
   get cannotFail(): boolean {
     return !this.hasRiskyRules && this.document.limits.attributes >= Most.Attributes + FREE_DEFAULTS;
   }

@@ -8,29 +8,31 @@ import { type Token, token } from "../token.ts";
 import type { Dtd, Entity } from "./dtd.ts";
 import { EntityLexer } from "./entity-lexer.ts";
 
-/** Entities may refer to each other this deep. It keeps the call stack safe; real DTDs stay below ten. */
+/** The maximum nesting depth of entities. It prevents a stack overflow; real DTDs stay below ten. */
 export const DEEPEST_ENTITY = 200;
 
-/** An entity with all that it refers to. */
+/** An entity together with all the entities that it refers to. */
 interface Expansion {
-  /** All its text, unless it holds markup. */
+  /** All its text, unless it contains markup. */
   text: string | undefined;
   tokens: Token[];
-  /** The replacement text that one use goes through. References count too, so an empty entity is not free. */
+  /** The length of all replacement text processed for one use. References count too, so an empty entity is not free. */
   cost: number;
 }
 
-/** Expands general entities (§4.4). Each is worked out once, and its cost is known before any text is built. */
+/** Expands general entities (§4.4). Each is expanded once, and its cost is known before any text is built. */
 export class Entities {
   private readonly inContent = new Map<string, Expansion>();
   private readonly inAttributes = new Map<string, Expansion>();
   private active: string[] = [];
-  /** Where the document makes the reference being expanded. */
+  /** The offset in the document of the reference being expanded. */
   private offset = 0;
 
   constructor(private readonly dtd: Dtd) {}
 
-  /** The text for a reference in the document, or `undefined` if it holds markup: then see `tokensOf`. */
+  /**
+   * Returns the text for a reference in the document, or `undefined` if the entity contains markup (see `tokensOf`).
+   */
   refer(name: string, inAttribute: boolean, offset: number): string | undefined {
     this.offset = offset;
     this.active = [];
@@ -102,7 +104,7 @@ export class Entities {
       throw this.fault("BAD_ENTITY", reason);
     }
     if (entity) return entity;
-    // §4.1: where the internal subset uses parameter entities, this is a fault only for a validating processor.
+    // §4.1: where the internal subset uses parameter entities, this is an error only for a validating processor.
     if (!hasParameterReferences || document.declaration.standalone || unread !== undefined) {
       throw this.fault("UNDEFINED_ENTITY", this.undefinedReason(name));
     }
@@ -127,7 +129,7 @@ export class Entities {
     throw this.fault("UNDEFINED_ENTITY", reason);
   }
 
-  /** Adds an inner entity's cost to that of the one being built, and gives its text. */
+  /** Adds an inner entity's cost to that of the one being built, and returns its text. */
   private include(whole: Expansion, inner: Expansion): string | undefined {
     whole.cost += inner.cost;
     this.dtd.growth.check(whole.cost, this.offset);

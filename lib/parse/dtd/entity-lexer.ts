@@ -7,7 +7,7 @@ import { State } from "../saxes/verdicts.ts";
 import type { Token } from "../token.ts";
 
 export interface EntityHost {
-  /** The error for a fault in the entity's text. */
+  /** Creates the error for a problem in the entity's text. */
   fault(code: XmlErrorCode, reason: Explanation): Error;
   attributeText(name: string): string;
 }

@@ -14,7 +14,7 @@ export class Growth {
     this.externalInput += characters;
   }
 
-  /** Throws if so many more characters at this offset would be too many. */
+  /** Throws if adding this many characters at this offset would exceed `limits.entityGrowth`. */
   check(characters: number, offset: number): void {
     const allowed = FREE_CHARACTERS + this.document.limits.entityGrowth * (offset + this.externalInput + 1);
     if (this.added + characters > allowed) throw this.document.limitError("entityGrowth", offset);

@@ -19,19 +19,19 @@ export interface DtdText {
   /** The system identifier, if the text is a file of its own. */
   systemId?: string;
   url: string | undefined;
-  /** Whether it is, or is reached from, an external text. Only there may a declaration hold references. */
+  /** Whether it is, or is reached from, an external text. Only there may a declaration contain references. */
   isExternal: boolean;
   entity?: Entity;
 }
 
-/** Thrown when a declaration needs a parameter entity that is not at hand. */
+/** Thrown when a declaration needs a parameter entity that is not available. */
 export class UnreadEntity extends Error {}
 
-/** The words of a DTD, read through a stack of parameter entities. */
+/** Reads the tokens of a DTD through a stack of parameter entities. */
 export class Scanner {
   readonly frames: DtdText[];
   frame: DtdText;
-  /** The frame in which the current declaration began. It must end there or above. */
+  /** The frame in which the current declaration began. It must end in that frame or a nested one. */
   floor: DtdText;
   /** Where in that frame it began. */
   itemStart = 0;
@@ -39,7 +39,7 @@ export class Scanner {
   isSkipping = false;
   private readonly files = new Map<string, ReturnType<Dtd["read"]>>();
 
-  /** `text` is the DOCTYPE after its keyword, and lies at `start` in the document. */
+  /** `text` is the DOCTYPE after its keyword, and begins at `start` in the document. */
   constructor(
     readonly dtd: Dtd,
     text: string,
@@ -119,7 +119,7 @@ export class Scanner {
     if (this.match(NAME_TOKEN_HERE) === undefined) throw this.fault("a name is expected");
   }
 
-  /** The text up to `end`, which is passed. */
+  /** Returns the text up to `end`, and moves past `end`. */
   until(end: string, closer = end): string {
     const { frame } = this;
     const at = frame.text.indexOf(end, frame.at);
@@ -142,7 +142,7 @@ export class Scanner {
     return this.match(SPACE_HERE) !== undefined;
   }
 
-  /** Passes space inside a declaration. Both ends of a parameter entity count as space (§4.4.8). */
+  /** Skips whitespace inside a declaration. Both ends of a parameter entity count as whitespace (§4.4.8). */
   space(): boolean {
     for (let found = false; ; found = true) {
       if (this.plainSpace()) continue;
@@ -168,7 +168,7 @@ export class Scanner {
     throw this.fault("in the internal subset a parameter entity may stand only between declarations");
   }
 
-  /** Goes on in the text of a parameter entity. Gives `false` if that is not at hand. */
+  /** Continues reading in the text of a parameter entity. Returns `false` if the entity is not available. */
   enter(name: string): boolean {
     const { dtd, frame } = this;
     const entity = dtd.parameters.get(name);
@@ -187,11 +187,11 @@ export class Scanner {
     return true;
   }
 
-  /** Goes on in an external text. Gives `false` if that is not at hand. */
+  /** Continues reading in an external text. Returns `false` if the text is not available. */
   enterExternal(systemId: string, entity?: Entity): boolean {
     const { dtd } = this;
     const { options } = dtd.document;
-    // Each file is read once, or reading it again and again would pass for input.
+    // Each file is read only once. Otherwise repeated reads would count as input and raise the entity growth limit.
     const key = `${entity?.baseUrl} ${systemId}`;
     if (!this.files.has(key)) this.files.set(key, options.ignoreDTD ? undefined : dtd.read(systemId, entity?.baseUrl));
     const external = this.files.get(key);

@@ -11,11 +11,11 @@ import { Column, Flag, Link, Most, Need } from "./wasm/layout.ts";
 /** XML 1.1 reads these as line ends, or forbids them. */
 const SPECIAL_IN_1_1 = /[\x7f-\x9f\u2028]/;
 
-/** What `wholeElement` gives in place of an entry. */
+/** What `wholeElement` returns instead of an entry. */
 export const enum NotWhole {
   /** The element must be read node by node. */
   Never = -1,
-  /** Its start tag has been put back, and will be the next node again once more input has come. */
+  /** Its start tag has been put back, and will be the next node again once more input has arrived. */
   Yet = -2,
 }
 
@@ -24,8 +24,8 @@ export const entryAfter = (entry: number, type: number): number =>
   entry + (1 + ((type >> Flag.CountShift) & Flag.CountMask)) * Column.Size;
 
 /**
- * Takes from the tape the plain tokens that make up nearly all of a real file. At a gap, or any token that it is not
- * sure of, it stops without having moved, and the tokenizer reads that token from its start.
+ * Reads from the tape the simple tokens that make up nearly all of a real file. At a gap, or at any token that needs
+ * further checks, it stops without moving, and the tokenizer reads that token from its start.
  */
 export class FastPath {
   /** Set by `load`, and valid while `used` is not 0. */
@@ -62,7 +62,7 @@ export class FastPath {
     if (this.isWithinLimits(piece)) this.used = piece.used;
   }
 
-  /** Takes over at the window's position. Gives `false` if no entry starts there. */
+  /** Takes over at the window's position. Returns `false` if no entry starts there. */
   resume(): boolean {
     const { piece, used, document } = this;
     if (used > 0 && document.declaration.version === "1.1" && SPECIAL_IN_1_1.test(piece.text)) this.used = 0;
@@ -81,12 +81,12 @@ export class FastPath {
     return this.piece.tape[this.entry + Column.Start];
   }
 
-  /** Whether the token before the position is blank text. Valid once the position has moved on this tape. */
+  /** Whether the token before the position is whitespace. Valid once the position has moved on this tape. */
   get isAfterBlank(): boolean {
     return (this.piece.tape[this.entry - Column.Size] & Flag.KindMask) === Kind.Whitespace;
   }
 
-  /** Hands the position back to the window. Gives whether the rest of the piece should wait for more input. */
+  /** Transfers the position back to the window. Returns whether the rest of the piece should wait for more input. */
   pause(): boolean {
     const { entry, piece, position } = this;
     const { window, repairs } = this.document;
@@ -97,8 +97,8 @@ export class FastPath {
   }
 
   /**
-   * Reads one token into the node and gives `true`, or gives `false`. It repeats the common cases of `Nesting.place`
-   * and is long on purpose: V8 then compiles it once, where it would copy short functions into every caller.
+   * Reads one token into the node, and returns whether it could. It repeats the common cases of `Nesting.place` and is
+   * deliberately long: V8 then compiles it once, whereas it would inline short functions into every caller.
    */
   next(): boolean {
     const { entry, node, open, document, nesting } = this;
@@ -131,7 +131,7 @@ export class FastPath {
     return true;
   }
 
-  /** Skips the texts, comments and whole elements that come next, as long as they end before the entry `stop`. */
+  /** Skips the texts, comments and complete elements that come next, as long as they end before the entry `stop`. */
   skipSiblings(stop: number): void {
     if (this.open.length === 0 || !this.maySkip()) return;
     this.nesting.leaveEnded();
@@ -151,7 +151,10 @@ export class FastPath {
     this.entry = entry;
   }
 
-  /** As `skipSiblings`, up to the next element that has a wanted name or holds one. Use one filter for a document. */
+  /**
+   * Like `skipSiblings`, but stops at the next element that has a wanted name or contains such an element. Use the same
+   * `wanted` map for the whole document.
+   */
   skipUnwanted(wanted: NameMap<boolean>): void {
     const { tape, vocabulary } = this.piece;
     const { used } = this;
@@ -163,7 +166,7 @@ export class FastPath {
     this.skipSiblings(stop);
   }
 
-  /** On a start tag: its entry, if the tape has all of the element and nothing in it needs another look. */
+  /** On a start tag, returns its entry if the tape has the complete element and nothing in it needs further checks. */
   wholeElement(mayWait: boolean): number | NotWhole {
     const { element, node, document } = this;
     if (element < 0 || !this.maySkip()) return NotWhole.Never;
@@ -178,18 +181,21 @@ export class FastPath {
     return NotWhole.Yet;
   }
 
-  /** Moves past the element that `wholeElement` gave. Its start tag stays the current node. */
+  /** Moves past the element that `wholeElement` returned. Its start tag stays the current node. */
   skipElement(): void {
     this.entry = this.piece.tape[this.element + Column.Link];
     if (!this.node.isEmpty) this.document.closeElement();
   }
 
-  /** A token that may already be past its limit is not kept from the tokenizer. */
+  /** A token that may already exceed its limit must go to the tokenizer instead of waiting for more input. */
   private canKeepFrom(byte: number): boolean {
     return this.piece.length - byte <= this.document.limits.token && this.document.window.canKeepFrom(byte);
   }
 
-  /** Outside the root only the root is taken. In lenient mode a `<br>` may be unclosed, and a text may go on. */
+  /**
+   * Outside the root, only the root's start tag is accepted. In lenient mode, a `<br>` may be unclosed, and a text may
+   * continue after a gap.
+   */
   private mayTake(type: number): boolean {
     const isElement = (type & Flag.KindMask) === Kind.Element;
     if (this.open.length === 0 && (this.document.sawRoot || !isElement)) return false;
@@ -226,7 +232,7 @@ export class FastPath {
     return true;
   }
 
-  /** Limits that are set low are left to the tokenizer, in any piece that reaches one. */
+  /** If a piece may exceed a low limit, the tokenizer reads that piece and enforces the limit. */
   private isWithinLimits({ tape, used, length }: Piece): boolean {
     const { token, attributes } = this.document.limits;
     if (token >= length && attributes >= Most.Attributes) return true;

@@ -27,14 +27,14 @@ export interface Exports {
   writeXml(entry: number, inText: number, inAttribute: number, declarations: number): number;
 }
 
-/** Whoever has its data in the memory. It is told to copy that out before another takes its place. */
+/** The owner of the data in the memory. `evict` tells it to copy the data out before another owner takes over. */
 export interface Resident {
   evict(): void;
 }
 
 /**
- * The WebAssembly instance and views of its memory. One serves all documents of a thread, so that a small one costs
- * no set-up and finds its names ready. The memory never grows, so the views stay valid.
+ * The WebAssembly instance and views of its memory. All documents in a thread share one, so that a small document needs
+ * no setup and reuses known names. The memory never grows, so the views stay valid.
  */
 export class WasmModule {
   readonly wasm: Exports;
@@ -64,7 +64,7 @@ export class WasmModule {
     this.names = new NameTable(this.memory, this.numbers);
   }
 
-  /** Gives the memory to someone. Gives whether they had it already. */
+  /** Assigns the memory to an owner, and returns whether it was already the owner. */
   occupy(resident: Resident | undefined): boolean {
     if (this.resident === resident) return true;
     this.resident?.evict();
@@ -72,12 +72,12 @@ export class WasmModule {
     return false;
   }
 
-  /** Frees the memory from someone who needs its data no more. */
+  /** Releases the memory if this owner has it, without copying the data out. */
   vacate(resident: Resident): void {
     if (this.resident === resident) this.resident = undefined;
   }
 
-  /** Some bytes of the piece, each as one character. Only those that are ASCII come out right. */
+  /** Returns a byte range of the piece with one character for each byte. The result is correct only for ASCII bytes. */
   asciiText(from: number, to: number): string {
     const [start, end] = [Address.Bytes + from, Address.Bytes + to];
     return this.buffer?.toString("latin1", start, end) ?? this.decodeWith("latin1", start, end);
@@ -88,7 +88,7 @@ export class WasmModule {
     return this.buffer?.toString("utf16le", Address.Codes, end) ?? this.decodeWith("utf-16le", Address.Codes, end);
   }
 
-  /** Adds text to the piece as UTF-8. Gives the piece's new length, or -1 if the text has a lone surrogate. */
+  /** Adds text to the piece as UTF-8. Returns the piece's new length, or -1 if the text has a lone surrogate. */
   appendText(text: string, length: number): number {
     if (this.buffer) this.buffer.write(text, Address.Codes, "utf16le");
     else {
@@ -105,7 +105,7 @@ export class WasmModule {
 
 let shared: WasmModule | null | undefined;
 
-/** `null` where WebAssembly is missing or forbidden. The tokenizers then read every token, with the same result. */
+/** Returns `null` if WebAssembly is missing or forbidden. The tokenizers then read everything, with the same result. */
 export function sharedModule(): WasmModule | null {
   if (shared !== undefined) return shared;
   try {

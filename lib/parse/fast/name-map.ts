@@ -2,7 +2,7 @@ import type { Name } from "../names.ts";
 import type { Vocabulary } from "./name-table.ts";
 import { Flag } from "./wasm/layout.ts";
 
-/** Remembers something for each name on a tape. A look-up by number is much quicker than one by spelling. */
+/** Caches a value for each name on a tape. A lookup by number is much faster than a lookup by string. */
 export class NameMap<T> {
   private vocabulary: Vocabulary | undefined = undefined;
   private values: T[] = [];

@@ -4,7 +4,10 @@ import { Address, Flag, Most, NameFlag, NameRecord, Need } from "./wasm/layout.t
 
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
-/** What the numbers and the bits on a tape stand for. A full one is replaced, so that older tapes stay good. */
+/**
+ * The names and prefixes that the numbers and bits on a tape refer to. A full vocabulary is replaced, not cleared, so
+ * that older tapes stay valid.
+ */
 export class Vocabulary {
   readonly names: Name[] = [NO_NAME];
   /** The prefix of each bit. */
@@ -30,7 +33,7 @@ export class NameTable {
     this.memory.fill(0, Address.Hashes, Address.LiteralSpans);
   }
 
-  /** Gives the number for the name between two offsets of the piece, or 0 if the scanner must give it up. */
+  /** Returns the number for the name between two offsets of the piece, or 0 if the tokenizer must handle it. */
   add(start: number, end: number): number {
     const { names } = this.vocabulary;
     const spelling = this.memory.subarray(Address.Bytes + start, Address.Bytes + end);
@@ -58,7 +61,7 @@ export class NameTable {
     else this.set(record, NameRecord.Prefix, this.bitOf(prefix));
     if (prefix !== "" && (flags & Flag.Scoped) === 0) {
       needs = this.bitOf(prefix) || Need.Check;
-      // Two prefixes may stand for one namespace, so attributes with one local name go to the tokenizer.
+      // Two prefixes may be bound to the same namespace, so attributes with the same local name go to the tokenizer.
       twin = this.twins.get(localName) ?? record;
       this.twins.set(localName, twin);
     }
@@ -67,7 +70,7 @@ export class NameTable {
     this.set(record, NameRecord.Twin, twin);
   }
 
-  /** 0 once all bits are taken. */
+  /** Returns the bit for a prefix, or 0 if it has none and all bits are in use. */
   private bitOf(prefix: string): number {
     const { prefixes } = this.vocabulary;
     if (!prefixes.includes(prefix) && prefixes.length < Need.PrefixBits) prefixes.push(prefix);

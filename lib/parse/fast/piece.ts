@@ -8,12 +8,12 @@ import type { Resident, WasmModule } from "./module.ts";
 import type { Vocabulary } from "./name-table.ts";
 import { Column, Finding, Flag, Most } from "./wasm/layout.ts";
 
-/** V8 is ten times as slow to make a longer string, so each value of a longer piece is made on its own. */
+/** V8 is ten times slower to create a longer string, so each value of a longer piece is created separately. */
 const LONGEST_SHARED_TEXT = 120 * 1024;
 
 /**
- * Some input as valid UTF-8 with its line ends normalised, and its tape. Nothing becomes a string until it is asked
- * for. The data lies in the WebAssembly's memory until another piece needs that, and is then copied out.
+ * A part of the input, as valid UTF-8 with normalized line ends, and its tape. Strings are created only on demand. The
+ * data stays in the WebAssembly memory until another piece needs that memory, and is then copied out.
  */
 export class Piece implements Resident {
   /** Both may be longer than what is in use. Read them again after any code that may have read another document. */
@@ -27,10 +27,10 @@ export class Piece implements Resident {
   private spans: Int32Array;
   private ascii: string | undefined = undefined;
   private decoded: string | undefined = undefined;
-  /** One place, counted both ways. Converting another costs only the distance from it. */
+  /** One position, as a byte offset and as a text index. A conversion costs only the distance from this position. */
   private markByte = 0;
   private markIndex = 0;
-  /** Which values must be decoded. If the input came as text, all that have no references can be cut from it. */
+  /** Which values must be decoded. If the input came as text, all that have no references can be sliced from it. */
   private readonly decodedFlags: number;
   private isLocated = false;
   private readonly lineFeeds: number;
@@ -54,7 +54,7 @@ export class Piece implements Resident {
     module.occupy(this);
   }
 
-  /** Joins two chunks. Gives `undefined` if they are too long or not valid, which only their text can explain. */
+  /** Joins two chunks. Returns `undefined` if they are too long or invalid; the caller then reads them as text. */
   static of(module: WasmModule, unread: Chunk, chunk: Chunk): Piece | undefined {
     const mostBytes = (part: Chunk): number => (typeof part === "string" ? 3 * part.length : part.length);
     if (mostBytes(unread) + mostBytes(chunk) > Most.Bytes) return undefined;
@@ -98,7 +98,7 @@ export class Piece implements Resident {
     return (this.ascii ?? this.asciiText()).substring(tape[entry + Column.ValueStart], tape[entry + Column.ValueEnd]);
   }
 
-  /** The value of an attribute or text, or all the text in a whole element. */
+  /** The value of an attribute or text, or all the text in a complete element. */
   textOf(entry: number): string {
     if ((this.tape[entry] & Flag.KindMask) !== Kind.Element) return this.value(entry);
     let text = "";
@@ -108,7 +108,7 @@ export class Piece implements Resident {
     return text;
   }
 
-  /** Whether `textOf` would give `""`. */
+  /** Whether `textOf` would return `""`. */
   hasNoText(entry: number): boolean {
     const { tape } = this;
     const isElement = (tape[entry] & Flag.KindMask) === Kind.Element;
@@ -149,7 +149,7 @@ export class Piece implements Resident {
     return this.markByte;
   }
 
-  /** What the locator must know of the bytes before `end`. */
+  /** Measures the bytes before `end` for the locator. */
   measure(end: number): Stretch {
     const module = this.reside();
     const length = this.indexOf(end);

@@ -37,7 +37,7 @@ function closedBy(elements: OpenElements, name: string): OpenElement | undefined
   return elements.inScope(element, Group.Special);
 }
 
-/** With no paragraph open, `</p>` gives an empty one. */
+/** With no paragraph open, `</p>` creates an empty one. */
 function endParagraph(elements: OpenElements, start: number): void {
   const paragraph = elements.inScope(elements.named("p"), Group.ButtonScope);
   if (paragraph) elements.close(paragraph, true);

@@ -40,7 +40,7 @@ export function openForeign(elements: OpenElements, tag: Token, language: Foreig
   if (isSelfClosing) elements.close(element);
 }
 
-/** Gives `false` if the rules for HTML apply to this start tag. */
+/** Returns `false` if the rules for HTML apply to this start tag. */
 export function startInForeign(elements: OpenElements, tag: Token): boolean {
   const { current } = elements;
   if (!current?.foreign) return false;
@@ -57,7 +57,7 @@ export function startInForeign(elements: OpenElements, tag: Token): boolean {
   return true;
 }
 
-/** Gives `false` if the rules for HTML apply to this end tag. */
+/** Returns `false` if the rules for HTML apply to this end tag. */
 export function endInForeign(elements: OpenElements, name: string): boolean {
   if (!elements.current?.foreign) return false;
   if (name === "p" || name === "br") {

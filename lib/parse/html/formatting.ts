@@ -22,7 +22,7 @@ export function endFormatting(elements: OpenElements, name: string, byEndTag: bo
 
 const staysOpen = ({ groups, key }: OpenElement): boolean => (groups & SPECIAL) !== 0 || FORMATTING.has(key);
 
-/** A new link ends the open one, unless a cell or an object lies between them. */
+/** A new link ends the open one, unless a cell or an object is between them. */
 export function endOpenLink(elements: OpenElements): void {
   const link = elements.inScope(elements.named("a"), Group.Marker);
   if (!link) return;

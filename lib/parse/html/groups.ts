@@ -63,7 +63,7 @@ export function groupsOf(name: string): number {
 
 export const CLOSES_PARAGRAPH = names(`${BLOCKS} ${HEADINGS} address dialog div form hr p plaintext xmp`);
 
-/** Their end tags close all that is open inside them, up to a scope boundary. */
+/** Their end tags close everything that is open inside them, up to a scope boundary. */
 export const CLOSED_IN_SCOPE = names(`${BLOCKS} address applet button dialog div head marquee noscript object select`);
 
 export const FORMATTING = names("a b big code em font i nobr s small strike strong tt u");

@@ -8,13 +8,13 @@ import { type Token, type TokenAttribute, token } from "../token.ts";
 const MARKUP_ALLOWANCE = 1024;
 
 export interface LexerSink {
-  /** Whether the next tag is SVG or MathML, where `<style>` and `<title>` hold markup and CDATA is text. */
+  /** Whether the next tag is SVG or MathML, where `<style>` and `<title>` contain markup and CDATA is text. */
   readonly isInForeignContent: boolean;
-  /** `isEmpty` means that a start tag ends in `/>`. The value of a DOCTYPE is all between `<!` and `>`. */
+  /** `isEmpty` means that a start tag ends in `/>`. The value of a DOCTYPE is everything between `<!` and `>`. */
   take(written: Token): void;
 }
 
-/** Turns the index ranges of htmlparser2's tokenizer into whole tokens, which do not depend on the chunks. */
+/** Turns the index ranges of htmlparser2's tokenizer into complete tokens that do not depend on chunk boundaries. */
 export class HtmlLexer implements TokenizerCallbacks {
   private readonly tokenizer: Tokenizer;
   /** The input from offset `base` on. Nothing before offset `consumed` is needed again. */
@@ -33,7 +33,7 @@ export class HtmlLexer implements TokenizerCallbacks {
     this.tokenizer = new (loadMarkupTokenizer())({}, this);
   }
 
-  /** The earliest offset that a token still to come may carry. */
+  /** The lowest offset that a future token can have. */
   get earliest(): number {
     return (this.text ?? this.tag)?.start ?? this.consumed;
   }
@@ -56,7 +56,7 @@ export class HtmlLexer implements TokenizerCallbacks {
   }
 
   ontext(start: number, end: number): void {
-    // htmlparser2 reports some tags that the input cuts off as text: from -1, or from just after the "<".
+    // htmlparser2 reports some truncated tags as text: from -1, or from just after the "<".
     if (start < this.consumed || (start > this.consumed && this.input[start - this.base - 1] === "<")) return;
     this.gather(start, this.consume(start, end));
   }
@@ -112,7 +112,7 @@ export class HtmlLexer implements TokenizerCallbacks {
 
   oncomment(start: number, last: number, closerLength: number): void {
     const comment = token(Kind.Comment, this.lastBefore("<", start), "", this.slice(start, last - closerLength));
-    // A comment's position is counted from after "<!--", which for "<!>" would lie in input that may not be read yet.
+    // A comment's position is counted from after "<!--", which for "<!>" would be in input that may not be read yet.
     comment.synthetic = last + 1 - comment.start < "<!--".length;
     this.deliver(comment, last + 1);
   }
@@ -167,7 +167,9 @@ export class HtmlLexer implements TokenizerCallbacks {
     this.sink.take(markup);
   }
 
-  /** Runs at the end of each piece to bound memory, and at the end of markup so that the pieces do not matter. */
+  /**
+   * Runs after each piece to bound memory, and after each markup token so that chunk sizes do not affect the result.
+   */
   private checkMarkupLength(end: number): void {
     const start = this.tag?.start ?? this.consumed;
     if (end - start > this.document.limits.token + MARKUP_ALLOWANCE) throw this.document.limitError("token", start);

@@ -11,7 +11,7 @@ export interface OpenElement {
   readonly key: string;
   readonly groups: number;
   readonly index: number;
-  /** `false` for a `tbody` or `tr` that HTML implies: it takes part in the rules, but gives no tokens. */
+  /** `false` for a `tbody` or `tr` that HTML implies: it takes part in the rules, but produces no tokens. */
   readonly isWritten: boolean;
   readonly foreign: Foreign | undefined;
   /** Closed for the rules, but open in the output until the elements inside it close. */
@@ -27,7 +27,7 @@ export interface Foreign {
 /** No tag name has a space, so the rules for HTML never find an SVG or MathML element by its name. */
 export const foreignKey = (name: string): string => ` ${name}`;
 
-/** With more names than this in the index, one that is no longer open is deleted. */
+/** Once the index has more names than this, a name is deleted when its last element closes. */
 const NAMES_KEPT = 256;
 
 /**
@@ -61,7 +61,7 @@ export class OpenElements {
     return lastAttached(this.byGroup[group]);
   }
 
-  /** Gives the element back, unless one of the group is open inside it. */
+  /** Returns the element, unless an element of the boundary group is open inside it. */
   inScope(element: OpenElement | undefined, boundary: Group): OpenElement | undefined {
     return element && element.index >= (this.innermost(boundary)?.index ?? 0) ? element : undefined;
   }
@@ -89,7 +89,7 @@ export class OpenElements {
     this.queue.push(tag);
   }
 
-  /** Closes an element, if one is given, and all inside it. `byEndTag` says that its own end tag was written. */
+  /** Closes an element, if given, and everything inside it. `byEndTag` means that its end tag is in the source. */
   close(element: OpenElement | undefined, byEndTag = false): void {
     if (!element) return;
     while (this.stack.length > element.index) this.pop(byEndTag && this.current === element);
@@ -142,7 +142,7 @@ export class OpenElements {
   }
 }
 
-/** Detached elements leave an index when a search first meets them. */
+/** Detached elements are removed from an index when a search first finds them. */
 function lastAttached(list: OpenElement[]): OpenElement | undefined {
   while (list.at(-1)?.isDetached) list.pop();
   return list.at(-1);

@@ -27,7 +27,7 @@ export function startTag(page: Page, tag: Token): void {
   }
 }
 
-/** `head` and `colgroup` end at the first tag that they cannot hold. */
+/** `head` and `colgroup` end at the first tag that they cannot contain. */
 function fitsIn(parent: OpenElement | undefined, name: string): boolean {
   if (parent?.key === "head") return HEAD_CONTENT.has(name) || name === "head" || name === "html";
   return parent?.key !== "colgroup" || name === "col" || name === "template" || name === "html";

@@ -22,7 +22,7 @@ export function startTablePart(elements: OpenElements, tag: Token): void {
   else elements.open(tag, table ? groupsOf(name) : groupsOf(name) & GROUPS_WITHOUT_TABLE);
 }
 
-/** Makes the element that this part belongs in the current one. */
+/** Closes or implies elements until the current element is the correct parent for this table part. */
 function prepareParent(elements: OpenElements, table: OpenElement, name: string): void {
   const isCell = name === "td" || name === "th";
   if (!isCell && name !== "tr") {

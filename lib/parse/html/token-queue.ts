@@ -2,7 +2,7 @@ import type { DocumentState } from "../document.ts";
 import { Kind } from "../kind.ts";
 import type { Token } from "../token.ts";
 
-/** The tokens that are ready for the parser. Texts with only ignored tags between them become one. */
+/** The tokens that are ready for the parser. Texts with only ignored tags between them are merged. */
 export class TokenQueue {
   private tokens: Token[] = [];
   private taken = 0;

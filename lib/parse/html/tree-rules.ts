@@ -11,15 +11,15 @@ import { selectsQuirks } from "./quirks.ts";
 import { startTag } from "./start-tags.ts";
 import type { TokenQueue } from "./token-queue.ts";
 
-/** How many characters after `</body>` are searched for more content. It bounds the tokens that are held. */
+/** How many characters after `</body>` are searched for more content. It bounds the tokens that are buffered. */
 const LOOKAHEAD = 65_536;
 const NOT_SPACE = /[^\t\n\f\r ]/;
 
 const isPageEnd = ({ kind, name }: Token): boolean => kind === Kind.EndElement && (name === "body" || name === "html");
 
 /**
- * Hands each token to its rule. HTML puts content that follows `</body>` or `</html>` back in the body, so those
- * tags, and the whitespace and comments after them, are held until it is known whether any does.
+ * Dispatches each token to its rule. HTML moves content that follows `</body>` or `</html>` back into the body, so
+ * those tags, and the whitespace and comments after them, are buffered until it is known whether content follows.
  */
 export class TreeRules implements LexerSink {
   private readonly elements: OpenElements;
@@ -38,7 +38,7 @@ export class TreeRules implements LexerSink {
     return isInForeignContent(this.elements);
   }
 
-  /** The offset of the first token that is held. */
+  /** The offset of the first token that is buffered. */
   get earliest(): number {
     return this.held[0]?.start ?? Infinity;
   }

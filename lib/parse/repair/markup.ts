@@ -20,7 +20,7 @@ export interface Markup {
   end: number;
 }
 
-/** A `<` that may start markup, or that stands too near the end of the text to tell. */
+/** A `<` that may start markup, or that is too near the end of the text to tell. */
 export const MARKUP_START = new RegExp(`<(?:[!?]|/?(?:${NAME}(?:[ \\t\\n/>]|$)|$))`, "gu");
 const DOCTYPE_PART = /[^"'<>[\]]+|"[^"]*"|'[^']*'|<!--.*?-->|<\?.*?\?>|<(?!!--|\?)|[[\]>]/sy;
 
@@ -40,7 +40,7 @@ function doctypeEnd(text: string, start: number, isLast: boolean): number {
   return close ? start + close.index + close[0].length : text.indexOf(">", start) + 1 || -1;
 }
 
-/** Reads one piece of markup at a time with htmlparser2's tokenizer, which takes whatever is written. */
+/** Reads one piece of markup at a time with htmlparser2's tokenizer, which accepts any input. */
 export class MarkupReader {
   private readonly tokenizer: Tokenizer;
   private text = "";
@@ -48,7 +48,7 @@ export class MarkupReader {
   private markup = {} as Markup;
   private isText = false;
 
-  /** Reading stops after `mostAttributes` and one more. */
+  /** Reading a tag stops as soon as it has more than `maxAttributes` attributes. */
   constructor(mostAttributes: number) {
     const finish = (type: Markup["type"], last: number): void => {
       this.markup.type = type;
@@ -86,7 +86,7 @@ export class MarkupReader {
     });
   }
 
-  /** The markup at a match of `MARKUP_START`; `"text"` if it is none after all; `undefined` if it is unfinished. */
+  /** Reads the markup at a match of `MARKUP_START`. Returns `"text"` if it is not markup, `undefined` if incomplete. */
   read(text: string, start: number, isLast: boolean): Markup | "text" | undefined {
     const markup: Markup = { type: "junk", name: "", attributes: [], end: -1 };
     const delimited = (type: Markup["type"], opener: string, closer: string): void => {

@@ -11,10 +11,10 @@ import { type Token, token } from "../token.ts";
 const NUMBER = "#[0-9]+|#x[0-9a-fA-F]+";
 const SPECIAL = new RegExp(`&(?:(${NUMBER}|${NAME});)?|<|\\]\\]>|${FORBIDDEN_CHARACTERS.source}`, "gu");
 const NEXT_NUMBER = new RegExp(`&(${NUMBER});`, "y");
-/** Bits are joined this many at a time, so that a text of many references stays flat. */
+/** Parts are joined in batches of this size, so that a text with many references stays a flat string. */
 const BITS_AT_ONCE = 4096;
 
-/** Resolves the references in text and values, and mends what is wrong in them with a warning for each. */
+/** Resolves the references in text and attribute values, and repairs their errors with a warning for each. */
 export class TextRepair {
   constructor(
     private readonly document: DocumentState,
@@ -33,7 +33,7 @@ export class TextRepair {
     return this.tokens(this.lineEnds(raw).replace(/[\t\n]/g, " "), offset, true).next().value?.value ?? "";
   }
 
-  /** Gives text, and between two texts a reference to an entity that holds markup. */
+  /** Yields text tokens, and a `Reference` token for each entity that contains markup. */
   *tokens(written: string, offset: number, inAttribute = false): Generator<Token, undefined> {
     const raw = this.lineEnds(written);
     let text = token(Kind.Text, offset);
@@ -80,7 +80,7 @@ export class TextRepair {
     return written;
   }
 
-  /** Some writers give each half of a UTF-16 pair a reference of its own. */
+  /** Some programs write each half of a UTF-16 surrogate pair as a separate reference. */
   private surrogatePair(found: RegExpExecArray, offset: number): { text: string; end: number } | undefined {
     const high = found[1]?.[0] === "#" ? referencedCode(found[1]) : 0;
     if (high < 0xd800 || high > 0xdbff) return undefined;
@@ -115,7 +115,7 @@ export class TextRepair {
     } catch (error) {
       if (!(error instanceof XmlError) || error.code === "LIMIT") throw error;
       this.document.options.onWarning?.(error);
-      // A broken entity is taken as plain text.
+      // A broken entity is treated as plain text.
       const text = declared.text ?? `&${name};`;
       this.dtd().growth.charge(text.length, offset);
       return asHtml(text);

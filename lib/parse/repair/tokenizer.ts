@@ -15,12 +15,12 @@ const TARGET = new RegExp(`${NAME}(?=[ \\t\\n]|$)`, "uy");
 const SOUND_DECLARATION =
   /^version\s*=\s*(["'])1\.\d+\1(\s+encoding\s*=\s*(["'])[A-Za-z][\w.-]*\3)?(\s+standalone\s*=\s*(["'])(yes|no)\5)?$/;
 
-/** A token, `null` for markup that was dropped, or `undefined` if it takes more text to tell. */
+/** A token, `null` for markup that was dropped, or `undefined` if more input is needed. */
 type Outcome = Token | null | undefined;
 
 /**
- * The tokenizer of lenient mode. It leaves an unfinished token unread and starts it again when more text has come;
- * for a long one it waits until that text has grown by a share, which keeps the work linear.
+ * The tokenizer of lenient mode. It leaves an incomplete token unread and restarts it when more text has arrived. For a
+ * long token it waits until the text has grown by a fixed percentage, which keeps the work linear.
  */
 export class LenientTokenizer implements Tokenizer {
   private readonly reader: MarkupReader;
@@ -223,7 +223,7 @@ export class LenientTokenizer implements Tokenizer {
     if (name !== innermost) {
       const isStray = !closesOuter && name.toLowerCase() !== innermost?.toLowerCase();
       document.repair("MISMATCHED_TAG", reasons.mismatchedTag(name, isStray ? undefined : innermost), offset);
-      // The tag is left unread, to be met again with one element fewer open.
+      // The tag is left unread, so that it is read again after the innermost element has been closed.
       if (closesOuter) return { ...token(Kind.EndElement, offset, innermost), synthetic: true };
       if (isStray) {
         document.window.moveTo(end);

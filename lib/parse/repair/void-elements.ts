@@ -2,12 +2,12 @@ import { VOID_ELEMENTS } from "../../base/markup-tokenizer.ts";
 import type { DocumentState } from "../document.ts";
 import { MARKUP_START, type MarkupReader } from "./markup.ts";
 
-/** How many characters ahead an end tag is looked for. */
+/** How many characters ahead to search for an end tag. */
 const REACH = 2 ** 20;
 
 /**
- * Tells an unclosed `<br>` from an element that only has such a name, like the `<link>` of RSS, by looking ahead
- * for its end tag. One look decides for every such tag that it passes, so the work stays linear.
+ * Distinguishes an unclosed `<br>` from an ordinary element with the name of a void element, such as `<link>` in RSS,
+ * by looking ahead for its end tag. One search decides for every such tag that it passes, so the work stays linear.
  */
 export class VoidElements {
   private readonly verdicts = new Map<number, boolean>();
@@ -20,7 +20,7 @@ export class VoidElements {
     private readonly reader: MarkupReader,
   ) {}
 
-  /** Whether the start tag at this index of the piece is never closed; `undefined` if it takes more text to tell. */
+  /** Whether the start tag at this index of the piece is never closed; `undefined` if more input is needed. */
   isUnclosed(name: string, start: number): boolean | undefined {
     const offset = this.document.window.base + start;
     this.rootOffset ??= offset;
@@ -48,7 +48,8 @@ export class VoidElements {
       const markup = at < text.length && at - start < REACH ? this.reader.read(text, at, ended) : undefined;
       if (markup === undefined) {
         if (!ended && text.length - start < REACH) return;
-        // Too far to see. Only a name that is open twice and never closed is taken for unclosed, and not the root.
+        // No end tag was found in range. A tag counts as unclosed only if its name is open at least twice and has never
+        // been closed, and it is not the root.
         const repeated = new Set([...counts].filter(([, count]) => count > 1).map(([name]) => name));
         while (open.length > 0)
           settle((name, offset) => repeated.has(name) && !this.closed.has(name) && offset !== this.rootOffset);

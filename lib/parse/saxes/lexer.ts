@@ -12,14 +12,14 @@ const REFERENCE_BODY = new RegExp(`#?(?:${NAME_TOKEN})?`, "uy");
 const REFERENCE_REST = new RegExp(`(?:${NAME_TOKEN})?`, "uy");
 
 /**
- * saxes, stepped one token at a time in place of being written to. It is a subclass with its handlers as members,
- * because handlers set through `on()` turn the parser into a slow dictionary.
+ * Runs saxes one token at a time instead of calling its `write()`. This is a subclass with the handlers as members,
+ * because setting handlers through `on()` puts the parser object into V8's slow dictionary mode.
  */
 export abstract class SaxesLexer extends Saxes {
   /** The offset of `chunk`, and of the token being read. */
   protected base = 0;
   protected start = 0;
-  /** The older part of a long token, kept flat. */
+  /** The earlier part of a long token, stored as a flat string. */
   protected spilled = "";
   protected attributes: TokenAttribute[] = [];
   protected readonly found: Token[] = [];
@@ -35,23 +35,23 @@ export abstract class SaxesLexer extends Saxes {
     this.state = State.Text;
   }
 
-  /** The error for a fault at an offset in the text being read. */
+  /** Creates the error for a problem at an offset in the text being read. */
   protected abstract fault(code: XmlErrorCode, reason: Explanation, offset: number): Error;
   /** The text of a general entity, or `undefined` to make a `Reference` token of it. */
   protected abstract resolveEntity(name: string, inAttribute: boolean, offset: number): string | undefined;
 
-  /** Runs saxes until it has a whole token or the chunk is used up. */
+  /** Runs saxes until it has a complete token or reaches the end of the chunk. */
   protected step(): void {
     const { stateTable, found, chunk } = this;
     while (this.i < chunk.length && (found.length === 0 || this.state !== State.Text)) {
       if (this.state === State.AttributeName && this.attributeStart < 0) this.attributeStart = this.base + this.i;
       stateTable[this.state].call(this);
-      // What came before this `<` may have been no token at all, such as an empty entity.
+      // What came before this `<` may have produced no token, as with an empty entity.
       if (this.state === State.AfterLessThan) this.start = this.base + this.i - 1;
     }
   }
 
-  /** Hands on the text that saxes has gathered. */
+  /** Emits the text that saxes has collected. */
   protected flushText(): void {
     if (this.text !== "" || this.spilled !== "") this.emit(Kind.Text, "", this.text);
     this.text = "";
@@ -74,7 +74,7 @@ export abstract class SaxesLexer extends Saxes {
     return whole;
   }
 
-  /** saxes calls this unbound, after the `<` that ends the text. That is given back, to stand between tokens. */
+  /** saxes calls this without `this`, after the `<` that ends the text. The `<` is put back, to stop between tokens. */
   readonly textHandler = (text: string): void => {
     this.emit(Kind.Text, "", text);
     this.i--;
@@ -90,7 +90,7 @@ export abstract class SaxesLexer extends Saxes {
   }
 
   piHandler({ target, body }: { target: string; body: string }): void {
-    // saxes takes "<?a?b?>" for the target "a" and the body "?b", but §2.6 wants a space between them.
+    // saxes reads "<?a?b?>" as the target "a" and the body "?b", but §2.6 requires a space between them.
     const written = this.base + this.i - this.start;
     if (body !== "" && written === target.length + this.spilled.length + body.length + 4) {
       this.fail("a space must follow the target of a processing instruction.");
@@ -137,7 +137,7 @@ export abstract class SaxesLexer extends Saxes {
     this.emit(Kind.EndElement, this.closing, "");
   }
 
-  /** saxes would swallow everything up to the next `;`, and report a bare `&` only there. */
+  /** saxes would consume everything up to the next `;`, and report a bare `&` only there. */
   override sEntity(): void {
     const { chunk, i, entity } = this;
     const end = i + (matchAt(entity === "" ? REFERENCE_BODY : REFERENCE_REST, chunk, i) as string).length;
@@ -176,8 +176,8 @@ export abstract class SaxesLexer extends Saxes {
   }
 
   /**
-   * Line ends are normalised already, so a carriage return here came from a character reference and stays.
-   * A lone high surrogate would make saxes swallow the next character.
+   * Line ends are already normalized, so a carriage return here came from a character reference and is kept. A lone
+   * high surrogate would make saxes skip the next character.
    */
   private oddCode(): number | undefined {
     const { chunk, i } = this;
@@ -189,7 +189,7 @@ export abstract class SaxesLexer extends Saxes {
     return this.state === State.AttributeValueQuoted ? 10 : 13;
   }
 
-  /** §2.8: every version 1.x is read as 1.0, but for 1.1, which saxes knows. */
+  /** §2.8: every version 1.x is read as 1.0, except 1.1, which saxes supports. */
   override setXMLVersion(version: string): void {
     super.setXMLVersion(version === "1.1" ? version : "1.0");
   }

@@ -48,7 +48,7 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
     this.inToken = this.found.length === 0 || this.state !== State.Text;
   }
 
-  /** Tells saxes what it missed while the fast path ran. */
+  /** Updates the state of saxes with what the fast path has read in the meantime. */
   private catchUp(): void {
     const { document } = this;
     const innermost = document.openElements.at(-1);
@@ -67,7 +67,7 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
     this.checkLength(Math.max(this.spilled.length + text.length, this.name.length, this.entity.length));
     this.checkLength(this.piTarget.length);
     if (text.length > SPILL_AFTER) {
-      // Slicing flattens what saxes gathered bit by bit, which takes many times the memory of its characters.
+      // Slicing flattens the string that saxes built by concatenation, which otherwise uses many times more memory.
       this.spilled += text.slice(0, -1);
       this.text = text.slice(-1);
     }
@@ -103,7 +103,7 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
     this.emit(Kind.DocumentType, "", text);
   }
 
-  /** saxes reports stray text only at its end, which depends on where the chunks are cut. */
+  /** saxes reports stray text only at its end, which depends on the chunk boundaries. */
   override handleTextOutsideRoot(): void {
     const { chunk } = this;
     const blank = matchAt(BLANK, chunk, this.i) as string;

@@ -3,7 +3,7 @@ import { brief } from "../../base/excerpt.ts";
 import { type Explanation, explain } from "../../base/explanation.ts";
 import * as reasons from "../reasons.ts";
 
-/** The numbers of the states of saxes that are looked at or set. */
+/** The numbers of the saxes states that the adapter reads or sets. */
 export const enum State {
   DtdInstruction = 11,
   Text = 13,
@@ -28,7 +28,7 @@ export interface Situation {
 
 type Verdict = [code: XmlErrorCode, reason: Explanation, offset: number];
 
-/** Gives a message of saxes a code, its true place, and words that name the way out. */
+/** Translates a saxes error message into an error code, an explanation with a remedy, and the exact offset. */
 export function verdictOf(message: string, { state, offset, tokenStart, code, element, name }: Situation): Verdict {
   const tag = `<${brief(element)}>`;
   const attribute = `The attribute "${brief(name)}" of ${tag}`;

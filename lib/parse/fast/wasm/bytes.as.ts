@@ -1,4 +1,4 @@
-// Reading the piece and the tape. AssemblyScript, like every `.as.ts` file.
+// Functions that read the piece and the tape. Like every `.as.ts` file, this is AssemblyScript.
 import { Address, Column, Flag } from "./layout";
 
 export const enum Code {

@@ -1,12 +1,15 @@
-// UTF-8 to UTF-16, for the values that JavaScript reads. They are decoded together, since making one string and
-// cutting it up costs far less than making a string for each.
+// Decodes UTF-8 to UTF-16 for the values that JavaScript reads. They are decoded together, because creating one string
+// and slicing it is much cheaper than creating a string for each value.
 import { Kind } from "../../kind";
 import { atMost, blockAt, byteAt, Code, equal, get } from "./bytes.as";
 import { Address, Column, Flag } from "./layout";
 import { CODE_SHIFT, LENGTH_MASK, readSoundReference } from "./references.as";
 import { countUnits } from "./text.as";
 
-/** Decodes valid bytes to the codes from `first` on, and gives the index after the last. `type` is the value's. */
+/**
+ * Decodes valid bytes into `Address.Codes`, starting at index `first`, and returns the index after the last code unit.
+ * `type` is the `Column.Type` of the value's entry.
+ */
 export function decode(from: i32, to: i32, first: i32, type: i32): i32 {
   const isEscaped = (type & Flag.Escaped) !== 0;
   const isAttribute = (type & Flag.KindMask) === Kind.None;
@@ -63,7 +66,7 @@ function tail(at: i32): i32 {
   return byteAt(at) & 0x3f;
 }
 
-/** For a piece that is at hand as text: notes the span in that text of each value without references. */
+/** For a piece that is available as text, records the span in that text of each value without references. */
 export function locateValues(used: i32): void {
   let mark = 0;
   let index = 0;
@@ -82,7 +85,7 @@ export function locateValues(used: i32): void {
   }
 }
 
-/** Decodes each value on the tape that has one of these flags, and notes its span. Gives the number of codes. */
+/** Decodes each value on the tape that has one of these flags, and records its span. Returns the code unit count. */
 export function decodeValues(used: i32, flags: i32): i32 {
   let out = 0;
   for (let entry = 0; entry < used; entry += Column.Size) {
@@ -95,7 +98,7 @@ export function decodeValues(used: i32, flags: i32): i32 {
   return out;
 }
 
-/** Makes the piece from `first` on out of so many codes. Gives its end, or -1 if a surrogate stands alone. */
+/** Encodes `count` code units into the piece at byte `first`. Returns the new end, or -1 for a lone surrogate. */
 export function encode(count: i32, first: i32): i32 {
   let out = first;
   for (let at = 0; at < count; ) {
@@ -119,7 +122,7 @@ export function encode(count: i32, first: i32): i32 {
   return out;
 }
 
-/** Writes a character above U+007F as UTF-8, and gives its length. */
+/** Writes a character above U+007F as UTF-8, and returns its length. */
 export function writeCharacter(address: i32, code: i32): i32 {
   const length = code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
   store<u8>(address, (0xf00 >> length) | (code >> (6 * (length - 1))));

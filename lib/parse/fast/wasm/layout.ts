@@ -1,11 +1,12 @@
-// What the WebAssembly and its callers agree on. Both compilers read this file, so it holds only constant enums.
+// The memory layout shared by the WebAssembly and its callers. Both TypeScript and AssemblyScript compile this file, so
+// it contains only constant enums.
 
 /**
- * The tape has one entry of these numbers for each token, and a start tag's is followed by one for each attribute.
- * A token ends where the next begins. What the scanner is not sure of is a gap: an entry of `Kind.None`.
+ * The tape has one entry of these numbers for each token. A start tag's entry is followed by one for each attribute. A
+ * token ends where the next begins. Input that the scanner cannot handle is a gap: an entry of `Kind.None`.
  */
 export const enum Column {
-  /** A `Kind`, with `Flag`s, the number of attributes and the name's number above it. */
+  /** A `Kind` in the low bits, followed by `Flag`s, the number of attributes and the name's number. */
   Type = 0,
   /** The byte at which the token, or the attribute's name, starts. */
   Start = 1,
@@ -24,7 +25,7 @@ export const enum Flag {
   Empty = 16,
   /** A start tag declares a namespace, or has an attribute with the prefix `xml`. */
   Scoped = 32,
-  /** A gap holds the start of a token that the piece cuts off. */
+  /** A gap contains the start of a token that continues beyond the piece. */
   Unfinished = 32,
   /** A value has references or, in an attribute, line ends or tabs. */
   Escaped = 64,
@@ -41,18 +42,18 @@ export const enum Link {
   Unfinished = -1,
 }
 
-/** What must hold around an element for it to be well formed. Each lower bit is a prefix that must be bound. */
+/** What an element requires of its context to be well-formed. Each lower bit is a prefix that must be bound. */
 export const enum Need {
-  /** Stands for the empty prefix in declarations. No name needs it. */
+  /** Represents the empty prefix in declarations. No name needs it. */
   DefaultNamespace = 1,
   PrefixBits = 28,
-  /** The mode must not be lenient, where a name such as `br` is looked at more closely. */
+  /** The mode must not be lenient, where a name such as `br` needs further checks. */
   NoRepair = 1 << 28,
-  /** Only namespace processing can tell. */
+  /** Only full namespace processing can decide. */
   Check = 1 << 29,
 }
 
-/** The record of a name, in bytes. It starts with the spelling, padded with zeros. */
+/** The record of a name, in bytes. It starts with the name's bytes, padded with zeros. */
 export const enum NameRecord {
   Length = 96,
   Needs = 100,
@@ -60,7 +61,7 @@ export const enum NameRecord {
   Declares = 104,
   /** `Flag.Scoped` and `NameFlag`s. */
   Flags = 108,
-  /** The record of the name that counts as this one in the search for repeated attributes. */
+  /** The record that represents this name in the check for duplicate attributes. */
   Twin = 112,
   /** The last start tag that had such an attribute. */
   Stamp = 116,
@@ -78,7 +79,7 @@ export const enum NameFlag {
   IsDeclaration = 2,
 }
 
-/** What a name holds in a plain object. The writer puts the numbers of the name and its parent above these bits. */
+/** The kind of value that a key has in a plain object. The numbers of the name and its parent go above these bits. */
 export const enum ValueShape {
   Alone = 1,
   List = 2,
@@ -98,9 +99,9 @@ export const enum Finding {
   Controls = 4,
 }
 
-/** A way to escape values, in bytes: which ASCII characters need a look, and eight bytes for each. */
+/** The byte layout of an escaping table: which ASCII characters need handling, and eight bytes for each character. */
 export const enum Escaping {
-  /** For each low half of a character, a bit for each high half. */
+  /** For each value of a character's low four bits, one bit for each value of its high four bits. */
   Stops = 0,
   /** Up to six bytes to write, their number, and whether a CSV cell with this character needs quotes. */
   Replacements = 16,
@@ -125,7 +126,7 @@ export const enum Most {
 export const enum Address {
   /** Sixteen bytes of ones, then sixteen of zeros. */
   Masks = 0x1400,
-  /** What `readSoundReference` gives for the predefined entities, in sixteen pairs of bytes. */
+  /** What `readValidReference` returns for the predefined entities, in sixteen pairs of bytes. */
   Predefined = 0x1420,
   /** Room for eight `Escaping`s. */
   Escapings = 0x1500,
@@ -134,9 +135,9 @@ export const enum Address {
   /** For each literal, its address and its length. */
   LiteralSpans = 0x90000,
   Literals = 0x98000,
-  /** What the writer is to write: pairs of a literal and an entry. */
+  /** The writer's input: pairs of a literal and an entry. */
   Cells = 0xc0000,
-  /** The piece. Zeros lie before it. */
+  /** The piece. It is preceded by zeros. */
   Bytes = 0x100040,
   /** Decoded text, as UTF-16. */
   Codes = 0x190000,
@@ -144,7 +145,7 @@ export const enum Address {
   Spans = 0x2a0000,
   /** A number for each element that is open while one is written. */
   Stack = 0x5a0000,
-  /** While a plain object is written, in the same place: for each element, its next sibling of the same name. */
+  /** While a plain object is written, at the same address: for each element, its next sibling of the same name. */
   Siblings = 0x5a0000,
   /** The `ValueShape`s of the last plain object. */
   Shapes = 0x600000,

@@ -1,15 +1,15 @@
-// Gives each spelling a number. JavaScript is asked about a name once, when it is first seen.
+// Assigns a number to each distinct name. JavaScript is called once for each name, when it is first seen.
 import { atMost, blockAt, Code, equal, firstBytes, repeated } from "./bytes.as";
 import { Address, Most, NameRecord } from "./layout";
 
-/** Fills in the record of a new name, and gives its number; 0 if it is no name, or if the table is full. */
+/** Fills in the record of a new name, and returns its number, or 0 if the name is invalid or the table is full. */
 declare function addName(start: i32, end: i32): i32;
 
 export function recordOf(name: i32): i32 {
   return Address.Names + (name << NameRecord.Shift);
 }
 
-/** Marks space, quotes, `/` and `<` to `?`. Whatever else is no name character makes `addName` refuse the name. */
+/** Marks whitespace, quotes, `/` and `<` to `?`. Any other invalid character makes `addName` reject the name. */
 function delimitersIn(block: v128): i32 {
   const marks = v128.or(equal(block, Code.Slash), equal(v128.or(block, repeated(3)), Code.Question));
   return i8x16.bitmask(v128.or(atMost(block, Code.Comma), marks));
@@ -46,7 +46,7 @@ export function search(start: i32, end: i32): i32 {
   if (end === start || end - start > Most.NameLength) return 0;
   let hash: u64 = 0;
   for (let at = start; at <= end; at += 16) hash = mix(hash, firstBytes(blockAt(at), min(end - at, 16)));
-  // A few tries only, so that names made to collide cost no more than others.
+  // The number of probes is limited, so that names crafted to collide cost no more than others.
   for (let tries = 0; tries < 8; tries++) {
     let name: i32 = load<u16>(slotOf(hash, tries), Address.Hashes);
     if (name !== 0 && !isSpelled(name, start, end)) continue;

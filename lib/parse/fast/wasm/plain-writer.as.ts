@@ -1,4 +1,4 @@
-// Writes a record as the JSON of its plain object. lib/records/plain-object.ts is the plain version.
+// Writes a record as the JSON of its plain object. lib/records/plain-object.ts is the JavaScript equivalent.
 import { Kind } from "../../kind";
 import { after, byteAt, Code, get } from "./bytes.as";
 import { Address, Column, Flag, Most, NameFlag, NameRecord, ValueShape } from "./layout";
@@ -41,7 +41,7 @@ const enum Cell {
 
 const enum Content {
   Elements = 1,
-  /** Text that is not blank. */
+  /** Text that is not only whitespace. */
   Ink = 2,
   /** Any text at all. */
   Text = 4,
@@ -122,7 +122,7 @@ function isListed(name: i32): bool {
   return false;
 }
 
-/** Each function that writes members takes the character before the next one, and gives it: a brace, then commas. */
+/** Each function that writes members tracks the character before the next member: first a brace, then commas. */
 function putAttributes(element: i32): i32 {
   const end = firstChild(element);
   let lead: i32 = Mark.OpenBrace;
@@ -167,7 +167,7 @@ function putChildren(element: i32, firstLead: i32, depth: i32): void {
   }
 }
 
-/** Writes an element below the record, and gives its `ValueShape`. */
+/** Writes an element below the record, and returns its `ValueShape`. */
 function putElement(element: i32, depth: i32): i32 {
   const lead = inline.always(putAttributes(element));
   const content = inline.always(contentOf(element));
@@ -189,7 +189,7 @@ function putAllText(element: i32, lead: i32): void {
   put(Code.Quote);
 }
 
-/** The record's own text, without the stretches between its child elements that are blank. */
+/** Writes the record's own text, omitting whitespace-only runs between its child elements. */
 function putOwnText(): void {
   const end = get(record, Column.Link);
   put(Code.Comma);
@@ -211,8 +211,8 @@ function putOwnText(): void {
 }
 
 /**
- * Writes a whole element, with so many list names in the cells. It gives how many `ValueShape`s it has left at
- * `Address.Shapes`, or -1 if it has written nothing.
+ * Writes a complete element. `lists` is the number of list names in the cells. Returns the number of `ValueShape`s
+ * stored at `Address.Shapes`, or -1 if nothing was written.
  */
 export function writePlain(first: i32, inJson: i32, lists: i32): i32 {
   if (!hasRoom(GROWTH * sizeOf(first)) || get(first, Column.Link) - first > Most.PlainEntries * Column.Size) return -1;

@@ -34,13 +34,13 @@ export function readReference(start: i32): i32 {
   return <u32>(word >> 8) === 0x736f7061 ? (Code.Apostrophe << CODE_SHIFT) | 6 : 0;
 }
 
-/** As `readReference`, for one that is known to be sound. The names differ in the sum of their first two letters. */
+/** Like `readReference`, for a reference known to be valid. The sum of its first two letters identifies each name. */
 export function readSoundReference(start: i32): i32 {
   if (byteAt(start + 1) === Code.Hash) return characterReference(start);
   return load<u16>(((byteAt(start + 1) + byteAt(start + 2)) & 15) << 1, Address.Predefined);
 }
 
-/** Marks the bytes of a block that `lt;`, `gt;`, `amp;`, `quot;` or `#xA;` follows. It takes no branch. */
+/** Marks the bytes of a block that `lt;`, `gt;`, `amp;`, `quot;` or `#xA;` follows. It is branchless. */
 export function beforeCommonNames(at: i32): v128 {
   const first = blockAt(at + 1);
   const second = blockAt(at + 2);

@@ -1,8 +1,8 @@
-// Writes the tokens of a piece to the tape, and links each element that is whole and well formed to its end.
+// Writes the tokens of a piece to the tape, and links each element that is complete and well-formed to its end.
 //
-// It knows nothing of the document: a token reads the same whatever came before it, and an entry is used only if the
-// parser arrives at its very start. A `<` stands after the last byte, which stops every loop.
-// V8 inlines no call within WebAssembly, so the calls that are made for each token say `inline.always`.
+// The scanner has no document state: a token is read the same way whatever precedes it, and an entry is used only if
+// the parser arrives exactly at its start. A sentinel `<` after the last byte stops every loop. V8 does not inline
+// calls within WebAssembly, so the calls made for each token use `inline.always`.
 import { Kind } from "../../kind";
 import { after, atMost, blockAt, byteAt, Code, equal, get, repeated, set, wordAt } from "./bytes.as";
 import { Address, Column, Flag, Link, Most, NameRecord, Need } from "./layout";
@@ -71,7 +71,7 @@ export function declaredBy(entry: i32): i32 {
   return declared;
 }
 
-/** Links a whole element to the entry after it, and passes on to its parent what it needs from outside. */
+/** Links a complete element to the entry after it, and adds its unmet `Need`s to those of its parent. */
 function close(entry: i32, type: i32): void {
   let needs = get(entry, Column.Needs);
   set(entry, Column.Link, used);
@@ -81,12 +81,12 @@ function close(entry: i32, type: i32): void {
   if (innermost !== NONE) set(innermost, Column.Needs, get(innermost, Column.Needs) | needs);
 }
 
-// Each function below gives the offset after what it has read, or the offset where it gave up, inverted.
+// Each function below returns the offset after what it read, or the bitwise NOT of the offset where it failed.
 
 /** §2.4, CharData with its references. */
 function readText(start: i32, limit: i32): i32 {
   let at = start;
-  // Half the texts of an indented file are its indentation, which takes fewer tests.
+  // Half of the text nodes in an indented file are indentation, which needs fewer tests.
   if (byteAt(start) === Code.LineFeed) {
     const end = start + ctz(~i8x16.bitmask(atMost(blockAt(start), Code.Space)));
     if (byteAt(end) === Code.Less && end < limit) {
@@ -157,7 +157,7 @@ function readValue(start: i32, quote: i32): i32 {
   return at;
 }
 
-/** Namespaces in XML, §3: whether a declaration with this value is allowed beyond doubt. */
+/** Namespaces in XML, §3: whether a declaration with this value is certainly valid. */
 function isPlainDeclaration(declares: i32, start: i32, end: i32): bool {
   if (start === end) return declares === Need.DefaultNamespace;
   return (valueFlags & Flag.Escaped) === 0 && wordAt(start + 17) !== XML_PATH && wordAt(start + 17) !== XMLNS_PATH;
@@ -222,13 +222,13 @@ function readStartTag(start: i32): i32 {
   return at + 1;
 }
 
-/** §3.1, ETag. The parser checks one whose start tag lies before the piece or a gap. */
+/** §3.1, ETag. The parser checks one whose start tag comes before the piece or a gap. */
 function readEndTag(start: i32): i32 {
   const entry = innermost;
   const type = entry === NONE ? 0 : get(entry, Column.Type);
   let name = type >>> Flag.NameShift;
   let at = start + 2 + load<i32>(recordOf(name), NameRecord.Length);
-  // Nearly always it is the end tag that is due, which saves the search for its name.
+  // This is nearly always the expected end tag, so the name lookup can be avoided.
   if (name === 0 || byteAt(at) !== Code.Greater || !inline.always(isSpelled(name, start + 2, at))) {
     const end = endOfName(start + 2);
     name = search(start + 2, end);
@@ -267,7 +267,7 @@ function readCommentOrCData(start: i32, limit: i32): i32 {
   return at + 3;
 }
 
-/** Goes on from where a token was given up: at the next `<`, or after the `>` of a tag. */
+/** Returns where to continue after a token that could not be read: at the next `<`, or after the `>` of a tag. */
 function passOver(isTag: bool, stop: i32): i32 {
   let at = stop;
   for (; byteAt(at) !== Code.Less; at++) if (isTag && byteAt(at) === Code.Greater) return at + 1;
@@ -276,12 +276,12 @@ function passOver(isTag: bool, stop: i32): i32 {
 
 function appendGap(start: i32, isUnfinished: bool): void {
   unlinkOpen(isUnfinished ? Link.Unfinished : Link.Broken);
-  // Gaps in a row are one, which keeps the tape within its room.
+  // Consecutive gaps are merged, so that the tape cannot overflow.
   if (used > 0 && get(used - Column.Size, Column.Type) === Kind.None) return;
   append(isUnfinished ? Kind.None | Flag.Unfinished : Kind.None, start, 0, 0);
 }
 
-/** Scans bytes that hold no forbidden character. They end with a gap, which may be empty. */
+/** Scans bytes that contain no forbidden character. They end with a gap, which may be empty. */
 function scanStretch(from: i32, limit: i32, isLast: bool): void {
   const hidden = byteAt(limit);
   store<u8>(limit, Code.Less, Address.Bytes);
@@ -300,7 +300,7 @@ function scanStretch(from: i32, limit: i32, isLast: bool): void {
   store<u8>(limit, hidden, Address.Bytes);
 }
 
-/** Scans a valid piece with its line ends normalised, and gives how many numbers of the tape are in use. */
+/** Scans a valid piece with normalized line ends, and returns how many numbers of the tape are in use. */
 export function scan(length: i32, hasForbidden: bool): i32 {
   used = mostDepth = 0;
   let from = 0;

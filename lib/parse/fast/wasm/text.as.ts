@@ -1,4 +1,4 @@
-// Passes over a whole piece: UTF-8, line ends, and counting.
+// Operations on a whole piece: UTF-8 validation, line-end normalization and counting.
 import { atLeast, atMost, blockAt, byteAt, Code, equal, firstBytes } from "./bytes.as";
 import { Address, Finding } from "./layout";
 
@@ -31,7 +31,7 @@ function errorsIn(at: i32): v128 {
 let lineFeeds = 0;
 let extraBytes = 0;
 
-/** How many line feeds the last piece has, once its line ends are normalised. */
+/** How many line feeds the last piece has, once its line ends are normalized. */
 export function lineFeedCount(): i32 {
   return lineFeeds;
 }
@@ -56,7 +56,7 @@ function extraBytesIn(block: v128): i32 {
   return continuations - popcnt(i8x16.bitmask(atLeast(block, 0xf0)));
 }
 
-/** Gives the `Finding`s of a piece, and counts. */
+/** Returns the `Finding`s of a piece, and counts its line feeds and extra bytes. */
 export function validate(length: i32): i32 {
   memory.fill(Address.Bytes + length, <u8>Code.Space, 64);
   let controls = i8x16.splat(0);
@@ -64,10 +64,10 @@ export function validate(length: i32): i32 {
   let findings = 0;
   let feeds = 0;
   let extra = 0;
-  // One block past the end, where a character that is cut off shows.
+  // Reads one block past the end, to detect a truncated character.
   for (let at = 0; at <= length; ) {
     let counts = i8x16.splat(0);
-    // Each byte of the counts can take 127 rounds.
+    // The one-byte counters would overflow after 127 iterations.
     for (const last = min(length, at + 126 * 32); at <= last; at += 32) {
       const first = blockAt(at);
       const second = blockAt(at + 16);
@@ -95,7 +95,7 @@ export function nextControl(from: i32, length: i32): i32 {
   return length;
 }
 
-/** XML 1.0, §2.11, in place. Gives the new length, inverted if the piece has a character that XML forbids. */
+/** XML 1.0, §2.11, in place. Returns the new length, or its bitwise NOT if the piece has a character that XML forbids. */
 export function normalizeLineEnds(length: i32): i32 {
   let out = 0;
   let hasForbidden = false;
@@ -119,7 +119,7 @@ export function countLineFeeds(from: i32, to: i32): i32 {
   return count;
 }
 
-/** How many UTF-16 units some whole characters take. */
+/** The number of UTF-16 code units in a byte range of complete characters. */
 export function countUnits(from: i32, to: i32): i32 {
   let count = to - from;
   for (let at = from; at < to; at += 16)

@@ -1,5 +1,5 @@
-// Copies records from the piece to the output, with their escapes. lib/output/ has the same formats in plain code,
-// which writes any record that a function here refuses.
+// Copies records from the piece to the output, and escapes them. lib/output/ implements the same formats in JavaScript,
+// and writes any record that a function here rejects.
 import { Kind } from "../../kind";
 import { after, blockAt, byteAt, Code, get } from "./bytes.as";
 import { writeCharacter } from "./decoder.as";
@@ -8,13 +8,13 @@ import { recordOf } from "./names.as";
 import { CODE_SHIFT, LENGTH_MASK, readSoundReference } from "./references.as";
 import { declaredBy } from "./scanner.as";
 
-/** No value grows more by its escapes than a quote does in XML, and no tag more than `<a/>` in JSON. */
+/** The maximum growth factor. The worst cases are an escaped quote in XML for a value, and `<a/>` in JSON for a tag. */
 export const GROWTH = 12;
 
 let out: i32 = Address.Output;
 let needsQuotes: u64 = 0;
 
-/** Gives how many bytes have been written, and starts again. */
+/** Returns the number of bytes written, and resets the output. */
 export function takeOutput(): i32 {
   const length = out - Address.Output;
   out = Address.Output;
@@ -25,7 +25,7 @@ export function outputEnd(): i32 {
   return out;
 }
 
-/** Drops what was written since `outputEnd` gave this address. */
+/** Drops what was written since `outputEnd` returned this address. */
 export function truncateOutput(end: i32): void {
   out = end;
 }
@@ -38,7 +38,7 @@ export function put(code: i32): void {
   store<u8>(out++, code);
 }
 
-/** Both sides may be overrun by up to fifteen bytes. */
+/** May read and write up to fifteen bytes past the end. */
 function copy(from: i32, length: i32): void {
   v128.store(out, v128.load(from));
   for (let at = 16; at < length; at += 16) v128.store(out + at, v128.load(from + at));
@@ -62,7 +62,7 @@ export function cell(index: i32): i32 {
   return load<i32>(index << 2, Address.Cells);
 }
 
-/** A bit for each of the sixteen bytes from `at` that needs a look. */
+/** A bit for each of the sixteen bytes from `at` that needs handling. */
 function stopsAt(at: i32, stops: v128, highBits: v128): i32 {
   const block = blockAt(at);
   const low = i8x16.swizzle(stops, v128.and(block, i8x16.splat(15)));
@@ -82,7 +82,7 @@ function copyWindow(to: i32, from: i32): void {
   v128.store(to, blockAt(from + 48), 48);
 }
 
-/** As `putValue`, 64 bytes at a time. */
+/** Like `putValue`, 64 bytes at a time. */
 function putLongValue(start: i32, end: i32, type: i32, escaping: i32): void {
   const table = v128.load(escaping, Escaping.Stops);
   const high = highBits();
@@ -142,7 +142,7 @@ export function isText(type: i32): bool {
   return kind === Kind.Text || kind === Kind.Whitespace || kind === Kind.CData;
 }
 
-/** How many bytes of the piece an attribute's value, a text or a whole element takes. */
+/** How many bytes of the piece an attribute's value, a text or a complete element occupies. */
 export function sizeOf(entry: i32): i32 {
   const isElement = (get(entry, Column.Type) & Flag.KindMask) === Kind.Element;
   return (
@@ -162,7 +162,7 @@ export function putText(entry: i32, escaping: i32): void {
   }
 }
 
-/** Whether the cell from `start` on might need the guard against formulas. It errs towards yes. */
+/** Whether the cell from `start` on might need the guard against formulas. It may return false positives. */
 function mayBeFormula(start: i32): bool {
   let at = start;
   while (at < out && (load<u8>(at) === Code.Space || load<u8>(at) === Code.Quote)) at++;
@@ -187,7 +187,7 @@ function mayBeFormula(start: i32): bool {
   );
 }
 
-/** Writes so many pairs from the cells: a literal, and then the text of an entry unless that is negative. */
+/** Writes `count` pairs from the cells: a literal, and then the text of an entry unless the entry is negative. */
 export function writeCells(count: i32, escaping: i32, guardsFormulas: bool): bool {
   const first = out;
   for (let index = 0; index < 2 * count; index += 2) {
@@ -213,8 +213,8 @@ export function writeCells(count: i32, escaping: i32, guardsFormulas: bool): boo
 }
 
 /**
- * Writes a whole element as `XmlElement.toJSON` gives it. The cells hold five literals: before the record, before a
- * name, before the attributes, before the content, and after the record.
+ * Writes a complete element in the format of `XmlElement.toJSON`. The cells contain five literals: before the record,
+ * before a name, before the attributes, before the content, and after the record.
  */
 export function writeJson(first: i32, escaping: i32): bool {
   if (!hasRoom(GROWTH * sizeOf(first))) return false;
@@ -271,7 +271,7 @@ export function putThree(first: i32, second: i32, third: i32): void {
   out += 3;
 }
 
-/** Declares the prefix of a name, unless the output has done so. Gives the prefixes that are then declared. */
+/** Declares the prefix of a name, unless the output already has. Returns the bits of all declared prefixes. */
 function declare(type: i32, declared: i32): i32 {
   const prefix = load<i32>(recordOf(type >>> Flag.NameShift), NameRecord.Prefix) & ~declared;
   if (prefix !== 0) putLiteral(cell(ctz(prefix)));
@@ -279,8 +279,8 @@ function declare(type: i32, declared: i32): i32 {
 }
 
 /**
- * Writes a whole element as XML, and a line end. For each prefix's bit the cells hold the literal that declares it;
- * `declarations` is their length in all.
+ * Writes a complete element as XML, followed by a line feed. For each prefix bit, the cells contain the literal that
+ * declares the prefix; `declarations` is the total length of those literals.
  */
 export function writeXml(first: i32, inText: i32, inAttribute: i32, declarations: i32): bool {
   const start = out;
