@@ -155,7 +155,7 @@ export class DocumentState {
     if (innermost || inMarkup) {
       const markup = inMarkup ? this.openMarkup(end) : undefined;
       const where = markup ?? (innermost ? `<${brief(innermost.text)}>` : "a tag");
-      const problem = `The input ends inside ${where}: it is cut off, or left unclosed`;
+      const problem = `The input ends inside ${where}. The input is truncated, or the markup was never closed`;
       const reason = explain(problem, "check that the file is complete");
       return this.notXml("TRUNCATED", reason, end) ?? this.error("TRUNCATED", reason, end);
     }
@@ -167,7 +167,7 @@ export class DocumentState {
   /** Explains a `--` inside a comment. Usually the comment was never closed, and `--` starts the next comment. */
   dashesInComment(offset: number): Explanation {
     const comment = this.openMarkup(offset) ?? "a comment";
-    return explain(`"--" may not stand inside ${comment}`, "close the comment earlier", "remove one dash");
+    return explain(`"--" is not allowed inside ${comment}`, "close the comment earlier", "remove one dash");
   }
 
   /**

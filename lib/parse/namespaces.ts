@@ -43,7 +43,7 @@ export class Namespaces {
     if (hasNamespacedAttribute) this.declare(node);
     if (!this.document.xmlns) return;
     if (node.name.prefix === "xmlns")
-      this.fault(explain('An element may not have the prefix "xmlns"', "rename it"), node.start + 1);
+      this.fault(explain('An element cannot have the prefix "xmlns"', "rename it"), node.start + 1);
     if (node.name.isNamespaced) this.checkName(node, -1);
     if (hasNamespacedAttribute) this.checkAttributes(node);
   }
@@ -94,7 +94,7 @@ export class Namespaces {
       );
     } else if (prefix !== "" && uri === "" && this.document.declaration.version !== "1.1") {
       this.fault(
-        explain(`The prefix "${brief(prefix)}" may not be bound to an empty URI`, "remove this declaration"),
+        explain(`The prefix "${brief(prefix)}" cannot be bound to an empty URI`, "remove this declaration"),
         offset,
       );
     } else {
@@ -112,7 +112,7 @@ export class Namespaces {
     const offset = index < 0 ? node.start + 1 : node.attributeStart(index);
     if (!isQualified)
       this.fault(
-        explain(`The name "${brief(text)}" has a colon out of place`, { lead: "use", option: "xmlns", value: false }),
+        explain(`The name "${brief(text)}" has a misplaced colon`, { lead: "use", option: "xmlns", value: false }),
         offset,
       );
     else {

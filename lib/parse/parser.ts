@@ -148,8 +148,8 @@ export class Parser {
   fill(): void {
     if (this.mustWait()) {
       const { format } = this.input.layers;
-      const what = format ? `is packed with ${format}, so it` : "is a stream or URL, so it";
-      const reason = `This source ${what} must be awaited. Use readAsync(), the other …Async methods, or for await.`;
+      const what = format ? `is in ${format} format, so it` : "is a stream or URL, so it";
+      const reason = `This source ${what} must be read asynchronously. Use readAsync(), the other …Async methods, or for await.`;
       throw this.fail(new XmlError("ASYNC_SOURCE", reason, { source: this.document.sourceName }));
     }
     this.pull();
@@ -157,7 +157,8 @@ export class Parser {
 
   /** Reads more input. Returns a promise only if it has to wait for the source or yield to the event loop. */
   fillAsync(): Promise<void> | undefined {
-    if (this.waiting) throw new XmlError("BAD_CALL", "A read is still under way. Await each call before the next.");
+    if (this.waiting)
+      throw new XmlError("BAD_CALL", "A read is still in progress. Await each call before you make the next one.");
     const pending = this.pull();
     if (!pending) return yieldToEventLoop();
     return new Promise<void>((resolve, reject) => {

@@ -13,7 +13,7 @@ export function readPrologToken(written: Token, document: DocumentState, newDtd:
   const { kind, name, value, start } = written;
   if (kind === Kind.Instruction) {
     if (document.xmlns && name.includes(":")) {
-      const reason = explain(`The target of <?${brief(name)}?> may not hold a colon`, {
+      const reason = explain(`The target of <?${brief(name)}?> cannot contain a colon`, {
         lead: "use",
         option: "xmlns",
         value: false,

@@ -114,7 +114,7 @@ export function requireElement(cursor: Cursor, method: string): void {
   throwIfDeferred(cursor);
   if (node.kind === Kind.Element && cursor.attribute < 0) return;
   const type = cursor.attribute < 0 ? nodeTypeOf(node.kind, parser) : "Attribute";
-  const reason = `${method}() needs the cursor on an element, but it is on ${type}. Move it there first.`;
+  const reason = `${method}() requires an element, but the current node type is ${type}. Move the reader to an element first.`;
   throw node.kind === Kind.None
     ? new XmlError("BAD_CALL", reason)
     : parser.document.error("BAD_CALL", reason, node.start);
@@ -156,7 +156,7 @@ export function* readElementContentAsString(cursor: Cursor): Move<string> {
   let text = "";
   const isAtEndTag = (): boolean => {
     if (node.kind === Kind.Element) {
-      const reason = `<${brief(outer)}> holds the element <${brief(node.name.text)}>, not text alone. Use readElement().text.`;
+      const reason = `<${brief(outer)}> contains the element <${brief(node.name.text)}>, but only text was expected. Use readElement().text.`;
       throw document.error("BAD_CALL", reason, node.start);
     }
     if (isText(node.kind)) text += node.value;

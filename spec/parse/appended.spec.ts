@@ -8,7 +8,7 @@ function read(xmlString) {
   return { texts: [...records({ xmlString }, "a", { mode: "lenient", onWarning })].map(({ text }) => text), warnings };
 }
 
-test("appended documents give one warning in all, and each has its own entities", () => {
+test("appended documents cause only one warning, and each has its own entities", () => {
   const document = (n) => `\ufeff<?xml version="1.0"?>\n<!DOCTYPE a [<!ENTITY e "${n}">]>\n<a>&e;</a>\n`;
   assert.deepEqual(read([1, 2, 3].map(document).join("")), { texts: ["1", "2", "3"], warnings: ["OUTSIDE_ROOT 4"] });
   assert.deepEqual(read("<a/>\n<a/>\n<a/>").warnings, ["OUTSIDE_ROOT 2"]);

@@ -7,7 +7,7 @@ import { folderWith, serve } from "../support/world.ts";
 
 const withSubset = (subset, body) => ({ xmlString: `<!DOCTYPE r [${subset}]>${body}` });
 
-test("entities nest, hold markup, and work in attributes", async () => {
+test("entities nest, contain markup, and work in attributes", async () => {
   const subset = `<!ENTITY a "x&b;z"><!ENTITY b "y&#10;"><!ENTITY m "<i k='&a;'>&a;</i>!"><!ENTITY a "second">`;
   assert.equal(
     await xmlOf(withSubset(subset, '<r k="&a;">&m;&m;</r>')),
@@ -15,7 +15,7 @@ test("entities nest, hold markup, and work in attributes", async () => {
   );
 });
 
-test("defaults are added, tokens are normalised, and a default may declare a namespace", async () => {
+test("defaults are added, tokens are normalized, and a default may declare a namespace", async () => {
   const subset = '<!ATTLIST p:r xmlns:p CDATA #FIXED "urn:p" t NMTOKENS #IMPLIED d (a|b) "a">';
   assert.equal(await xmlOf(withSubset(subset, '<p:r t=" a  b "/>')), '<p:r t="a b" xmlns:p="urn:p" d="a"/>');
 });
@@ -23,12 +23,12 @@ test("defaults are added, tokens are normalised, and a default may declare a nam
 for (const [subset, body, reason] of [
   ['<!ENTITY a "&b;"><!ENTITY b "&a;">', "<r>&a;</r>", /refers to itself/],
   ['<!ENTITY a "<i>">', "<r>&a;</i></r>", /"&a;".*<i> is not closed/],
-  ['<!ENTITY a "</r><r>">', "<r>&a;</r>", /"&a;".*closes nothing/],
-  ['<!ENTITY a "<i/>">', '<r k="&a;"/>', /may not hold "<"/],
+  ['<!ENTITY a "</r><r>">', "<r>&a;</r>", /"&a;".*has no matching start tag/],
+  ['<!ENTITY a "<i/>">', '<r k="&a;"/>', /cannot contain "<"/],
   ['<!ENTITY % p "a"><!ELEMENT %p; ANY>', "<r/>", /only between declarations/],
   ["<![INCLUDE[ ]]>", "<r/>", /DTD is malformed|BAD/],
 ]) {
-  test(`${subset} is refused with its cause`, async () => {
+  test(`${subset} is rejected with an explanation`, async () => {
     assert.match((await faultOf(() => reread(withSubset(subset, body)))).reason, reason);
   });
 }
@@ -67,7 +67,7 @@ test("by default nothing outside the folder is read, nor another kind of file, n
   assert.match((await faultOf(() => reread(general, { baseUrl }))).reason, /external entity.*resolveEntity/);
 });
 
-test("a DTD on the web is never fetched and no failure; a missing relative one is a warning", async (t) => {
+test("a DTD on the web is never fetched and causes no error; a missing relative one is a warning", async (t) => {
   let requests = 0;
   const origin = await serve(t, (_, response) => response.end(String(++requests)));
   assert.deepEqual(await reread({ xmlString: `<!DOCTYPE r PUBLIC "-//X" "${origin}/r.dtd"><r/>` }), {
@@ -88,7 +88,7 @@ test("resolveEntity supplies DTDs and entities, and its own errors pass through"
   await assert.rejects(reread(source, { resolveEntity: () => assert.fail("mine") }), { message: "mine" });
 });
 
-test("a fault in the external DTD is reported in that file", async () => {
+test("an error in the external DTD is reported in that file", async () => {
   const folder = folderWith({ "a.dtd": "\n\n<!ELEMENT r>", "doc.xml": '<!DOCTYPE r SYSTEM "a.dtd"><r/>' });
   const { source, line, code } = await faultOf(() => reread(join(folder, "doc.xml")));
   assert.deepEqual([source, line, code], ["a.dtd", 3, "BAD_DTD"]);

@@ -4,7 +4,7 @@ import { XmlReader } from "../../lib/index.ts";
 import { faultOf, inChunks, reread, trace } from "../support/reading.ts";
 import { fileWith } from "../support/world.ts";
 
-const FAULTS = [
+const MALFORMED = [
   [`<r>\n<a/>\n<a>R & D</a>\n${"<a/>\n".repeat(99)};</r>`, /^BARE_AMPERSAND 3:6 /],
   ['<r a="x?a=1&b=2"/>', /^BARE_AMPERSAND 1:12 /],
   ["<r>\n 1 < 2</r>", /^BARE_LESS_THAN 2:4 /],
@@ -31,25 +31,25 @@ const FAULTS = [
   ["<!DOCTYPE html>\n<html><p>a<br></html>", /^NOT_XML .*HTML/],
 ];
 
-for (const [xml, expected] of FAULTS) {
-  test(`${JSON.stringify(xml.slice(0, 40))} is refused at its true place, whole or byte by byte`, async () => {
+for (const [xml, expected] of MALFORMED) {
+  test(`${JSON.stringify(xml.slice(0, 40))} is rejected at the exact position, read at once or byte by byte`, async () => {
     assert.match((await trace({ xmlString: xml })).error, expected);
     assert.match((await trace(inChunks(xml))).error, expected);
   });
 }
 
-test("an error names the file, shows the place with a caret, and gives the way out", async () => {
+test("an error names the file, shows the position with a caret, and suggests a fix", async () => {
   const file = fileWith("<feed>\n  <item/>\n  <item>Salt & pepper</item>\n</feed>");
   const error = await faultOf(() => reread(file));
   const excerpt = "    <item>Salt & pepper</item>\n               ^";
   assert.equal(
     error.message,
-    `${file}:3:14: "&" starts no entity here. Write "&amp;", or read with mode "lenient".\n${excerpt}`,
+    `${file}:3:14: "&" does not start a valid reference. Write "&amp;", or read with mode "lenient".\n${excerpt}`,
   );
   assert.deepEqual([error.source, error.excerpt], [file, excerpt]);
 });
 
-test("lines and columns stay true over many pieces, with any line end, and with none", async () => {
+test("lines and columns stay correct over many pieces, with any line end, and with none", async () => {
   for (const end of ["\n", "\r\n", "\r"]) {
     const xmlString = `<r>${`<a k="é">text</a><?pi${end}?>${end}`.repeat(20_000)}  &</r>`;
     assert.match((await trace(Buffer.from(xmlString))).error, /^BARE_AMPERSAND 40001:3 /);
@@ -57,7 +57,7 @@ test("lines and columns stay true over many pieces, with any line end, and with 
   assert.match((await trace({ xmlString: `<r>\n${"<a/>".repeat(50_000)}&</r>` })).error, /^BARE_AMPERSAND 2:200001 /);
 });
 
-test("the nodes before a fault are delivered, and the fault is thrown again by each later read", async () => {
+test("the nodes before an error are delivered, and the error is thrown again by each later read", async () => {
   const reader = new XmlReader({ xmlString: "<r><a/><b/></x>" });
   assert.deepEqual(
     [1, 2, 3].map(() => reader.read() && reader.name),
@@ -66,13 +66,13 @@ test("the nodes before a fault are delivered, and the fault is thrown again by e
   assert.equal(await faultOf(() => reader.read()), await faultOf(() => reader.readAsync()));
 });
 
-test("slips with one reading are warnings in normal mode and errors in strict mode", async () => {
-  const slips = {
+test("errors with an unambiguous meaning are warnings in normal mode and errors in strict mode", async () => {
+  const tolerated = {
     BAD_DECLARATION: '\n <?xml version="1.0"?><r/>',
     ENCODING_MISMATCH: '<?xml version="1.0" encoding="UTF-16"?><r/>',
     BAD_CHARACTER: "<r/>\n\0\0\x1a",
   };
-  for (const [code, xml] of Object.entries(slips)) {
+  for (const [code, xml] of Object.entries(tolerated)) {
     assert.deepEqual(await reread(Buffer.from(xml)), { xml: "<r/>", warnings: [code] });
     assert.equal((await faultOf(() => reread(Buffer.from(xml), { mode: "strict" }))).code, code);
   }
@@ -110,7 +110,7 @@ for (const [name, documents] of Object.entries(UNCLOSED)) {
   });
 }
 
-test("an unclosed comment is also named in lenient mode, and when it passes the limit for a token", async () => {
+test("an unclosed comment is also named in lenient mode, and when it exceeds the limit for a token", async () => {
   const xmlString = `<r>\n<!-- old ->\n${"<a/>\n".repeat(20_000)}</r>`;
   assert.match((await trace({ xmlString }, { mode: "lenient" })).error, /^TRUNCATED .*comment that begins on line 2/);
   assert.match(

@@ -14,13 +14,13 @@ import { faultOf, inChunks, outcomeOf, trace } from "../support/reading.ts";
 import { BOOKS, ROOT } from "../support/world.ts";
 
 for (const mode of ["strict", "normal", "lenient"]) {
-  test(`in ${mode} mode the fast path changes no node, position, warning or error, however the input is cut`, async () => {
+  test(`in ${mode} mode the fast path changes no node, position, warning or error, however the input is split`, async () => {
     const property = fc.asyncProperty(fc.oneof(soundDocument, damagedDocument), chunkSizes, async (xml, sizes) => {
       const plain = await trace({ xmlString: xml }, { mode, fastPath: false });
       assert.deepEqual(await trace({ xmlString: xml }, { mode }), plain);
       const cut = await trace(inChunks(xml, sizes), { mode });
       assert.deepEqual(cut, await trace(inChunks(xml, sizes), { mode, fastPath: false }));
-      // Whether a faulty start is called HTML depends on how much of it has come.
+      // Whether a malformed start is detected as HTML depends on how much of it has arrived.
       if (!plain.error?.startsWith("NOT_XML")) assert.deepEqual(cut, plain);
     });
     await fc.assert(property, seeded(500));
@@ -28,7 +28,7 @@ for (const mode of ["strict", "normal", "lenient"]) {
 }
 
 for (const mode of ["normal", "lenient"]) {
-  test(`in ${mode} mode bytes give the same both ways, with bad UTF-8, and with characters and CRLF cut anywhere`, async () => {
+  test(`in ${mode} mode the fast path does not change the result for invalid UTF-8, or for split characters and CRLF`, async () => {
     const property = fc.asyncProperty(documentBytes, chunkSizes, async (bytes, sizes) => {
       assert.deepEqual(await trace(bytes, { mode }), await trace(bytes, { mode, fastPath: false }));
       assert.deepEqual(
@@ -39,7 +39,7 @@ for (const mode of ["normal", "lenient"]) {
     await fc.assert(property, seeded(400));
   });
 
-  test(`in ${mode} mode skipped content gives the same warnings and errors as content that is read`, async () => {
+  test(`in ${mode} mode skipped content produces the same warnings and errors as content that is read`, async () => {
     const limits = fc.constantFrom({}, {}, { depth: 3 }, { token: 30 }, { attributes: 2 });
     const property = fc.asyncProperty(documentBytes, chunkSizes, limits, async (bytes, sizes, limits) => {
       const { warnings, error } = await trace(inChunks(bytes, sizes), { mode, limits, fastPath: false });
@@ -65,7 +65,7 @@ test("every short sequence of bytes is valid for the fast path exactly if TextDe
   }
 });
 
-test("lines, columns and excerpts are the same both ways after many pieces that were never decoded", async () => {
+test("lines, columns and excerpts are the same with and without the fast path after many pieces that were never decoded", async () => {
   for (const unit of ["<a k='語😀'>é</a>", "<a>x</a>\r\n", "<a k='\n'>😀\r</a>"]) {
     const bytes = Buffer.from(`<r>${unit.repeat(30_000)}<b>&</b></r>`);
     const check = (fastPath) => faultOf(() => drainAsync(pullNothing(new Parser(bytes, { fastPath }))));
@@ -73,14 +73,14 @@ test("lines, columns and excerpts are the same both ways after many pieces that 
   }
 });
 
-test("the fast path takes the plain tokens, and leaves saxes next to nothing", (t) => {
+test("the fast path reads the simple tokens, and leaves almost nothing to saxes", (t) => {
   const steps = t.mock.method(SaxesTokenizer.prototype, "advance");
   const xml = `<r>${"<größe k=\"a&amp;b\" p = '😀'>text &#65;<!-- c --><![CDATA[<]]><e/></größe >\n".repeat(5000)}</r>`;
   assert.equal([...new XmlReader({ xmlString: xml })].length, 35_002);
   assert.ok(steps.mock.callCount() < 40, `saxes read ${steps.mock.callCount()} tokens`);
 });
 
-test("documents with more names than the table holds can be read in turns", () => {
+test("documents with more names than the table holds can be read alternately", () => {
   const readers = ["a", "b"].map((letter) => {
     const elements = Array.from({ length: 10_000 }, (_, n) => `<${letter}${n} k${letter}${n}="${n}"/>`);
     return [letter, new XmlReader({ xmlString: `<r>${elements.join("")}</r>` })];

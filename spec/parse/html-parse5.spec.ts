@@ -11,7 +11,7 @@ const joined = (part, maxLength) => fc.array(part, { maxLength, size: "max" }).m
 const sequence = (...parts) => fc.tuple(...parts).map((written) => written.join(""));
 const maybe = (text) => fc.constantFrom("", text);
 
-/** Every start tag has an attribute, which tells it from an element that parse5 adds. */
+/** Every start tag has an attribute, which distinguishes it from an element that parse5 adds. */
 const start = (list) =>
   fc.tuple(one(list), fc.nat(9), one("> > > />")).map(([name, id, end]) => `<${name} id="${id}"${end}`);
 const end = (list) => one(list).map((name) => `</${name}>`);
@@ -87,7 +87,7 @@ for (const [title, body, hidden = []] of [
   });
 }
 
-test("broken markup gives the same nodes and positions in any chunks", async () => {
+test("broken markup produces the same nodes and positions in any chunks", async () => {
   const piece = fc.oneof(
     one(`< > </ /> <!-- --> - <![CDATA[ ]]> <? <! <!> & &amp ; &not i n &# x41 = " ' <a <p> </p <sc é \n \r\n`),
     one("<script> </script <title> </title> <svg> <head> <body> </body> <html> </html> <!doctype>"),

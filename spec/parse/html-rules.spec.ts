@@ -28,14 +28,14 @@ test("the attributes of a nested form do not reach the next element", () => {
   assert.deepEqual(select(forms, "input", { id: "@id", name: "@name" }), [{ id: null, name: "user" }]);
 });
 
-/** A title, then pairs of the HTML and the XML that it gives. */
+/** A title, then pairs of the HTML and the XML that it produces. */
 const RULES = [
   [
     "a block closes a paragraph through inline elements, but not through a button",
     ["<p><span>a<div>b", "<p><span>a</span></p><div>b</div>"],
     ["<p><button><p>a", "<p><button><p>a</p></button></p>"],
   ],
-  ["</p> with no paragraph open, and </br>, give an element", ["<div></p></br></div>", "<div><p></p><br/></div>"]],
+  ["</p> with no paragraph open, and </br>, create an element", ["<div></p></br></div>", "<div><p></p><br/></div>"]],
   [
     "a table closes a paragraph, except in quirks mode",
     ["<!DOCTYPE html><p><table>", "<p></p><table></table>"],
@@ -58,7 +58,7 @@ const RULES = [
     ["<div><select><option>a</div>b<select>c", "<div><select><option>ab</option></select>c</div>"],
   ],
   [
-    "ruby parts close each other, but rtc holds rt",
+    "ruby parts close each other, but rtc can contain rt",
     [
       "<ruby><rb>a<rp>(<rt>b<rtc><rt>c<rb>d",
       "<ruby><rb>a</rb><rp>(</rp><rt>b</rt><rtc><rt>c</rt></rtc><rb>d</rb></ruby>",
@@ -111,7 +111,7 @@ const RULES = [
   ],
   ["a formatting element is not opened again", ["<p><b>a<p>b</b>c", "<p><b>a</b></p><p>bc</p>"]],
   [
-    "head ends at the first content that it cannot hold",
+    "head ends at the first content that it cannot contain",
     ["<html><head><title>a</title><p>b", "<html><head><title>a</title></head><p>b</p></html>"],
     ["<html><head> a", "<html><head> </head>a</html>"],
     ["<head><noscript><img></noscript><meta><body>", "<head><noscript><img/></noscript><meta/></head><body></body>"],
@@ -140,10 +140,7 @@ const RULES = [
     ["<p><svg><foreignObject><p>a", "<p><svg><foreignObject><p>a</p></foreignObject></svg></p>"],
     ["<math><mi><b>a</b></mi><mo/><b>b", "<math><mi><b>a</b></mi><mo></mo></math><b>b</b>"],
   ],
-  [
-    "a tag that the input cuts off is dropped",
-    ...["<b k=1", "<b /", "<scri", "</b "].map((cut) => [`<p>a${cut}`, "<p>a</p>"]),
-  ],
+  ["a truncated tag is dropped", ...["<b k=1", "<b /", "<scri", "</b "].map((cut) => [`<p>a${cut}`, "<p>a</p>"])],
 ];
 
 for (const [title, ...examples] of RULES) {
@@ -188,7 +185,7 @@ test("omitted end tags and implied elements do not count towards the depth limit
   assert.match((await trace({ xmlString }, { ...html, limits: { depth: 3 } })).error, /^LIMIT 1:16 /);
 });
 
-test("the limits hold for ignored tags and for the text around them, in any chunks", async () => {
+test("the limits apply to ignored tags and to the text around them, in any chunks", async () => {
   const options = { ...html, limits: { token: 20, attributes: 2 } };
   for (const [xmlString, expected] of [
     ["<form><form a b c>", /^LIMIT 1:17 .*limits.attributes/],

@@ -17,7 +17,7 @@ const CASES = [
 ];
 
 for (const mode of ["strict", "normal", "lenient", "html"]) {
-  test(`in ${mode} mode each limit lets its own value pass, refuses one more, and names its option`, async () => {
+  test(`in ${mode} mode each limit accepts its exact value, rejects one more, and names its option`, async () => {
     for (const [name, most, make] of CASES) {
       const options = { mode, limits: { [name]: most } };
       assert.notEqual((await reread(Buffer.from(make(most)), options)).xml, "");
@@ -42,7 +42,7 @@ for (const [title, xmlString] of Object.entries({
   declarations: `<!DOCTYPE r [${laughs("", "&#37;", "% ")}%e12;]><r/>`,
   "one long text, many times": `<!DOCTYPE r [<!ENTITY e "${"x".repeat(50_000)}">]><r>${"&e;".repeat(50_000)}</r>`,
 })) {
-  test(`entities that blow up into ${title} are refused`, async () => {
+  test(`entities that expand excessively into ${title} are rejected`, async () => {
     for (const mode of ["normal", "lenient"])
       assert.match((await trace({ xmlString }, { mode })).error, /^LIMIT .*entityGrowth/);
   });
@@ -61,13 +61,13 @@ test("with the limit lifted, a very deep element can be built, searched and writ
   assert.deepEqual([root.text, root.find(".//b").name, root.toString() === xmlString], ["x", "b", true]);
 });
 
-test("a wrong limit is a wrong call", async () => {
+test("an invalid limit throws BAD_CALL", async () => {
   for (const limits of [{ dept: 1 }, { depth: -1 }, { depth: "9" }]) {
     assert.equal((await faultOf(() => reread({ xmlString: "<r/>" }, { limits }))).code, "BAD_CALL");
   }
 });
 
-/** Reads a head, so many times a unit, and a tail, under a small heap. Gives the text's length or the error. */
+/** Reads a head, a repeated unit and a tail with a small heap. Returns the text's length or the error. */
 function underSmallHeap(head, unit, times, tail, mode) {
   const script = `const { records } = await import("pulltag");
     const [head, unit, times, tail, mode] = JSON.parse(process.argv[1]);
@@ -84,14 +84,14 @@ function underSmallHeap(head, unit, times, tail, mode) {
   return stdout + stderr;
 }
 
-test("endless input is refused under a 768 MB heap", () => {
+test("endless input is rejected under a 768 MB heap", () => {
   assert.match(underSmallHeap("<r>", "语x", 1e12, "", "normal"), /limits.token/);
   assert.match(underSmallHeap("<r><!--", "x", 1e12, "", "lenient"), /limits.token/);
   assert.match(underSmallHeap('<r k="', "x", 1e12, "", "html"), /limits.token/);
   assert.match(underSmallHeap("<r>", "<a/>", 1e12, "", "normal"), /limits.record/);
 });
 
-test("honest files pass: a 50 MB value, and millions of small references", () => {
+test("large legitimate files are accepted: a 50 MB value, and millions of small references", () => {
   assert.equal(underSmallHeap("<r>", "QUJDQUJDQU", 5e6, "</r>", "normal"), "50000000\n");
   assert.equal(underSmallHeap('<!DOCTYPE r [<!ENTITY n "noun">]><r>', "&n;", 2e6, "</r>", "normal"), "8000000\n");
 });

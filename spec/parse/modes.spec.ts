@@ -36,7 +36,7 @@ for (const [broken, xml, warnings] of REPAIRS) {
   });
 }
 
-test("a repair's warning has its place", async () => {
+test("a repair's warning has the position of the error", async () => {
   const { warnings } = await trace(Buffer.from("<r>\n caf\xe9\n  &</r>", "latin1"), lenient);
   assert.deepEqual(
     warnings.map((warning) => warning.split(" ", 2).join(" ")),
@@ -44,7 +44,7 @@ test("a repair's warning has its place", async () => {
   );
 });
 
-test("a sound document gives the same nodes in lenient mode, and no warning", async () => {
+test("a well-formed document produces the same nodes in lenient mode, and no warning", async () => {
   const property = fc.asyncProperty(soundDocument, chunkSizes, fc.boolean(), async (xml, sizes, fastPath) => {
     const normal = await trace({ xmlString: xml });
     fc.pre(normal.error === undefined);
@@ -56,7 +56,7 @@ test("a sound document gives the same nodes in lenient mode, and no warning", as
   await fc.assert(property, seeded(400));
 });
 
-test("what normal mode refuses never passes lenient mode in silence", async () => {
+test("input that normal mode rejects always causes a warning or an error in lenient mode", async () => {
   const property = fc.asyncProperty(damagedDocument, async (xmlString) => {
     fc.pre((await trace({ xmlString })).error !== undefined);
     const { error, warnings } = await trace({ xmlString }, lenient);
@@ -65,7 +65,7 @@ test("what normal mode refuses never passes lenient mode in silence", async () =
   await fc.assert(property, seeded(500));
 });
 
-test("damage to a document, its DTD or its bytes gives nodes or an XmlError in every mode", async () => {
+test("damage to a document, its DTD or its bytes produces nodes or an XmlError in every mode", async () => {
   const flips = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { maxLength: 2 });
   const property = fc.asyncProperty(damagedDocument, flips, chunkSizes, async (xml, changes, sizes) => {
     const bytes = Buffer.from(xml);
@@ -82,7 +82,7 @@ test("damage to a document, its DTD or its bytes gives nodes or an XmlError in e
   await fc.assert(property, seeded(400));
 });
 
-test("a file that is cut off anywhere never passes as whole outside html mode", async () => {
+test("a file that is truncated anywhere is never accepted as complete outside html mode", async () => {
   const whole =
     '<?xml version="1.0"?><!DOCTYPE r [<!ENTITY e "v">]><r a="1"><br>t&e;</br><![CDATA[c]]><!--c--><?p q?></r>';
   for (let length = 0; length < whole.length; length++) {
@@ -104,7 +104,7 @@ test("a sign-in page is not repaired into a feed, but XHTML may use HTML's entit
   assert.equal(await xmlOf({ xmlString: xhtml }, lenient), xhtml.replace("&eacute;", "é"));
 });
 
-test("html mode reads HTML behind the same cursor", async () => {
+test("html mode reads HTML through the same reader API", async () => {
   const page =
     "<!doctype html><UL><li class=a __proto__=p>One &amp; <br>two<li>&eacute;<script>a<b</script></ul><p>cut";
   const expected =
@@ -114,7 +114,7 @@ test("html mode reads HTML behind the same cursor", async () => {
   assert.deepEqual([...records(bytes, "li", { mode: "html", fields: { text: "." } })], [{ text: "€" }]);
 });
 
-test("nested elements with a name that HTML leaves open are not taken for unclosed", async () => {
+test("nested elements with a name that HTML leaves open are not treated as unclosed", async () => {
   const xmlString = `<source>${"<job><source>Some job board with a long name</source></job>".repeat(30_000)}</source>`;
   assert.equal([...records({ xmlString }, "/source/job", { ...lenient, onWarning: assert.fail })].length, 30_000);
   for (const cut of ["<area><area>x</area><area>cut", "<r><area><area>x</area><area>cut", "<area><area>cut"])

@@ -34,7 +34,7 @@ test("the states that the adapter names by number are the ones that it means", (
   );
 });
 
-test("saxes is the very code that the adapter was written against; if not, read both before changing this digest", () => {
+test("saxes is the exact code that the adapter was written against; if not, read both before changing this digest", () => {
   const code = readFileSync(createRequire(import.meta.url).resolve("saxes"));
   assert.equal(
     createHash("sha256").update(code).digest("hex"),

@@ -36,7 +36,7 @@ for (const [title, sourceOf, suffix] of [
     return nodes;
   }
 
-  describe(`the cursor answers as .NET's does, ${title}`, () => {
+  describe(`the reader behaves like .NET's, ${title}`, () => {
     for (const { name, xml, nodes = [], errorLine } of documents) {
       test(name, async () => {
         const reader = new XmlReader(sourceOf(xml), { mode: "strict" });
@@ -100,7 +100,7 @@ test("the nodes of a loop stay valid, and their attributes have no prototype", (
   assert.deepEqual([text.value, text.depth], ["t", 1]);
 });
 
-test("readToNextSibling passes over deeper elements, and stops at the parent's end", () => {
+test("readToNextSibling skips deeper elements, and stops at the parent's end", () => {
   const reader = open('<r><g><a/><x><b n="deep"/></x><b n="1"/><c/></g><b n="outer"/></r>');
   reader.readToFollowing("a");
   assert.deepEqual([reader.readToNextSibling("b"), reader.getAttribute("n")], [true, "1"]);
@@ -156,7 +156,7 @@ test("a subtree's reader cannot leave its element, and leaving its loop leaves t
   assert.deepEqual([inner.readToFollowing("r"), inner.eof, reader.name], [false, true, "z"]);
 });
 
-test("an element that is whole is given even if the next node is faulty", async () => {
+test("a complete element is returned even if the next node is malformed", async () => {
   const reader = open("<r><a>1</a>&</r>");
   reader.readToFollowing("a");
   assert.equal(reader.readOuterXml(), "<a>1</a>");
@@ -171,7 +171,7 @@ test("a read that was not awaited is reported", async () => {
   assert.equal(await first, true);
 });
 
-test("a fault right after a whole element is thrown by whichever move comes next", () => {
+test("an error directly after a complete element is thrown by whichever move comes next", () => {
   const moves =
     "read skip moveToContent readToFollowing readToDescendant readToNextSibling readInnerXml readOuterXml readElement readElementContentAsString readSubtree";
   for (const move of moves.split(" ")) {

@@ -24,7 +24,7 @@ export function externalId(scanner: Scanner, isNotation = false): ExternalId {
   if (!scanner.take("PUBLIC")) throw scanner.fault("SYSTEM, PUBLIC or a quoted value is expected");
   scanner.requireSpace();
   const publicId = scanner.literal();
-  if (!PUBLIC_ID.test(publicId)) throw scanner.fault("the public identifier holds a character that it may not");
+  if (!PUBLIC_ID.test(publicId)) throw scanner.fault("the public identifier contains an invalid character");
   const isSpaced = scanner.space();
   if (isNotation && !scanner.seesQuote()) return { publicId };
   if (!isSpaced) throw scanner.fault("a space and a system identifier are expected");
@@ -71,7 +71,7 @@ function children(scanner: Scanner): void {
     }
     const separator = scanner.match(/[|,]/y);
     if (separator === undefined) throw scanner.fault('"|", "," or ")" is expected');
-    if ((separators.pop() || separator) !== separator) throw scanner.fault('one group may not mix "|" and ","');
+    if ((separators.pop() || separator) !== separator) throw scanner.fault('a group cannot mix "|" and ","');
     separators.push(separator);
   }
 }
@@ -155,10 +155,10 @@ function entityValue(scanner: Scanner): string {
 
 function referenceInValue(scanner: Scanner): string {
   const reference = scanner.match(REFERENCE);
-  if (reference === undefined) throw scanner.fault('"&" starts no entity here');
+  if (reference === undefined) throw scanner.fault('"&" does not start a valid reference');
   if (reference[1] !== "#") return reference;
   const code = referencedCode(reference.slice(1, -1));
-  if (!isCharacter(code)) throw scanner.fault(`"${brief(reference)}" stands for no character that XML allows`);
+  if (!isCharacter(code)) throw scanner.fault(`"${brief(reference)}" does not refer to a valid XML character`);
   return String.fromCodePoint(code);
 }
 

@@ -131,13 +131,15 @@ function comment(scanner: Scanner): void {
   scanner.until("--", "-->");
   if (scanner.take(">")) return;
   const meetsAnother = scanner.frame.text.endsWith("<!--", scanner.frame.at);
-  throw meetsAnother ? scanner.unclosed("-->") : scanner.fault('"--" may not stand inside a comment');
+  throw meetsAnother ? scanner.unclosed("-->") : scanner.fault('"--" is not allowed inside a comment');
 }
 
 /** §2.6. */
 function instruction(scanner: Scanner): void {
   if (scanner.nameWithoutColon().toLowerCase() === "xml") {
-    throw scanner.fault("a text declaration must come first, name an encoding, and not say standalone");
+    throw scanner.fault(
+      "a text declaration must come first, must specify an encoding, and must not specify standalone",
+    );
   }
   if (scanner.plainSpace()) scanner.until("?>");
   else scanner.expect("?>");

@@ -58,7 +58,7 @@ export class Entities {
     const { unread, document } = this.dtd;
     const entity = `The entity "&${brief(name)};" is not defined`;
     if (unread === undefined) return explain(entity, "declare it", "write a character reference");
-    const problem = `${entity}; only the DTD "${brief(unread)}" could define it, and that was not read`;
+    const problem = `${entity}; only the DTD "${brief(unread)}" could define it, but that DTD was not read`;
     return document.options.ignoreDTD
       ? explain(problem, { lead: "leave out", option: "ignoreDTD" })
       : explain(problem, ...reasons.SUPPLY_DTD);
@@ -82,9 +82,12 @@ export class Entities {
     if (entity === undefined) return { text: `&${name};`, tokens: [], cost: 0 };
     const text = this.replacementText(entity, inAttribute);
     if (this.active.includes(name))
-      throw this.fault("BAD_ENTITY", explain(`"&${brief(name)};" refers to itself`, "break the loop"));
+      throw this.fault("BAD_ENTITY", explain(`"&${brief(name)};" refers to itself`, "remove the circular reference"));
     if (this.active.length >= DEEPEST_ENTITY) {
-      throw this.fault("BAD_ENTITY", explain(`Entities are nested more than ${DEEPEST_ENTITY} deep`, "flatten them"));
+      throw this.fault(
+        "BAD_ENTITY",
+        explain(`Entities are nested more than ${DEEPEST_ENTITY} levels deep`, "reduce the nesting"),
+      );
     }
     this.active.push(name);
     const expansion = inAttribute ? this.expandAttribute(text) : this.expandContent(text);
@@ -98,8 +101,8 @@ export class Entities {
     const entity = general.get(name);
     if (entity?.isDeclaredOutside && document.declaration.standalone && !this.dtd.isReadingOutside) {
       const reason = explain(
-        `"&${brief(name)};" is declared outside a document that says standalone="yes"`,
-        'say "no"',
+        `"&${brief(name)};" is declared outside a document that has standalone="yes"`,
+        'use standalone="no"',
       );
       throw this.fault("BAD_ENTITY", reason);
     }
@@ -119,7 +122,10 @@ export class Entities {
     if (entity.isUnparsed)
       throw this.fault("BAD_ENTITY", explain(`${reference} is an unparsed entity`, "remove the reference"));
     if (inAttribute)
-      throw this.fault("BAD_ENTITY", explain(`${reference} is external, so no attribute may use it`, "remove it"));
+      throw this.fault(
+        "BAD_ENTITY",
+        explain(`${reference} is an external entity, which is not allowed in an attribute value`, "remove it"),
+      );
     const external = this.dtd.document.options.resolveEntity && this.dtd.read(systemId, entity.baseUrl);
     if (external) return external.text.slice(external.skipped);
     const reason = explain(`${reference} is the external entity "${brief(systemId)}", which was not read`, {
@@ -162,7 +168,7 @@ export class Entities {
   /** §3.3.3. */
   private expandAttribute(replacement: string): Expansion {
     if (replacement.includes("<"))
-      throw this.fault("BARE_LESS_THAN", explain('An attribute may not hold "<"', 'write "&lt;"'));
+      throw this.fault("BARE_LESS_THAN", explain('An attribute value cannot contain "<"', 'write "&lt;"'));
     const whole: Expansion = { text: undefined, tokens: [], cost: replacement.length };
     const [first, ...rest] = replacement.replace(/[\t\n\r]/g, " ").split("&");
     let text = first;

@@ -33,9 +33,12 @@ export class EntityLexer extends SaxesLexer {
     }
     const unclosed = this.tags.at(-1);
     if (unclosed)
-      throw this.fault("BAD_ENTITY", explain(`<${brief(unclosed.name)}> is not closed in it`, "close it there"));
+      throw this.fault("BAD_ENTITY", explain(`<${brief(unclosed.name)}> is not closed`, "close it inside the entity"));
     if (this.state !== State.Text)
-      throw this.fault("BAD_ENTITY", explain("It ends inside markup or a reference", "complete it"));
+      throw this.fault(
+        "BAD_ENTITY",
+        explain("The text ends inside markup or a reference", "complete it inside the entity"),
+      );
     this.flushText();
     return [...tokens, ...this.found];
   }

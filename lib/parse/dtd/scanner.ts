@@ -79,7 +79,7 @@ export class Scanner {
       floor === this.frames[0]
         ? this.dtd.document.locator.position(this.start + itemStart).line
         : floor.systemId && placeIn(floor.text, itemStart, "").line;
-    return this.fault(`the ${what}${line ? ` that begins on line ${line}` : ""} lacks its closing ${closer}`);
+    return this.fault(`the ${what}${line ? ` that begins on line ${line}` : ""} is missing its closing ${closer}`);
   }
 
   sees(word: string): boolean {
@@ -111,7 +111,7 @@ export class Scanner {
   /** Namespaces in XML, §7: the names of entities, notations and instructions have no colon. */
   nameWithoutColon(): string {
     const name = this.name();
-    if (this.dtd.document.xmlns && name.includes(":")) throw this.fault(`"${brief(name)}" may not hold a colon`);
+    if (this.dtd.document.xmlns && name.includes(":")) throw this.fault(`"${brief(name)}" cannot contain a colon`);
     return name;
   }
 
@@ -165,7 +165,7 @@ export class Scanner {
 
   referenceInDeclaration(): string {
     if (this.frame.isExternal) return this.reference();
-    throw this.fault("in the internal subset a parameter entity may stand only between declarations");
+    throw this.fault("in the internal subset, a parameter entity reference is allowed only between declarations");
   }
 
   /** Continues reading in the text of a parameter entity. Returns `false` if the entity is not available. */
@@ -181,7 +181,8 @@ export class Scanner {
       return false;
     }
     if (this.frames.some((outer) => outer.entity === entity)) throw this.fault(`"%${brief(name)};" refers to itself`);
-    if (this.frames.length > DEEPEST_ENTITY) throw this.fault(`entities are nested more than ${DEEPEST_ENTITY} deep`);
+    if (this.frames.length > DEEPEST_ENTITY)
+      throw this.fault(`entities are nested more than ${DEEPEST_ENTITY} levels deep`);
     if (entity.systemId !== undefined) return this.enterExternal(entity.systemId, entity);
     this.push({ text: entity.text as string, at: 0, url: frame.url, isExternal: frame.isExternal, entity });
     return true;

@@ -87,7 +87,10 @@ export class TextRepair {
     NEXT_NUMBER.lastIndex = found.index + found[0].length;
     const low = referencedCode(NEXT_NUMBER.exec(found.input)?.[1] ?? "");
     if (!(low >= 0xdc00 && low <= 0xdfff)) return undefined;
-    const reason = explain("A surrogate pair is written as two references", "write one, for the whole character");
+    const reason = explain(
+      "A surrogate pair is written as two references",
+      "write a single reference for the character",
+    );
     this.document.repair("BAD_CHARACTER", reason, offset + found.index);
     return { text: String.fromCharCode(high, low), end: NEXT_NUMBER.lastIndex };
   }

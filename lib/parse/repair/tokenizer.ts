@@ -166,7 +166,7 @@ export class LenientTokenizer implements Tokenizer {
     if (document.sawRoot) document.repairAppended(reasons.APPENDED_DOCUMENT, offset);
     else if (document.sawDoctype) document.repair("BAD_DTD", reasons.LATE_DOCTYPE, offset);
     if (!raw.startsWith("<!DOCTYPE"))
-      document.repair("BAD_DTD", explain("DOCTYPE must be in capitals", "correct it"), offset);
+      document.repair("BAD_DTD", explain("DOCTYPE must be uppercase", "correct it"), offset);
     return token(Kind.DocumentType, offset, "", this.repair.characters(raw.slice(9, -1), offset + 9));
   }
 
@@ -207,7 +207,7 @@ export class LenientTokenizer implements Tokenizer {
     if (!isBlank(text.slice(last, end - (type === "empty" ? 2 : 1)))) {
       document.repair(
         "SYNTAX",
-        explain(`The start tag <${brief(element)}> holds a stray "/"`, "remove it"),
+        explain(`The start tag <${brief(element)}> contains an unexpected "/"`, "remove it"),
         base + last,
       );
     }
@@ -233,7 +233,7 @@ export class LenientTokenizer implements Tokenizer {
     if (!isBlank(document.window.text.slice(document.window.at + 2 + name.length, end - 1))) {
       document.repair(
         "SYNTAX",
-        explain(`The end tag </${brief(name)}> must hold a name and nothing else`, "correct it"),
+        explain(`The end tag </${brief(name)}> must contain a name and nothing else`, "correct it"),
         offset,
       );
     }

@@ -35,7 +35,11 @@ export function verdictOf(message: string, { state, offset, tokenStart, code, el
   switch (message) {
     case "disallowed character.":
       if (code !== 0x3c) return ["BAD_CHARACTER", reasons.forbiddenCharacter(code), offset];
-      return ["BARE_LESS_THAN", explain(`${attribute} holds a "<" or lacks its closing quote`, 'write "&lt;"'), offset];
+      return [
+        "BARE_LESS_THAN",
+        explain(`${attribute} contains "<" or is missing its closing quote`, 'write "&lt;"'),
+        offset,
+      ];
     case "disallowed character in tag name":
       return ["BARE_LESS_THAN", reasons.BARE_LESS_THAN, tokenStart];
     case "documents may contain only one root.":
@@ -50,26 +54,26 @@ export function verdictOf(message: string, { state, offset, tokenStart, code, el
     case 'the string "]]>" is disallowed in char data.':
       return ["SYNTAX", reasons.CDATA_END_IN_TEXT, offset - 2];
     case "incorrect syntax.":
-      return ["SYNTAX", explain('"<!" starts no comment, CDATA section or DOCTYPE here', "correct it"), tokenStart];
+      return ["SYNTAX", explain('"<!" does not start a comment, CDATA section or DOCTYPE', "correct it"), tokenStart];
     case "attribute without value.":
-      return ["BAD_ATTRIBUTE", explain(`${attribute} has no value`, "give it one in quotes"), offset];
+      return ["BAD_ATTRIBUTE", explain(`${attribute} has no value`, "add a value in quotes"), offset];
     case "unquoted attribute value.":
-      return ["BAD_ATTRIBUTE", explain(`${attribute} has a value without quotes`, "add them"), offset];
+      return ["BAD_ATTRIBUTE", explain(`${attribute} has a value without quotes`, "put the value in quotes"), offset];
     case "no whitespace between attributes.":
-      return ["BAD_ATTRIBUTE", explain(`Two attributes of ${tag} have no space between them`, "add one"), offset];
+      return ["BAD_ATTRIBUTE", explain(`Two attributes of ${tag} have no space between them`, "add a space"), offset];
     case "disallowed character in tag name.":
     case "disallowed character in attribute name.":
     case "forward-slash in opening tag not followed by >.":
       return [
         "SYNTAX",
-        explain(`The start tag ${tag} may not hold "${brief(String.fromCharCode(code))}" here`, "correct it"),
+        explain(`The start tag ${tag} cannot contain "${brief(String.fromCharCode(code))}" here`, "correct it"),
         offset,
       ];
     case "disallowed character in closing tag.":
     case "weird empty close tag.":
       return [
         "SYNTAX",
-        explain(`The end tag </${brief(name)}> must hold a name and nothing else`, "correct it"),
+        explain(`The end tag </${brief(name)}> must contain a name and nothing else`, "correct it"),
         offset,
       ];
   }
