@@ -10,7 +10,7 @@ import type { InputWindow } from "./window.ts";
 
 const XHTML = "http://www.w3.org/1999/xhtml";
 
-const orInMode = ({ problem, remedies }: Explanation, mode: string): Explanation =>
+const withModeRemedy = ({ problem, remedies }: Explanation, mode: string): Explanation =>
   explain(problem, ...remedies, readWithMode(mode));
 
 /** What the XML declaration says. */
@@ -61,7 +61,7 @@ export class DocumentState {
   }
 
   /** Whether only whitespace has been read so far. */
-  get pristine(): boolean {
+  get isAtStart(): boolean {
     return !this.hasContent;
   }
 
@@ -123,20 +123,20 @@ export class DocumentState {
 
   /** Reports an error whose intended meaning is unambiguous. It throws in strict mode, and is a warning otherwise. */
   tolerate(code: XmlErrorCode, reason: Explanation, offset: number): void {
-    if (this.mode === "strict") throw this.error(code, orInMode(reason, "normal"), offset);
+    if (this.mode === "strict") throw this.error(code, withModeRemedy(reason, "normal"), offset);
     this.warn(code, reason, offset);
   }
 
   /** Creates the error for a problem that lenient mode would repair. */
   malformed(code: XmlErrorCode, reason: Explanation, offset: number): XmlError {
-    return this.notXml(code, reason, offset) ?? this.error(code, orInMode(reason, "lenient"), offset);
+    return this.htmlPageError(code, reason, offset) ?? this.error(code, withModeRemedy(reason, "lenient"), offset);
   }
 
   /** Reports a problem that lenient mode can repair. If this does not throw, the caller must repair it. */
   repair(code: XmlErrorCode, reason: Explanation, offset: number): void {
     if (!this.repairs) throw this.malformed(code, reason, offset);
-    const refusal = this.notXml(code, reason, offset);
-    if (refusal) throw refusal;
+    const htmlError = this.htmlPageError(code, reason, offset);
+    if (htmlError) throw htmlError;
     this.warn(code, reason, offset);
   }
 
@@ -144,12 +144,12 @@ export class DocumentState {
   repairAppended(reason: Explanation, offset: number): void {
     if (!this.hasAppended) this.repair("OUTSIDE_ROOT", reason, offset);
     this.hasAppended = true;
-    const refusal = this.notXml("OUTSIDE_ROOT", reason, offset);
-    if (refusal) throw refusal;
+    const htmlError = this.htmlPageError("OUTSIDE_ROOT", reason, offset);
+    if (htmlError) throw htmlError;
   }
 
   /** Returns an error if the input ended before the document was complete. */
-  unfinished(inMarkup: boolean): XmlError | undefined {
+  endOfInputError(inMarkup: boolean): XmlError | undefined {
     const { end } = this.locator;
     const innermost = this.open.at(-1);
     if (innermost || inMarkup) {
@@ -157,10 +157,10 @@ export class DocumentState {
       const where = markup ?? (innermost ? `<${brief(innermost.text)}>` : "a tag");
       const problem = `The input ends inside ${where}. The input is truncated, or the markup was never closed`;
       const reason = explain(problem, "check that the file is complete");
-      return this.notXml("TRUNCATED", reason, end) ?? this.error("TRUNCATED", reason, end);
+      return this.htmlPageError("TRUNCATED", reason, end) ?? this.error("TRUNCATED", reason, end);
     }
     if (this.sawRoot) return undefined;
-    const reason = this.pristine ? "The input is empty: it has no root element." : "The input has no root element.";
+    const reason = this.isAtStart ? "The input is empty: it has no root element." : "The input has no root element.";
     return this.error("NO_ROOT", reason, end);
   }
 
@@ -184,7 +184,7 @@ export class DocumentState {
    * Returns a `NOT_XML` error if the input is an HTML page, which must never be repaired into an XML document. XHTML
    * may still use HTML's entities.
    */
-  private notXml(code: XmlErrorCode, { problem }: Explanation, offset: number): XmlError | undefined {
+  private htmlPageError(code: XmlErrorCode, { problem }: Explanation, offset: number): XmlError | undefined {
     if (this.mode === "html" || (this.htmlNamespace === XHTML && code === "UNDEFINED_ENTITY")) return undefined;
     const { locator, tokenStart } = this.window;
     const start = this.sawRoot ? "" : locator.slice(tokenStart, tokenStart + 99);

@@ -11,7 +11,7 @@ export class Expander implements Tokenizer {
   private readonly expanding: Iterator<Token, undefined>[] = [];
   private referenceStart = 0;
   private text: Token | undefined = undefined;
-  private held: Token | undefined = undefined;
+  private pending: Token | undefined = undefined;
 
   constructor(
     private readonly document: DocumentState,
@@ -20,7 +20,7 @@ export class Expander implements Tokenizer {
   ) {}
 
   get idle(): boolean {
-    return !this.text && !this.held && this.expanding.length === 0 && this.source.idle;
+    return !this.text && !this.pending && this.expanding.length === 0 && this.source.idle;
   }
 
   next(): NextToken {
@@ -33,16 +33,16 @@ export class Expander implements Tokenizer {
         this.expanding.push(this.dtd().entities.tokensOf(next.name).values());
       } else if (next.kind !== Kind.Text) {
         if (!this.text) return next;
-        this.held = next;
+        this.pending = next;
         return this.release() as Token;
       } else {
-        this.gather(next);
+        this.appendText(next);
         if (!next.synthetic && this.source.idle) return this.release() as Token;
       }
     }
   }
 
-  private gather(next: Token): void {
+  private appendText(next: Token): void {
     const { text, document } = this;
     if (!text) this.text = next;
     else if (text.value.length + next.value.length > document.limits.token) throw document.limitError("token");
@@ -56,9 +56,9 @@ export class Expander implements Tokenizer {
   }
 
   private pull(): NextToken {
-    const { held, expanding, referenceStart: start } = this;
-    this.held = undefined;
-    if (held) return held;
+    const { pending, expanding, referenceStart: start } = this;
+    this.pending = undefined;
+    if (pending) return pending;
     while (expanding.length > 0) {
       const { value } = expanding[expanding.length - 1].next();
       if (value === undefined) expanding.pop();

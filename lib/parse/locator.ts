@@ -13,7 +13,7 @@ interface Mark {
 }
 
 /** Measurements of the first part of a piece, taken without decoding it. */
-export interface Stretch {
+export interface TextMetrics {
   length: number;
   lineFeeds: number;
   /** The index after its last line feed. */
@@ -30,7 +30,7 @@ export class Locator {
   /** The text from `first` to the piece. They are kept apart, since joining them would copy the piece. */
   private older = "";
   /** The text before `first`, for excerpts. */
-  private margin = "";
+  private excerptContext = "";
   private first: Mark;
   private last: Mark;
 
@@ -49,13 +49,13 @@ export class Locator {
   }
 
   /** Prepares for a piece that starts at `next`. Offsets before `needed` cannot be looked up afterwards. */
-  passText(next: number, needed: number): void {
+  advanceKeepingText(next: number, needed: number): void {
     if (needed <= this.first.offset) this.older += this.slice(this.pieceStart, next);
     else this.restart(this.markAt(needed), this.slice(needed - EXCERPT_REACH, needed), this.slice(needed, next));
   }
 
   /** Prepares for a piece that starts after the measured text. Earlier offsets cannot be looked up afterwards. */
-  passStretch({ length, lineFeeds, lineStart, tail }: Stretch): void {
+  advanceByMetrics({ length, lineFeeds, lineStart, tail }: TextMetrics): void {
     const from = this.markAt(this.pieceStart);
     const mark = {
       offset: from.offset + length,
@@ -67,11 +67,11 @@ export class Locator {
   }
 
   slice(start: number, end: number): string {
-    const { first, margin, older, pieceStart } = this;
+    const { first, excerptContext, older, pieceStart } = this;
     const cut = (text: string, offset: number): string =>
       text.slice(Math.max(0, start - offset), Math.max(0, end - offset));
     return (
-      (start < first.offset ? cut(margin, first.offset - margin.length) : "") +
+      (start < first.offset ? cut(excerptContext, first.offset - excerptContext.length) : "") +
       (start < pieceStart ? cut(older, first.offset) : "") +
       (end > pieceStart ? cut(this.piece.text, pieceStart) : "")
     );
@@ -91,9 +91,9 @@ export class Locator {
     return this.first.offset + this.older.length;
   }
 
-  private restart(mark: Mark, margin: string, older: string): void {
+  private restart(mark: Mark, excerptContext: string, older: string): void {
     this.first = this.last = mark;
-    this.margin = margin;
+    this.excerptContext = excerptContext;
     this.older = older;
   }
 

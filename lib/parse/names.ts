@@ -33,9 +33,9 @@ export class Name {
 
 export const NO_NAME = new Name("");
 
-const remembered = memoize(2000, (text) => new Name(text));
+const cachedName = memoize(2000, (text) => new Name(text));
 
 export function nameOf(text: string): Name {
   if (text === "") return NO_NAME;
-  return text.length > 200 ? new Name(text) : remembered(text);
+  return text.length > 200 ? new Name(text) : cachedName(text);
 }

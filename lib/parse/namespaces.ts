@@ -43,7 +43,7 @@ export class Namespaces {
     if (hasNamespacedAttribute) this.declare(node);
     if (!this.document.xmlns) return;
     if (node.name.prefix === "xmlns")
-      this.fault(explain('An element cannot have the prefix "xmlns"', "rename it"), node.start + 1);
+      this.reportError(explain('An element cannot have the prefix "xmlns"', "rename it"), node.start + 1);
     if (node.name.isNamespaced) this.checkName(node, -1);
     if (hasNamespacedAttribute) this.checkAttributes(node);
   }
@@ -88,12 +88,12 @@ export class Namespaces {
 
   private bind(node: CurrentNode, prefix: string, uri: string, offset: number): void {
     if (prefix === "xmlns" || uri === XMLNS_NAMESPACE || (prefix === "xml") !== (uri === XML_NAMESPACE)) {
-      this.fault(
+      this.reportError(
         explain('The prefixes "xml" and "xmlns" and their namespaces are reserved', "remove this declaration"),
         offset,
       );
     } else if (prefix !== "" && uri === "" && this.document.declaration.version !== "1.1") {
-      this.fault(
+      this.reportError(
         explain(`The prefix "${brief(prefix)}" cannot be bound to an empty URI`, "remove this declaration"),
         offset,
       );
@@ -111,12 +111,15 @@ export class Namespaces {
     if (isQualified && (prefix === "" || this.lookup(prefix) !== undefined)) return;
     const offset = index < 0 ? node.start + 1 : node.attributeStart(index);
     if (!isQualified)
-      this.fault(
+      this.reportError(
         explain(`The name "${brief(text)}" has a misplaced colon`, { lead: "use", option: "xmlns", value: false }),
         offset,
       );
     else {
-      this.fault(explain(`The prefix of "${brief(text)}" is not declared`, `add xmlns:${brief(prefix)}="…"`), offset);
+      this.reportError(
+        explain(`The prefix of "${brief(text)}" is not declared`, `add xmlns:${brief(prefix)}="…"`),
+        offset,
+      );
     }
   }
 
@@ -145,7 +148,7 @@ export class Namespaces {
     }
   }
 
-  private fault(reason: Explanation, offset: number): void {
+  private reportError(reason: Explanation, offset: number): void {
     this.document.repair("NAMESPACE", reason, offset);
   }
 }

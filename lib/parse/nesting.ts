@@ -4,7 +4,7 @@ import type { Dtd } from "./dtd/dtd.ts";
 import { Kind } from "./kind.ts";
 import { Namespaces } from "./namespaces.ts";
 
-/** Gives each node its context in the document: its depth, its scope, and what the DTD adds to it. */
+/** Sets the context of each node in the document: its depth, its scope, and what the DTD adds to it. */
 export class Nesting {
   readonly namespaces: Namespaces;
   /** Set once the DTD has rules for attributes. */

@@ -99,7 +99,7 @@ export class Parser {
 
   /** Whether all input so far has been consumed, and none of it is part of an unfinished token. */
   get isBetweenTokens(): boolean {
-    return !this.active && this.window.isUsedUp && this.tokenizer.idle && this.input.isDrained;
+    return !this.active && this.window.isConsumed && this.tokenizer.idle && this.input.isDrained;
   }
 
   /** The offset after the current node. */
@@ -262,13 +262,13 @@ export class Parser {
     const next = this.nextToken();
     node.synthetic = typeof next === "object" && next.synthetic;
     if (typeof next === "object") {
-      this.adopt(next);
+      this.setNodeFromToken(next);
       nesting.place();
-      this.useRules();
+      this.updateAttributeRules();
       this.resume();
       return Status.Node;
     }
-    this.useRules();
+    this.updateAttributeRules();
     node.set(Kind.None, NO_NAME, "", 0);
     node.depth = 0;
     if (next === Status.Starved) return next;
@@ -289,14 +289,14 @@ export class Parser {
   }
 
   /** Injected tokens have had the DTD's rules applied already. */
-  private useRules(): void {
+  private updateAttributeRules(): void {
     this.nesting.rules = !this.injected && this.dtd?.ruledAttributes.size ? this.dtd : undefined;
   }
 
-  private adopt(written: Token): void {
+  private setNodeFromToken(written: Token): void {
     const { node, document } = this;
-    const isOfProlog = PROLOG_KINDS.includes(written.kind);
-    const { kind, name, value, attributes, isEmpty, start } = isOfProlog
+    const isPrologToken = PROLOG_KINDS.includes(written.kind);
+    const { kind, name, value, attributes, isEmpty, start } = isPrologToken
       ? readPrologToken(written, document, () => this.newDtd())
       : written;
     if (name.length > document.limits.token || value.length > document.limits.token) throw document.limitError("token");

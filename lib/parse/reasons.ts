@@ -10,8 +10,8 @@ export const LATE_DECLARATION = explain(
   "The XML declaration must be at the very start of the document",
   "move or remove it",
 );
-export const BLANK_BEFORE_DECLARATION = explain("There is whitespace before the XML declaration", "remove it");
-export const PADDING = explain("Control characters follow the root element", "remove them");
+export const WHITESPACE_BEFORE_DECLARATION = explain("There is whitespace before the XML declaration", "remove it");
+export const TRAILING_CONTROL_CHARACTERS = explain("Control characters follow the root element", "remove them");
 export const TEXT_OUTSIDE_ROOT = explain("Text is not allowed outside the root element", "remove it");
 export const LATE_DOCTYPE = explain("A DOCTYPE is allowed only once, before the root element", "move or remove it");
 export const APPENDED_DOCUMENT = explain(

@@ -19,12 +19,12 @@ export function nameOfMarkup(text: string): string | undefined {
 }
 
 const SUBSET_START = /[^"'[]*(?:(?:"[^"]*"|'[^']*')[^"'[]*){0,2}\[/y;
-const WHOLE_ITEM = /[^<\]]+|<!--.*?-->|<\?.*?\?>|<![A-Z][^"'<>]*(?:(?:"[^"]*"|'[^']*')[^"'<>]*){0,9999}>/sy;
+const COMPLETE_ITEM = /[^<\]]+|<!--.*?-->|<\?.*?\?>|<![A-Z][^"'<>]*(?:(?:"[^"]*"|'[^']*')[^"'<>]*){0,9999}>/sy;
 
 /** The index of the innermost markup that is open at the end of a token's text: 0, except inside a DOCTYPE. */
 export function innermostOpen(text: string): number {
   let at = nameOfMarkup(text) === "DOCTYPE" ? (matchAt(SUBSET_START, text, 0)?.length ?? 0) : 0;
   if (at === 0) return 0;
-  for (let item = matchAt(WHOLE_ITEM, text, at); item; item = matchAt(WHOLE_ITEM, text, at)) at += item.length;
+  for (let item = matchAt(COMPLETE_ITEM, text, at); item; item = matchAt(COMPLETE_ITEM, text, at)) at += item.length;
   return nameOfMarkup(text.slice(at, at + 16)) === undefined ? 0 : at;
 }

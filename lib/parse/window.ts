@@ -5,7 +5,7 @@ import { Most } from "./fast/wasm/layout.ts";
 import { Locator, type Position } from "./locator.ts";
 
 /** How many bytes may be rescanned for each new byte. This keeps the work linear for any chunk sizes. */
-const RESCANS = 3;
+const RESCANS_PER_BYTE = 3;
 
 /** Where in a file the input starts. */
 export interface Origin extends Position {
@@ -27,7 +27,7 @@ export class InputWindow {
   private start: number;
   private token: number | undefined = undefined;
   private isLast = false;
-  private credit = PIECE_SIZE;
+  private rescanBudget = PIECE_SIZE;
   private isBlocked = false;
 
   /** Without a module, all input is stored as text. */
@@ -79,7 +79,7 @@ export class InputWindow {
     return this.isLast;
   }
 
-  get isUsedUp(): boolean {
+  get isConsumed(): boolean {
     return this.current && this.index < 0 ? this.byte === this.current.length : this.index >= this.text.length;
   }
 
@@ -111,7 +111,7 @@ export class InputWindow {
   /** Whether the piece from this byte on can be left unread, to be scanned again with the input that follows. */
   canKeepFrom(byte: number): boolean {
     const kept = (this.current as Piece).length - byte;
-    return !this.isLast && !this.isBlocked && kept <= this.credit && kept <= Most.Bytes - LARGE_PIECE_SIZE - 4;
+    return !this.isLast && !this.isBlocked && kept <= this.rescanBudget && kept <= Most.Bytes - LARGE_PIECE_SIZE - 4;
   }
 
   /**
@@ -122,14 +122,14 @@ export class InputWindow {
     const { current, locator, module } = this;
     const next = this.offset;
     const needed = Math.min(this.tokenStart, earliest);
-    if (current && needed >= next) locator.passStretch(current.measure(this.byteAt));
-    else locator.passText(next, Math.min(needed, next));
+    if (current && needed >= next) locator.advanceByMetrics(current.measure(this.byteAt));
+    else locator.advanceKeepingText(next, Math.min(needed, next));
     const unread = current ? current.bytes.slice(this.byteAt, current.length) : this.plainText.slice(this.at);
     current?.discard();
-    this.credit = Math.min(this.credit + RESCANS * chunk.length, RESCANS * Most.Bytes);
-    this.current = module && unread.length <= this.credit ? Piece.of(module, unread, chunk) : undefined;
+    this.rescanBudget = Math.min(this.rescanBudget + RESCANS_PER_BYTE * chunk.length, RESCANS_PER_BYTE * Most.Bytes);
+    this.current = module && unread.length <= this.rescanBudget ? Piece.of(module, unread, chunk) : undefined;
     const asText = (part: Chunk): string => (typeof part === "string" ? part : decode(part));
-    if (this.current) this.credit -= unread.length;
+    if (this.current) this.rescanBudget -= unread.length;
     this.plainText = this.current ? "" : asText(unread) + asText(chunk);
     this.start = next;
     this.index = this.byte = 0;

@@ -124,11 +124,11 @@ export function* readElement(cursor: Cursor): Move<XmlElement> {
   requireElement(cursor, "readElement");
   const builder = new TreeBuilder(cursor.parser);
   let element = builder.add();
-  const isWhole = (): boolean => {
+  const isComplete = (): boolean => {
     element = builder.add();
     return element !== undefined;
   };
-  if (!element) yield* until(cursor, isWhole);
+  if (!element) yield* until(cursor, isComplete);
   if (!element) throw new XmlError("BAD_CALL", "The reader was closed while an element was being read.");
   yield* stepPast(cursor);
   return element;

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { test } from "node:test";
 import { SaxesParser } from "saxes";
-import { DECLARATION_STATES, State } from "../../lib/parse/saxes/verdicts.ts";
+import { DECLARATION_STATES, State } from "../../lib/parse/saxes/errors.ts";
 
 test("saxes has every private member that the adapter declares", () => {
   const declared = readFileSync(new URL("../../lib/parse/saxes/saxes-internals.cts", import.meta.url), "utf8");

@@ -21,13 +21,13 @@ export function externalId(scanner: Scanner, isNotation = false): ExternalId {
     scanner.requireSpace();
     return { systemId: scanner.literal() };
   }
-  if (!scanner.take("PUBLIC")) throw scanner.fault("SYSTEM, PUBLIC or a quoted value is expected");
+  if (!scanner.take("PUBLIC")) throw scanner.error("SYSTEM, PUBLIC or a quoted value is expected");
   scanner.requireSpace();
   const publicId = scanner.literal();
-  if (!PUBLIC_ID.test(publicId)) throw scanner.fault("the public identifier contains an invalid character");
+  if (!PUBLIC_ID.test(publicId)) throw scanner.error("the public identifier contains an invalid character");
   const isSpaced = scanner.space();
-  if (isNotation && !scanner.seesQuote()) return { publicId };
-  if (!isSpaced) throw scanner.fault("a space and a system identifier are expected");
+  if (isNotation && !scanner.isAtQuote()) return { publicId };
+  if (!isSpaced) throw scanner.error("a space and a system identifier are expected");
   return { publicId, systemId: scanner.literal() };
 }
 
@@ -43,7 +43,7 @@ export function elementDeclaration(scanner: Scanner): void {
     return;
   }
   const hasNames = alternatives(scanner, () => scanner.name()) > 0;
-  if (!scanner.take("*") && hasNames) throw scanner.fault('")*" must end a list that starts with #PCDATA');
+  if (!scanner.take("*") && hasNames) throw scanner.error('")*" must end a list that starts with #PCDATA');
 }
 
 /** Reads each `| item` up to and including the `)`, and returns the number of items. */
@@ -70,8 +70,8 @@ function children(scanner: Scanner): void {
       if (separators.length === 0) return;
     }
     const separator = scanner.match(/[|,]/y);
-    if (separator === undefined) throw scanner.fault('"|", "," or ")" is expected');
-    if ((separators.pop() || separator) !== separator) throw scanner.fault('a group cannot mix "|" and ","');
+    if (separator === undefined) throw scanner.error('"|", "," or ")" is expected');
+    if ((separators.pop() || separator) !== separator) throw scanner.error('a group cannot mix "|" and ","');
     separators.push(separator);
   }
 }
@@ -79,8 +79,8 @@ function children(scanner: Scanner): void {
 /** §3.3, AttlistDecl. */
 export function attributeListDeclaration(scanner: Scanner): void {
   const element = scanner.name();
-  while (scanner.space() && !scanner.sees(">")) {
-    if (scanner.atEnd || scanner.sees("<") || scanner.sees("]")) return;
+  while (scanner.space() && !scanner.isAt(">")) {
+    if (scanner.atEnd || scanner.isAt("<") || scanner.isAt("]")) return;
     const name = scanner.name();
     scanner.requireSpace();
     const type = scanner.match(ATTRIBUTE_TYPE);
@@ -96,7 +96,7 @@ function enumeration(scanner: Scanner): void {
   const isNotation = scanner.take("NOTATION");
   if (isNotation) scanner.requireSpace();
   const item = (): unknown => (isNotation ? scanner.name() : scanner.nameToken());
-  if (!scanner.take("(")) throw scanner.fault("an attribute type is expected");
+  if (!scanner.take("(")) throw scanner.error("an attribute type is expected");
   scanner.space();
   item();
   alternatives(scanner, item);
@@ -118,12 +118,12 @@ function defaultValue(scanner: Scanner): string | undefined {
 /** §4.2, EntityDecl. */
 export function entityDeclaration(scanner: Scanner): void {
   const { dtd } = scanner;
-  const baseUrl = scanner.floor.url;
+  const baseUrl = scanner.declarationFrame.url;
   const isParameter = scanner.take("%");
   if (isParameter) scanner.requireSpace();
   const name = scanner.nameWithoutColon();
   scanner.requireSpace();
-  const text = scanner.seesQuote() ? entityValue(scanner) : undefined;
+  const text = scanner.isAtQuote() ? entityValue(scanner) : undefined;
   const { systemId } = text === undefined ? externalId(scanner) : ({} as ExternalId);
   const isUnparsed = text === undefined && !isParameter && scanner.space() && scanner.take("NDATA");
   if (isUnparsed) {
@@ -137,15 +137,15 @@ export function entityDeclaration(scanner: Scanner): void {
 
 /** §2.3, EntityValue, as the replacement text of §4.5. */
 function entityValue(scanner: Scanner): string {
-  const home = scanner.frame;
-  const quote = home.text[home.at++];
+  const startFrame = scanner.frame;
+  const quote = startFrame.text[startFrame.at++];
   const { document } = scanner.dtd;
   let value = "";
-  while (scanner.frame !== home || !scanner.take(quote)) {
+  while (scanner.frame !== startFrame || !scanner.take(quote)) {
     if (scanner.atEnd) {
-      if (scanner.frame === home) throw scanner.unclosed(quote);
+      if (scanner.frame === startFrame) throw scanner.unclosed(quote);
       scanner.pop();
-    } else if (scanner.sees("%")) {
+    } else if (scanner.isAt("%")) {
       if (!scanner.enter(scanner.referenceInDeclaration())) throw new UnreadEntity();
     } else value += scanner.match(PLAIN_VALUE) ?? referenceInValue(scanner);
     if (value.length > document.limits.token) throw document.limitError("token", scanner.offset);
@@ -155,10 +155,10 @@ function entityValue(scanner: Scanner): string {
 
 function referenceInValue(scanner: Scanner): string {
   const reference = scanner.match(REFERENCE);
-  if (reference === undefined) throw scanner.fault('"&" does not start a valid reference');
+  if (reference === undefined) throw scanner.error('"&" does not start a valid reference');
   if (reference[1] !== "#") return reference;
   const code = referencedCode(reference.slice(1, -1));
-  if (!isCharacter(code)) throw scanner.fault(`"${brief(reference)}" does not refer to a valid XML character`);
+  if (!isCharacter(code)) throw scanner.error(`"${brief(reference)}" does not refer to a valid XML character`);
   return String.fromCodePoint(code);
 }
 

@@ -17,11 +17,11 @@ export function readDoctype({ value: text, start }: Token, dtd: Dtd): Token {
   const scanner = new Scanner(dtd, text, start + "<!DOCTYPE".length);
   const attributes: TokenAttribute[] = [];
   const node = token(Kind.DocumentType, start, "", "", attributes);
-  forgiving(scanner, () => {
+  runTolerantly(scanner, () => {
     scanner.requireSpace();
     node.name = scanner.name();
     dtd.document.noteDoctype(node.name);
-    const hasId = scanner.space() && !scanner.atEnd && !scanner.sees("[");
+    const hasId = scanner.space() && !scanner.atEnd && !scanner.isAt("[");
     const { publicId, systemId } = hasId ? declarations.externalId(scanner) : ({} as declarations.ExternalId);
     if (publicId !== undefined) attributes.push({ name: "PUBLIC", value: publicId, start });
     if (systemId !== undefined) attributes.push({ name: "SYSTEM", value: systemId, start });
@@ -33,7 +33,7 @@ export function readDoctype({ value: text, start }: Token, dtd: Dtd): Token {
       scanner.expect("]");
       scanner.space();
     }
-    if (!scanner.atEnd) throw scanner.fault('">" is expected');
+    if (!scanner.atEnd) throw scanner.error('">" is expected');
     if (systemId !== undefined && scanner.enterExternal(systemId)) subset(scanner);
   });
   dtd.isReadingOutside = false;
@@ -41,7 +41,7 @@ export function readDoctype({ value: text, start }: Token, dtd: Dtd): Token {
 }
 
 /** Runs `work`. In lenient mode, an error in it is reported as a warning and the result is `false`. */
-function forgiving(scanner: Scanner, work: () => void): boolean {
+function runTolerantly(scanner: Scanner, work: () => void): boolean {
   const { document } = scanner.dtd;
   try {
     work();
@@ -55,38 +55,38 @@ function forgiving(scanner: Scanner, work: () => void): boolean {
 
 /** §2.8, intSubset and extSubsetDecl: reads to the end of the frame, or to the `]` of the internal subset. */
 function subset(scanner: Scanner): void {
-  const home = scanner.frame;
+  const startFrame = scanner.frame;
   const sections = { open: 0 };
   for (;;) {
     scanner.plainSpace();
     // A declaration may have ended inside a parameter entity, which is then still the current frame.
-    if (scanner.atEnd && scanner.frame !== home) scanner.pop();
-    else if (scanner.atEnd || (scanner.frames.length === 1 && scanner.sees("]"))) break;
+    if (scanner.atEnd && scanner.frame !== startFrame) scanner.pop();
+    else if (scanner.atEnd || (scanner.frames.length === 1 && scanner.isAt("]"))) break;
     else {
-      const { at } = home;
-      if (!forgiving(scanner, () => item(scanner, sections))) resume(scanner, home, at);
+      const { at } = startFrame;
+      if (!runTolerantly(scanner, () => item(scanner, sections))) skipToNextDeclaration(scanner, startFrame, at);
     }
   }
-  scanner.floor = home;
-  if (sections.open > 0) throw scanner.fault('the closing "]]>" is missing');
+  scanner.declarationFrame = startFrame;
+  if (sections.open > 0) throw scanner.error('the closing "]]>" is missing');
 }
 
 /** Continues at the next declaration after one that could not be read. */
-function resume(scanner: Scanner, home: Scanner["frame"], failedAt: number): void {
-  while (scanner.frame !== home) scanner.pop();
-  const next = home.text.indexOf("<!", failedAt + 1);
-  const close = scanner.frames.length === 1 ? home.text.lastIndexOf("]") : -1;
-  home.at = next >= 0 ? next : close > failedAt ? close : home.text.length;
+function skipToNextDeclaration(scanner: Scanner, startFrame: Scanner["frame"], failedAt: number): void {
+  while (scanner.frame !== startFrame) scanner.pop();
+  const next = startFrame.text.indexOf("<!", failedAt + 1);
+  const close = scanner.frames.length === 1 ? startFrame.text.lastIndexOf("]") : -1;
+  startFrame.at = next >= 0 ? next : close > failedAt ? close : startFrame.text.length;
 }
 
 function item(scanner: Scanner, sections: { open: number }): void {
   const { dtd, frame } = scanner;
   const { at } = frame;
-  scanner.floor = frame;
+  scanner.declarationFrame = frame;
   scanner.itemStart = at;
   dtd.isReadingOutside = scanner.frames.length > 1;
   try {
-    if (scanner.sees("%")) parameterEntity(scanner);
+    if (scanner.isAt("%")) parameterEntity(scanner);
     else if (scanner.take("<!--")) comment(scanner);
     else if (scanner.take("<?")) instruction(scanner);
     else if (frame.isExternal && scanner.take("<![")) sections.open += conditionalSection(scanner);
@@ -94,7 +94,7 @@ function item(scanner: Scanner, sections: { open: number }): void {
     else declaration(scanner);
   } catch (error) {
     if (!(error instanceof UnreadEntity)) throw error;
-    stopUsing(scanner);
+    ignoreLaterDeclarations(scanner);
     while (scanner.frame !== frame) scanner.pop();
     frame.at = at;
     if (scanner.take("<![")) ignoredSection(scanner);
@@ -103,7 +103,7 @@ function item(scanner: Scanner, sections: { open: number }): void {
 }
 
 /** §5.1: ignores the declarations after an unread entity. With `ignoreDTD` or lenient mode, they still apply. */
-function stopUsing(scanner: Scanner): void {
+function ignoreLaterDeclarations(scanner: Scanner): void {
   const { declaration, repairs, options } = scanner.dtd.document;
   if (!declaration.standalone && !repairs && !options.ignoreDTD && scanner.dtd.unread !== undefined)
     scanner.isSkipping = true;
@@ -114,12 +114,12 @@ function parameterEntity(scanner: Scanner): void {
   if (scanner.enter(scanner.reference())) {
     subset(scanner);
     scanner.pop();
-  } else stopUsing(scanner);
+  } else ignoreLaterDeclarations(scanner);
 }
 
 function declaration(scanner: Scanner): void {
   const found = DECLARATIONS.find(([keyword]) => scanner.take(keyword));
-  if (!found) throw scanner.fault("a declaration is expected");
+  if (!found) throw scanner.error("a declaration is expected");
   scanner.requireSpace();
   found[1](scanner);
   scanner.space();
@@ -131,13 +131,13 @@ function comment(scanner: Scanner): void {
   scanner.until("--", "-->");
   if (scanner.take(">")) return;
   const meetsAnother = scanner.frame.text.endsWith("<!--", scanner.frame.at);
-  throw meetsAnother ? scanner.unclosed("-->") : scanner.fault('"--" is not allowed inside a comment');
+  throw meetsAnother ? scanner.unclosed("-->") : scanner.error('"--" is not allowed inside a comment');
 }
 
 /** §2.6. */
 function instruction(scanner: Scanner): void {
   if (scanner.nameWithoutColon().toLowerCase() === "xml") {
-    throw scanner.fault(
+    throw scanner.error(
       "a text declaration must come first, must specify an encoding, and must not specify standalone",
     );
   }
@@ -149,23 +149,23 @@ function instruction(scanner: Scanner): void {
 function conditionalSection(scanner: Scanner): number {
   scanner.space();
   const isIncluded = scanner.take("INCLUDE");
-  if (!isIncluded && !scanner.take("IGNORE")) throw scanner.fault("INCLUDE or IGNORE is expected");
+  if (!isIncluded && !scanner.take("IGNORE")) throw scanner.error("INCLUDE or IGNORE is expected");
   scanner.space();
   scanner.expect("[");
   if (isIncluded) return 1;
-  while (scanner.atEnd && scanner.frame !== scanner.floor) scanner.pop();
+  while (scanner.atEnd && scanner.frame !== scanner.declarationFrame) scanner.pop();
   ignoredSection(scanner);
   return 0;
 }
 
 function ignoredSection(scanner: Scanner): void {
   const { frame } = scanner;
-  const border = /<!\[|\]\]>/g;
-  border.lastIndex = frame.at;
+  const delimiter = /<!\[|\]\]>/g;
+  delimiter.lastIndex = frame.at;
   for (let depth = 1; depth > 0; ) {
-    const found = border.exec(frame.text);
-    if (!found) throw scanner.fault('the closing "]]>" is missing');
+    const found = delimiter.exec(frame.text);
+    if (!found) throw scanner.error('the closing "]]>" is missing');
     depth += found[0] === "]]>" ? -1 : 1;
   }
-  frame.at = border.lastIndex;
+  frame.at = delimiter.lastIndex;
 }

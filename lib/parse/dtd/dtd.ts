@@ -51,7 +51,7 @@ export class Dtd {
   readonly entities: Entities = new Entities(this);
   /** The attributes that have a default, or whose spaces are collapsed, on any element. */
   readonly ruledAttributes = new Set<string>();
-  private hasRiskyRules = false;
+  private hasFallibleRules = false;
   /** The first part of the DTD that was not read. */
   unread: string | undefined = undefined;
   /** Whether the internal subset refers to a parameter entity. */
@@ -113,12 +113,12 @@ export class Dtd {
     if (!isTokenized && value === undefined) return;
     this.ruledAttributes.add(name);
     rules.cost += value === undefined ? 0 : costOf(value);
-    if (rules.cost > FREE_DEFAULTS || nameOf(name).isNamespaced) this.hasRiskyRules = true;
+    if (rules.cost > FREE_DEFAULTS || nameOf(name).isNamespaced) this.hasFallibleRules = true;
   }
 
   /** Whether applying the rules can never cause an error, so that they need not be applied to skipped elements. */
   get cannotFail(): boolean {
-    return !this.hasRiskyRules && this.document.limits.attributes >= Most.Attributes + FREE_DEFAULTS;
+    return !this.hasFallibleRules && this.document.limits.attributes >= Most.Attributes + FREE_DEFAULTS;
   }
 
   applyAttributeRules(node: CurrentNode): void {

@@ -9,7 +9,7 @@ import type { Dtd, Entity } from "./dtd.ts";
 import { EntityLexer } from "./entity-lexer.ts";
 
 /** The maximum nesting depth of entities. It prevents a stack overflow; real DTDs stay below ten. */
-export const DEEPEST_ENTITY = 200;
+export const MAX_ENTITY_DEPTH = 200;
 
 /** An entity together with all the entities that it refers to. */
 interface Expansion {
@@ -33,7 +33,7 @@ export class Entities {
   /**
    * Returns the text for a reference in the document, or `undefined` if the entity contains markup (see `tokensOf`).
    */
-  refer(name: string, inAttribute: boolean, offset: number): string | undefined {
+  resolveReference(name: string, inAttribute: boolean, offset: number): string | undefined {
     this.offset = offset;
     this.active = [];
     const { text, cost } = this.expand(name, inAttribute);
@@ -64,7 +64,7 @@ export class Entities {
       : explain(problem, ...reasons.SUPPLY_DTD);
   }
 
-  private fault(code: XmlErrorCode, { problem, remedies }: Explanation): XmlError {
+  private error(code: XmlErrorCode, { problem, remedies }: Explanation): XmlError {
     const inner = this.active.at(-1);
     const reason = {
       problem: inner === undefined ? problem : `In the entity "&${brief(inner)};": ${problem}`,
@@ -82,11 +82,11 @@ export class Entities {
     if (entity === undefined) return { text: `&${name};`, tokens: [], cost: 0 };
     const text = this.replacementText(entity, inAttribute);
     if (this.active.includes(name))
-      throw this.fault("BAD_ENTITY", explain(`"&${brief(name)};" refers to itself`, "remove the circular reference"));
-    if (this.active.length >= DEEPEST_ENTITY) {
-      throw this.fault(
+      throw this.error("BAD_ENTITY", explain(`"&${brief(name)};" refers to itself`, "remove the circular reference"));
+    if (this.active.length >= MAX_ENTITY_DEPTH) {
+      throw this.error(
         "BAD_ENTITY",
-        explain(`Entities are nested more than ${DEEPEST_ENTITY} levels deep`, "reduce the nesting"),
+        explain(`Entities are nested more than ${MAX_ENTITY_DEPTH} levels deep`, "reduce the nesting"),
       );
     }
     this.active.push(name);
@@ -104,12 +104,12 @@ export class Entities {
         `"&${brief(name)};" is declared outside a document that has standalone="yes"`,
         'use standalone="no"',
       );
-      throw this.fault("BAD_ENTITY", reason);
+      throw this.error("BAD_ENTITY", reason);
     }
     if (entity) return entity;
     // §4.1: where the internal subset uses parameter entities, this is an error only for a validating processor.
     if (!hasParameterReferences || document.declaration.standalone || unread !== undefined) {
-      throw this.fault("UNDEFINED_ENTITY", this.undefinedReason(name));
+      throw this.error("UNDEFINED_ENTITY", this.undefinedReason(name));
     }
     document.warn("UNDEFINED_ENTITY", this.undefinedReason(name), this.offset);
     return undefined;
@@ -120,9 +120,9 @@ export class Entities {
     const reference = `"&${brief(entity.name)};"`;
     if (systemId === undefined) return entity.text as string;
     if (entity.isUnparsed)
-      throw this.fault("BAD_ENTITY", explain(`${reference} is an unparsed entity`, "remove the reference"));
+      throw this.error("BAD_ENTITY", explain(`${reference} is an unparsed entity`, "remove the reference"));
     if (inAttribute)
-      throw this.fault(
+      throw this.error(
         "BAD_ENTITY",
         explain(`${reference} is an external entity, which is not allowed in an attribute value`, "remove it"),
       );
@@ -132,13 +132,13 @@ export class Entities {
       lead: "supply it through",
       option: "resolveEntity",
     });
-    throw this.fault("UNDEFINED_ENTITY", reason);
+    throw this.error("UNDEFINED_ENTITY", reason);
   }
 
   /** Adds an inner entity's cost to that of the one being built, and returns its text. */
-  private include(whole: Expansion, inner: Expansion): string | undefined {
-    whole.cost += inner.cost;
-    this.dtd.growth.check(whole.cost, this.offset);
+  private include(outer: Expansion, inner: Expansion): string | undefined {
+    outer.cost += inner.cost;
+    this.dtd.growth.check(outer.cost, this.offset);
     return inner.text;
   }
 
@@ -149,43 +149,43 @@ export class Entities {
   }
 
   private expandContent(replacement: string): Expansion {
-    const whole: Expansion = { text: replacement, tokens: [], cost: replacement.length };
-    if (replacement.length < 256 && /^[\w .,()-]*$/.test(replacement)) return whole;
+    const outer: Expansion = { text: replacement, tokens: [], cost: replacement.length };
+    if (replacement.length < 256 && /^[\w .,()-]*$/.test(replacement)) return outer;
     const lexer = new EntityLexer(this.dtd.document, {
-      fault: (code, reason) => this.fault(code, reason),
-      attributeText: (name) => this.include(whole, this.expand(name, true)) as string,
+      error: (code, reason) => this.error(code, reason),
+      attributeText: (name) => this.include(outer, this.expand(name, true)) as string,
     });
-    whole.text = "";
+    outer.text = "";
     for (const next of lexer.tokenize(replacement)) {
       let text = next.kind === Kind.Text ? next.value : undefined;
-      if (next.kind === Kind.Reference) text = this.include(whole, this.expand(next.name, false));
-      if (text !== "") whole.tokens.push(text === undefined ? next : token(Kind.Text, 0, "", text));
-      whole.text = text === undefined || whole.text === undefined ? undefined : this.join(whole.text, text);
+      if (next.kind === Kind.Reference) text = this.include(outer, this.expand(next.name, false));
+      if (text !== "") outer.tokens.push(text === undefined ? next : token(Kind.Text, 0, "", text));
+      outer.text = text === undefined || outer.text === undefined ? undefined : this.join(outer.text, text);
     }
-    return whole;
+    return outer;
   }
 
   /** §3.3.3. */
   private expandAttribute(replacement: string): Expansion {
     if (replacement.includes("<"))
-      throw this.fault("BARE_LESS_THAN", explain('An attribute value cannot contain "<"', 'write "&lt;"'));
-    const whole: Expansion = { text: undefined, tokens: [], cost: replacement.length };
+      throw this.error("BARE_LESS_THAN", explain('An attribute value cannot contain "<"', 'write "&lt;"'));
+    const outer: Expansion = { text: undefined, tokens: [], cost: replacement.length };
     const [first, ...rest] = replacement.replace(/[\t\n\r]/g, " ").split("&");
     let text = first;
     for (const part of rest) {
       const end = part.indexOf(";");
-      text = this.join(text, this.attributeReference(end < 0 ? "" : part.slice(0, end), whole) + part.slice(end + 1));
+      text = this.join(text, this.attributeReference(end < 0 ? "" : part.slice(0, end), outer) + part.slice(end + 1));
     }
-    return { ...whole, text };
+    return { ...outer, text };
   }
 
-  private attributeReference(name: string, whole: Expansion): string {
+  private attributeReference(name: string, outer: Expansion): string {
     if (name[0] === "#") {
       const code = referencedCode(name);
-      if (!isCharacter(code)) throw this.fault("BAD_CHARACTER", reasons.badReference(name));
+      if (!isCharacter(code)) throw this.error("BAD_CHARACTER", reasons.badReference(name));
       return String.fromCodePoint(code);
     }
-    if (!isName(name)) throw this.fault("BARE_AMPERSAND", reasons.BARE_AMPERSAND);
-    return PREDEFINED_ENTITIES.get(name) ?? (this.include(whole, this.expand(name, true)) as string);
+    if (!isName(name)) throw this.error("BARE_AMPERSAND", reasons.BARE_AMPERSAND);
+    return PREDEFINED_ENTITIES.get(name) ?? (this.include(outer, this.expand(name, true)) as string);
   }
 }

@@ -2,13 +2,13 @@ import type { XmlErrorCode } from "../../base/errors.ts";
 import { brief } from "../../base/excerpt.ts";
 import { type Explanation, explain } from "../../base/explanation.ts";
 import type { DocumentState } from "../document.ts";
+import { State } from "../saxes/errors.ts";
 import { SaxesLexer } from "../saxes/lexer.ts";
-import { State } from "../saxes/verdicts.ts";
 import type { Token } from "../token.ts";
 
 export interface EntityHost {
   /** Creates the error for a problem in the entity's text. */
-  fault(code: XmlErrorCode, reason: Explanation): Error;
+  error(code: XmlErrorCode, reason: Explanation): Error;
   attributeText(name: string): string;
 }
 
@@ -33,9 +33,9 @@ export class EntityLexer extends SaxesLexer {
     }
     const unclosed = this.tags.at(-1);
     if (unclosed)
-      throw this.fault("BAD_ENTITY", explain(`<${brief(unclosed.name)}> is not closed`, "close it inside the entity"));
+      throw this.error("BAD_ENTITY", explain(`<${brief(unclosed.name)}> is not closed`, "close it inside the entity"));
     if (this.state !== State.Text)
-      throw this.fault(
+      throw this.error(
         "BAD_ENTITY",
         explain("The text ends inside markup or a reference", "complete it inside the entity"),
       );
@@ -43,8 +43,8 @@ export class EntityLexer extends SaxesLexer {
     return [...tokens, ...this.found];
   }
 
-  protected fault(code: XmlErrorCode, reason: Explanation): Error {
-    return this.host.fault(code, reason);
+  protected error(code: XmlErrorCode, reason: Explanation): Error {
+    return this.host.error(code, reason);
   }
 
   protected resolveEntity(name: string, inAttribute: boolean): string | undefined {

@@ -5,7 +5,7 @@ import { explain, type Remedy, readWithMode } from "../../base/explanation.ts";
 import { SUPPLY_DTD } from "../reasons.ts";
 import { nameOfMarkup } from "../unclosed.ts";
 import type { Dtd, Entity } from "./dtd.ts";
-import { DEEPEST_ENTITY } from "./entities.ts";
+import { MAX_ENTITY_DEPTH } from "./entities.ts";
 
 const NAME_HERE = new RegExp(NAME, "uy");
 const NAME_TOKEN_HERE = new RegExp(NAME_TOKEN, "uy");
@@ -32,7 +32,7 @@ export class Scanner {
   readonly frames: DtdText[];
   frame: DtdText;
   /** The frame in which the current declaration began. It must end in that frame or a nested one. */
-  floor: DtdText;
+  declarationFrame: DtdText;
   /** Where in that frame it began. */
   itemStart = 0;
   /** §5.1: after a parameter entity that was not read, declarations are checked but not used. */
@@ -45,7 +45,7 @@ export class Scanner {
     text: string,
     private readonly start: number,
   ) {
-    this.frame = this.floor = { text, at: 0, url: undefined, isExternal: false };
+    this.frame = this.declarationFrame = { text, at: 0, url: undefined, isExternal: false };
     this.frames = [this.frame];
   }
 
@@ -58,7 +58,7 @@ export class Scanner {
     return this.frame.at >= this.frame.text.length;
   }
 
-  fault(problem: string): XmlError {
+  error(problem: string): XmlError {
     const { document } = this.dtd;
     const file = this.frames.findLast(({ systemId }) => systemId !== undefined);
     const inside = this.frame.entity && this.frame !== file ? ` in "%${brief(this.frame.entity.name)};"` : "";
@@ -73,27 +73,27 @@ export class Scanner {
 
   /** The error for the current declaration, comment or instruction, when its `closer` is missing. */
   unclosed(closer: string): XmlError {
-    const { floor, itemStart } = this;
-    const what = nameOfMarkup(floor.text.slice(itemStart, itemStart + 16)) ?? "declaration";
+    const { declarationFrame, itemStart } = this;
+    const what = nameOfMarkup(declarationFrame.text.slice(itemStart, itemStart + 16)) ?? "declaration";
     const line =
-      floor === this.frames[0]
+      declarationFrame === this.frames[0]
         ? this.dtd.document.locator.position(this.start + itemStart).line
-        : floor.systemId && placeIn(floor.text, itemStart, "").line;
-    return this.fault(`the ${what}${line ? ` that begins on line ${line}` : ""} is missing its closing ${closer}`);
+        : declarationFrame.systemId && placeIn(declarationFrame.text, itemStart, "").line;
+    return this.error(`the ${what}${line ? ` that begins on line ${line}` : ""} is missing its closing ${closer}`);
   }
 
-  sees(word: string): boolean {
+  isAt(word: string): boolean {
     return this.frame.text.startsWith(word, this.frame.at);
   }
 
   take(word: string): boolean {
-    const found = this.sees(word);
+    const found = this.isAt(word);
     if (found) this.frame.at += word.length;
     return found;
   }
 
   expect(word: string): void {
-    if (!this.take(word)) throw this.fault(`"${word}" is expected`);
+    if (!this.take(word)) throw this.error(`"${word}" is expected`);
   }
 
   match(pattern: RegExp): string | undefined {
@@ -104,19 +104,19 @@ export class Scanner {
 
   name(): string {
     const name = this.match(NAME_HERE);
-    if (name === undefined) throw this.fault("a name is expected");
+    if (name === undefined) throw this.error("a name is expected");
     return name;
   }
 
   /** Namespaces in XML, §7: the names of entities, notations and instructions have no colon. */
   nameWithoutColon(): string {
     const name = this.name();
-    if (this.dtd.document.xmlns && name.includes(":")) throw this.fault(`"${brief(name)}" cannot contain a colon`);
+    if (this.dtd.document.xmlns && name.includes(":")) throw this.error(`"${brief(name)}" cannot contain a colon`);
     return name;
   }
 
   nameToken(): void {
-    if (this.match(NAME_TOKEN_HERE) === undefined) throw this.fault("a name is expected");
+    if (this.match(NAME_TOKEN_HERE) === undefined) throw this.error("a name is expected");
   }
 
   /** Returns the text up to `end`, and moves past `end`. */
@@ -129,12 +129,12 @@ export class Scanner {
     return text;
   }
 
-  seesQuote(): boolean {
-    return this.sees('"') || this.sees("'");
+  isAtQuote(): boolean {
+    return this.isAt('"') || this.isAt("'");
   }
 
   literal(): string {
-    if (!this.seesQuote()) throw this.fault("a quoted value is expected");
+    if (!this.isAtQuote()) throw this.error("a quoted value is expected");
     return this.until(this.frame.text[this.frame.at++]);
   }
 
@@ -146,14 +146,14 @@ export class Scanner {
   space(): boolean {
     for (let found = false; ; found = true) {
       if (this.plainSpace()) continue;
-      if (this.atEnd && this.frame !== this.floor) this.pop();
-      else if (!this.sees("%") || matchAt(NAME_HERE, this.frame.text, this.frame.at + 1) === undefined) return found;
+      if (this.atEnd && this.frame !== this.declarationFrame) this.pop();
+      else if (!this.isAt("%") || matchAt(NAME_HERE, this.frame.text, this.frame.at + 1) === undefined) return found;
       else if (!this.enter(this.referenceInDeclaration())) throw new UnreadEntity();
     }
   }
 
   requireSpace(): void {
-    if (!this.space()) throw this.fault("a space is expected");
+    if (!this.space()) throw this.error("a space is expected");
   }
 
   reference(): string {
@@ -165,7 +165,7 @@ export class Scanner {
 
   referenceInDeclaration(): string {
     if (this.frame.isExternal) return this.reference();
-    throw this.fault("in the internal subset, a parameter entity reference is allowed only between declarations");
+    throw this.error("in the internal subset, a parameter entity reference is allowed only between declarations");
   }
 
   /** Continues reading in the text of a parameter entity. Returns `false` if the entity is not available. */
@@ -175,14 +175,14 @@ export class Scanner {
     if (!frame.isExternal) dtd.hasParameterReferences = true;
     if (entity === undefined) {
       if (dtd.document.declaration.standalone && this.frames.length === 1)
-        throw this.fault(`"%${brief(name)};" is not declared`);
+        throw this.error(`"%${brief(name)};" is not declared`);
       if (dtd.unread === undefined)
         dtd.document.warn("DTD_UNREAD", explain(`"%${brief(name)};" is not declared`), this.offset);
       return false;
     }
-    if (this.frames.some((outer) => outer.entity === entity)) throw this.fault(`"%${brief(name)};" refers to itself`);
-    if (this.frames.length > DEEPEST_ENTITY)
-      throw this.fault(`entities are nested more than ${DEEPEST_ENTITY} levels deep`);
+    if (this.frames.some((outer) => outer.entity === entity)) throw this.error(`"%${brief(name)};" refers to itself`);
+    if (this.frames.length > MAX_ENTITY_DEPTH)
+      throw this.error(`entities are nested more than ${MAX_ENTITY_DEPTH} levels deep`);
     if (entity.systemId !== undefined) return this.enterExternal(entity.systemId, entity);
     this.push({ text: entity.text as string, at: 0, url: frame.url, isExternal: frame.isExternal, entity });
     return true;
@@ -208,7 +208,7 @@ export class Scanner {
     const forbidden = text.search(FORBIDDEN_CHARACTERS);
     if (forbidden < 0) return true;
     this.frame.at = forbidden;
-    throw this.fault(`${describeCharacter(text.charCodeAt(forbidden), "the")} is not allowed`);
+    throw this.error(`${describeCharacter(text.charCodeAt(forbidden), "the")} is not allowed`);
   }
 
   private push(frame: DtdText): void {

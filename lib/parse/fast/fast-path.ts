@@ -36,10 +36,10 @@ export class FastPath {
   private element = -1;
   private nextWanted = 0;
   /** The `Need`s that are known to be met in `metIn`. */
-  private met = 0;
-  private metIn: Scope | undefined = undefined;
+  private metNeeds = 0;
+  private metNeedsScope: Scope | undefined = undefined;
   private readonly open: readonly Name[];
-  private readonly deepest: number;
+  private readonly depthLimit: number;
 
   constructor(
     private readonly document: DocumentState,
@@ -47,14 +47,14 @@ export class FastPath {
     private readonly nesting: Nesting,
   ) {
     this.open = document.openElements;
-    this.deepest = Math.min(document.limits.depth, 2 ** 30 - 1) | 0;
+    this.depthLimit = Math.min(document.limits.depth, 2 ** 30 - 1) | 0;
   }
 
   /** Scans the window's new piece, if it has one. */
   load(): void {
     const { piece, base } = this.document.window;
     this.entry = this.used = this.nextWanted = 0;
-    this.metIn = undefined;
+    this.metNeedsScope = undefined;
     if (!piece) return;
     piece.scan();
     this.piece = piece;
@@ -92,8 +92,8 @@ export class FastPath {
     const { window, repairs } = this.document;
     window.moveToByte(position);
     const gap = repairs && this.isTextBeforeGap(entry) ? entry + Column.Size : entry;
-    const isCutOff = piece.tape[gap] === (Kind.None | Flag.Unfinished) && this.open.length > 0;
-    return isCutOff && this.canKeepFrom(position);
+    const isIncomplete = piece.tape[gap] === (Kind.None | Flag.Unfinished) && this.open.length > 0;
+    return isIncomplete && this.canKeepFrom(position);
   }
 
   /**
@@ -126,7 +126,7 @@ export class FastPath {
     this.element = entry;
     const needs = tape[entry + Column.Needs];
     const isPlain = (type & Flag.Scoped) === 0 && nesting.rules === undefined && (needs === 0 || this.meets(needs));
-    if (!isPlain || depth === 0 || depth >= this.deepest) nesting.enter();
+    if (!isPlain || depth === 0 || depth >= this.depthLimit) nesting.enter();
     if ((type & Flag.Empty) === 0) document.openElement(name);
     return true;
   }
@@ -214,20 +214,20 @@ export class FastPath {
 
   private maySkip(): boolean {
     const { rules } = this.nesting;
-    return this.open.length + this.piece.deepest < this.deepest && (rules === undefined || rules.cannotFail);
+    return this.open.length + this.piece.deepest < this.depthLimit && (rules === undefined || rules.cannotFail);
   }
 
   private meets(needs: number): boolean {
     const { namespaces } = this.nesting;
-    if (this.metIn !== namespaces.scope) {
-      this.metIn = namespaces.scope;
-      this.met = (this.document.xmlns ? 0 : ~Need.NoRepair) | (this.document.repairs ? 0 : Need.NoRepair);
+    if (this.metNeedsScope !== namespaces.scope) {
+      this.metNeedsScope = namespaces.scope;
+      this.metNeeds = (this.document.xmlns ? 0 : ~Need.NoRepair) | (this.document.repairs ? 0 : Need.NoRepair);
     }
-    for (let missing = needs & ~this.met; missing !== 0; missing &= missing - 1) {
+    for (let missing = needs & ~this.metNeeds; missing !== 0; missing &= missing - 1) {
       const bit = missing & -missing;
       const prefix = this.piece.vocabulary.prefixes[31 - Math.clz32(bit)];
       if (prefix === undefined || namespaces.lookup(prefix) === undefined) return false;
-      this.met |= bit;
+      this.metNeeds |= bit;
     }
     return true;
   }

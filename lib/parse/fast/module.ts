@@ -28,7 +28,7 @@ export interface Exports {
 }
 
 /** The owner of the data in the memory. `evict` tells it to copy the data out before another owner takes over. */
-export interface Resident {
+export interface MemoryOwner {
   evict(): void;
 }
 
@@ -45,7 +45,7 @@ export class WasmModule {
   readonly spans: Int32Array;
   readonly names: NameTable;
   private readonly buffer: Buffer | undefined;
-  private resident: Resident | undefined = undefined;
+  private owner: MemoryOwner | undefined = undefined;
 
   constructor(binary: Uint8Array<ArrayBuffer>) {
     const imports = { "names.as": { addName: (start: number, end: number) => this.names.add(start, end) } };
@@ -65,16 +65,16 @@ export class WasmModule {
   }
 
   /** Assigns the memory to an owner, and returns whether it was already the owner. */
-  occupy(resident: Resident | undefined): boolean {
-    if (this.resident === resident) return true;
-    this.resident?.evict();
-    this.resident = resident;
+  acquire(owner: MemoryOwner | undefined): boolean {
+    if (this.owner === owner) return true;
+    this.owner?.evict();
+    this.owner = owner;
     return false;
   }
 
   /** Releases the memory if this owner has it, without copying the data out. */
-  vacate(resident: Resident): void {
-    if (this.resident === resident) this.resident = undefined;
+  release(owner: MemoryOwner): void {
+    if (this.owner === owner) this.owner = undefined;
   }
 
   /** Returns a byte range of the piece with one character for each byte. The result is correct only for ASCII bytes. */

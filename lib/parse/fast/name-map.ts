@@ -12,11 +12,11 @@ export class NameMap<T> {
   /** `type` is the first number of an entry. */
   get(type: number, vocabulary: Vocabulary): T {
     const number = type >>> Flag.NameShift;
-    if (this.vocabulary !== vocabulary || number >= this.values.length) this.catchUp(vocabulary);
+    if (this.vocabulary !== vocabulary || number >= this.values.length) this.update(vocabulary);
     return this.values[number];
   }
 
-  private catchUp(vocabulary: Vocabulary): void {
+  private update(vocabulary: Vocabulary): void {
     if (this.vocabulary !== vocabulary) this.values = [];
     this.vocabulary = vocabulary;
     const { values } = this;

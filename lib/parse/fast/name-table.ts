@@ -18,7 +18,7 @@ export class Vocabulary {
 export class NameTable {
   vocabulary = new Vocabulary();
   /** For each local name, the record of the first prefixed name that had it. */
-  private readonly twins = new Map<string, number>();
+  private readonly firstByLocalName = new Map<string, number>();
 
   constructor(
     private readonly memory: Uint8Array,
@@ -29,7 +29,7 @@ export class NameTable {
   makeRoom(): void {
     if (this.vocabulary.names.length < Most.Names) return;
     this.vocabulary = new Vocabulary();
-    this.twins.clear();
+    this.firstByLocalName.clear();
     this.memory.fill(0, Address.Hashes, Address.LiteralSpans);
   }
 
@@ -51,7 +51,7 @@ export class NameTable {
     let needs = isVoidInHtml ? Need.NoRepair : isQualified ? 0 : Need.Check;
     let flags = prefix !== "" && localName === "type" ? NameFlag.HasPrefixedValue : 0;
     if (declaresNamespace(text)) flags |= NameFlag.IsDeclaration;
-    let twin = record;
+    let representative = record;
     if (text === "xmlns" || prefix === "xmlns") {
       const bit = text !== "xmlns" && /^xml(ns)?$/.test(localName) ? 0 : this.bitOf(prefix && localName);
       this.set(record, NameRecord.Declares, bit);
@@ -62,12 +62,12 @@ export class NameTable {
     if (prefix !== "" && (flags & Flag.Scoped) === 0) {
       needs = this.bitOf(prefix) || Need.Check;
       // Two prefixes may be bound to the same namespace, so attributes with the same local name go to the tokenizer.
-      twin = this.twins.get(localName) ?? record;
-      this.twins.set(localName, twin);
+      representative = this.firstByLocalName.get(localName) ?? record;
+      this.firstByLocalName.set(localName, representative);
     }
     this.set(record, NameRecord.Needs, needs);
     this.set(record, NameRecord.Flags, flags);
-    this.set(record, NameRecord.Twin, twin);
+    this.set(record, NameRecord.Representative, representative);
   }
 
   /** Returns the bit for a prefix, or 0 if it has none and all bits are in use. */

@@ -1,21 +1,21 @@
 import { EXCERPT_REACH } from "../../base/excerpt.ts";
 import type { Chunk } from "../../input/chunks.ts";
 import { Kind } from "../kind.ts";
-import type { Stretch } from "../locator.ts";
+import type { TextMetrics } from "../locator.ts";
 import type { Name } from "../names.ts";
 import { isText } from "../token.ts";
-import type { Resident, WasmModule } from "./module.ts";
+import type { MemoryOwner, WasmModule } from "./module.ts";
 import type { Vocabulary } from "./name-table.ts";
 import { Column, Finding, Flag, Most } from "./wasm/layout.ts";
 
 /** V8 is ten times slower to create a longer string, so each value of a longer piece is created separately. */
-const LONGEST_SHARED_TEXT = 120 * 1024;
+const MAX_SHARED_TEXT_LENGTH = 120 * 1024;
 
 /**
  * A part of the input, as valid UTF-8 with normalized line ends, and its tape. Strings are created only on demand. The
  * data stays in the WebAssembly memory until another piece needs that memory, and is then copied out.
  */
-export class Piece implements Resident {
+export class Piece implements MemoryOwner {
   /** Both may be longer than what is in use. Read them again after any code that may have read another document. */
   bytes: Uint8Array;
   tape: Int32Array;
@@ -41,9 +41,9 @@ export class Piece implements Resident {
     readonly length: number,
     private readonly isAscii: boolean,
     private readonly hasForbidden: boolean,
-    private whole: string | undefined,
+    private fullText: string | undefined,
   ) {
-    this.decodedFlags = whole === undefined || isAscii ? Flag.Escaped | Flag.NonAscii : Flag.Escaped;
+    this.decodedFlags = fullText === undefined || isAscii ? Flag.Escaped | Flag.NonAscii : Flag.Escaped;
     this.lineFeeds = module.wasm.lineFeedCount();
     this.textLength = length - module.wasm.extraByteCount();
     this.bytes = module.bytes;
@@ -51,14 +51,14 @@ export class Piece implements Resident {
     this.spans = module.spans;
     this.vocabulary = module.names.vocabulary;
     this.names = this.vocabulary.names;
-    module.occupy(this);
+    module.acquire(this);
   }
 
   /** Joins two chunks. Returns `undefined` if they are too long or invalid; the caller then reads them as text. */
   static of(module: WasmModule, unread: Chunk, chunk: Chunk): Piece | undefined {
-    const mostBytes = (part: Chunk): number => (typeof part === "string" ? 3 * part.length : part.length);
-    if (mostBytes(unread) + mostBytes(chunk) > Most.Bytes) return undefined;
-    module.occupy(undefined);
+    const maxBytes = (part: Chunk): number => (typeof part === "string" ? 3 * part.length : part.length);
+    if (maxBytes(unread) + maxBytes(chunk) > Most.Bytes) return undefined;
+    module.acquire(undefined);
     let length = 0;
     for (const part of unread.length > 0 ? [unread, chunk] : [chunk]) {
       if (typeof part !== "string") module.bytes.set(part, length);
@@ -83,16 +83,16 @@ export class Piece implements Resident {
   }
 
   get text(): string {
-    if (this.whole !== undefined) return this.whole;
+    if (this.fullText !== undefined) return this.fullText;
     const module = this.reside();
-    this.whole = this.isAscii ? this.asciiText() : module.decodedText(module.wasm.decode(0, this.length, 0, 0));
-    return this.whole;
+    this.fullText = this.isAscii ? this.asciiText() : module.decodedText(module.wasm.decode(0, this.length, 0, 0));
+    return this.fullText;
   }
 
   /** The value of a text, comment, CDATA section or attribute. It keeps the text of the piece alive. */
   value(entry: number): string {
     const { tape } = this;
-    if (this.length > LONGEST_SHARED_TEXT) return this.valueAlone(entry);
+    if (this.length > MAX_SHARED_TEXT_LENGTH) return this.separateValue(entry);
     if ((tape[entry] & this.decodedFlags) !== 0) return this.decodedValue(entry);
     if (this.decodedFlags === Flag.Escaped) return this.valueInText(entry);
     return (this.ascii ?? this.asciiText()).substring(tape[entry + Column.ValueStart], tape[entry + Column.ValueEnd]);
@@ -150,7 +150,7 @@ export class Piece implements Resident {
   }
 
   /** Measures the bytes before `end` for the locator. */
-  measure(end: number): Stretch {
+  measure(end: number): TextMetrics {
     const module = this.reside();
     const length = this.indexOf(end);
     const lineFeeds = this.lineFeeds - module.wasm.countLineFeeds(end, this.length);
@@ -163,7 +163,7 @@ export class Piece implements Resident {
   /** Makes sure that the data is in the WebAssembly's memory. */
   reside(): WasmModule {
     const { module } = this;
-    if (module.occupy(this)) return module;
+    if (module.acquire(this)) return module;
     module.bytes.set(this.bytes);
     module.tape.set(this.tape);
     if (this.hasSpans) module.spans.set(this.spans);
@@ -181,14 +181,14 @@ export class Piece implements Resident {
 
   /** After this the piece may not be used. */
   discard(): void {
-    this.module.vacate(this);
+    this.module.release(this);
   }
 
   private get hasSpans(): boolean {
     return this.isLocated || this.decoded !== undefined;
   }
 
-  private valueAlone(entry: number): string {
+  private separateValue(entry: number): string {
     const module = this.reside();
     const { tape, bytes } = this;
     const [type, start, end] = [tape[entry], tape[entry + Column.ValueStart], tape[entry + Column.ValueEnd]];
@@ -205,11 +205,11 @@ export class Piece implements Resident {
       this.reside().wasm.locateValues(this.used);
       this.isLocated = true;
     }
-    return (this.whole as string).substring(this.spans[entry >> 1], this.spans[(entry >> 1) + 1]);
+    return (this.fullText as string).substring(this.spans[entry >> 1], this.spans[(entry >> 1) + 1]);
   }
 
   private asciiText(): string {
-    this.ascii ??= (this.isAscii ? this.whole : undefined) ?? this.reside().asciiText(0, this.length);
+    this.ascii ??= (this.isAscii ? this.fullText : undefined) ?? this.reside().asciiText(0, this.length);
     return this.ascii;
   }
 

@@ -10,7 +10,7 @@ const HTML_ONLY = names(
 );
 const HTML_FONT_ATTRIBUTES = names("color face size");
 const HTML_ENCODINGS = names("text/html application/xhtml+xml");
-const HOLDS_HTML = { svg: names("desc foreignobject title"), math: names("mi mn mo ms mtext") };
+const INTEGRATION_POINTS = { svg: names("desc foreignobject title"), math: names("mi mn mo ms mtext") };
 const BOUNDARY = bits(Group.Special, Group.ItemBoundary, Group.Scope, Group.ButtonScope, Group.ListScope);
 
 const MIXED_CASE =
@@ -34,7 +34,7 @@ export function openForeign(elements: OpenElements, tag: Token, language: Foreig
   const isAnnotation = language === "math" && name === "annotation-xml";
   const holdsHtml = isAnnotation
     ? tag.attributes.some((one) => one.name === "encoding" && HTML_ENCODINGS.has(one.value.toLowerCase()))
-    : HOLDS_HTML[language].has(name);
+    : INTEGRATION_POINTS[language].has(name);
   if (language === "svg") tag.name = SVG_NAMES.get(name) ?? name;
   const element = elements.open(tag, holdsHtml || isAnnotation ? BOUNDARY : 0, { language, holdsHtml });
   if (isSelfClosing) elements.close(element);

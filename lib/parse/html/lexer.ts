@@ -58,11 +58,11 @@ export class HtmlLexer implements TokenizerCallbacks {
   ontext(start: number, end: number): void {
     // htmlparser2 reports some truncated tags as text: from -1, or from just after the "<".
     if (start < this.consumed || (start > this.consumed && this.input[start - this.base - 1] === "<")) return;
-    this.gather(start, this.consume(start, end));
+    this.appendText(start, this.consume(start, end));
   }
 
   ontextentity(codePoint: number, end: number): void {
-    this.gather(this.text?.start ?? this.lastBefore("&", end), String.fromCodePoint(codePoint));
+    this.appendText(this.text?.start ?? this.lastBefore("&", end), String.fromCodePoint(codePoint));
     this.consumed = end;
   }
 
@@ -149,7 +149,7 @@ export class HtmlLexer implements TokenizerCallbacks {
     return this.base + this.input.lastIndexOf(character, offset - this.base - 1);
   }
 
-  private gather(start: number, value: string): void {
+  private appendText(start: number, value: string): void {
     this.text ??= token(Kind.Text, start);
     this.text.value += value;
     if (this.text.value.length > this.document.limits.token) throw this.document.limitError("token", this.text.start);

@@ -3,14 +3,14 @@ import type { Token } from "../token.ts";
 import { bits, Group, groupsOf, names } from "./groups.ts";
 import type { OpenElement, OpenElements } from "./open-elements.ts";
 
-const HOLDS_CONTENT = names("caption td template th");
+const CONTENT_CONTAINERS = names("caption td template th");
 /** Outside a table a browser ignores these tags, so there they are no boundary for other elements. */
 const GROUPS_WITHOUT_TABLE = bits(Group.Html, Group.TableSection, Group.Cell);
 
 /** Whether a tag would be in a table, but not in a cell or the caption. */
 export function isBetweenCells(elements: OpenElements): boolean {
   const context = elements.innermost(Group.TableContext);
-  return context !== undefined && !HOLDS_CONTENT.has(context.key);
+  return context !== undefined && !CONTENT_CONTAINERS.has(context.key);
 }
 
 export function startTablePart(elements: OpenElements, tag: Token): void {

@@ -24,7 +24,7 @@ const isPageEnd = ({ kind, name }: Token): boolean => kind === Kind.EndElement &
 export class TreeRules implements LexerSink {
   private readonly elements: OpenElements;
   private page: Page;
-  private held: Token[] = [];
+  private buffered: Token[] = [];
 
   constructor(
     document: DocumentState,
@@ -40,17 +40,17 @@ export class TreeRules implements LexerSink {
 
   /** The offset of the first token that is buffered. */
   get earliest(): number {
-    return this.held[0]?.start ?? Infinity;
+    return this.buffered[0]?.start ?? Infinity;
   }
 
   take(written: Token): void {
     const { elements } = this;
-    if (this.held.length > 0) {
+    if (this.buffered.length > 0) {
       if (written.start - this.earliest > LOOKAHEAD || this.startsNextPage(written)) this.release(true);
       else if (this.isContent(written)) this.release(false);
     }
-    if (this.held.length > 0 || (isPageEnd(written) && elements.inScope(elements.named(written.name), Group.Scope)))
-      this.held.push(written);
+    if (this.buffered.length > 0 || (isPageEnd(written) && elements.inScope(elements.named(written.name), Group.Scope)))
+      this.buffered.push(written);
     else this.apply(written);
   }
 
@@ -62,7 +62,7 @@ export class TreeRules implements LexerSink {
 
   private startsNextPage({ kind, name }: Token): boolean {
     const isOpening = kind === Kind.DocumentType || (kind === Kind.Element && name === "html");
-    return isOpening && this.held.some((one) => isPageEnd(one) && one.name === "html");
+    return isOpening && this.buffered.some((one) => isPageEnd(one) && one.name === "html");
   }
 
   private isContent(written: Token): boolean {
@@ -74,9 +74,9 @@ export class TreeRules implements LexerSink {
   }
 
   private release(pageEnds: boolean): void {
-    const { elements, held } = this;
-    this.held = [];
-    for (const written of held) {
+    const { elements, buffered } = this;
+    this.buffered = [];
+    for (const written of buffered) {
       if (pageEnds && isPageEnd(written)) {
         elements.offset = written.start;
         elements.close(elements.named(written.name), true);

@@ -49,7 +49,7 @@ export class MarkupReader {
   private isText = false;
 
   /** Reading a tag stops as soon as it has more than `maxAttributes` attributes. */
-  constructor(mostAttributes: number) {
+  constructor(maxAttributes: number) {
     const finish = (type: Markup["type"], last: number): void => {
       this.markup.type = type;
       this.markup.end = last < 0 ? -1 : this.start + last + 1;
@@ -65,7 +65,7 @@ export class MarkupReader {
       onattribname: (from, to) => {
         const raw = { name: cut(from, to), start: this.start + from, valueStart: 0, valueEnd: 0, quote: undefined };
         this.isText = !isName(raw.name);
-        if (this.isText || this.markup.attributes.push(raw) > mostAttributes) finish("empty", to);
+        if (this.isText || this.markup.attributes.push(raw) > maxAttributes) finish("empty", to);
       },
       onattribdata: (from, to) => {
         attribute().valueStart = this.start + from;

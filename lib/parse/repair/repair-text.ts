@@ -12,7 +12,7 @@ const NUMBER = "#[0-9]+|#x[0-9a-fA-F]+";
 const SPECIAL = new RegExp(`&(?:(${NUMBER}|${NAME});)?|<|\\]\\]>|${FORBIDDEN_CHARACTERS.source}`, "gu");
 const NEXT_NUMBER = new RegExp(`&(${NUMBER});`, "y");
 /** Parts are joined in batches of this size, so that a text with many references stays a flat string. */
-const BITS_AT_ONCE = 4096;
+const PARTS_PER_JOIN = 4096;
 
 /** Resolves the references in text and attribute values, and repairs their errors with a warning for each. */
 export class TextRepair {
@@ -37,13 +37,13 @@ export class TextRepair {
   *tokens(written: string, offset: number, inAttribute = false): Generator<Token, undefined> {
     const raw = this.lineEnds(written);
     let text = token(Kind.Text, offset);
-    let bits: string[] = [];
-    const add = (bit: string, isLast: boolean): void => {
-      if (bits.push(bit) < BITS_AT_ONCE && !isLast && bit.length < BITS_AT_ONCE) return;
-      const length = bits.reduce((sum, one) => sum + one.length, text.value.length);
+    let parts: string[] = [];
+    const add = (part: string, isLast: boolean): void => {
+      if (parts.push(part) < PARTS_PER_JOIN && !isLast && part.length < PARTS_PER_JOIN) return;
+      const length = parts.reduce((sum, one) => sum + one.length, text.value.length);
       if (length > this.document.limits.token) throw this.document.limitError("token", offset);
-      text.value += bits.join("");
-      bits = [];
+      text.value += parts.join("");
+      parts = [];
     };
     for (let from = 0; ; ) {
       SPECIAL.lastIndex = from;
@@ -55,10 +55,10 @@ export class TextRepair {
       }
       const before = raw.slice(from, found.index);
       const pair = this.surrogatePair(found, offset);
-      const bit = pair?.text ?? this.mend(found, inAttribute, offset + found.index);
+      const part = pair?.text ?? this.resolveOrRepair(found, inAttribute, offset + found.index);
       from = pair?.end ?? found.index + found[0].length;
-      add(before + (bit ?? ""), bit === undefined);
-      if (bit !== undefined) continue;
+      add(before + (part ?? ""), part === undefined);
+      if (part !== undefined) continue;
       if (text.value !== "") yield text;
       yield token(Kind.Reference, offset + found.index, found[1]);
       text = token(Kind.Text, offset + from);
@@ -69,7 +69,7 @@ export class TextRepair {
     return this.document.declaration.version === "1.1" ? raw.replace(/[\x85\u2028]/g, "\n") : raw;
   }
 
-  private mend([written, name]: RegExpExecArray, inAttribute: boolean, offset: number): string | undefined {
+  private resolveOrRepair([written, name]: RegExpExecArray, inAttribute: boolean, offset: number): string | undefined {
     const { document } = this;
     if (name !== undefined)
       return name[0] === "#" ? this.character(name, offset) : this.entity(name, inAttribute, offset);
@@ -114,7 +114,7 @@ export class TextRepair {
       return asHtml(`&${name};`);
     }
     try {
-      return entities.refer(name, inAttribute, offset);
+      return entities.resolveReference(name, inAttribute, offset);
     } catch (error) {
       if (!(error instanceof XmlError) || error.code === "LIMIT") throw error;
       this.document.options.onWarning?.(error);

@@ -12,7 +12,7 @@ import { TextRepair } from "./repair-text.ts";
 import { VoidElements } from "./void-elements.ts";
 
 const TARGET = new RegExp(`${NAME}(?=[ \\t\\n]|$)`, "uy");
-const SOUND_DECLARATION =
+const VALID_DECLARATION =
   /^version\s*=\s*(["'])1\.\d+\1(\s+encoding\s*=\s*(["'])[A-Za-z][\w.-]*\3)?(\s+standalone\s*=\s*(["'])(yes|no)\5)?$/;
 
 /** A token, `null` for markup that was dropped, or `undefined` if more input is needed. */
@@ -29,7 +29,7 @@ export class LenientTokenizer implements Tokenizer {
   /** The rest of a text that refers to entities with markup. */
   private texts: Iterator<Token, undefined> | undefined = undefined;
   private upcoming: Token | undefined = undefined;
-  private wanted = 0;
+  private minLengthToRetry = 0;
 
   constructor(
     private readonly document: DocumentState,
@@ -41,7 +41,7 @@ export class LenientTokenizer implements Tokenizer {
   }
 
   get idle(): boolean {
-    return this.upcoming === undefined && this.wanted === 0;
+    return this.upcoming === undefined && this.minLengthToRetry === 0;
   }
 
   next(): NextToken {
@@ -49,27 +49,27 @@ export class LenientTokenizer implements Tokenizer {
     while (this.upcoming === undefined) {
       const left = document.window.text.length - document.window.at;
       document.window.beginToken();
-      if (left < this.wanted && !document.window.ended) return Status.Starved;
-      this.wanted = 0;
+      if (left < this.minLengthToRetry && !document.window.ended) return Status.Starved;
+      this.minLengthToRetry = 0;
       const outcome = left === 0 ? undefined : this.read();
       if (outcome) return outcome;
-      if (outcome === undefined) return this.starve(left);
+      if (outcome === undefined) return this.requestInput(left);
     }
     const { upcoming } = this;
     this.upcoming = this.texts?.next().value;
     return upcoming;
   }
 
-  private starve(left: number): Status.Starved | Status.Ended {
+  private requestInput(left: number): Status.Starved | Status.Ended {
     const { document } = this;
     if (document.window.ended) {
-      const error = document.unfinished(left > 0);
+      const error = document.endOfInputError(left > 0);
       if (error) throw error;
       return Status.Ended;
     }
     // References make a text longer than its value, so the exact check comes later.
     if (left > 1.25 * document.limits.token + 2 ** 21) throw document.limitError("token");
-    if (left > 4096) this.wanted = left * 1.25;
+    if (left > 4096) this.minLengthToRetry = left * 1.25;
     return Status.Starved;
   }
 
@@ -105,7 +105,7 @@ export class LenientTokenizer implements Tokenizer {
     const where = offset + raw.search(/[^ \t\n]/);
     document.repair(
       isPadding ? "BAD_CHARACTER" : "OUTSIDE_ROOT",
-      isPadding ? reasons.PADDING : reasons.TEXT_OUTSIDE_ROOT,
+      isPadding ? reasons.TRAILING_CONTROL_CHARACTERS : reasons.TEXT_OUTSIDE_ROOT,
       where,
     );
     document.noteContent();
@@ -133,8 +133,8 @@ export class LenientTokenizer implements Tokenizer {
     return token(Kind.Text, offset, "", repair.characters(raw, offset));
   }
 
-  private drop(...fault: Parameters<DocumentState["repair"]>): null {
-    this.document.repair(...fault);
+  private drop(...problem: Parameters<DocumentState["repair"]>): null {
+    this.document.repair(...problem);
     return null;
   }
 
@@ -152,9 +152,9 @@ export class LenientTokenizer implements Tokenizer {
     const body = this.repair.characters(raw.slice(target.length), offset + 2 + target.length).replace(/^[ \t\n]+/, "");
     if (target.toLowerCase() !== "xml") return token(Kind.Instruction, offset, target, body);
     if (document.isAfterRoot) return this.dropAppended(offset);
-    if (!document.pristine) return this.drop("BAD_DECLARATION", reasons.LATE_DECLARATION, offset);
-    if (offset > 0) document.tolerate("BAD_DECLARATION", reasons.BLANK_BEFORE_DECLARATION, offset);
-    if (target !== "xml" || !SOUND_DECLARATION.test(body.trim())) {
+    if (!document.isAtStart) return this.drop("BAD_DECLARATION", reasons.LATE_DECLARATION, offset);
+    if (offset > 0) document.tolerate("BAD_DECLARATION", reasons.WHITESPACE_BEFORE_DECLARATION, offset);
+    if (target !== "xml" || !VALID_DECLARATION.test(body.trim())) {
       document.repair("BAD_DECLARATION", explain("The XML declaration is malformed", "correct it"), offset);
     }
     return token(Kind.Declaration, offset, "xml", body.trim());

@@ -3,14 +3,14 @@ import type { DocumentState } from "../document.ts";
 import { MARKUP_START, type MarkupReader } from "./markup.ts";
 
 /** How many characters ahead to search for an end tag. */
-const REACH = 2 ** 20;
+const LOOKAHEAD = 2 ** 20;
 
 /**
  * Distinguishes an unclosed `<br>` from an ordinary element with the name of a void element, such as `<link>` in RSS,
  * by looking ahead for its end tag. One search decides for every such tag that it passes, so the work stays linear.
  */
 export class VoidElements {
-  private readonly verdicts = new Map<number, boolean>();
+  private readonly unclosedByOffset = new Map<number, boolean>();
   /** The void names that this document has been seen to close. */
   private readonly closed = new Set<string>();
   private rootOffset: number | undefined = undefined;
@@ -25,10 +25,10 @@ export class VoidElements {
     const offset = this.document.window.base + start;
     this.rootOffset ??= offset;
     if (!VOID_ELEMENTS.has(name.toLowerCase())) return false;
-    if (!this.verdicts.has(offset)) this.lookAhead(start);
-    const verdict = this.verdicts.get(offset);
-    this.verdicts.delete(offset);
-    return verdict;
+    if (!this.unclosedByOffset.has(offset)) this.lookAhead(start);
+    const result = this.unclosedByOffset.get(offset);
+    this.unclosedByOffset.delete(offset);
+    return result;
   }
 
   private lookAhead(start: number): void {
@@ -37,7 +37,7 @@ export class VoidElements {
     const counts = new Map<string, number>();
     const settle = (isUnclosed: (name: string, offset: number) => boolean): string => {
       const { name, at } = open.pop() as (typeof open)[number];
-      if (VOID_ELEMENTS.has(name.toLowerCase())) this.verdicts.set(base + at, isUnclosed(name, base + at));
+      if (VOID_ELEMENTS.has(name.toLowerCase())) this.unclosedByOffset.set(base + at, isUnclosed(name, base + at));
       counts.set(name, (counts.get(name) as number) - 1);
       return name;
     };
@@ -45,9 +45,9 @@ export class VoidElements {
     do {
       MARKUP_START.lastIndex = at;
       at = MARKUP_START.exec(text)?.index ?? text.length;
-      const markup = at < text.length && at - start < REACH ? this.reader.read(text, at, ended) : undefined;
+      const markup = at < text.length && at - start < LOOKAHEAD ? this.reader.read(text, at, ended) : undefined;
       if (markup === undefined) {
-        if (!ended && text.length - start < REACH) return;
+        if (!ended && text.length - start < LOOKAHEAD) return;
         // No end tag was found in range. A tag counts as unclosed only if its name is open at least twice and has never
         // been closed, and it is not the root.
         const repeated = new Set([...counts].filter(([, count]) => count > 1).map(([name]) => name));

@@ -5,8 +5,8 @@ import type { DocumentState } from "../document.ts";
 import { Kind } from "../kind.ts";
 import * as reasons from "../reasons.ts";
 import { type Token, type TokenAttribute, token } from "../token.ts";
+import { State, translateError } from "./errors.ts";
 import Saxes from "./saxes-internals.cts";
-import { State, verdictOf } from "./verdicts.ts";
 
 const REFERENCE_BODY = new RegExp(`#?(?:${NAME_TOKEN})?`, "uy");
 const REFERENCE_REST = new RegExp(`(?:${NAME_TOKEN})?`, "uy");
@@ -20,7 +20,7 @@ export abstract class SaxesLexer extends Saxes {
   protected base = 0;
   protected start = 0;
   /** The earlier part of a long token, stored as a flat string. */
-  protected spilled = "";
+  protected flattenedText = "";
   protected attributes: TokenAttribute[] = [];
   protected readonly found: Token[] = [];
   private attributeStart = -1;
@@ -36,7 +36,7 @@ export abstract class SaxesLexer extends Saxes {
   }
 
   /** Creates the error for a problem at an offset in the text being read. */
-  protected abstract fault(code: XmlErrorCode, reason: Explanation, offset: number): Error;
+  protected abstract error(code: XmlErrorCode, reason: Explanation, offset: number): Error;
   /** The text of a general entity, or `undefined` to make a `Reference` token of it. */
   protected abstract resolveEntity(name: string, inAttribute: boolean, offset: number): string | undefined;
 
@@ -53,7 +53,7 @@ export abstract class SaxesLexer extends Saxes {
 
   /** Emits the text that saxes has collected. */
   protected flushText(): void {
-    if (this.text !== "" || this.spilled !== "") this.emit(Kind.Text, "", this.text);
+    if (this.text !== "" || this.flattenedText !== "") this.emit(Kind.Text, "", this.text);
     this.text = "";
   }
 
@@ -69,8 +69,8 @@ export abstract class SaxesLexer extends Saxes {
   }
 
   private take(value: string): string {
-    const whole = this.spilled + value;
-    this.spilled = "";
+    const whole = this.flattenedText + value;
+    this.flattenedText = "";
     return whole;
   }
 
@@ -92,7 +92,7 @@ export abstract class SaxesLexer extends Saxes {
   piHandler({ target, body }: { target: string; body: string }): void {
     // saxes reads "<?a?b?>" as the target "a" and the body "?b", but §2.6 requires a space between them.
     const written = this.base + this.i - this.start;
-    if (body !== "" && written === target.length + this.spilled.length + body.length + 4) {
+    if (body !== "" && written === target.length + this.flattenedText.length + body.length + 4) {
       this.fail("a space must follow the target of a processing instruction.");
     }
     this.emit(Kind.Instruction, target, body);
@@ -121,7 +121,7 @@ export abstract class SaxesLexer extends Saxes {
     if (attributes.length > 1) {
       const seen = new Set<string>();
       for (const { name, start } of attributes) {
-        if (seen.has(name)) throw this.fault("DUPLICATE_ATTRIBUTE", reasons.duplicateAttribute(name, element), start);
+        if (seen.has(name)) throw this.error("DUPLICATE_ATTRIBUTE", reasons.duplicateAttribute(name, element), start);
         seen.add(name);
       }
     }
@@ -142,7 +142,7 @@ export abstract class SaxesLexer extends Saxes {
     const { chunk, i, entity } = this;
     const end = i + (matchAt(entity === "" ? REFERENCE_BODY : REFERENCE_REST, chunk, i) as string).length;
     if (end < chunk.length && (chunk[end] !== ";" || (end === i && entity === ""))) {
-      throw this.fault("BARE_AMPERSAND", reasons.BARE_AMPERSAND, this.base + i - entity.length - 1);
+      throw this.error("BARE_AMPERSAND", reasons.BARE_AMPERSAND, this.base + i - entity.length - 1);
     }
     super.sEntity();
   }
@@ -151,35 +151,35 @@ export abstract class SaxesLexer extends Saxes {
     const offset = this.base + this.i - name.length - 2;
     if (name[0] === "#") {
       const code = referencedCode(name);
-      if (!this.isChar(code)) throw this.fault("BAD_CHARACTER", reasons.badReference(name), offset);
+      if (!this.isChar(code)) throw this.error("BAD_CHARACTER", reasons.badReference(name), offset);
       return String.fromCodePoint(code);
     }
     const predefined = PREDEFINED_ENTITIES.get(name);
     if (predefined !== undefined) return predefined;
-    if (!isName(name)) throw this.fault("BARE_AMPERSAND", reasons.BARE_AMPERSAND, offset);
+    if (!isName(name)) throw this.error("BARE_AMPERSAND", reasons.BARE_AMPERSAND, offset);
     const text = this.resolveEntity(name, this.entityReturnState !== State.Text, offset);
     if (text === undefined) {
       this.flushText();
       this.found.push(token(Kind.Reference, offset, name));
       return "";
     }
-    this.checkLength(this.spilled.length + this.text.length + text.length);
+    this.checkLength(this.flattenedText.length + this.text.length + text.length);
     return text;
   }
 
   override getCode10(): number {
-    return this.oddCode() ?? super.getCode10();
+    return this.readSpecialCode() ?? super.getCode10();
   }
 
   override getCode11(): number {
-    return this.oddCode() ?? super.getCode11();
+    return this.readSpecialCode() ?? super.getCode11();
   }
 
   /**
    * Line ends are already normalized, so a carriage return here came from a character reference and is kept. A lone
    * high surrogate would make saxes skip the next character.
    */
-  private oddCode(): number | undefined {
+  private readSpecialCode(): number | undefined {
     const { chunk, i } = this;
     if (i >= chunk.length) return undefined;
     const code = chunk.charCodeAt(i);
@@ -203,14 +203,14 @@ export abstract class SaxesLexer extends Saxes {
   override fail(message: string): never {
     const { state, start, name, prevI } = this;
     if (/^(unexpected close|unmatched closing) tag/.test(message)) {
-      throw this.fault("MISMATCHED_TAG", reasons.mismatchedTag(this.closing, this.innermost), start);
+      throw this.error("MISMATCHED_TAG", reasons.mismatchedTag(this.closing, this.innermost), start);
     }
     const dashes = this.base + prevI - 2;
-    if (message === "malformed comment.") throw this.fault("SYNTAX", this.document.dashesInComment(dashes), dashes);
+    if (message === "malformed comment.") throw this.error("SYNTAX", this.document.dashesInComment(dashes), dashes);
     const code = this.chunk.charCodeAt(prevI);
     const element = this.tag?.name ?? "";
-    throw this.fault(
-      ...verdictOf(message, { state, offset: this.base + prevI, tokenStart: start, code, element, name }),
+    throw this.error(
+      ...translateError(message, { state, offset: this.base + prevI, tokenStart: start, code, element, name }),
     );
   }
 }

@@ -6,11 +6,11 @@ import type { Dtd } from "../dtd/dtd.ts";
 import { Kind } from "../kind.ts";
 import * as reasons from "../reasons.ts";
 import { type NextToken, Status, type Tokenizer } from "../token.ts";
+import { State } from "./errors.ts";
 import { SaxesLexer } from "./lexer.ts";
-import { State } from "./verdicts.ts";
 
 const BLANK = /[ \t\n]*/y;
-const SPILL_AFTER = 4096;
+const FLATTEN_AFTER = 4096;
 
 /** The tokenizer of the strict and normal modes. */
 export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
@@ -32,14 +32,14 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
     const { document, found } = this;
     if (this.inToken || found.length === 0) {
       if (document.window.at < document.window.text.length) this.advance();
-      if (this.inToken || found.length === 0) return document.window.ended ? this.finish() : this.starve();
+      if (this.inToken || found.length === 0) return document.window.ended ? this.finish() : this.requestInput();
     }
     return found.shift() as NextToken;
   }
 
   private advance(): void {
     const { document } = this;
-    if (!this.inToken) this.catchUp();
+    if (!this.inToken) this.syncState();
     this.chunk = document.window.text;
     this.base = document.window.base;
     this.i = document.window.at;
@@ -49,7 +49,7 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
   }
 
   /** Updates the state of saxes with what the fast path has read in the meantime. */
-  private catchUp(): void {
+  private syncState(): void {
     const { document } = this;
     const innermost = document.openElements.at(-1);
     document.window.beginToken();
@@ -58,17 +58,17 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
     this.sawRoot = document.sawRoot;
     this.closedRoot = document.sawRoot && !innermost;
     this.doctype = document.sawDoctype;
-    this.xmlDeclPossible = document.pristine;
+    this.xmlDeclPossible = document.isAtStart;
     this.setXMLVersion(document.declaration.version);
   }
 
-  private starve(): Status.Starved {
+  private requestInput(): Status.Starved {
     const { document, text } = this;
-    this.checkLength(Math.max(this.spilled.length + text.length, this.name.length, this.entity.length));
+    this.checkLength(Math.max(this.flattenedText.length + text.length, this.name.length, this.entity.length));
     this.checkLength(this.piTarget.length);
-    if (text.length > SPILL_AFTER) {
+    if (text.length > FLATTEN_AFTER) {
       // Slicing flattens the string that saxes built by concatenation, which otherwise uses many times more memory.
-      this.spilled += text.slice(0, -1);
+      this.flattenedText += text.slice(0, -1);
       this.text = text.slice(-1);
     }
     const { token, record } = document.limits;
@@ -77,25 +77,25 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
   }
 
   private finish(): NextToken {
-    const error = this.document.unfinished(this.state !== State.Text);
+    const error = this.document.endOfInputError(this.state !== State.Text);
     if (error) throw error;
     this.inToken = false;
     this.flushText();
     return this.found.shift() ?? Status.Ended;
   }
 
-  protected fault(code: XmlErrorCode, reason: Explanation, offset: number): XmlError {
+  protected error(code: XmlErrorCode, reason: Explanation, offset: number): XmlError {
     return this.document.malformed(code, reason, offset);
   }
 
   protected resolveEntity(name: string, inAttribute: boolean, offset: number): string | undefined {
-    return this.dtd().entities.refer(name, inAttribute, offset);
+    return this.dtd().entities.resolveReference(name, inAttribute, offset);
   }
 
   xmldeclHandler(): void {
     const { document, start } = this;
-    if (start > 0) document.tolerate("BAD_DECLARATION", reasons.BLANK_BEFORE_DECLARATION, start);
-    this.spilled = "";
+    if (start > 0) document.tolerate("BAD_DECLARATION", reasons.WHITESPACE_BEFORE_DECLARATION, start);
+    this.flattenedText = "";
     this.emit(Kind.Declaration, "xml", document.locator.slice(start + 5, this.base + this.i - 2).trim());
   }
 
@@ -113,9 +113,9 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
     if (this.i === chunk.length) return;
     if (chunk[this.i] === "<") super.handleTextOutsideRoot();
     else if (this.closedRoot && chunk[this.i] < " ") {
-      if (!this.sawPadding) this.document.tolerate("BAD_CHARACTER", reasons.PADDING, offset);
+      if (!this.sawPadding) this.document.tolerate("BAD_CHARACTER", reasons.TRAILING_CONTROL_CHARACTERS, offset);
       this.sawPadding = true;
       this.i++;
-    } else throw this.fault("OUTSIDE_ROOT", reasons.TEXT_OUTSIDE_ROOT, offset);
+    } else throw this.error("OUTSIDE_ROOT", reasons.TEXT_OUTSIDE_ROOT, offset);
   }
 }

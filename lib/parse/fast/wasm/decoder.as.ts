@@ -3,7 +3,7 @@
 import { Kind } from "../../kind";
 import { atMost, blockAt, byteAt, Code, equal, get } from "./bytes.as";
 import { Address, Column, Flag } from "./layout";
-import { CODE_SHIFT, LENGTH_MASK, readSoundReference } from "./references.as";
+import { CODE_SHIFT, LENGTH_MASK, readValidReference } from "./references.as";
 import { countUnits } from "./text.as";
 
 /**
@@ -35,7 +35,7 @@ export function decode(from: i32, to: i32, first: i32, type: i32): i32 {
       code = ((code & 15) << 12) | (tail(at + 1) << 6) | tail(at + 2);
       at += 3;
     } else if (isEscaped && code === Code.Ampersand) {
-      const reference = readSoundReference(at);
+      const reference = readValidReference(at);
       code = reference >> CODE_SHIFT;
       at += reference & LENGTH_MASK;
     } else if (isEscaped && code <= Code.LineFeed) {

@@ -62,9 +62,9 @@ export const enum NameRecord {
   /** `Flag.Scoped` and `NameFlag`s. */
   Flags = 108,
   /** The record that represents this name in the check for duplicate attributes. */
-  Twin = 112,
+  Representative = 112,
   /** The last start tag that had such an attribute. */
-  Stamp = 116,
+  LastStartTag = 116,
   /** The bit of its own prefix, the empty one included. */
   Prefix = 120,
   /** While the children of one element are linked: the last that had this name. */

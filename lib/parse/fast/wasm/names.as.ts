@@ -34,7 +34,7 @@ function slotOf(hash: u64, tries: i32): i32 {
   return ((<i32>(hash >>> (64 - Most.HashBits)) + tries) & ((1 << Most.HashBits) - 1)) << 1;
 }
 
-export function isSpelled(name: i32, start: i32, end: i32): bool {
+export function matchesName(name: i32, start: i32, end: i32): bool {
   let at = start;
   for (; end - at >= 16; at += 16) {
     if (v128.any_true(v128.xor(blockAt(at), v128.load(recordOf(name) + at - start)))) return false;
@@ -49,7 +49,7 @@ export function search(start: i32, end: i32): i32 {
   // The number of probes is limited, so that names crafted to collide cost no more than others.
   for (let tries = 0; tries < 8; tries++) {
     let name: i32 = load<u16>(slotOf(hash, tries), Address.Hashes);
-    if (name !== 0 && !isSpelled(name, start, end)) continue;
+    if (name !== 0 && !matchesName(name, start, end)) continue;
     if (name === 0) name = addName(start, end);
     store<u16>(slotOf(hash, tries), name, Address.Hashes);
     return name;

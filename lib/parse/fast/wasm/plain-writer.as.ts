@@ -21,7 +21,7 @@ import {
 } from "./writer.as";
 
 /** Deeper records are refused, which bounds the recursion. */
-const MOST_DEPTH = 64;
+const MAX_DEPTH = 64;
 
 const enum Mark {
   Colon = 58,
@@ -42,7 +42,7 @@ const enum Cell {
 const enum Content {
   Elements = 1,
   /** Text that is not only whitespace. */
-  Ink = 2,
+  NonWhitespace = 2,
   /** Any text at all. */
   Text = 4,
 }
@@ -73,11 +73,11 @@ function contentOfChild(child: i32): i32 {
   const kind = get(child, Column.Type) & Flag.KindMask;
   if (kind === Kind.Element) return Content.Elements;
   if (kind === Kind.Whitespace) return Content.Text;
-  if (kind === Kind.Text) return Content.Text | Content.Ink;
+  if (kind === Kind.Text) return Content.Text | Content.NonWhitespace;
   if (kind !== Kind.CData) return 0;
   const start = get(child, Column.ValueStart);
   const end = get(child, Column.ValueEnd);
-  for (let at = start; at < end; at++) if (byteAt(at) > Code.Space) return Content.Text | Content.Ink;
+  for (let at = start; at < end; at++) if (byteAt(at) > Code.Space) return Content.Text | Content.NonWhitespace;
   return start < end ? Content.Text : 0;
 }
 
@@ -140,7 +140,7 @@ function putAttributes(element: i32): i32 {
 }
 
 function putChildren(element: i32, firstLead: i32, depth: i32): void {
-  if (depth > MOST_DEPTH) {
+  if (depth > MAX_DEPTH) {
     isTooDeep = true;
     return;
   }
@@ -171,7 +171,7 @@ function putChildren(element: i32, firstLead: i32, depth: i32): void {
 function putElement(element: i32, depth: i32): i32 {
   const lead = inline.always(putAttributes(element));
   const content = inline.always(contentOf(element));
-  if ((content & (Content.Elements | Content.Ink)) === Content.Elements) putChildren(element, lead, depth);
+  if ((content & (Content.Elements | Content.NonWhitespace)) === Content.Elements) putChildren(element, lead, depth);
   else if (lead === Mark.OpenBrace) {
     put(Code.Quote);
     putText(element, escaping);
@@ -195,16 +195,16 @@ function putOwnText(): void {
   put(Code.Comma);
   putLiteral(cell(Cell.TextKey));
   let kept = outputEnd();
-  let hasInk = false;
+  let hasNonWhitespace = false;
   for (let child = firstChild(record); child < end; child = nextChild(child)) {
     const type = get(child, Column.Type);
     if (isText(type)) {
       putValue(child, type, escaping);
-      if (contentOfChild(child) & Content.Ink) hasInk = true;
+      if (contentOfChild(child) & Content.NonWhitespace) hasNonWhitespace = true;
     } else if ((type & Flag.KindMask) !== Kind.Comment) {
-      if (!hasInk) truncateOutput(kept);
+      if (!hasNonWhitespace) truncateOutput(kept);
       kept = outputEnd();
-      hasInk = false;
+      hasNonWhitespace = false;
     }
   }
   put(Code.Quote);
@@ -227,7 +227,7 @@ export function writePlain(first: i32, inJson: i32, lists: i32): i32 {
   const content = contentOf(first);
   if (content & Content.Elements) {
     putChildren(first, lead, 0);
-    if (content & Content.Ink) putOwnText();
+    if (content & Content.NonWhitespace) putOwnText();
   } else if (content & Content.Text) putAllText(first, lead);
   else if (lead === Mark.OpenBrace) put(lead);
   put(Mark.CloseBrace);

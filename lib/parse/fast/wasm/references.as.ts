@@ -35,7 +35,7 @@ export function readReference(start: i32): i32 {
 }
 
 /** Like `readReference`, for a reference known to be valid. The sum of its first two letters identifies each name. */
-export function readSoundReference(start: i32): i32 {
+export function readValidReference(start: i32): i32 {
   if (byteAt(start + 1) === Code.Hash) return characterReference(start);
   return load<u16>(((byteAt(start + 1) + byteAt(start + 2)) & 15) << 1, Address.Predefined);
 }

@@ -6,7 +6,7 @@
 import { Kind } from "../../kind";
 import { after, atMost, blockAt, byteAt, Code, equal, get, repeated, set, wordAt } from "./bytes.as";
 import { Address, Column, Flag, Link, Most, NameRecord, Need } from "./layout";
-import { endOfName, isSpelled, numberOf, recordOf, search } from "./names.as";
+import { endOfName, matchesName, numberOf, recordOf, search } from "./names.as";
 import { beforeCommonNames, CODE_SHIFT, LENGTH_MASK, readReference } from "./references.as";
 import { nextControl } from "./text.as";
 
@@ -20,14 +20,14 @@ let used = 0;
 /** The innermost element that began in this piece and is open. Until it is closed, its link leads to its parent. */
 let innermost = NONE;
 let depth = 0;
-let stamp = 0;
+let startTagNumber = 0;
 /** The flags of the attribute value that was last read. */
 let valueFlags = 0;
-let mostDepth = 0;
+let maxDepth = 0;
 
 /** How deep the elements of the last piece are nested among themselves. */
 export function deepest(): i32 {
-  return mostDepth;
+  return maxDepth;
 }
 
 function write(entry: i32, type: i32, start: i32, third: i32, fourth: i32): void {
@@ -94,14 +94,14 @@ function readText(start: i32, limit: i32): i32 {
       return end;
     }
   }
-  let ink = 0;
+  let nonWhitespace = 0;
   let high = 0;
   let flags = 0;
   while (true) {
     const block = blockAt(at);
     const angles = equal(v128.or(block, repeated(2)), Code.Greater);
     const stops = i8x16.bitmask(v128.or(angles, equal(block, Code.Ampersand)));
-    ink |= (i8x16.bitmask(atMost(block, Code.Space)) ^ 0xffff) & before(stops);
+    nonWhitespace |= (i8x16.bitmask(atMost(block, Code.Space)) ^ 0xffff) & before(stops);
     high |= i8x16.bitmask(block) & before(stops);
     if (stops === 0) {
       at += 16;
@@ -112,18 +112,18 @@ function readText(start: i32, limit: i32): i32 {
     if (code === Code.Less) break;
     if (code === Code.Greater) {
       if (load<u16>(at, Address.Bytes - 2) === 0x5d5d) return ~at;
-      ink = 1;
+      nonWhitespace = 1;
       at++;
     } else {
       const reference = inline.always(readReference(at));
       if (reference === 0) return ~at;
-      if (reference >> CODE_SHIFT > Code.Space) ink = 1;
+      if (reference >> CODE_SHIFT > Code.Space) nonWhitespace = 1;
       flags = Flag.Escaped;
       at += reference & LENGTH_MASK;
     }
   }
   if (at === limit) return ~at;
-  append((ink ? Kind.Text : Kind.Whitespace) | (high ? Flag.NonAscii : 0) | flags, start, start, at);
+  append((nonWhitespace ? Kind.Text : Kind.Whitespace) | (high ? Flag.NonAscii : 0) | flags, start, start, at);
   return at;
 }
 
@@ -174,7 +174,7 @@ function readStartTag(start: i32): i32 {
   if (load<i32>(recordOf(element), NameRecord.Declares) !== 0) needs = Need.Check;
   const own = used;
   let entry = own + Column.Size;
-  stamp++;
+  startTagNumber++;
   while (byteAt(at) !== Code.Greater) {
     const nameStart = skipSpace(at);
     const first = byteAt(nameStart);
@@ -188,9 +188,9 @@ function readStartTag(start: i32): i32 {
     at = endOfName(nameStart);
     const name = inline.always(numberOf(nameStart, at));
     const record = recordOf(name);
-    const twin = load<i32>(record, NameRecord.Twin);
-    if (name === 0 || load<i32>(twin, NameRecord.Stamp) === stamp) return ~at;
-    store<i32>(twin, stamp, NameRecord.Stamp);
+    const representative = load<i32>(record, NameRecord.Representative);
+    if (name === 0 || load<i32>(representative, NameRecord.LastStartTag) === startTagNumber) return ~at;
+    store<i32>(representative, startTagNumber, NameRecord.LastStartTag);
     let quote: i32 = Code.Quote;
     if (load<u16>(at, Address.Bytes) === <u16>(Code.Equals | (Code.Quote << 8))) at++;
     else {
@@ -217,7 +217,7 @@ function readStartTag(start: i32): i32 {
   if (type & Flag.Empty) close(own, type);
   else {
     innermost = own;
-    mostDepth = max(mostDepth, ++depth);
+    maxDepth = max(maxDepth, ++depth);
   }
   return at + 1;
 }
@@ -229,7 +229,7 @@ function readEndTag(start: i32): i32 {
   let name = type >>> Flag.NameShift;
   let at = start + 2 + load<i32>(recordOf(name), NameRecord.Length);
   // This is nearly always the expected end tag, so the name lookup can be avoided.
-  if (name === 0 || byteAt(at) !== Code.Greater || !inline.always(isSpelled(name, start + 2, at))) {
+  if (name === 0 || byteAt(at) !== Code.Greater || !inline.always(matchesName(name, start + 2, at))) {
     const end = endOfName(start + 2);
     name = search(start + 2, end);
     at = skipSpace(end);
@@ -268,7 +268,7 @@ function readCommentOrCData(start: i32, limit: i32): i32 {
 }
 
 /** Returns where to continue after a token that could not be read: at the next `<`, or after the `>` of a tag. */
-function passOver(isTag: bool, stop: i32): i32 {
+function skipFailedToken(isTag: bool, stop: i32): i32 {
   let at = stop;
   for (; byteAt(at) !== Code.Less; at++) if (isTag && byteAt(at) === Code.Greater) return at + 1;
   return at;
@@ -282,7 +282,7 @@ function appendGap(start: i32, isUnfinished: bool): void {
 }
 
 /** Scans bytes that contain no forbidden character. They end with a gap, which may be empty. */
-function scanStretch(from: i32, limit: i32, isLast: bool): void {
+function scanRange(from: i32, limit: i32, isLast: bool): void {
   const hidden = byteAt(limit);
   store<u8>(limit, Code.Less, Address.Bytes);
   let at = from;
@@ -294,7 +294,7 @@ function scanStretch(from: i32, limit: i32, isLast: bool): void {
     else end = byteAt(at + 1) === Code.Bang ? readCommentOrCData(at, limit) : inline.always(readStartTag(at));
     if (~end === limit) break;
     if (end < 0) appendGap(at, false);
-    at = end < 0 ? passOver(isTag, ~end) : end;
+    at = end < 0 ? skipFailedToken(isTag, ~end) : end;
   }
   appendGap(at, isLast);
   store<u8>(limit, hidden, Address.Bytes);
@@ -302,11 +302,11 @@ function scanStretch(from: i32, limit: i32, isLast: bool): void {
 
 /** Scans a valid piece with normalized line ends, and returns how many numbers of the tape are in use. */
 export function scan(length: i32, hasForbidden: bool): i32 {
-  used = mostDepth = 0;
+  used = maxDepth = 0;
   let from = 0;
   while (from <= length) {
     const limit = hasForbidden ? nextControl(from, length) : length;
-    scanStretch(from, limit, limit === length);
+    scanRange(from, limit, limit === length);
     from = limit + 1;
   }
   return used;

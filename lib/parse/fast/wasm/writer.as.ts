@@ -5,7 +5,7 @@ import { after, blockAt, byteAt, Code, get } from "./bytes.as";
 import { writeCharacter } from "./decoder.as";
 import { Address, Column, Escaping, Flag, NameFlag, NameRecord } from "./layout";
 import { recordOf } from "./names.as";
-import { CODE_SHIFT, LENGTH_MASK, readSoundReference } from "./references.as";
+import { CODE_SHIFT, LENGTH_MASK, readValidReference } from "./references.as";
 import { declaredBy } from "./scanner.as";
 
 /** The maximum growth factor. The worst cases are an escaped quote in XML for a value, and `<a/>` in JSON for a tag. */
@@ -104,7 +104,7 @@ function putLongValue(start: i32, end: i32, type: i32, escaping: i32): void {
       let code = byteAt(stop);
       if (type & Flag.Escaped) {
         if (code === Code.Ampersand) {
-          const reference = inline.always(readSoundReference(stop));
+          const reference = inline.always(readValidReference(stop));
           at = stop + (reference & LENGTH_MASK);
           code = reference >> CODE_SHIFT;
         } else if (code <= Code.LineFeed && (type & Flag.KindMask) === Kind.None) code = Code.Space;
@@ -192,20 +192,20 @@ export function writeCells(count: i32, escaping: i32, guardsFormulas: bool): boo
   const first = out;
   for (let index = 0; index < 2 * count; index += 2) {
     const entry = cell(index + 1);
-    let isSound = hasRoom(literalLength(cell(index)) + (entry < 0 ? 0 : GROWTH * sizeOf(entry)));
-    if (isSound) putLiteral(cell(index));
-    if (isSound && entry >= 0) {
+    let canWrite = hasRoom(literalLength(cell(index)) + (entry < 0 ? 0 : GROWTH * sizeOf(entry)));
+    if (canWrite) putLiteral(cell(index));
+    if (canWrite && entry >= 0) {
       const start = out;
       needsQuotes = 0;
       putText(entry, escaping);
-      isSound = !(guardsFormulas && mayBeFormula(start));
+      canWrite = !(guardsFormulas && mayBeFormula(start));
       if (needsQuotes) {
         memory.copy(start + 1, start, out++ - start);
         store<u8>(start, Code.Quote);
         put(Code.Quote);
       }
     }
-    if (isSound) continue;
+    if (canWrite) continue;
     out = first;
     return false;
   }

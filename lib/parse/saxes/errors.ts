@@ -16,7 +16,7 @@ export const enum State {
 export const DECLARATION_STATES = [27, 28, 29, 30, 31, 32, 33];
 
 /** What saxes was doing when it failed. */
-export interface Situation {
+export interface ErrorContext {
   state: number;
   /** The offsets of the last character read and of the token. */
   offset: number;
@@ -26,10 +26,13 @@ export interface Situation {
   name: string;
 }
 
-type Verdict = [code: XmlErrorCode, reason: Explanation, offset: number];
+type TranslatedError = [code: XmlErrorCode, reason: Explanation, offset: number];
 
 /** Translates a saxes error message into an error code, an explanation with a remedy, and the exact offset. */
-export function verdictOf(message: string, { state, offset, tokenStart, code, element, name }: Situation): Verdict {
+export function translateError(
+  message: string,
+  { state, offset, tokenStart, code, element, name }: ErrorContext,
+): TranslatedError {
   const tag = `<${brief(element)}>`;
   const attribute = `The attribute "${brief(name)}" of ${tag}`;
   switch (message) {
