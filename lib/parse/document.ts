@@ -155,7 +155,7 @@ export class DocumentState {
     if (innermost || inMarkup) {
       const markup = inMarkup ? this.openMarkup(end) : undefined;
       const where = markup ?? (innermost ? `<${brief(innermost.text)}>` : "a tag");
-      const problem = `The input ends inside ${where}. The input is truncated, or the markup was never closed`;
+      const problem = `The input ends inside ${where}: it is truncated, or the markup was never closed`;
       const reason = explain(problem, "check that the file is complete");
       return this.htmlPageError("TRUNCATED", reason, end) ?? this.error("TRUNCATED", reason, end);
     }
