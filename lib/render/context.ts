@@ -4,12 +4,12 @@ import { IN_CODE, type Readings, unite } from "./escaping/script-readings.ts";
 
 export const ESCAPES = ["html", "xml", "json", "csv", "url", "none"] as const;
 
-/** How values are made safe for the output. */
+/** The output language for which values are escaped. `"none"` turns escaping off. */
 export type Escape = (typeof ESCAPES)[number];
 
 /**
- * With `"marked"`, values are set apart from the author's text, for a tag that treats the two differently.
- * `"recorded"` prints as `"none"` does, and notes in the page where each value stands.
+ * `"marked"` wraps each value in delimiters, so that a tag can tell values from the author's literal text. `"recorded"`
+ * prints as `"none"` does, and records the position of each value in the page state.
  */
 export type Mode = Escape | "marked" | "recorded";
 
@@ -18,16 +18,16 @@ export const isMarkup = (mode: Mode | undefined): mode is "html" | "xml" => mode
 /** The language of an attribute whose values are checked together with the author's text around them. */
 export type Syntax = "url" | "srcset" | "ping" | "refresh" | "css";
 
-/** Where in the output a value would stand. */
+/** The syntactic position in the output at which a value would be printed. It determines how the value is escaped. */
 export interface Context {
   /** The language of the whole output. */
   readonly mode: Mode;
   /** Whether HTML is written in XML's syntax, as XHTML and SVG are. */
   readonly isXhtml: boolean;
-  /** In XML, the declarations of namespaces whose elements a browser acts on. */
+  /** In XML, the declarations of the namespaces that a browser interprets (XHTML, SVG and MathML). */
   readonly scope: Scope;
   readonly kind: "text" | "tag" | "attribute" | "comment" | "cdata";
-  /** In a tag or attribute, that element. In text, the element whose content is not markup, if any. */
+  /** In a tag or attribute, the element's name. In text, the enclosing raw text element (such as `script`), if any. */
   readonly element: string;
   readonly attribute: string;
   /** The attribute's quote; `""` if it has none. */
@@ -35,15 +35,17 @@ export interface Context {
   /** What the text there means. `"query"` is the part of a URL after `?`. */
   readonly role: "plain" | "code" | "query";
   readonly syntax: Syntax | "";
-  /** Whether the attribute's value holds anything yet. After a value, only the render can tell. */
+  /** Whether the attribute's value has any content yet. After a dynamic value, this is known only at render time. */
   readonly begun: "no" | "maybe" | "yes";
-  /** In a style sheet, JSON or CSV, what opened the string or comment that is open. */
+  /** In a style sheet, JSON or CSV, the opening delimiter of the current string or comment. */
   readonly string: string;
   /** In a script, every lexical state that it may be in. */
   readonly readings: Readings;
-  /** In a script or style sheet, what keeps an end tag from ending it. A `"file"` has no end tag. */
+  /** In a script or style sheet, the section that prevents an end tag from closing it. A `"file"` has no end tag. */
   readonly section: "" | "comment" | "nested script" | "cdata" | "file";
-  /** In a script or style sheet, the rest of each name that would complete a tag which moves the element's end. */
+  /**
+   * In a script or style sheet, the missing rest of each partly written tag that would change where the element ends.
+   */
   readonly unfinished: readonly string[];
 }
 
@@ -57,7 +59,7 @@ export const isStyleSheet = ({ kind, element }: Context): boolean => kind === "t
 
 const intern = memoize(2000, (key) => JSON.parse(key) as Context);
 
-/** Equal contexts are one object, so that what is worked out for one can be kept. */
+/** Returns a modified context. Equal contexts are the same object, so results can be cached by context. */
 export function withChanges(context: Context, changes: Partial<Context>): Context {
   return intern(JSON.stringify({ ...context, ...changes }));
 }
@@ -92,7 +94,7 @@ export function contextAfterValue(context: Context): Context {
   return context.kind === "attribute" && context.begun === "no" ? withChanges(context, { begun: "maybe" }) : context;
 }
 
-/** Whether a body may start in one context and end in the other. */
+/** Whether two contexts are similar enough for a body to start in one and end in the other. */
 export function areAlike(one: Context, other: Context): boolean {
   const same = (...keys: (keyof Context)[]): boolean => keys.every((key) => one[key] === other[key]);
   if (!same("kind")) return false;
@@ -101,10 +103,10 @@ export function areAlike(one: Context, other: Context): boolean {
   return same("attribute", "quote", "syntax") && (one.role === "code") === (other.role === "code");
 }
 
-/** A context whose escaping is safe in both of two that are alike. */
+/** Merges two compatible contexts into one whose escaping is safe in both. */
 export function eitherOf(one: Context, other: Context): Context {
   if (one === other) return one;
-  // What is encoded as part of a query is safe in any part of a URL.
+  // Text that is encoded for a query string is safe in any part of a URL.
   return withChanges(other.role === "query" && one.role !== "query" ? other : one, {
     readings: unite(one.readings, other.readings),
     unfinished: [...new Set([...one.unfinished, ...other.unfinished])].sort(),
@@ -112,7 +114,7 @@ export function eitherOf(one: Context, other: Context): Context {
   });
 }
 
-/** Words for a context, for messages. */
+/** Describes a context for an error message. */
 export function describeContext({ mode, kind, element, attribute, quote, role, string }: Context): string {
   if (kind === "text") return element ? `<${element}>` : mode !== "html" && string ? "a quoted string" : "text";
   if (kind === "tag") return NOT_MARKUP.test(element) ? `the markup of a <${element}> tag` : "a tag's own markup";

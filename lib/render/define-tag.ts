@@ -7,31 +7,31 @@ import type { PageState } from "./page.ts";
 import { type Origin, TagSite } from "./tag-site.ts";
 import type { AttributeDefinitions, Body, Tag, TagDefinition, TagDescription, TagLibrary } from "./tag-types.ts";
 
-/** @internal What a page that has a tag must arrange before it runs. */
+/** @internal What must be set up before a page that contains this tag runs. */
 export interface TagNeeds {
   /** The page is rendered into memory, and its edits are saved when it ends. */
   form?: true;
-  /** The response is held back, so that its status and headers can still change. */
+  /** The response is buffered, so that its status and headers can still change. */
   heldResponse?: true;
-  /** The attribute that may name another page, whose needs then count too. */
+  /** The attribute that may name another page, whose needs then apply too. */
   pageNamedBy?: string;
 }
 
-/** @internal The built-in tags lay themselves out once, so that nothing is looked up for each node. */
+/** @internal A built-in tag is compiled once by `link`, so that nothing is looked up for each node. */
 export interface LinkedDefinition<A extends AttributeDefinitions = AttributeDefinitions> extends TagDescription<A> {
   link(site: TagSite<A>, layout: Layout): void;
   needs?: TagNeeds;
-  /** Checks a use of the tag as soon as it is made. */
+  /** Validates a use of the tag as soon as it is created. */
   check?(site: TagSite<A>): void;
-  /** Whether a page must have `parent` right around the tag. */
+  /** Whether the tag must be a direct child of `parent` in a page file. */
   isDirectChild?: boolean;
-  /** The name of a tag in whose place it may be a `parent`. */
+  /** The name of another tag for which this one can substitute as a `parent`. */
   actsAs?: string;
-  /** Another parent that it needs when it lacks an attribute. */
+  /** A second parent that is required when the given attribute is absent. */
   parentUnless?: { attribute: string; parent: string };
 }
 
-/** @internal A fragment that a tag made, which a parent tag may look into. */
+/** @internal A fragment created by a tag. A parent tag can inspect it. */
 export class TagFragment extends Fragment {
   constructor(readonly site: TagSite) {
     const definition = site.definition as TagDefinition | LinkedDefinition;
@@ -64,7 +64,7 @@ function linkCustom(definition: TagDefinition, site: TagSite, layout: Layout): v
   );
 }
 
-/** @internal The one way in which code and page files make a fragment of a tag. */
+/** @internal Creates the fragment for one use of a tag. Both code and page files go through this function. */
 export function useTag(
   definition: TagDescription,
   attributes: Record<string, unknown>,
@@ -79,7 +79,8 @@ function isAttributes(first: unknown): first is Record<string, unknown> {
 }
 
 /**
- * Describes a tag once, for code and for pages.
+ * Defines a custom tag. Call the returned function to use the tag in code, or add it to a tag library to use it in page
+ * files.
  *
  * @example
  * const times = defineTag({
@@ -108,7 +109,12 @@ export function defineTag(definition: TagDefinition | LinkedDefinition): unknown
   return Object.assign(tag, { definition });
 }
 
-/** Makes a set of tags for an `Engine`'s `taglibs`. */
+/**
+ * Creates a tag library for the `taglibs` option of `Engine`.
+ *
+ * @example
+ * const library = defineTagLibrary({ uri: "urn:example:tags", prefix: "my", tags: [times] });
+ */
 export function defineTagLibrary(library: TagLibrary): TagLibrary {
   const { uri, prefix, tags } = library;
   if (

@@ -37,15 +37,17 @@ const unquoted = replacing(/[&<>"'`=\s/]/);
 const comment = replacing(/[&<>"'!-]/);
 const xmlText = replacing(/[&<>"'\r]/);
 const xmlValue = replacing(/[&<>"'\t\n\r]/);
-/** A section is ended and begun again wherever the text, or its neighbours with it, could spell "]]>". */
+/** Closes and reopens the CDATA section wherever the text, alone or with adjacent text, could form "]]>". */
 const cdata: TextEscaper = (text) => allowedInXml(text).replace(/(?<=^\]?|\]\])(?=>)|(?<=\])$/g, "]]><![CDATA[");
 export const percentEncode: TextEscaper = (text) => encodeURIComponent(text.replace(/\p{Cs}/gu, "\ufffd"));
 const url: TextEscaper = (text) => percentEncode(text).replaceAll("'", "%27");
 
-/** It stands on both sides of a marked value, which is JSON and so cannot hold it. */
+/**
+ * The delimiter on both sides of a value in `"marked"` mode. The value is JSON, so it cannot contain this character.
+ */
 export const VALUE_MARK = "\0";
 
-/** Escapes text for its place in markup. What the text means there is not considered. */
+/** Escapes text for its position in markup, regardless of what it means there (such as a URL or code). */
 export function markupEscaper({ mode, kind, quote, section, isXhtml }: Context): TextEscaper {
   if ((kind === "cdata" || section === "cdata") && (mode === "xml" || isXhtml)) return cdata;
   if (mode === "xml") {
@@ -67,11 +69,11 @@ const refusalIn = (context: Context): string =>
   `A value is refused inside ${describeContext(context)}, where escaping cannot make text safe. ` +
   'Print it with escape "json", or with "none" if you trust it.';
 
-/** Why a value may not stand in this context with this escape, if it may not. */
+/** Returns the error message if a value with this escape is not allowed in this context. */
 export function refusalOf(context: Context, wanted: Escape | undefined): string | undefined {
   const { mode, kind, role, attribute } = context;
   if (wanted === "none" || (role !== "code" && kind !== "tag")) return undefined;
-  // XML is often read by programs that run nothing, so there the value decides.
+  // XML is often read by programs that run no scripts, so there each value is checked when it is printed.
   const isAllowed = wanted === "json" || (mode === "xml" && role === "code");
   return isAllowed && attribute !== "srcdoc" ? undefined : refusalIn(context);
 }
@@ -97,14 +99,16 @@ function textForCode(context: Context, place: Place | undefined): TextEscaper {
   return (text) => (isJsonScalar(text) || (isQuoted && /^[\p{L}\p{N} .,:@]*$/u.test(text)) ? text : code(text));
 }
 
-/** A value as it should read in markup or in a cell of CSV, before it is escaped for either. */
+/** Converts a value to the text that a reader of the markup or CSV cell should get. The result is not yet escaped. */
 export function unescapedFor({ mode, role }: Context, wanted: Escape | undefined): Escaper {
   const isImplied = wanted === mode || (isMarkup(wanted) && isMarkup(mode)) || (wanted === "url" && role === "query");
   const first = wanted === undefined || isImplied ? toText : alone(wanted);
   return role === "query" ? (value) => url(first(value)) : first;
 }
 
-/** The function that makes a value safe for a context that does not refuse it, if nothing around it is held back. */
+/**
+ * Returns the escaping function for a context that allows values. It assumes that the surrounding text is not buffered.
+ */
 export function escaperFor(context: Context, wanted: Escape | undefined, place?: Place): Escaper {
   const { mode, kind, role, string } = context;
   if (wanted === "none") return toText;

@@ -5,10 +5,13 @@ import type { Context } from "./context.ts";
 import type { Compiled, Layout } from "./layout.ts";
 import type { Page } from "./page.ts";
 
-/** A piece of a page: built once, and rendered any number of times, concurrently too. */
+/**
+ * A piece of a page, as returned by `html`, `raw` and the tags. It is built once and can be rendered any number of
+ * times, even concurrently.
+ */
 export class Fragment {
   readonly #link: (layout: Layout) => void;
-  /** @internal What it has been compiled to, for each context that it was rendered in. */
+  /** @internal The compiled steps, for each context in which the fragment has been rendered. */
   compiled: Map<Context, Compiled> | undefined = undefined;
 
   /** @internal */
@@ -27,7 +30,7 @@ export class Fragment {
   }
 }
 
-/** @internal Trusted markup. It is a class, so that no data from outside can pass for it. */
+/** @internal Trusted markup. It is a class, so that external data cannot be mistaken for it. */
 export class Raw extends Fragment {
   /** With `onlyAsText`, it counts as markup only between tags, and as a plain value elsewhere. */
   constructor(
@@ -37,12 +40,12 @@ export class Raw extends Fragment {
     super((layout) => layout.value(() => this));
   }
 
-  /** What it prints where the author has turned escaping off. */
+  /** The text to print where the author has turned escaping off. */
   get verbatim(): string {
     return this.markup;
   }
 
-  /** As a plain value. Markup without tags stands for the text that it spells. */
+  /** The markup as a plain value. If it has no tags, its character references are decoded. */
   override toString(): string {
     const { markup } = this;
     const hasReferences = this.onlyAsText && markup.includes("&") && !markup.includes("<");
@@ -50,14 +53,14 @@ export class Raw extends Fragment {
   }
 }
 
-/** @internal A page file's own text. */
+/** @internal Literal text from a page file. */
 export class Literal extends Fragment {
   constructor(readonly text: string) {
     super((layout) => layout.literal(text));
   }
 }
 
-/** @internal A page file that stands inside another. */
+/** @internal A page file that is included in another. */
 export class Included extends Fragment {
   constructor(
     name: string,
@@ -68,15 +71,21 @@ export class Included extends Fragment {
   }
 }
 
-/** What a tag's body may hold. Strings are text. A function runs for its effect, and is awaited if it is async. */
+/**
+ * What a tag's body can contain. Strings are escaped as text. `false`, `null` and `undefined` print nothing. A function
+ * is called for its side effects and is awaited if it is async; if it returns a fragment, that is rendered.
+ */
 export type Content =
   Fragment | string | number | false | null | undefined | ((page: Page) => unknown) | readonly Content[];
 
-/** What a hole of an `html` literal may hold. A function of the page gives the value. */
+/**
+ * What a placeholder in an `html` literal can contain. A function is called with the page, and its result is printed.
+ */
 export type Hole = ((page: Page) => unknown) | object | string | number | bigint | boolean | null | undefined;
 
 /**
- * Markup with holes. Each value is escaped for the place of its hole.
+ * A template tag that creates a fragment of markup. The value of each placeholder is escaped for its context, such as
+ * text, an attribute or a URL.
  *
  * @example
  * html`<a href="/books?id=${getAttributeValue({ name: "id" })}">${getValue()}</a>`
@@ -88,7 +97,7 @@ export function html(literals: TemplateStringsArray, ...holes: Hole[]): Fragment
       "Use html as a template tag: html`<b>${value}</b>`. For trusted text, use raw(text).",
     );
   }
-  // Loading takes tens of milliseconds, which belong to building a page and not to serving it.
+  // Loading takes tens of milliseconds, so do it when the page is built and not when it is served.
   if (literals.raw.some((literal) => literal.includes("<"))) loadMarkupTokenizer();
   return new Fragment((layout) =>
     layout.balanced("An html`…` literal", () => {
@@ -101,7 +110,12 @@ export function html(literals: TemplateStringsArray, ...holes: Hole[]): Fragment
   );
 }
 
-/** Marks text as trusted markup, which is printed as it is. */
+/**
+ * Marks text as trusted markup, which is printed without escaping. Do not pass user input; use `safeHtml` for that.
+ *
+ * @example
+ * html`<p>${raw("<b>Trusted</b> markup")}</p>`
+ */
 export function raw(text: string): Fragment {
   return new Raw(String(text ?? ""));
 }

@@ -1,4 +1,4 @@
-// Goes through items that may come one at a time, and may come only once.
+// Iterates over items that may arrive asynchronously, and that may be readable only once.
 import { XmlError } from "../base/errors.ts";
 import { after, always, ignore, type MaybePromise } from "../base/maybe-promise.ts";
 import type { PageState } from "./page.ts";
@@ -8,7 +8,7 @@ export type Items<T = unknown> = Iterable<T> | AsyncIterable<T>;
 
 const usedUp = new WeakSet<object>();
 
-/** Whether a value is a generator or an async iterable that has no text of its own to print. */
+/** Whether a value is a generator or an async iterable without a custom `toString`. */
 export function isStreamed(value: object): value is Items {
   const hasItems = Symbol.asyncIterator in value || (Symbol.iterator in value && "next" in value);
   return hasItems && (!("toString" in value) || value.toString === Object.prototype.toString);
@@ -27,7 +27,9 @@ function open<T>(items: Items<T>): Iterator<T> | AsyncIterator<T> {
   return iterator;
 }
 
-/** @internal Visits each item, no faster than the sink takes output. The source is closed if the render fails or is cancelled. */
+/**
+ * @internal Visits each item, with backpressure from the sink. The source is closed if the render fails or is canceled.
+ */
 export function forEachItem<T>(
   page: PageState,
   items: Items<T>,

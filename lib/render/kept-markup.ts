@@ -1,16 +1,16 @@
-// Text that is put together from markup that a variable has kept. The markup's values stay escaped in it.
+// Joins text with markup that is stored in a variable, so that the values in that markup stay escaped.
 import { startOf } from "./context.ts";
 import { markupEscaper, toText } from "./escape.ts";
 import { Raw } from "./fragment.ts";
 
-/** A value that was printed into text. `kept` is set if it was kept markup. */
+/** A value that was printed into captured text. `kept` is set if the value was stored markup. */
 export interface RecordedValue {
   start: number;
   text: string;
   kept: Raw | undefined;
 }
 
-/** Kept markup that reads as the text that it was put together from. */
+/** Stored markup that, when used as a plain value, returns the text from which it was built. */
 class Joined extends Raw {
   constructor(
     markup: string,
@@ -29,7 +29,7 @@ class Joined extends Raw {
   }
 }
 
-/** The text as it is, or as markup if any value in it was. */
+/** Returns the text unchanged, or as markup if any value in it was stored markup. */
 export function keepingMarkup(text: string, values: readonly RecordedValue[], mode: "html" | "xml"): string | Raw {
   if (!values.some(({ kept }) => kept)) return text;
   const escapeText = markupEscaper(startOf(mode));
@@ -43,7 +43,7 @@ export function keepingMarkup(text: string, values: readonly RecordedValue[], mo
   return new Joined(markup, verbatim, text);
 }
 
-/** Joins the author's text with the values between its parts, of which there is one fewer. */
+/** Interleaves the author's literals with values. There is one more literal than there are values. */
 export function joinKeepingMarkup(literals: readonly string[], values: readonly unknown[]): string | Raw {
   let text = literals[0];
   const recorded = values.map((value, at): RecordedValue => {

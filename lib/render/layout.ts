@@ -24,10 +24,10 @@ import type { PageState, Printer, Step } from "./page.ts";
 import { dropsFirstLineEnd, textPrinter, valuePrinter } from "./printers.ts";
 import { type Part, sequence } from "./steps.ts";
 
-/** An array that is only data may hold itself. */
+/** Limits the search for fragments, because an array of plain data may contain itself. */
 const MAX_LIST_DEPTH = 4;
 
-/** Prints a string that is known to be one. */
+/** Prints a value that is known to be a string or `null`. */
 export type TextPrinter = (page: PageState, text: string | null) => void;
 
 /** Whether a result is an array with a fragment in it, and so is meant to be printed. */
@@ -36,7 +36,7 @@ function isFragmentList(result: unknown, depth = 0): result is Content[] {
   return result.some((item) => item instanceof Fragment || isFragmentList(item, depth + 1));
 }
 
-/** Turns fragments into steps, keeping track of where in the markup each will stand. */
+/** Compiles fragments into steps, and tracks the context in which each step will print. */
 export class Layout {
   private parts: Part[] = [];
 
@@ -73,13 +73,18 @@ export class Layout {
     }
   }
 
-  /** A printer of strings for this place. A place that takes no value is refused now, before anything runs. */
+  /**
+   * Returns a string printer for the current context. Throws now, before rendering, if the context allows no values.
+   */
   printer(wanted: Escape | undefined, place?: Place): TextPrinter {
     this.check(wanted, place);
     return textPrinter(this.pass(), wanted, place);
   }
 
-  /** A printer of any value for this place. Trusted markup may stand anywhere, so a refusal waits for the value. */
+  /**
+   * Returns a printer of any value for the current context. Trusted markup is allowed anywhere, so an unsafe context is
+   * reported only when the value is known.
+   */
   valuePrinter(wanted?: Escape, place?: Place): Printer {
     return valuePrinter(this.pass(), wanted, place, compilePart);
   }
@@ -123,7 +128,7 @@ export class Layout {
     );
   }
 
-  /** A body that runs any number of times, none included. */
+  /** Lays out a body that may run any number of times, including zero. */
   body(what: string, content: Content, place?: Place): Step {
     this.pass();
     for (let isFirst = true; ; isFirst = false) {
@@ -131,7 +136,7 @@ export class Layout {
       const inner = new Layout(start, this.survey);
       inner.balanced(what, () => inner.content(content), place);
       this.context = eitherOf(start, inner.context);
-      // A body that leaves a script in another state may also begin in that state, the next time that it runs.
+      // A body that leaves a script in a different lexer state may also start in that state on its next run.
       if (this.context.readings.join() === start.readings.join()) return inner.finish();
       if (!isFirst) this.context = withChanges(this.context, { readings: UNKNOWN });
     }
@@ -155,7 +160,7 @@ export class Layout {
     return sequence(this.parts);
   }
 
-  /** Gives the context of a value, and moves past it. */
+  /** Returns the context for a value, and advances past that value. */
   private pass(): Context {
     const { context } = this;
     this.context = contextAfterValue(context);
@@ -178,7 +183,7 @@ export class Layout {
     const end = before.syntax === "" ? 0 : endOfAttribute(before, text);
     if (before.syntax !== "") this.add(continuing(end < 0 ? text : text.slice(0, end), end >= 0));
     if (end < 0) return;
-    // Nothing after `a=` would make the next attribute its value.
+    // An empty value after `a=` would make the next attribute its value.
     if (before.begun === "maybe" && before.quote === "" && /^\s/.test(text)) {
       this.add(({ output, valueStart }) => {
         if (output.length === valueStart) output.text += '""';
@@ -193,7 +198,7 @@ export class Layout {
 export interface Compiled {
   /** For use inside other output. */
   part: Step;
-  /** For output of its own, at whose end nothing may be held back. */
+  /** For use as a complete output. Any buffered attribute or cell is printed at its end. */
   whole: Step;
 }
 
@@ -214,7 +219,7 @@ function asWhole(step: Step, context: Context, { scope }: Survey): Step {
   };
 }
 
-/** It is worked out once for each context. */
+/** Compiles a fragment. The result is cached for each context. */
 function compiled(fragment: Fragment, context: Context): Compiled {
   let steps = fragment.compiled?.get(context);
   if (!steps) {
@@ -230,24 +235,26 @@ function compiled(fragment: Fragment, context: Context): Compiled {
 
 const compilePart = (fragment: Fragment, context: Context): Step => compiled(fragment, context).part;
 
-/** The step for a fragment that is the whole of some output, which starts in a context. */
+/** Returns the step that renders a fragment as a complete output, starting in the given context. */
 export const compile = (fragment: Fragment, context: Context): Step => compiled(fragment, context).whole;
 
 export function fragmentOf(content: Content): Fragment {
   return content instanceof Fragment ? content : new Fragment((layout) => layout.content(content));
 }
 
-/** A function that gives what some content prints, unescaped unless a mode is given. */
+/** Returns a function that renders content to a string, unescaped unless a mode is given. */
 export function capturing(content: Content, mode: Mode = "none"): (page: PageState) => string | Promise<string> {
   const step = compile(fragmentOf(content), startOf(mode));
   return (page) => page.output.capture(() => step(page));
 }
 
-/** As `capturing`, for markup that will be printed in the page. It is escaped for the page's syntax and namespaces. */
+/**
+ * Like `capturing`, for markup that will be printed in the page. It is escaped for the page's syntax and namespaces.
+ */
 export function capturingMarkup(content: Content, mode: Mode): (page: PageState) => MaybePromise<string> {
   const fragment = fragmentOf(content);
   const start = startOf(mode);
-  // Laying it out now makes an unsafe place an error before anything runs.
+  // Compile now, so that an unsafe context is reported before rendering starts.
   compile(fragment, start);
   return (page) => {
     const step = compile(fragment, page.anywhere?.mode === mode ? page.anywhere : start);

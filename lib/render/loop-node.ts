@@ -4,7 +4,7 @@ import type { Parser } from "../parse/parser.ts";
 import { nodeTypeOf, type XmlNode, type XmlNodeType } from "../reader/node.ts";
 import type { XmlElement } from "../tree/element.ts";
 
-/** The current node of a loop. One object serves for the whole loop. */
+/** The current node of a loop. One object is reused for the whole loop. */
 export class LoopNode {
   nodeType: XmlNodeType = "None";
   name = "";
@@ -18,12 +18,12 @@ export class LoopNode {
   attributeCount = 0;
   readonly attributeNames: string[] = [];
   readonly attributeValues: string[] = [];
-  /** The attribute that `Attributes` is on, or -1. */
+  /** The index of the current attribute in an `Attributes` loop, or -1. */
   attribute = -1;
-  /** Set in a loop over records, with the start tags above the record. */
+  /** Set in a loop over records. `ancestors` has the start tags of the record's ancestors. */
   record: XmlElement | undefined = undefined;
   ancestors: readonly XmlElement[] = [];
-  /** Set while the element's content is not in memory: the selects that can be answered without it. */
+  /** Set while the element's content is not in memory: the `select` paths that can be evaluated without it. */
   streamedSelects: ReadonlySet<string> | undefined = undefined;
   private kept: XmlNode | undefined = undefined;
 
@@ -31,7 +31,7 @@ export class LoopNode {
     return this.record ? this.record.text : this.text;
   }
 
-  /** Copies the node that a parser has in hand. */
+  /** Copies the parser's current node. */
   takeNode(parser: Parser): void {
     const { node } = parser;
     const { name, kind } = node;

@@ -7,7 +7,7 @@ const TURNS_PER_CHECK = 32;
 
 export type Write = (text: string) => unknown;
 
-/** Batches text for a sink, and carries the news that the render is to stop. Without a sink it keeps all text. */
+/** Batches text for a sink, and propagates cancellation of the render. Without a sink, it accumulates all the text. */
 export class Output {
   text = "";
   private flushed = 0;
@@ -18,7 +18,7 @@ export class Output {
   private captures = 0;
   private capturedAt = 0;
   private turns = 0;
-  /** Where each stretch of text that may still be dropped begins, outermost first. */
+  /** The start of each span of text that may still be discarded, outermost first. */
   private readonly holds: { start: number }[] = [];
 
   constructor(private write: Write | undefined) {}
@@ -28,12 +28,14 @@ export class Output {
     return this.flushed + this.text.length;
   }
 
-  /** Where in the whole output the render stands. Captured text has no place of its own. */
+  /** The current offset in the whole output. It does not advance while text is being captured. */
   get offset(): number {
     return this.captures > 0 ? this.capturedAt : this.length;
   }
 
-  /** A loop calls this at each turn, and waits if it gets a promise: for the sink, or for the event loop. */
+  /**
+   * A loop calls this on each iteration and awaits any promise, which waits for the sink or yields to the event loop.
+   */
   relieve(): Promise<void> | undefined {
     this.throwIfCancelled();
     const isFull = this.text.length >= BATCH_CHARACTERS && this.write !== undefined && this.captures === 0;
@@ -44,7 +46,7 @@ export class Output {
     return ++this.turns % TURNS_PER_CHECK === 0 ? yieldToEventLoop() : undefined;
   }
 
-  /** To be called before any wait. What is batched goes out if the wait outlasts this turn of the event loop. */
+  /** Call this before waiting. The batched text is sent if the wait lasts beyond this turn of the event loop. */
   readonly flushSoon = (): void => {
     if (this.isScheduled || this.write === undefined || this.text === "") return;
     this.isScheduled = true;
@@ -55,7 +57,7 @@ export class Output {
     });
   };
 
-  /** Sends the rest, and waits until the sink has taken it. */
+  /** Sends the remaining text, and waits until the sink has accepted it. */
   finish(): MaybePromise<void> {
     return this.writing ? this.writing.then(() => this.finish()) : this.flush();
   }
@@ -72,14 +74,14 @@ export class Output {
     for (const watcher of this.watchers) watcher(error);
   }
 
-  /** Runs work that holds something open, which `release` closes at once if the render is cancelled. */
+  /** Runs work that keeps a resource open. If the render is canceled, `release` is called immediately to close it. */
   guard<T>(release: (error: unknown) => void, work: () => MaybePromise<T>): MaybePromise<T> {
     if (this.failure) release(this.failure.error);
     this.watchers.add(release);
     return always(work, () => this.watchers.delete(release));
   }
 
-  /** Runs work, and gives what it prints in place of sending it. */
+  /** Runs work, and returns what it prints instead of sending it to the sink. */
   capture(work: () => MaybePromise<void>): MaybePromise<string> {
     const { text: before } = this;
     this.capturedAt = this.offset;
@@ -95,8 +97,8 @@ export class Output {
   }
 
   /**
-   * Runs work and keeps its text from the sink, up to 16 MiB. The work gets a function that drops that text, or gives
-   * `false` if it has outgrown the limit.
+   * Runs work and buffers its text, up to 16 MiB. The work receives a function that discards that text, or returns
+   * `false` if the text has exceeded the limit.
    */
   hold<T>(work: (drop: () => boolean) => MaybePromise<T>): MaybePromise<T> {
     const hold = { start: this.length };
@@ -114,7 +116,7 @@ export class Output {
     );
   }
 
-  /** How much of the batch is not held. */
+  /** The length of the part of the batch that `hold` is not buffering. */
   private get sendable(): number {
     return this.holds.length > 0 ? this.holds[0].start - this.flushed : this.text.length;
   }

@@ -9,25 +9,25 @@ import type { Tracer } from "./tracer.ts";
 /** @internal */
 export type Imported = string | { name: string; fragment: Fragment; parameters: [string, string][] };
 
-/** @internal What a page has set of its response. */
+/** @internal The status and headers that a page has set. */
 export interface ResponseHead {
   status?: number;
   headers: Headers;
-  /** Whether it has gone to the client, and so cannot change. */
+  /** Whether they have been sent to the client, and so cannot change. */
   isSent: boolean;
 }
 
-/** @internal How much of a page is held back for a tag that needs `heldResponse`. */
+/** @internal How much output is buffered for a tag that needs `heldResponse`. */
 export const HELD_RESPONSE_LENGTH = 2 ** 20;
 
-/** @internal Thrown to end a page early. It is no failure, so a tag must let it pass. */
+/** @internal Thrown to end a page early. It is not a failure, so tags must rethrow it. */
 export class PageEnd extends Error {
   constructor(readonly location: string) {
     super("The page has ended with a redirect.");
   }
 }
 
-/** @internal What an `Engine` lends to the tags of a page. */
+/** @internal The services that an `Engine` provides to the tags of a page. */
 export interface PageHost {
   readonly request: Request | undefined;
   readonly fence: Fence;
@@ -35,32 +35,38 @@ export interface PageHost {
   readonly response: ResponseHead;
   /** The names of the pages that are being rendered, outermost first. */
   readonly openPages: string[];
-  /** Gives a function that undoes later edits and changes to the response. It takes the offset where the output resumes. */
+  /**
+   * Returns a function that undoes later edits and changes to the response. Its argument is the offset at which the
+   * output resumes.
+   */
   savepoint(): (offset: number) => Promise<void>;
-  /** Throws if a value makes a file name leave its place. `folder` is that of the page. */
+  /** Throws if a value makes a file name escape from its intended folder. `folder` is the page's folder. */
   checkName(name: Traced, folder: string): void;
-  /** Why a form may not write the file at this real path, if it may not. */
+  /** Returns an error if a form may not write to the file at this real path. */
   refusalToWrite(path: string, name: string): XmlError | undefined;
   warn(warning: XmlError): void;
-  /** The value of a name in an expression that is no page variable: a tool, `param` and the like. */
+  /** Resolves a name in an expression that is not a page variable, such as a tool or `param`. */
   lookup(name: string): unknown;
   /** Whether such a name is `param`, `paramValues` or `header`. */
   isRequestData(name: string): boolean;
-  /** Makes the query hide posted fields of the same name, until the result is called. */
+  /** Gives query parameters priority over posted fields of the same name, until the returned function is called. */
   preferQuery(): () => void;
   /** A field that the page has read, whose posted value passes `isUsed` and differs from the one in the query. */
   conflictingField(isUsed: (value: string) => boolean): string | undefined;
-  /** Logs an error and gives `true` if it comes from a tool, by key or by value, that has `catchExceptions`. */
+  /**
+   * If the error comes from a tool (identified by key or by value) that has `catchExceptions`, logs it and returns
+   * `true`.
+   */
   forgives(error: XmlError, tool: unknown, key: string | undefined): boolean;
   /** Converts a value by the rules of expressions. */
   toBoolean(value: unknown): boolean;
-  /** The same value, with XML as its text. */
+  /** Converts an XML value to its text, and returns any other value unchanged. */
   plainValue(value: unknown): unknown;
-  /** What an expression sees in place of an element. */
+  /** Returns the object that represents an element in expressions. */
   navigate(element: XmlElement): object;
-  /** Puts parameters before those of the request. Gives a function that removes them again. */
+  /** Adds parameters in front of those of the request. Returns a function that removes them again. */
   addParameters(parameters: [string, string][]): () => void;
-  /** A page to render, or the text of anything else. */
+  /** Loads a URL. Returns a page to render, or the text of any other resource. */
   import(url: Traced, origin: Origin, encoding: string | undefined, signal: AbortSignal): Promise<Imported>;
 }
 

@@ -7,41 +7,41 @@ import type { LoopNode } from "./loop-node.ts";
 import type { Output } from "./output.ts";
 import type { PageHost } from "./page-host.ts";
 
-/** One render, as the functions in a body and custom tags see it. */
+/** The state of one render. It is passed to custom tags and to the functions in a body or an `html` literal. */
 export interface Page {
-  /** Page scope. */
+  /** The page variables, including those that a tag sets with `id` or `var`. */
   readonly variables: Map<string, unknown>;
   /**
-   * Prints a value, escaped for the place where the function stands, unless it is `raw`.
-   * Await it if the value is a promise, or a fragment that waits.
+   * Prints a value, escaped for the context in which the calling function appears, unless it comes from `raw`. Await
+   * the result if the value is a promise or an asynchronous fragment.
    */
   write(value: unknown): void | Promise<void>;
-  /** The current node of the innermost loop. */
+  /** The current node of the innermost loop, or `undefined` outside a loop. */
   readonly node: XmlNode | undefined;
-  /** The request, under an `Engine`. */
+  /** The HTTP request, if an `Engine` is rendering the page for one. */
   readonly request: Request | undefined;
 }
 
-/** @internal A piece of a render, ready to run. It gives a promise only if it has to wait. */
+/** @internal A compiled piece of a render. It returns a promise only if it has to wait. */
 export type Step = (page: PageState) => void | Promise<void>;
 
-/** @internal Prints a value in one place of the output. */
+/** @internal Prints a value in one context. */
 export type Printer = (page: PageState, value: unknown) => MaybePromise<void>;
 
 /** @internal */
 export class PageState implements Page {
   loop: LoopNode | undefined = undefined;
-  /** For the place where the running function stands. */
+  /** The printer for the context of the function that is running. */
   printer: Printer | undefined = undefined;
   /** The length of the output where the last `<textarea>`, or attribute value without quotes, began. */
   valueStart = 0;
   /** While set, the text of each value passes through it before it is escaped as XML. */
   beforeXmlEscape: ((text: string) => string) | undefined = undefined;
-  /** The attribute or the cell of CSV that is being printed, if it is held back. */
+  /** The attribute or CSV cell that is being printed, if it is buffered. */
   held: HeldText | undefined = undefined;
   /** The values that the innermost capture in the mode `"recorded"` has printed. */
   recorded: RecordedValue[] = [];
-  /** The context for markup that is kept in a variable, and so may be printed anywhere in the document. */
+  /** The context for markup that is stored in a variable, and so may be printed anywhere in the document. */
   anywhere: Context | undefined = undefined;
 
   constructor(
@@ -58,6 +58,6 @@ export class PageState implements Page {
     return this.host?.request;
   }
 
-  /** Bound, so that it can be passed on or taken out of the page. */
+  /** Bound, so that it can be used as a callback or destructured. */
   readonly write = (value: unknown): MaybePromise<void> => (this.printer as Printer)(this, value);
 }

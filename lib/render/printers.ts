@@ -1,4 +1,4 @@
-// The functions that print a value in one place of the output.
+// The functions that print a value in a given context.
 import { type Place, XmlError } from "../base/errors.ts";
 import { after, isPromise } from "../base/maybe-promise.ts";
 import { type Context, contextAfterValue, type Escape, isMarkup } from "./context.ts";
@@ -10,7 +10,7 @@ import { forEachItem, isStreamed } from "./iteration.ts";
 import type { PageState, Printer, Step } from "./page.ts";
 import { repeat } from "./steps.ts";
 
-/** HTML passes over a line end right after `<textarea>`. */
+/** HTML ignores a line break directly after `<textarea>`. */
 export const dropsFirstLineEnd = ({ kind, element, isXhtml }: Context): boolean =>
   kind === "text" && element === "textarea" && !isXhtml;
 
@@ -75,7 +75,10 @@ export function textPrinter(context: Context, wanted: Escape | undefined, place:
   return (page, value) => print(page, page.beforeXmlEscape ? page.beforeXmlEscape(toText(value)) : value);
 }
 
-/** Also prints what only a render can bring: promises, lists, generators and fragments, which `compile` lays out on the spot. */
+/**
+ * Like `textPrinter`, but also prints promises, arrays, generators and fragments. These are known only at render time,
+ * so `compile` is called for a fragment when it is printed.
+ */
 export function valuePrinter(
   context: Context,
   wanted: Escape | undefined,
@@ -88,7 +91,7 @@ export function valuePrinter(
   const { kind, element, mode } = context;
   const isBetweenTags = kind === "text" && element === "" && isMarkup(mode);
   const takesMarkup = wanted === "none" || (isBetweenTags && isMarkup(wanted ?? mode));
-  // So that a conditional hole can add an attribute or nothing.
+  // This lets a conditional placeholder add either an attribute or nothing.
   const skipsNull = kind === "tag" && !isJson;
   const itemPrinter = (): Printer =>
     context.begun === "no" && kind === "attribute"
@@ -108,7 +111,7 @@ export function valuePrinter(
       const items: unknown[] = [];
       const printItem: Printer = isJson ? (_, item) => void items.push(item) : itemPrinter();
       const done = forEachItem(page, value, (item) => printItem(page, item));
-      // In JSON it stands for an array.
+      // In JSON, the items are printed as an array.
       return isJson ? after(done, () => print(page, items)) : done;
     }
     if (!Array.isArray(value) || (isJson && !value.some((item) => item instanceof Fragment)))

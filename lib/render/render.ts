@@ -14,7 +14,7 @@ export type Variables = Readonly<Record<string, unknown>> | Map<string, unknown>
 
 export interface RenderOptions {
   variables?: Variables;
-  /** The language of the output. Default `"html"`. */
+  /** The output language, which determines how values are escaped. Defaults to `"html"`. */
   escape?: Escape;
   /** Stops the render and closes its sources. */
   signal?: AbortSignal;
@@ -22,7 +22,7 @@ export interface RenderOptions {
 
 const OPTIONS: OptionNames<RenderOptions> = { variables: true, escape: true, signal: true };
 
-/** @internal A render that lacks only its output. */
+/** @internal A render that is ready to run on an output. */
 export type Work = (output: Output) => MaybePromise<void>;
 
 /** @internal */
@@ -40,7 +40,9 @@ function workOf(content: Content, options: RenderOptions): Work {
   };
 }
 
-/** @internal Runs work, and ends at once if the output is cancelled, even while the work waits for something else. */
+/**
+ * @internal Runs work. Rejects as soon as the output is canceled, even while the work is waiting for something else.
+ */
 function runOn(output: Output, work: Work, signal: AbortSignal | undefined): MaybePromise<void> {
   signal?.throwIfAborted();
   const onAbort = (): void => output.cancel(signal?.reason);
@@ -62,7 +64,7 @@ function runOn(output: Output, work: Work, signal: AbortSignal | undefined): May
   );
 }
 
-/** @internal `keepsBack` is asked after a fault whether to drop what is still batched. */
+/** @internal After an error, `discardsOnError` decides whether to discard the text that is still batched. */
 export async function runInto(
   sink: Sink,
   work: Work,
@@ -73,7 +75,7 @@ export async function runInto(
   const opened = openSink(sink, (error) => output.cancel(error));
   const finish = (): MaybePromise<void> => after(output.finish(), () => after(opened.settled?.(), ignore));
   const deliver = async (error: unknown): Promise<never> => {
-    // What came before a fault is delivered before the fault.
+    // Deliver the output that precedes an error before throwing it.
     if (!keepsBack()) await attempt(finish, ignore);
     throw error;
   };
@@ -100,7 +102,7 @@ export async function runToString(work: Work, signal?: AbortSignal): Promise<str
   return output.text;
 }
 
-/** @internal A stream of UTF-8 that runs `produce` when first read, and only as fast as it is read. */
+/** @internal Returns a UTF-8 stream that starts `produce` on the first read, and applies backpressure to it. */
 export function streamOf(
   produce: (sink: (text: string) => Promise<void>, signal: AbortSignal) => Promise<void>,
   signal: AbortSignal | undefined,
@@ -116,7 +118,7 @@ export function streamOf(
           return;
         }
         onPull = ignore;
-        // A write lasts until the next read, so that nothing is queued when an error empties the queue.
+        // A write resolves only at the next read, so that no text is queued when an error empties the queue.
         const write = (text: string): Promise<void> =>
           new Promise((resolve) => {
             onPull = resolve;
@@ -137,7 +139,8 @@ export function streamOf(
 }
 
 /**
- * Renders into a sink, which stays open. A slow sink slows the reading, and one that fails or closes stops it.
+ * Renders content into a sink, and leaves the sink open. A slow sink slows down the reading of the sources. If the sink
+ * fails or closes, the render stops and the promise rejects.
  *
  * @example
  * await render(XMLTextReader({ xmlData: "books.xml" }, html`<li>${getName()}</li>`), process.stdout);
@@ -150,7 +153,13 @@ export function renderToString(content: Content, options: RenderOptions = {}): P
   return runToString(workOf(content, options), options.signal);
 }
 
-/** Renders as UTF-8, as fast as the stream is read: `new Response(renderToStream(page))`. */
+/**
+ * Renders content as a stream of UTF-8 bytes, only as fast as the stream is read. Canceling the stream stops the
+ * render.
+ *
+ * @example
+ * new Response(renderToStream(page), { headers: { "content-type": "text/html; charset=utf-8" } });
+ */
 export function renderToStream(content: Content, options: RenderOptions = {}): ReadableStream<Uint8Array> {
   return streamOf((sink, signal) => render(content, sink, { ...options, signal }), options.signal);
 }

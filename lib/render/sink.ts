@@ -10,15 +10,18 @@ export interface NodeWritable {
   off(event: "error" | "close" | "drain", listener: (error?: Error) => void): unknown;
 }
 
-/** Takes a render's text. A function that returns a promise holds the render back until it settles. */
+/**
+ * The destination of a render: a Node `Writable`, a `WritableStream` of strings, or a function. If the function returns
+ * a promise, the render pauses until it settles.
+ */
 export type Sink = NodeWritable | WritableStream<string> | ((text: string) => unknown);
 
 /** @internal */
 export interface OpenSink {
   write: Write;
-  /** Waits until the sink has taken all text. */
+  /** Waits until the sink has accepted all the text. */
   settled?(): Promise<unknown> | undefined;
-  /** Lets go of the sink, which stays open. */
+  /** Detaches from the sink without closing it. */
   release?(): void;
 }
 
@@ -55,13 +58,13 @@ function openWritable(stream: NodeWritable, cancel: (error: unknown) => void): O
     release() {
       stream.off("close", onClose);
       stream.off("drain", onDrain);
-      // After a failed write the stream's "error" event is still to come, and must find a listener.
+      // After a failed write the stream still emits "error", which needs a listener.
       if (!hasFailed) stream.off("error", cancel);
     },
   };
 }
 
-/** @internal `cancel` is told when the sink fails or goes away. */
+/** @internal `cancel` is called when the sink fails or closes. */
 export function openSink(sink: Sink, cancel: (error: unknown) => void): OpenSink {
   if (typeof sink === "function") return { write: sink };
   if (typeof sink === "object" && sink !== null && "getWriter" in sink) {

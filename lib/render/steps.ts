@@ -23,7 +23,7 @@ export function sequence(parts: readonly Part[]): Step {
     }
     output.text += last;
   };
-  // Apart, so that `runFrom` makes no closure unless it has to wait.
+  // A separate function, so that `runFrom` creates no closure unless it has to wait.
   const resume = (page: PageState, waiting: Promise<void>, next: number): Promise<void> => {
     page.output.flushSoon();
     return waiting.then(() => runFrom(page, next));
@@ -35,7 +35,7 @@ type Advance = () => boolean | Promise<boolean>;
 
 const goOn = (): boolean => true;
 
-/** Loops until the end, or until something has to wait. The promise then tells whether to go on. */
+/** Loops until the end, or until something has to wait. The promise then tells whether to continue. */
 function spin(page: PageState, advance: Advance, body: Step): Promise<boolean> | undefined {
   for (;;) {
     const relieving = page.output.relieve();
@@ -59,7 +59,10 @@ async function spinOn(page: PageState, advance: Advance, body: Step, first: Prom
   }
 }
 
-/** Runs a body for as long as `advance` finds more, held back by the sink. It makes no promise unless it must wait. */
+/**
+ * Runs a body while `advance` returns `true`, with backpressure from the sink. Returns a promise only if it has to
+ * wait.
+ */
 export function repeat(page: PageState, advance: Advance, body: Step): void | Promise<void> {
   const waiting = spin(page, advance, body);
   return waiting && spinOn(page, advance, body, waiting);

@@ -11,11 +11,11 @@ import { Traced } from "./traced.ts";
 
 type Values = Record<string, unknown>;
 
-/** Where in a page file a tag stands. A tag that code has called has none. */
+/** The position of a tag in a page file. A tag that is called from code has no origin. */
 export interface Origin extends Place {
-  /** With its prefix. */
+  /** The tag's name, with its prefix. */
   tag: string;
-  /** The folder of the page, under the root. */
+  /** The page's folder, relative to the root. */
   folder: string;
 }
 
@@ -56,7 +56,7 @@ export class TagSite<A extends AttributeDefinitions = AttributeDefinitions> {
     return this.origin ? `<${this.origin.tag}>` : this.definition.name;
   }
 
-  /** An error about this tag. `reason` goes on from the tag's name. */
+  /** Creates an error about this tag. The message is the tag's name followed by `reason`. */
   error(reason: string, code: XmlErrorCode = "BAD_TAG"): XmlError {
     return new XmlError(code, `${this.name} ${reason}`, this.origin);
   }
@@ -69,14 +69,14 @@ export class TagSite<A extends AttributeDefinitions = AttributeDefinitions> {
     return layout.body(`The body of ${this.name}`, this.content, this.origin);
   }
 
-  /** A function of the page that calls `run` with the attributes' values. */
+  /** Returns a function that evaluates the attributes for a page and calls `run` with their values. */
   withValues<R>(
     run: (page: PageState, values: AttributeValues<A>) => MaybePromise<R>,
   ): (page: PageState) => MaybePromise<R> {
     const { computed } = this;
     const fixed = this.fixed as AttributeValues<A>;
     if (computed.length === 0) return (page) => run(page, fixed);
-    // One after another, since two fragments cannot be captured at once.
+    // Evaluate them in sequence, because two fragments cannot be captured at the same time.
     const from = (page: PageState, values: Values, at: number): MaybePromise<R> => {
       if (at === computed.length) return run(page, values as AttributeValues<A>);
       const [name, compute] = computed[at];

@@ -3,14 +3,18 @@ import type { Page } from "./page.ts";
 
 export interface AttributeDefinition {
   /**
-   * Default `"string"`. A page's text is converted to a `"number"` or `"boolean"`. In a `"path"`, a page's `${…}` is
-   * bound as a value. A `"callback"` is passed on uncalled; any other function is called with the page for its value.
+   * The attribute's type. Defaults to `"string"`.
+   * - `"number"`, `"boolean"`: text from a page file is converted.
+   * - `"path"`: a `${…}` expression in a page file is bound as a value, not inserted as path syntax.
+   * - `"any"`: the value is not converted.
+   * - `"callback"`: a function is passed on without being called. For every other type, a function is called with the
+   * page to get the value.
    */
   readonly type?: "string" | "number" | "boolean" | "path" | "any" | "callback";
   readonly required?: boolean;
-  /** The only strings that it takes. */
+  /** The allowed values of a string attribute. */
   readonly values?: readonly string[];
-  /** Whether it must be given as it is, not by an expression or function. */
+  /** Whether the value must be a constant, not an expression or a function. */
   readonly literal?: boolean;
   /** Whether it names a page variable that the tag sets. */
   readonly variable?: boolean;
@@ -19,7 +23,7 @@ export interface AttributeDefinition {
 
 export type AttributeDefinitions = Readonly<Record<string, AttributeDefinition>>;
 
-/** Gives an attribute of type `"any"` or `"callback"` a type for the compiler. */
+/** Declares the TypeScript type of an attribute of type `"any"` or `"callback"`. */
 export interface Typed<T> {
   readonly $type?: T;
 }
@@ -42,20 +46,20 @@ type Given<D> = D extends { literal: true } | { type: "callback" }
 
 type RequiredNames<A> = { [Name in keyof A]: A[Name] extends { required: true } ? Name : never }[keyof A];
 
-/** The attributes as a tag's `render` gets them. */
+/** The attribute values that a tag's `render` function receives. */
 export type AttributeValues<A> = { [Name in RequiredNames<A>]: ValueOf<A[Name]> } & {
   [Name in Exclude<keyof A, RequiredNames<A>>]?: ValueOf<A[Name]>;
 };
 
-/** The attributes as a caller gives them. */
+/** The attributes that a caller passes to a tag. */
 export type GivenAttributes<A> = { [Name in RequiredNames<A>]: Given<A[Name]> } & {
   [Name in Exclude<keyof A, RequiredNames<A>>]?: Given<A[Name]>;
 };
 
-/** Renders a tag's body. It gives a promise only if it has to wait; return or await that. */
+/** Renders a tag's body. It returns a promise only if it has to wait, so always return or await the result. */
 export interface Body {
   (): void | Promise<void>;
-  /** Gives the body's text, unescaped, in place of printing it. */
+  /** Returns the body's text, unescaped, instead of printing it. */
   text(): string | Promise<string>;
 }
 
@@ -63,25 +67,28 @@ export interface TagDescription<A extends AttributeDefinitions = AttributeDefini
   readonly name: string;
   readonly description?: string;
   readonly attributes?: A;
-  /** `false` if the tag takes no body. */
+  /** Set to `false` if the tag must not have a body. */
   readonly body?: boolean;
-  /** The name of a tag of the same library that a page must have around this one. */
+  /** The name of a tag from the same library that must enclose this one in a page file. */
   readonly parent?: string;
 }
 
 export interface TagDefinition<A extends AttributeDefinitions = AttributeDefinitions> extends TagDescription<A> {
-  /** Runs each time that the tag is met. It may be async. A fragment that it returns is rendered. */
+  /** Called each time the tag is rendered. It may be async. If it returns a fragment, that fragment is rendered. */
   render(page: Page, attributes: AttributeValues<A>, body: Body): unknown;
 }
 
-/** A function that makes a fragment of attributes and a body. */
+/**
+ * A tag as a function: it accepts attributes and a body, and returns a fragment. The attributes can be omitted if none
+ * is required.
+ */
 export type Tag<A extends AttributeDefinitions = AttributeDefinitions> = {
   (attributes: GivenAttributes<A>, ...body: Content[]): Fragment;
   readonly definition: TagDescription<A>;
 } & ([RequiredNames<A>] extends [never] ? (...body: Content[]) => Fragment : unknown);
 
 export interface TagLibrary {
-  /** What a page's `<%@ taglib uri="…" %>` calls it. */
+  /** The URI that identifies the library in a `<%@ taglib uri="…" %>` directive. */
   readonly uri: string;
   /** The prefix under which pages can use it without a directive. */
   readonly prefix: string;

@@ -1,12 +1,14 @@
 import { Raw } from "./fragment.ts";
 
-/** A stretch of a value's text, and who chose it. */
+/** A part of a value's text, and where it came from. */
 export interface Segment {
   text: string;
   from: "author" | "application" | "request";
 }
 
-/** A value of a page file's attribute, with the origin of each part of its text. File names are checked by it. */
+/**
+ * The value of an attribute in a page file, with the origin of each part of its text. It is used to check file names.
+ */
 export class Traced<T = unknown> {
   constructor(
     readonly value: T,
@@ -17,7 +19,7 @@ export class Traced<T = unknown> {
     return this.segments.some(({ from }) => from === "request");
   }
 
-  /** The same for a value that is about to become text. */
+  /** Converts the value to text, and preserves its origin. */
   asText(toText: (value: T) => string): Traced<string> {
     const text = toText(this.value);
     if (text === String(this)) return new Traced(text, this.segments);
@@ -29,7 +31,7 @@ export class Traced<T = unknown> {
   }
 }
 
-/** A literal attribute, and one that code has given, is not traced: it is the author's own. */
+/** A literal attribute, or one passed from code, is not traced, so it counts as the author's text. */
 export function asTraced<T>(value: T | Traced<T>): Traced<T> {
   if (value instanceof Traced) return value;
   return new Traced(value, typeof value === "string" ? [{ text: value, from: "author" }] : []);
@@ -44,12 +46,12 @@ function slice(segments: readonly Segment[], start: number, end = Infinity): Seg
   });
 }
 
-/** A traced text without white space at its ends. */
+/** Removes leading and trailing whitespace from a traced text. */
 export function trimTraced({ value, segments }: Traced<string>): Traced<string> {
   return new Traced(value.trim(), slice(segments, value.length - value.trimStart().length, value.trimEnd().length));
 }
 
-/** The segments of each part of a text with commas. */
+/** Splits the text at commas, and returns the segments of each part. */
 export function splitAtCommas({ segments }: Traced): Segment[][] {
   const parts: Segment[][] = [[]];
   for (const { text, from } of segments) {
@@ -60,13 +62,16 @@ export function splitAtCommas({ segments }: Traced): Segment[][] {
   return parts;
 }
 
-/** The same value, whose text is known to begin with this text of the author's. */
+/** Marks `start` as the author's text, if the value's text begins with it. */
 export function withAuthorsStart<T>(traced: Traced<T>, start: string): Traced<T> {
   if (start === "" || !String(traced).startsWith(start)) return traced;
   return new Traced(traced.value, [{ text: start, from: "author" }, ...slice(traced.segments, start.length)]);
 }
 
-/** A value's text as far as it can be a file name by itself. Other objects are costly to print, or cannot be. */
+/**
+ * Returns a value's text if the value could be a file name, or else `""`. Converting other objects is costly or can
+ * fail.
+ */
 export function nameText(value: unknown): string {
   const isName = value instanceof URL || value instanceof Raw || !["object", "function"].includes(typeof value);
   return isName ? String(value ?? "") : "";

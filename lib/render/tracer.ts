@@ -1,17 +1,17 @@
 import { after, always, type MaybePromise } from "../base/maybe-promise.ts";
 import { type Segment, Traced, withAuthorsStart } from "./traced.ts";
 
-/** What an expression's value was made of. */
+/** The inputs from which an expression's value was computed. */
 interface Sources {
   isFromRequest: boolean;
   variables: Traced[];
-  /** The author's text that it may begin with. */
+  /** The author's text with which the value may begin. */
   start: string;
 }
 
 /**
- * Follows values from the request through expressions and variables during one render. Only what flows into a value
- * counts: a test or a key merely chooses among other values.
+ * Tracks request data through expressions and variables during one render (taint tracking). Only data that flows into a
+ * value counts: a condition or a key merely chooses among other values.
  */
 export class Tracer {
   private readonly variables = new Map<string, Traced>();
@@ -33,7 +33,7 @@ export class Tracer {
 
   readVariable(name: string, value: unknown): void {
     const known = this.sources && this.variables.get(name);
-    // A tag that knows nothing of tracing may have set the variable since.
+    // A tag that does not support tracing may have overwritten the variable since.
     if (known && Object.is(known.value, value)) this.sources?.variables.push(known);
   }
 
@@ -46,7 +46,7 @@ export class Tracer {
     else this.variables.delete(name);
   }
 
-  /** Evaluates one expression. `toText` gives a value's text where it is needed. */
+  /** Evaluates one expression. `toText` converts a value to text when that is needed. */
   expression(evaluate: () => unknown, toText: (value: unknown) => string): MaybePromise<Traced> {
     const sources: Sources = { isFromRequest: false, variables: [], start: "" };
     const outer = this.sources;
@@ -67,7 +67,10 @@ export class Tracer {
     });
   }
 
-  /** Runs a body that gives the author's text and the values between. Its value is their text, unless it has another. */
+  /**
+   * Traces a body that returns the author's literals and the values between them. The result is their joined text,
+   * unless `run` returns a `value`.
+   */
   body<T = string>(
     run: () => MaybePromise<{ literals: string[]; values: string[]; value?: T }>,
   ): MaybePromise<Traced<T>> {

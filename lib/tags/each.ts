@@ -11,8 +11,8 @@ function checked<T>(items: Items<T>): Items<T> {
 }
 
 /**
- * Prints content for each item, as the items arrive. A generator can be read only once, so to render the fragment
- * again, pass a function of the page that returns the items.
+ * Prints content for each item of an iterable or async iterable, as the items arrive. A generator can be read only
+ * once, so to render the fragment more than once, pass a function that returns the items.
  *
  * @example
  * each(() => records("books.xml", "book"), (book, index) => html`<li>${index}: ${book.attr("id")}</li>`)
@@ -25,7 +25,7 @@ export function each<T>(
   if (typeof contentOf !== "function")
     throw new XmlError("BAD_CALL", "each needs a function as its second argument: (item, index) => content.");
   return new Fragment((layout) => {
-    // An item may follow another, so its place is the one after a value.
+    // An item may follow another item, so use the context that comes after a value.
     layout.valuePrinter();
     const print = layout.valuePrinter();
     layout.add((page) => {

@@ -7,11 +7,11 @@ function join(literals: string[], values: string[]): string {
     (sofar, value, at) => sofar + (/[?#]/.test(sofar) ? percentEncode(value) : value) + literals[at + 1],
     literals[0],
   );
-  // What is left is printable ASCII without a backslash, so it can neither add a header nor be read in two ways.
+  // The result is printable ASCII without backslashes, so it cannot inject a header or be parsed in two ways.
   return url.replace(/[^!-[\]-~]/gu, percentEncode);
 }
 
-/** Values may choose a place on the site, or on the host that the page itself names, and nowhere else. */
+/** Builds a redirect URL. Values may only choose a location on this site, or on the host that the page itself names. */
 export function locationOf({ literals: written, values }: Interleaved, base = "http://localhost/"): string {
   const literals = written.map((text) =>
     text
@@ -21,7 +21,7 @@ export function locationOf({ literals: written, values }: Interleaved, base = "h
   );
   const hostOf = (url: string): string | undefined => {
     const parsed = URL.canParse(url, base) ? new URL(url, base) : undefined;
-    // With a scheme of its own, such as "https:elsewhere", it is relative only if the browser's scheme is the same.
+    // A URL such as "https:elsewhere" is relative only if the browser is using the same scheme.
     const isAmbiguous = /^https?:(?!\/\/)/i.test(url);
     return parsed && /^https?:$/.test(parsed.protocol) && !isAmbiguous ? parsed.host : undefined;
   };

@@ -9,7 +9,7 @@ import type { Origin } from "../render/tag-site.ts";
 import type { Traced } from "../render/traced.ts";
 import { NO_BINDINGS } from "../tree/plans.ts";
 
-/** Runs `open`, and gives an error that has no place of its own the place of the tag. */
+/** Runs `open`. If it throws an error without a position, the tag's position is added. */
 export function atTag<T>(origin: Place | undefined, open: () => T): T {
   try {
     return open();
@@ -19,7 +19,7 @@ export function atTag<T>(origin: Place | undefined, open: () => T): T {
   }
 }
 
-/** A location that a page file names goes through the engine's fence. One that code names does not. */
+/** A location from a page file is subject to the engine's access restrictions. A location from code is not. */
 export function fenced(source: Traced<XmlSource>, { host }: PageState, origin: Origin | undefined): XmlSource | Chunks {
   const value = source.value instanceof Raw ? String(source.value) : source.value;
   if (!origin || !host || !(typeof value === "string" || value instanceof URL)) return value;
@@ -37,7 +37,9 @@ export function fencedFile(name: Traced, host: PageHost, origin: Origin): string
   });
 }
 
-/** Refuses a bad path as soon as its tag is made. One with variables can only be checked when they are known. */
+/**
+ * Rejects an invalid path as soon as its tag is created. A path with variables can be checked only when they are known.
+ */
 export function checkPath(
   origin: Origin | undefined,
   path: string | undefined,

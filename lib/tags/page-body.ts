@@ -1,4 +1,4 @@
-// Ways for a tag to look at the body that a page file gave it.
+// Functions with which a tag inspects its body in a page file.
 import { after, type MaybePromise } from "../base/maybe-promise.ts";
 import { isBlank } from "../base/strings.ts";
 import { TagFragment } from "../render/define-tag.ts";
@@ -8,7 +8,7 @@ import { capturing } from "../render/layout.ts";
 import type { PageState } from "../render/page.ts";
 import type { TagSite } from "../render/tag-site.ts";
 
-/** The tags in a body that may hold only these tags and blank space. */
+/** Returns the child tags of a body. Throws if the body contains anything but the named tags and whitespace. */
 export function childTags(site: Pick<TagSite, "content" | "error">, names: string[]): TagSite[] {
   return site.content.flatMap((item) => {
     if (item instanceof TagFragment && names.includes(item.site.definition.name)) return [item.site];
@@ -17,7 +17,7 @@ export function childTags(site: Pick<TagSite, "content" | "error">, names: strin
   });
 }
 
-/** A body without the page's own blank space at its ends. Values keep theirs. */
+/** Removes the leading and trailing whitespace of a body's literal text. Values are not trimmed. */
 export function trimmed(content: readonly Content[]): Content[] {
   return content.map((item, at) => {
     if (!(item instanceof Literal)) return item;
@@ -27,8 +27,8 @@ export function trimmed(content: readonly Content[]): Content[] {
 }
 
 /**
- * Whether a body may print markup of the author's, at any depth. What an import or a custom tag prints is not known
- * yet, so it counts. `alsoTags` names more tags that count.
+ * Whether a body may print the author's markup, at any depth. The output of an import or a custom tag is not known yet,
+ * so it counts as markup. `alsoTags` names more tags that count.
  */
 export function hasMarkup(content: readonly Content[], alsoTags: readonly string[] = []): boolean {
   return content.some((item) => {
@@ -45,7 +45,7 @@ export function hasMarkup(content: readonly Content[], alsoTags: readonly string
 }
 
 export interface Interleaved {
-  /** One more than there are values. */
+  /** There is one more literal than there are values. */
   literals: string[];
   values: string[];
 }
@@ -55,7 +55,10 @@ export function asInterleaved(value: unknown): Interleaved {
   return typeof value === "string" ? { literals: [value], values: [] } : (value as Interleaved);
 }
 
-/** A body as the author's text and, apart from it, the values that stand in it, inside its tags too. */
+/**
+ * Returns a function that renders a body and separates the author's text from the values, including those in nested
+ * tags.
+ */
 export function interleaving(content: readonly Content[]): (page: PageState) => MaybePromise<Interleaved> {
   const capture = capturing(content, "marked");
   return (page) =>
@@ -68,7 +71,7 @@ export function interleaving(content: readonly Content[]): (page: PageState) => 
     });
 }
 
-/** For a tag that its parent reads, and that is never laid out by itself. */
+/** Shared by the tags that are read by their parent and are never compiled on their own. */
 export const PART_OF_PARENT = {
   isDirectChild: true,
   link(site: Pick<TagSite, "error" | "definition">): never {

@@ -1,4 +1,4 @@
-// Lays out the author's text so that attributes with a syntax of their own are held back while they are printed.
+// Compiles literal text so that attributes with their own syntax (URLs, CSS) are buffered until they are complete.
 import type { Context, Syntax } from "../context.ts";
 import { markupEscaper } from "../escape.ts";
 import type { PageState, Step } from "../page.ts";
@@ -14,7 +14,7 @@ import type { StartTag } from "./survey.ts";
 import { guardUrl, isSettled } from "./url.ts";
 import { guardPing, guardSrcset } from "./url-lists.ts";
 
-/** An `http-equiv` that holds a value may be a refresh. */
+/** An `http-equiv` that contains a dynamic value may turn out to be "refresh". */
 const REFRESHES = /http-equiv\s*=\s*["']?\s*(refresh|[\w-]*\0)/i;
 
 const GUARDS: Record<Syntax, (text: MixedText, tag: StartTag) => void> = {
@@ -39,13 +39,13 @@ export function release(page: PageState): void {
   held?.end();
 }
 
-/** Where in the text the attribute ends, or -1. */
+/** Returns the index in `text` at which the attribute ends, or -1. */
 export function endOfAttribute({ quote, begun }: Context, text: string): number {
   if (quote !== "") return text.indexOf(quote);
   return begun === "no" && /^["']/.test(text) ? 0 : text.search(/[ \t\n\f\r>]/);
 }
 
-/** More of the attribute's text, and its end if `isEnd`. */
+/** Returns a step that prints more of the attribute's text, and ends the attribute if `isEnd` is set. */
 export function continuing(text: string, isEnd: boolean): Step {
   return (page) => {
     if (text !== "") printTrusted(page, text);
@@ -53,7 +53,7 @@ export function continuing(text: string, isEnd: boolean): Step {
   };
 }
 
-/** The start of the attribute's value. If it leaves a value nothing to change, nothing is held. */
+/** Starts the attribute's value. It is not buffered if `lead` already fixes everything that a value could change. */
 export function beginning(context: Context, lead: string, tag: StartTag): Part {
   const { mode, scope, element, attribute, role, syntax } = context;
   const isFixedUrl = syntax === "url" && isSettled(decodeReferences(lead)) && !endsInReference(lead.slice(0, 40));
@@ -64,7 +64,7 @@ export function beginning(context: Context, lead: string, tag: StartTag): Part {
   const escapeText = markupEscaper(context);
   let isGuarded: boolean | undefined;
   return (page) => {
-    // Asked at the first render, when the rest of the tag is known: a namespace may be declared after the attribute.
+    // Decided at the first render, when the whole tag is known: a namespace may be declared after the attribute.
     isGuarded ??=
       isForBrowser(mode, scope, element) ||
       (tag.text.match(/xmlns[^=]*=\s*("[^"]*|'[^']*)/g) ?? []).some(namesActiveNamespace);

@@ -1,4 +1,4 @@
-// What a browser makes of an attribute's value.
+// How a browser interprets an attribute's value.
 import { type Context, localName, type Syntax } from "../context.ts";
 import { isActive, type Scope } from "./namespaces.ts";
 import { decodeReferences } from "./references.ts";
@@ -10,7 +10,7 @@ const CODE_URL = /^[\0- ]*(javascript:|vbscript:|data:(?!image\/(?!svg)))/i;
 /** SVG can animate an href. */
 const animates = (element: string): boolean => /^(set|animate)$/.test(localName(element));
 
-/** Whether a browser acts on an element's attributes. A root may declare its namespace after them. */
+/** Whether a browser interprets an element's attributes. A root element may declare its namespace after them. */
 export function isForBrowser(mode: Context["mode"], scope: Scope, element: string): boolean {
   return mode === "html" || isActive(scope, element) || /^(html|svg)$/.test(localName(element));
 }
@@ -32,7 +32,10 @@ export function roleOf(element: string, attribute: string, written: string): Con
   return written.includes("?") ? "query" : "plain";
 }
 
-/** The code that a script engine gets from an attribute. A URL loses its line ends and is percent-decoded. */
+/**
+ * Returns the code that a script engine receives from an attribute. A URL has its line breaks removed and is
+ * percent-decoded.
+ */
 export function codeOf(written: string, isUrl: boolean): string {
   const text = decodeReferences(written);
   if (!isUrl) return text;

@@ -49,7 +49,7 @@ function inXml(context: Context, text: string): Content {
   return { code, section };
 }
 
-/** What is missing from each tag that `inHtml` acts on and that may have begun at the end of `text`. */
+/** Returns the missing rest of each tag that `inHtml` recognizes and that may have started at the end of `text`. */
 function unfinishedAfter(context: Context, text: string, section: Context["section"]): string[] {
   if (section === "file" || isXmlSyntax(context)) return [];
   const tags = isStyleSheet(context) ? ["</style"] : section === "" ? ["</script"] : ["</script", "<script"];

@@ -2,7 +2,7 @@
 import { cut, type MixedText, SLOT, type Value } from "./mixed-text.ts";
 import { guardUrl } from "./url.ts";
 
-/** Text up to one of some characters, where a backslash escapes the next. */
+/** A pattern for text up to any of the characters in `ends`. A backslash escapes the next character. */
 const upTo = (ends: string): string => String.raw`[^${ends}\\]*(?:\\[^][^${ends}\\]*)*`;
 const string = (quote: string): string => quote + upTo(String.raw`${quote}\n\r\f`);
 
@@ -26,8 +26,8 @@ function decodeEscapes(skeleton: string): string {
 }
 
 /**
- * Whether a value closes all that it opens and ends no declaration. The text around it can turn any function into a
- * url(), which ends at the first ")", so that must make no difference.
+ * Whether a value closes everything that it opens and does not end a declaration. The surrounding text can turn any
+ * function into a url(), which ends at the first ")", so the value must also be safe in that case.
  */
 function isSelfContained(text: string, outerDepth: number): boolean {
   const closers: string[] = [];
@@ -60,7 +60,7 @@ function guardString(token: MixedText, isUrl: boolean): void {
   const { skeleton, values } = token;
   const quote = skeleton[0];
   if (isUrl) guardUrl({ skeleton: decodeEscapes(skeleton.slice(1).replace(/["']$/, "")), values }, false);
-  // An escape in a URL could spell a slash.
+  // In a URL, a CSS escape could encode a slash.
   const allowsEscapes = !isUrl && !skeleton.includes(`\\${SLOT}`);
   for (const value of values) {
     if (!allowsEscapes || !WHOLE_STRING.test(quote + value.text + quote))
@@ -75,14 +75,14 @@ function guardUnquotedUrl({ skeleton, values }: MixedText): void {
   for (const value of values) escapeIn(value, /["'()\\]/g);
 }
 
-/** A value before a property's colon is left alone: there it may be whole declarations. */
+/** Guards a style attribute. A value before a property's colon is unchanged, because it may be whole declarations. */
 export function guardStyle(style: MixedText): void {
   const tokens = cut(style, style.skeleton.match(TOKEN) ?? []);
   const functions: string[] = [];
   let isAfterColon = false;
   for (const [at, token] of tokens.entries()) {
     const { skeleton, values } = token;
-    // An empty value would leave the author's backslash to escape what follows.
+    // With an empty value, the author's backslash would escape the character after it.
     if (skeleton.includes(`\\${SLOT}`)) for (const value of values) value.text ||= " ";
     if (skeleton.startsWith("/*")) {
       for (const value of values) escapeIn(value, /\*|^\//g);

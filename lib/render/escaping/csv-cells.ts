@@ -3,20 +3,20 @@ import type { Output } from "../output.ts";
 import type { PageState } from "../page.ts";
 import type { HeldText } from "./held-text.ts";
 
-/** A cell that grows past this is put in quotes, so that the rest of it need not be held. */
+/** A cell that grows beyond this length is quoted, so that the rest of it need not be buffered. */
 const LONGEST_HELD = 64 * 1024;
 const PLAIN = /^[\p{L}\p{N} ._]*$/u;
 
 const doubled = (text: string): string => text.replaceAll('"', '""');
 const isFormula = (text: string): boolean => guardFormula(text) !== text;
 
-/** Holds back one cell of CSV at a time, so that all of it is quoted and guarded together. */
+/** Buffers one CSV cell at a time, so that quoting and the formula guard apply to the whole cell. */
 export class CsvCells implements HeldText {
-  /** Until the author's text shows one, it is a comma. */
+  /** A comma is assumed until a separator appears in the author's text. */
   separator: string | undefined = undefined;
-  /** `"closed"` is right after a quote inside quotes, which ends them unless another follows. */
+  /** `"closed"` is the state after a quote inside a quoted cell. That quote ends the quoting unless another follows. */
   private state: "start" | "bare" | "quoted" | "closed" = "start";
-  /** The cell as it was written, and as a reader of CSV gets it. */
+  /** The cell as it was written, and as a CSV parser would read it. */
   private written = "";
   private content = "";
   private values = 0;
@@ -54,7 +54,7 @@ export class CsvCells implements HeldText {
     if (given === "") return;
     if (this.values > 0 && this.content.length > LONGEST_HELD) this.startStreaming();
     const isQuoted = this.state === "quoted";
-    // A spreadsheet may split at another separator than the page's, and then a cell starts here.
+    // A spreadsheet may split on a different separator than the page uses, in which case a cell starts here.
     const text = !isQuoted && this.isAfterOtherSeparator ? guardFormula(given) : given;
     this.isAfterOtherSeparator = false;
     if (this.values++ === 0) this.startsWithValue = !/[^\s"]/.test(this.content);
@@ -90,7 +90,7 @@ export class CsvCells implements HeldText {
   }
 
   private startStreaming(): void {
-    // The "=" stands for the worst that a later value could start with.
+    // Assume the worst case: a later value could start with "=".
     this.output.text += `"${isFormula(`${this.content}=`) ? "'" : ""}${doubled(this.content)}`;
     this.written = this.content = "";
     this.isStreaming = true;

@@ -24,7 +24,7 @@ function followMarkup(start: Context, literal: string): Followed {
 
 const followers = new WeakMap<Context, (literal: string) => Followed>();
 
-/** Where the output stands after some literal text. */
+/** Returns the context after some literal text. */
 export function follow(context: Context, literal: string): Followed {
   const { mode, kind, element } = context;
   if (!isMarkup(mode) && mode !== "json" && mode !== "csv") return at(context);

@@ -3,9 +3,9 @@ import type { HeldText } from "./held-text.ts";
 import { type MixedText, SLOT, type Value } from "./mixed-text.ts";
 import { decodeReferences, endsInReference } from "./references.ts";
 
-/** An attribute's value, checked as a whole once every body, loop and value in it has run. */
+/** Buffers an attribute's value, and checks it as a whole after every body, loop and value in it has run. */
 export class HeldAttribute implements HeldText {
-  /** The author's text as written, one more than there are values. */
+  /** The author's text as written. There is one more literal than there are values. */
   private readonly literals: string[];
   /** Values with nothing between them count as one. */
   private readonly values: Value[] = [];
@@ -20,7 +20,7 @@ export class HeldAttribute implements HeldText {
   }
 
   literal(text: string): void {
-    // Slashes around a body that printed nothing are like slashes around an empty value.
+    // Treat slashes around a body that printed nothing like slashes around an empty value.
     if (text.startsWith("/") && /(?<!:)\/$/.test(this.literals[this.values.length].slice(-2))) this.value("");
     this.literals[this.values.length] += text;
   }
@@ -42,7 +42,10 @@ export class HeldAttribute implements HeldText {
     this.output.text += written;
   }
 
-  /** If a value would complete a character reference, its first character is written as one, which ends the other. */
+  /**
+   * If a value would complete a character reference that the author began, its first character is encoded to prevent
+   * that.
+   */
   private written(at: number): string {
     const { text } = this.values[at];
     const [before, escaped] = [this.literals[at], this.escapeText(text)];

@@ -1,7 +1,7 @@
-/** Stands for a value in a skeleton. The author's text never holds it. */
+/** Marks the position of a value in a skeleton. The author's text never contains it. */
 export const SLOT = "\0";
 
-/** A check changes `text` to make the value safe. */
+/** A guard modifies `text` to make the value safe. */
 export interface Value {
   text: string;
 }
@@ -19,7 +19,7 @@ export function filled({ skeleton, values }: MixedText): string {
   return skeleton.replace(/\0/g, () => values[at++].text);
 }
 
-/** Cuts the text into consecutive parts with these skeletons. They share its values. */
+/** Splits the text into consecutive parts with the given skeletons. The parts share its `Value` objects. */
 export function cut({ values }: MixedText, skeletons: readonly string[]): MixedText[] {
   let at = 0;
   return skeletons.map((skeleton) => {

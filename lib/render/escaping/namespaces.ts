@@ -1,14 +1,15 @@
-// A browser runs XHTML, SVG and MathML in any XML document. It knows them by their namespace.
+// A browser interprets XHTML, SVG and MathML in any XML document, and recognizes them by their namespace. These
+// namespaces are called "active" here.
 
-/** An open element, and the prefixes that it binds to such a namespace. `""` is the default namespace. */
+/** An open element, and the prefixes that it binds to an active namespace. `""` is the default namespace. */
 type Declaration = readonly [element: string, ...prefixes: string[]];
 
-/** The open elements that bind such a prefix, and those of the same name inside them, so that end tags can be paired. */
+/** The open elements that bind an active namespace. Nested elements of the same name are included, to pair end tags. */
 export type Scope = readonly Declaration[];
 
 export const NO_NAMESPACES: Scope = [];
 
-/** A reference in a namespace's name may stand for anything. */
+/** A reference in a namespace URI could expand to anything, so such a URI counts as active. */
 const ACTIVE = /www\.w3\.org\/(1999\/xhtml|2000\/svg|1998\/Math\/MathML)|&(?!amp;)/i;
 
 export const namesActiveNamespace = (text: string): boolean => ACTIVE.test(text);
@@ -35,7 +36,7 @@ export function afterEndTag(scope: Scope, element: string): Scope {
   return scope.at(-1)?.[0] === element ? scope.slice(0, -1) : scope;
 }
 
-/** A scope that no end tag closes, with every prefix of two others. */
+/** Merges the prefixes of two scopes into a scope that no end tag closes. */
 export function lastingScope(one: Scope, other: Scope): Scope {
   const prefixes = new Set([...one, ...other].flatMap((declaration) => declaration.slice(1)));
   return prefixes.size === 0 ? NO_NAMESPACES : [["", ...prefixes]];

@@ -1,9 +1,9 @@
 const CLOSERS: Record<string, string> = { "//": "\n", "/*": "*/" };
 
-/** In a style sheet, `//` counts as an opener: it is part of a URL, where a value must not get quotes. */
+/** In a style sheet, `//` counts as an opening delimiter: it is part of a URL, where a value must not be quoted. */
 const OPENERS = { css: /["']|\/[/*]/y, json: /"/y, csv: /"/y };
 
-/** The quote or comment that is open at the end of some text. */
+/** Returns the opening delimiter of the string or comment that is still open at the end of `text`. */
 export function openString(text: string, language: keyof typeof OPENERS): string {
   const openers = OPENERS[language];
   let open = "";

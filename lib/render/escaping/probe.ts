@@ -1,4 +1,4 @@
-// Asks htmlparser2 where a character put after some markup would land.
+// Finds the context after some markup, by appending a character and seeing how htmlparser2 tokenizes it.
 import { declaresNamespace } from "../../base/characters.ts";
 import { markupTokenizer, QUOTES } from "../../base/markup-tokenizer.ts";
 import { betweenTags, type Context, isXmlSyntax, localName, NOT_MARKUP } from "../context.ts";
@@ -17,11 +17,11 @@ import { IN_CODE, readingsAfter } from "./script-readings.ts";
 
 export interface Landing {
   context: Context;
-  /** What is left unread, because a script or style sheet begins there. */
+  /** The text that was not read, because a script or style sheet begins there. */
   rest: string;
   /** In an attribute that began in this markup, its value so far. */
   lead: string;
-  /** Every prefix that the markup binds to a namespace that a browser acts on. */
+  /** Every prefix that the markup binds to an active namespace. */
   declared: Scope;
 }
 
@@ -86,7 +86,7 @@ export function probe(from: Context, literal: string): Landing {
     },
     onattribend(quoteType, end) {
       if (valueStart < 0 || found) return;
-      // A namespace that a value completes may be any.
+      // A namespace URI that a dynamic value completes could be an active one.
       if (mode === "xml" && declaresNamespace(attribute) && (end > at || namesActiveNamespace(name(valueStart, end)))) {
         scope = afterDeclaration(scope, element, attribute);
         declared = lastingScope(declared, scope);

@@ -18,7 +18,7 @@ export function guardRefresh(content: MixedText): void {
       const [first] = url.values;
       first.text = first.text.replace(/^(\s*(?:url\s*=\s*)?)['"]/i, "$1%27");
     }
-    // Without the author's "url=", a value that stands alone may bring its own.
+    // If the author did not write "url=", a value on its own may include it.
     if (/url/i.test(separator) || url.skeleton !== SLOT) guardUrl(url, true);
   }
   if (runsCode(filled(content).replace(/^[\s\d.;,]*(url\s*=\s*)?['"]?/i, "")))

@@ -1,10 +1,11 @@
-// Follows JavaScript's lexical grammar (ECMA-262, §12). Where only a parser could tell what a character starts, as
-// with "/" after "}", it follows both readings. One that meets a syntax error is dropped.
+// Tracks JavaScript's lexical grammar (ECMA-262, §12). Where only a parser could tell what a character starts, as with
+// "/" after "}", both interpretations are tracked. One that leads to a syntax error is dropped.
 import { matchAt } from "../../base/characters.ts";
 
 /**
- * Each is the token that is open (`""` for none), a space, and the braces that are open since the outermost template
- * literal began: `$` for a substitution and `{` for any other. Sorted, so that equal lists are equal as JSON.
+ * The possible lexer states. Each consists of the open token (`""` for none), a space, and the braces opened since the
+ * outermost template literal began: `$` for a substitution and `{` for any other. The list is sorted, so that equal
+ * lists have the same JSON.
  */
 export type Readings = readonly string[];
 
@@ -13,7 +14,7 @@ export const IN_CODE: Readings = [" "];
 const ANYWHERE = "?";
 export const UNKNOWN: Readings = [ANYWHERE];
 
-/** Bounds the work on a script that is ambiguous at every turn. */
+/** Limits the work on a script with very many ambiguous tokens. */
 const MOST_FORKS = 2000;
 
 interface Lexer {
@@ -54,7 +55,7 @@ export function placeInScript(readings: Readings): "code" | "quoted" | "uncertai
   return inCode === readings.length ? "code" : inCode === 0 ? "quoted" : "uncertain";
 }
 
-/** Reads to the end of the open token. Gives `false` if a line ends inside one that must not span lines. */
+/** Reads to the end of the open token. Returns `false` on a line break inside a token that must not span lines. */
 function readContent(lexer: Lexer, code: string): boolean {
   const { open } = lexer;
   lexer.at += (matchAt(CONTENT[open], code, lexer.at) as string).length;
@@ -78,14 +79,14 @@ function slashAfter(token: string, { previous, parentheses }: Lexer): Lexer["sla
   return isWord && !BEFORE_EXPRESSION.test(token) ? "division" : "pattern";
 }
 
-/** Reads one token of code, and gives the other reading of it if there is one. */
+/** Reads one token of code. If the token is ambiguous, returns a second lexer for the other interpretation. */
 function readToken(lexer: Lexer, code: string): Lexer | undefined {
   const token = matchAt(TOKEN, code, lexer.at) as string;
   lexer.at += token.length;
   if (/^\s/.test(token)) return undefined;
   const isPattern = token === "/" && lexer.slash === "pattern";
   if (isPattern || /^(["'`]|\/[/*])$/.test(token)) lexer.open = token;
-  // A script inside <svg> has its character references decoded, and any other has not.
+  // Character references are decoded in a script inside <svg>, but not in other scripts.
   else if (/^&./.test(token)) lexer.open = ANYWHERE;
   else if (token === "}" && lexer.braces.endsWith("$")) lexer.open = "`";
   if (token === "{" && lexer.braces !== "") lexer.braces += "{";
@@ -117,7 +118,7 @@ function follow(readings: Readings, code: string, toleratesErrors: boolean): Rea
       }
       const fork = readToken(lexer, code);
       if (fork === undefined) continue;
-      // Another reading has been here in the same state, and goes on for both.
+      // If another lexer has reached this position in the same state, it continues for both.
       isValid = forks.size < forks.add(JSON.stringify([lexer, fork])).size;
       if (isValid) lexers.push(fork);
     }
@@ -131,6 +132,7 @@ function follow(readings: Readings, code: string, toleratesErrors: boolean): Rea
 export function readingsAfter(readings: Readings, code: string): Readings {
   if (readings.includes(ANYWHERE)) return UNKNOWN;
   const valid = follow(readings, code, false);
-  // Text that is not JavaScript under any reading never runs. It may be a template, in which quotes still matter.
+  // Text that is not valid JavaScript in any interpretation never runs. It may be a template, in which quotes still
+  // matter.
   return valid.length > 0 ? valid : follow(readings, code, true);
 }

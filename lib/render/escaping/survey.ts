@@ -3,7 +3,7 @@ import type { Followed } from "./follow.ts";
 import { SLOT } from "./mixed-text.ts";
 import { lastingScope, NO_NAMESPACES, type Scope } from "./namespaces.ts";
 
-/** The author's text of one start tag, with a `SLOT` wherever something else stands in it. */
+/** The author's text of one start tag, with a `SLOT` in place of each dynamic part. */
 export interface StartTag {
   text: string;
 }
@@ -11,17 +11,17 @@ export interface StartTag {
 const isInTag = ({ kind }: Context): boolean => kind === "tag" || kind === "attribute";
 
 /**
- * What is learned from all the author's text of a fragment. It is complete before any step runs, so a step can
- * depend on text that comes after it.
+ * Facts collected from all the literal text of a fragment. They are complete before any step runs, so a step can depend
+ * on text that comes after it.
  */
 export class Survey {
-  /** The start tag that is open, or was last. */
+  /** The current start tag, or else the most recent one. */
   tag: StartTag = { text: "" };
-  /** Every prefix that is bound, anywhere, to a namespace that a browser acts on. */
+  /** Every prefix that is bound to an active namespace anywhere in the fragment. */
   scope: Scope = NO_NAMESPACES;
   private readonly separators = { ",": 0, ";": 0, "\t": 0 };
 
-  /** What separates the cells of CSV: the candidate that is most frequent outside quotes, if any occurs. */
+  /** The CSV separator: the candidate that is most frequent outside quotes, if any occurs. */
   get separator(): string | undefined {
     const [separator, count] = Object.entries(this.separators).reduce((best, one) => (one[1] > best[1] ? one : best));
     return count > 0 ? separator : undefined;
@@ -42,7 +42,7 @@ export class Survey {
   private countSeparators(text: string): void {
     // Tabs at the start of a line indent the page's tags.
     for (const { 0: found, index } of text.matchAll(/"[^"]*"?|[\r\n]\t+|[,;\t]/g)) {
-      // One with a space after it may be the punctuation of a sentence.
+      // A separator followed by a space may be punctuation in a sentence, so it counts half.
       if (found in this.separators) this.separators[found as "," | ";" | "\t"] += text[index + 1] === " " ? 0.5 : 1;
     }
   }

@@ -3,13 +3,13 @@ import { encodeIn, type MixedText, SLOT, type Value } from "./mixed-text.ts";
 /** Browsers remove these from anywhere in a URL. */
 export const withoutLineEnds = (text: string): string => text.replace(/[\t\n\r]/g, "");
 
-/** No top-level domain has one of these names, so text that ends in one is a file's name. */
+/** None of these extensions is a top-level domain, so text that ends in one is a file name. */
 const FILE_NAME =
   /\.(7z|avif|bz2|css|csv|docx|gif|gz|html?|ico|jpe?g|jsp?|json|mjs|mp[34]|pdf|php|png|rss|svg|tar|tgz|txt|wasm|web[mp]|woff2?|xlsx|xml|xz|zst)$/i;
 
 const COMMON_DOMAIN = /\.(com|org|net|edu|gov|io|dev|app|info)$/i;
 
-/** A number after a name without dots, as in `node1`, gives a local name, which nobody outside can register. */
+/** A number after a name without dots, as in `node1`, forms a local host name, which an outsider cannot register. */
 const isNumberedHost = (before: string, text: string): boolean =>
   /^(?!localhost$)[a-z][a-z\d-]*$/i.test(before) && /^\d+$/.test(text);
 
@@ -20,13 +20,13 @@ function isWholeHost(before: string, after: string): boolean {
   return after === "" || (/[.:]/.test(before) && !/\..+\./.test(after));
 }
 
-/** Makes what the value holds from `start` on begin a path, a query or a fragment. */
+/** Makes the value's text from `start` on begin a path, query or fragment, so that it cannot extend the host. */
 function endAuthority(value: Value, start: number): void {
   const text = withoutLineEnds(value.text);
   if (!/^[/?#]/.test(text.slice(start))) value.text = `${text.slice(0, start)}/${text.slice(start)}`;
 }
 
-/** Keeps the author's part of a URL's authority in force: of `user:password@host:port`. */
+/** Prevents values from overriding the author's part of a URL's authority (`user:password@host:port`). */
 export function guardAuthority({ skeleton, values }: MixedText): void {
   let at = -1;
   for (const value of values) {

@@ -1,4 +1,4 @@
-// Attributes that hold several URLs. A value that stands alone may be a list. Any other stays in its item.
+// Attributes that contain several URLs. A value on its own may be a list. Any other value is confined to its item.
 import { cut, encodeIn, type MixedText, SLOT } from "./mixed-text.ts";
 import { guardUrl } from "./url.ts";
 

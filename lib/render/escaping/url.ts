@@ -6,7 +6,7 @@ export const UNSAFE_URL = "#unsafe-url";
 
 const RUNS_CODE = /^(javascript|vbscript|livescript|data|blob|filesystem):/;
 const RASTER_IMAGE = /^data:image\/(png|gif|jpe?g|webp|avif|bmp)[;,]/;
-/** Any type with `+xml` is a document, which can hold scripts. */
+/** A type with `+xml` does not match: it is a document, which can contain scripts. */
 const IMAGE_OR_STORED = /^(data:image\/[\w.-]+[;,]|blob:|filesystem:)/;
 const SCHEME = /^[a-z][a-z\d+.-]*:/i;
 const AUTHORITY = /^((?:https?|wss?|ftp):[/\\]*|[/\\]{2,}|[^:/\\?#]+:[/\\]{2})([^/\\?#]*)/i;
@@ -16,7 +16,7 @@ const SETTLED =
 const trimmed = (text: string): string => withoutLineEnds(text).replace(/^[\x01- ]+/, "");
 const tidy = (text: string): string => text.replace(/[\0- ]/g, "").toLowerCase();
 
-/** Whether nothing that follows this start of a URL can change its scheme or host. */
+/** Whether this start of a URL fixes its scheme and host, whatever follows. */
 export const isSettled = (start: string): boolean => SETTLED.test(trimmed(start));
 
 /** Whether a URL from a value can run code. */
@@ -27,7 +27,7 @@ export function runsCode(url: string): boolean {
   return RUNS_CODE.test(start) && !RASTER_IMAGE.test(start);
 }
 
-/** Without the blank text and blank values at its start, which a browser skips. */
+/** Removes leading whitespace and whitespace-only values, which a browser ignores. */
 function withoutBlankStart(url: MixedText): MixedText {
   let skeleton = trimmed(url.skeleton);
   let skipped = 0;
@@ -36,7 +36,7 @@ function withoutBlankStart(url: MixedText): MixedText {
   return { skeleton, values: url.values.slice(skipped) };
 }
 
-/** Values before the author's `//host` may only name the scheme. Gives `false` if one did more. */
+/** Values before the author's `//host` may only supply the scheme. Replaces one that does more, and returns `false`. */
 function keepToScheme({ skeleton, values }: MixedText): boolean {
   const scheme = /^[^:/\\?#]*(?=:\/\/)/.exec(skeleton)?.[0] ?? "";
   const wrong = /^\0\/\/[^/]/.test(skeleton)

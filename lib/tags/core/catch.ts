@@ -10,7 +10,7 @@ function passesThrough(error: unknown, { request }: PageState): boolean {
   return request?.signal.aborted === true && error === request.signal.reason;
 }
 
-/** Gives a function that puts back what a body leaves half done when it fails, such as a cell of CSV. */
+/** Returns a function that restores the state that a failing body leaves incomplete, such as a buffered CSV cell. */
 function savePosition(page: PageState): () => void {
   const { held, loop, valueStart } = page;
   const attribute = loop?.attribute ?? -1;

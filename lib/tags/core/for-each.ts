@@ -62,14 +62,14 @@ function loop(
       set(varStatus, { ...item, count: ++count, first: count === 1, last, begin, end, step });
     return true;
   };
-  // An item that is passed over takes a turn of the loop too, so that any number of them needs no recursion.
+  // A skipped item also uses one iteration of the loop, so that skipping many items needs no recursion.
   let isReady = false;
   let isDone = false;
   const take = ({ done, value }: IteratorResult<unknown>): boolean => {
     isDone = Boolean(done);
     const isWanted = !done && ++index >= begin && (index - begin) % step === 0;
     const item = isWanted ? { current: value, index } : undefined;
-    // Only `last` needs a look ahead, so only with a status is an item held back.
+    // Only `last` needs lookahead, so an item is delayed only if `varStatus` is set.
     const due = varStatus === undefined ? item : isWanted || done ? ahead : undefined;
     if (isWanted) ahead = item;
     isReady = due !== undefined && publish(due, isDone);

@@ -11,13 +11,13 @@ const RESERVED = new Map([
   ["location", "Use c:redirect."],
 ]);
 
-/** The characters with which a value could leave its place, after this text. */
+/** Matches the characters with which a value after this text could break out of its part of the header. */
 function delimitersAfter(text: string): RegExp {
   const takesSpaces = text.split('"').length % 2 === 0 || /;\s*expires=$/i.test(text);
   return takesSpaces ? /[";\\]/g : /[ ",;<>\\]/g;
 }
 
-/** A value among the author's text stays one item of it. One that stands alone is the whole header. */
+/** A value within the author's text is confined to one item. A value on its own is the whole header. */
 function headerText({ literals, values }: Interleaved): string {
   const isAlone = values.length === 1 && literals.join("") === "";
   const text = values.reduce(
@@ -28,7 +28,7 @@ function headerText({ literals, values }: Interleaved): string {
   return text.replace(/[^ -~]/gu, percentEncode);
 }
 
-/** A browser follows the URL in a Refresh header, so the rules of a redirect hold for it. */
+/** A browser follows the URL in a Refresh header, so the rules for redirects apply to it. */
 function refreshText({ literals, values }: Interleaved, base: string | undefined): string {
   const at = literals.findIndex((text) => /[;,]/.test(text));
   if (at < 0 || at === values.length) return headerText({ literals, values });

@@ -29,7 +29,8 @@ export const outTag = defineTag({
 });
 
 /**
- * Prints a value with an `escape` of your choice, or `default` if it is null. It is `c:out` as a function.
+ * Prints `value` with the given `escape`, or prints `default` if the value is `null` or `undefined`. This is the
+ * function form of `c:out`.
  *
  * @example
  * html`<script>const book = ${out({ value: book, escape: "json" })};</script>`

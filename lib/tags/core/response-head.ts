@@ -2,7 +2,7 @@ import type { PageState } from "../../render/page.ts";
 import { HELD_RESPONSE_LENGTH, hostOf, type ResponseHead } from "../../render/page-host.ts";
 import type { TagSite } from "../../render/tag-site.ts";
 
-/** The response, if it can still be changed. */
+/** Returns the response's status and headers. Throws if they can no longer be changed. */
 export function responseOf(page: PageState, site: Pick<TagSite, "error">): ResponseHead {
   const { response, request } = hostOf(page);
   if (request && page.output.offset >= HELD_RESPONSE_LENGTH)

@@ -12,8 +12,9 @@ import { hasMarkup, type Interleaved, trimmed } from "../page-body.ts";
 type Kept = Interleaved & { value: string | Raw };
 
 /**
- * A body with markup is kept as markup, its values escaped. Any other is kept as text, and escaped when printed.
- * In JSTL a c:out is how text becomes markup, so a page may print such a variable unescaped, or one made from it.
+ * A body that contains markup is stored as markup, with its values escaped. Any other body is stored as text, and is
+ * escaped when printed. In JSTL, c:out is how text becomes markup, so a page may print such a variable, or one derived
+ * from it, unescaped.
  */
 function keeping(content: Content[], mode: Mode): (page: PageState) => MaybePromise<Kept> {
   if (isMarkup(mode) && hasMarkup(content, ["out"])) {
@@ -60,7 +61,8 @@ export const setTag = defineTag({
   link(site, layout) {
     const content = trimmed(site.content);
     const keep = keeping(content, layout.context.mode);
-    // What a c:out prints is not recorded apart from the text around it, but a folder before it must still count.
+    // The output of a c:out is not recorded separately from the text around it, but a folder name before it must still
+    // count as the author's text.
     const start = content[0] instanceof Literal ? content[0].text : "";
     layout.add(
       site.withValues((page, { var: name, value }) => {

@@ -36,7 +36,7 @@ export const formatNumberTag = defineTag({
             roundingMode: "halfEven",
           });
           const text = toText(hostOf(page).plainValue(value));
-          // Intl takes decimal text as it is, so a long number loses no digits.
+          // Intl accepts a decimal string directly, so a long number loses no digits.
           put(page, DECIMAL.test(text.trim()) ? format.format(text.trim() as `${number}`) : text);
         },
       ),

@@ -12,12 +12,12 @@ export const FORMATTING = {
   var: { variable: true, literal: true, description: "A page variable to set, in place of printing." },
 } as const;
 
-/** Prints a text, or with `var` sets that variable. */
+/** Returns a function that prints text or, if `var` is set, stores it in that variable. */
 export function resultOf(site: AnySite & { fixed: { var?: string } }, layout: Layout): TextPrinter {
   return outletOf({ error: site.error.bind(site), origin: site.origin, fixed: { id: site.fixed.var } }, layout);
 }
 
-/** Keeps the formats that were made, since making one costs far more than using it. */
+/** Caches formatters, because creating one costs far more than using it. */
 export function cachedFormats<Options, Format>(
   Maker: new (locale: string | undefined, options: Options) => Format,
 ): (site: AnySite, locale: string | undefined, options: Options) => Format {

@@ -23,7 +23,7 @@ const ZONE_HOURS = new Map(
 
 export interface ReadDate {
   time: number;
-  /** If not, `time` is the written day and time taken as UTC, and must not be moved to another zone. */
+  /** If `false`, `time` is the written date and time interpreted as UTC, and must not be converted to another zone. */
   hasZone: boolean;
 }
 

@@ -39,7 +39,7 @@ function elementsOf(page: string, xmlMode: boolean): Extent[] {
   return all;
 }
 
-/** For each element that is the innermost around a failing tag, the index of its first error. It takes one pass. */
+/** Maps the innermost element around each failing tag to the index of its first error, in a single pass. */
 function firstErrors(elements: Extent[], faults: Form["faults"]): Map<Extent, number> {
   const places = faults.flatMap(({ offset }, index) => (offset === undefined ? [] : { offset, index }));
   const first = new Map<Extent, number>();

@@ -15,13 +15,13 @@ export interface Resource {
   /** The XPath that found `selected`. */
   select: string;
   selected: Anchor;
-  /** Whether the post was made from an older version of the element. Its edits are then skipped. */
+  /** Whether the form was submitted from an older version of the element. Its edits are then skipped. */
   isStale: boolean;
-  /** In a mode that adds, the element that the first write made. */
+  /** In an insert or append mode, the element that the first write created. */
   inserted?: Anchor;
-  /** Why the file may only be read, if so. */
+  /** The error to throw on a write, if the file is read-only. */
   refusal?: XmlError;
-  /** Where its tag stands. */
+  /** The position of its tag. */
   origin?: Origin;
 }
 
@@ -35,12 +35,12 @@ export interface FormError {
 export class Form {
   readonly isPost: boolean;
   readonly transaction: Transaction;
-  /** What `${fp.errors}` gives. */
+  /** The value of `${fp.errors}`. */
   readonly errors: FormError[] = [];
-  /** For each error, its cause and where in the output its tag stood. */
+  /** For each error, its cause and the offset of its tag in the output. */
   readonly faults: { error: XmlError; offset: number | undefined }[] = [];
   readonly versions = new Versions();
-  /** Whether a resource has changed since the version that the post carries. */
+  /** Whether a resource has changed since the version that was submitted with the form. */
   hasConflict = false;
   redirect: string | undefined = undefined;
   /** A resource that failed is `null`: its error has been flagged once, and tags that use it do nothing. */
@@ -57,7 +57,7 @@ export class Form {
   }
 
   flag(error: XmlError, offset?: number): void {
-    // A system error's own words may hold a path of the server.
+    // The message of a system error may reveal a path on the server.
     const reason = error.code === "IO" && error.source ? "It could not be read." : reasonFor(error);
     const message =
       error.source && error.code !== "BAD_PATH"
@@ -67,7 +67,7 @@ export class Form {
     this.faults.push({ error, offset });
   }
 
-  /** Reads a resource's file and selects its node. `version` is the one that the request carries for it. */
+  /** Reads a resource's file and selects its node. `version` is the version that was submitted for it. */
   async open(path: string, name: string, select: string, mode: string, version?: string): Promise<Resource> {
     const document = await this.transaction.open(path, name);
     const isStale = this.isPost && version !== undefined && version !== (await versionOf(document, select, false));
@@ -77,7 +77,9 @@ export class Form {
     return { mode, document, select, selected, isStale };
   }
 
-  /** Gives a function that undoes later edits and redirects. Errors stay, and move to where the output resumes. */
+  /**
+   * Returns a function that undoes later edits and redirects. Errors are kept, and move to where the output resumes.
+   */
   savepoint(): (offset: number) => Promise<void> {
     const { redirect } = this;
     const faultCount = this.faults.length;
@@ -92,7 +94,7 @@ export class Form {
     };
   }
 
-  /** Gives back the locks and the memory. The errors and the redirect stay. */
+  /** Releases the locks and the memory. The errors and the redirect are kept. */
   close(): void {
     this.resources.clear();
     this.transaction.release();
@@ -127,7 +129,7 @@ export function formOf(page: PageState, site: Pick<TagSite, "error">): Form {
   throw site.error("stands in a page that is imported by an expression. Import it by a fixed name, or include it.");
 }
 
-/** Runs a tag's work. A fault in it is flagged in the page, which goes on. */
+/** Runs a tag's work. An error in it is recorded as a form error, and the page continues. */
 export async function flagging(
   page: PageState,
   site: Pick<TagSite, "error">,

@@ -29,7 +29,7 @@ function fromQuery<T>(host: PageHost, read: () => Promise<T>): Promise<T> {
   return read().finally(restore);
 }
 
-/** A posted value can still reach the resource by way of a variable. */
+/** A posted value can still reach the resource through a variable. */
 function checkChoice(host: PageHost, fileName: Traced<string>, pathValues: readonly unknown[]): void {
   const requested = fileName.segments.filter(({ from }) => from === "request").map(({ text }) => text);
   const field = host.conflictingField((value) => [...requested, ...pathValues].some((used) => toText(used) === value));

@@ -11,8 +11,8 @@ export async function versionOf(document: EditedDocument, select: string, isEdit
 }
 
 /**
- * The versions that a page prints. They are known only at its end, since a write may follow and the save may fail.
- * A placeholder is as long as a version, so the offsets of errors stay true.
+ * The versions that a page prints. They are known only at the end of the page, because a write may follow and the save
+ * may fail. A placeholder has the same length as a version, so the offsets of errors stay correct.
  */
 export class Versions {
   private readonly wanted = new Map<string, { document: EditedDocument; select: string }>();

@@ -23,8 +23,8 @@ async function writeInto(resource: Resource, write: Write): Promise<void> {
 }
 
 /**
- * What a body prints, with the CRLF that browsers send as one line end. Escaping puts U+FFFD for a character that XML
- * forbids, but a write must refuse it, so it is added at the end.
+ * Returns what a body prints, with the CRLF that browsers send converted to LF. Escaping replaces a character that XML
+ * forbids with U+FFFD, but a write must reject it, so the character is appended to the result.
  */
 async function postedText(page: PageState, capture: ReturnType<typeof capturing>): Promise<string> {
   let forbidden = "";
@@ -50,7 +50,8 @@ export const writeTag = defineTag({
   needs: { form: true },
   link(site, layout) {
     const asNode = site.fixed.as === "node";
-    // Among the author's markup or nodes that are read, a value is text. Alone, it is the XML itself.
+    // If the body has the author's markup or an fp:read, values are escaped as text. Otherwise the value is the XML
+    // itself.
     const isEscaped = asNode && hasMarkup(site.content, ["read"]);
     const capture = capturing(trimmed(site.content), isEscaped ? "xml" : "none");
     layout.add(

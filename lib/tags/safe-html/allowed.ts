@@ -29,7 +29,7 @@ export const ALLOWED: ReadonlyMap<string, string[]> = new Map(
   ]),
 );
 
-/** Elements whose content is not for reading, and is removed with them. */
+/** Elements whose content is not readable text. They are removed together with their content. */
 export const HIDDEN = /^(script|style|title|textarea|template|select|iframe|noembed|noframes|svg)$/;
 
 export const URL_ATTRIBUTE = /^(href|src|cite)$/;

@@ -1,5 +1,5 @@
-// Writes tags only where a browser accepts them as written. If it closed an element by itself, that element's end tag
-// would be left over, and could close an element of the page.
+// Writes tags only where a browser accepts them as written. If the browser closed an element implicitly, that element's
+// end tag would be left over, and could close an element of the page.
 import { VOID_ELEMENTS } from "../../base/markup-tokenizer.ts";
 import { BLOCK_ELEMENTS } from "./allowed.ts";
 

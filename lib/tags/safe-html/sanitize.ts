@@ -15,7 +15,7 @@ function createFilter(): FilterXSS {
       if (!isAllowed) return undefined;
       // The library's own rule drops a URL such as "a.html", and keeps "data:image/svg+xml".
       if (URL_ATTRIBUTE.test(name)) return isAllowedUrl(value) ? `${name}="${escapeAttrValue(value)}"` : "";
-      // It would write the name alone, which XHTML forbids.
+      // The library would write only the attribute's name, which XHTML forbids.
       return value.trim() === "" ? `${name}=""` : undefined;
     },
     // `balance` has decoded and escaped the value. The default would decode it again.
@@ -23,7 +23,7 @@ function createFilter(): FilterXSS {
   });
 }
 
-/** Harmless, balanced markup. The filter runs last, so all that is printed has passed it. */
+/** Returns safe, balanced markup. The filter runs last, so everything that is printed has passed through it. */
 export function sanitize(html: string): string {
   filter ??= createFilter();
   return filter.process(balance(html));

@@ -2,7 +2,7 @@ import { toText } from "../../render/escape.ts";
 import { XmlElement } from "../../tree/element.ts";
 import { escapeAttribute, escapeText } from "../../tree/serialize.ts";
 
-/** HTML knows no prefixes and no `<i/>`, so the names are local and each element gets an end tag. */
+/** HTML has no prefixes and no `<i/>`, so local names are used and each element gets an end tag. */
 function contentAsHtml(parent: XmlElement): string {
   let html = "";
   const stack: (XmlElement | string | { endTag: string })[] = parent.content.toReversed();
@@ -19,9 +19,11 @@ function contentAsHtml(parent: XmlElement): string {
   return html;
 }
 
-/** The HTML that a value stands for. An element with child elements counts as its content, any other as its text. */
+/**
+ * Converts a value to HTML. For an element with child elements this is its content, and for any other element its text.
+ */
 export function htmlOf(value: unknown): string {
-  // An XmlTool is known by its methods, so that the main entry point need not load the tools.
+  // An XmlTool is recognized by its methods, so that the main entry point need not load the tools.
   const tool = value as { node?: () => unknown; getText?: () => unknown } | null | undefined;
   if (typeof tool?.node === "function" && typeof tool.getText === "function") {
     const node = tool.node();

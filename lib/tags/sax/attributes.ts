@@ -3,14 +3,19 @@ import type { LoopNode } from "../../render/loop-node.ts";
 import type { PageState } from "../../render/page.ts";
 import { currentNode } from "./current.ts";
 
-/** Runs its body for each attribute of the current node. */
+/**
+ * Runs its body for each attribute of the current node. Use it inside `XMLTextReader`.
+ *
+ * @example
+ * Attributes(html`<li>${getAttributeName()}: ${getAttributeValue()}</li>`)
+ */
 export const Attributes = defineTag({
   name: "Attributes",
   description: "Runs its body for each attribute of the current node.",
   parent: "XMLTextReader",
   link(site, layout) {
     const body = site.body(layout);
-    // Written out, not through `repeat`, since it runs once for every node and would make a closure each time.
+    // This does not use `repeat`, because it runs for every node and would create a closure each time.
     const runFrom = (page: PageState, node: LoopNode, first: number, outer: number): void | Promise<void> => {
       for (let at = first; at < node.attributeCount; at++) {
         node.attribute = at;

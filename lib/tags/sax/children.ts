@@ -2,7 +2,13 @@ import { defineTag } from "../../render/define-tag.ts";
 import { RuleNode } from "./rules/rule-node.ts";
 import { placeOfContent } from "./rules/rule-set.ts";
 
-/** In a rule, applies the rules to the content of its element. It may run once, and only between tags. */
+/**
+ * In the body of `match`, applies the rules to the content of the matched element. It can run only once for each
+ * element, and only between tags.
+ *
+ * @example
+ * match({ select: "para" }, html`<p>${children()}</p>`)
+ */
 export const children = defineTag({
   name: "children",
   description: "Applies the rules to the content of the current element.",

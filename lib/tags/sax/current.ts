@@ -19,7 +19,7 @@ export function currentNode(page: PageState, site: AnySite): LoopNode {
   return page.loop;
 }
 
-/** The current node, when `Attributes` is on one of its attributes. */
+/** Returns the current node. Throws unless an `Attributes` loop is running. */
 export function currentAttribute(page: PageState, site: AnySite): LoopNode {
   if (page.loop === undefined || page.loop.attribute < 0) {
     throw site.error("is used outside Attributes. Put it in the body of Attributes, inside XMLTextReader.");
@@ -27,7 +27,7 @@ export function currentAttribute(page: PageState, site: AnySite): LoopNode {
   return page.loop;
 }
 
-/** Prints a text, or with `id` sets that variable. */
+/** Returns a function that prints text or, if `id` is set, stores it in that variable. */
 export function outletOf(site: AnySite & { fixed: { id?: string; escape?: Escape } }, layout: Layout): TextPrinter {
   const { id } = site.fixed;
   if (id === undefined) return layout.printer(site.fixed.escape, site.origin);

@@ -1,7 +1,7 @@
 import { defineTag } from "../../render/define-tag.ts";
 import { currentAttribute, outletOf, PRINTING } from "./current.ts";
 
-/** Prints the name of the attribute that `Attributes` is on, or with `id` sets that variable. */
+/** Prints the name of the current attribute inside `Attributes`. With `id`, stores it in that variable instead. */
 export const getAttributeName = defineTag({
   name: "getAttributeName",
   description: "The name of the current attribute.",

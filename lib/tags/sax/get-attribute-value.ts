@@ -1,7 +1,13 @@
 import { defineTag } from "../../render/define-tag.ts";
 import { currentAttribute, currentNode, outletOf, PRINTING } from "./current.ts";
 
-/** Prints the value of the named attribute, or of the one that `Attributes` is on. With `id` sets that variable. */
+/**
+ * Prints the value of the attribute `name` of the current node. Without `name`, prints the value of the current
+ * attribute inside `Attributes`. With `id`, stores the value in that variable instead.
+ *
+ * @example
+ * html`<a href="/books?id=${getAttributeValue({ name: "id" })}">Details</a>`
+ */
 export const getAttributeValue = defineTag({
   name: "getAttributeValue",
   description: "The value of the named attribute, or else of the current one.",

@@ -7,7 +7,13 @@ import { checkPath } from "../origin.ts";
 import { currentNode, outletOf, PRINTING } from "./current.ts";
 import { announceContent, announceSelect, recordFor, requireHeld, selectOf } from "./look-back.ts";
 
-/** Prints the text of the current node, or with `select` a field of the current record. With `id` sets a variable. */
+/**
+ * Prints the text of the current node or, with `select`, a field of the current record. With `id`, stores it in that
+ * variable instead.
+ *
+ * @example
+ * XMLTextReader({ xmlData: "books.xml", select: "book" }, html`<li>${getValue({ select: "title" })}</li>`)
+ */
 export const getValue = defineTag({
   name: "getValue",
   description: "The text of the current node, or a field of the current record.",
@@ -27,7 +33,7 @@ export const getValue = defineTag({
       return;
     }
     if (site.fixed.select !== undefined) announceSelect(site.fixed.select);
-    // Nearly always the same for every record, and then not even looked up.
+    // The path is nearly always the same for every record, so remember it and skip the cache lookup.
     let last: { path: FieldPath; bindings: Bindings } | undefined;
     layout.add(
       site.withValues((page, { select = "." }) => {

@@ -21,10 +21,15 @@ function nameTest(name: string, description: string, onMatch: boolean): Tag<type
   });
 }
 
-/** Runs its body if the current node has this name. */
+/**
+ * Runs its body if the current node has the given name.
+ *
+ * @example
+ * ifNameEquals({ name: "title" }, html`<h2>${getValue()}</h2>`)
+ */
 export const ifNameEquals = nameTest("ifNameEquals", "Runs its body if the current node has this name.", true);
 
-/** Runs its body unless the current node has this name. */
+/** Runs its body unless the current node has the given name. */
 export const ifNameNotEquals = nameTest(
   "ifNameNotEquals",
   "Runs its body unless the current node has this name.",

@@ -1,4 +1,4 @@
-// A reader must know before it starts what the tags in its body will look back for.
+// Before it starts, a reader must know which earlier parts of the document the tags in its body will need.
 
 import type { Bindings } from "../../path/subject.ts";
 import { type FieldPath, fieldPathOf } from "../../records/field-path.ts";
@@ -8,10 +8,10 @@ import type { TagSite } from "../../render/tag-site.ts";
 import type { XmlElement } from "../../tree/element.ts";
 import { cachedByPath } from "../../tree/plans.ts";
 
-/** For each reader or rule whose body is being laid out, the fixed selects met in it so far. */
+/** For each reader or rule whose body is being laid out, the constant `select` paths found in it so far. */
 const openReaders: { all: Set<string>; own: Set<string> }[] = [];
 
-/** A loop inside a record may stand on any element of it. */
+/** Compiles a `select` path. In a loop nested inside a record, the path can start at any element of that record. */
 export const selectOf = cachedByPath(
   (path: string, bindings: Bindings): FieldPath => fieldPathOf(path, bindings, IN_RECORD, false),
 );
@@ -21,12 +21,15 @@ export function announceSelect(path: string): void {
   openReaders.at(-1)?.own.add(path);
 }
 
-/** For a tag that may read anything in the current element, so that a rule around it holds that element. */
+/**
+ * Called by a tag that may read anything in the current element, so that the enclosing rule keeps that element in
+ * memory.
+ */
 export function announceContent(): void {
   openReaders.at(-1)?.own.add(".");
 }
 
-/** Gives what `layOut` gives, the selects that were announced meanwhile, and those of them outside inner readers. */
+/** Returns the result of `layOut`, all the paths announced while it ran, and those announced outside nested readers. */
 export function withSelects<T>(layOut: () => T): [T, all: ReadonlySet<string>, own: ReadonlySet<string>] {
   const selects = { all: new Set<string>(), own: new Set<string>() };
   openReaders.push(selects);
@@ -37,7 +40,7 @@ export function withSelects<T>(layOut: () => T): [T, all: ReadonlySet<string>, o
   }
 }
 
-/** Throws if the node's content is streaming past, unless `select` is known to need none of it. */
+/** Throws if the node's content is not in memory, unless `select` is known not to need it. */
 export function requireHeld({ streamedSelects }: LoopNode, site: Pick<TagSite, "error">, select = "."): void {
   if (streamedSelects === undefined || streamedSelects.has(select)) return;
   throw site.error("reads an element that its rule does not hold in memory. Give the match around it an id.");

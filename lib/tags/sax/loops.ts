@@ -1,4 +1,4 @@
-// The three ways in which `XMLTextReader` goes through a document. Each fills one `LoopNode` again and again.
+// The three ways in which `XMLTextReader` iterates over a document. Each reuses a single `LoopNode`.
 
 import { XmlError } from "../../base/errors.ts";
 import { isBlank } from "../../base/strings.ts";
@@ -18,13 +18,13 @@ const enum Gathering {
   Tail,
 }
 
-/** Each element with its leading text, and each text after a child. A node is whole only at the next tag. */
+/** Yields each element with its leading text, and each text after a child. A node is complete only at the next tag. */
 export class ElementLoop implements Pull {
   private gathering = Gathering.Nothing;
   private text = "";
   private isBlank = true;
   private depth = 0;
-  /** Whether the parser is on a tag that ended the last node and has yet to be taken. */
+  /** Whether the parser is on a tag that ended the previous node and has not been processed yet. */
   private hasTag = false;
 
   constructor(
@@ -54,7 +54,10 @@ export class ElementLoop implements Pull {
     }
   }
 
-  /** A fault in a tag comes after the node before it, which is whole. The parser throws it again when next asked. */
+  /**
+   * If a tag is malformed, the complete node before it is yielded first. The parser throws the error again on the next
+   * call.
+   */
   private read(): Status {
     try {
       return this.parser.next();
@@ -79,7 +82,7 @@ export class ElementLoop implements Pull {
     if (this.text.length > document.limits.token) throw document.limitError("token", node.start);
   }
 
-  /** Ends what was being gathered. Gives whether that made a node. */
+  /** Finishes the text that was being collected. Returns whether that produced a node. */
   private complete(before: Kind): boolean {
     const { gathering, text, isBlank: wasBlank, node } = this;
     this.gathering = Gathering.Nothing;
@@ -92,7 +95,7 @@ export class ElementLoop implements Pull {
   }
 }
 
-/** Every node of the cursor. */
+/** Yields every node, as `XmlReader` does. */
 export function allNodes(parser: Parser, node: LoopNode): Pull {
   return {
     parser,
@@ -115,7 +118,7 @@ export function recordLoop(stream: RecordStream<XmlElement>, node: LoopNode): Pu
   };
 }
 
-/** Passes over the first `offset` items, and ends after `limit` more. */
+/** Skips the first `offset` items, and ends after `limit` more. */
 export function windowed(pull: Pull, offset: number, limit: number): Pull {
   if (offset === 0 && limit === Infinity) return pull;
   let count = 0;

@@ -4,7 +4,8 @@ import { checkPath } from "../origin.ts";
 import { MATCH_ATTRIBUTES } from "./rules/rule-set.ts";
 
 /**
- * A rule of `transform`: its body runs in place of each element that `select` selects. Without a body it prints nothing.
+ * Defines a rule of `transform`. Its body is rendered in place of each element that matches `select`. A rule without a
+ * body removes the element from the output.
  *
  * @example
  * match({ select: "section/title" }, html`<h2>${children()}</h2>`)
@@ -17,7 +18,7 @@ export const match = defineTag({
   actsAs: "XMLTextReader",
   check: (site) => checkPath(site.origin, site.fixed.select, recordPathOf),
   link(site) {
-    // `transform` lays out the bodies of its own rules, so this one is in none.
+    // `transform` lays out the bodies of its own rules, so this is reached only outside a `transform`.
     throw site.error("must stand right inside transform.");
   },
 });

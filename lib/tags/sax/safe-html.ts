@@ -29,12 +29,13 @@ function field(page: PageState, site: Pick<TagSite, "error" | "origin">, source:
 }
 
 /**
- * Prints untrusted HTML, keeping only harmless markup, balanced. Put it in an element that may hold blocks.
+ * Sanitizes untrusted HTML and prints it. Only safe markup is kept, and its tags are balanced. Pass either `value` or
+ * `select`, and put the tag in an element that can contain block elements.
  *
  * @example
  * html`<div>${safeHtml({ select: "description" })}</div>`
  */
-// Marked as pure, so that a bundle which does not use it leaves the sanitiser out.
+// Marked as pure, so that a bundle that does not use it omits the sanitizer.
 export const safeHtml = /* @__PURE__ */ defineTag({
   name: "safeHtml",
   description: "Prints untrusted HTML, keeping only harmless markup, balanced.",

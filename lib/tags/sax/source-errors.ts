@@ -1,15 +1,15 @@
-// `errorId`: an error of the source ends the reading, and the page goes on.
+// Implements `errorId`: an error in the source stops the read, and the page continues.
 import { XmlError, type XmlErrorCode } from "../../base/errors.ts";
 import type { Parser } from "../../parse/parser.ts";
 import type { PageState } from "../../render/page.ts";
 
-/** Takes an error of the source, and gives `false` for "no more nodes". It throws any other error again. */
+/** Handles an error in the source, and returns `false` for "no more nodes". Any other error is rethrown. */
 export type Recovery = (error: unknown) => false;
 
-/** The author's mistakes, which no other source would cure. */
+/** Errors in the page itself, which would occur with any source. */
 const OF_THE_PAGE: readonly XmlErrorCode[] = ["BAD_CALL", "BAD_TAG", "BAD_PATH"];
 
-/** Clears the variable, and gives the function that sets it. */
+/** Clears the variable, and returns the function that sets it. */
 export function recoveryFor(page: PageState, errorId: string | undefined): Recovery | undefined {
   if (errorId === undefined) return undefined;
   page.variables.set(errorId, null);

@@ -65,7 +65,7 @@ function readerOptionsForTag(page: PageState, { origin }: Site, values: Values):
   return { ...options, baseUrl: (baseUrl.value ?? undefined) && fencedFile(baseUrl.asText(String), host, origin) };
 }
 
-/** What a tag without a source reads. */
+/** Returns the enclosing record, which a tag without a source reads. */
 export function outerRecord({ loop }: PageState, site: Site): XmlElement {
   if (loop) requireHeld(loop, site);
   if (loop?.record) return loop.record;

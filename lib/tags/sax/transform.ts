@@ -11,7 +11,7 @@ import { checkSource, hasSource, openParser, outerRecord, READING, SOURCE } from
 import { recoveryFor, tryOpening } from "./source-errors.ts";
 
 /**
- * Renders nested and mixed content as it streams. For each element, the first `match` that selects it runs.
+ * Renders nested and mixed content while streaming. For each element, the first `match` rule that selects it runs.
  *
  * @example
  * transform({ xmlData: "book.xml" }, match({ select: "emph" }, html`<em>${children()}</em>`))

@@ -49,7 +49,9 @@ function loopOver(page: PageState, pull: Pull, body: Step, recover: Recovery | u
   );
 }
 
-/** A select that does not compile here may be meant for an inner reader's variables; if not, its own tag reports it. */
+/**
+ * A path that does not compile here may use the variables of a nested reader. If not, its own tag reports the error.
+ */
 function prepare(stream: RecordStream<XmlElement>, selects: ReadonlySet<string>): void {
   const { onWarning } = stream.parser.document.options;
   warnOfQuery(stream.query, onWarning);
@@ -114,7 +116,8 @@ function run(
 }
 
 /**
- * Runs its body for each element of a document, or with `select`, for each record.
+ * Reads XML and runs its body for each element or, with `select`, for each record. Inside another `XMLTextReader` that
+ * has `select`, omit the source to read the current record.
  *
  * @example
  * XMLTextReader({ xmlData: "books.xml", select: "book" }, html`<li>${getValue({ select: "title" })}</li>`)

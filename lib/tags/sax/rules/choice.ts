@@ -2,14 +2,14 @@ import type { ParsedStartTag } from "../../../records/start-tag.ts";
 import type { XmlElement } from "../../../tree/element.ts";
 import type { Rule } from "./rule.ts";
 
-/** Follows the paths of all rules through the elements, and finds the first rule that selects each. */
+/** Matches the paths of all rules against the elements, and finds the first rule that selects each element. */
 export class Choice {
   /** The rule for the element that was entered last. */
   rule: Rule | undefined = undefined;
   /** How many rules have seen the element that is being entered. */
   private tried = 0;
 
-  /** The first rule for each name, among those that ask for nothing but a name. `rules` holds the others. */
+  /** The first rule for each name, among the rules that test only a name. `rules` contains the others. */
   private readonly byName = new Map<string, Rule>();
   private readonly rules: Rule[] = [];
 
@@ -21,7 +21,10 @@ export class Choice {
     }
   }
 
-  /** Gives `false` if the whole element is needed, for a test or for its rule. `finish` must then be given it. */
+  /**
+   * Returns `false` if a predicate or the chosen rule needs the whole element. The caller must then pass it to
+   * `finish`.
+   */
   enterTag(tag: ParsedStartTag): boolean {
     const { rules } = this;
     this.rule = this.byName.get(tag.name);

@@ -3,14 +3,17 @@ import { resolvePrefix } from "../../../parse/scope.ts";
 import type { XmlElement } from "../../../tree/element.ts";
 import { escapeAttribute } from "../../../tree/serialize.ts";
 
-/** The namespaces that the copied elements around a place have declared, by prefix. */
+/** The namespaces that the enclosing copied elements have declared, by prefix. */
 export type Declared = ReadonlyMap<string, string>;
 
 export const NONE_DECLARED: Declared = new Map();
 
 const prefixOf = (name: string): string => name.slice(0, Math.max(0, name.indexOf(":")));
 
-/** Gives the tag without its `>`. It declares what it needs from ancestors that were not copied. */
+/**
+ * Returns the start tag without its `>`. It adds the namespace declarations that it needs from ancestors that were not
+ * copied.
+ */
 export function copyStartTag(element: XmlElement, outer: Declared): [tag: string, declared: Declared] {
   let tag = `<${element.name}`;
   let declared = outer;

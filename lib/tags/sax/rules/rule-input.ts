@@ -8,7 +8,9 @@ import { TreeBuilder } from "../../../tree/builder.ts";
 import type { XmlElement } from "../../../tree/element.ts";
 import type { Recovery } from "../source-errors.ts";
 
-/** The nodes of a source, as rules read them. After an error that `errorId` has taken, it is at its end. */
+/**
+ * The nodes of a source, as rules read them. After an error that `errorId` has caught, it reports the end of the input.
+ */
 export class RuleInput {
   readonly tag: ParsedStartTag;
   readonly around: Surroundings;
@@ -58,7 +60,7 @@ export class RuleInput {
     }
   }
 
-  /** Adds the current node to the element that is being held. Gives that element once it is whole. */
+  /** Adds the current node to the element that is being built. Returns that element once it is complete. */
   build(): XmlElement | undefined {
     try {
       const element = this.builder.add();
@@ -71,7 +73,7 @@ export class RuleInput {
     }
   }
 
-  /** Gives a promise only if there is something to wait for. */
+  /** Reads more input. Returns a promise only if it has to wait. */
   fill(): Promise<void> | undefined {
     try {
       return this.parser.fillAsync()?.catch((error) => this.fail(error));

@@ -2,7 +2,7 @@ import type { XmlNode } from "../../../reader/node.ts";
 import type { Context } from "../../../render/context.ts";
 import { LoopNode } from "../../../render/loop-node.ts";
 
-/** The element of a running rule. One object serves for all elements at a depth. */
+/** The element of a running rule. One object is reused for all elements at the same depth. */
 export class RuleNode extends LoopNode {
   /** Whether `children` has run for it. */
   isEntered = false;
@@ -11,7 +11,7 @@ export class RuleNode extends LoopNode {
     super();
   }
 
-  /** The start tag, whether or not the element is held. */
+  /** Describes only the start tag, whether or not the element is in memory. */
   override snapshot(): XmlNode {
     const node = super.snapshot();
     return node.value === "" ? node : { ...node, value: "" };

@@ -22,7 +22,7 @@ export interface WrittenRule {
   select: string;
   id: string | undefined;
   isEmpty: boolean;
-  /** The fixed selects in its body, and those of them that start at its own element. */
+  /** The constant `select` paths in its body, and those of them that start at its own element. */
   selects: ReadonlySet<string>;
   ownSelects: ReadonlySet<string>;
 }
@@ -34,10 +34,10 @@ export interface Printing {
   bodies: Step[];
 }
 
-/** The context in which a tag will print text and run rules, which must be between tags. */
+/** Returns the context in which a tag will print text and run rules. Throws unless it is between tags. */
 export function placeOfContent(site: Site, layout: Layout): Context {
   const { context } = layout;
-  // Only the prefixes are kept. With the open elements, a rule that runs inside itself would make a context for each depth.
+  // Keep only the prefixes. If the open elements were kept, a recursive rule would create a new context for each depth.
   if (context.kind === "text" && context.role !== "code")
     return withChanges(context, { scope: lastingScope(context.scope, NO_NAMESPACES) });
   const reason = `may stand only between tags, not in ${describeContext(context)}. Use getValue there.`;
@@ -61,7 +61,7 @@ export class RuleSet {
   private readonly printings = new Map<Context, Printing>();
   private last: Printing;
 
-  /** It lays the rules out at once, so that an unsafe place is an error before anything runs. */
+  /** Lays out the rules immediately, so that an unsafe context is reported before rendering starts. */
   constructor(
     private readonly site: Site,
     context: Context,
@@ -79,7 +79,7 @@ export class RuleSet {
     this.last = this.keep(context, bodies);
   }
 
-  /** A rule is escaped for the place of the `children` that runs it, where other namespaces may be in force. */
+  /** A rule is escaped for the context of the `children` tag that runs it, where other namespaces may be in scope. */
   printingIn(context: Context): Printing {
     if (this.last.context !== context) this.last = this.printings.get(context) ?? this.layOut(context);
     return this.last;

@@ -13,7 +13,7 @@ import type { RuleSet, WrittenRule } from "./rule-set.ts";
 
 export interface Rule {
   written: WrittenRule;
-  /** Its place in the set. */
+  /** Its index in the rule set. */
   index: number;
   matcher: Matcher;
   testsContent: boolean;
@@ -27,7 +27,9 @@ function readsContent({ plan, isOfStartTag, needs }: FieldPath): boolean {
   return !plan.routes.every(({ up, first }) => up !== Infinity && first.end?.type === "attribute" && !first.deep);
 }
 
-/** A select that does not compile here may be meant for an inner reader's variables; if not, its own tag reports it. */
+/**
+ * A path that does not compile here may use the variables of a nested reader. If not, its own tag reports the error.
+ */
 function compiled(selects: ReadonlySet<string>, bindings: Bindings): FieldPath[] {
   return [...selects].flatMap((select) => {
     try {
@@ -39,7 +41,7 @@ function compiled(selects: ReadonlySet<string>, bindings: Bindings): FieldPath[]
   });
 }
 
-/** Also tells the input what the rules will look back for. */
+/** Compiles the rules, and tells the input which earlier parts of the document they will need. */
 export function rulesInStream({ rules }: RuleSet, input: RuleInput): Rule[] {
   const { bindings } = input.tag.tree;
   return rules.map((written, index) => {

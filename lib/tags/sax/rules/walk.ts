@@ -14,25 +14,29 @@ import type { Printing, RuleSet } from "./rule-set.ts";
 
 type Waiting = void | Promise<void>;
 
-/** So many rules may run inside each other on one call stack. The next starts on an empty one. */
+/** The number of rules that can be nested on one call stack. The next one starts on a fresh stack. */
 const MOST_NESTED = 48;
 const NO_CONTENT: XmlElement["content"] = [];
 
-/** An open element, or the document. One object serves for all elements at a depth. */
+/** An open element, or the document. One object is reused for all elements at the same depth. */
 class Level {
-  /** Its content if that is in memory, and how much of it is done. Otherwise the content comes from the input. */
+  /**
+   * Its content, if that is in memory; `at` is the index of the next child. Otherwise the content comes from the input.
+   */
   content: XmlElement["content"] | undefined = undefined;
   at = 0;
   /** Whether its rule has ended, so that the rest of it prints nothing. */
   isSkipped = false;
-  /** Whether it is among the ancestors that paths can look back at. */
+  /** Whether it is among the ancestors that paths can refer to. */
   isAncestor = false;
   endTag = "";
   declared: Declared = NONE_DECLARED;
   node: RuleNode | undefined = undefined;
 }
 
-/** One run of a `transform`. It goes through streamed and held elements alike, with a promise only where it waits. */
+/**
+ * One run of a `transform`. It handles both streamed and in-memory elements, and creates a promise only when it waits.
+ */
 export class Walk {
   private readonly choice: Choice;
   private readonly input: RuleInput;
@@ -64,7 +68,7 @@ export class Walk {
     return this.applyInside(0, context);
   }
 
-  /** Goes on until the element at this level has ended. */
+  /** Applies the rules until the element at this level has ended. */
   private applyInside(level: number, context: Context): Waiting {
     const { page } = this;
     const { loop } = page;
@@ -95,7 +99,7 @@ export class Walk {
     }
   }
 
-  /** Takes nodes until the level has ended, or something has to wait. */
+  /** Processes nodes until the level has ended, or something has to wait. */
   private spin(level: number, printing: Printing): Waiting {
     const { output } = this.page;
     while (this.top >= level) {
@@ -118,7 +122,8 @@ export class Walk {
   private takeStreamed(open: Level, printing: Printing): Waiting {
     const { input, choice } = this;
     const { node } = input.parser;
-    // Not at the start tag: until its content begins, a rule's element is the record, and not its own ancestor.
+    // This is not done at the start tag: until its content begins, a rule's element is the record, not its own
+    // ancestor.
     if (input.keepsAncestors && !open.isAncestor && !open.isSkipped && this.top > 0) {
       input.around.open();
       open.isAncestor = true;
@@ -142,7 +147,7 @@ export class Walk {
     return this.open(element, printing);
   }
 
-  /** Begins an element whose rule has been chosen: a held one, or else the input's start tag. */
+  /** Opens an element whose rule has been chosen: `held` if it is in memory, or else the input's current start tag. */
   private open(held: XmlElement | undefined, printing: Printing): Waiting {
     const { levels, input } = this;
     const { rule } = this.choice;
@@ -198,7 +203,7 @@ export class Walk {
     return node;
   }
 
-  /** The variable gets its earlier value back, since a rule may run inside itself. */
+  /** Restores the variable's previous value afterward, because a rule may run recursively. */
   private withVariable(id: string, element: XmlElement | undefined, body: Step): Waiting {
     const { variables } = this.page;
     const hidden = variables.get(id);
@@ -214,7 +219,7 @@ export class Walk {
     for (let at = level; at <= this.top; at++) this.levels[at].isSkipped = true;
   }
 
-  /** Apart, so that `apply` makes no closure unless it has to wait. */
+  /** A separate function, so that `apply` creates no closure unless it has to wait. */
   private skipRestAfter(waiting: Promise<void>, level: number): Promise<void> {
     return waiting.then(() => this.skipRest(level));
   }
