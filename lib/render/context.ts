@@ -1,6 +1,6 @@
 import { memoize } from "../base/strings.ts";
+import { IN_CODE, type LexerStates, unionOfStates } from "./escaping/lexer-states.ts";
 import { NO_NAMESPACES, type Scope } from "./escaping/namespaces.ts";
-import { IN_CODE, type Readings, unite } from "./escaping/script-readings.ts";
 
 export const ESCAPES = ["html", "xml", "json", "csv", "url", "none"] as const;
 
@@ -40,7 +40,7 @@ export interface Context {
   /** In a style sheet, JSON or CSV, the opening delimiter of the current string or comment. */
   readonly string: string;
   /** In a script, every lexical state that it may be in. */
-  readonly readings: Readings;
+  readonly lexerStates: LexerStates;
   /** In a script or style sheet, the section that prevents an end tag from closing it. A `"file"` has no end tag. */
   readonly section: "" | "comment" | "nested script" | "cdata" | "file";
   /**
@@ -77,7 +77,7 @@ export const startOf = memoize(ESCAPES.length + 2, (mode) => {
     syntax: "",
     begun: "no",
     string: "",
-    readings: IN_CODE,
+    lexerStates: IN_CODE,
     section: "",
     unfinished: [],
   };
@@ -95,7 +95,7 @@ export function contextAfterValue(context: Context): Context {
 }
 
 /** Whether two contexts are similar enough for a body to start in one and end in the other. */
-export function areAlike(one: Context, other: Context): boolean {
+export function areCompatible(one: Context, other: Context): boolean {
   const same = (...keys: (keyof Context)[]): boolean => keys.every((key) => one[key] === other[key]);
   if (!same("kind")) return false;
   if (one.kind === "text") return same("element") && (isMarkup(one.mode) || same("string"));
@@ -104,11 +104,11 @@ export function areAlike(one: Context, other: Context): boolean {
 }
 
 /** Merges two compatible contexts into one whose escaping is safe in both. */
-export function eitherOf(one: Context, other: Context): Context {
+export function mergeContexts(one: Context, other: Context): Context {
   if (one === other) return one;
   // Text that is encoded for a query string is safe in any part of a URL.
   return withChanges(other.role === "query" && one.role !== "query" ? other : one, {
-    readings: unite(one.readings, other.readings),
+    lexerStates: unionOfStates(one.lexerStates, other.lexerStates),
     unfinished: [...new Set([...one.unfinished, ...other.unfinished])].sort(),
     scope: other.scope.length > one.scope.length ? other.scope : one.scope,
   });
@@ -117,7 +117,10 @@ export function eitherOf(one: Context, other: Context): Context {
 /** Describes a context for an error message. */
 export function describeContext({ mode, kind, element, attribute, quote, role, string }: Context): string {
   if (kind === "text") return element ? `<${element}>` : mode !== "html" && string ? "a quoted string" : "text";
-  if (kind === "tag") return NOT_MARKUP.test(element) ? `the markup of a <${element}> tag` : "a tag's own markup";
+  if (kind === "tag")
+    return NOT_MARKUP.test(element)
+      ? `a <${element}> tag (outside any attribute value)`
+      : "a tag (outside any attribute value)";
   if (kind !== "attribute") return kind === "comment" ? "a comment" : "a CDATA section";
   return `the attribute ${attribute}=${quote}${role === "code" ? "…code…" : "…"}${quote}`;
 }

@@ -87,7 +87,7 @@ function isAttributes(first: unknown): first is Record<string, unknown> {
  *   name: "times",
  *   attributes: { count: { type: "number", required: true } },
  *   async render(page, { count }, body) {
- *     for (let turn = 0; turn < count; turn++) await body();
+ *     for (let index = 0; index < count; index++) await body();
  *   },
  * });
  */
@@ -100,7 +100,7 @@ export function defineTag<const A extends AttributeDefinitions = Record<never, n
 ): Tag<A>;
 export function defineTag(definition: TagDefinition | LinkedDefinition): unknown {
   if (!isQualifiedName(definition?.name ?? "") || !("link" in definition || typeof definition.render === "function")) {
-    throw new XmlError("BAD_CALL", "A tag needs a name that XML allows, and a render function.");
+    throw new XmlError("BAD_CALL", "A tag definition needs a valid XML name and a render function.");
   }
   const tag = (...given: unknown[]): Fragment =>
     isAttributes(given[0])
@@ -123,7 +123,10 @@ export function defineTagLibrary(library: TagLibrary): TagLibrary {
     !Array.isArray(tags) ||
     !tags.every((tag) => tag?.definition)
   ) {
-    throw new XmlError("BAD_CALL", "A tag library needs a uri, a prefix, and tags: a list of what defineTag gives.");
+    throw new XmlError(
+      "BAD_CALL",
+      "A tag library needs a uri, a prefix, and tags (an array of tags created with defineTag).",
+    );
   }
   const names = tags.map(({ definition }) => definition.name);
   const repeated = names.find((name, at) => names.indexOf(name) < at);

@@ -3,7 +3,7 @@ import { type Place, XmlError } from "../base/errors.ts";
 import { csvCell, guardFormula } from "../output/cells.ts";
 import { type Context, describeContext, type Escape, isMarkup, isStyleSheet } from "./context.ts";
 import {
-  finishingNoTag,
+  escapeTagCompletion,
   insideQuotes,
   isJsonScalar,
   isPlainCss,
@@ -65,17 +65,17 @@ function alone(wanted: Escape, inString = false): Escaper {
   return (value) => escaper(toText(value));
 }
 
-const refusalIn = (context: Context): string =>
-  `A value is refused inside ${describeContext(context)}, where escaping cannot make text safe. ` +
-  'Print it with escape "json", or with "none" if you trust it.';
+const unsafeContextMessage = (context: Context): string =>
+  `A value is not allowed inside ${describeContext(context)}, where escaping cannot make text safe. ` +
+  'Print it with escape "json", or with escape "none" if the value is trusted.';
 
 /** Returns the error message if a value with this escape is not allowed in this context. */
-export function refusalOf(context: Context, wanted: Escape | undefined): string | undefined {
+export function unsafeContextReason(context: Context, wanted: Escape | undefined): string | undefined {
   const { mode, kind, role, attribute } = context;
   if (wanted === "none" || (role !== "code" && kind !== "tag")) return undefined;
   // XML is often read by programs that run no scripts, so there each value is checked when it is printed.
   const isAllowed = wanted === "json" || (mode === "xml" && role === "code");
-  return isAllowed && attribute !== "srcdoc" ? undefined : refusalIn(context);
+  return isAllowed && attribute !== "srcdoc" ? undefined : unsafeContextMessage(context);
 }
 
 function forCode(context: Context): Escaper {
@@ -83,7 +83,7 @@ function forCode(context: Context): Escaper {
   if (place !== "quoted") return place === "code" ? jsonInCode : jsonAnywhere;
   const { unfinished } = context;
   if (unfinished.length === 0) return (value) => insideQuotes(toText(value));
-  return (value) => finishingNoTag(insideQuotes(toText(value)), unfinished);
+  return (value) => escapeTagCompletion(insideQuotes(toText(value)), unfinished);
 }
 
 /** For code in an XML document, where a value needs no `escape`. */
@@ -91,7 +91,7 @@ function textForCode(context: Context, place: Place | undefined): TextEscaper {
   if (isStyleSheet(context)) {
     return (text) => {
       if (isPlainCss(text)) return text;
-      throw new XmlError("UNSAFE_CONTEXT", refusalIn(context), place);
+      throw new XmlError("UNSAFE_CONTEXT", unsafeContextMessage(context), place);
     };
   }
   const code = forCode(context);

@@ -26,7 +26,10 @@ export class Fragment {
 
   /** @internal */
   toString(): string {
-    throw new XmlError("BAD_CALL", "A fragment is not a string. Put it in an html`…` literal, or call renderToString.");
+    throw new XmlError(
+      "BAD_CALL",
+      "A fragment cannot be converted to a string. Put it in an html`…` literal, or call renderToString.",
+    );
   }
 }
 
@@ -81,7 +84,7 @@ export type Content =
 /**
  * What a placeholder in an `html` literal can contain. A function is called with the page, and its result is printed.
  */
-export type Hole = ((page: Page) => unknown) | object | string | number | bigint | boolean | null | undefined;
+export type Placeholder = ((page: Page) => unknown) | object | string | number | bigint | boolean | null | undefined;
 
 /**
  * A template tag that creates a fragment of markup. The value of each placeholder is escaped for its context, such as
@@ -90,7 +93,7 @@ export type Hole = ((page: Page) => unknown) | object | string | number | bigint
  * @example
  * html`<a href="/books?id=${getAttributeValue({ name: "id" })}">${getValue()}</a>`
  */
-export function html(literals: TemplateStringsArray, ...holes: Hole[]): Fragment {
+export function html(literals: TemplateStringsArray, ...placeholders: Placeholder[]): Fragment {
   if (!Array.isArray(literals?.raw)) {
     throw new XmlError(
       "BAD_CALL",
@@ -101,11 +104,11 @@ export function html(literals: TemplateStringsArray, ...holes: Hole[]): Fragment
   if (literals.raw.some((literal) => literal.includes("<"))) loadMarkupTokenizer();
   return new Fragment((layout) =>
     layout.balanced("An html`…` literal", () => {
-      for (const [at, hole] of holes.entries()) {
+      for (const [at, placeholder] of placeholders.entries()) {
         layout.literal(literals[at] ?? literals.raw[at]);
-        layout.hole(hole);
+        layout.placeholder(placeholder);
       }
-      layout.literal(literals[holes.length] ?? literals.raw[holes.length]);
+      layout.literal(literals[placeholders.length] ?? literals.raw[placeholders.length]);
     }),
   );
 }

@@ -6,7 +6,7 @@ import { repeat } from "./steps.ts";
 
 export type Items<T = unknown> = Iterable<T> | AsyncIterable<T>;
 
-const usedUp = new WeakSet<object>();
+const consumed = new WeakSet<object>();
 
 /** Whether a value is a generator or an async iterable without a custom `toString`. */
 export function isStreamed(value: object): value is Items {
@@ -16,14 +16,14 @@ export function isStreamed(value: object): value is Items {
 
 function open<T>(items: Items<T>): Iterator<T> | AsyncIterator<T> {
   const source = Object(items);
-  if (usedUp.has(source)) {
+  if (consumed.has(source)) {
     throw new XmlError(
       "BAD_CALL",
       "This generator or stream was already used, and has no more items. Pass a function that makes a new one.",
     );
   }
   const iterator = Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
-  if (iterator === source || "pipe" in source || "getReader" in source) usedUp.add(source);
+  if (iterator === source || "pipe" in source || "getReader" in source) consumed.add(source);
   return iterator;
 }
 

@@ -1,24 +1,24 @@
 import { type Place, XmlError } from "../base/errors.ts";
 import { after, always, type MaybePromise } from "../base/maybe-promise.ts";
 import {
-  areAlike,
+  areCompatible,
   betweenTags,
   type Context,
   contextAfterValue,
   describeContext,
   type Escape,
-  eitherOf,
   isMarkup,
   type Mode,
+  mergeContexts,
   startOf,
   withChanges,
 } from "./context.ts";
-import { refusalOf } from "./escape.ts";
+import { unsafeContextReason } from "./escape.ts";
 import { beginning, continuing, endOfAttribute, release } from "./escaping/attribute-parts.ts";
 import { cellsOf } from "./escaping/csv-cells.ts";
 import { follow } from "./escaping/follow.ts";
-import { UNKNOWN } from "./escaping/script-readings.ts";
-import { Survey } from "./escaping/survey.ts";
+import { FragmentFacts } from "./escaping/fragment-facts.ts";
+import { UNKNOWN } from "./escaping/lexer-states.ts";
 import { type Content, Fragment } from "./fragment.ts";
 import type { PageState, Printer, Step } from "./page.ts";
 import { dropsFirstLineEnd, textPrinter, valuePrinter } from "./printers.ts";
@@ -42,7 +42,7 @@ export class Layout {
 
   constructor(
     public context: Context,
-    readonly survey = new Survey(),
+    readonly facts = new FragmentFacts(),
   ) {}
 
   add(step: Step): void {
@@ -53,14 +53,14 @@ export class Layout {
   literal(text: string): void {
     const before = this.context;
     if (text === "") return;
-    const { survey } = this;
+    const { facts } = this;
     const followed = follow(before, text);
-    survey.read(before, text, followed);
+    facts.read(before, text, followed);
     this.context = followed.context;
     if (before.mode === "csv") {
       this.add((page) => {
         const cells = cellsOf(page);
-        cells.separator ??= survey.separator;
+        cells.separator ??= facts.separator;
         cells.literal(text);
       });
     } else this.markup(before, text, followed.lead);
@@ -78,7 +78,7 @@ export class Layout {
    */
   printer(wanted: Escape | undefined, place?: Place): TextPrinter {
     this.check(wanted, place);
-    return textPrinter(this.pass(), wanted, place);
+    return textPrinter(this.advancePastValue(), wanted, place);
   }
 
   /**
@@ -86,11 +86,11 @@ export class Layout {
    * reported only when the value is known.
    */
   valuePrinter(wanted?: Escape, place?: Place): Printer {
-    return valuePrinter(this.pass(), wanted, place, compilePart);
+    return valuePrinter(this.advancePastValue(), wanted, place, compilePart);
   }
 
   check(wanted: Escape | undefined, place?: Place): void {
-    const refusal = refusalOf(this.context, wanted);
+    const refusal = unsafeContextReason(this.context, wanted);
     if (refusal !== undefined) throw new XmlError("UNSAFE_CONTEXT", refusal, place);
   }
 
@@ -102,43 +102,44 @@ export class Layout {
     });
   }
 
-  hole(hole: unknown): void {
-    if (hole instanceof Fragment) hole.link(this);
-    else if (typeof hole === "function") this.value(hole as (page: PageState) => unknown);
-    else if (Array.isArray(hole) && this.context.mode !== "json") for (const item of hole) this.hole(item);
-    else this.value(() => hole);
+  placeholder(placeholder: unknown): void {
+    if (placeholder instanceof Fragment) placeholder.link(this);
+    else if (typeof placeholder === "function") this.value(placeholder as (page: PageState) => unknown);
+    else if (Array.isArray(placeholder) && this.context.mode !== "json")
+      for (const item of placeholder) this.placeholder(item);
+    else this.value(() => placeholder);
   }
 
   content(content: Content): void {
     if (Array.isArray(content)) for (const item of content) this.content(item);
     else if (typeof content === "function") this.effect(content);
-    else if (content !== false && content !== null && content !== undefined) this.hole(content);
+    else if (content !== false && content !== null && content !== undefined) this.placeholder(content);
   }
 
   /** Lays out something that must end in the context in which it began. */
   balanced(what: string, layOut: () => void, place?: Place): void {
     const start = this.context;
     layOut();
-    if (areAlike(start, this.context)) return;
+    if (areCompatible(start, this.context)) return;
     throw new XmlError(
       "UNSAFE_CONTEXT",
       `${what} begins in ${describeContext(start)} but ends in ${describeContext(this.context)}. ` +
-        "Make it end where it began.",
+        "It must end in the same context: check for an unclosed tag, quote or comment.",
       place,
     );
   }
 
   /** Lays out a body that may run any number of times, including zero. */
   body(what: string, content: Content, place?: Place): Step {
-    this.pass();
+    this.advancePastValue();
     for (let isFirst = true; ; isFirst = false) {
       const start = this.context;
-      const inner = new Layout(start, this.survey);
+      const inner = new Layout(start, this.facts);
       inner.balanced(what, () => inner.content(content), place);
-      this.context = eitherOf(start, inner.context);
+      this.context = mergeContexts(start, inner.context);
       // A body that leaves a script in a different lexer state may also start in that state on its next run.
-      if (this.context.readings.join() === start.readings.join()) return inner.finish();
-      if (!isFirst) this.context = withChanges(this.context, { readings: UNKNOWN });
+      if (this.context.lexerStates.join() === start.lexerStates.join()) return inner.finish();
+      if (!isFirst) this.context = withChanges(this.context, { lexerStates: UNKNOWN });
     }
   }
 
@@ -149,7 +150,7 @@ export class Layout {
     const steps = items.map((item) => {
       this.context = start;
       const step = layOut(item);
-      end = eitherOf(end ?? this.context, this.context);
+      end = mergeContexts(end ?? this.context, this.context);
       return step;
     });
     this.context = end ?? start;
@@ -161,14 +162,14 @@ export class Layout {
   }
 
   /** Returns the context for a value, and advances past that value. */
-  private pass(): Context {
+  private advancePastValue(): Context {
     const { context } = this;
     this.context = contextAfterValue(context);
     return context;
   }
 
   private effect(run: (page: PageState) => unknown): void {
-    const print = valuePrinter(contextAfterValue(this.pass()), undefined, undefined, compilePart);
+    const print = valuePrinter(contextAfterValue(this.advancePastValue()), undefined, undefined, compilePart);
     const printIfFragment = (page: PageState, result: unknown): void | Promise<void> =>
       result instanceof Fragment || isFragmentList(result) ? print(page, fragmentOf(result)) : undefined;
     this.add((page) => {
@@ -190,7 +191,7 @@ export class Layout {
       });
     }
     if (this.context.syntax === "") this.parts.push(text.slice(end));
-    else this.parts.push(text.slice(end, text.length - lead.length), beginning(this.context, lead, this.survey.tag));
+    else this.parts.push(text.slice(end, text.length - lead.length), beginning(this.context, lead, this.facts.tag));
   }
 }
 
@@ -202,7 +203,7 @@ export interface Compiled {
   whole: Step;
 }
 
-function asWhole(step: Step, context: Context, { scope }: Survey): Step {
+function asCompleteOutput(step: Step, context: Context, { scope }: FragmentFacts): Step {
   if (!isMarkup(context.mode) && context.mode !== "csv") return step;
   let anywhere: Context | undefined;
   return (page) => {
@@ -226,7 +227,7 @@ function compiled(fragment: Fragment, context: Context): Compiled {
     const layout = new Layout(context);
     fragment.link(layout);
     const part = layout.finish();
-    steps = { part, whole: asWhole(part, context, layout.survey) };
+    steps = { part, whole: asCompleteOutput(part, context, layout.facts) };
     fragment.compiled ??= new Map();
     fragment.compiled.set(context, steps);
   }

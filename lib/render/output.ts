@@ -2,8 +2,8 @@ import { nextTurn, yieldToEventLoop } from "../base/event-loop.ts";
 import { after, always, ignore, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
 
 const BATCH_CHARACTERS = 16 * 1024;
-const LONGEST_HOLD = 16 * 2 ** 20;
-const TURNS_PER_CHECK = 32;
+const MAX_HELD_LENGTH = 16 * 2 ** 20;
+const ITERATIONS_PER_CHECK = 32;
 
 export type Write = (text: string) => unknown;
 
@@ -17,7 +17,7 @@ export class Output {
   private isScheduled = false;
   private captures = 0;
   private capturedAt = 0;
-  private turns = 0;
+  private iterations = 0;
   /** The start of each span of text that may still be discarded, outermost first. */
   private readonly holds: { start: number }[] = [];
 
@@ -36,14 +36,14 @@ export class Output {
   /**
    * A loop calls this on each iteration and awaits any promise, which waits for the sink or yields to the event loop.
    */
-  relieve(): Promise<void> | undefined {
+  applyBackpressure(): Promise<void> | undefined {
     this.throwIfCancelled();
     const isFull = this.text.length >= BATCH_CHARACTERS && this.write !== undefined && this.captures === 0;
     if (isFull) {
-      while (this.holds.length > 0 && this.length - this.holds[0].start > LONGEST_HOLD) this.holds.shift();
+      while (this.holds.length > 0 && this.length - this.holds[0].start > MAX_HELD_LENGTH) this.holds.shift();
       if (this.sendable > 0) return this.writing ?? this.flush();
     }
-    return ++this.turns % TURNS_PER_CHECK === 0 ? yieldToEventLoop() : undefined;
+    return ++this.iterations % ITERATIONS_PER_CHECK === 0 ? yieldToEventLoop() : undefined;
   }
 
   /** Call this before waiting. The batched text is sent if the wait lasts beyond this turn of the event loop. */

@@ -2,7 +2,7 @@
 import { type Place, XmlError } from "../base/errors.ts";
 import { after, isPromise } from "../base/maybe-promise.ts";
 import { type Context, contextAfterValue, type Escape, isMarkup } from "./context.ts";
-import { escaperFor, refusalOf, toText, unescapedFor } from "./escape.ts";
+import { escaperFor, toText, unescapedFor, unsafeContextReason } from "./escape.ts";
 import { printTrusted } from "./escaping/attribute-parts.ts";
 import { cellsOf } from "./escaping/csv-cells.ts";
 import { Fragment, Raw } from "./fragment.ts";
@@ -63,7 +63,7 @@ function escapingPrinter(context: Context, wanted: Escape | undefined, place: Pl
 }
 
 export function textPrinter(context: Context, wanted: Escape | undefined, place: Place | undefined): Printer {
-  const refusal = refusalOf(context, wanted);
+  const refusal = unsafeContextReason(context, wanted);
   if (refusal !== undefined) {
     return () => {
       throw new XmlError("UNSAFE_CONTEXT", refusal, place);

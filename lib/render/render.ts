@@ -12,7 +12,9 @@ import { openSink, type Sink, sinkClosed } from "./sink.ts";
 /** A plain object is copied. A `Map` is used in place, so that results can be read back. */
 export type Variables = Readonly<Record<string, unknown>> | Map<string, unknown>;
 
+/** Options for `render`, `renderToString` and `renderToStream`. */
 export interface RenderOptions {
+  /** The initial page variables. A plain object is copied. A `Map` is used in place, so results can be read from it. */
   variables?: Variables;
   /** The output language, which determines how values are escaped. Defaults to `"html"`. */
   escape?: Escape;
@@ -34,8 +36,7 @@ function workOf(content: Content, options: RenderOptions): Work {
   const { variables, escape: mode = "html" } = options;
   warnOfMisspelledOptions(options, OPTIONS);
   return (output) => {
-    if (!ESCAPES.includes(mode))
-      throw new XmlError("BAD_CALL", `There is no escape "${mode}". ${suggest(mode, ESCAPES)}`);
+    if (!ESCAPES.includes(mode)) throw new XmlError("BAD_CALL", `Unknown escape "${mode}". ${suggest(mode, ESCAPES)}`);
     return compile(fragmentOf(content), startOf(mode))(new PageState(output, scopeOf(variables)));
   };
 }
@@ -69,14 +70,14 @@ export async function runInto(
   sink: Sink,
   work: Work,
   signal?: AbortSignal,
-  keepsBack = (): boolean => false,
+  discardsOnError = (): boolean => false,
 ): Promise<void> {
   const output: Output = new Output((text) => opened.write(text));
   const opened = openSink(sink, (error) => output.cancel(error));
   const finish = (): MaybePromise<void> => after(output.finish(), () => after(opened.settled?.(), ignore));
   const deliver = async (error: unknown): Promise<never> => {
     // Deliver the output that precedes an error before throwing it.
-    if (!keepsBack()) await attempt(finish, ignore);
+    if (!discardsOnError()) await attempt(finish, ignore);
     throw error;
   };
   try {
@@ -149,6 +150,12 @@ export function render(content: Content, sink: Sink, options: RenderOptions = {}
   return runInto(sink, workOf(content, options), options.signal);
 }
 
+/**
+ * Renders content, and resolves with the whole output as a string.
+ *
+ * @example
+ * await renderToString(html`<p>${"1 < 2"}</p>`); // "<p>1 &lt; 2</p>"
+ */
 export function renderToString(content: Content, options: RenderOptions = {}): Promise<string> {
   return runToString(workOf(content, options), options.signal);
 }

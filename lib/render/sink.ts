@@ -27,7 +27,7 @@ export interface OpenSink {
 
 /** @internal */
 export function sinkClosed(): XmlError {
-  return new XmlError("IO", "The output was closed before the render ended.");
+  return new XmlError("IO", "The output was closed before rendering finished.");
 }
 
 function openWritable(stream: NodeWritable, cancel: (error: unknown) => void): OpenSink {

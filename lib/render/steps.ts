@@ -33,27 +33,27 @@ export function sequence(parts: readonly Part[]): Step {
 
 type Advance = () => boolean | Promise<boolean>;
 
-const goOn = (): boolean => true;
+const keepLooping = (): boolean => true;
 
 /** Loops until the end, or until something has to wait. The promise then tells whether to continue. */
-function spin(page: PageState, advance: Advance, body: Step): Promise<boolean> | undefined {
+function runUntilBlocked(page: PageState, advance: Advance, body: Step): Promise<boolean> | undefined {
   for (;;) {
-    const relieving = page.output.relieve();
-    if (relieving !== undefined) return relieving.then(goOn);
+    const relieving = page.output.applyBackpressure();
+    if (relieving !== undefined) return relieving.then(keepLooping);
     const more = advance();
     if (more === false) return undefined;
     if (more !== true) return runWhenReady(page, more, body);
     const waiting = body(page);
-    if (waiting !== undefined) return waiting.then(goOn);
+    if (waiting !== undefined) return waiting.then(keepLooping);
   }
 }
 
 function runWhenReady(page: PageState, more: Promise<boolean>, body: Step): Promise<boolean> {
-  return more.then((isThere) => isThere && after(body(page), goOn));
+  return more.then((isThere) => isThere && after(body(page), keepLooping));
 }
 
-async function spinOn(page: PageState, advance: Advance, body: Step, first: Promise<boolean>): Promise<void> {
-  for (let waiting: Promise<boolean> | undefined = first; waiting; waiting = spin(page, advance, body)) {
+async function continueAsync(page: PageState, advance: Advance, body: Step, first: Promise<boolean>): Promise<void> {
+  for (let waiting: Promise<boolean> | undefined = first; waiting; waiting = runUntilBlocked(page, advance, body)) {
     page.output.flushSoon();
     if (!(await waiting)) return;
   }
@@ -64,6 +64,6 @@ async function spinOn(page: PageState, advance: Advance, body: Step, first: Prom
  * wait.
  */
 export function repeat(page: PageState, advance: Advance, body: Step): void | Promise<void> {
-  const waiting = spin(page, advance, body);
-  return waiting && spinOn(page, advance, body, waiting);
+  const waiting = runUntilBlocked(page, advance, body);
+  return waiting && continueAsync(page, advance, body, waiting);
 }

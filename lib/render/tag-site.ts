@@ -38,7 +38,7 @@ export class TagSite<A extends AttributeDefinitions = AttributeDefinitions> {
         throw this.error(`has no attribute "${name}". ${suggest(name, Object.keys(known))}`);
       const isComputed = value instanceof Fragment || (typeof value === "function" && known[name].type !== "callback");
       if (isComputed && known[name].literal)
-        throw this.error(`takes "${name}" only as a plain value, not an expression.`);
+        throw this.error(`needs a constant value for "${name}", not an expression or function.`);
       if (!isComputed) fixed[name] = this.convert(name, value);
       else
         this.computed.push([
@@ -48,7 +48,7 @@ export class TagSite<A extends AttributeDefinitions = AttributeDefinitions> {
     }
     const missing = Object.keys(known).find((name) => known[name].required && given[name] === undefined);
     if (missing !== undefined) throw this.error(`needs the attribute "${missing}".`);
-    if (definition.body === false && content.length > 0) throw this.error("takes no body.");
+    if (definition.body === false && content.length > 0) throw this.error("cannot have a body.");
     this.fixed = fixed as Partial<AttributeValues<A>>;
   }
 

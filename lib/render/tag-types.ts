@@ -1,6 +1,7 @@
 import type { Content, Fragment } from "./fragment.ts";
 import type { Page } from "./page.ts";
 
+/** Describes one attribute of a custom tag. */
 export interface AttributeDefinition {
   /**
    * The attribute's type. Defaults to `"string"`.
@@ -11,6 +12,7 @@ export interface AttributeDefinition {
    * page to get the value.
    */
   readonly type?: "string" | "number" | "boolean" | "path" | "any" | "callback";
+  /** Whether every use of the tag must have this attribute. */
   readonly required?: boolean;
   /** The allowed values of a string attribute. */
   readonly values?: readonly string[];
@@ -18,9 +20,11 @@ export interface AttributeDefinition {
   readonly literal?: boolean;
   /** Whether it names a page variable that the tag sets. */
   readonly variable?: boolean;
+  /** Documentation for the attribute. */
   readonly description?: string;
 }
 
+/** A tag's attributes, by name. */
 export type AttributeDefinitions = Readonly<Record<string, AttributeDefinition>>;
 
 /** Declares the TypeScript type of an attribute of type `"any"` or `"callback"`. */
@@ -52,8 +56,11 @@ export type AttributeValues<A> = { [Name in RequiredNames<A>]: ValueOf<A[Name]> 
 };
 
 /** The attributes that a caller passes to a tag. */
-export type GivenAttributes<A> = { [Name in RequiredNames<A>]: Given<A[Name]> } & {
-  [Name in Exclude<keyof A, RequiredNames<A>>]?: Given<A[Name]>;
+export type GivenAttributes<A> = {
+  // Mapping over `keyof A` lets an editor show each attribute's doc comment.
+  -readonly [Name in keyof A as Extract<Name, RequiredNames<A>>]: Given<A[Name]>;
+} & {
+  -readonly [Name in keyof A as Exclude<Name, RequiredNames<A>>]?: Given<A[Name]>;
 };
 
 /** Renders a tag's body. It returns a promise only if it has to wait, so always return or await the result. */
@@ -63,9 +70,13 @@ export interface Body {
   text(): string | Promise<string>;
 }
 
+/** Describes a tag: its name, its attributes and where it can be used. */
 export interface TagDescription<A extends AttributeDefinitions = AttributeDefinitions> {
+  /** The tag's name, without a prefix. It must be a valid XML name. */
   readonly name: string;
+  /** Documentation for the tag. */
   readonly description?: string;
+  /** The attributes that the tag accepts. Any other attribute is an error. */
   readonly attributes?: A;
   /** Set to `false` if the tag must not have a body. */
   readonly body?: boolean;
@@ -73,6 +84,7 @@ export interface TagDescription<A extends AttributeDefinitions = AttributeDefini
   readonly parent?: string;
 }
 
+/** The argument of `defineTag`: a description of the tag, and the function that renders it. */
 export interface TagDefinition<A extends AttributeDefinitions = AttributeDefinitions> extends TagDescription<A> {
   /** Called each time the tag is rendered. It may be async. If it returns a fragment, that fragment is rendered. */
   render(page: Page, attributes: AttributeValues<A>, body: Body): unknown;
@@ -84,14 +96,18 @@ export interface TagDefinition<A extends AttributeDefinitions = AttributeDefinit
  */
 export type Tag<A extends AttributeDefinitions = AttributeDefinitions> = {
   (attributes: GivenAttributes<A>, ...body: Content[]): Fragment;
+  /** The definition from which the tag was created. */
   readonly definition: TagDescription<A>;
 } & ([RequiredNames<A>] extends [never] ? (...body: Content[]) => Fragment : unknown);
 
+/** A group of tags that page files use under one prefix. Create one with `defineTagLibrary`. */
 export interface TagLibrary {
   /** The URI that identifies the library in a `<%@ taglib uri="…" %>` directive. */
   readonly uri: string;
   /** The prefix under which pages can use it without a directive. */
   readonly prefix: string;
+  /** The tags, as returned by `defineTag`. Their names must be unique. */
   readonly tags: readonly { readonly definition: TagDescription }[];
+  /** Documentation for the library. */
   readonly description?: string;
 }

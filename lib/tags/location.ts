@@ -28,5 +28,5 @@ export function locationOf({ literals: written, values }: Interleaved, base = "h
   const location = join(literals, values);
   const host = hostOf(location);
   if (values.length === 0 || (host !== undefined && host === hostOf(join([literals[0]], [])))) return location || "?";
-  throw editError("The redirect would leave the site, so it is refused.");
+  throw editError("The redirect is not allowed, because it would leave the site.");
 }

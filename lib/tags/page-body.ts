@@ -13,7 +13,7 @@ export function childTags(site: Pick<TagSite, "content" | "error">, names: strin
   return site.content.flatMap((item) => {
     if (item instanceof TagFragment && names.includes(item.site.definition.name)) return [item.site];
     if (item instanceof Literal && isBlank(item.text)) return [];
-    throw site.error(`may hold only these tags: ${names.join(", ")}.`);
+    throw site.error(`can contain only these tags: ${names.join(", ")}.`);
   });
 }
 
@@ -75,6 +75,6 @@ export function interleaving(content: readonly Content[]): (page: PageState) => 
 export const PART_OF_PARENT = {
   isDirectChild: true,
   link(site: Pick<TagSite, "error" | "definition">): never {
-    throw site.error(`must stand right inside ${site.definition.parent}.`);
+    throw site.error(`must be a direct child of ${site.definition.parent}.`);
   },
 };

@@ -34,7 +34,7 @@ test("a page may separate its cells with semicolons or tabs", () =>
     ["${a}; ${b},x\n", ["a", "b,c"], '"a; b,c",x\n'],
   ]));
 
-test("a fragment that a function gives goes on in the same cell", async () => {
+test("a fragment that a function returns continues in the same cell", async () => {
   assert.equal(await renderToString(html`${"a"}${() => html` ${"b,"}`}c,d`, { escape: "csv" }), '"a b,c",d');
 });
 

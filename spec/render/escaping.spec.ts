@@ -21,7 +21,7 @@ test("any value reads back as itself from text and from attributes, quoted or no
     assert.deepEqual({ ...p.attribs }, { a: v, b: v, c: v, d: `x${v}`, e: "end" });
     assert.deepEqual(
       [p, title, textarea].map(({ children }) => children[0]?.data ?? ""),
-      // A browser passes over the first line end of a textarea, and this parser does not.
+      // A browser ignores the first line break of a textarea, and this parser does not.
       [v, v, /^[\r\n]/.test(v) ? `\n${v}` : v],
     );
     assert.deepEqual([comment.type, hr.name], ["comment", "hr"]);
@@ -48,7 +48,7 @@ test("any value reads back as itself from XML and from JSON", async () => {
   await fc.assert(property, seeded(300));
 });
 
-test("a URL that would run code is neutralised, however it is put together", async () => {
+test("a URL that would run code is neutralized, however it is put together", async () => {
   for (const url of [
     "javascript:x",
     " JaVa\tScript:x",
@@ -109,7 +109,7 @@ test("in code and in a tag's own markup a value is refused, unless it is json or
   );
 });
 
-test("a fragment takes on the context of its hole, and must end where it began", async () => {
+test("a fragment takes on the context of its placeholder, and must end where it began", async () => {
   const value = html`${"a b&"}`;
   assert.equal(
     await renderToString(html`${value}<a href="?${value}" id=${() => value}>`),

@@ -117,7 +117,7 @@ test("hostile values leave a page the elements, attributes, schemes and hosts th
   await fc.assert(property, seeded(500));
 });
 
-test("JSON never runs, and arrives whole unless the script has two readings", async () => {
+test("JSON never runs, and arrives whole unless the script has two interpretations", async () => {
   const certain = [
     "s.replace(/'/g, '');",
     's.split(/[/"]/);',

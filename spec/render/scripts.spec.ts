@@ -39,7 +39,7 @@ test("a substitution in a template literal is code", async () => {
   assert.equal(await evaluate(page, { a: "new Go" }), script('v = `${f({}, "new Go")} new Go`'));
 });
 
-test("where a script has two readings, JSON is safe under both", async () => {
+test("where a script has two interpretations, JSON is safe under both", async () => {
   await assertPrints(rowsOf('"new\\u0020Go"', ["{} /'/; v = @", 'x = {} / 2; v = "/@"']), script);
   const page = script(`v = <c:if test="\${b}">'</c:if>${JSON_OF_A}`);
   assert.equal(await evaluate(page, { a: "in", b: false }), script('v = "\\u0069n"'));

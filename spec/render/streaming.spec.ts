@@ -31,7 +31,7 @@ test("output begins before the input ends", async () => {
   await done;
 });
 
-test("a sink that takes nothing stops the reading, and one that goes away closes the source", async () => {
+test("a sink that takes nothing stops the read, and one that goes away closes the source", async () => {
   const stuck = new Writable({ write() {} });
   const source = endless();
   const done = faultOf(() => render(names(source.stream), stuck));
@@ -89,7 +89,7 @@ test("render leaves its sink open, and free for the next", async () => {
   );
 });
 
-test("a stream delivers what came before a fault, and then fails", async () => {
+test("a stream delivers what came before an error, and then fails", async () => {
   const reader = renderToStream(XMLTextReader({ xmlString: "<r><a/>&" }, getName())).getReader();
   assert.equal(Buffer.from((await reader.read()).value).toString(), "ra");
   await faultOf(() => reader.read());
@@ -123,7 +123,7 @@ test("nothing waits until it has to, but a long render lets the event loop turn"
   assert.ok((await long).length < 5000);
 });
 
-test("a tag of one's own converts its attributes, runs its body, and escapes what it writes", async () => {
+test("a custom tag converts its attributes, runs its body, and escapes what it writes", async () => {
   const times = defineTag({
     name: "times",
     attributes: { count: { type: "number", required: true } },

@@ -94,7 +94,7 @@ test("a value stays in its candidate of a srcset, and in its URL of a ping", asy
   await assertPrints([['<a ping="/p/${a} /${a}">', ["/e //e"], '<a ping="/p//e%20//e /%2Fe%20//e">']]);
 });
 
-test("the URL of a refresh is guarded wherever http-equiv stands, and other content is not", async () => {
+test("the URL of a refresh is guarded wherever http-equiv appears, and other content is not", async () => {
   const rows = [
     ["0;url=/${a}", ["/evil.test"], "0;url=/%2Fevil.test"],
     ["0; /${a}", ["/evil.test"], "0; /%2Fevil.test"],
@@ -134,7 +134,7 @@ test("other XML is only escaped, also after a part in XHTML", () =>
     "application/atom+xml",
   ));
 
-test("a number may finish a host without dots, and a path may stand before a file's extension", () =>
+test("a number may finish a host without dots, and a path may appear before a file's extension", () =>
   assertPrints(
     [
       ["http://node${a}/", [1], "http://node1/"],

@@ -25,13 +25,13 @@ test("each takes a function of the page, and any content for an item", async () 
   assert.throws(() => each(null, String), { code: "BAD_CALL" });
 });
 
-test("items are escaped for their place", async () => {
+test("items are escaped for their context", async () => {
   await prints(html`<a href="${each(["java", "script:x"], String)}">`, '<a href="#unsafe-url">');
   await prints(html`<a href="${arriving("java", "script:x")}">`, '<a href="#unsafe-url">');
   await assert.rejects(renderToString(html`<script>${each(["x"], String)}</script>`), { code: "UNSAFE_CONTEXT" });
 });
 
-test("a hole prints a generator's items, unless it has its own text", async () => {
+test("a placeholder prints a generator's items, unless it has its own text", async () => {
   await prints(html`${arriving(html`<b>1</b>`, "<")}${new Set([1, 2]).values()}`, "<b>1</b>&lt;12");
   await prints(html`${Object.assign(arriving(1), { toString: () => "own" })}`, "own");
   await prints(html`${arriving(1, "a")}`, '[1,"a"]', { escape: "json" });

@@ -18,7 +18,7 @@ async function saved(page, fields, data = DATA) {
   return site.read();
 }
 
-test("a read gives the own text of what it selects, or its XML, escaped for its place", async () => {
+test("a read prints the own text of what it selects, or its XML, escaped for its context", async () => {
   const reads =
     '<fp:read from="r" select="name"/>|<fp:read from="r" select="../item/@id"/>|<fp:read from="r" select="count(//item)"/>';
   const nodes =
@@ -43,7 +43,7 @@ test("a write replaces text or an attribute, and posted markup stays text", asyn
   );
 });
 
-test("missing steps are created, indented like their neighbours", async () => {
+test("missing steps are created, indented like their neighbors", async () => {
   const added = '    <name>C</name>\n    <a>\n      <b>x</b>\n      <c k="x"/>\n    </a>\n';
   assert.equal(
     await saved(second() + write("a/b") + write("a/c/@k"), { v: "x" }),
@@ -123,7 +123,7 @@ test("errors mark the element around their tag, and are listed at the end of the
     `<html><p>${read}${read}</p><input value="${read}"/><br><b>\${fp.errors.length}</b></html>\n`,
     {},
   );
-  const message = 'There is no resource "none". There are none.';
+  const message = 'Unknown resource "none". There are none.';
   const list = [1, 2, 3].map((n) => `<fp-error id="fp-${n}">${message}</fp-error>`).join("");
   assert.equal(
     (await site.get()).text,
@@ -144,7 +144,7 @@ test("a quote in a request's value changes no query", async () => {
   assert.deepEqual([(await site.post({ id: "x' or '1'='1" })).status, site.read()], [422, DATA]);
 });
 
-test("a post from another site gets 403, and an honest one passes, behind a TLS proxy too", async () => {
+test("a POST request from another site gets 403, and an honest one passes, behind a TLS proxy too", async () => {
   const site = formSite(second() + write("name"), { "d.xml": DATA }, { origins: ["https://friend.test"] });
   const statusOf = async (headers) => (await site.post({ v: "x" }, headers)).status;
   const foreign = [
@@ -194,7 +194,7 @@ test("a redirect built from a request's value cannot leave the site or add a hea
   assert.equal(await locationOf("https://friend.test/?q=${param.v}", "a&b"), "https://friend.test/?q=a%26b");
 });
 
-test("posted text stays text in a node write, wherever the author's markup stands", async () => {
+test("posted text stays text in a node write, wherever the author's markup appears", async () => {
   const entry = "<e><by>${param.v}</by></e>";
   for (const body of [
     entry,
@@ -225,7 +225,7 @@ test("a path and a redirect tell the author's text from values inside other tags
   }
 });
 
-test("a post whose body is no form is refused, and blanks nothing", async () => {
+test("a POST request whose body is not a form is refused, and blanks nothing", async () => {
   const site = formSite(second() + write("name"), { "d.xml": DATA });
   for (const type of ["application/json", "text/plain", "application/xml"])
     assert.equal((await site.post({ v: "new" }, { "content-type": type })).status, 415);
@@ -241,7 +241,7 @@ test("an insert leaves a comment on the line of the element that it is about", a
   assert.equal(await saved(page, {}, "<r>\n <e/> <!-- e -->\n</r>"), "<r>\n <e/> <!-- e -->\n <e>x</e>\n</r>");
 });
 
-test("an error shows when its tag is in a captured body, or in a page that is no markup", async () => {
+test("an error shows when its tag is in a captured body, or in a page that is not markup", async () => {
   const miss = '<fp:read from="none" select="a"/>';
   const { text } = await formSite(`<body><h1>Title</h1><div><c:set var="x">${miss}</c:set></div></body>`).get();
   assert.match(text, /<div fp-error="fp-1">/);

@@ -32,7 +32,7 @@ async function served(page, xml) {
   return [await (await engine.fetch(new Request("http://localhost/p.jsp"))).text(), logger.lines.length];
 }
 
-test("the first rule that selects an element runs, and values are escaped for their place", async () => {
+test("the first rule that selects an element runs, and values are escaped for their context", async () => {
   const xml = '<d><s><t>A &amp; B</t><s><t>C</t></s></s> <l u="javascript:x">go</l><n>no<t/></n></d>\n';
   const link = rule("l", html`<a href="${getAttributeValue({ name: "u" })}">${children()}</a>`);
   const text = await over(xml, rule("s/s/t", html`<h3>${children()}</h3>`), rule("t", wrapped), link, rule("n"));
@@ -57,13 +57,13 @@ test("id names the element, also after the same rule has run inside it", async (
   assert.equal(await over('<a n="1"><a n="2"/></a>', named), "21");
 });
 
-test("only a rule that needs the content holds its element", async () => {
+test("only a rule that needs the content keeps its element in memory", async () => {
   const xmlString = `<r k="K">${"<i>x</i>".repeat(100)}</r>`;
   const small = (...rules) => renderToString(transform({ xmlString, limits: { record: 50 } }, ...rules));
   const other = XMLTextReader({ xmlString: "<o>O</o>" }, getValue());
   assert.equal(await small(rule("r", getValue({ select: "@k" }), other), rule("r[i]")), "KO");
   await assert.rejects(small(rule("r", getValue())), { code: "LIMIT" });
-  await assert.rejects(small(rule("r", () => getValue())), /Give the match around it an id/);
+  await assert.rejects(small(rule("r", () => getValue())), /Add an id attribute to the enclosing match/);
 });
 
 test("misplaced tags are errors", async () => {
@@ -71,7 +71,7 @@ test("misplaced tags are errors", async () => {
   await assert.rejects(over("<a/>", rule("a", html`<p title="${children()}"></p>`)), { code: "UNSAFE_CONTEXT" });
   await assert.rejects(over("<a/>", rule("a", html`<script>${children()}</script>`)), { code: "UNSAFE_CONTEXT" });
   await assert.rejects(over("<a/>", "text"), /only match tags/);
-  await assert.rejects(renderToString(rule("a")), /inside transform/);
+  await assert.rejects(renderToString(rule("a")), /direct child of transform/);
   await assert.rejects(renderToString(children()), /body of match/);
   await assert.rejects(renderToString(transform({ xmlString: "<a/>", unmatched: "copy" })), /only in XML/);
 });
@@ -92,7 +92,7 @@ test("rules nest to any depth that the limit allows", async () => {
   }
 });
 
-test("output begins before the input ends, and a slow sink slows the reading", async () => {
+test("output begins before the input ends, and a slow sink slows the read", async () => {
   let chunks = 0;
   async function* xmlData() {
     yield "<r>";
@@ -140,7 +140,7 @@ test("errorId does not take an error of the body", async () => {
 
 const xsltproc = needing("xsltproc");
 
-test("generated rules give what xsltproc gives", xsltproc.options, async () => {
+test("generated rules produce the same output as xsltproc", xsltproc.options, async () => {
   const random = seeded(16);
   const pick = (...items) => items[random(items.length)];
   const some = (most, make) => Array.from({ length: random(most + 1) }, make);

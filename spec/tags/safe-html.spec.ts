@@ -130,7 +130,7 @@ test("parse5 finds nothing active in the output and nothing outside its element,
     { seed: 7, numRuns: 1500 },
   ));
 
-test("a browser bundle has the sanitiser only if it uses safeHtml", async () => {
+test("a browser bundle has the sanitizer only if it uses safeHtml", async () => {
   for (const [name, expected] of [
     ["html", false],
     ["safeHtml", true],

@@ -27,7 +27,7 @@ test("the body runs for each element with its leading text, and for each text af
   assert.equal(await over(xml, { offset: 1, limit: 2 }, pair), "[a=xyz][b=]");
 });
 
-test('nodes="all" gives every node of the cursor', async () => {
+test('nodes="all" yields every node that XmlReader reports', async () => {
   assert.equal(
     await over("<r>t<!--c--><e/></r>", { nodes: "all" }, (page) => page.write(`${page.node.nodeType} `)),
     "Element Text Comment Element EndElement ",
@@ -113,7 +113,7 @@ test("a wrong attribute is refused when the tag is made", async () => {
   assert.equal((await faultOf(() => getValue({ select: "a[" }))).code, "BAD_PATH");
 });
 
-test("what came before a fault reaches the sink before the error", async () => {
+test("what came before an error reaches the sink before the error", async () => {
   for (const [xmlString, expected] of [
     ["<r><a>1</a><b>2</c>", "[r=][a=1][b=2]"],
     ["<r><a>1</a><b>2", "[r=][a=1]"],

@@ -5,13 +5,13 @@ import type { PageState, Step } from "../page.ts";
 import type { Part } from "../steps.ts";
 import { isForBrowser } from "./attribute-roles.ts";
 import { guardStyle } from "./css.ts";
+import type { StartTag } from "./fragment-facts.ts";
 import { HeldAttribute } from "./held-attribute.ts";
 import type { MixedText } from "./mixed-text.ts";
 import { namesActiveNamespace } from "./namespaces.ts";
 import { decodeReferences, endsInReference } from "./references.ts";
 import { guardRefresh, looksLikeRefresh } from "./refresh.ts";
-import type { StartTag } from "./survey.ts";
-import { guardUrl, isSettled } from "./url.ts";
+import { fixesSchemeAndHost, guardUrl } from "./url.ts";
 import { guardPing, guardSrcset } from "./url-lists.ts";
 
 /** An `http-equiv` that contains a dynamic value may turn out to be "refresh". */
@@ -56,7 +56,8 @@ export function continuing(text: string, isEnd: boolean): Step {
 /** Starts the attribute's value. It is not buffered if `lead` already fixes everything that a value could change. */
 export function beginning(context: Context, lead: string, tag: StartTag): Part {
   const { mode, scope, element, attribute, role, syntax } = context;
-  const isFixedUrl = syntax === "url" && isSettled(decodeReferences(lead)) && !endsInReference(lead.slice(0, 40));
+  const isFixedUrl =
+    syntax === "url" && fixesSchemeAndHost(decodeReferences(lead)) && !endsInReference(lead.slice(0, 40));
   // An <img> runs no script, whatever the type of its image.
   const isInlineImage = element === "img" && attribute === "src" && /^data:image\//i.test(lead);
   if (syntax === "" || role === "code" || isFixedUrl || isInlineImage) return lead;

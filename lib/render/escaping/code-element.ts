@@ -1,8 +1,8 @@
 // Follows the content of a <script> or <style> element to its end tag.
 import { betweenTags, type Context, isStyleSheet, isXmlSyntax, withChanges } from "../context.ts";
+import { lexerStatesAfter } from "./lexer-states.ts";
 import { openString } from "./open-string.ts";
 import { decodeReferences } from "./references.ts";
-import { readingsAfter } from "./script-readings.ts";
 
 interface Content {
   /** The text that the script engine or the CSS parser gets. */
@@ -69,7 +69,7 @@ export function followCodeElement(context: Context, text: string): { context: Co
   if (end !== undefined) return { context: betweenTags(context), rest: text.slice(end) };
   const state = isStyleSheet(context)
     ? { string: openString(context.string + code, "css") }
-    : { readings: readingsAfter(context.readings, code) };
+    : { lexerStates: lexerStatesAfter(context.lexerStates, code) };
   const unfinished = unfinishedAfter(context, text, section);
   return { context: withChanges(context, { section, unfinished, ...state }), rest: "" };
 }

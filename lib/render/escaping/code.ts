@@ -1,7 +1,7 @@
 // Escaping of values in scripts and style sheets.
 import { unicodeEscape } from "../../base/characters.ts";
 import { type Context, isStyleSheet } from "../context.ts";
-import { placeInScript } from "./script-readings.ts";
+import { placeInScript } from "./lexer-states.ts";
 
 export const json = (value: unknown): string => JSON.stringify(value) ?? "null";
 
@@ -14,10 +14,10 @@ export const insideQuotes = (text: string): string => text.replace(/[^\w ,]|^q(?
 /**
  * Escapes the first character of quoted text that could complete a tag the author began, such as `script` after `</`.
  */
-export function finishingNoTag(text: string, unfinished: readonly string[]): string {
+export function escapeTagCompletion(text: string, unfinished: readonly string[]): string {
   const lower = text.toLowerCase();
-  const goesOn = unfinished.some((rest) => rest.startsWith(lower) || lower.startsWith(`${rest} `));
-  return goesOn ? text.replace(/^./, unicodeEscape) : text;
+  const continues = unfinished.some((rest) => rest.startsWith(lower) || lower.startsWith(`${rest} `));
+  return continues ? text.replace(/^./, unicodeEscape) : text;
 }
 
 /**
@@ -34,7 +34,7 @@ export function jsonAnywhere(value: unknown): string {
 
 export function placeInCode(context: Context): ReturnType<typeof placeInScript> {
   if (isStyleSheet(context)) return context.string === "" ? "code" : "quoted";
-  return placeInScript(context.readings);
+  return placeInScript(context.lexerStates);
 }
 
 /** Matches words, numbers and colors, which have no special meaning anywhere in a style sheet. */

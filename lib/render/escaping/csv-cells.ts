@@ -4,7 +4,7 @@ import type { PageState } from "../page.ts";
 import type { HeldText } from "./held-text.ts";
 
 /** A cell that grows beyond this length is quoted, so that the rest of it need not be buffered. */
-const LONGEST_HELD = 64 * 1024;
+const MAX_HELD_CELL_LENGTH = 64 * 1024;
 const PLAIN = /^[\p{L}\p{N} ._]*$/u;
 
 const doubled = (text: string): string => text.replaceAll('"', '""');
@@ -52,7 +52,7 @@ export class CsvCells implements HeldText {
 
   value(given: string): void {
     if (given === "") return;
-    if (this.values > 0 && this.content.length > LONGEST_HELD) this.startStreaming();
+    if (this.values > 0 && this.content.length > MAX_HELD_CELL_LENGTH) this.startStreaming();
     const isQuoted = this.state === "quoted";
     // A spreadsheet may split on a different separator than the page uses, in which case a cell starts here.
     const text = !isQuoted && this.isAfterOtherSeparator ? guardFormula(given) : given;

@@ -1,11 +1,11 @@
 import { memoize } from "../../base/strings.ts";
 import { type Context, isMarkup, withChanges } from "../context.ts";
 import { followCodeElement } from "./code-element.ts";
-import { lastingScope, NO_NAMESPACES } from "./namespaces.ts";
+import { NO_NAMESPACES, permanentScope } from "./namespaces.ts";
 import { openString } from "./open-string.ts";
-import { type Landing, probe } from "./probe.ts";
+import { type ProbeResult, probe } from "./probe.ts";
 
-export type Followed = Omit<Landing, "rest">;
+export type Followed = Omit<ProbeResult, "rest">;
 
 const at = (context: Context): Followed => ({ context, lead: "", declared: NO_NAMESPACES });
 
@@ -14,9 +14,9 @@ function followMarkup(start: Context, literal: string): Followed {
   for (let rest = literal; rest !== ""; ) {
     if (context.kind === "text" && context.role === "code") ({ context, rest } = followCodeElement(context, rest));
     else {
-      const landing = probe(context, rest);
-      ({ context, rest, lead } = landing);
-      declared = lastingScope(declared, landing.declared);
+      const result = probe(context, rest);
+      ({ context, rest, lead } = result);
+      declared = permanentScope(declared, result.declared);
     }
   }
   return { context, lead, declared };

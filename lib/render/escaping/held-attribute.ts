@@ -51,7 +51,7 @@ export class HeldAttribute implements HeldText {
     const [before, escaped] = [this.literals[at], this.escapeText(text)];
     if (!endsInReference(before) || !/^[\w#;]/.test(text)) return escaped;
     const parts = [before, escaped, this.literals[at + 1]];
-    const isSound = decodeReferences(parts.join("")) === parts.map(decodeReferences).join("");
-    return isSound ? escaped : `&#${text.charCodeAt(0)};${escaped.slice(1)}`;
+    const isValid = decodeReferences(parts.join("")) === parts.map(decodeReferences).join("");
+    return isValid ? escaped : `&#${text.charCodeAt(0)};${escaped.slice(1)}`;
   }
 }

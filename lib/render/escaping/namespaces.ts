@@ -37,7 +37,7 @@ export function afterEndTag(scope: Scope, element: string): Scope {
 }
 
 /** Merges the prefixes of two scopes into a scope that no end tag closes. */
-export function lastingScope(one: Scope, other: Scope): Scope {
+export function permanentScope(one: Scope, other: Scope): Scope {
   const prefixes = new Set([...one, ...other].flatMap((declaration) => declaration.slice(1)));
   return prefixes.size === 0 ? NO_NAMESPACES : [["", ...prefixes]];
 }

@@ -3,19 +3,19 @@ import { declaresNamespace } from "../../base/characters.ts";
 import { markupTokenizer, QUOTES } from "../../base/markup-tokenizer.ts";
 import { betweenTags, type Context, isXmlSyntax, localName, NOT_MARKUP } from "../context.ts";
 import { codeOf, isForBrowser, roleOf, syntaxOf } from "./attribute-roles.ts";
+import { IN_CODE, lexerStatesAfter } from "./lexer-states.ts";
 import {
   afterDeclaration,
   afterEndTag,
   afterStartTag,
   isActive,
-  lastingScope,
   NO_NAMESPACES,
   namesActiveNamespace,
+  permanentScope,
   type Scope,
 } from "./namespaces.ts";
-import { IN_CODE, readingsAfter } from "./script-readings.ts";
 
-export interface Landing {
+export interface ProbeResult {
   context: Context;
   /** The text that was not read, because a script or style sheet begins there. */
   rest: string;
@@ -34,7 +34,7 @@ function prefixOf({ kind, element, attribute, quote, role, syntax, begun }: Cont
   return `<${element} ${attribute}=${quote}${value || (begun === "no" ? "" : "x")}`;
 }
 
-export function probe(from: Context, literal: string): Landing {
+export function probe(from: Context, literal: string): ProbeResult {
   const { mode } = from;
   const prefix = prefixOf(from);
   const text = `${prefix}${literal}x"'>-->]]>?>`;
@@ -65,10 +65,19 @@ export function probe(from: Context, literal: string): Landing {
     const syntax = syntaxOf(element, attribute);
     const meaning = isForBrowser(mode, scope, element) ? roleOf(element, attribute, lead) : "plain";
     const role = mode === "xml" && meaning === "query" ? "plain" : meaning;
-    const goesOn = from.role === "code" && valueStart <= prefix.length;
-    const code = role === "code" ? codeOf(goesOn ? literal : lead, syntax !== "") : "";
-    const readings = readingsAfter(goesOn ? from.readings : IN_CODE, code);
-    return { kind: "attribute", element, attribute, quote, role, syntax, readings, begun: lead === "" ? "no" : "yes" };
+    const continues = from.role === "code" && valueStart <= prefix.length;
+    const code = role === "code" ? codeOf(continues ? literal : lead, syntax !== "") : "";
+    const lexerStates = lexerStatesAfter(continues ? from.lexerStates : IN_CODE, code);
+    return {
+      kind: "attribute",
+      element,
+      attribute,
+      quote,
+      role,
+      syntax,
+      lexerStates,
+      begun: lead === "" ? "no" : "yes",
+    };
   };
   const tokenizer = markupTokenizer(isXml, {
     onopentagname(start, end) {
@@ -89,7 +98,7 @@ export function probe(from: Context, literal: string): Landing {
       // A namespace URI that a dynamic value completes could be an active one.
       if (mode === "xml" && declaresNamespace(attribute) && (end > at || namesActiveNamespace(name(valueStart, end)))) {
         scope = afterDeclaration(scope, element, attribute);
-        declared = lastingScope(declared, scope);
+        declared = permanentScope(declared, scope);
       }
       if (end > at) land(inAttribute(QUOTES[quoteType] ?? ""));
     },

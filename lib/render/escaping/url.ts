@@ -17,7 +17,7 @@ const trimmed = (text: string): string => withoutLineEnds(text).replace(/^[\x01-
 const tidy = (text: string): string => text.replace(/[\0- ]/g, "").toLowerCase();
 
 /** Whether this start of a URL fixes its scheme and host, whatever follows. */
-export const isSettled = (start: string): boolean => SETTLED.test(trimmed(start));
+export const fixesSchemeAndHost = (start: string): boolean => SETTLED.test(trimmed(start));
 
 /** Whether a URL from a value can run code. */
 export function runsCode(url: string): boolean {

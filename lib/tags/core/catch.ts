@@ -27,8 +27,14 @@ function savePosition(page: PageState): () => void {
 
 export const catchTag = defineTag({
   name: "catch",
-  description: "Runs its body. On an error it drops the body's output and form writes, and the page goes on.",
-  attributes: { var: { variable: true, literal: true, description: "A page variable for the error, or null." } },
+  description: "Runs its body. On an error, the body's output and form writes are discarded, and the page continues.",
+  attributes: {
+    var: {
+      variable: true,
+      literal: true,
+      description: "The name of a page variable that receives the error, or null if there is none.",
+    },
+  },
   link(site, layout) {
     const body = site.body(layout);
     const name = site.fixed.var;

@@ -7,11 +7,11 @@ import { TEST } from "./if.ts";
 
 export const chooseTag = defineTag({
   name: "choose",
-  description: "Runs the first of its when tags whose test is true, or else its otherwise.",
+  description: "Runs the first when tag whose test is true, or the otherwise tag if no test is true.",
   check(site) {
     const names = childTags(site, ["when", "otherwise"]).map(({ definition }) => definition.name);
     if (!/^(when,)*when(,otherwise)?$/.test(names.join()))
-      throw site.error("needs one or more when tags, and then at most one otherwise.");
+      throw site.error("must contain one or more <when> tags, followed by at most one <otherwise>.");
   },
   link(site, layout) {
     const branches = childTags(site, ["when", "otherwise"]);
@@ -37,7 +37,7 @@ export const whenTag = defineTag({
 
 export const otherwiseTag = defineTag({
   name: "otherwise",
-  description: "The last branch of a choose.",
+  description: "The branch of a choose that runs if no test is true. It must come last.",
   parent: "choose",
   ...PART_OF_PARENT,
 });

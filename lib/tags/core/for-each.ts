@@ -8,16 +8,20 @@ import type { AttributeValues } from "../../render/tag-types.ts";
 import { asTraced, nameText, splitAtCommas, Traced } from "../../render/traced.ts";
 
 const attributes = {
-  items: { type: "any", traced: true, description: "Any iterable, async too; an object or Map; or text with commas." },
-  var: { variable: true, literal: true, description: "A page variable for the item." },
+  items: {
+    type: "any",
+    traced: true,
+    description: "An iterable, an async iterable, an object, a Map, or comma-separated text.",
+  },
+  var: { variable: true, literal: true, description: "The name of a page variable that receives the current item." },
   varStatus: {
     variable: true,
     literal: true,
-    description: "A page variable with index, count, first, last and current.",
+    description: "The name of a page variable that receives the loop status: index, count, first, last and current.",
   },
   begin: { type: "number", description: "The first index." },
-  end: { type: "number", description: "The last index." },
-  step: { type: "number", description: "Takes every so many items." },
+  end: { type: "number", description: "The last index, inclusive." },
+  step: { type: "number", description: "The increment of the index. Defaults to 1." },
 } as const;
 
 type Items = Iterator<unknown> | AsyncIterator<unknown>;
@@ -86,7 +90,7 @@ export const forEachTag = defineTag({
   attributes,
   check(site) {
     if (!site.has("items") && !(site.has("begin") && site.has("end")))
-      throw site.error("needs items, or both begin and end.");
+      throw site.error('needs the attribute "items", or both "begin" and "end".');
   },
   link(site, layout) {
     const body = site.body(layout);
@@ -95,7 +99,7 @@ export const forEachTag = defineTag({
       site.withValues((page, values) => {
         const { begin = 0, step = 1, end } = values;
         if (!Number.isInteger(begin) || begin < 0 || !Number.isInteger(step) || step < 1) {
-          throw site.error("needs a begin of 0 or more and a step of 1 or more.");
+          throw site.error('needs "begin" to be an integer of 0 or more, and "step" to be an integer of 1 or more.');
         }
         const items =
           site.has("items") || end === undefined ? itemsOf(asTraced(values.items).value ?? undefined) : counting(begin);

@@ -43,16 +43,20 @@ function refreshText({ literals, values }: Interleaved, base: string | undefined
 
 export const headerTag = defineTag({
   name: "header",
-  description: "Sets a header of the response. Each Set-Cookie is added to those before it.",
+  description: "Sets a response header. A Set-Cookie header is added to earlier ones instead of replacing them.",
   attributes: {
-    name: { required: true, literal: true, description: "Any but Content-Type, Content-Length and Location." },
+    name: {
+      required: true,
+      literal: true,
+      description: "The header name. Any name is allowed except Content-Type, Content-Length and Location.",
+    },
     value: { type: "any", required: true, interleaved: true, description: "The value." },
   },
   body: false,
   needs: { heldResponse: true },
   check(site) {
     const { name = "" } = site.fixed;
-    if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) throw site.error(`needs the name of a header, not "${name}".`);
+    if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) throw site.error(`needs a valid header name, not "${name}".`);
     const advice = RESERVED.get(name.toLowerCase());
     if (advice) throw site.error(`cannot set ${name}. ${advice}`);
   },

@@ -6,7 +6,14 @@ export const TEST = { type: "any", required: true, description: "The condition."
 export const ifTag = defineTag({
   name: "if",
   description: "Runs its body if the test is true.",
-  attributes: { test: TEST, var: { variable: true, literal: true, description: "A page variable for the outcome." } },
+  attributes: {
+    test: TEST,
+    var: {
+      variable: true,
+      literal: true,
+      description: "The name of a page variable that receives the result of the test.",
+    },
+  },
   link(site, layout) {
     const body = site.body(layout);
     layout.add(

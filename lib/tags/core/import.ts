@@ -8,14 +8,19 @@ import { asTraced } from "../../render/traced.ts";
 
 export const importTag = defineTag({
   name: "import",
-  description: "Renders another page, or prints a file or URL as it is.",
+  description: "Renders another page, or prints the content of a file or URL without escaping.",
   attributes: {
     url: {
       required: true,
       traced: true,
-      description: "A page or file under the root, or a URL on an allowed host. A query sets parameters for a page.",
+      description:
+        "A page or file under the root, or a URL on an allowed host. A query string sets parameters for a page.",
     },
-    var: { variable: true, literal: true, description: "A page variable to set, in place of printing." },
+    var: {
+      variable: true,
+      literal: true,
+      description: "The name of a page variable in which to store the result instead of printing it.",
+    },
     charEncoding: { description: "The encoding of a file or URL." },
   },
   body: false,
@@ -35,7 +40,7 @@ export const importTag = defineTag({
         const { name, fragment, parameters } = imported;
         const { openPages } = hostOf(page);
         if (openPages.includes(name))
-          throw site.error(`makes a cycle: ${[...openPages, name].join(" → ")}.`, "BAD_PAGE");
+          throw site.error(`creates an import cycle: ${[...openPages, name].join(" → ")}.`, "BAD_PAGE");
         openPages.push(name);
         const removeParameters = hostOf(page).addParameters(parameters);
         try {

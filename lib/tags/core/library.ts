@@ -13,7 +13,7 @@ import { statusTag } from "./status.ts";
 export const coreTags = defineTagLibrary({
   uri: "urn:pulltag:core",
   prefix: "c",
-  description: "Conditions, loops, variables and imports, as JSTL has them.",
+  description: "Conditions, loops, variables and imports, as in JSTL.",
   tags: [
     ifTag,
     chooseTag,

@@ -1,16 +1,20 @@
 import type { Escape } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
-import type { Fragment, Hole } from "../../render/fragment.ts";
+import type { Fragment, Placeholder } from "../../render/fragment.ts";
 import { ESCAPE_ATTRIBUTE } from "../escape-attribute.ts";
 import { trimmed } from "../page-body.ts";
 
 export const outTag = defineTag({
   name: "out",
-  description: "Prints a value; if that is null, the default or the body.",
+  description: "Prints a value. If the value is null, prints the default or the body.",
   attributes: {
     value: { type: "any", required: true, description: "The value." },
-    default: { type: "any", description: "What to print for null." },
-    escapeXml: { type: "boolean", literal: true, description: "With false, the same as escape none." },
+    default: { type: "any", description: "What to print if the value is null." },
+    escapeXml: {
+      type: "boolean",
+      literal: true,
+      description: "If false, the value is not escaped, as with escape none.",
+    },
     escape: ESCAPE_ATTRIBUTE,
   },
   link(site, layout) {
@@ -35,6 +39,13 @@ export const outTag = defineTag({
  * @example
  * html`<script>const book = ${out({ value: book, escape: "json" })};</script>`
  */
-export function out(attributes: { value: Hole; default?: Hole; escape?: Escape }): Fragment {
+export function out(attributes: {
+  /** The value to print. */
+  value: Placeholder;
+  /** What to print if the value is `null` or `undefined`. */
+  default?: Placeholder;
+  /** How to escape the value. By default, this depends on its context in the output. */
+  escape?: Escape;
+}): Fragment {
   return outTag({ ...attributes, value: attributes?.value ?? null });
 }

@@ -1,6 +1,6 @@
 import { defineTag } from "../../render/define-tag.ts";
 import { PageEnd } from "../../render/page-host.ts";
-import { attachedForm, flagging } from "../fp/form.ts";
+import { attachedForm, recordingErrors } from "../fp/form.ts";
 import { locationOf } from "../location.ts";
 import { atTag } from "../origin.ts";
 import { asInterleaved } from "../page-body.ts";
@@ -8,13 +8,13 @@ import { responseOf } from "./response-head.ts";
 
 export const redirectTag = defineTag({
   name: "redirect",
-  description: "Ends the page and answers 302, unless its form has errors.",
+  description: "Ends the page and responds with a 302 redirect, unless its form has errors.",
   attributes: {
     url: {
       type: "any",
       required: true,
       interleaved: true,
-      description: "Where to go. A value cannot change its host.",
+      description: "The URL to redirect to. An expression in it cannot change the host.",
     },
   },
   body: false,
@@ -27,7 +27,7 @@ export const redirectTag = defineTag({
           throw new PageEnd(locationOf(asInterleaved(url), page.request?.url));
         };
         if (!attachedForm(page)) return atTag(site.origin, end);
-        return flagging(page, site, async ({ errors }) => {
+        return recordingErrors(page, site, async ({ errors }) => {
           if (errors.length === 0) end();
         });
       }),

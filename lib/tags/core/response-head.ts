@@ -6,8 +6,12 @@ import type { TagSite } from "../../render/tag-site.ts";
 export function responseOf(page: PageState, site: Pick<TagSite, "error">): ResponseHead {
   const { response, request } = hostOf(page);
   if (request && page.output.offset >= HELD_RESPONSE_LENGTH)
-    throw site.error("comes after the first 1 MiB of the page, when the response has begun. Move it up.");
+    throw site.error(
+      "comes after the first 1 MiB of output, when the response has begun. Move it earlier in the page.",
+    );
   if (response.isSent)
-    throw site.error("comes after the response has begun. Move it up, or import its page by a fixed name.");
+    throw site.error(
+      "comes after the response has begun. Move it earlier in the page, or import its page with a constant url.",
+    );
   return response;
 }

@@ -51,12 +51,17 @@ export const setTag = defineTag({
   name: "set",
   description: "Sets a page variable to a value, or to what its body prints.",
   attributes: {
-    var: { required: true, variable: true, literal: true, description: "The variable." },
-    value: { type: "any", traced: true, description: "The value, in place of a body." },
-    scope: { values: ["page", "request"], literal: true, description: "Both last for this render." },
+    var: { required: true, variable: true, literal: true, description: "The name of the variable." },
+    value: { type: "any", traced: true, description: "The value. Use either this or a body." },
+    scope: {
+      values: ["page", "request"],
+      literal: true,
+      description: "With either scope, the variable lasts until the end of this render.",
+    },
   },
   check(site) {
-    if (site.has("value") && site.content.length > 0) throw site.error("takes a value or a body, not both.");
+    if (site.has("value") && site.content.length > 0)
+      throw site.error("accepts a value attribute or a body, not both.");
   },
   link(site, layout) {
     const content = trimmed(site.content);

@@ -1,7 +1,7 @@
 import { defineTag } from "../../render/define-tag.ts";
 import { toText } from "../../render/escape.ts";
 import { hostOf } from "../../render/page-host.ts";
-import { cachedFormats, FORMATTING, resultOf } from "./formatting.ts";
+import { cachedFormats, FORMATTING, printerOrVarSetter } from "./formatting.ts";
 import { readDate } from "./read-date.ts";
 
 const STYLES = ["default", "short", "medium", "long", "full"] as const;
@@ -10,18 +10,18 @@ const styleOf = (style: (typeof STYLES)[number] = "default") => (style === "defa
 
 export const formatDateTag = defineTag({
   name: "formatDate",
-  description: "Prints a date or time for a locale. A value that is not a date is printed as it is.",
+  description: "Prints a date or time for a locale. A value that is not a date is printed unchanged.",
   attributes: {
     value: { type: "any", required: true, description: "A Date, or text in the format of ISO 8601 or RFC 822." },
     type: { values: ["date", "time", "both"], description: "What to print. By default, the date." },
-    dateStyle: { values: STYLES, description: "The length of the date." },
-    timeStyle: { values: STYLES, description: "The length of the time." },
+    dateStyle: { values: STYLES, description: "The formatting style of the date." },
+    timeStyle: { values: STYLES, description: "The formatting style of the time." },
     timeZone: { description: "A time zone, such as Europe/Paris. By default, the server's." },
     ...FORMATTING,
   },
   body: false,
   link(site, layout) {
-    const put = resultOf(site, layout);
+    const put = printerOrVarSetter(site, layout);
     layout.add(
       site.withValues((page, { value, type = "date", dateStyle, timeStyle, timeZone, locale }) => {
         const given = hostOf(page).plainValue(value);

@@ -1,29 +1,32 @@
 import { defineTag } from "../../render/define-tag.ts";
 import { toText } from "../../render/escape.ts";
 import { hostOf } from "../../render/page-host.ts";
-import { cachedFormats, FORMATTING, resultOf } from "./formatting.ts";
+import { cachedFormats, FORMATTING, printerOrVarSetter } from "./formatting.ts";
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const formatFor = cachedFormats<Intl.NumberFormatOptions, Intl.NumberFormat>(Intl.NumberFormat);
 
 export const formatNumberTag = defineTag({
   name: "formatNumber",
-  description: "Prints a number for a locale. A value that is not a number is printed as it is.",
+  description: "Prints a number for a locale. A value that is not a number is printed unchanged.",
   attributes: {
     value: { type: "any", required: true, description: "A number, or its text." },
-    type: { values: ["number", "currency", "percent"], description: "What the number is. By default, a plain number." },
-    currencyCode: { description: "The ISO 4217 code, such as EUR. The type currency needs it." },
-    minFractionDigits: { type: "number", description: "The fewest digits after the decimal point." },
-    maxFractionDigits: { type: "number", description: "The most digits after the decimal point." },
+    type: {
+      values: ["number", "currency", "percent"],
+      description: "How to format the number. By default, a plain number.",
+    },
+    currencyCode: { description: "The ISO 4217 code, such as EUR. Required if type is currency." },
+    minFractionDigits: { type: "number", description: "The minimum number of digits after the decimal point." },
+    maxFractionDigits: { type: "number", description: "The maximum number of digits after the decimal point." },
     ...FORMATTING,
   },
   body: false,
   check(site) {
     if (site.fixed.type === "currency" && !site.has("currencyCode"))
-      throw site.error('needs a currencyCode, such as "EUR", for the type currency.');
+      throw site.error('needs a currencyCode, such as "EUR", when type is "currency".');
   },
   link(site, layout) {
-    const put = resultOf(site, layout);
+    const put = printerOrVarSetter(site, layout);
     layout.add(
       site.withValues(
         (page, { value, type = "number", currencyCode, minFractionDigits, maxFractionDigits, locale }) => {

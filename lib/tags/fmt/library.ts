@@ -5,6 +5,6 @@ import { formatNumberTag } from "./format-number.ts";
 export const formatTags = defineTagLibrary({
   uri: "urn:pulltag:fmt",
   prefix: "fmt",
-  description: "Dates and numbers for a locale, as JSTL has them.",
+  description: "Dates and numbers for a locale, as in JSTL.",
   tags: [formatDateTag, formatNumberTag],
 });

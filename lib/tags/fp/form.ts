@@ -103,12 +103,14 @@ export class Form {
   toRead(id: string): Resource | null {
     const resource = this.resources.get(id);
     if (resource !== undefined) return resource;
-    throw editError(`There is no resource "${brief(id)}". ${suggest(id, this.resources.keys())}`);
+    throw editError(`Unknown resource "${brief(id)}". ${suggest(id, this.resources.keys())}`);
   }
 
   toEdit(id: string): Resource | null {
     if (!this.isPost)
-      throw editError(`Only a POST changes a file, and this is a ${this.method}. Put the tag inside fp:if-post.`);
+      throw editError(
+        `Only a POST request can change a file, but this is a ${this.method} request. Put the tag inside fp:if-post.`,
+      );
     const resource = this.toRead(id);
     if (resource?.refusal) throw resource.refusal;
     return resource?.isStale ? null : resource;
@@ -126,11 +128,13 @@ export const attachedForm = (page: PageState): Form | undefined => forms.get(pag
 export function formOf(page: PageState, site: Pick<TagSite, "error">): Form {
   const form = forms.get(page);
   if (form) return form;
-  throw site.error("stands in a page that is imported by an expression. Import it by a fixed name, or include it.");
+  throw site.error(
+    "is in a page whose import url is an expression. Import the page with a constant url, or include it.",
+  );
 }
 
 /** Runs a tag's work. An error in it is recorded as a form error, and the page continues. */
-export async function flagging(
+export async function recordingErrors(
   page: PageState,
   site: Pick<TagSite, "error">,
   work: (form: Form) => Promise<void>,

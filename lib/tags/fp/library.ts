@@ -11,7 +11,7 @@ import { writeTag } from "./write.ts";
 export const formTags = defineTagLibrary({
   uri: "urn:pulltag:fp",
   prefix: "fp",
-  description: "Tags that fill a form from an XML file, and save a post back into it.",
+  description: "Tags that fill a form from an XML file, and save the submitted form back to that file.",
   tags: [
     resourceTag,
     ...resourceParts,

@@ -4,12 +4,12 @@ import { serializeNode } from "../../tree/evaluate.ts";
 import { isLeaf, ownText, type TreeNode } from "../../tree/leaf.ts";
 import { escapeText } from "../../tree/serialize.ts";
 import { ESCAPE_ATTRIBUTE } from "../escape-attribute.ts";
-import { flagging } from "./form.ts";
+import { recordingErrors } from "./form.ts";
 
 export const AS = {
   values: ["string", "node"],
   literal: true,
-  description: "As text, the default, or as XML.",
+  description: "Whether the content is text (string, the default) or XML (node).",
 } as const;
 
 const asText = (node: TreeNode): string => (isLeaf(node) ? node.value : ownText(node));
@@ -21,7 +21,7 @@ export const readTag = defineTag({
   description: "Prints what an XPath selects in a resource.",
   attributes: {
     from: { required: true, description: "The id of the resource." },
-    select: { type: "path", required: true, description: "An XPath from the resource's element." },
+    select: { type: "path", required: true, description: "An XPath expression, relative to the resource's element." },
     as: AS,
     escape: ESCAPE_ATTRIBUTE,
   },
@@ -33,7 +33,7 @@ export const readTag = defineTag({
     const print = layout.valuePrinter(wanted, site.origin);
     layout.add(
       site.withValues((page, { from, select, as }) =>
-        flagging(page, site, async (form) => {
+        recordingErrors(page, site, async (form) => {
           const resource = form.toRead(from);
           if (!resource || resource.selected.row < 0) return;
           const text = resource.document.read(resource.selected, select, as === "node" ? asXml : asText);

@@ -1,6 +1,6 @@
 import { remove } from "../../edit/edits.ts";
 import { defineTag } from "../../render/define-tag.ts";
-import { flagging } from "./form.ts";
+import { recordingErrors } from "./form.ts";
 
 export const removeTag = defineTag({
   name: "remove",
@@ -11,7 +11,7 @@ export const removeTag = defineTag({
   link(site, layout) {
     layout.add(
       site.withValues((page, { from }) =>
-        flagging(page, site, async (form) => {
+        recordingErrors(page, site, async (form) => {
           const resource = form.toEdit(from);
           if (resource) await remove(resource.document, resource.selected);
         }),

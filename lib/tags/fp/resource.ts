@@ -10,7 +10,7 @@ import type { Origin } from "../../render/tag-site.ts";
 import type { Tag } from "../../render/tag-types.ts";
 import { type Traced, trimTraced } from "../../render/traced.ts";
 import { childTags, interleaving, PART_OF_PARENT } from "../page-body.ts";
-import { flagging, type Resource, WRITE_MODES } from "./form.ts";
+import { type Resource, recordingErrors, WRITE_MODES } from "./form.ts";
 import { versionField } from "./versions.ts";
 
 const PARTS = ["resource-file", "resource-node", "default-mode"];
@@ -42,12 +42,12 @@ function checkChoice(host: PageHost, fileName: Traced<string>, pathValues: reado
 export const resourceTag = defineTag({
   name: "resource",
   description: "Names a file, and the element in it that reads and writes start from.",
-  attributes: { id: { required: true, description: "What other tags call it." } },
+  attributes: { id: { required: true, description: "The id by which other tags refer to the resource." } },
   check(site) {
     const names = childTags(site, PARTS).map(({ definition }) => definition.name);
-    const isSound =
+    const isValid =
       names.includes("resource-file") && names.includes("resource-node") && new Set(names).size === names.length;
-    if (!isSound) throw site.error("needs one resource-file and one resource-node, and may have one default-mode.");
+    if (!isValid) throw site.error("needs one resource-file and one resource-node, and may have one default-mode.");
   },
   needs: { form: true },
   link(site, layout) {
@@ -58,7 +58,7 @@ export const resourceTag = defineTag({
     const [fileOf, nodeOf, modeOf] = [interleaving(file), interleaving(node), capturing(mode)];
     layout.add(
       site.withValues((page, { id }) =>
-        flagging(page, site, async (form) => {
+        recordingErrors(page, site, async (form) => {
           const earlier = form.resources.get(id);
           form.resources.set(id, null);
           const host = hostOf(page);
@@ -69,7 +69,7 @@ export const resourceTag = defineTag({
           const name = traced.value;
           const wanted = (await modeOf(page)).trim() || "replace";
           if (!WRITE_MODES.includes(wanted))
-            throw editError(`"${brief(wanted)}" is no mode. Use ${WRITE_MODES.join(", ")}.`);
+            throw editError(`Unknown mode "${brief(wanted)}". Use one of: ${WRITE_MODES.join(", ")}.`);
           const origin = site.origin as Origin;
           const { folder } = origin;
           host.checkName(traced, folder);
@@ -98,6 +98,6 @@ const part = (name: string, description: string): Tag<Record<never, never>> =>
 
 export const resourceParts = [
   part("resource-file", "The file, under the root."),
-  part("resource-node", "An XPath from the root element. The first match is selected."),
-  part("default-mode", "replace, insert-before, insert-after or append."),
+  part("resource-node", "An XPath expression, relative to the root element. The first match is selected."),
+  part("default-mode", "The write mode: replace, insert-before, insert-after or append."),
 ];

@@ -5,7 +5,7 @@ import { defineTag } from "../../render/define-tag.ts";
 import { capturing } from "../../render/layout.ts";
 import type { PageState } from "../../render/page.ts";
 import { hasMarkup, trimmed } from "../page-body.ts";
-import { flagging, type Resource } from "./form.ts";
+import { type Resource, recordingErrors } from "./form.ts";
 import { AS } from "./read.ts";
 
 async function writeInto(resource: Resource, write: Write): Promise<void> {
@@ -18,7 +18,9 @@ async function writeInto(resource: Resource, write: Write): Promise<void> {
   const [name, ...steps] = write.steps;
   if (name !== undefined) resource.inserted ??= await appendChild(document, selected, name);
   if (!resource.inserted || document.resolve(resource.inserted).name !== name)
-    throw editError('In append mode each write begins with the name of the one new element, as in "entry/title".');
+    throw editError(
+      'In append mode, the select of every write must begin with the name of the same new element, as in "entry/title".',
+    );
   return applyWrite(document, resource.inserted, { ...write, steps });
 }
 
@@ -41,7 +43,7 @@ async function postedText(page: PageState, capture: ReturnType<typeof capturing>
 
 export const writeTag = defineTag({
   name: "write",
-  description: "Writes its body into a resource, creating what is missing of the path.",
+  description: "Writes its body into a resource, and creates any missing parts of the path.",
   attributes: {
     to: { required: true, description: "The id of the resource." },
     select: { required: true, description: "A simple path from the resource's element, such as a/b or a/@c." },
@@ -56,7 +58,7 @@ export const writeTag = defineTag({
     const capture = capturing(trimmed(site.content), isEscaped ? "xml" : "none");
     layout.add(
       site.withValues((page, { to, select }) =>
-        flagging(page, site, async (form) => {
+        recordingErrors(page, site, async (form) => {
           const resource = form.toEdit(to);
           if (resource) await writeInto(resource, writeOf(select, await postedText(page, capture), asNode));
         }),

@@ -1,6 +1,6 @@
 import { defineTag } from "../../render/define-tag.ts";
 import { RuleNode } from "./rules/rule-node.ts";
-import { placeOfContent } from "./rules/rule-set.ts";
+import { contextOfContent } from "./rules/rule-set.ts";
 
 /**
  * In the body of `match`, applies the rules to the content of the matched element. It can run only once for each
@@ -15,13 +15,15 @@ export const children = defineTag({
   body: false,
   parent: "match",
   link(site, layout) {
-    const context = placeOfContent(site, layout);
+    const context = contextOfContent(site, layout);
     layout.add((page) => {
       const node = page.loop;
       if (!(node instanceof RuleNode))
-        throw site.error("must stand in the body of match, and outside any XMLTextReader there.");
+        throw site.error("must be in the body of match, and not inside an XMLTextReader in that body.");
       if (node.isEntered)
-        throw site.error("has run twice for one element, whose content is read only once. Use getValue for a copy.");
+        throw site.error(
+          "ran twice for the same element, but its content can be read only once. Use getValue to print the text again.",
+        );
       node.isEntered = true;
       return node.applyToContent(context);
     });

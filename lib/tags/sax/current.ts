@@ -9,13 +9,20 @@ import { ESCAPE_ATTRIBUTE } from "../escape-attribute.ts";
 type AnySite = Pick<TagSite, "error" | "origin">;
 
 /** The attributes of every tag that prints something of the current node. */
-export const PRINTING = {
-  id: { variable: true, literal: true, description: "A page variable to set, in place of printing." },
+export const OUTPUT_ATTRIBUTES = {
+  /** The name of a page variable in which to store the result instead of printing it. */
+  id: {
+    variable: true,
+    literal: true,
+    description: "The name of a page variable in which to store the result instead of printing it.",
+  },
+  /** How to escape the value. By default, this depends on its context in the output. */
   escape: ESCAPE_ATTRIBUTE,
 } as const;
 
 export function currentNode(page: PageState, site: AnySite): LoopNode {
-  if (page.loop === undefined) throw site.error("is used outside XMLTextReader. Put it in the body of one.");
+  if (page.loop === undefined)
+    throw site.error("is used outside XMLTextReader. Put it in the body of an XMLTextReader.");
   return page.loop;
 }
 
@@ -28,7 +35,10 @@ export function currentAttribute(page: PageState, site: AnySite): LoopNode {
 }
 
 /** Returns a function that prints text or, if `id` is set, stores it in that variable. */
-export function outletOf(site: AnySite & { fixed: { id?: string; escape?: Escape } }, layout: Layout): TextPrinter {
+export function printerOrSetter(
+  site: AnySite & { fixed: { id?: string; escape?: Escape } },
+  layout: Layout,
+): TextPrinter {
   const { id } = site.fixed;
   if (id === undefined) return layout.printer(site.fixed.escape, site.origin);
   return (page, text) => void page.variables.set(id, text && detach(text));

@@ -1,5 +1,5 @@
 import { defineTag } from "../../render/define-tag.ts";
-import { currentAttribute, currentNode, outletOf, PRINTING } from "./current.ts";
+import { currentAttribute, currentNode, OUTPUT_ATTRIBUTES, printerOrSetter } from "./current.ts";
 
 /**
  * Prints the value of the attribute `name` of the current node. Without `name`, prints the value of the current
@@ -10,13 +10,19 @@ import { currentAttribute, currentNode, outletOf, PRINTING } from "./current.ts"
  */
 export const getAttributeValue = defineTag({
   name: "getAttributeValue",
-  description: "The value of the named attribute, or else of the current one.",
-  attributes: { ...PRINTING, name: { description: "An attribute of the current node. It works outside Attributes." } },
+  description: "Prints the value of the named attribute, or of the current attribute if no name is given.",
+  attributes: {
+    ...OUTPUT_ATTRIBUTES,
+    /** The name of an attribute of the current node. With it, the tag also works outside Attributes. */
+    name: {
+      description: "The name of an attribute of the current node. With it, the tag also works outside Attributes.",
+    },
+  },
   body: false,
   parent: "XMLTextReader",
   parentUnless: { attribute: "name", parent: "Attributes" },
   link(site, layout) {
-    const put = outletOf(site, layout);
+    const put = printerOrSetter(site, layout);
     if (site.has("name")) {
       layout.add(site.withValues((page, { name = "" }) => put(page, currentNode(page, site).attributeNamed(name))));
       return;

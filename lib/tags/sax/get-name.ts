@@ -1,5 +1,5 @@
 import { defineTag } from "../../render/define-tag.ts";
-import { currentNode, outletOf, PRINTING } from "./current.ts";
+import { currentNode, OUTPUT_ATTRIBUTES, printerOrSetter } from "./current.ts";
 
 /**
  * Prints the name of the current node. With `id`, stores it in that variable instead.
@@ -9,12 +9,12 @@ import { currentNode, outletOf, PRINTING } from "./current.ts";
  */
 export const getName = defineTag({
   name: "getName",
-  description: "The name of the current node.",
-  attributes: PRINTING,
+  description: "Prints the name of the current node.",
+  attributes: OUTPUT_ATTRIBUTES,
   body: false,
   parent: "XMLTextReader",
   link(site, layout) {
-    const put = outletOf(site, layout);
+    const put = printerOrSetter(site, layout);
     layout.add((page) => put(page, currentNode(page, site).name));
   },
 });

@@ -4,7 +4,7 @@ import { computedText } from "../../records/values.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { firstText } from "../../tree/select.ts";
 import { checkPath } from "../origin.ts";
-import { currentNode, outletOf, PRINTING } from "./current.ts";
+import { currentNode, OUTPUT_ATTRIBUTES, printerOrSetter } from "./current.ts";
 import { announceContent, announceSelect, recordFor, requireHeld, selectOf } from "./look-back.ts";
 
 /**
@@ -16,13 +16,17 @@ import { announceContent, announceSelect, recordFor, requireHeld, selectOf } fro
  */
 export const getValue = defineTag({
   name: "getValue",
-  description: "The text of the current node, or a field of the current record.",
-  attributes: { ...PRINTING, select: { type: "path", description: "A field path, from the current record." } },
+  description: "Prints the text of the current node, or a field of the current record.",
+  attributes: {
+    ...OUTPUT_ATTRIBUTES,
+    /** A field path, relative to the current record. */
+    select: { type: "path", description: "A field path, relative to the current record." },
+  },
   body: false,
   parent: "XMLTextReader",
   check: (site) => checkPath(site.origin, site.fixed.select, selectOf),
   link(site, layout) {
-    const put = outletOf(site, layout);
+    const put = printerOrSetter(site, layout);
     if (site.fixed.select === undefined) announceContent();
     if (!site.has("select")) {
       layout.add((page) => {

@@ -2,7 +2,10 @@ import { defineTag } from "../../render/define-tag.ts";
 import type { Tag } from "../../render/tag-types.ts";
 import { currentNode } from "./current.ts";
 
-const attributes = { name: { required: true, description: "The name as written, with its prefix." } } as const;
+const attributes = {
+  /** The name to compare with, as written in the document, including any prefix. */
+  name: { required: true, description: "The name to compare with, as written in the document, including any prefix." },
+} as const;
 
 function nameTest(name: string, description: string, onMatch: boolean): Tag<typeof attributes> {
   return defineTag({

@@ -14,7 +14,7 @@ import { XMLTextReader } from "./xml-text-reader.ts";
 export const saxTags = defineTagLibrary({
   uri: "urn:pulltag:sax",
   prefix: "sax",
-  description: "Tags that walk an XML document node by node.",
+  description: "Tags that read an XML document node by node.",
   tags: [
     XMLTextReader,
     getName,

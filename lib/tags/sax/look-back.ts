@@ -43,12 +43,12 @@ export function withSelects<T>(layOut: () => T): [T, all: ReadonlySet<string>, o
 /** Throws if the node's content is not in memory, unless `select` is known not to need it. */
 export function requireHeld({ streamedSelects }: LoopNode, site: Pick<TagSite, "error">, select = "."): void {
   if (streamedSelects === undefined || streamedSelects.has(select)) return;
-  throw site.error("reads an element that its rule does not hold in memory. Give the match around it an id.");
+  throw site.error("reads an element that is not kept in memory. Add an id attribute to the enclosing match.");
 }
 
 /** The record that a tag's `select` starts at. */
 export function recordFor(node: LoopNode, site: Pick<TagSite, "error">, select: string): XmlElement {
   requireHeld(node, site, select);
   if (node.record) return node.record;
-  throw site.error("has select, so it needs a record. Give the XMLTextReader around it a select too.");
+  throw site.error("has select, so it needs a record. Add a select attribute to the enclosing XMLTextReader too.");
 }

@@ -64,8 +64,8 @@ export class ElementLoop implements Pull {
     } catch (error) {
       const { locator, tokenStart } = this.parser.document.window;
       const isInTag = error instanceof XmlError && /^<[^!?]/.test(locator.slice(tokenStart, tokenStart + 2));
-      const isWorthGiving = this.gathering === Gathering.Value || !this.isBlank;
-      if (isInTag && isWorthGiving && error.code !== "BARE_LESS_THAN") return Status.Ended;
+      const hasPendingNode = this.gathering === Gathering.Value || !this.isBlank;
+      if (isInTag && hasPendingNode && error.code !== "BARE_LESS_THAN") return Status.Ended;
       throw error;
     }
   }

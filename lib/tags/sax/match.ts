@@ -12,13 +12,13 @@ import { MATCH_ATTRIBUTES } from "./rules/rule-set.ts";
  */
 export const match = defineTag({
   name: "match",
-  description: "A rule: its body runs in place of each element that the path selects.",
+  description: "Defines a rule of transform. Its body is rendered in place of each element that the path selects.",
   attributes: MATCH_ATTRIBUTES,
   parent: "transform",
   actsAs: "XMLTextReader",
   check: (site) => checkPath(site.origin, site.fixed.select, recordPathOf),
   link(site) {
     // `transform` lays out the bodies of its own rules, so this is reached only outside a `transform`.
-    throw site.error("must stand right inside transform.");
+    throw site.error("must be a direct child of transform.");
   },
 });

@@ -14,7 +14,7 @@ import { announceContent, announceSelect, recordFor, selectOf } from "./look-bac
 
 const VALUE: { type: "any"; description: string } & Typed<string | XmlElement | null> = {
   type: "any",
-  description: "The HTML, as text or as an element.",
+  description: "The HTML, as a string or an element. Use either this or select.",
 };
 
 function field(page: PageState, site: Pick<TagSite, "error" | "origin">, source: string): XmlElement | string | null {
@@ -38,8 +38,13 @@ function field(page: PageState, site: Pick<TagSite, "error" | "origin">, source:
 // Marked as pure, so that a bundle that does not use it omits the sanitizer.
 export const safeHtml = /* @__PURE__ */ defineTag({
   name: "safeHtml",
-  description: "Prints untrusted HTML, keeping only harmless markup, balanced.",
-  attributes: { value: VALUE, select: { type: "path", description: "A field path, from the current record." } },
+  description: "Sanitizes untrusted HTML and prints it. Only safe markup is kept, and its tags are balanced.",
+  attributes: {
+    /** The HTML, as a string or an element. Use either this or `select`. */
+    value: VALUE,
+    /** A field path, relative to the current record. */
+    select: { type: "path", description: "A field path, relative to the current record." },
+  },
   body: false,
   check(site) {
     if ("value" in site.given === site.has("select")) throw site.error("needs either value or select.");

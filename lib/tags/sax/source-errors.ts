@@ -7,7 +7,7 @@ import type { PageState } from "../../render/page.ts";
 export type Recovery = (error: unknown) => false;
 
 /** Errors in the page itself, which would occur with any source. */
-const OF_THE_PAGE: readonly XmlErrorCode[] = ["BAD_CALL", "BAD_TAG", "BAD_PATH"];
+const PAGE_ERROR_CODES: readonly XmlErrorCode[] = ["BAD_CALL", "BAD_TAG", "BAD_PATH"];
 
 /** Clears the variable, and returns the function that sets it. */
 export function recoveryFor(page: PageState, errorId: string | undefined): Recovery | undefined {
@@ -15,7 +15,7 @@ export function recoveryFor(page: PageState, errorId: string | undefined): Recov
   page.variables.set(errorId, null);
   return (error) => {
     page.output.throwIfCancelled();
-    if (!(error instanceof XmlError) || OF_THE_PAGE.includes(error.code)) throw error;
+    if (!(error instanceof XmlError) || PAGE_ERROR_CODES.includes(error.code)) throw error;
     page.variables.set(errorId, error);
     page.host?.warn(error);
     return false;

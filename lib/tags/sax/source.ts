@@ -11,49 +11,82 @@ import { requireHeld } from "./look-back.ts";
 
 type Option<Name extends keyof ReaderOptions, Type> = { type: Type; description: string } & Typed<ReaderOptions[Name]>;
 
-export const SOURCE = {
-  xmlData: { type: "any", traced: true, description: "The source: a path or URL, or any source from code." } as {
+export const SOURCE_ATTRIBUTES = {
+  /** The XML source: a file path or URL. Code can also pass any other source that XmlReader accepts. */
+  xmlData: {
+    type: "any",
+    traced: true,
+    description: "The XML source: a file path or URL. Code can also pass any other source that XmlReader accepts.",
+  } as {
     type: "any";
   } & Typed<XmlSource>,
-  xmlString: { description: "The XML itself, in place of xmlData." },
-  ignoreDTD: { type: "boolean", description: "Leaves the external DTD unread." },
+  /** The XML as a string. Use either this or xmlData. */
+  xmlString: { description: "The XML as a string. Use either this or xmlData." },
+  /** If true, the external DTD is not read. */
+  ignoreDTD: { type: "boolean", description: "If true, the external DTD is not read." },
 } as const;
 
-export const READING = {
-  mode: { values: MODES, description: "How strictly to read." },
+export const READER_ATTRIBUTES = {
+  /** The parsing mode, which determines how malformed input is handled. */
+  mode: { values: MODES, description: "The parsing mode, which determines how malformed input is handled." },
+  /** Overrides the detected encoding. */
   encoding: { description: "Overrides the detected encoding." },
-  member: { description: "In an archive, the file to read. Under an Engine only gzip is read." },
-  xmlns: { type: "boolean", description: "With false, namespaces are not processed." },
-  fastPath: { type: "boolean", description: "With false, every node comes from saxes." },
-  baseUrl: { type: "any", traced: true, description: "Where a string or stream counts as lying." } as Option<
-    "baseUrl",
+  /** The file to read from an archive. With an Engine, gzip is the only supported compression format. */
+  member: {
+    description: "The file to read from an archive. With an Engine, gzip is the only supported compression format.",
+  },
+  /** If false, namespaces are not processed. */
+  xmlns: { type: "boolean", description: "If false, namespaces are not processed." },
+  /** If false, the fast path is disabled and saxes parses every node. */
+  fastPath: { type: "boolean", description: "If false, the fast path is disabled and saxes parses every node." },
+  /** For a string or stream, the location against which a relative DTD is resolved. */
+  baseUrl: {
+    type: "any",
+    traced: true,
+    description: "For a string or stream, the location against which a relative DTD is resolved.",
+  } as Option<"baseUrl", "any">,
+  /** Maps the prefixes that are used in paths to namespace URIs. */
+  namespaces: { type: "any", description: "Maps the prefixes that are used in paths to namespace URIs." } as Option<
+    "namespaces",
     "any"
   >,
-  namespaces: { type: "any", description: "Prefixes for paths." } as Option<"namespaces", "any">,
+  /** Values for variables in paths. */
   variables: { type: "any", description: "Values for variables in paths." } as Option<"variables", "any">,
-  limits: { type: "any", description: "Changes the reader's limits." } as Option<"limits", "any">,
-  signal: { type: "any", description: "Aborts the reading." } as Option<"signal", "any">,
-  onWarning: { type: "callback", description: "Gets each warning." } as Option<"onWarning", "callback">,
-  onProgress: { type: "callback", description: "Is told of each chunk." } as Option<"onProgress", "callback">,
-  resolveEntity: { type: "callback", description: "Supplies external entities." } as Option<
+  /** Overrides the reader's limits. */
+  limits: { type: "any", description: "Overrides the reader's limits." } as Option<"limits", "any">,
+  /** An AbortSignal that cancels the read. */
+  signal: { type: "any", description: "An AbortSignal that cancels the read." } as Option<"signal", "any">,
+  /** Called with each warning. */
+  onWarning: { type: "callback", description: "Called with each warning." } as Option<"onWarning", "callback">,
+  /** Called after each chunk of input, to report progress. */
+  onProgress: { type: "callback", description: "Called after each chunk of input, to report progress." } as Option<
+    "onProgress",
+    "callback"
+  >,
+  /** Called to supply the content of an external entity. */
+  resolveEntity: { type: "callback", description: "Called to supply the content of an external entity." } as Option<
     "resolveEntity",
     "callback"
   >,
+  /**
+   * The name of a variable that receives an error in the source, or null. If set, such an error ends only this tag.
+   */
   errorId: {
     variable: true,
     literal: true,
-    description: "A variable for an error of the source, or else null. The error then ends only this tag.",
+    description:
+      "The name of a variable that receives an error in the source, or null. If set, such an error ends only this tag.",
   },
 } as const;
 
 type Site = Pick<TagSite, "error" | "origin" | "given">;
-type Values = AttributeValues<typeof SOURCE & typeof READING>;
+type Values = AttributeValues<typeof SOURCE_ATTRIBUTES & typeof READER_ATTRIBUTES>;
 
 export const hasSource = ({ given }: Site): boolean => given.xmlData !== undefined || given.xmlString !== undefined;
 
 export function checkSource(site: Site): void {
   if (site.given.xmlData !== undefined && site.given.xmlString !== undefined)
-    throw site.error("takes xmlData or xmlString, not both.");
+    throw site.error("accepts xmlData or xmlString, not both.");
 }
 
 function readerOptionsForTag(page: PageState, { origin }: Site, values: Values): ReaderOptions {
@@ -69,13 +102,13 @@ function readerOptionsForTag(page: PageState, { origin }: Site, values: Values):
 export function outerRecord({ loop }: PageState, site: Site): XmlElement {
   if (loop) requireHeld(loop, site);
   if (loop?.record) return loop.record;
-  throw site.error("needs xmlData or xmlString, unless it stands inside an XMLTextReader that has select.");
+  throw site.error("needs xmlData or xmlString, unless it is inside an XMLTextReader that has select.");
 }
 
 export function openParser(page: PageState, site: Site, values: Values): Parser {
   const { xmlData, xmlString } = values;
   const source = asTraced(xmlString === undefined ? xmlData : { xmlString }) as Traced<XmlSource>;
   if (source.value === undefined || source.value === null)
-    throw site.error("has no source: its xmlData or xmlString gave null.");
+    throw site.error("has no source: its xmlData or xmlString is null or undefined.");
   return new Parser(fenced(source, page, site.origin), readerOptionsForTag(page, site, values));
 }

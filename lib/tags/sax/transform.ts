@@ -5,9 +5,9 @@ import { bindingsOf, NO_BINDINGS } from "../../tree/plans.ts";
 import { announceContent } from "./look-back.ts";
 import { rulesInRecord, rulesInStream } from "./rules/rule.ts";
 import { RuleInput } from "./rules/rule-input.ts";
-import { placeOfContent, RuleSet } from "./rules/rule-set.ts";
+import { contextOfContent, RuleSet } from "./rules/rule-set.ts";
 import { Walk } from "./rules/walk.ts";
-import { checkSource, hasSource, openParser, outerRecord, READING, SOURCE } from "./source.ts";
+import { checkSource, hasSource, openParser, outerRecord, READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./source.ts";
 import { recoveryFor, tryOpening } from "./source-errors.ts";
 
 /**
@@ -20,25 +20,30 @@ export const transform = defineTag({
   name: "transform",
   description: "Reads XML, and runs the first rule that selects each element.",
   attributes: {
-    ...SOURCE,
+    ...SOURCE_ATTRIBUTES,
+    /**
+     * For an element without a rule, children (the default) processes only its content, and copy also prints its tags.
+     * Use copy only for XML output of trusted input.
+     */
     unmatched: {
       values: ["children", "copy"],
       literal: true,
-      description: "With copy, an element that has no rule is printed too. For XML output of trusted input.",
+      description:
+        "For an element without a rule, children (the default) processes only its content, and copy also prints its tags. Use copy only for XML output of trusted input.",
     },
-    ...READING,
+    ...READER_ATTRIBUTES,
   },
   check: checkSource,
   link(site, layout) {
-    const context = placeOfContent(site, layout);
+    const context = contextOfContent(site, layout);
     const copies = site.fixed.unmatched === "copy";
     if (copies && context.mode !== "xml")
       throw site.error(
-        'takes unmatched="copy" only in XML output. For HTML, write a rule for each element.',
+        'accepts unmatched="copy" only in XML output. For HTML, write a rule for each element.',
         "UNSAFE_CONTEXT",
       );
     if (!hasSource(site)) announceContent();
-    const set = new RuleSet(site, context, layout.survey, copies);
+    const set = new RuleSet(site, context, layout.facts, copies);
     layout.add(
       site.withValues((page, values) => {
         const recover = recoveryFor(page, values.errorId);

@@ -18,17 +18,29 @@ import { select } from "../../tree/select.ts";
 import { checkPath } from "../origin.ts";
 import { announceContent, selectOf, withSelects } from "./look-back.ts";
 import { allNodes, ElementLoop, recordLoop, windowed } from "./loops.ts";
-import { checkSource, hasSource, openParser, outerRecord, READING, SOURCE } from "./source.ts";
+import { checkSource, hasSource, openParser, outerRecord, READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./source.ts";
 import { type Recovery, recoveryFor, tryOpening } from "./source-errors.ts";
 
 const attributes = {
-  ...SOURCE,
+  ...SOURCE_ATTRIBUTES,
+  /** Runs the body for each record that this path selects. */
   select: { type: "path", description: "Runs the body for each record that this path selects." },
-  id: { variable: true, literal: true, description: "A variable for the current record, or else the current node." },
-  offset: { type: "number", description: "How many nodes or records to pass over." },
-  limit: { type: "number", description: "The most nodes or records to visit." },
-  nodes: { values: ["elements", "all"], description: "With all, the body runs for every node of the cursor." },
-  ...READING,
+  /** The name of a variable that receives the current record, or the current node if there is no select. */
+  id: {
+    variable: true,
+    literal: true,
+    description: "The name of a variable that receives the current record, or the current node if there is no select.",
+  },
+  /** The number of nodes or records to skip. */
+  offset: { type: "number", description: "The number of nodes or records to skip." },
+  /** The maximum number of nodes or records to visit. */
+  limit: { type: "number", description: "The maximum number of nodes or records to visit." },
+  /** With all, the body runs for every node that XmlReader reports, including end tags and comments. */
+  nodes: {
+    values: ["elements", "all"],
+    description: "With all, the body runs for every node that XmlReader reports, including end tags and comments.",
+  },
+  ...READER_ATTRIBUTES,
 } as const;
 
 type Site = TagSite<typeof attributes>;
@@ -128,7 +140,7 @@ export const XMLTextReader = defineTag({
   attributes,
   check(site) {
     checkSource(site);
-    if (site.has("select") && site.fixed.nodes === "all") throw site.error('takes select or nodes="all", not both.');
+    if (site.has("select") && site.fixed.nodes === "all") throw site.error('accepts select or nodes="all", not both.');
     checkPath(site.origin, site.fixed.select, recordPathOf);
   },
   link(site, layout) {

@@ -1,8 +1,8 @@
 import { isBlank } from "../../../base/strings.ts";
 import { type Context, describeContext, withChanges } from "../../../render/context.ts";
 import { TagFragment } from "../../../render/define-tag.ts";
-import { lastingScope, NO_NAMESPACES } from "../../../render/escaping/namespaces.ts";
-import type { Survey } from "../../../render/escaping/survey.ts";
+import type { FragmentFacts } from "../../../render/escaping/fragment-facts.ts";
+import { NO_NAMESPACES, permanentScope } from "../../../render/escaping/namespaces.ts";
 import { type Content, Included, Literal } from "../../../render/fragment.ts";
 import { Layout, type TextPrinter } from "../../../render/layout.ts";
 import type { Step } from "../../../render/page.ts";
@@ -10,8 +10,19 @@ import type { TagSite } from "../../../render/tag-site.ts";
 import { withSelects } from "../look-back.ts";
 
 export const MATCH_ATTRIBUTES = {
-  select: { type: "path", required: true, literal: true, description: "The elements that the rule is for." },
-  id: { variable: true, literal: true, description: "A variable for the element, which is then held in memory." },
+  /** A path that selects the elements to which the rule applies. */
+  select: {
+    type: "path",
+    required: true,
+    literal: true,
+    description: "A path that selects the elements to which the rule applies.",
+  },
+  /** The name of a variable that receives the element. The element is then kept in memory. */
+  id: {
+    variable: true,
+    literal: true,
+    description: "The name of a variable that receives the element. The element is then kept in memory.",
+  },
 } as const;
 
 type Site = Pick<TagSite, "error" | "origin" | "content">;
@@ -35,12 +46,12 @@ export interface Printing {
 }
 
 /** Returns the context in which a tag will print text and run rules. Throws unless it is between tags. */
-export function placeOfContent(site: Site, layout: Layout): Context {
+export function contextOfContent(site: Site, layout: Layout): Context {
   const { context } = layout;
   // Keep only the prefixes. If the open elements were kept, a recursive rule would create a new context for each depth.
   if (context.kind === "text" && context.role !== "code")
-    return withChanges(context, { scope: lastingScope(context.scope, NO_NAMESPACES) });
-  const reason = `may stand only between tags, not in ${describeContext(context)}. Use getValue there.`;
+    return withChanges(context, { scope: permanentScope(context.scope, NO_NAMESPACES) });
+  const reason = `can be used only between tags, not in ${describeContext(context)}. Use getValue there.`;
   throw site.error(reason, "UNSAFE_CONTEXT");
 }
 
@@ -51,7 +62,7 @@ function matchesIn(content: Content, site: Site): MatchSite[] {
     return [content.site as unknown as MatchSite];
   const text = content instanceof Literal ? content.text : content || "";
   if (typeof text === "string" && isBlank(text)) return [];
-  throw site.error("may hold only match tags. Move anything else into a rule, or outside.");
+  throw site.error("can contain only match tags. Move other content into a match, or out of the transform.");
 }
 
 /** The rules of one `transform`, shared by all its renders. */
@@ -65,13 +76,13 @@ export class RuleSet {
   constructor(
     private readonly site: Site,
     context: Context,
-    private readonly survey: Survey,
+    private readonly facts: FragmentFacts,
     readonly copies: boolean,
   ) {
     this.matches = matchesIn(site.content, site);
     const bodies: Step[] = [];
     this.rules = this.matches.map((match) => {
-      const [body, selects, ownSelects] = withSelects(() => match.body(new Layout(context, survey)));
+      const [body, selects, ownSelects] = withSelects(() => match.body(new Layout(context, facts)));
       const { select = "", id } = match.fixed;
       bodies.push(body);
       return { select, id, isEmpty: match.content.length === 0, selects, ownSelects };
@@ -88,7 +99,7 @@ export class RuleSet {
   private layOut(context: Context): Printing {
     return this.keep(
       context,
-      this.matches.map((match) => match.body(new Layout(context, this.survey))),
+      this.matches.map((match) => match.body(new Layout(context, this.facts))),
     );
   }
 

@@ -5,17 +5,17 @@ import type { Context } from "../../../render/context.ts";
 import type { LoopNode } from "../../../render/loop-node.ts";
 import type { PageState, Step } from "../../../render/page.ts";
 import type { XmlElement } from "../../../tree/element.ts";
-import { Choice } from "./choice.ts";
 import { copyStartTag, type Declared, NONE_DECLARED } from "./copy.ts";
 import type { Rule } from "./rule.ts";
 import { RuleInput } from "./rule-input.ts";
 import { RuleNode } from "./rule-node.ts";
+import { RuleSelector } from "./rule-selector.ts";
 import type { Printing, RuleSet } from "./rule-set.ts";
 
 type Waiting = void | Promise<void>;
 
 /** The number of rules that can be nested on one call stack. The next one starts on a fresh stack. */
-const MOST_NESTED = 48;
+const MAX_NESTED_RULES = 48;
 const NO_CONTENT: XmlElement["content"] = [];
 
 /** An open element, or the document. One object is reused for all elements at the same depth. */
@@ -38,7 +38,7 @@ class Level {
  * One run of a `transform`. It handles both streamed and in-memory elements, and creates a promise only when it waits.
  */
 export class Walk {
-  private readonly choice: Choice;
+  private readonly selector: RuleSelector;
   private readonly input: RuleInput;
   private readonly ancestors: readonly XmlElement[];
   /** The document or the outer record comes first, and then the open elements. */
@@ -57,7 +57,7 @@ export class Walk {
     from: RuleInput | LoopNode,
   ) {
     const isSource = from instanceof RuleInput;
-    this.choice = new Choice(rules);
+    this.selector = new RuleSelector(rules);
     this.input = from as RuleInput;
     this.ancestors = isSource ? from.around.ancestors : from.ancestors;
     this.firstDepth = isSource ? 0 : from.depth + 1;
@@ -73,11 +73,11 @@ export class Walk {
     const { page } = this;
     const { loop } = page;
     const printing = this.set.printingIn(context);
-    if (this.nested >= MOST_NESTED) return this.resume(Promise.resolve(), level, printing, loop);
+    if (this.nested >= MAX_NESTED_RULES) return this.resume(Promise.resolve(), level, printing, loop);
     let waiting: Waiting;
     this.nested++;
     try {
-      waiting = this.spin(level, printing);
+      waiting = this.runUntilBlocked(level, printing);
     } catch (error) {
       page.loop = loop;
       throw error;
@@ -90,7 +90,7 @@ export class Walk {
 
   private async resume(first: Waiting, level: number, printing: Printing, loop: LoopNode | undefined): Promise<void> {
     try {
-      for (let waiting = first; waiting !== undefined; waiting = this.spin(level, printing)) {
+      for (let waiting = first; waiting !== undefined; waiting = this.runUntilBlocked(level, printing)) {
         this.page.output.flushSoon();
         await waiting;
       }
@@ -100,12 +100,12 @@ export class Walk {
   }
 
   /** Processes nodes until the level has ended, or something has to wait. */
-  private spin(level: number, printing: Printing): Waiting {
+  private runUntilBlocked(level: number, printing: Printing): Waiting {
     const { output } = this.page;
     while (this.top >= level) {
       const open = this.levels[this.top];
       const waiting =
-        output.relieve() ??
+        output.applyBackpressure() ??
         (open.content === undefined ? this.takeStreamed(open, printing) : this.takeHeld(open, open.content, printing));
       if (waiting !== undefined) return waiting;
     }
@@ -115,12 +115,12 @@ export class Walk {
     if (open.isSkipped || open.at === content.length) return this.close(open);
     const child = content[open.at++];
     if (typeof child === "string") return printing.text(this.page, child);
-    this.choice.enterElement(child);
+    this.selector.enterElement(child);
     return this.open(child, printing);
   }
 
   private takeStreamed(open: Level, printing: Printing): Waiting {
-    const { input, choice } = this;
+    const { input, selector } = this;
     const { node } = input.parser;
     // This is not done at the start tag: until its content begins, a rule's element is the record, not its own
     // ancestor.
@@ -134,7 +134,7 @@ export class Walk {
     const { kind } = node;
     if (this.isBuilding) return this.build(printing);
     if (kind === Kind.Element)
-      return choice.enterTag(input.tag) ? this.open(undefined, printing) : this.build(printing);
+      return selector.enterTag(input.tag) ? this.open(undefined, printing) : this.build(printing);
     if (kind === Kind.EndElement) return this.close(open);
     if (isText(kind) && (this.top > 0 || kind !== Kind.Whitespace)) printing.text(this.page, node.value);
   }
@@ -143,14 +143,14 @@ export class Walk {
     const element = this.input.build();
     this.isBuilding = element === undefined;
     if (element === undefined) return;
-    this.choice.finish(element);
+    this.selector.finish(element);
     return this.open(element, printing);
   }
 
   /** Opens an element whose rule has been chosen: `held` if it is in memory, or else the input's current start tag. */
   private open(held: XmlElement | undefined, printing: Printing): Waiting {
     const { levels, input } = this;
-    const { rule } = this.choice;
+    const { rule } = this.selector;
     const { declared } = levels[this.top++];
     if (this.top === levels.length) levels.push(new Level());
     const level = levels[this.top];
@@ -177,7 +177,7 @@ export class Walk {
     if (level.endTag !== "" && !level.isSkipped) this.page.output.text += level.endTag;
     if (level.isAncestor) this.input.around.close();
     level.content = undefined;
-    if (this.top-- > 0) this.choice.leave();
+    if (this.top-- > 0) this.selector.leave();
   }
 
   private apply({ written }: Rule, held: XmlElement | undefined, body: Step): Waiting {

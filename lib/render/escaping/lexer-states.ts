@@ -7,15 +7,15 @@ import { matchAt } from "../../base/characters.ts";
  * outermost template literal began: `$` for a substitution and `{` for any other. The list is sorted, so that equal
  * lists have the same JSON.
  */
-export type Readings = readonly string[];
+export type LexerStates = readonly string[];
 
-export const IN_CODE: Readings = [" "];
+export const IN_CODE: LexerStates = [" "];
 
 const ANYWHERE = "?";
-export const UNKNOWN: Readings = [ANYWHERE];
+export const UNKNOWN: LexerStates = [ANYWHERE];
 
 /** Limits the work on a script with very many ambiguous tokens. */
-const MOST_FORKS = 2000;
+const MAX_FORKS = 2000;
 
 interface Lexer {
   at: number;
@@ -43,16 +43,16 @@ const BEFORE_EXPRESSION =
   /^(break|case|continue|debugger|default|delete|do|else|extends|in|instanceof|new|return|throw|typeof|void)$/;
 const BEFORE_EITHER = /^(\}|\+\+|--|await|of|yield)$/;
 
-export function unite(one: Readings, other: Readings): Readings {
+export function unionOfStates(one: LexerStates, other: LexerStates): LexerStates {
   const all = new Set([...one, ...other]);
   return all.has(ANYWHERE) ? UNKNOWN : [...all].sort();
 }
 
 /** `"quoted"` is inside a string, a template, a regular expression or a comment. */
-export function placeInScript(readings: Readings): "code" | "quoted" | "uncertain" {
-  if (readings.includes(ANYWHERE)) return "uncertain";
-  const inCode = readings.filter((reading) => reading.startsWith(" ")).length;
-  return inCode === readings.length ? "code" : inCode === 0 ? "quoted" : "uncertain";
+export function placeInScript(lexerStates: LexerStates): "code" | "quoted" | "uncertain" {
+  if (lexerStates.includes(ANYWHERE)) return "uncertain";
+  const inCode = lexerStates.filter((state) => state.startsWith(" ")).length;
+  return inCode === lexerStates.length ? "code" : inCode === 0 ? "quoted" : "uncertain";
 }
 
 /** Reads to the end of the open token. Returns `false` on a line break inside a token that must not span lines. */
@@ -102,9 +102,9 @@ function readToken(lexer: Lexer, code: string): Lexer | undefined {
   return fork;
 }
 
-function follow(readings: Readings, code: string, toleratesErrors: boolean): Readings {
-  const lexers = readings.map((reading): Lexer => {
-    const [open, braces] = reading.split(" ");
+function follow(lexerStates: LexerStates, code: string, toleratesErrors: boolean): LexerStates {
+  const lexers = lexerStates.map((state): Lexer => {
+    const [open, braces] = state.split(" ");
     return { at: 0, open, braces, slash: "either", parentheses: "", previous: "" };
   });
   const forks = new Set<string>();
@@ -122,17 +122,17 @@ function follow(readings: Readings, code: string, toleratesErrors: boolean): Rea
       isValid = forks.size < forks.add(JSON.stringify([lexer, fork])).size;
       if (isValid) lexers.push(fork);
     }
-    if (lexer.open === ANYWHERE || forks.size > MOST_FORKS) return UNKNOWN;
+    if (lexer.open === ANYWHERE || forks.size > MAX_FORKS) return UNKNOWN;
     if (isValid) ends.push(`${lexer.open} ${lexer.braces}`);
   }
-  return unite(ends, []);
+  return unionOfStates(ends, []);
 }
 
 /** The states that a script may be in after more of its code. */
-export function readingsAfter(readings: Readings, code: string): Readings {
-  if (readings.includes(ANYWHERE)) return UNKNOWN;
-  const valid = follow(readings, code, false);
+export function lexerStatesAfter(lexerStates: LexerStates, code: string): LexerStates {
+  if (lexerStates.includes(ANYWHERE)) return UNKNOWN;
+  const valid = follow(lexerStates, code, false);
   // Text that is not valid JavaScript in any interpretation never runs. It may be a template, in which quotes still
   // matter.
-  return valid.length > 0 ? valid : follow(readings, code, true);
+  return valid.length > 0 ? valid : follow(lexerStates, code, true);
 }

@@ -3,7 +3,7 @@ import type { XmlElement } from "../../../tree/element.ts";
 import type { Rule } from "./rule.ts";
 
 /** Matches the paths of all rules against the elements, and finds the first rule that selects each element. */
-export class Choice {
+export class RuleSelector {
   /** The rule for the element that was entered last. */
   rule: Rule | undefined = undefined;
   /** How many rules have seen the element that is being entered. */
@@ -33,9 +33,9 @@ export class Choice {
       const { matcher } = rule;
       if (!rule.testsContent || !matcher.needsContent(tag)) matcher.enter(tag);
       // Once an earlier rule has won, this test matters only for the positions of later siblings.
-      else if (this.isBeaten(rule) && !rule.countsPositions) matcher.enter(tag.toElement());
+      else if (this.losesToEarlierRule(rule) && !rule.countsPositions) matcher.enter(tag.toElement());
       else return false;
-      if (matcher.hasEnd && !this.isBeaten(rule)) this.rule = rule;
+      if (matcher.hasEnd && !this.losesToEarlierRule(rule)) this.rule = rule;
     }
     return !this.rule?.holds;
   }
@@ -50,7 +50,7 @@ export class Choice {
     for (const { rules } = this; this.tried < rules.length; this.tried++) {
       const rule = rules[this.tried];
       rule.matcher.enter(element);
-      if (rule.matcher.hasEnd && !this.isBeaten(rule)) this.rule = rule;
+      if (rule.matcher.hasEnd && !this.losesToEarlierRule(rule)) this.rule = rule;
     }
   }
 
@@ -58,7 +58,7 @@ export class Choice {
     for (const { matcher } of this.rules) matcher.leave();
   }
 
-  private isBeaten({ index }: Rule): boolean {
+  private losesToEarlierRule({ index }: Rule): boolean {
     return this.rule !== undefined && this.rule.index < index;
   }
 }

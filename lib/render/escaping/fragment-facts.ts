@@ -1,7 +1,7 @@
 import type { Context } from "../context.ts";
 import type { Followed } from "./follow.ts";
 import { SLOT } from "./mixed-text.ts";
-import { lastingScope, NO_NAMESPACES, type Scope } from "./namespaces.ts";
+import { NO_NAMESPACES, permanentScope, type Scope } from "./namespaces.ts";
 
 /** The author's text of one start tag, with a `SLOT` in place of each dynamic part. */
 export interface StartTag {
@@ -14,7 +14,7 @@ const isInTag = ({ kind }: Context): boolean => kind === "tag" || kind === "attr
  * Facts collected from all the literal text of a fragment. They are complete before any step runs, so a step can depend
  * on text that comes after it.
  */
-export class Survey {
+export class FragmentFacts {
   /** The current start tag, or else the most recent one. */
   tag: StartTag = { text: "" };
   /** Every prefix that is bound to an active namespace anywhere in the fragment. */
@@ -28,7 +28,7 @@ export class Survey {
   }
 
   read(before: Context, text: string, { context, declared }: Followed): void {
-    if (declared.length > 0) this.scope = lastingScope(this.scope, declared);
+    if (declared.length > 0) this.scope = permanentScope(this.scope, declared);
     if (before.mode === "csv") this.countSeparators(before.string + text);
     if (isInTag(before)) {
       const outsideValue = before.quote + text;
