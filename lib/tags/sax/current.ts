@@ -4,21 +4,8 @@ import type { Layout, TextPrinter } from "../../render/layout.ts";
 import type { LoopNode } from "../../render/loop-node.ts";
 import type { PageState } from "../../render/page.ts";
 import type { TagSite } from "../../render/tag-site.ts";
-import { ESCAPE_ATTRIBUTE } from "../escape-attribute.ts";
 
 type AnySite = Pick<TagSite, "error" | "origin">;
-
-/** The attributes of every tag that prints something of the current node. */
-export const OUTPUT_ATTRIBUTES = {
-  /** The name of a page variable in which to store the result instead of printing it. */
-  id: {
-    variable: true,
-    literal: true,
-    description: "The name of a page variable in which to store the result instead of printing it.",
-  },
-  /** How to escape the value. By default, this depends on its context in the output. */
-  escape: ESCAPE_ATTRIBUTE,
-} as const;
 
 export function currentNode(page: PageState, site: AnySite): LoopNode {
   if (page.loop === undefined)

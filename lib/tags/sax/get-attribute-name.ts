@@ -1,8 +1,10 @@
 import { defineTag } from "../../render/define-tag.ts";
-import { currentAttribute, OUTPUT_ATTRIBUTES, printerOrSetter } from "./current.ts";
+import type { Tag } from "../../render/tag-types.ts";
+import { currentAttribute, printerOrSetter } from "./current.ts";
+import { OUTPUT_ATTRIBUTES } from "./shared-attributes.ts";
 
 /** Prints the name of the current attribute inside `Attributes`. With `id`, stores it in that variable instead. */
-export const getAttributeName = defineTag({
+export const getAttributeName: Tag<typeof OUTPUT_ATTRIBUTES> = defineTag({
   name: "getAttributeName",
   description: "Prints the name of the current attribute.",
   attributes: OUTPUT_ATTRIBUTES,

@@ -1,5 +1,16 @@
 import { defineTag } from "../../render/define-tag.ts";
-import { currentAttribute, currentNode, OUTPUT_ATTRIBUTES, printerOrSetter } from "./current.ts";
+import type { Tag } from "../../render/tag-types.ts";
+import { currentAttribute, currentNode, printerOrSetter } from "./current.ts";
+import { OUTPUT_ATTRIBUTES } from "./shared-attributes.ts";
+
+const OWN_ATTRIBUTES = {
+  /** The name of an attribute of the current node. With it, the tag also works outside Attributes. */
+  name: {
+    description: "The name of an attribute of the current node. With it, the tag also works outside Attributes.",
+  },
+} as const;
+
+const attributes: typeof OUTPUT_ATTRIBUTES & typeof OWN_ATTRIBUTES = { ...OUTPUT_ATTRIBUTES, ...OWN_ATTRIBUTES };
 
 /**
  * Prints the value of the attribute `name` of the current node. Without `name`, prints the value of the current
@@ -8,16 +19,10 @@ import { currentAttribute, currentNode, OUTPUT_ATTRIBUTES, printerOrSetter } fro
  * @example
  * html`<a href="/books?id=${getAttributeValue({ name: "id" })}">Details</a>`
  */
-export const getAttributeValue = defineTag({
+export const getAttributeValue: Tag<typeof attributes> = defineTag({
   name: "getAttributeValue",
   description: "Prints the value of the named attribute, or of the current attribute if no name is given.",
-  attributes: {
-    ...OUTPUT_ATTRIBUTES,
-    /** The name of an attribute of the current node. With it, the tag also works outside Attributes. */
-    name: {
-      description: "The name of an attribute of the current node. With it, the tag also works outside Attributes.",
-    },
-  },
+  attributes,
   body: false,
   parent: "XMLTextReader",
   parentUnless: { attribute: "name", parent: "Attributes" },

@@ -1,5 +1,7 @@
 import { defineTag } from "../../render/define-tag.ts";
-import { currentNode, OUTPUT_ATTRIBUTES, printerOrSetter } from "./current.ts";
+import type { Tag } from "../../render/tag-types.ts";
+import { currentNode, printerOrSetter } from "./current.ts";
+import { OUTPUT_ATTRIBUTES } from "./shared-attributes.ts";
 
 /**
  * Prints the name of the current node. With `id`, stores it in that variable instead.
@@ -7,7 +9,7 @@ import { currentNode, OUTPUT_ATTRIBUTES, printerOrSetter } from "./current.ts";
  * @example
  * XMLTextReader({ xmlData: "books.xml" }, html`<li>${getName()}</li>`)
  */
-export const getName = defineTag({
+export const getName: Tag<typeof OUTPUT_ATTRIBUTES> = defineTag({
   name: "getName",
   description: "Prints the name of the current node.",
   attributes: OUTPUT_ATTRIBUTES,

@@ -2,10 +2,19 @@ import type { Bindings } from "../../path/subject.ts";
 import type { FieldPath } from "../../records/field-path.ts";
 import { computedText } from "../../records/values.ts";
 import { defineTag } from "../../render/define-tag.ts";
+import type { Tag } from "../../render/tag-types.ts";
 import { firstText } from "../../tree/select.ts";
 import { checkPath } from "../origin.ts";
-import { currentNode, OUTPUT_ATTRIBUTES, printerOrSetter } from "./current.ts";
+import { currentNode, printerOrSetter } from "./current.ts";
 import { announceContent, announceSelect, recordFor, requireHeld, selectOf } from "./look-back.ts";
+import { OUTPUT_ATTRIBUTES } from "./shared-attributes.ts";
+
+const OWN_ATTRIBUTES = {
+  /** A field path, relative to the current record. */
+  select: { type: "path", description: "A field path, relative to the current record." },
+} as const;
+
+const attributes: typeof OUTPUT_ATTRIBUTES & typeof OWN_ATTRIBUTES = { ...OUTPUT_ATTRIBUTES, ...OWN_ATTRIBUTES };
 
 /**
  * Prints the text of the current node or, with `select`, a field of the current record. With `id`, stores it in that
@@ -14,14 +23,10 @@ import { announceContent, announceSelect, recordFor, requireHeld, selectOf } fro
  * @example
  * XMLTextReader({ xmlData: "books.xml", select: "book" }, html`<li>${getValue({ select: "title" })}</li>`)
  */
-export const getValue = defineTag({
+export const getValue: Tag<typeof attributes> = defineTag({
   name: "getValue",
   description: "Prints the text of the current node, or a field of the current record.",
-  attributes: {
-    ...OUTPUT_ATTRIBUTES,
-    /** A field path, relative to the current record. */
-    select: { type: "path", description: "A field path, relative to the current record." },
-  },
+  attributes,
   body: false,
   parent: "XMLTextReader",
   check: (site) => checkPath(site.origin, site.fixed.select, selectOf),

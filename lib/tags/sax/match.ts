@@ -1,7 +1,8 @@
 import { recordPathOf } from "../../records/record-path.ts";
 import { defineTag } from "../../render/define-tag.ts";
+import type { Tag } from "../../render/tag-types.ts";
 import { checkPath } from "../origin.ts";
-import { MATCH_ATTRIBUTES } from "./rules/rule-set.ts";
+import { MATCH_ATTRIBUTES } from "./shared-attributes.ts";
 
 /**
  * Defines a rule of `transform`. Its body is rendered in place of each element that matches `select`. A rule without a
@@ -10,7 +11,7 @@ import { MATCH_ATTRIBUTES } from "./rules/rule-set.ts";
  * @example
  * match({ select: "section/title" }, html`<h2>${children()}</h2>`)
  */
-export const match = defineTag({
+export const match: Tag<typeof MATCH_ATTRIBUTES> = defineTag({
   name: "match",
   description: "Defines a rule of transform. Its body is rendered in place of each element that the path selects.",
   attributes: MATCH_ATTRIBUTES,

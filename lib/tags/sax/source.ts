@@ -1,83 +1,14 @@
-// What `XMLTextReader` and `transform` share: the attributes that name a source, and opening it.
-import { MODES, type ReaderOptions, type XmlSource } from "../../input/options.ts";
+// What `XMLTextReader` and `transform` share: checking and opening a source.
+import type { ReaderOptions, XmlSource } from "../../input/options.ts";
 import { Parser } from "../../parse/parser.ts";
 import type { PageState } from "../../render/page.ts";
 import type { TagSite } from "../../render/tag-site.ts";
-import type { AttributeValues, Typed } from "../../render/tag-types.ts";
+import type { AttributeValues } from "../../render/tag-types.ts";
 import { asTraced, type Traced } from "../../render/traced.ts";
 import type { XmlElement } from "../../tree/element.ts";
 import { fenced, fencedFile } from "../origin.ts";
 import { requireHeld } from "./look-back.ts";
-
-type Option<Name extends keyof ReaderOptions, Type> = { type: Type; description: string } & Typed<ReaderOptions[Name]>;
-
-export const SOURCE_ATTRIBUTES = {
-  /** The XML source: a file path or URL. Code can also pass any other source that XmlReader accepts. */
-  xmlData: {
-    type: "any",
-    traced: true,
-    description: "The XML source: a file path or URL. Code can also pass any other source that XmlReader accepts.",
-  } as {
-    type: "any";
-  } & Typed<XmlSource>,
-  /** The XML as a string. Use either this or xmlData. */
-  xmlString: { description: "The XML as a string. Use either this or xmlData." },
-  /** If true, the external DTD is not read. */
-  ignoreDTD: { type: "boolean", description: "If true, the external DTD is not read." },
-} as const;
-
-export const READER_ATTRIBUTES = {
-  /** The parsing mode, which determines how malformed input is handled. */
-  mode: { values: MODES, description: "The parsing mode, which determines how malformed input is handled." },
-  /** Overrides the detected encoding. */
-  encoding: { description: "Overrides the detected encoding." },
-  /** The file to read from an archive. With an Engine, gzip is the only supported compression format. */
-  member: {
-    description: "The file to read from an archive. With an Engine, gzip is the only supported compression format.",
-  },
-  /** If false, namespaces are not processed. */
-  xmlns: { type: "boolean", description: "If false, namespaces are not processed." },
-  /** If false, the fast path is disabled and saxes parses every node. */
-  fastPath: { type: "boolean", description: "If false, the fast path is disabled and saxes parses every node." },
-  /** For a string or stream, the location against which a relative DTD is resolved. */
-  baseUrl: {
-    type: "any",
-    traced: true,
-    description: "For a string or stream, the location against which a relative DTD is resolved.",
-  } as Option<"baseUrl", "any">,
-  /** Maps the prefixes that are used in paths to namespace URIs. */
-  namespaces: { type: "any", description: "Maps the prefixes that are used in paths to namespace URIs." } as Option<
-    "namespaces",
-    "any"
-  >,
-  /** Values for variables in paths. */
-  variables: { type: "any", description: "Values for variables in paths." } as Option<"variables", "any">,
-  /** Overrides the reader's limits. */
-  limits: { type: "any", description: "Overrides the reader's limits." } as Option<"limits", "any">,
-  /** An AbortSignal that cancels the read. */
-  signal: { type: "any", description: "An AbortSignal that cancels the read." } as Option<"signal", "any">,
-  /** Called with each warning. */
-  onWarning: { type: "callback", description: "Called with each warning." } as Option<"onWarning", "callback">,
-  /** Called after each chunk of input, to report progress. */
-  onProgress: { type: "callback", description: "Called after each chunk of input, to report progress." } as Option<
-    "onProgress",
-    "callback"
-  >,
-  /** Called to supply the content of an external entity. */
-  resolveEntity: { type: "callback", description: "Called to supply the content of an external entity." } as Option<
-    "resolveEntity",
-    "callback"
-  >,
-  /**
-   * The name of a variable that receives an error in the source, or null. If set, such an error ends only this tag.
-   */
-  errorId: {
-    variable: true,
-    literal: true,
-    description:
-      "The name of a variable that receives an error in the source, or null. If set, such an error ends only this tag.",
-  },
-} as const;
+import type { READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./shared-attributes.ts";
 
 type Site = Pick<TagSite, "error" | "origin" | "given">;
 type Values = AttributeValues<typeof SOURCE_ATTRIBUTES & typeof READER_ATTRIBUTES>;

@@ -1,14 +1,35 @@
 import { always } from "../../base/maybe-promise.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import type { LoopNode } from "../../render/loop-node.ts";
+import type { Tag } from "../../render/tag-types.ts";
 import { bindingsOf, NO_BINDINGS } from "../../tree/plans.ts";
 import { announceContent } from "./look-back.ts";
 import { rulesInRecord, rulesInStream } from "./rules/rule.ts";
 import { RuleInput } from "./rules/rule-input.ts";
 import { contextOfContent, RuleSet } from "./rules/rule-set.ts";
 import { Walk } from "./rules/walk.ts";
-import { checkSource, hasSource, openParser, outerRecord, READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./source.ts";
+import { READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./shared-attributes.ts";
+import { checkSource, hasSource, openParser, outerRecord } from "./source.ts";
 import { recoveryFor, tryOpening } from "./source-errors.ts";
+
+const OWN_ATTRIBUTES = {
+  /**
+   * For an element without a rule, children (the default) processes only its content, and copy also prints its tags.
+   * Use copy only for XML output of trusted input.
+   */
+  unmatched: {
+    values: ["children", "copy"],
+    literal: true,
+    description:
+      "For an element without a rule, children (the default) processes only its content, and copy also prints its tags. Use copy only for XML output of trusted input.",
+  },
+} as const;
+
+const attributes: typeof SOURCE_ATTRIBUTES & typeof OWN_ATTRIBUTES & typeof READER_ATTRIBUTES = {
+  ...SOURCE_ATTRIBUTES,
+  ...OWN_ATTRIBUTES,
+  ...READER_ATTRIBUTES,
+};
 
 /**
  * Renders nested and mixed content while streaming. For each element, the first `match` rule that selects it runs.
@@ -16,23 +37,10 @@ import { recoveryFor, tryOpening } from "./source-errors.ts";
  * @example
  * transform({ xmlData: "book.xml" }, match({ select: "emph" }, html`<em>${children()}</em>`))
  */
-export const transform = defineTag({
+export const transform: Tag<typeof attributes> = defineTag({
   name: "transform",
   description: "Reads XML, and runs the first rule that selects each element.",
-  attributes: {
-    ...SOURCE_ATTRIBUTES,
-    /**
-     * For an element without a rule, children (the default) processes only its content, and copy also prints its tags.
-     * Use copy only for XML output of trusted input.
-     */
-    unmatched: {
-      values: ["children", "copy"],
-      literal: true,
-      description:
-        "For an element without a rule, children (the default) processes only its content, and copy also prints its tags. Use copy only for XML output of trusted input.",
-    },
-    ...READER_ATTRIBUTES,
-  },
+  attributes,
   check: checkSource,
   link(site, layout) {
     const context = contextOfContent(site, layout);

@@ -10,7 +10,7 @@ import { LoopNode } from "../../render/loop-node.ts";
 import type { PageState, Step } from "../../render/page.ts";
 import { repeat } from "../../render/steps.ts";
 import type { TagSite } from "../../render/tag-site.ts";
-import type { AttributeValues } from "../../render/tag-types.ts";
+import type { AttributeValues, Tag } from "../../render/tag-types.ts";
 import type { XmlElement } from "../../tree/element.ts";
 import { bindingsOf, NO_BINDINGS, recordPlan } from "../../tree/plans.ts";
 import { replay } from "../../tree/replay.ts";
@@ -18,11 +18,11 @@ import { select } from "../../tree/select.ts";
 import { checkPath } from "../origin.ts";
 import { announceContent, selectOf, withSelects } from "./look-back.ts";
 import { allNodes, ElementLoop, recordLoop, windowed } from "./loops.ts";
-import { checkSource, hasSource, openParser, outerRecord, READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./source.ts";
+import { READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./shared-attributes.ts";
+import { checkSource, hasSource, openParser, outerRecord } from "./source.ts";
 import { type Recovery, recoveryFor, tryOpening } from "./source-errors.ts";
 
-const attributes = {
-  ...SOURCE_ATTRIBUTES,
+const OWN_ATTRIBUTES = {
   /** Runs the body for each record that this path selects. */
   select: { type: "path", description: "Runs the body for each record that this path selects." },
   /** The name of a variable that receives the current record, or the current node if there is no select. */
@@ -40,8 +40,13 @@ const attributes = {
     values: ["elements", "all"],
     description: "With all, the body runs for every node that XmlReader reports, including end tags and comments.",
   },
-  ...READER_ATTRIBUTES,
 } as const;
+
+const attributes: typeof SOURCE_ATTRIBUTES & typeof OWN_ATTRIBUTES & typeof READER_ATTRIBUTES = {
+  ...SOURCE_ATTRIBUTES,
+  ...OWN_ATTRIBUTES,
+  ...READER_ATTRIBUTES,
+};
 
 type Site = TagSite<typeof attributes>;
 type Values = AttributeValues<typeof attributes>;
@@ -134,7 +139,7 @@ function run(
  * @example
  * XMLTextReader({ xmlData: "books.xml", select: "book" }, html`<li>${getValue({ select: "title" })}</li>`)
  */
-export const XMLTextReader = defineTag({
+export const XMLTextReader: Tag<typeof attributes> = defineTag({
   name: "XMLTextReader",
   description: "Reads XML, and runs its body for each node or record.",
   attributes,

@@ -8,22 +8,7 @@ import { Layout, type TextPrinter } from "../../../render/layout.ts";
 import type { Step } from "../../../render/page.ts";
 import type { TagSite } from "../../../render/tag-site.ts";
 import { withSelects } from "../look-back.ts";
-
-export const MATCH_ATTRIBUTES = {
-  /** A path that selects the elements to which the rule applies. */
-  select: {
-    type: "path",
-    required: true,
-    literal: true,
-    description: "A path that selects the elements to which the rule applies.",
-  },
-  /** The name of a variable that receives the element. The element is then kept in memory. */
-  id: {
-    variable: true,
-    literal: true,
-    description: "The name of a variable that receives the element. The element is then kept in memory.",
-  },
-} as const;
+import { MATCH_ATTRIBUTES } from "../shared-attributes.ts";
 
 type Site = Pick<TagSite, "error" | "origin" | "content">;
 type MatchSite = TagSite<typeof MATCH_ATTRIBUTES>;
