@@ -18,11 +18,11 @@ import { columnsOf, pathOf } from "./outline/columns.ts";
 import { isPair } from "./outline/keys.ts";
 import { Survey } from "./outline/survey.ts";
 import { surveyElement } from "./outline/survey-element.ts";
-import { wrongCall } from "./terminal.ts";
+import { usageError } from "./terminal.ts";
 
-const MOST_COLUMNS = 1000;
+const MAX_COLUMNS = 1000;
 /** Elements that only wrap others are paths but not columns. */
-const MOST_PATHS = 20 * MOST_COLUMNS;
+const MAX_PATHS = 20 * MAX_COLUMNS;
 
 function isPipe(file: string): boolean {
   if (file === "-") return true;
@@ -36,7 +36,7 @@ function isPipe(file: string): boolean {
   }
 }
 
-/** For a path without tests: surveys the nodes of each record as they pass. */
+/** For a path without predicates: surveys the nodes of each record as they are read. */
 function surveyStream(parser: Parser, { plan }: Query, survey: Survey): Promise<void> {
   const { node } = parser;
   const matcher = new Matcher(plan).start();
@@ -62,18 +62,18 @@ function surveyRecords(parser: Parser, query: Query, survey: Survey): Promise<vo
   return drainAsync(stream, () => surveyElement(survey, stream.current));
 }
 
-/** Whether the second reading will stop at the same error, and so report it after the records before it. */
+/** Whether the second pass will stop at the same error, and so report it after the records that precede it. */
 const willRecur = (error: unknown, file: string): boolean =>
   error instanceof XmlError && error.code !== "IO" && (error.line !== undefined || localPathOf(file) !== undefined);
 
 const tooManyColumns = (): XmlError =>
-  wrongCall(
+  usageError(
     "The records have more than 1,000 columns, which is too many for --auto-fields. Use --plain, or choose fields with -f or --fields-json.",
   );
 
 /**
- * The first reading of `--auto-fields`: a field for every attribute and leaf of the records, or none if there is no
- * record. It leaves warnings and errors in the files to the second reading.
+ * The first pass of `--auto-fields`. Returns a field for every attribute and leaf element of the records, or none if
+ * there are no records. Warnings and errors in the files are left for the second pass to report.
  */
 export async function findFields(
   files: string[],
@@ -83,27 +83,27 @@ export async function findFields(
   const pipe = files.find(isPipe);
   if (pipe !== undefined) {
     const what = pipe === "-" ? "standard input" : `the pipe or device "${pipe}"`;
-    throw wrongCall(
+    throw usageError(
       `--auto-fields reads its input twice, so it cannot read ${what}. Save the input to a file, or use --plain or -f.`,
     );
   }
   const query = queryOf(path, options);
-  const survey = new Survey({ mostPaths: MOST_PATHS, mostKeys: MOST_COLUMNS, takesSamples: false, topName: "record" });
+  const survey = new Survey({ maxPaths: MAX_PATHS, maxKeys: MAX_COLUMNS, takesSamples: false, topName: "record" });
   const read = path.includes("[") ? surveyRecords : surveyStream;
   for (const file of files) {
-    const passOver = (error: unknown): void => {
+    const ignoreIfRecurring = (error: unknown): void => {
       options.signal?.throwIfAborted();
       if (!willRecur(error, file)) throw error;
     };
-    for await (const document of documentsIn(file, { ...options, onWarning: undefined }, passOver)) {
-      await read(new Parser(document.chunks, document.options), query, survey).catch(passOver);
-      if (survey.isCut) throw tooManyColumns();
+    for await (const document of documentsIn(file, { ...options, onWarning: undefined }, ignoreIfRecurring)) {
+      await read(new Parser(document.chunks, document.options), query, survey).catch(ignoreIfRecurring);
+      if (survey.isTruncated) throw tooManyColumns();
     }
   }
   const [record] = survey.document.children.values();
   if (!record) return [];
   const columns = columnsOf(record, "flat");
   const hasTooManyKeys = descendants(record).some((branch) => branch.hasTooManyKeys && isPair(branch));
-  if (hasTooManyKeys || columns.length > MOST_COLUMNS) throw tooManyColumns();
+  if (hasTooManyKeys || columns.length > MAX_COLUMNS) throw tooManyColumns();
   return namesOf(columns).map((name, at) => [name, columns[at].isList ? [pathOf(columns[at])] : pathOf(columns[at])]);
 }

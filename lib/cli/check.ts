@@ -37,11 +37,16 @@ async function check(files: string[], flags: ReaderFlags & { root?: string }): P
 export function checkCommand(program: Command): void {
   const command = program
     .command("check")
-    .summary("find faults in XML files and pages")
-    .description("Checks that XML is well formed, and that pages (.jsp, .jspf) compile. It does not validate.")
-    .argument("<FILE...>")
-    .option("--root <folder>", "the site that the pages belong to")
-    .addHelpText("after", "\nExamples:\n  pulltag check data/*.xml\n  pulltag check site/*.jsp")
+    .summary("check XML files and pages for errors")
+    .description(
+      "Checks that XML files are well-formed and that pages (.jsp, .jspf) compile. It does not validate against a DTD or schema.",
+    )
+    .argument("<FILE...>", "a page, XML file, archive, folder or URL, or - for standard input")
+    .option("--root <folder>", "the root folder of the site that the pages belong to")
+    .addHelpText(
+      "after",
+      "\nExamples:\n  pulltag check data/*.xml\n  pulltag check export.zip --member '*.xml'\n  pulltag check site/*.jsp --root site",
+    )
     .action(check);
   addReaderFlags(command, { mode: "strict" });
 }

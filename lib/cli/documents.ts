@@ -18,16 +18,16 @@ export function isFolder(file: string): boolean {
   }
 }
 
-/** Links to files count, but links to folders are not followed, since they may form a circle. */
-function namesUnder(folder: string, lead = ""): string[] {
-  return readdirSync(join(folder, lead), { withFileTypes: true }).flatMap((entry) => {
-    const name = lead + entry.name;
+/** Includes symbolic links to files. Links to folders are not followed, because they may form a cycle. */
+function namesUnder(folder: string, prefix = ""): string[] {
+  return readdirSync(join(folder, prefix), { withFileTypes: true }).flatMap((entry) => {
+    const name = prefix + entry.name;
     if (entry.isDirectory()) return namesUnder(folder, `${name}/`);
     return entry.isFile() || (entry.isSymbolicLink() && !isFolder(join(folder, name))) ? [name] : [];
   });
 }
 
-/** The paths of the files that `member` chooses in a folder, in the order of their names. */
+/** The paths of the files in a folder that match the `member` glob, sorted by name. */
 export async function filesInFolder(file: string, glob: string | undefined, takesMany = true): Promise<string[]> {
   const folder = localPathOf(file) as string;
   const { chooseMembers } = await loadUnpacking();
@@ -38,28 +38,31 @@ export async function filesInFolder(file: string, glob: string | undefined, take
   }
 }
 
-/** Each must be read before the next is asked for. With `onFault`, a member that cannot be opened is passed over. */
+/**
+ * Yields the documents in a FILE argument. Read each one before requesting the next. With `onError`, an archive member
+ * that cannot be opened is reported and skipped.
+ */
 export async function* documentsIn(
   file: string,
   options: ReaderOptions,
-  onFault?: (error: XmlError) => void,
+  onError?: (error: XmlError) => void,
 ): AsyncGenerator<Document> {
-  for await (const document of documentsAndEnd(file, options, onFault)) if (document) yield document;
+  for await (const document of documentsAndEnd(file, options, onError)) if (document) yield document;
 }
 
-/** As `documentsIn`, with `undefined` after an archive's last member, while the archive is still open. */
+/** Like `documentsIn`, but also yields `undefined` after an archive's last member, while the archive is still open. */
 export async function* documentsAndEnd(
   file: string,
   options: ReaderOptions,
-  onFault?: (error: XmlError) => void,
+  onError?: (error: XmlError) => void,
 ): AsyncGenerator<Document | undefined> {
-  const passOver = (error: unknown): null => {
-    if (!onFault || !(error instanceof XmlError) || error.code === "BAD_CALL") throw error;
-    onFault(error);
+  const reportAndSkip = (error: unknown): null => {
+    if (!onError || !(error instanceof XmlError) || error.code === "BAD_CALL") throw error;
+    onError(error);
     return null;
   };
   if (isFolder(file)) {
-    const paths = await filesInFolder(file, options.member).catch(passOver);
+    const paths = await filesInFolder(file, options.member).catch(reportAndSkip);
     for (const path of paths ?? []) yield { chunks: sourceOf(path), options: { ...options, member: undefined } };
     return;
   }
@@ -69,7 +72,7 @@ export async function* documentsAndEnd(
     for (
       let chunks: Chunks | null | undefined = first;
       chunks !== undefined;
-      chunks = await documents.next()?.catch(passOver)
+      chunks = await documents.next()?.catch(reportAndSkip)
     ) {
       if (chunks) yield { chunks, options };
     }

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { codeOf, messageOf } from "../base/errors.ts";
 import type { Field } from "../records/field-types.ts";
-import { wrongCall } from "./terminal.ts";
+import { usageError } from "./terminal.ts";
 
 const EXAMPLE = `'{"id":"@id","tags":["tag"]}'`;
 
@@ -10,11 +10,11 @@ function readFields(file: string): string {
     return readFileSync(file, "utf8").replace(/^\ufeff/, "");
   } catch (error) {
     const problem = codeOf(error) === "ENOENT" ? "does not exist" : `cannot be read (${messageOf(error)})`;
-    throw wrongCall(`The file "${file}" for --fields-json ${problem}. Give a JSON file, or JSON such as ${EXAMPLE}.`);
+    throw usageError(`The file "${file}" for --fields-json ${problem}. Give a JSON file, or JSON such as ${EXAMPLE}.`);
   }
 }
 
-/** The keys of a valid JSON object as written. `JSON.parse` moves those that are numbers to the front. */
+/** The keys of a valid JSON object in source order. `JSON.parse` moves integer keys to the front. */
 function keysOf(json: string): string[] {
   const keys: string[] = [];
   let depth = 0;
@@ -34,11 +34,11 @@ export function fieldsFromJson(jsonOrFile: string): [string, Field][] {
   try {
     fields = JSON.parse(json);
   } catch (error) {
-    throw wrongCall(`${subject} is not valid JSON: ${messageOf(error)}. Write it like ${EXAMPLE}.`);
+    throw usageError(`${subject} is not valid JSON: ${messageOf(error)}. Write it like ${EXAMPLE}.`);
   }
   const names = typeof fields === "object" && !Array.isArray(fields) ? keysOf(json) : [];
-  if (names.length === 0) throw wrongCall(`${subject} must be an object with at least one field, such as ${EXAMPLE}.`);
+  if (names.length === 0) throw usageError(`${subject} must be an object with at least one field, such as ${EXAMPLE}.`);
   const repeated = names.find((name, at) => names.indexOf(name) < at);
-  if (repeated !== undefined) throw wrongCall(`${subject} has the field "${repeated}" twice. Rename one of them.`);
+  if (repeated !== undefined) throw usageError(`${subject} has the field "${repeated}" twice. Rename one of them.`);
   return names.map((name) => [name, fields[name]]);
 }

@@ -5,7 +5,7 @@ import { writeOutputFile } from "../output/output-file.ts";
 import { filesInFolder, isFolder } from "./documents.ts";
 import { addReaderFlags, type ReaderFlags, readerOptionsOf, sourceOf, wholeNumber } from "./flags.ts";
 import { clearProgress, progressOf } from "./progress.ts";
-import { print, wrongCall } from "./terminal.ts";
+import { print, usageError } from "./terminal.ts";
 
 interface Flags extends ReaderFlags {
   drop?: boolean;
@@ -15,22 +15,26 @@ interface Flags extends ReaderFlags {
 
 const EXAMPLES = `
 Examples:
-  pulltag filter books.xml 'book[price > 10]'                    leave out the other books
-  pulltag filter dump.xml.gz 'page[ns = 0]' -o articles.xml.gz
-  pulltag filter books.xml tag --drop                            leave out every tag
-  pulltag filter dump.xml page --per-file 1000 -o 'part-{n}.xml'`;
+  Keep only the books that cost more than 10:
+    pulltag filter books.xml 'book[price > 10]'
+  Read and write compressed files:
+    pulltag filter dump.xml.gz 'page[ns = 0]' -o articles.xml.gz
+  Remove every <tag> element:
+    pulltag filter books.xml tag --drop
+  Split a file into documents of 1,000 records each:
+    pulltag filter dump.xml page --per-file 1000 -o 'part-{n}.xml'`;
 
 function checkFlags({ mode, perFile, output }: Flags): void {
   if (mode === "lenient" || mode === "html") {
-    throw wrongCall(
+    throw usageError(
       `filter copies a document as it was written, so it cannot read with --mode ${mode}. To get repaired records, use "pulltag select --format xml".`,
     );
   }
   if (perFile !== undefined && !output?.includes("{n}"))
-    throw wrongCall("--per-file needs a name with {n} for the file's number, as in: -o 'part-{n}.xml'");
+    throw usageError("--per-file needs an output name that contains {n} for the file number, as in: -o 'part-{n}.xml'");
 }
 
-/** Writes one document. Gives whether another follows. */
+/** Writes one document. Returns whether another follows. */
 async function writeDocument(
   output: AsyncIterator<FilterOutput>,
   write: (bytes: Uint8Array) => unknown,
@@ -67,17 +71,20 @@ export function filterCommand(program: Command): void {
     .command("filter")
     .summary("copy a file without some of its elements")
     .description(
-      "Copies FILE as it was written, without the elements that fail the tests of PATH. FILE may be compressed, an archive, a URL, or - for standard input.",
+      "Copies FILE, removing the elements that PATH names but that fail its [conditions]. Everything else is copied unchanged.",
     )
-    .argument("<file>")
-    .argument("<path>")
-    .option("--drop", "leave out the matches instead")
+    .argument("<FILE>", "an XML file (may be compressed), archive or URL, or - for standard input")
+    .argument("<PATH>", "the elements to keep, such as 'book[price > 10]'")
+    .option("--drop", "remove the matching elements instead of keeping them")
     .addOption(
-      new Option("--per-file <n>", "write whole documents of so many records; {n} in -o is the file's number")
+      new Option(
+        "--per-file <n>",
+        "split the output into documents of n records each; {n} in -o becomes the file number",
+      )
         .argParser(wholeNumber(1))
         .conflicts("drop"),
     )
-    .option("-o, --output <file>", "write this file, whole or not at all; as gzip if it ends in .gz")
+    .option("-o, --output <file>", "write to this file, atomically; a name ending in .gz is compressed")
     .addHelpText("after", EXAMPLES)
     .action(filter);
   addReaderFlags(command, { paths: true });

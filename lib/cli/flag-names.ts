@@ -17,7 +17,7 @@ const FLAGS = new Map(
 export const limitFlag = (name: string): string =>
   `--limit-${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 
-/** The flag for an option of the library, if the command has one. */
+/** The command-line flag that corresponds to a library option, if there is one. */
 export function asFlag({ option, value }: Setting): string | undefined {
   const [group, limit] = option.split(".");
   const flag = group === "limits" ? limitFlag(limit) : FLAGS.get(option);

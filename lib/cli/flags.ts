@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { DEFAULT_LIMITS } from "../base/limits.ts";
+import { DEFAULT_LIMITS, type Limits } from "../base/limits.ts";
 import { capitalize } from "../base/strings.ts";
 import type { Chunks } from "../input/chunks.ts";
 import { encodingOf } from "../input/encodings.ts";
@@ -23,6 +23,18 @@ export interface ReaderFlags {
   var?: Pairs;
 }
 
+const MODE_HELP =
+  "how to handle malformed input: strict rejects it, normal warns about unambiguous errors, lenient repairs it, html parses HTML";
+
+const LIMIT_HELP: Record<keyof Limits, string> = {
+  depth: "maximum nesting depth of elements",
+  attributes: "maximum attributes on one element",
+  token: "maximum characters in one text, value, name or comment",
+  record: "maximum characters in one element kept in memory",
+  entityGrowth: "maximum entity expansion, as a multiple of the input size",
+  bytes: "maximum input size after decompression",
+};
+
 export function wholeNumber(least: number): (text: string) => number {
   return (text) => {
     if (/^\d+$/.test(text) && Number(text) >= least) return Number(text);
@@ -30,7 +42,7 @@ export function wholeNumber(least: number): (text: string) => number {
   };
 }
 
-/** Gathers a flag that is given many times as NAME=VALUE. */
+/** Collects a repeatable NAME=VALUE flag. */
 export function pair(text: string, earlier: Pairs = {}): Pairs {
   const at = text.indexOf("=");
   if (at < 1) throw new InvalidArgumentError("It must have the form NAME=VALUE.");
@@ -45,23 +57,28 @@ function encoding(label: string): string {
 
 export function addReaderFlags(command: Command, { mode = "normal", paths = false } = {}): Command {
   command
-    .optionsGroup("Reading:")
-    .addOption(new Option("--mode <mode>", "how strictly to read").choices(MODES).default(mode))
-    .option("--member <glob>", "the files to read in an archive or a folder")
+    .optionsGroup("Input options:")
+    .addOption(new Option("--mode <mode>", MODE_HELP).choices(MODES).default(mode))
+    .option("--member <glob>", "which files to read in an archive or folder, such as '*.xml'")
     .option("--encoding <name>", "override the detected encoding", encoding)
-    .option("--ignore-dtd", "leave the external DTD unread")
-    .option("--base-url <folder>", "where to look for the DTD")
+    .option("--ignore-dtd", "do not read the external DTD")
+    .option("--base-url <folder>", "the location against which a relative DTD is resolved")
     .option("--no-xmlns", "do not process namespaces")
-    .option("--no-fast-path", "leave every node to saxes; slower, with the same results");
+    .option("--no-fast-path", "use only the JavaScript parser (slower, same results)");
   if (paths) {
     command
-      .option("--ns <prefix=URI>", "bind a prefix for paths", pair)
-      .option("--var <name=value>", "a value for $name in paths", pair);
+      .option("--ns <prefix=URI>", "bind a namespace prefix for use in paths (repeatable)", pair)
+      .option("--var <name=value>", "set the value of $name in paths (repeatable)", pair);
   }
+  command.optionsGroup('Safety limits (a number, or "none" for no limit):');
   for (const [name, value] of Object.entries(DEFAULT_LIMITS)) {
     const flag = `${limitFlag(name)} <n>`;
     const parse = (text: string): number => (text === "none" ? Infinity : wholeNumber(0)(text));
-    command.option(flag, `a number, or none (default: ${value === Infinity ? "none" : value})`, parse);
+    command.option(
+      flag,
+      `${LIMIT_HELP[name as keyof Limits]} (default: ${value === Infinity ? "none" : value})`,
+      parse,
+    );
   }
   return command;
 }

@@ -9,22 +9,22 @@ import { Survey } from "./outline/survey.ts";
 import { treeOf } from "./outline/tree.ts";
 import { clearProgress, progressOf } from "./progress.ts";
 import { quoteForShell } from "./shell-quoting.ts";
-import { print, visible } from "./terminal.ts";
+import { escapeControls, print } from "./terminal.ts";
 
 interface Flags extends ReaderFlags {
   sample?: number;
 }
 
-const MOST_PATHS = 2000;
+const MAX_PATHS = 2000;
 /** With more keys than this, one keyed field is more useful than a column for each. */
-const MOST_KEYS = 100;
+const MAX_KEYS = 100;
 
 function megabytes(text: string): number {
   if (/^\d*\.?\d+$/.test(text) && Number(text) > 0) return Number(text);
   throw new InvalidArgumentError("It must be a number of megabytes above 0, such as 10 or 0.5.");
 }
 
-/** The flags of this call again, since the file needs them to be read at all. */
+/** The flags of this invocation, to repeat in suggested commands, because the file may be unreadable without them. */
 function repeatedFlags(command: Command): string[] {
   return command.options
     .filter((option) => option.long !== "--sample")
@@ -38,13 +38,13 @@ function repeatedFlags(command: Command): string[] {
 /** Reads a file into the survey. Returns whether the sample ended before the file did. */
 async function read(file: string, flags: Flags, survey: Survey): Promise<boolean> {
   const showProgress = progressOf(false);
-  const mostBytes = (flags.sample ?? Infinity) * 1e6;
+  const maxBytes = (flags.sample ?? Infinity) * 1e6;
   let earlierBytes = 0;
   let parsedBytes = 0;
   let isSampled = false;
   const onProgress: ReaderOptions["onProgress"] = (progress) => {
     // Progress is reported before a chunk is parsed, so the sample ends when the chunk after it arrives.
-    isSampled ||= earlierBytes + parsedBytes >= mostBytes && progress.bytesRead > parsedBytes;
+    isSampled ||= earlierBytes + parsedBytes >= maxBytes && progress.bytesRead > parsedBytes;
     parsedBytes = progress.bytesRead;
     showProgress?.(progress);
   };
@@ -59,11 +59,13 @@ async function read(file: string, flags: Flags, survey: Survey): Promise<boolean
 }
 
 async function outline(file: string, name: string | undefined, flags: Flags, command: Command): Promise<void> {
-  const survey = new Survey({ mostPaths: MOST_PATHS, mostKeys: MOST_KEYS, takesSamples: true });
+  const survey = new Survey({ maxPaths: MAX_PATHS, maxKeys: MAX_KEYS, takesSamples: true });
   const { document } = survey;
   const isSampled = await read(file, flags, survey).finally(() => {
     clearProgress();
-    return print(visible(treeOf(document)) + (survey.isCut ? "… and more paths than are shown.\n" : ""));
+    return print(
+      escapeControls(treeOf(document)) + (survey.isTruncated ? "… and more paths that are not shown.\n" : ""),
+    );
   });
   if (isSampled) await print(`… in the first ${flags.sample} MB. The rest may have other paths.\n`);
   if (document.children.size === 0) return;
@@ -75,26 +77,26 @@ async function outline(file: string, name: string | undefined, flags: Flags, com
   const sample = flags.sample === undefined ? [] : ["--sample", String(flags.sample)];
   const lines = [
     ...notes,
-    ...inner.map((other) => `For one row for each ${other}: ${commandLine("outline", [other, ...sample])}`),
+    ...inner.map((other) => `To get one row per ${other}: ${commandLine("outline", [other, ...sample])}`),
     `${name ? "The" : "The likeliest"} record is ${path}. To take it:`,
     `  ${commandLine("select", [path, ...words])}`,
   ];
-  await print(visible(`\n${lines.join("\n")}\n`));
+  await print(escapeControls(`\n${lines.join("\n")}\n`));
 }
 
 export function outlineCommand(program: Command): void {
   const command = program
     .command("outline")
-    .summary("show the paths in a file")
+    .summary("show the structure of a file and suggest a select command")
     .description(
-      "Shows the paths in a file, with counts and a sample value, and a command that takes its likeliest record.",
+      "Shows the elements and attributes in FILE as a tree, with a count and a sample value for each. Then guesses which element is the record, and prints a select command that extracts it.",
     )
-    .argument("<FILE>", "a file, a URL, or - for standard input")
-    .argument("[NAME]", "the element to take as the record, if the guess is wrong")
-    .option("--sample <MB>", "read only the first megabytes", megabytes)
+    .argument("<FILE>", "an XML file (may be compressed), archive, folder or URL, or - for standard input")
+    .argument("[NAME]", "the element to use as the record, if the guess is wrong")
+    .option("--sample <MB>", "read only this many megabytes from the start", megabytes)
     .addHelpText(
       "after",
-      "\nExamples:\n  pulltag outline dump.xml.gz\n  unzip -p export.zip | pulltag outline - --sample 10",
+      "\nExamples:\n  pulltag outline dump.xml.gz\n  pulltag outline books.xml author\n  unzip -p export.zip | pulltag outline - --sample 10",
     )
     .action(outline);
   addReaderFlags(command);

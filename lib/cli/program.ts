@@ -4,21 +4,27 @@ import { exitCodeOf, note, report, watchProcess } from "./terminal.ts";
 
 const EXAMPLES = `
 Examples:
-  pulltag outline books.xml                                    see what is in a file
-  pulltag select books.xml book -f id=@id -f title --format csv  take its records
-  pulltag filter books.xml 'book[price > 10]' -o dear.xml      make a smaller file of the same format
-  pulltag check feed.xml page.jsp                              find what is wrong
-  pulltag serve site                                           serve tag pages
+  See what is in a file:
+    pulltag outline books.xml
+  Extract records as CSV:
+    pulltag select books.xml book -f id=@id -f title --format csv
+  Copy a file, keeping only some records:
+    pulltag filter books.xml 'book[price > 10]' -o expensive.xml
+  Find errors:
+    pulltag check feed.xml page.jsp
+  Serve a folder of pages:
+    pulltag serve site
 
-Each command has a --help of its own. Exit codes: 0, 1 for bad input, 2 for a wrong call.`;
+Run "pulltag COMMAND --help" for the options of a command.
+Exit codes: 0 for success, 1 for invalid input, 2 for incorrect usage.`;
 
 /** Runs the command that the process's arguments name. Each function adds one command to the program. */
 export function runProgram(commands: ((program: Command) => void)[]): void {
   const program = new Command("pulltag")
-    .description("Read XML of any size.")
+    .description("Inspect, convert, filter and check XML files of any size.")
     .version(createRequire(import.meta.url)("../package.json").version)
     .addHelpText("after", EXAMPLES)
-    .showHelpAfterError("Add --help to see how it is called.")
+    .showHelpAfterError("Add --help for usage and examples.")
     .exitOverride();
   for (const add of commands) add(program);
 

@@ -12,13 +12,16 @@ function duration(seconds: number): string {
   return seconds < 90 ? `${Math.ceil(seconds)} s` : `${Math.ceil(seconds / 60)} min`;
 }
 
-/** Takes the bar off the screen. It comes back with the next progress. */
+/** Removes the progress bar. The next progress update shows it again. */
 export function clearProgress(): void {
   bar?.stop();
   bar = undefined;
 }
 
-/** Shows a bar once work has lasted a while, on a terminal only, and never among data that goes to that terminal. */
+/**
+ * Returns a callback that shows a progress bar after a short delay. The bar appears only on a terminal, and never while
+ * data is being printed to that terminal.
+ */
 export function progressOf(printsMeanwhile: boolean): ReaderOptions["onProgress"] {
   if (!process.stderr.isTTY || (printsMeanwhile && process.stdout.isTTY)) return undefined;
   const began = performance.now();

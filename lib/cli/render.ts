@@ -15,10 +15,14 @@ export function renderCommand(program: Command): void {
   program
     .command("render")
     .summary("render one page")
-    .argument("<PAGE>")
-    .option("--var <name=value>", "set a page variable", pair)
-    .option("--root <folder>", "the site; by default the nearest folder with a WEB-INF, else the current one")
-    .option("-o, --output <file>", "write this file, whole or not at all")
+    .description("Renders a page (.jsp) and prints the result.")
+    .argument("<PAGE>", "the page file")
+    .option("--var <name=value>", "set a page variable (repeatable)", pair)
+    .option(
+      "--root <folder>",
+      "the site's root folder (default: the nearest folder that contains WEB-INF, or the current folder)",
+    )
+    .option("-o, --output <file>", "write to this file, atomically")
     .addHelpText("after", "\nExample:\n  pulltag render site/books.jsp --var title=Books -o books.html")
     .action(render);
 }

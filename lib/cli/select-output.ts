@@ -15,7 +15,7 @@ function noteGuarded(count: number): void {
   );
 }
 
-/** A query has the fields whose names are numbers first, wherever they were given. */
+/** Restores the order given by the user. A query lists fields with integer names first. */
 function inColumnOrder({ fields = [] }: Query, columns: string[]): CompiledField[] {
   return fields.toSorted((one, other) => columns.indexOf(one.name) - columns.indexOf(other.name));
 }
@@ -36,7 +36,7 @@ export function writeSelection(
     else await writeText(write);
   };
   const noteWritten = (): void => noteGuarded(written.guarded);
-  // After an error, records that were printed stay, but a file is not written.
+  // After an error, printed records remain, but an output file is not written.
   return flags.output && flags.output !== "-"
     ? writeOutputFile(flags.output, produce).then(noteWritten)
     : produce(print).finally(noteWritten);

@@ -2,7 +2,7 @@
 import type { Document } from "../input/documents.ts";
 import { parseLocation } from "../input/source.ts";
 import { type Batch, batchesOf } from "../output/batches.ts";
-import { compileSelection, type Selection, useUp, type Window } from "../parallel/selection.ts";
+import { advanceWindow, compileSelection, type Selection, type Window } from "../parallel/selection.ts";
 import { Parser } from "../parse/parser.ts";
 import { warnOfFields } from "../records/advice.ts";
 import { addNames, noMatch } from "../records/no-match.ts";
@@ -13,31 +13,35 @@ import { sourceOf } from "./flags.ts";
 import type { FileTally } from "./tally.ts";
 import { warn } from "./terminal.ts";
 
-export interface Reading {
+export interface ReadSettings {
   window: Window;
   jobs: number;
-  /** Set to go on after a bad file. */
+  /** Set to continue after a file fails. */
   tally: FileTally | undefined;
 }
 
 /** Reads each document as a stream. With several jobs, small members of archives go to other threads. */
-async function* inTurn(files: string[], selection: Selection, { window, jobs, tally }: Reading): AsyncGenerator<Batch> {
+async function* readInOrder(
+  files: string[],
+  selection: Selection,
+  { window, jobs, tally }: ReadSettings,
+): AsyncGenerator<Batch> {
   const { query, shape } = compileSelection(selection);
   const plain = plainObjectsFor(selection, { onWarning: warn });
   let hasRecords = false;
-  /** Of the current FILE. */
+  /** The results for the current FILE argument. */
   let found = { matched: 0, seen: new Set<string>(), hasFailed: false };
 
   function noteRead(matched: number, seen: Iterable<string>): void {
     hasRecords ||= matched > window.offset;
-    useUp(window, matched);
+    advanceWindow(window, matched);
     found.matched += matched;
     addNames(found.seen, seen);
   }
 
-  function onFault(error: unknown): void {
+  function onError(error: unknown): void {
     if (!tally) throw error;
-    tally.onFault(error);
+    tally.onError(error);
     found.hasFailed = true;
   }
 
@@ -48,21 +52,23 @@ async function* inTurn(files: string[], selection: Selection, { window, jobs, ta
       yield* batchesOf(stream, shape, plain);
       tally?.onRead();
     } catch (error) {
-      onFault(error);
+      onError(error);
     }
     noteRead(stream.matched, stream.seen);
   }
 
-  const spread = jobs > 1 ? new (await import("../parallel/members.ts")).MemberThreads(selection, jobs) : undefined;
+  const memberThreads =
+    jobs > 1 ? new (await import("../parallel/members.ts")).MemberThreads(selection, jobs) : undefined;
   const host = { query, plain, window, read, noteRead, onRead: tally?.onRead };
   const nameOf = (file: string): string => (file === "-" ? "standard input" : sourceOf(file).name);
   try {
     for (const file of files) {
       if (window.limit === 0) return;
       found = { matched: 0, seen: new Set(), hasFailed: false };
-      if (spread) yield* spread.batchesOf(documentsAndEnd(file, selection.options, tally && onFault), host);
+      if (memberThreads)
+        yield* memberThreads.batchesOf(documentsAndEnd(file, selection.options, tally && onError), host);
       else {
-        for await (const document of documentsIn(file, selection.options, tally && onFault)) {
+        for await (const document of documentsIn(file, selection.options, tally && onError)) {
           yield* read(document);
           if (window.limit === 0) return;
         }
@@ -70,20 +76,21 @@ async function* inTurn(files: string[], selection: Selection, { window, jobs, ta
       if (found.matched === 0 && !found.hasFailed) warn(noMatch(query.plan, found.seen, nameOf(file)));
     }
   } finally {
-    await spread?.close();
+    await memberThreads?.close();
   }
   if (hasRecords && window.limit > 0) warnOfFields(query, files.length === 1 ? nameOf(files[0]) : "", warn);
 }
 
-export async function* fromFiles(given: string[], selection: Selection, reading: Reading): AsyncGenerator<Batch> {
+export async function* fromFiles(given: string[], selection: Selection, reading: ReadSettings): AsyncGenerator<Batch> {
   const { window, jobs, tally } = reading;
   const { member } = selection.options;
-  if (jobs === 1 || (member !== undefined && !given.every(isFolder))) return yield* inTurn(given, selection, reading);
+  if (jobs === 1 || (member !== undefined && !given.every(isFolder)))
+    return yield* readInOrder(given, selection, reading);
   const { selectInParallel, oneThread } = await import("../parallel/select.ts");
   const stream = given.find((file) => file === "-" || typeof parseLocation(file) !== "string");
   if (stream !== undefined) {
     warn(oneThread(stream, "it is a pipe or URL"));
-    return yield* inTurn(given, selection, { ...reading, jobs: 1 });
+    return yield* readInOrder(given, selection, { ...reading, jobs: 1 });
   }
   const lists = given.map((file) => (isFolder(file) ? filesInFolder(file, member) : [parseLocation(file) as string]));
   const options = { ...selection.options, member: undefined };

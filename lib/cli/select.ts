@@ -16,7 +16,7 @@ import { writeSelection } from "./select-output.ts";
 import { fromFiles, onWorkers } from "./select-readings.ts";
 import { type SelectionFlags, selectionOf } from "./selection-flags.ts";
 import { FileTally } from "./tally.ts";
-import { onInterrupt, warn, wrongCall } from "./terminal.ts";
+import { onInterrupt, usageError, warn } from "./terminal.ts";
 
 interface Flags extends SelectionFlags {
   autoFields?: boolean;
@@ -30,30 +30,37 @@ interface Flags extends SelectionFlags {
   parts?: number;
 }
 
-/** How long Ctrl-C waits for a run through the queue to clean up. */
+/** How long Ctrl-C waits for a `--redis` run to clean up. */
 const INTERRUPT_MILLISECONDS = 2000;
 
 const EXAMPLES = `
 Examples:
-  pulltag select books.xml book                       whole records, one JSON object a line
-  pulltag select books.xml book --plain --list tag    the same as ordinary objects
-  pulltag select books.xml.gz 'book[price > 10]' --count
-  pulltag select books.xml book -f id=@id -f title -f 'tags[]=tag' -o books.csv
-  pulltag select books.xml book --auto-fields -o books.parquet
-  curl -s https://example.org/feed | pulltag select - item -f link --mode lenient
-  pulltag select dump.xml row -f id=@id --jobs 4
+  Print each <book> as one line of JSON:
+    pulltag select books.xml book
+  Print plain objects, in which "tag" is always an array:
+    pulltag select books.xml book --plain --list tag
+  Count the matching records in a compressed file:
+    pulltag select books.xml.gz 'book[price > 10]' --count
+  Write an attribute, a child element and a list to a CSV file:
+    pulltag select books.xml book -f id=@id -f title -f 'tags[]=tag' -o books.csv
+  Write every field to a Parquet file:
+    pulltag select books.xml book --auto-fields -o books.parquet
+  Read malformed XML from standard input:
+    curl -s https://example.org/feed | pulltag select - item -f link --mode lenient
+  Read a large file on four threads:
+    pulltag select dump.xml row -f id=@id --jobs 4
 
-"pulltag outline FILE" shows the paths in a file, and writes a command like these.`;
+Run "pulltag outline FILE" to see the paths in a file and get a suggested command.`;
 
 function rangeOf(json: string, args: string[]): XmlRange {
   let range: unknown;
   try {
     range = JSON.parse(json);
   } catch {
-    // It is refused below.
+    // Invalid JSON is rejected below.
   }
   if (!isRange(range) || args.length > 2)
-    throw wrongCall('--range takes one line of what "pulltag split" prints, and one file at most.');
+    throw usageError('--range requires one line of the output of "pulltag split", and at most one file.');
   const [file] = args.length === 1 && args[0] === range.path ? [] : args;
   return { ...range, file: file ?? range.file };
 }
@@ -66,12 +73,12 @@ function isSwapped(file: string, path: string): boolean {
 async function select(args: string[], flags: Flags): Promise<void> {
   const range = flags.range === undefined ? undefined : rangeOf(flags.range, args);
   if (!range && args.length < 2)
-    throw wrongCall("select needs a file and a path, as in: pulltag select books.xml book");
+    throw usageError("select needs a file and a path, as in: pulltag select books.xml book");
   const files = args.slice(0, -1);
   const path = range ? (args[1] ?? range.path) : args[args.length - 1];
   if (!flags.redis && (flags.parts || flags.queue))
-    throw wrongCall("--parts and --queue go with --redis. For threads, use --jobs.");
-  if (!range && isSwapped(files[0], path)) throw wrongCall(`The path comes last: pulltag select ${path} ${files[0]}`);
+    throw usageError("--parts and --queue require --redis. For threads, use --jobs.");
+  if (!range && isSwapped(files[0], path)) throw usageError(`The path comes last: pulltag select ${path} ${files[0]}`);
   checkOutput(flags, Boolean(flags.field || flags.autoFields) || flags.fieldsJson !== undefined);
   const interrupted = new AbortController();
   const field = flags.autoFields ? await findFields(files, path, readerOptionsOf(flags)) : flags.field;
@@ -92,7 +99,7 @@ async function select(args: string[], flags: Flags): Promise<void> {
 
   const done = writeSelection(batches, { query, shape, frame }, flags);
   if (flags.redis) {
-    // Jobs and their folder outlive this process unless it takes them back.
+    // The jobs and their work folder outlive this process unless it removes them.
     onInterrupt(() => {
       interrupted.abort(new XmlError("QUEUE", "Stopped. The remaining jobs are cancelled."));
       // The run may be waiting to print to a pipe that nobody reads.
@@ -106,60 +113,68 @@ async function select(args: string[], flags: Flags): Promise<void> {
 export function selectCommand(program: Command): void {
   const command = program
     .command("select")
-    .summary("take records out of files")
+    .summary("extract records as JSON, CSV, TSV, XML or Parquet")
     .description(
-      "Takes the records that PATH selects. A FILE may be compressed, an archive, a folder, a URL, or - for standard input.",
+      "Extracts the elements (records) that match PATH. PATH is an element name or an XPath-style path, such as book or 'shelf/book[price > 10]'. Each FILE is an XML file (may be compressed), archive, folder or URL, or - for standard input.",
     )
     .usage("[options] FILE... PATH")
     .argument("[files-and-path...]")
-    .option("-f, --field <name=path>", "a field; name[]=path makes a list; without any, whole records", fieldFlag)
-    .addOption(
-      new Option("--fields-json <json-or-file>", "the library's fields as JSON: nested, typed or keyed").conflicts(
-        "field",
-      ),
+    .option(
+      "-f, --field <name=path>",
+      "a field to extract, such as title or id=@id (repeatable); name[]=path makes a list; without fields, whole records are written",
+      fieldFlag,
     )
     .addOption(
-      new Option("--auto-fields", "a column for every attribute and leaf; reads the input twice").conflicts([
-        "field",
-        "fieldsJson",
-        "plain",
-        "range",
-      ]),
+      new Option(
+        "--fields-json <json-or-file>",
+        "define the fields in JSON, like the library's fields option; allows nested, typed and keyed fields",
+      ).conflicts("field"),
     )
     .addOption(
-      new Option("--plain", "each record as an ordinary JSON object").conflicts(["field", "fieldsJson", "trim"]),
+      new Option(
+        "--auto-fields",
+        "create a column for every attribute and leaf element; reads the input twice",
+      ).conflicts(["field", "fieldsJson", "plain", "range"]),
     )
-    .option("--list <name>", "with --plain, an element that is always an array", (name, earlier: string[] = []) => [
-      ...earlier,
-      name,
-    ])
     .addOption(
-      new Option("--format <format>", "default: by the name of the output file, else ndjson").choices(FILE_FORMATS),
+      new Option("--plain", "write each record as a plain JSON object").conflicts(["field", "fieldsJson", "trim"]),
     )
-    .option("-o, --output <file>", "write this file, whole or not at all; a name that ends in .gz compresses it")
+    .option(
+      "--list <name>",
+      "with --plain, always write this element as an array (repeatable)",
+      (name, earlier: string[] = []) => [...earlier, name],
+    )
+    .addOption(
+      new Option(
+        "--format <format>",
+        "the output format; by default taken from the extension of -o, or ndjson",
+      ).choices(FILE_FORMATS),
+    )
+    .option("-o, --output <file>", "write to this file, atomically; a name ending in .gz is compressed")
     .option("--count", "print only the number of records")
-    .option("--offset <n>", "pass over so many records", wholeNumber(0))
-    .option("--limit <n>", "stop after so many records", wholeNumber(0))
-    .option("--trim", "strip white space around each field")
-    .option("--allow-formulas", "in CSV and TSV, leave cells that a spreadsheet would run")
+    .option("--offset <n>", "skip the first n records", wholeNumber(0))
+    .option("--limit <n>", "stop after n records", wholeNumber(0))
+    .option("--trim", "remove whitespace around each field value")
+    .option("--allow-formulas", "in CSV and TSV, do not escape cells that a spreadsheet would run as formulas")
     .addOption(
-      new Option("--keep-going", "report a bad file and go on; the exit code is then 1").conflicts(["range", "redis"]),
+      new Option(
+        "--keep-going",
+        "report a file that fails and continue with the next; the exit code is then 1",
+      ).conflicts(["range", "redis"]),
     )
     .optionsGroup("Large files:")
     .addOption(
-      new Option("-j, --jobs <n>", "read on so many threads").argParser(wholeNumber(1)).conflicts(["range", "redis"]),
+      new Option("-j, --jobs <n>", "read on n threads").argParser(wholeNumber(1)).conflicts(["range", "redis"]),
     )
-    .addOption(new Option("--range <json>", 'read one range from "pulltag split"').conflicts("redis"))
+    .addOption(new Option("--range <json>", 'read one range printed by "pulltag split"').conflicts("redis"))
     .addOption(
-      new Option("--redis <url>", 'hand the work to "pulltag worker" processes').conflicts([
-        "offset",
-        "limit",
-        "baseUrl",
-        "member",
-      ]),
+      new Option(
+        "--redis <url>",
+        'distribute the work to "pulltag worker" processes through this Redis server',
+      ).conflicts(["offset", "limit", "baseUrl", "member"]),
     )
-    .option("--parts <n>", "with --redis, how many jobs to make", wholeNumber(1))
-    .option("--queue <name>", "with --redis, the queue's name")
+    .option("--parts <n>", "with --redis, the number of jobs to create (default: 16)", wholeNumber(1))
+    .option("--queue <name>", "with --redis, the queue name (default: pulltag)")
     .addHelpText("after", EXAMPLES)
     .action(select);
   addReaderFlags(command, { paths: true });

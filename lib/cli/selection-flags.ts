@@ -4,9 +4,9 @@ import { fieldsFromJson } from "./fields-json.ts";
 import { type ReaderFlags, readerOptionsOf } from "./flags.ts";
 import { type OutputFlags, outputFormatOf } from "./output-flags.ts";
 import { progressOf } from "./progress.ts";
-import { note, wrongCall } from "./terminal.ts";
+import { note, usageError } from "./terminal.ts";
 
-/** The flags that say what `select` takes from each record, and how it is written. */
+/** The flags that specify what `select` extracts from each record, and how it is written. */
 export interface SelectionFlags extends ReaderFlags, OutputFlags {
   field?: [string, Field][];
   fieldsJson?: string;
@@ -16,7 +16,9 @@ export interface SelectionFlags extends ReaderFlags, OutputFlags {
   allowFormulas?: boolean;
 }
 
-/** Applies `--trim` wherever a field does not say otherwise. A malformed field is left for the library to refuse. */
+/**
+ * Applies `--trim` to every field that does not set `trim` itself. A malformed field is left for the library to reject.
+ */
 function trimmed(field: Field): Field {
   if (Array.isArray(field)) return field.map(trimmed) as Field;
   const options = longFormOf(field);
@@ -27,9 +29,9 @@ function trimmed(field: Field): Field {
 }
 
 function checkPlainFlags({ plain, list, count }: SelectionFlags, format: string): void {
-  if (list && !plain) throw wrongCall("--list goes with --plain. With -f, write a list as 'NAME[]=PATH'.");
+  if (list && !plain) throw usageError("--list requires --plain. With -f, write a list as 'NAME[]=PATH'.");
   if (plain && !count && format !== "ndjson" && format !== "json")
-    throw wrongCall(`--plain writes ndjson or json. For ${format}, name the fields with -f, or use --auto-fields.`);
+    throw usageError(`--plain writes ndjson or json. For ${format}, name the fields with -f, or use --auto-fields.`);
 }
 
 export function selectionOf(path: string, flags: SelectionFlags, signal: AbortSignal): Selection {
@@ -42,7 +44,7 @@ export function selectionOf(path: string, flags: SelectionFlags, signal: AbortSi
   const fields = named && Object.fromEntries(named.map(([name, field]) => [name, flags.trim ? trimmed(field) : field]));
   const options = { ...readerOptionsOf(flags), onProgress: progressOf(!flags.output && !flags.count), signal };
   if (flags.count) return { path, fields, options, output: "count" };
-  // Parquet is made from NDJSON as that is written.
+  // Parquet is converted from NDJSON while that is being written.
   const textFormat = format === "parquet" ? "ndjson" : format;
   const output = { format: textFormat, allowFormulas: flags.allowFormulas, columns: named?.map(([name]) => name) };
   return { path, fields, plain: flags.plain, lists: flags.list, options, output };

@@ -22,11 +22,11 @@ async function serve(folder: string, { port, host }: { port: number; host: strin
 export function serveCommand(program: Command): void {
   program
     .command("serve")
-    .summary("serve a folder of pages")
+    .summary("serve a folder of pages over HTTP")
     .description("Serves the pages and static assets of a folder. Options come from its WEB-INF/pulltag.config.mjs.")
-    .argument("<DIR>")
-    .option("--port <n>", "0 takes any free port", wholeNumber(0), 8080)
-    .option("--host <host>", "0.0.0.0 lets other machines in", "127.0.0.1")
+    .argument("<DIR>", "the site's root folder")
+    .option("--port <n>", "the port to listen on; 0 picks a free port", wholeNumber(0), 8080)
+    .option("--host <host>", "the address to listen on; 0.0.0.0 accepts connections from other machines", "127.0.0.1")
     .addHelpText("after", "\nExample:\n  pulltag serve site --port 3000")
     .action(serve);
 }

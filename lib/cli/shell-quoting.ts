@@ -1,4 +1,4 @@
-/** Quotes a word for a command that a message offers. */
+/** Quotes an argument of a shell command that a message suggests. */
 export function quoteForShell(word: string): string {
   if (/^[\p{L}\p{N}_@%+=:,./-]+$/u.test(word)) return word;
   return word.includes("'") && !/["$`\\!]/.test(word) ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;

@@ -8,7 +8,7 @@ import { terminalLogger } from "./terminal.ts";
 
 const CONFIG = "WEB-INF/pulltag.config.mjs";
 
-/** The engine's options for a folder, with what its config file exports as default. */
+/** The engine options for a folder, including the default export of its config file. */
 export async function siteOptions(folder: string): Promise<EngineOptions & { root: string }> {
   const root = resolve(folder);
   if (!statSync(root, { throwIfNoEntry: false })?.isDirectory())
@@ -16,14 +16,19 @@ export async function siteOptions(folder: string): Promise<EngineOptions & { roo
   const source = join(folder, CONFIG);
   if (!existsSync(source)) return { root, logger: terminalLogger };
   const { default: options } = await import(pathToFileURL(source).href).catch((error) => {
-    throw new XmlError("BAD_PAGE", `This cannot be loaded: ${messageOf(error)}`, { source }, error);
+    throw new XmlError("BAD_PAGE", `The config file cannot be loaded: ${messageOf(error)}`, { source }, error);
   });
   if (typeof options !== "object" || options === null)
-    throw new XmlError("BAD_PAGE", "This must export the Engine's options as its default.", { source });
+    throw new XmlError("BAD_PAGE", "The config file must have an object of Engine options as its default export.", {
+      source,
+    });
   return { logger: terminalLogger, ...options, root: resolve(root, options.root ?? ".") };
 }
 
-/** The nearest folder above a page that has a WEB-INF; else the current one if the page is in it; else its own. */
+/**
+ * The nearest ancestor folder that contains WEB-INF. Otherwise the current folder if it contains the page, or else the
+ * page's own folder.
+ */
 function rootAbove(page: string): string {
   for (let folder = dirname(page); folder !== dirname(folder); folder = dirname(folder)) {
     if (existsSync(join(folder, "WEB-INF"))) return folder;
@@ -31,7 +36,7 @@ function rootAbove(page: string): string {
   return isWithin(process.cwd(), page) ? process.cwd() : dirname(page);
 }
 
-/** Compiles a page that is named from the current folder, or from `root`. */
+/** Compiles a page whose path is relative to the current folder or to `root`. */
 export async function templateAt(
   page: string,
   root: string | undefined,

@@ -10,11 +10,13 @@ Example:
 export function splitCommand(program: Command): void {
   const command = program
     .command("split")
-    .summary("cut a file into ranges")
-    .description('Cuts a file between records, and prints each range as a line of JSON for "select --range".')
-    .argument("<FILE>")
-    .argument("<PATH>")
-    .option("--parts <n>", "how many ranges to aim for (default: one for each core)", wholeNumber(1))
+    .summary("divide a file into ranges for parallel processing")
+    .description(
+      'Divides FILE into byte ranges at record boundaries, and prints each range as a line of JSON for "pulltag select --range". The file is not changed.',
+    )
+    .argument("<FILE>", "a local XML file")
+    .argument("<PATH>", "the records, such as row")
+    .option("--parts <n>", "the target number of ranges (default: one per CPU core)", wholeNumber(1))
     .addHelpText("after", EXAMPLE)
     .action(async (file: string, path: string, flags: ReaderFlags & { parts?: number }) => {
       const { split } = await import("../parallel/split.ts");

@@ -10,8 +10,8 @@ export class FileTally {
     this.read += count;
   };
 
-  /** Throws whatever is not the fault of one file. */
-  readonly onFault = (error: unknown): void => {
+  /** Reports an error that affects only one file. Any other error is rethrown. */
+  readonly onError = (error: unknown): void => {
     if (!(error instanceof XmlError) || error.code === "BAD_CALL") throw error;
     report(error);
     this.failed++;

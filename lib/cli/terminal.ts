@@ -6,24 +6,24 @@ import { asFlag } from "./flag-names.ts";
 import { clearProgress } from "./progress.ts";
 
 const CONTROLS = /[\0-\x08\v-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
-const MOST_WARNINGS = 100;
+const MAX_WARNINGS = 100;
 
-/** Spells control characters out, in a form that JSON also reads, so that a file cannot command the terminal. */
-export function visible(text: string): string {
+/** Escapes control characters in JSON-compatible form, so that a file cannot send escape sequences to the terminal. */
+export function escapeControls(text: string): string {
   return text.replace(CONTROLS, unicodeEscape);
 }
 
-/** Writes data to standard output, and waits while that is full. Bytes may be used again once this has settled. */
+/** Writes data to standard output, respecting backpressure. The bytes may be reused once the promise has settled. */
 export function print(data: string | Uint8Array): Promise<unknown> | undefined {
   const { stdout } = process;
-  const shown = stdout.isTTY ? visible(Buffer.from(data).toString()) : data;
+  const shown = stdout.isTTY ? escapeControls(Buffer.from(data).toString()) : data;
   if (typeof shown !== "string") return new Promise((resolve) => stdout.write(shown, resolve));
   return stdout.write(shown) ? undefined : once(stdout, "drain");
 }
 
 export function note(text: string): void {
   clearProgress();
-  process.stderr.write(`${visible(text)}\n`);
+  process.stderr.write(`${escapeControls(text)}\n`);
 }
 
 function describe(error: XmlError): string {
@@ -37,10 +37,10 @@ export function report(error: unknown): void {
 let warnings = 0;
 
 export function warn(warning: XmlError): void {
-  if (++warnings <= MOST_WARNINGS || warning.code === "NO_MATCH")
+  if (++warnings <= MAX_WARNINGS || warning.code === "NO_MATCH")
     note(`${warning.code === "ONE_THREAD" ? "note" : "warning"}: ${describe(warning)}`);
-  else if (warnings === MOST_WARNINGS + 1)
-    process.once("exit", () => note(`warning: ${warnings} in all; the first ${MOST_WARNINGS} are shown.`));
+  else if (warnings === MAX_WARNINGS + 1)
+    process.once("exit", () => note(`warning: ${warnings} in all; the first ${MAX_WARNINGS} are shown.`));
 }
 
 const givenAdvice = new Set<string>();
@@ -56,11 +56,11 @@ export const terminalLogger: Logger = {
   error: (message, error) => note(message + foreignStack(error)),
 };
 
-export function wrongCall(reason: string): XmlError {
+export function usageError(reason: string): XmlError {
   return new XmlError("BAD_CALL", reason, { source: "pulltag" });
 }
 
-/** A bad path is a wrong call only where the path is an argument. In a page it is bad input. */
+/** An invalid path is a usage error only if it is a command-line argument. In a page it is invalid input. */
 export function exitCodeOf(error: unknown, takesPath = false): number {
   return codeOf(error) === "BAD_CALL" || (takesPath && codeOf(error) === "BAD_PATH") ? 2 : 1;
 }
@@ -72,7 +72,7 @@ export function onInterrupt(finish: () => Promise<unknown>): void {
   beforeExit = finish;
 }
 
-/** A signal becomes an exit, so that listeners for that can remove a half-written file. */
+/** Handles output errors, and turns signals into an exit so that `exit` listeners can remove partly written files. */
 export function watchProcess(): void {
   process.stdout.on("error", (error) => {
     if (codeOf(error) !== "EPIPE") note(`pulltag: The output cannot be written: ${error.message}`);

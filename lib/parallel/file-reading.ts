@@ -9,30 +9,31 @@ import type { Query } from "../records/query.ts";
 import { mergeFields, replay } from "./findings.ts";
 import { guessCut, readsAlike, type Sample, sampleOf } from "./guess.ts";
 import type { Outcome } from "./read-part.ts";
-import { useUp, type Window } from "./selection.ts";
+import { advanceWindow, type Window } from "./selection.ts";
 
-/** A stretch that a thread reads ahead, from a cut that may be a guess. */
+/** A byte range that a thread reads ahead. Its starting boundary may be a guess. */
 export interface Part {
   from: Cut;
   target: number;
 }
 
 /**
- * The reading of one file: it plans parts, and then takes each outcome only if its guess proves right. It holds the
- * file open until `close`, so all parts come from one version.
+ * Reads one file in parts. It plans the parts, and accepts a thread's result only if the guessed boundary turns out to
+ * be correct. The file stays open until `close`, so all parts come from the same version.
  */
-export class FileReading {
+export class PartitionedFile {
   /** Why the file is read as one part, if it is. */
   readonly obstacle: string | undefined;
   /**
-   * What a thread may read. A pipe has none, since no thread may take from it what would then have to be read again.
-   * A thread opens the path itself, as not every runtime shares descriptors, and gives up if it finds another version.
+   * The file version that threads may read. A pipe has none, because data that a thread consumed could not be read
+   * again. Each thread opens the path itself, since not every runtime shares file descriptors, and gives up if it finds
+   * a different version.
    */
   readonly forThreads: FileVersion | undefined;
   private readonly version: OpenVersion | undefined;
   private readonly size: number;
   private readonly sample: Sample | undefined;
-  /** How far the file has truly been read; `undefined` at its end. */
+  /** The position up to which the file has been read and confirmed; `undefined` at the end of the file. */
   private known: Cut | undefined = FILE_START;
   hasFailed = false;
   private matched = 0;
@@ -46,17 +47,17 @@ export class FileReading {
     private readonly plain: PlainObjects | undefined,
   ) {
     const quiet = { ...options, onWarning: undefined, onProgress: undefined };
-    let isSound = true;
+    let isReadable = true;
     try {
       this.version = openVersion(file);
       this.obstacle = cuttingOf(this.version ?? file, query, quiet).obstacle;
       // A thread counts lines from the start of its part.
       if (query.needsLines) this.obstacle ??= "the path or a field uses line()";
     } catch {
-      // Its one part will meet the same fault, in its turn.
-      isSound = false;
+      // The file is read as a single part, which reports the same error in order.
+      isReadable = false;
     }
-    const usable = isSound ? this.version : undefined;
+    const usable = isReadable ? this.version : undefined;
     this.forThreads = usable && { ...usable, descriptor: undefined };
     this.size = usable?.size ?? 0;
     this.sample = usable && !this.obstacle ? sampleOf(usable, query, quiet) : undefined;
@@ -66,7 +67,7 @@ export class FileReading {
     if (this.version) closeVersion(this.version);
   }
 
-  /** Each part is planned only when it is asked for, so that it has the latest ancestors to guess from. */
+  /** Plans parts lazily, so that each guess can use the most recently confirmed ancestors. */
   *parts(sizeFor: (bytesLeft: number) => number): Generator<Part> {
     const { sample, options } = this;
     for (let from = FILE_START; ; ) {
@@ -76,20 +77,20 @@ export class FileReading {
       yield { from, target };
       if (isLast) return;
       const ancestors = this.known?.start ? this.known.ancestors : sample.ancestors;
-      // It is taken that entities have used all their allowance so far, so the parts together cannot pass the limit.
+      // Assume that entities have used their full allowance so far, so the parts together cannot exceed the limit.
       const growth = options.limits?.entityGrowth ?? DEFAULT_LIMITS.entityGrowth;
       from = { start: target, line: 1, column: 1, ancestors, added: growth === Infinity ? 0 : growth * target };
     }
   }
 
-  /** The batches from where the reading stands to the end of this part. */
+  /** Yields the batches from the confirmed position to the end of this part. */
   async *take(part: Part, ahead: Promise<Outcome | undefined> | undefined, window: Window): AsyncGenerator<Batch> {
     const { known, options } = this;
     if (!known || known.start >= part.target) return;
     const isRight = known.start === part.from.start && readsAlike(part.from.ancestors, known.ancestors, this.query);
     const outcome = isRight ? await ahead : undefined;
     const count = outcome?.batch.count ?? 0;
-    // Only at the start of the file do a thread's warnings have their true lines.
+    // A thread's warnings have correct line numbers only in the first part of the file.
     const isUsable = outcome && (known.start === 0 || outcome.warnings.length === 0);
     if (isUsable && (count <= window.offset || (window.offset === 0 && count < window.limit))) {
       // The shapes of records before the offset do not count.
@@ -98,7 +99,7 @@ export class FileReading {
       if (window.offset === 0 && count > 0) yield outcome.batch;
       this.note(window, count, outcome.seen, outcome.cut && continued(known, part.from, outcome.cut));
     } else {
-      // After a fault, the file's later parts give nothing.
+      // After an error, the file's later parts yield nothing.
       this.known = undefined;
       this.hasFailed = true;
       const cutter = new Cutter(this.version ?? this.file, known, { ...this.query, ...window }, this.readerOptions());
@@ -120,14 +121,14 @@ export class FileReading {
   }
 
   private note(window: Window, matched: number, seen: Iterable<string>, cut: Cut | undefined): void {
-    useUp(window, matched);
+    advanceWindow(window, matched);
     this.matched += matched;
     addNames(this.seen, seen);
     this.known = cut;
   }
 }
 
-/** Where a part ends in the file, from where it truly began, where it took itself to begin, and where it saw itself end. */
+/** The actual end position of a part, from its actual start, its assumed start, and its end relative to that. */
 function continued(known: Cut, from: Cut, end: Cut): Cut {
   const column = end.line === from.line ? known.column + end.column - from.column : end.column;
   const added = (known.added ?? 0) + (end.added === undefined ? 0 : end.added - (from.added ?? 0));

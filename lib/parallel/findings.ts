@@ -12,8 +12,8 @@ export interface ShapeNote {
 }
 
 /**
- * What the reading of a part has found beside its records. A part cannot know what earlier parts held, so it only
- * notes shapes, and whoever takes the parts in order draws the warnings from them.
+ * What reading a part produced besides its records. A part cannot know what earlier parts contained, so it only records
+ * shapes. The code that consumes the parts in order derives the warnings from them.
  */
 export interface Findings {
   warnings: PlainError[];
@@ -30,7 +30,7 @@ export function notingShapes(findings: Findings): ShapeListener {
   return { onSightings: (sightings) => void shapes.push({ after: findings.warnings.length, sightings }) };
 }
 
-/** Gives the warnings that one thread would have given for the part, in the same order. */
+/** Emits the warnings that a single-threaded read would have emitted for the part, in the same order. */
 export function replay(
   { warnings, shapes = [] }: Findings,
   tracker: ShapeTracker | undefined,
@@ -53,7 +53,7 @@ export function fieldFindingsOf({ fields = [], namesInRecords }: Query): Finding
   return { matched, names: matched.includes(false) ? [...namesInRecords] : [] };
 }
 
-/** Adds what a part has found to the caller's query. Without a report, every field is taken to have matched. */
+/** Merges a part's field matches into the caller's query. Without a report, every field is assumed to have matched. */
 export function mergeFields({ fields: found }: Findings, { fields = [], namesInRecords }: Query): void {
   for (const [at, field] of allFields(fields).entries()) field.hasMatched ||= found?.matched[at] ?? true;
   addNames(namesInRecords, found?.names ?? []);

@@ -9,29 +9,33 @@ import type { Query } from "../records/query.ts";
 import type { XmlRangeAncestor } from "../records/range.ts";
 import { RecordStream } from "../records/record-stream.ts";
 
-/** How far into a file the first record is looked for, and how far past a nominal cut the next one. */
-const REACH = 2 ** 20;
+/** How many bytes are searched for the first record, and for the next record after a target split point. */
+const SEARCH_BYTES = 2 ** 20;
 
 export interface Sample {
-  /** The first record's name as written, and what is open around it. */
+  /** The first record's name as written, and its ancestor elements. */
   name: string;
   ancestors: XmlRangeAncestor[];
 }
 
-/** Looks at the head of a file. What it finds only makes guesses better. */
+/** Samples the start of a file. The result only improves guesses, and does not affect correctness. */
 export function sampleOf(file: LocalFile, query: Query, options: ReaderOptions): Sample {
   const chunks = new FileChunks(file);
   const parser = new Parser(chunks, options);
   const stream = new RecordStream(parser, { ...query, fields: [], needsAncestors: true });
   let isFound = false;
   try {
-    for (let status = stream.next(); status !== Status.Ended && chunks.position < REACH; status = stream.next()) {
+    for (
+      let status = stream.next();
+      status !== Status.Ended && chunks.position < SEARCH_BYTES;
+      status = stream.next()
+    ) {
       isFound = status === Status.Node;
       if (isFound) break;
       parser.fill();
     }
   } catch {
-    // The true reading will meet the same fault, in its turn.
+    // The actual read reports the same error in order.
   }
   parser.close();
   const isOnRecord = isFound && !query.plan.needsContent && isTag(parser.node.kind);
@@ -39,7 +43,7 @@ export function sampleOf(file: LocalFile, query: Query, options: ReaderOptions):
   return { name, ancestors: ancestorsOf(stream) };
 }
 
-/** A likely cut at or after `from`: right after the tag before the next start tag of that name. */
+/** A likely split point at or after `from`: right after the tag that precedes the next start tag with that name. */
 export function guessCut(file: LocalFile, name: string, from: number): number {
   const chunks = new FileChunks(file);
   const start = new RegExp(`>[^<>]*<${/^[\w:.-]+$/.test(name) ? `${name.replaceAll(".", "\\.")}[\\s/>]` : "[^/!?]"}`);
@@ -48,19 +52,21 @@ export function guessCut(file: LocalFile, name: string, from: number): number {
       const window = Buffer.allocUnsafe(size);
       const text = window.toString("latin1", 0, chunks.readAt(from, window));
       const at = text.search(start);
-      if (at >= 0 || size >= REACH || text.length < size) return from + (at >= 0 ? at : text.indexOf(">")) + 1;
+      if (at >= 0 || size >= SEARCH_BYTES || text.length < size) return from + (at >= 0 ? at : text.indexOf(">")) + 1;
     }
   } finally {
     chunks.close();
   }
 }
 
-/** Whether a part reads the same under both lists. Attributes count only as far as the query can see them. */
+/**
+ * Whether a part gives the same result with either list of ancestors. Attributes that the query cannot see are ignored.
+ */
 export function readsAlike(guessed: XmlRangeAncestor[], real: XmlRangeAncestor[], query: Query): boolean {
   const seesAll = query.plan.testsAncestors || someField(query.fields ?? [], goesUp);
-  const telling = ({ name, attributes }: XmlRangeAncestor): unknown => [
+  const relevantParts = ({ name, attributes }: XmlRangeAncestor): unknown => [
     name,
     Object.entries(attributes).filter(([key]) => seesAll || key.startsWith("xml")),
   ];
-  return JSON.stringify(guessed.map(telling)) === JSON.stringify(real.map(telling));
+  return JSON.stringify(guessed.map(relevantParts)) === JSON.stringify(real.map(relevantParts));
 }

@@ -8,12 +8,12 @@ import { type Outcome, SLOT_SIZE } from "./read-part.ts";
 import { portable, type Selection, type Window } from "./selection.ts";
 import { ThreadPool } from "./thread-pool.ts";
 
-/** A larger member is read as a stream, in its turn. */
+/** A larger member is streamed in order on the calling thread. */
 const LARGEST_MEMBER = 4 * 2 ** 20;
 const GROUP_BYTES = 2 ** 20;
 const GROUP_MEMBERS = 1000;
 
-/** The reading on the caller's thread, which takes over wherever a thread's outcome will not do. */
+/** The reader on the calling thread, which takes over when a worker thread's result cannot be used. */
 export interface MemberHost {
   query: Query;
   plain: PlainObjects | undefined;
@@ -23,15 +23,15 @@ export interface MemberHost {
   onRead: ((count: number) => void) | undefined;
 }
 
-/** A member that has been unpacked into memory, with the error that ended it, if any. */
-class HeldMember extends Chunks {
+/** An archive member that has been extracted into memory, with the error that ended extraction, if any. */
+class BufferedMember extends Chunks {
   bytes = NO_BYTES;
   failure: { error: unknown } | undefined = undefined;
   private isGiven = false;
 
-  static async of(member: Chunks): Promise<HeldMember> {
+  static async of(member: Chunks): Promise<BufferedMember> {
     const { name, location, container } = member;
-    const held = Object.assign(new HeldMember(), { name, location, container });
+    const held = Object.assign(new BufferedMember(), { name, location, container });
     try {
       for (let chunk = await member.next(); chunk !== null; chunk = await member.next())
         held.bytes = joinBytes(held.bytes, chunk as Uint8Array);
@@ -59,17 +59,17 @@ class HeldMember extends Chunks {
 }
 
 interface Group {
-  members: HeldMember[];
+  members: BufferedMember[];
   ahead: Promise<Outcome | undefined>;
   slot: SharedArrayBuffer;
 }
 
-/** Unpacks the small members of archives on the caller's thread, and has other threads read them in groups. */
+/** Extracts small archive members on the calling thread, and sends them in groups to worker threads. */
 export class MemberThreads {
   private readonly pool: ThreadPool;
   private readonly freeSlots: SharedArrayBuffer[] = [];
   private readonly groups: Group[] = [];
-  private gathered: HeldMember[] = [];
+  private gathered: BufferedMember[] = [];
   private gatheredBytes = 0;
   private isTaking = false;
 
@@ -85,7 +85,7 @@ export class MemberThreads {
     try {
       for await (const document of documents) {
         if (document?.chunks.container && (document.chunks.totalBytes ?? Infinity) <= LARGEST_MEMBER) {
-          this.gather(await HeldMember.of(document.chunks));
+          this.gather(await BufferedMember.of(document.chunks));
           while (this.groups.length > 2 * this.jobs) yield* this.take(host);
         } else {
           yield* this.drain(host);
@@ -94,7 +94,7 @@ export class MemberThreads {
         if (host.window.limit === 0) return;
       }
     } catch (error) {
-      // The members before a fault in the archive come first, but none after a fault in a member.
+      // After an archive error, the earlier members are still yielded. After an error in a member, later ones are not.
       if (!this.isTaking) yield* this.drain(host);
       throw error;
     }
@@ -104,7 +104,7 @@ export class MemberThreads {
     return this.pool.close();
   }
 
-  private gather(member: HeldMember): void {
+  private gather(member: BufferedMember): void {
     this.gatheredBytes += member.bytes.length;
     if (this.gathered.push(member) >= GROUP_MEMBERS || this.gatheredBytes >= GROUP_BYTES) this.send();
   }
@@ -117,8 +117,8 @@ export class MemberThreads {
       selection: { ...selection, options: portable(selection.options) },
       slot,
     };
-    const isSound = members.every(({ failure }) => !failure);
-    this.groups.push({ members, slot, ahead: isSound ? this.pool.run(task) : Promise.resolve(undefined) });
+    const isIntact = members.every(({ failure }) => !failure);
+    this.groups.push({ members, slot, ahead: isIntact ? this.pool.run(task) : Promise.resolve(undefined) });
     this.gathered = [];
     this.gatheredBytes = 0;
   }

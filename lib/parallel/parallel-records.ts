@@ -10,10 +10,11 @@ import { openRecords, RECORD_OPTIONS, type RecordOptions } from "../records/reco
 import type { XmlElement } from "../tree/element.ts";
 import { checkCount, oneThread, selectInParallel } from "./select.ts";
 
+/** Options for `parallelRecords`: those of `records`, plus threading options. */
 export interface ParallelOptions extends RecordOptions {
-  /** How many threads read. By default, one for each core. */
+  /** The number of threads. Default: one per CPU core. */
   jobs?: number;
-  /** About how many bytes a thread takes at a time. Default 2 MiB. */
+  /** The approximate number of bytes that a thread reads at a time. Default 2 MiB. */
   partSize?: number;
 }
 
@@ -29,7 +30,7 @@ function withoutFunctions(fields: Fields): Fields {
   return Object.fromEntries(entries);
 }
 
-/** A function that applies to a row the functions that were left out. */
+/** Returns a function that applies to a row the `as` functions that `withoutFunctions` removed. */
 function finisherOf(fields: Fields): (row: Row) => Row {
   const steps = Object.entries(fields).flatMap(([name, field]) => {
     const { as, fields: inner, key } = longFormOf(field);
@@ -56,8 +57,8 @@ function* linesOf({ buffer, byteOffset, length }: Uint8Array): Generator<string>
 }
 
 /**
- * What `records` gives, in the same order, read by several threads. Input that cannot be cut is read on one, with a
- * `ONE_THREAD` warning. An `as` function runs on the caller's thread.
+ * Like `records`, but reads the file on several threads. Records are yielded in the same order. Input that cannot be
+ * split is read on one thread, with a `ONE_THREAD` warning. An `as` function runs on the calling thread.
  *
  * @example
  * for await (const row of parallelRecords("dump.xml", "row", { fields: { id: "@id" }, jobs: 4 })) await save(row);
@@ -67,11 +68,21 @@ export function parallelRecords<const F extends Fields>(
   path: string,
   options: ParallelOptions & { fields: F },
 ): AsyncIterable<RecordOf<F>>;
+/**
+ * Reads records as plain objects on several threads, in document order.
+ *
+ * @example
+ * for await (const row of parallelRecords("dump.xml", "row", { plain: true })) console.log(row);
+ */
 export function parallelRecords<const Lists extends string = never>(
   file: string | URL,
   path: string,
   options: ParallelOptions & PlainOptions<Lists>,
 ): AsyncIterable<PlainObject<Lists>>;
+/**
+ * Without `fields` or `plain`, yields `XmlElement`s. These cannot be sent between threads, so the file is read on one
+ * thread, with a `ONE_THREAD` warning.
+ */
 export function parallelRecords(
   file: string | URL,
   path: string,
@@ -95,7 +106,7 @@ export function parallelRecords(
       const usesThreads = location !== undefined && !resolveEntity && options.member === undefined && jobs !== 1;
       if (usesThreads && (plain || fields)) warnOfQuery(query, options.onWarning);
       if (usesThreads && plain) {
-        // As JSON, threads can copy the objects straight from the input, and no depth is too great to send.
+        // With JSON, threads can copy the objects straight from the input, and there is no limit on nesting depth.
         const selection = { path, plain, lists, options, output: { format: "ndjson" } } as const;
         for await (const { text } of selectInParallel([location], selection, { offset, limit }, options)) {
           for (const line of linesOf(text as Uint8Array)) {
@@ -118,11 +129,11 @@ export function parallelRecords(
       }
       const obstacle =
         !fields && !plain
-          ? "elements cannot pass between threads, so give fields or plain"
+          ? "elements cannot be sent between threads, so set the fields or plain option"
           : resolveEntity
             ? "resolveEntity is set"
             : options.member === undefined
-              ? "it is no local file"
+              ? "it is not a local file"
               : "member is set";
       if (jobs !== 1) options.onWarning?.(oneThread(location ?? "", obstacle));
       yield* openRecords(file, path, options);

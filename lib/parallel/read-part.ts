@@ -12,15 +12,15 @@ import { type RecordPull, RecordStream } from "../records/record-stream.ts";
 import { type Findings, fieldFindingsOf, notingShapes } from "./findings.ts";
 import type { compileSelection, Selection } from "./selection.ts";
 
-/** Only the pages of a slot that are written to take memory. */
+/** The size of a shared output buffer. Only the memory pages that are written to use physical memory. */
 export const SLOT_SIZE = 64 * 2 ** 20;
 
-/** A stretch of a file, or some whole members of an archive. */
+/** A byte range of a file, or several complete members of an archive. */
 type Part = { file: FileVersion; from: Cut; target: number } | { members: { name: string; bytes: Uint8Array }[] };
 
 export type Task = Part & {
   selection: Selection;
-  /** Where the text goes. A part whose output does not fit is given up, to be read again as a stream. */
+  /** The output buffer. If a part's output does not fit, the part is abandoned and read again as a stream. */
   slot: SharedArrayBuffer;
 };
 
@@ -42,7 +42,7 @@ function* pullsOf(part: Part, query: Query, options: ReaderOptions): Generator<R
   }
 }
 
-/** Reads a part ahead of its turn. It gives `undefined` at any fault, which the reading in turn will then meet. */
+/** Reads a part ahead of time. Returns `undefined` on any `XmlError`; the in-order read then reports that error. */
 export async function readPart(
   task: Task,
   { query, shape }: ReturnType<typeof compileSelection>,
@@ -81,7 +81,7 @@ export async function readPart(
       cut = pull.cut;
       addNames(seen, pull.stream.seen);
     }
-    // It may have ignored a name that the whole run follows.
+    // The shape tracker is full, so it may have ignored a name that the run as a whole tracks.
     if (plain?.shapes.isFull) return undefined;
     batch.text = new Uint8Array(slot, 0, length);
     return { batch, ...findings, fields: fieldFindingsOf(query), cut, seen: [...seen] };

@@ -5,7 +5,7 @@ import type { ReaderOptions } from "../input/options.ts";
 import type { Batch } from "../output/batches.ts";
 import { warnOfFields } from "../records/advice.ts";
 import { plainObjectsFor } from "../records/plain-options.ts";
-import { FileReading, type Part } from "./file-reading.ts";
+import { type Part, PartitionedFile } from "./file-reading.ts";
 import { type Outcome, readPart, SLOT_SIZE } from "./read-part.ts";
 import { compileSelection, portable, type Selection, type Window } from "./selection.ts";
 import { ThreadPool } from "./thread-pool.ts";
@@ -14,17 +14,19 @@ const PART_SIZE = 2 * 2 ** 20;
 /** Each part costs a thread some milliseconds, so parts grow while their output stays under `PART_SIZE`. */
 const LARGEST_PART = 16 * 2 ** 20;
 
-export interface Spread {
-  /** How many threads read. By default, one for each core. */
+export interface ThreadOptions {
+  /** The number of threads. Default: one per CPU core. */
   jobs?: number;
-  /** About how many bytes each takes at a time. */
+  /** The approximate number of bytes that a thread reads at a time. */
   partSize?: number;
-  /** Set to go on after a bad file. `onFault` throws what must end the run all the same. */
-  tally?: { onRead(): void; onFault(error: unknown): void };
+  /** Set to continue after a file fails. Its error callback rethrows errors that must still end the run. */
+  tally?: { onRead(): void; onError(error: unknown): void };
 }
 
 export function oneThread(source: string, obstacle: string): XmlError {
-  return new XmlError("ONE_THREAD", `This input cannot be cut, so it is read on one thread: ${obstacle}.`, { source });
+  return new XmlError("ONE_THREAD", `This input cannot be split, so it is read on one thread: ${obstacle}.`, {
+    source,
+  });
 }
 
 function threadStopped(source: string, failure: string): XmlError {
@@ -38,39 +40,39 @@ export function checkCount(name: string, count: number): number {
 }
 
 interface Planned {
-  reading: FileReading;
+  reading: PartitionedFile;
   part: Part;
   ahead?: Promise<Outcome | undefined>;
   slot?: SharedArrayBuffer;
 }
 
 /**
- * The records of local files, in order. Threads read a few parts ahead of the consumer and no further, so memory is
- * bounded. The caller's thread reads whatever they got wrong or did not finish. A batch's text is valid until the
- * next is asked for.
+ * Yields the records of local files, in order. Threads read only a few parts ahead of the consumer, so memory is
+ * bounded. The calling thread rereads any part that they guessed wrong or did not finish. A batch's text is valid until
+ * the next batch is requested.
  */
 export async function* selectInParallel(
   files: string[],
   selection: Selection,
   window: Window,
-  { jobs = availableParallelism(), partSize, tally }: Spread,
+  { jobs = availableParallelism(), partSize, tally }: ThreadOptions,
 ): AsyncGenerator<Batch> {
   const options: ReaderOptions = selection.options;
   const { query, shape } = compileSelection(selection);
   const plain = plainObjectsFor(selection, { onWarning: options.onWarning });
   const sent = { ...selection, options: portable(options) };
-  // Where the threads also format, the caller's thread has time to be one of them, and it is ready first.
+  // When the threads also format the output, the calling thread has time to read parts too, and it is ready first.
   const helps = shape !== "rows" && jobs > 1;
   const pool = new ThreadPool(helps ? jobs - 1 : jobs);
-  const open = new Set<FileReading>();
+  const open = new Set<PartitionedFile>();
   let hasWarned = false;
   let hasRecords = false;
-  /** How much output the last part has given for each byte. */
+  /** Output bytes per input byte in the last part. */
   let outputRatio = 1;
   const sizeFor = (bytesLeft: number): number =>
     partSize ?? Math.ceil(Math.max(PART_SIZE, Math.min(PART_SIZE / outputRatio, LARGEST_PART, bytesLeft / jobs / 4)));
 
-  /** Used again and again: fresh buffers would pile up faster than they are collected. */
+  /** Buffers are reused, because new ones would accumulate faster than they are garbage collected. */
   const freeSlots: SharedArrayBuffer[] = [];
 
   function readAhead(file: FileVersion, part: Part): Pick<Planned, "ahead" | "slot"> {
@@ -80,9 +82,9 @@ export async function* selectInParallel(
 
   function* plan(): Generator<Planned> {
     for (const file of files) {
-      const reading = new FileReading(file, query, shape, options, plain);
+      const reading = new PartitionedFile(file, query, shape, options, plain);
       open.add(reading);
-      // Many files are spread over the threads whole, so none needs a note.
+      // With more files than threads, each thread reads whole files, so no warning is needed.
       if (reading.obstacle && files.length <= jobs) options.onWarning?.(oneThread(file, reading.obstacle));
       for (const part of reading.parts(sizeFor)) {
         const isAll = files.length === 1 && part.from.start === 0 && part.target === Infinity;
@@ -125,9 +127,9 @@ export async function* selectInParallel(
         if (first.part.target === Infinity && !first.reading.hasFailed) tally?.onRead();
       } catch (error) {
         if (!tally) throw error;
-        tally.onFault(error);
+        tally.onError(error);
       }
-      // Also a part that was guessed wrong must end before its slot is used again, and before more are planned.
+      // Even a wrongly guessed part must finish before its buffer is reused, and before more parts are planned.
       const outcome = await first.ahead;
       const text = shape === "rows" ? undefined : outcome?.batch.text;
       const size = first.part.target - first.part.from.start;

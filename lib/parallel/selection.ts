@@ -6,7 +6,7 @@ import { checkPlain } from "../records/plain-options.ts";
 import { type Query, queryOf } from "../records/query.ts";
 import { keptOptions } from "../records/range.ts";
 
-/** What to take and in what shape, as plain data that can be sent to a thread or a queue. */
+/** What to extract and in which format, as plain data that can be sent to a thread or a queue. */
 export interface Selection {
   path: string;
   fields?: Fields;
@@ -14,7 +14,7 @@ export interface Selection {
   plain?: boolean;
   lists?: readonly string[];
   options: ReaderOptions;
-  /** `columns` gives the order of the fields, which an object does not keep for names that are numbers. */
+  /** `columns` specifies the field order, which an object does not preserve for integer keys. */
   output: (FormatOptions & { columns?: string[] }) | "rows" | "count";
 }
 
@@ -34,13 +34,13 @@ export function compileSelection(selection: Selection): { query: Query; shape: S
   };
 }
 
-/** How many records are still to be passed over, and still wanted, across files and parts. */
+/** How many records remain to be skipped and to be returned, across files and parts. */
 export interface Window {
   offset: number;
   limit: number;
 }
 
-export function useUp(window: Window, matched: number): void {
+export function advanceWindow(window: Window, matched: number): void {
   window.limit -= Math.max(0, matched - window.offset);
   window.offset = Math.max(0, window.offset - matched);
 }

@@ -13,14 +13,15 @@ import { type Query, queryOf } from "../records/query.ts";
 import { digesting, keptOptions, type XmlRange } from "../records/range.ts";
 import { checkCount, oneThread } from "./select.ts";
 
+/** Options for `split`. */
 export interface SplitOptions extends ReaderOptions {
-  /** How many ranges to aim for. A file with few records gives fewer. By default, one for each core. */
+  /** The target number of ranges. A file with few records yields fewer. Default: one per CPU core. */
   parts?: number;
 }
 
 const OPTIONS: OptionNames<SplitOptions> = { ...READER_OPTIONS, parts: true };
 
-type Border = Cut & { before: number };
+type Boundary = Cut & { before: number };
 
 async function digestOf(file: FileVersion, signal: AbortSignal | undefined): Promise<string> {
   for (const digest of digesting(file)) {
@@ -31,15 +32,15 @@ async function digestOf(file: FileVersion, signal: AbortSignal | undefined): Pro
   return "";
 }
 
-/** Adds each cut to `borders` as it is found, so that those before a fault are kept. */
-async function findBorders(cutter: Cutter, size: number, parts: number, borders: Border[]): Promise<void> {
+/** Adds each split point to `boundaries` as it is found, so that those before an error are kept. */
+async function findBoundaries(cutter: Cutter, size: number, parts: number, boundaries: Boundary[]): Promise<void> {
   try {
     for (let part = 1; ; part++) {
       part = Math.max(part, Math.floor(((cutter.cut?.start ?? 0) * parts) / size) + 1);
       cutter.aim(part < parts ? Math.ceil((size * part) / parts) : Infinity);
       for (let more = advanceAsync(cutter); more === true || (await more); more = advanceAsync(cutter));
       if (!cutter.cut) return;
-      if (cutter.cut.start < size) borders.push({ ...cutter.cut, before: cutter.stream.matched });
+      if (cutter.cut.start < size) boundaries.push({ ...cutter.cut, before: cutter.stream.matched });
     }
   } finally {
     cutter.parser.close();
@@ -50,16 +51,16 @@ async function rangesOf(
   file: FileVersion,
   query: Query,
   options: SplitOptions & { parts: number },
-  keepsFault: boolean,
+  defersError: boolean,
 ): Promise<XmlRange[]> {
   const { path: location, size, modified } = file;
   const { encoding = "", obstacle } = cuttingOf(file, query, options);
-  const borders: Border[] = [{ ...FILE_START, before: 0 }];
+  const boundaries: Boundary[] = [{ ...FILE_START, before: 0 }];
   if (obstacle) options.onWarning?.(oneThread(location, obstacle));
   else {
     const cutter = new Cutter(file, FILE_START, { ...query, fields: [] }, options);
-    await findBorders(cutter, size, options.parts, borders).catch((error) => {
-      if (!keepsFault || !(error instanceof XmlError)) throw error;
+    await findBoundaries(cutter, size, options.parts, boundaries).catch((error) => {
+      if (!defersError || !(error instanceof XmlError)) throw error;
     });
   }
   const whole = {
@@ -71,35 +72,36 @@ async function rangesOf(
     path: query.plan.source,
     options: JSON.parse(JSON.stringify(keptOptions(options))),
   } as const;
-  return borders.map(({ start, line, column, ancestors, before }, at) => {
-    const end = borders[at + 1]?.start ?? size;
+  return boundaries.map(({ start, line, column, ancestors, before }, at) => {
+    const end = boundaries[at + 1]?.start ?? size;
     return { ...whole, start, end, encoding, line, column, ancestors, before };
   });
 }
 
 /**
- * @internal The cuts and the digest come from one version of the file. With `keepsFault`, a fault in the file is left
- * in the last range, for whoever reads that to meet.
+ * @internal The split points and the digest come from the same version of the file. With `defersError`, an error in the
+ * file is left in the last range, and is reported when that range is read.
  */
 export async function cutRanges(
   source: string | URL,
   query: Query,
   options: SplitOptions,
-  keepsFault: boolean,
+  defersError: boolean,
 ): Promise<XmlRange[]> {
   const parts = checkCount("parts", options.parts ?? availableParallelism());
   const location = localPathOf(source);
   const file = location === undefined ? undefined : openVersion(location);
   if (!file) throw new XmlError("BAD_CALL", "Only a regular local file can be split.");
   try {
-    return await rangesOf(file, query, { ...options, parts }, keepsFault);
+    return await rangesOf(file, query, { ...options, parts }, defersError);
   } finally {
     closeVersion(file);
   }
 }
 
 /**
- * Cuts a file between records, in one exact pass. Each range can be read alone, on any machine that has the file.
+ * Divides a file into ranges at record boundaries. It parses the file once, so the boundaries are exact. Each range can
+ * be read independently, on any machine that has the file.
  *
  * @example
  * const ranges = await split("dump.xml", "row", { parts: 8 });

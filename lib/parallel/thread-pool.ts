@@ -3,8 +3,8 @@ import { messageOf } from "../base/errors.ts";
 import type { Outcome, Task } from "./read-part.ts";
 import type { Reply } from "./thread.ts";
 
-/** With a second task in hand, a thread need not wait until the caller's thread has seen its reply. */
-const TASKS_IN_HAND = 2;
+/** With a second task queued, a thread does not have to wait until the calling thread has handled its reply. */
+const TASKS_PER_THREAD = 2;
 
 interface Assignment {
   task: Task;
@@ -18,7 +18,7 @@ interface Assignment {
 export class ThreadPool {
   /** Why the first thread that stopped did so. */
   failure: string | undefined = undefined;
-  /** Each live thread, with the tasks that it has in hand. */
+  /** Each live thread, with the tasks assigned to it. */
   private readonly threads = new Map<Worker, Assignment[]>();
   /** A thread that is still starting gets no task, which the caller might finish sooner. */
   private readonly starting = new Set<Worker>();
@@ -36,7 +36,7 @@ export class ThreadPool {
     });
   }
 
-  /** Takes back the first task that no thread has, for the caller to do and settle. */
+  /** Removes the first unassigned task, for the caller to run and settle. */
   takeWaiting(): Assignment | undefined {
     return this.waiting.shift();
   }
@@ -58,20 +58,20 @@ export class ThreadPool {
   }
 
   private watch(thread: Worker): void {
-    const inHand: Assignment[] = [];
-    this.threads.set(thread, inHand);
+    const assigned: Assignment[] = [];
+    this.threads.set(thread, assigned);
     this.starting.add(thread);
     thread.on("message", (reply: Reply | undefined) => {
       // A preloaded module may send messages of its own.
       if (!reply?.isReply) return;
-      if (!this.starting.delete(thread)) inHand.shift()?.settle(reply.outcome);
+      if (!this.starting.delete(thread)) assigned.shift()?.settle(reply.outcome);
       this.dispatch();
     });
     thread.on("error", (error) => this.stop(thread, error));
     thread.on("messageerror", (error) => this.stop(thread, error));
     thread.on("exit", (code) => {
       this.failure ??= `exit code ${code}`;
-      for (const { settle } of inHand.splice(0)) settle(undefined);
+      for (const { settle } of assigned.splice(0)) settle(undefined);
       this.threads.delete(thread);
       this.dispatch();
     });
@@ -85,7 +85,7 @@ export class ThreadPool {
   private dispatch(): void {
     // A late reply must not unref its thread, or the process could end while `close` waits for the exit.
     if (this.isClosed) return;
-    for (let most = 1; most <= TASKS_IN_HAND; most++) {
+    for (let most = 1; most <= TASKS_PER_THREAD; most++) {
       for (const [thread, inHand] of this.threads) {
         if (this.starting.has(thread)) continue;
         const next = inHand.length < most ? this.waiting.shift() : undefined;

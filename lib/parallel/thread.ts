@@ -1,4 +1,4 @@
-// What a worker thread runs. It only ever works ahead: whatever goes wrong here is done again on the caller's thread.
+// The entry point of a worker thread. It only reads ahead: any work that fails here is redone on the calling thread.
 import { parentPort } from "node:worker_threads";
 import { type Outcome, readPart, type Task } from "./read-part.ts";
 import { compileSelection } from "./selection.ts";

@@ -67,7 +67,7 @@ test("more than 1,000 columns is an error, whether they are names or keys", asyn
   }
 });
 
-test("warnings and errors in a file are left to the second reading, but a bad path is not", async () => {
+test("warnings and errors in a file are left to the second pass, but a bad path is not", async () => {
   const files = [fileWith('<r><i a="&"/><i b='), join(folderWith(), "missing.xml"), fileWith('<i c="1"/>')];
   const onWarning = () => assert.fail("a warning was given");
   assert.deepEqual(await findFields(files, "i", { mode: "lenient", onWarning }), [

@@ -15,7 +15,7 @@ test("outline shows paths with counts and samples, and its command takes the lik
   );
 });
 
-test("the command that outline offers runs as it stands, whatever the names hold", () => {
+test("the command that outline suggests runs unchanged, whatever the names contain", () => {
   const row = `<row><field name="it's $HOME">1</field><field name='"b"'>2 & 3</field></row>`;
   const { stdout } = pulltag([
     "outline",

@@ -63,7 +63,7 @@ test("a value that comes after the record that tests it is an error", () => {
   assert.match(stderr, /^standard input:1:\d+: .*looks back/);
 });
 
-test("a wrong call exits with 2, and writes nothing", () => {
+test("a usage error exits with 2, and writes nothing", () => {
   for (const [args, message] of [
     [["pet", "--mode", "lenient"], /--mode lenient/],
     [["pet", "--mode", "html"], /--mode html/],

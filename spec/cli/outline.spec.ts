@@ -60,7 +60,7 @@ test("the values of a repeated element stay together", () => {
     command,
     `paper --fields-json '{"title":"title","by":[{"path":"by","fields":{"text":".","id":"@id"}}]}' --format csv`,
   );
-  assert.match(stdout, /^For one row for each by: pulltag outline doc\.xml by$/m);
+  assert.match(stdout, /^To get one row per by: pulltag outline doc\.xml by$/m);
 });
 
 test("columns that clash are named by their parents", () => {
@@ -72,7 +72,7 @@ test("an element that only heads a list gives its earlier values to the rows, an
   const track = `<track><name>t</name>${'<point x="1" y="2"/>'.repeat(9)}<log>l</log></track>`;
   const { command, stdout } = outline(`<r>${track.repeat(50)}</r>`);
   assert.equal(command, "point -f x=@x -f y=@y -f track_name=../name --format csv");
-  assert.match(stdout, /^Not in the rows.*: track\/log\.$/m);
+  assert.match(stdout, /^Not included in the rows.*: track\/log\.$/m);
 });
 
 test("a label that alternates with the records is a column", () => {
@@ -94,7 +94,7 @@ test("keys stay text in the path and in the shell", () => {
   assert.equal(outline(`<r>${row.repeat(2)}</r>`).run(), "_echo_x_y_,_b_\n1,2\n1,2\n");
 });
 
-test("HTML names that a path cannot hold do not break the command", () => {
+test("HTML names that a path cannot express do not break the command", () => {
   const { run, stdout } = outline(
     `<ul>${'<li @click="go" id="1"><a:b:c>t</a:b:c></li>'.repeat(2)}</ul>`,
     "--mode",

@@ -10,7 +10,7 @@ const FILMS = `<films>
 </films>`;
 const select = (...args) => pulltag(["select", "-", "/films/*", ...args], { input: FILMS });
 
-function assertWrongCall(args, message) {
+function assertUsageError(args, message) {
   const { status, stdout, stderr } = select(...args);
   assert.deepEqual([status, stdout], [2, ""]);
   assert.match(stderr, message);
@@ -47,11 +47,11 @@ test("--plain writes a record of any depth", () => {
   assert.ok(stdout === `${'{"a":['.repeat(20_000)}"\\""${"]}".repeat(20_000)}\n`);
 });
 
-test("--plain with a format that needs fields, or with fields, is a wrong call", () => {
+test("--plain with a format that needs fields, or with fields, is a usage error", () => {
   for (const format of ["csv", "tsv", "xml"])
-    assertWrongCall(["--plain", "--format", format], /-f, or use --auto-fields/);
-  assertWrongCall(["--plain", "-f", "name"], /cannot be used with/);
-  assertWrongCall(["--list", "actor"], /--list goes with --plain/);
+    assertUsageError(["--plain", "--format", format], /-f, or use --auto-fields/);
+  assertUsageError(["--plain", "-f", "name"], /cannot be used with/);
+  assertUsageError(["--list", "actor"], /--list requires --plain/);
 });
 
 test("--fields-json takes typed fields, inline or from a file, and --trim applies to them", () => {
@@ -61,7 +61,7 @@ test("--fields-json takes typed fields, inline or from a file, and --trim applie
   assert.equal(select("--fields-json", fileWith(`\ufeff${json}`), "--trim").stdout, rows('["a","day"]'));
 });
 
-test("columns stand as written, and a nested value is JSON in a table and elements in XML", () => {
+test("columns keep their order, and a nested value is JSON in a table and elements in XML", () => {
   const json = '{"n}":{"path":"name","fields":{"1":"."}}, "2" : "@id"}';
   const written = (format) => select("--fields-json", json, "--limit", "1", "--format", format).stdout;
   assert.equal(written("csv"), 'n},2\n"{""1"":""Dawn""}",1\n');
@@ -78,7 +78,7 @@ test("--fields-json says what is wrong with its value", () => {
     ['{"a":"x","a":"y"}', /has the field "a" twice/],
     ['{"a":null}', /The field "a" needs a path/],
   ];
-  for (const [value, message] of cases) assertWrongCall(["--fields-json", value], message);
+  for (const [value, message] of cases) assertUsageError(["--fields-json", value], message);
   for (const other of [["--plain"], ["-f", "name"]])
-    assertWrongCall(["--fields-json", '{"a":"a"}', ...other], /cannot be used with/);
+    assertUsageError(["--fields-json", '{"a":"a"}', ...other], /cannot be used with/);
 });

@@ -97,7 +97,7 @@ test("a file that breaks at record 1,000 gives 999 records, then the error, and 
   assert.match(stderr, /^standard input:1001:16: "&" .* --mode lenient/);
 });
 
-test("a wrong call exits 2, and a path that matches nothing offers near names", () => {
+test("a usage error exits 2, and a path that matches nothing offers near names", () => {
   for (const args of [
     [],
     [BOOKS],
@@ -199,7 +199,7 @@ test("columns keep the order of the flags, and a folder may have the record's na
   assert.equal(stdout, "name,2020\na,b\n");
 });
 
-test("a flag that would be passed over is refused", () => {
+test("a flag that would be ignored is refused", () => {
   for (const flags of [
     ["--parts", "2"],
     ["--queue", "q"],

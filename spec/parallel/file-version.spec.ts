@@ -73,7 +73,7 @@ test("a range is read to its end when its file is replaced, and fails when it is
   await assert.rejects(read(changing(), "overwrite"), CHANGED);
 });
 
-test("split takes its cuts and its digest from one version", async () => {
+test("split takes its split points and its digest from one version", async () => {
   const replaced = changing();
   const before = await split(replaced.file, "i", { parts: 3 });
   assert.deepEqual(await split(replaced.file, "i", { parts: 3, onProgress: replaced.replace }), before);

@@ -46,7 +46,7 @@ const files = fc
 const paths = one("i", "g/i", "/r/*/i", "*[@k='1']//i", "{urn:p}i", "i[t = 2]", "*:i");
 const fieldSets = one({ n: "@n", d: "@d", all: ".", ns: ["{urn:other}t"] }, { n: "@n", up: "../@k" });
 
-/** The records up to a fault, and then its message. */
+/** The records up to an error, and then its message. */
 async function outcome(...sources) {
   const items = [];
   try {
@@ -57,7 +57,7 @@ async function outcome(...sources) {
   return items;
 }
 
-test("threads give what one thread gives, wherever their guesses fall, and the same fault at the same place", async () => {
+test("threads give what one thread gives, wherever their guesses fall, and the same error at the same position", async () => {
   const windows = one({}, {}, { offset: 3 }, { offset: 1, limit: 4 });
   const property = fc.asyncProperty(
     files,
@@ -187,7 +187,7 @@ test("threads work only a few parts ahead of the consumer, and a right guess is 
   assert.ok(positions.length > 0 && positions.every((position) => position > 4000), String(positions));
 });
 
-test("input that cannot be cut is read on one thread, with a note", async () => {
+test("input that cannot be split is read on one thread, with a note", async () => {
   const xml = numbered(100);
   for (const [content, path, options, why] of [
     [gzipSync(xml), "i", {}, /compressed/],

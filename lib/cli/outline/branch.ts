@@ -1,10 +1,10 @@
-/** All the elements, or all the attributes, at one path. Times are the ticks of a survey's clock. */
+/** Statistics for all the elements, or all the attributes, at one path. Times are values of the survey's counter. */
 export class Branch {
   count = 0;
   sample = "";
-  /** How many of its parents have one. Less than `count` if it repeats. */
+  /** How many parent elements contain at least one. Less than `count` if it repeats. */
   parents = 0;
-  /** How many levels up the nearest element is that holds two of these: 1 for the parent. */
+  /** The distance to the nearest ancestor that contains two of these: 1 for the parent. */
   repeatsWithin = Infinity;
   firstSeen = Infinity;
   lastSeen = 0;
@@ -13,10 +13,10 @@ export class Branch {
   withChildren = 0;
   mixed = 0;
   /** Whether some attributes or children were not recorded, because there were too many paths. */
-  isCut = false;
+  isTruncated = false;
   readonly children = new Map<string, Branch>();
   readonly attributes = new Map<string, Branch>();
-  /** The attribute that may say which field an element is, as in `<field name="id">`. */
+  /** The attribute that may name the field that an element represents, as in `<field name="id">`. */
   key: string | undefined = undefined;
   /** The same elements by the value of `key`, or `null` where it is missing. Dropped if the values are too many. */
   byKey: Map<string | null, Branch> | undefined = undefined;
@@ -32,13 +32,13 @@ export class Branch {
     return this.mixed * 2 > this.withChildren;
   }
 
-  /** Counts one more. */
-  meet(now: number): this {
+  /** Records one more occurrence. */
+  addOccurrence(now: number): this {
     let levels = 1;
     let above = this.parent;
     if (this.count++ === 0) this.firstSeen = now;
     if (above && above.lastSeen > this.lastSeen) this.parents++;
-    // An open element holds the previous one too if it started before that.
+    // An open element also contains the previous occurrence if it started before that occurrence.
     for (; above && levels < this.repeatsWithin && above.lastSeen > this.lastSeen; above = above.parent) levels++;
     if (above && levels < this.repeatsWithin) this.repeatsWithin = levels;
     this.lastSeen = now;

@@ -1,15 +1,15 @@
 import type { Column } from "./columns.ts";
 
 /**
- * Names each column by its last word, with as many words before it as make it unique. An attribute that would still
- * clash keeps its `@`. `spell` adapts a word to where the name will stand.
+ * Names each column after its last word, adding as many preceding words as it takes to be unique. An attribute whose
+ * name would still collide keeps its `@`. `sanitize` adapts each word to the syntax in which the name is used.
  */
-export function namesOf(columns: Column[], spell = (word: string): string => word): string[] {
-  const drafts = columns.map((column) => ({ column, length: column.fewestWords, isMarked: false, name: "" }));
+export function namesOf(columns: Column[], sanitize = (word: string): string => word): string[] {
+  const drafts = columns.map((column) => ({ column, length: column.minWords, isMarked: false, name: "" }));
   for (let isChanged = true; isChanged; ) {
     const uses = new Map<string, number>();
     for (const draft of drafts) {
-      const words = [...(draft.column.prefix ?? []), ...draft.column.words.slice(-draft.length)].map(spell);
+      const words = [...(draft.column.prefix ?? []), ...draft.column.words.slice(-draft.length)].map(sanitize);
       const last = words.pop();
       const ofText = draft.isMarked ? "#text" : "text";
       draft.name = last === undefined ? ofText : [...words, draft.isMarked ? `@${last}` : last].join("_");
@@ -24,7 +24,7 @@ export function namesOf(columns: Column[], spell = (word: string): string => wor
     if (short.length === 0) for (const draft of unmarked) draft.isMarked = true;
     isChanged = short.length + unmarked.length > 0;
   }
-  // Different paths can still spell one name, as "a_b" and "a/b" do.
+  // Different paths can still produce the same name, as "a_b" and "a/b" do.
   const reserved = new Set(drafts.map(({ name }) => name));
   const given = new Set<string>();
   return drafts.map((draft) => {

@@ -6,10 +6,10 @@ import { attributeStep, elementStep, keyedStep } from "./steps.ts";
 export interface Column {
   /** The steps of its path. None for the text of the element where it starts. */
   steps: string[];
-  /** The words that its name is made from, the most telling last. */
+  /** The words that its name is made from, the most specific last. */
   words: string[];
-  /** How many words its name has at least. */
-  fewestWords: number;
+  /** The minimum number of words in its name. */
+  minWords: number;
   /** Words that always start its name. */
   prefix?: string[];
   isAttribute: boolean;
@@ -23,7 +23,7 @@ export interface Column {
 
 /**
  * `"flat"` has a column for every attribute and leaf. `"nested"` keeps the values of a repeated element together, and
- * takes text with markup as one value.
+ * treats mixed content as one value.
  */
 export type Layout = "flat" | "nested";
 
@@ -35,20 +35,20 @@ export const pathOf = ({ steps }: Place): string => steps.join("/") || ".";
 
 function columnAt(place: Place, branch: Branch, more?: Partial<Column>): Column {
   const isList = branch.repeatsWithin <= place.steps.length;
-  return { ...place, fewestWords: 1, isAttribute: false, isList, branch, ...more };
+  return { ...place, minWords: 1, isAttribute: false, isList, branch, ...more };
 }
 
-/** In a table an empty cell says what `xsi:nil` does, and a schema's location is not data. */
+/** In a table, an empty cell already expresses `xsi:nil`, and a schema location is not data. */
 const isSchemaHint = (name: string): boolean => /^xsi:(?:nil|schemaLocation|noNamespaceSchemaLocation)$/.test(name);
 
-/** The word for an element or attribute. The nested layout leaves out a prefix that tells no siblings apart. */
+/** The word for an element or attribute. The nested layout omits a prefix unless it distinguishes two siblings. */
 function wordFor(name: string, siblings: Map<string, Branch>, layout: Layout): string {
   if (layout === "flat" || !name.includes(":")) return name;
   const local = localName(name);
   return [...siblings.keys()].some((other) => other !== name && localName(other) === local) ? name : local;
 }
 
-/** The columns at and below an element. `value` is the attribute that stands for its text. */
+/** The columns at and below an element. `value` is the attribute that is used in place of its text. */
 function columnsAt(branch: Branch, place: Place, layout: Layout, value?: string): Column[] {
   const { steps, words } = place;
   const ofAttributes = [...branch.attributes.values()]
@@ -59,7 +59,7 @@ function columnsAt(branch: Branch, place: Place, layout: Layout, value?: string)
       const isValue = name === value && words.length > 0;
       const word = wordFor(name, branch.attributes, layout);
       const at = { steps: [...steps, attributeStep(name)], words: isValue ? words : [...words, word] };
-      return columnAt(at, attribute, { isAttribute: !isValue, fewestWords: layout === "nested" && !isValue ? 2 : 1 });
+      return columnAt(at, attribute, { isAttribute: !isValue, minWords: layout === "nested" && !isValue ? 2 : 1 });
     });
   const children = layout === "nested" && branch.isProse ? [] : [...branch.children.values()];
   const hasText = branch.hasText || ofAttributes.length + children.length === 0;
@@ -81,7 +81,7 @@ function grouped(branch: Branch, place: Place, layout: Layout, value?: string): 
   return [{ ...only, steps, words: [...place.words, ...only.words], isList: true }];
 }
 
-/** One object for pairs with many keys, if it can hold all of them. */
+/** A single object column for key-value pairs with many keys, if an object can represent all of them. */
 function pairColumn(branch: Branch, place: Place): Column | undefined {
   const value = valueAttribute(branch);
   const key = branch.attributes.get(branch.key as string);
@@ -99,7 +99,7 @@ function childColumns(child: Branch, word: string, { steps, words }: Place, layo
     return column ? [column] : grouped(child, place, layout);
   }
   return [...byKey].flatMap(([value, keyed]) => {
-    // A kind, such as "fr", says little without the element's name.
+    // A category, such as "fr", is unclear without the element's name.
     const ownWords = !value ? [word] : namesField(key) ? [word, value] : [`${word}_${value}`];
     const at = { steps: [...steps, keyedStep(name, key, value)], words: [...words, ...ownWords] };
     return grouped(keyed, at, layout, valueAttribute(child));

@@ -3,13 +3,13 @@
 import { declaresNamespace, isQualifiedName } from "../../base/characters.ts";
 import type { Branch } from "./branch.ts";
 
-/** More values than this of a `type` or `lang` attribute are data, and not names of fields. */
-export const MOST_KINDS = 40;
+/** A `type` or `lang` attribute with more distinct values than this is treated as data, not as field names. */
+export const MAX_KINDS = 40;
 
-/** Whether an attribute names the field that its element holds. */
+/** Whether an attribute names the field that its element contains. */
 export const namesField = (attribute: string): boolean => /^(?:\w+:)?(?:name|key|k)$/i.test(attribute);
 
-/** Whether an attribute sorts elements into a few kinds, as `IdType` and `xml:lang` do. */
+/** Whether an attribute sorts elements into a few categories, as `IdType` and `xml:lang` do. */
 export const namesKind = (attribute: string): boolean =>
   /(?:^|[-_:])(?:type|lang)$|Type$/.test(attribute) && isQualifiedName(attribute) && !declaresNamespace(attribute);
 

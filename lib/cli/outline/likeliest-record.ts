@@ -3,15 +3,18 @@ import { ancestors, type Branch, descendants } from "./branch.ts";
 import { columnsOf } from "./columns.ts";
 import { isPair } from "./keys.ts";
 import { merge } from "./merge.ts";
-import { atAllDepths, withLikeSiblings } from "./record-set.ts";
+import { atAllDepths, withSimilarSiblings } from "./record-set.ts";
 
-/** An element with this many paths in it scores half: it is more a section of the document than a row. */
+/** An element with this many paths gets half the score, because it is more likely a section than a row. */
 const MANY_PATHS = 150;
-/** The share of an element that a repeated child must hold to be the record in its place. */
+/** The fraction of an element that a repeated child must account for to be chosen as the record instead. */
 const MAIN_SHARE = 0.7;
-/** A row can only look back, so it lacks what follows it in the outer element, such as the log of a test suite. */
-const MOST_LATE_COLUMNS = 2;
-const MOST_CANDIDATES = 300;
+/**
+ * A row can only refer to earlier content, so it lacks what follows it in the outer element, such as a test suite's
+ * log.
+ */
+const MAX_LATE_COLUMNS = 2;
+const MAX_CANDIDATES = 300;
 
 /** How many elements and attributes are at and below a branch. */
 function weightOf(branch: Branch): number {
@@ -26,7 +29,7 @@ function pathsIn(branch: Branch): number {
   return children.reduce((sum, child) => sum + pathsIn(child), 1 + branch.attributes.size);
 }
 
-/** High for elements that hold most of the document while being many and regular. */
+/** The score is high for elements that are numerous, regular, and make up most of the document. */
 function scoreOf(records: Branch[]): number {
   const record = merge(records);
   const isDetail = isPair(record) || ancestors(records[0]).some(({ isProse }) => isProse);
@@ -42,14 +45,14 @@ function mainPart(outer: Branch): Branch | undefined {
   const [{ branch }] = lists;
   const isText = branch.hasText && branch.children.size === 0;
   if (isText || weightOf(branch) < MAIN_SHARE * weightOf(outer)) return undefined;
-  // An outer element without one would give no row.
+  // An outer element without such a child would produce no row.
   const chain = [branch, ...ancestors(branch)];
   const isInAll = chain.slice(0, chain.indexOf(outer)).every(({ parents, parent }) => parents === parent?.count);
   const late = columns.filter((column) => column.branch.firstSeen > branch.firstSeen && !column.isAttribute);
-  return isInAll && late.length <= MOST_LATE_COLUMNS ? branch : undefined;
+  return isInAll && late.length <= MAX_LATE_COLUMNS ? branch : undefined;
 }
 
-/** The branches of the element that a table of this document most likely has one row for. */
+/** The branches of the element that most likely corresponds to one row of a table. */
 export function likeliestRecord(document: Branch): Branch[] {
   const all = descendants(document);
   const heaviestFirst = (branches: Branch[]): Branch[] =>
@@ -58,11 +61,11 @@ export function likeliestRecord(document: Branch): Branch[] {
       .sort((a, b) => b.weight - a.weight)
       .map(({ branch }) => branch);
   const [root] = heaviestFirst([...document.children.values()]);
-  // Appended documents are records themselves, unless each only wraps a list.
+  // Concatenated documents are records themselves, unless each only wraps a list.
   if (root.count > 1 && (root.children.size > 1 || !mainPart(root))) return [root];
   let [best, bestScore] = [[root], 0];
-  for (const branch of heaviestFirst(all).slice(0, MOST_CANDIDATES)) {
-    const records = withLikeSiblings(atAllDepths(branch, all));
+  for (const branch of heaviestFirst(all).slice(0, MAX_CANDIDATES)) {
+    const records = withSimilarSiblings(atAllDepths(branch, all));
     if (branch.repeatsWithin > 1 && records.every(({ name }) => name === branch.name)) continue;
     const score = scoreOf(records);
     if (score > bestScore) [best, bestScore] = [records, score];

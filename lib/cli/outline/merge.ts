@@ -24,7 +24,7 @@ export function merge(branches: Branch[], parent?: Branch): Branch {
     merged.firstSeen = Math.min(merged.firstSeen, branch.firstSeen);
     merged.lastSeen = Math.max(merged.lastSeen, branch.lastSeen);
     merged.hasText ||= branch.hasText;
-    merged.isCut ||= branch.isCut;
+    merged.isTruncated ||= branch.isTruncated;
     merged.hasTooManyKeys ||= branch.hasTooManyKeys;
     merged.key ??= branch.key;
   }

@@ -4,13 +4,13 @@ import { merge } from "./merge.ts";
 import { elementStep } from "./steps.ts";
 
 export interface OuterColumns {
-  /** What a row can look back at, such as the title of a revision's page. */
+  /** Earlier values that a row can refer to, such as the title of a revision's page. */
   columns: Column[];
-  /** The children that it cannot take, because they repeat or come after the record. */
+  /** The children that a row cannot include, because they repeat or come after the record. */
   leftOut: string[];
 }
 
-/** The text that stands before each record as a sibling, where a list alternates, as in `<key/><dict/>`. */
+/** The sibling text that precedes each record in an alternating list, as in `<key/><dict/>`. */
 function labelsOf([record, ...others]: Branch[]): Column[] {
   if (others.length > 0 || record.repeatsWithin > 1) return [];
   return [...(record.parent as Branch).children.values()]
@@ -21,7 +21,7 @@ function labelsOf([record, ...others]: Branch[]): Column[] {
     )
     .map((branch) => {
       const steps = [`preceding-sibling::${elementStep(branch.name)}[1]`];
-      return { steps, words: [localName(branch.name)], fewestWords: 1, isAttribute: false, isList: false, branch };
+      return { steps, words: [localName(branch.name)], minWords: 1, isAttribute: false, isList: false, branch };
     });
 }
 

@@ -7,11 +7,14 @@ const partNames = ({ attributes, children }: Branch): string[] => [
   ...children.keys(),
 ];
 
-/** Whether two branches share at least `fewest` names of attributes and children, and a share of those of one. */
-function areAlike(one: Branch, other: Branch, fewest: number, share: number): boolean {
+/**
+ * Whether two branches have at least `minCount` attribute and child names in common, and at least the fraction
+ * `minFraction` of the names of the smaller one.
+ */
+function areAlike(one: Branch, other: Branch, minCount: number, minFraction: number): boolean {
   const [names, others] = [one, other].map(partNames);
   const shared = names.filter((name) => others.includes(name)).length;
-  return shared >= fewest && shared >= share * Math.min(names.length, others.length);
+  return shared >= minCount && shared >= minFraction * Math.min(names.length, others.length);
 }
 
 /** The branches of these names that a path would select: a match inside a match belongs to the outer one. */
@@ -20,15 +23,15 @@ export function outermost(all: Branch[], names: string[]): Branch[] {
   return all.filter((branch) => isNamed(branch) && !ancestors(branch).some(isNamed));
 }
 
-/** A record's branch, and those of the same name and a like shape at other places. */
+/** A record's branch, and the branches elsewhere that have the same name and a similar structure. */
 export function atAllDepths(record: Branch, all: Branch[]): Branch[] {
-  const fewest = Math.min(1, partNames(record).length);
-  const alike = all.filter((other) => other.name === record.name && areAlike(record, other, fewest, 0.5));
+  const minCount = Math.min(1, partNames(record).length);
+  const alike = all.filter((other) => other.name === record.name && areAlike(record, other, minCount, 0.5));
   return alike.filter((branch) => !ancestors(branch).some((above) => alike.includes(above)));
 }
 
-/** Adds the siblings of another name and a like shape, such as `book` beside `article`. */
-export function withLikeSiblings(records: Branch[]): Branch[] {
+/** Adds siblings with a different name but a similar structure, such as `book` next to `article`. */
+export function withSimilarSiblings(records: Branch[]): Branch[] {
   const [record] = records;
   if (records.length > 1 || record.isProse) return records;
   return [...(record.parent as Branch).children.values()].filter(

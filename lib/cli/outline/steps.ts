@@ -1,12 +1,12 @@
 import { isQualifiedName } from "../../base/characters.ts";
 import { quoteLiteral } from "../../path/syntax.ts";
 
-/** The step for elements of a name. HTML has names, such as `a:b:c`, that a path can hold only as text. */
+/** The path step for elements with this name. Some HTML names, such as `a:b:c`, can only be written as a string. */
 export const elementStep = (name: string): string => (isQualifiedName(name) ? name : `*[name()=${quoteLiteral(name)}]`);
 
 export const attributeStep = (name: string): string => `@${name}`;
 
-/** The same step with its literal in double quotes, which JSON inside a shell's single quotes shows more clearly. */
+/** The same step with its literal in double quotes, which is easier to read in JSON inside a shell's single quotes. */
 export const withDoubleQuotes = (step: string): string => step.replace(/^([^'"]*)'([^'"]*)'\]$/, '$1"$2"]');
 
 /** The step for elements whose key has this value, or that have no key. */

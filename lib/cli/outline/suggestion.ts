@@ -10,9 +10,9 @@ import { outerColumns } from "./outer-columns.ts";
 import { outermost, recordPath } from "./record-set.ts";
 import { withDoubleQuotes } from "./steps.ts";
 
-/** Beyond this many fields a command is too long to read or to edit, and `--plain` takes its place. */
-const MOST_FIELDS = 200;
-const MOST_HINTS = 3;
+/** With more fields than this, a command is too long to read or edit, so `--plain` is suggested instead. */
+const MAX_FIELDS = 200;
+const MAX_HINTS = 3;
 
 export interface Suggestion {
   path: string;
@@ -23,8 +23,8 @@ export interface Suggestion {
   inner: string[];
 }
 
-/** `-f NAME=PATH` gives a meaning to some characters. */
-const spell = (word: string): string => word.replace(/[^\p{L}\p{M}\p{N}_.-]+/gu, "_").replace(/^-/, "_");
+/** Replaces the characters that have a special meaning in `-f NAME=PATH`. */
+const sanitize = (word: string): string => word.replace(/[^\p{L}\p{M}\p{N}_.-]+/gu, "_").replace(/^-/, "_");
 
 const everyColumn = (columns: Column[]): Column[] =>
   columns.flatMap((column) => [column, ...everyColumn(column.columns ?? [])]);
@@ -36,13 +36,13 @@ function fieldsOf(columns: Column[]): object {
     if (column.columns) return [{ path, fields: fieldsOf(column.columns) }];
     return column.isList ? [path] : path;
   };
-  return Object.fromEntries(namesOf(columns, spell).map((name, at) => [name, field(columns[at])]));
+  return Object.fromEntries(namesOf(columns, sanitize).map((name, at) => [name, field(columns[at])]));
 }
 
 function fieldWords(columns: Column[]): string[] {
   if (columns.some((column) => column.columns || column.pair))
     return ["--fields-json", JSON.stringify(fieldsOf(columns))];
-  return namesOf(columns, spell).flatMap((name, at) => [
+  return namesOf(columns, sanitize).flatMap((name, at) => [
     "-f",
     `${name}${columns[at].isList ? "[]" : ""}=${pathOf(columns[at])}`,
   ]);
@@ -54,14 +54,14 @@ function plainWords(record: Branch): string[] {
       ...(child.repeatsWithin === 1 ? [child.name] : []),
       ...(child.isProse ? [] : repeated(child)),
     ]);
-  return ["--plain", ...[...new Set(repeated(record))].slice(0, MOST_FIELDS).flatMap((name) => ["--list", name])];
+  return ["--plain", ...[...new Set(repeated(record))].slice(0, MAX_FIELDS).flatMap((name) => ["--list", name])];
 }
 
 function namedRecords(all: Branch[], name: string): Branch[] {
   const records = outermost(all, [name]);
   if (records.length > 0) return records;
   const advice = suggest(name, new Set(all.map((branch) => branch.name)));
-  throw new XmlError("BAD_CALL", `There is no element "${name}". ${advice}`);
+  throw new XmlError("BAD_CALL", `The input has no element "${name}". ${advice}`);
 }
 
 /** What to pass to `select` for the likeliest record, or for the elements of a name. */
@@ -74,14 +74,14 @@ export function suggestSelection(document: Branch, wanted?: string): Suggestion 
   const parts = own.filter(({ columns }) => columns).map(({ branch }) => branch);
   if (record.isProse) parts.push(...record.children.values());
   const names = parts.sort((a, b) => b.count - a.count).map(({ name }) => name);
-  const inner = [...new Set(names)].filter((name) => name !== record.name).slice(0, MOST_HINTS);
-  if (everyColumn(own).length > MOST_FIELDS || [record, ...descendants(record)].some(({ isCut }) => isCut)) {
+  const inner = [...new Set(names)].filter((name) => name !== record.name).slice(0, MAX_HINTS);
+  if (everyColumn(own).length > MAX_FIELDS || [record, ...descendants(record)].some(({ isTruncated }) => isTruncated)) {
     return { path, words: plainWords(record), notes: ["The record has too many fields to list."], inner };
   }
   const type: Column = {
     steps: ["name()"],
     words: ["element"],
-    fewestWords: 1,
+    minWords: 1,
     isAttribute: false,
     isList: false,
     branch: record,
@@ -91,13 +91,13 @@ export function suggestSelection(document: Branch, wanted?: string): Suggestion 
   const columns = [...(hasManyNames ? [type] : []), ...own, ...outer.columns];
   const prose = everyColumn(own).filter(({ branch, columns }) => branch.isProse && !columns);
   const proseNames = [...new Set(prose.map(({ branch }) => branch.name))].join(", ");
-  const notes = proseNames ? [`Only the text is taken from the markup inside ${proseNames}.`] : [];
+  const notes = proseNames ? [`The markup inside ${proseNames} is removed; only its text is kept.`] : [];
   const odd = [record, ...descendants(record)]
     .flatMap(({ attributes }) => [...attributes.keys()])
     .filter((name) => !isQualifiedName(name));
   if (odd.length > 0)
     notes.push(`A path cannot name these attributes, but --plain keeps them: ${[...new Set(odd)].join(", ")}.`);
   if (outer.leftOut.length > 0)
-    notes.push(`Not in the rows, since they repeat or come later: ${outer.leftOut.join(", ")}.`);
+    notes.push(`Not included in the rows, because they repeat or come after the record: ${outer.leftOut.join(", ")}.`);
   return { path, words: [...fieldWords(columns), "--format", "csv"], notes, inner };
 }

@@ -5,7 +5,7 @@ import { NO_NAME, nameOf } from "../../parse/names.ts";
 import type { XmlElement } from "../../tree/element.ts";
 import type { Survey } from "./survey.ts";
 
-/** Adds an element that is held in memory to a survey, as a top-level one. */
+/** Adds an in-memory element to a survey, as a top-level element. */
 export function surveyElement(survey: Survey, element: XmlElement, depth = 0, node = new CurrentNode()): void {
   node.set(Kind.Element, nameOf(element.name), "", 0);
   node.depth = depth;

@@ -2,18 +2,18 @@ import { detach, isBlank } from "../../base/strings.ts";
 import type { CurrentNode } from "../../parse/current-node.ts";
 import { Kind } from "../../parse/kind.ts";
 import { Branch } from "./branch.ts";
-import { MOST_KINDS, namesField, namesKind } from "./keys.ts";
+import { MAX_KINDS, namesField, namesKind } from "./keys.ts";
 import { merge } from "./merge.ts";
 
 /** A key must fit into a command of one line. */
 const USABLE_KEY = /^[^\p{Cc}\u202a-\u202e\u2066-\u2069]{0,200}$/u;
-/** Keys have an allowance of their own, so that they never crowd out paths. */
-const MOST_KEYED_PATHS = 50_000;
+/** Keyed paths have their own limit, so that they never use up the limit for ordinary paths. */
+const MAX_KEYED_PATHS = 50_000;
 
 export interface SurveyOptions {
-  mostPaths: number;
-  /** For one path. */
-  mostKeys: number;
+  maxPaths: number;
+  /** The maximum number of distinct keys at one path. */
+  maxKeys: number;
   takesSamples: boolean;
   /** Counts all top-level elements in one branch of this name, whatever their own names. */
   topName?: string;
@@ -28,11 +28,11 @@ interface OpenElement {
 
 const sampleOf = (value: string): string => detach(value.trimStart().slice(0, 400).trim().replace(/\s+/g, " "));
 
-/** Counts the paths of a document, in bounded memory. It makes strings only of keys, samples and CDATA sections. */
+/** Counts the paths of a document in bounded memory. It creates strings only for keys, samples and CDATA sections. */
 export class Survey {
-  readonly document = new Branch("").meet(1);
+  readonly document = new Branch("").addOccurrence(1);
   /** Whether there were more paths than are kept. */
-  isCut = false;
+  isTruncated = false;
   private readonly open: OpenElement[] = [
     { branch: this.document, keyed: undefined, hasText: false, hasChildren: false },
   ];
@@ -42,7 +42,7 @@ export class Survey {
 
   constructor(private readonly options: SurveyOptions) {}
 
-  /** Takes the next node. Elements at the depth `top` count as top-level ones. */
+  /** Adds the next node. Elements at depth `top` count as top-level elements. */
   add(node: CurrentNode, top: number): void {
     const { kind } = node;
     if (kind === Kind.Element) this.addElement(node, node.depth - top);
@@ -76,8 +76,8 @@ export class Survey {
     element.keyed = keyed;
     element.hasText = element.hasChildren = false;
     if (!branch) return;
-    branch.meet(++this.clock);
-    keyed?.meet(this.clock);
+    branch.addOccurrence(++this.clock);
+    keyed?.addOccurrence(this.clock);
     for (let at = 0; at < node.attributeCount; at++) this.addAttribute(node, at, branch, keyed);
   }
 
@@ -85,7 +85,7 @@ export class Survey {
     const name = node.attributeName(at).text;
     const attribute = branch.attributes.get(name) ?? this.newPath(branch, branch.attributes, name);
     if (!attribute) return;
-    attribute.meet(++this.clock);
+    attribute.addOccurrence(++this.clock);
     if (this.options.takesSamples && attribute.sample === "") attribute.sample = sampleOf(node.attributeValue(at));
     if (!keyed || name === branch.key) return;
     let ofKeyed = keyed.attributes.get(name);
@@ -94,12 +94,12 @@ export class Survey {
       keyed.attributes.set(name, ofKeyed);
       this.keyedPaths++;
     }
-    ofKeyed.meet(this.clock);
+    ofKeyed.addOccurrence(this.clock);
   }
 
   private newPath(parent: Branch, branches: Map<string, Branch>, name: string): Branch | undefined {
-    if (++this.paths > this.options.mostPaths) {
-      this.isCut = parent.isCut = true;
+    if (++this.paths > this.options.maxPaths) {
+      this.isTruncated = parent.isTruncated = true;
       return undefined;
     }
     const made = new Branch(name, parent);
@@ -117,12 +117,12 @@ export class Survey {
     for (let at = 0; value === null && at < node.attributeCount; at++) {
       if (node.attributeName(at).text === key) value = node.attributeValue(at);
     }
-    const hasRoom = this.keyedPaths < MOST_KEYED_PATHS;
+    const hasRoom = this.keyedPaths < MAX_KEYED_PATHS;
     const known = byKey.get(value);
     if (known && hasRoom) return known;
     const isField = namesField(key as string);
-    if (!hasRoom || byKey.size >= (isField ? this.options.mostKeys : MOST_KINDS) || !USABLE_KEY.test(value ?? "")) {
-      branch.hasTooManyKeys = isField && byKey.size >= this.options.mostKeys;
+    if (!hasRoom || byKey.size >= (isField ? this.options.maxKeys : MAX_KINDS) || !USABLE_KEY.test(value ?? "")) {
+      branch.hasTooManyKeys = isField && byKey.size >= this.options.maxKeys;
       branch.byKey = undefined;
       return undefined;
     }

@@ -5,7 +5,7 @@ import { realPathUnder } from "../../input/fence.ts";
 import { publicSteps } from "../../pages/http/route.ts";
 import { redirectToFolder, SAFE_HEADERS } from "../../pages/http/status.ts";
 
-/** Only these are handed out. A list of what to hold back would miss `data.xml.bak` and `page.jsp~`. */
+/** Only these file types are served. A blocklist would miss `data.xml.bak` and `page.jsp~`. */
 const TYPES: Record<string, string | undefined> = {
   ".html": "text/html; charset=utf-8",
   ".css": "text/css; charset=utf-8",
@@ -32,7 +32,7 @@ const TYPES: Record<string, string | undefined> = {
   ".webm": "video/webm",
 };
 
-/** The real path for a URL's path, if both it and what its links lead to are public. */
+/** The real path for a URL path, if both the path and its symbolic link target are public. */
 function publicPath(root: string, pathname: string): string | undefined {
   const steps = publicSteps(pathname);
   if (steps?.includes("node_modules")) return undefined;

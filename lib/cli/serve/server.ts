@@ -11,7 +11,7 @@ const LOOPBACK = /^(localhost|127(\.\d+){3}|\[?::1\]?)$/;
 export async function siteServer(folder: string, host: string): Promise<Server> {
   const options = await siteOptions(folder);
   const { root } = options;
-  // An excerpt is page source, so only someone on this machine sees one, and not one whom a proxy has passed on.
+  // An excerpt reveals page source, so it is shown only to local clients, and never for a proxied request.
   const isLocal = ({ url, headers }: Request): boolean =>
     LOOPBACK.test(host) &&
     LOOPBACK.test(new URL(url).hostname) &&

@@ -17,7 +17,7 @@ type IoRedis = { Redis: typeof Redis };
 function loadPeers(): Promise<[typeof import("bullmq"), IoRedis]> {
   return Promise.all([import("bullmq"), import("ioredis")]).catch((error) => {
     if (!/MODULE_NOT_FOUND$/.test(codeOf(error) ?? "")) throw error;
-    const reason = "Working through Redis needs two more packages. Run: npm install bullmq ioredis";
+    const reason = "Using a Redis queue requires two more packages. Run: npm install bullmq ioredis";
     throw new XmlError("QUEUE", reason, {}, error);
   });
 }
@@ -27,7 +27,7 @@ function clientFor(ioredis: IoRedis, url: string): Redis {
     if (typeof url === "string")
       return new ioredis.Redis(url, { lazyConnect: true, maxRetriesPerRequest: null, disconnectTimeout: 200 });
   } catch {
-    // The error is left out because it holds the URL, which may hold a password.
+    // The original error is omitted because it contains the URL, which may contain a password.
   }
   throw new XmlError("BAD_CALL", 'redis must be a URL, such as "redis://localhost:6379".');
 }
@@ -43,7 +43,7 @@ async function checkKeys(redis: Redis, name: string): Promise<void> {
   }
 }
 
-/** Loads the optional peers, and opens a queue. The first connection fails at once; a lost one is made again. */
+/** Loads the optional peer dependencies and opens a queue. The first connection is not retried; a lost one is. */
 export async function connect(url: string, name = "pulltag", signal?: AbortSignal): Promise<Connection> {
   if (typeof name !== "string" || name === "" || name.includes(":")) {
     const reason = `Invalid queue name "${name}". It must not be empty or contain ":".`;

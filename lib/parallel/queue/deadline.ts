@@ -9,8 +9,8 @@ export const STOP_SECONDS = 1;
 const TICKS_PER_SECOND = 4;
 
 /**
- * The answer to a request, or a `QUEUE` error if it does not come in time. Without this, ioredis waits for ever.
- * It counts ticks, so that time in which this process was suspended or busy does not count.
+ * Resolves to the response, or rejects with a `QUEUE` error on timeout. Without this, ioredis waits forever. It counts
+ * timer ticks, so time during which this process was suspended or busy is not counted.
  */
 export function answerWithin<T>(seconds: number, request: Promise<T>, signal?: AbortSignal): Promise<T> {
   let cleanUp: () => void = ignore;

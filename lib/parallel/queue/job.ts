@@ -1,4 +1,4 @@
-// What passes between submitters and workers, which may be of different releases. Only add optional keys.
+// The data exchanged between submitters and workers, which may run different releases. Only add optional keys.
 
 import type { Queue } from "bullmq";
 import type { PlainError } from "../../base/errors.ts";
@@ -18,7 +18,7 @@ export interface JobResult extends Findings {
   count: number;
   /** How many cells the formula guard changed. Not every release reports it. */
   guarded?: number;
-  /** A fault in the file, which follows the records that were written. */
+  /** An error in the file, located after the records that were written. */
   fault?: PlainError;
 }
 

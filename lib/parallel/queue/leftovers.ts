@@ -1,4 +1,4 @@
-// Removes the jobs and folders of runs that are over. What has no run id in its name is never touched.
+// Removes the jobs and folders of runs that have ended. Anything without a run id in its name is never touched.
 import { readdir } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import type { Job } from "bullmq";
@@ -12,7 +12,7 @@ function jobIdsIn(queue: JobQueue): Promise<string[]> {
   return queue.getRanges(["wait", "delayed", "active", "completed", "failed"], 0, -1);
 }
 
-/** A job that a worker is doing cannot be removed. It goes at that worker's next sweep. */
+/** An active job cannot be removed. Its worker removes it in the next sweep. */
 export async function removeJobs(queue: JobQueue, run: string): Promise<void> {
   const ids = (await jobIdsIn(queue)).filter((id) => runOfJob(id) === run);
   await Promise.all(ids.map((id) => queue.remove(id)));
@@ -31,7 +31,9 @@ export async function sweepFolders(parent: string): Promise<string[]> {
   return removed;
 }
 
-/** For a worker: whether nobody waits for a job any longer. If so, its work folder is gone when this returns. */
+/**
+ * For a worker: whether a job's submitter has stopped waiting. If so, the work folder is removed before this returns.
+ */
 export async function releaseIfOver(job: Job<JobData>, root: string): Promise<boolean> {
   const run = runOfJob(job.id ?? "");
   const folder = job.data?.folder;
@@ -51,7 +53,7 @@ export async function releaseIfOver(job: Job<JobData>, root: string): Promise<bo
   return true;
 }
 
-/** For a worker: removes every run in the queue that is over, also if its jobs have finished. */
+/** For a worker: removes every run in the queue that has ended, even if its jobs have finished. */
 export async function sweepQueue(queue: JobQueue, root: string): Promise<void> {
   const oneJobOfEach = new Map((await jobIdsIn(queue)).map((id) => [runOfJob(id), id]));
   for (const [run, id] of oneJobOfEach) {

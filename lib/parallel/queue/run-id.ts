@@ -9,7 +9,10 @@ const RUN_ID = "[0-9a-f]{16}-\\d+-[0-9a-f]{24}";
 const FOLDER_NAME = new RegExp(`^\\.pulltag-(${RUN_ID})$`);
 const JOB_ID = new RegExp(`^(${RUN_ID})-\\d+$`);
 
-/** The same for two processes only if they see the same process ids. Containers may share a host name, but not those. */
+/**
+ * Equal for two processes only if they share a process id namespace. Containers may share a host name without sharing
+ * that.
+ */
 function machineId(): string {
   const hash = createHash("sha256").update(hostname());
   try {

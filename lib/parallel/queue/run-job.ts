@@ -13,9 +13,9 @@ import { fieldFindingsOf, notingShapes } from "../findings.ts";
 import { compileSelection, portable } from "../selection.ts";
 import { type JobData, type JobResult, partName } from "./job.ts";
 
-const MOST_WARNINGS = 100;
+const MAX_WARNINGS = 100;
 
-/** A job comes from outside, so every path in it is checked, and it may not name a place for DTDs. */
+/** A job is untrusted input, so every path in it is checked, and its `baseUrl` for DTDs is ignored. */
 export async function runJob(job: Job<JobData>, root: string, signal: AbortSignal): Promise<JobResult> {
   const { selection, index } = job.data;
   const under = (path: string): string => realPathUnder(root, resolve(root, path), path);
@@ -26,7 +26,7 @@ export async function runJob(job: Job<JobData>, root: string, signal: AbortSigna
   const options: ReaderOptions = {
     ...portable({ ...selection.options, baseUrl: undefined }),
     signal,
-    onWarning: (warning) => void (result.warnings.length < MOST_WARNINGS && result.warnings.push(toPlain(warning))),
+    onWarning: (warning) => void (result.warnings.length < MAX_WARNINGS && result.warnings.push(toPlain(warning))),
     onProgress({ bytesRead }) {
       const now = Math.min(100, Math.floor((20 * bytesRead) / (range.end - range.start)) * 5);
       if (now > percent) job.updateProgress(now).catch(ignore);
@@ -44,7 +44,7 @@ export async function runJob(job: Job<JobData>, root: string, signal: AbortSigna
         yield batch;
       }
     } catch (error) {
-      // Trying again mends a failed read, but not a fault in the file.
+      // A retry can fix an I/O error, but not an error in the file.
       if (!(error instanceof XmlError) || error.code === "IO") throw error;
       result.fault = toPlain(error);
     }

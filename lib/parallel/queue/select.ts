@@ -17,11 +17,11 @@ import { WorkFolder } from "./work-folder.ts";
 export interface Queueing {
   /** The URL of the Redis server. */
   redis: string;
-  /** Default `"pulltag"`. */
+  /** The queue name. Default `"pulltag"`. */
   queue?: string;
-  /** How many jobs to make. Default 16. */
+  /** The number of jobs to create. Default 16. */
   parts?: number;
-  /** A shared folder for the parts' output while the work lasts. By default, the file's own. */
+  /** A shared folder for the temporary output of the jobs. Default: the folder that contains the file. */
   workFolder?: string;
 }
 
@@ -36,8 +36,8 @@ function forJson(selection: Selection): Selection {
 }
 
 /**
- * @internal Submits the ranges of a file as jobs, and gives their output in order as they finish. `shapes` follows
- * the plain objects of all files of a run.
+ * @internal Submits the ranges of a file as jobs, and yields their output in order as they finish. `shapes` tracks the
+ * plain objects across all files of a run.
  */
 export async function* selectThroughQueue(
   file: string,
@@ -52,7 +52,7 @@ export async function* selectThroughQueue(
   const run = newRunId();
   const folder = new WorkFolder(workFolder, run);
   try {
-    // The workers report what is wrong in the file; only what concerns the whole of it is reported from here.
+    // The workers report problems inside the file. Only warnings about the file as a whole are reported here.
     const ofWhole = (warning: XmlError): void => (warning.code === "ONE_THREAD" ? onWarning?.(warning) : undefined);
     const ranges = await cutRanges(
       file,
@@ -87,7 +87,7 @@ export async function* selectThroughQueue(
     }
     if (hasRecords) warnOfFields(query, file, onWarning);
   } finally {
-    // Workers drop the jobs that stay behind, once the folder is gone.
+    // Workers discard any remaining jobs once the folder is gone.
     await answerWithin(STOP_SECONDS, removeJobs(connection.queue, run)).catch(ignore);
     connection.close();
     await folder.remove();

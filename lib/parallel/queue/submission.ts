@@ -13,12 +13,12 @@ const JOB_OPTIONS = {
   removeOnComplete: { age: DAY_SECONDS },
   removeOnFail: { age: DAY_SECONDS },
 };
-const MOST_LOSSES = 5;
+const MAX_LOSSES = 5;
 const LONGEST_PAUSE_MILLISECONDS = 200;
 
 /**
- * The jobs of one run. It polls for each job's state: an event can be missed, and no event says that Redis has lost
- * a job. A job writes the same part each time, so doing one twice is harmless.
+ * The jobs of one run. It polls each job's state, because an event can be missed and no event signals that Redis has
+ * lost a job. A job always writes the same output, so running it twice is harmless.
  */
 export class Submission {
   constructor(
@@ -60,7 +60,7 @@ export class Submission {
         throw new XmlError("QUEUE", reason);
       }
       if (state === "unknown" || state === "completed" || state === "failed") {
-        if (++losses === MOST_LOSSES) throw this.lost(index);
+        if (++losses === MAX_LOSSES) throw this.lost(index);
         await this.ask(this.queue.remove(id));
         await this.submit(index);
       }
@@ -73,7 +73,7 @@ export class Submission {
   }
 
   private lost(index: number): XmlError {
-    const problem = `The job ${this.nameOf(index)} disappeared from the queue ${MOST_LOSSES} times.`;
+    const problem = `The job ${this.nameOf(index)} disappeared from the queue ${MAX_LOSSES} times.`;
     const remedy = `Check that Redis keeps its data, and that the workers can see ${this.jobs[index].folder}.`;
     return new XmlError("QUEUE", `${problem} ${remedy}`);
   }

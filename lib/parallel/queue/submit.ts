@@ -11,10 +11,11 @@ import { someField } from "../../records/fields.ts";
 import { compileSelection } from "../selection.ts";
 import { type Queueing, selectThroughQueue } from "./select.ts";
 
+/** Options for `submitSelection`. */
 export interface SubmitOptions extends Queueing, FormatOptions, Omit<ReaderOptions, "resolveEntity" | "baseUrl"> {
-  /** The file to write, whole or not at all. */
+  /** The path of the output file, which is written atomically. */
   output: string;
-  /** As for `records`, but `as` cannot be a function. */
+  /** The fields to extract, as for `records`, except that `as` cannot be a function. */
   fields?: Fields;
 }
 
@@ -31,7 +32,8 @@ const OPTIONS: OptionNames<SubmitOptions> = {
 };
 
 /**
- * Has workers select the records of a file that they share, and settles when the output is whole.
+ * Extracts records from a file on shared storage by submitting jobs to workers (see `startWorker`). Resolves to the
+ * number of records once the output file is complete.
  *
  * @example
  * const { count } = await submitSelection("/shared/dump.xml", "row", { redis, output: "rows.csv", format: "csv", fields });

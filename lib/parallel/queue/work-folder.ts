@@ -13,7 +13,7 @@ const SILENCE_MILLISECONDS = 600_000;
 /** A worker may add a file while the folder is being removed. */
 const REMOVAL = { recursive: true, force: true, maxRetries: 3 };
 
-/** The folders that this process has made and not yet removed. */
+/** The folders that this process has created and not yet removed. */
 const owned = new Set<string>();
 
 function removeOwned(): void {
@@ -31,7 +31,7 @@ function removeOwned(): void {
 
 export const removeFolder = (path: string): Promise<void> => rm(path, REMOVAL).catch(ignore);
 
-/** Whether a work folder's submitter has died. On its own machine that is certain; elsewhere the heartbeat tells. */
+/** Whether a work folder's submitter has died. On the same machine the process is checked; elsewhere, the heartbeat. */
 export async function isAbandoned(path: string, run: string): Promise<boolean> {
   const isAlive = isSubmitterAlive(run);
   if (isAlive !== undefined) return !isAlive;
@@ -39,7 +39,7 @@ export async function isAbandoned(path: string, run: string): Promise<boolean> {
   return status ? Date.now() - status.mtimeMs > SILENCE_MILLISECONDS : false;
 }
 
-/** Where the workers write the parts of one run. It is also removed if the process is made to exit. */
+/** The folder in which workers write the parts of one run. It is also removed on `process.exit()`. */
 export class WorkFolder {
   readonly path: string;
   private heartbeat: NodeJS.Timeout | undefined = undefined;
@@ -54,7 +54,7 @@ export class WorkFolder {
     await mkdir(this.path).catch((error) => {
       throw new XmlError("IO", `The work folder cannot be created: ${messageOf(error)}.`, {}, error);
     });
-    // A write takes its time from the file server, which setting the time would not.
+    // Writing gets its timestamp from the file server's clock, unlike setting the time explicitly.
     const beat = (): Promise<void> => writeFile(join(this.path, HEARTBEAT), "\n").catch(ignore);
     this.heartbeat = setInterval(beat, HEARTBEAT_MILLISECONDS).unref();
     await beat();

@@ -15,13 +15,15 @@ import type { JobData, JobResult } from "./job.ts";
 import { releaseIfOver, sweepQueue } from "./leftovers.ts";
 import { runJob } from "./run-job.ts";
 
+/** Options for `startWorker`. */
 export interface WorkerOptions {
   /** The URL of the Redis server. */
   redis: string;
-  /** Default `"pulltag"`. */
+  /** The queue name. Default `"pulltag"`. */
   queue?: string;
-  /** After how many milliseconds of silence a worker counts as dead, and its job goes to another. Default 15,000. */
+  /** How many milliseconds a worker may be unresponsive before its job is reassigned. Default 15,000. */
   stallTimeout?: number;
+  /** Receives job progress and errors. By default, warnings and errors go to the console. */
   logger?: Logger;
 }
 
@@ -29,8 +31,8 @@ const OPTIONS: OptionNames<WorkerOptions> = { redis: true, queue: true, stallTim
 const SWEEP_MILLISECONDS = 5000;
 
 /**
- * Takes ranges from the queue until it is closed. It reads and writes only under `folder`. `close` lets the
- * current job finish, unless Redis is down.
+ * Starts a worker that processes jobs from `submitSelection` until it is closed. It reads and writes only under
+ * `folder`. `close` lets the current job finish, unless Redis is down.
  *
  * @example
  * const worker = await startWorker("/shared", { redis: "redis://queue.internal" });
@@ -93,7 +95,7 @@ export async function startWorker(folder: string, options: WorkerOptions): Promi
       await Promise.race([current, sleep(200)]);
       isUp = await isRedisUp();
     }
-    // Unless it is forced, BullMQ waits for Redis. A job that is given up here stalls, and goes to another worker.
+    // Unless forced, BullMQ waits for Redis. A job that is abandoned here stalls, and is reassigned to another worker.
     await answerWithin(STOP_SECONDS, worker.close(!isUp)).catch(ignore);
     stopping.abort();
     await current;
