@@ -22,7 +22,10 @@ import { PageScanner, type PageToken, type WrittenAttribute } from "./syntax/sca
 
 export interface CompiledPage extends PageNeeds {
   name: string;
-  /** The whole page, and the same for use inside another, where it must end in the context in which it began. */
+  /**
+   * `fragment` is the whole page. `asPart` is the same for use inside another page, where it must end in the context in
+   * which it began.
+   */
   fragment: Fragment;
   asPart: Fragment;
   contentType: string;
@@ -58,7 +61,7 @@ class PageCompiler {
     const { contentType, needs } = this;
     const fragment = fragmentOf(content);
     const context = contextOf(contentType);
-    // Laying it out now makes an unsafe place an error at compile time.
+    // Laying it out now turns a value in an unsafe context into a compile-time error.
     compile(fragment, context);
     return { name, fragment, asPart: new Included(name, content, { source: name }), contentType, context, ...needs };
   }
@@ -81,7 +84,7 @@ class PageCompiler {
       if (token.type === "end") {
         const found = `</${token.prefix}:${token.name}>`;
         if (token.prefix === parent?.prefix && token.name === parent.name) return content;
-        if (!parent) throw scanner.error(`${found} closes nothing. Remove it.`, token.at);
+        if (!parent) throw scanner.error(`${found} has no matching start tag. Remove it.`, token.at);
         const { line } = scanner.placeAt(token.at);
         throw scanner.error(
           `<${parent.prefix}:${parent.name}> is never closed: ${found} comes first, on line ${line}.`,
@@ -125,7 +128,7 @@ class PageCompiler {
       token,
     );
     if (contentType && !/^[\w.+-]+\/[\w.+-]+[ -~]*$/.test(contentType))
-      throw scanner.error(`"${contentType}" is no content type.`, token.at);
+      throw scanner.error(`Invalid content type "${contentType}". Use a value such as "text/html".`, token.at);
     if (contentType) this.contentType = inUtf8(contentType);
     if (trimDirectiveWhitespaces) this.trimsBlanks = trimDirectiveWhitespaces === "true";
     if (isELIgnored) scanner.readsExpressions = isELIgnored !== "true";
@@ -136,7 +139,7 @@ class PageCompiler {
     if (uri) {
       const library = libraryFor(uri, this.libraries);
       const known = [...BUILT_IN.keys(), ...this.libraries.map((one) => one.uri)];
-      if (!library) throw scanner.error(`There is no tag library "${uri}". ${suggest(uri, known)}`, token.at);
+      if (!library) throw scanner.error(`Unknown tag library "${uri}". ${suggest(uri, known)}`, token.at);
       this.prefixes.set(prefix, library);
       this.declared.add(prefix);
     }
@@ -146,7 +149,7 @@ class PageCompiler {
     if (this.including.includes(name))
       throw scanner.error(`This include makes a cycle: ${[...this.including, name].join(" → ")}.`, token.at);
     const text = await this.load(name);
-    if (text === null) throw scanner.error(`There is no page "${name}" to include.`, token.at);
+    if (text === null) throw scanner.error(`The included page "${name}" was not found.`, token.at);
     return [new Included(name, await this.file(name, text), place)];
   }
 
@@ -157,7 +160,7 @@ class PageCompiler {
     const definition = definitions.find((one) => one.name === name);
     if (!definition)
       throw scanner.error(
-        `There is no tag <${prefix}:${name}>. ${suggest(
+        `Unknown tag <${prefix}:${name}>. ${suggest(
           name,
           definitions.map((one) => one.name),
         )}`,
@@ -191,7 +194,7 @@ class PageCompiler {
       outer.name === parent || (outer as LinkedDefinition).actsAs === parent;
     if (around.some((outer) => outer.library === library && isParent(outer.definition))) return;
     throw scanner.error(
-      `<${prefix}:${name}> must stand ${isDirectChild ? "right " : ""}inside <${prefix}:${parent}>.`,
+      `<${prefix}:${name}> must be ${isDirectChild ? "directly " : ""}inside <${prefix}:${parent}>.`,
       at,
     );
   }
@@ -230,7 +233,7 @@ class PageCompiler {
   }
 }
 
-/** `load` gives the text of an include. */
+/** `load` returns the text of an included file. */
 export function compilePage(
   name: string,
   text: string,

@@ -7,7 +7,7 @@ export function inUtf8(contentType: string): string {
   return `${contentType.replace(/\s*;\s*charset\s*=[^;]*/i, "").trim()}; charset=utf-8`;
 }
 
-/** Where a page of this type begins, which decides how its values are escaped. */
+/** The initial escaping context for a page of this content type. */
 export function contextOf(contentType: string): Context {
   const type = contentType.split(";")[0].trim().toLowerCase();
   // XHTML and SVG run scripts, so they are escaped as HTML is.

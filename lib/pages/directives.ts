@@ -20,25 +20,25 @@ const IGNORED = [
   "errorOnELNotFound",
 ];
 
-/** For each directive, the attributes that it needs, and those that it may have. */
-const DIRECTIVES: Record<string, { needs: string[]; takes: string[] }> = {
-  taglib: { needs: ["uri", "prefix"], takes: [] },
-  include: { needs: ["file"], takes: [] },
+/** The required and optional attributes of each directive. */
+const DIRECTIVES: Record<string, { required: string[]; optional: string[] }> = {
+  taglib: { required: ["uri", "prefix"], optional: [] },
+  include: { required: ["file"], optional: [] },
   page: {
-    needs: [],
-    takes: ["contentType", "pageEncoding", "trimDirectiveWhitespaces", "isELIgnored", "errorPage", ...IGNORED],
+    required: [],
+    optional: ["contentType", "pageEncoding", "trimDirectiveWhitespaces", "isELIgnored", "errorPage", ...IGNORED],
   },
 };
 
-/** Checks a directive, and gives its attributes. */
+/** Validates a directive and returns its attributes. */
 export function readDirective(
   scanner: PageScanner,
   { name, attributes, at }: PageToken & { type: "directive" },
 ): Record<string, string> {
   if (!Object.hasOwn(DIRECTIVES, name))
-    throw scanner.error(`There is no directive "${name}". ${suggest(name, Object.keys(DIRECTIVES))}`, at);
-  const { needs, takes } = DIRECTIVES[name];
-  const known = [...needs, ...takes];
+    throw scanner.error(`Unknown directive "${name}". ${suggest(name, Object.keys(DIRECTIVES))}`, at);
+  const { required, optional } = DIRECTIVES[name];
+  const known = [...required, ...optional];
   const unknown = attributes.find((one) => !known.includes(one.name));
   if (unknown)
     throw scanner.error(
@@ -46,7 +46,7 @@ export function readDirective(
       unknown.at,
     );
   const values = Object.fromEntries(attributes.map((one) => [one.name, one.value]));
-  const missing = needs.find((one) => !values[one]);
+  const missing = required.find((one) => !values[one]);
   if (missing) throw scanner.error(`The ${name} directive needs the attribute "${missing}".`, at);
   return values;
 }
@@ -59,7 +59,7 @@ export interface ErrorPageName {
 /** Resolves an `errorPage` attribute. As in JSP it is relative to `page`, even in a file that the page includes. */
 export function readErrorPage(scanner: PageScanner, written: string, page: string, at: number): ErrorPageName {
   if (URL.canParse(written) || written.includes("${"))
-    throw scanner.error(`"errorPage" takes the fixed name of a file under the root, not "${written}".`, at);
+    throw scanner.error(`"errorPage" must be the fixed name of a file under the root, not "${written}".`, at);
   const { path = written, parameters = [] } = splitQuery(asTraced(written)) ?? {};
   return { name: atTag(scanner.placeAt(at), () => pageName(String(path), folderOf(page))), parameters };
 }

@@ -5,43 +5,53 @@ import type { TagLibrary } from "../render/tag-types.ts";
 import type { ToolClass, ToolEntry } from "../tools/toolbox.ts";
 import type { Loader } from "./loaders.ts";
 
-/** Keeps each visitor's session, a live `Map`. A `Map` of them fits as it is. */
+/** Stores each visitor's session as a live `Map`. A `Map` of sessions implements this interface. */
 export interface SessionStore {
+  /** Returns the session with this id, or `undefined` or `null` if there is none. */
   get(id: string): Map<string, unknown> | undefined | null | Promise<Map<string, unknown> | undefined | null>;
+  /** Stores a session. Called when it is created, and after a page that uses it has rendered. A promise is awaited. */
   set(id: string, session: Map<string, unknown>): unknown;
 }
 
+/** Options for caching the URLs that pages read. */
 export interface CacheOptions {
-  /** For how many milliseconds a body is used without asking its host. */
+  /** How many milliseconds a cached response is used without contacting the server. */
   maxAge: number;
-  /** For how many more it is used if the host fails, or sends what cannot be read. Default one day. */
+  /** How many more milliseconds it is used if the server fails or sends malformed content. Default one day. */
   maxStale?: number;
-  /** How many bytes are kept in all. Default 64 MiB. */
+  /** The maximum total size of the cache in bytes. Default 64 MiB. */
   maxBytes?: number;
 }
 
+/** Options for `new Engine()`. */
 export interface EngineOptions {
-  /** The folder under which all files that pages name must lie. Without `loaders`, pages are loaded from it too. */
+  /** The folder that must contain every file that pages refer to. Without `loaders`, pages are loaded from it too. */
   root?: string;
-  /** Asked in turn for each page, and for an `XmlTool`'s `resource` if there is no such file. */
+  /** Tried in order for each page, and for an `XmlTool`'s `resource` if there is no such file. */
   loaders?: readonly Loader<string | Uint8Array>[];
-  /** By default, warnings and errors go to the console. */
+  /** Receives log messages. By default, warnings and errors go to the console. */
   logger?: Logger;
+  /** The tools that pages can use, as classes or `{ tool, key, scope, properties }` entries. */
   tools?: readonly (ToolEntry | ToolClass)[];
+  /** Custom tag libraries, created with `defineTagLibrary`. */
   taglibs?: readonly TagLibrary[];
   /** The hosts, each with or without a port, whose URLs pages may read. Default none. */
   allowHosts?: readonly string[];
-  /** Keeps the bodies of those URLs. Off by default. */
+  /** Caches the responses from `allowHosts`. Off by default. */
   cache?: CacheOptions;
-  /** Replaces the global `fetch` for those URLs. It must leave redirects to its caller, as `init` asks. */
+  /**
+   * Replaces the global `fetch` for the URLs that pages read. It must not follow redirects itself, as `init` specifies.
+   */
   fetch?: (url: URL, init: RequestInit) => Promise<Response>;
-  /** Other origins whose posts may change files, such as `https://admin.example.org`. */
+  /** Other origins whose form submissions may change files, such as `https://admin.example.org`. */
   origins?: readonly string[];
-  /** By default, 10,000 sessions in memory, each for 30 minutes after its last use. */
+  /**
+   * The session store. By default, up to 10,000 sessions are kept in memory, each for 30 minutes after its last use.
+   */
   sessions?: SessionStore;
-  /** How many milliseconds a URL's server may stay silent. Default 30,000. */
+  /** How many milliseconds to wait for data from a URL's server. Default 30,000. */
   timeout?: number;
-  /** The largest form body that is read. Default 1 MiB. */
+  /** The maximum size of a form body in bytes. Default 1 MiB. */
   maxFormBytes?: number;
 }
 
@@ -58,7 +68,7 @@ function checkCache(cache: CacheOptions): void {
   }
 }
 
-/** @internal These options guard things, so a slip in one must not pass in silence. */
+/** @internal These options affect security, so a typo in one is an error. */
 export function checkEngineOptions(options: EngineOptions): void {
   if (options.cache !== undefined) checkCache(options.cache);
   if (options.fetch !== undefined && typeof options.fetch !== "function")

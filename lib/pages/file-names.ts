@@ -1,4 +1,4 @@
-// Which files a page may reach by a name that holds values.
+// Decides which files a page may access through a name that contains inserted values.
 import { XmlError } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
 import type { Fence } from "../input/fence.ts";
@@ -12,7 +12,7 @@ const CONFIG_MODULE = /^pulltag\.config\./i;
 const CONFIGURATION = /^pulltag\.config\.|^web-inf\/(pulltag\.config\.[^/]*|web\.xml|tools\.xml)$/i;
 
 const refusal = (name: unknown, why: string): XmlError =>
-  new XmlError("FORBIDDEN", `"${brief(String(name))}" is not opened: ${why}.`);
+  new XmlError("FORBIDDEN", `"${brief(String(name))}" cannot be opened: ${why}.`);
 
 const joinSegments = (segments: readonly Segment[]): string => segments.map(({ text }) => text).join("");
 
@@ -33,13 +33,16 @@ function stepsOf(path: string, separator = /[/\\]/): string[] {
 const isUnder = (outer: string[], inner: string[]): boolean =>
   outer.every((step, at) => inner[at] === step) && inner[outer.length] !== "..";
 
-/** A backslash separates steps on Windows and in a page's name, and is part of a step elsewhere. Both readings count. */
+/**
+ * A backslash is a separator on Windows and in page names, but an ordinary character elsewhere. Both interpretations
+ * must pass.
+ */
 function isInFolder(folder: string, name: string): boolean {
   const upToSlash = folder.slice(0, folder.lastIndexOf("/") + 1);
   return isUnder(stepsOf(folder), stepsOf(name)) && isUnder(stepsOf(upToSlash, /\//), stepsOf(name, /\//));
 }
 
-/** The path in a name, or `undefined` for a URL that is no file. */
+/** The file path in a name, or `undefined` for a URL that is not a file: URL. */
 function pathIn(name: string): string | undefined {
   const location = name === "" ? name : parseLocation(name);
   return typeof location === "string" ? location : undefined;
@@ -53,7 +56,7 @@ export class FileNames {
     private readonly isPage: (name: string) => boolean,
   ) {}
 
-  /** Throws if a value makes a name leave its place. `folder` is that of the page. */
+  /** Throws if an inserted value leads to a forbidden location. `folder` is the page's folder. */
   check(name: Traced, folder: string, use: "read" | "render" = "read"): void {
     const { segments } = name;
     const path = segments.every(({ from }) => from === "author") ? undefined : pathIn(String(name));
@@ -75,11 +78,14 @@ export class FileNames {
     const [file, fromRoot] = [steps[steps.length - 1] ?? "", steps.join("/")];
     if (!file.startsWith(".") && !this.isPage(fromRoot) && !CONFIGURATION.test(file) && !CONFIGURATION.test(fromRoot))
       return undefined;
-    const reason = `"${brief(name)}" is not changed: a form never writes a page, a dot file or the site's configuration.`;
+    const reason = `"${brief(name)}" cannot be changed: a form may not write a page, a dot file or the site's configuration.`;
     return new XmlError("FORBIDDEN", reason);
   }
 
-  /** Each value stays in the folder before it, if the author wrote that folder or the value is from the request. */
+  /**
+   * Each value must stay inside the folder that precedes it, if the author wrote that folder or the value is from the
+   * request.
+   */
   private checkFolders(name: Traced, path: string): void {
     const { segments } = name;
     let hasAuthorsFolder = false;
@@ -107,7 +113,7 @@ export class FileNames {
     // The name is checked as written first, so that the error does not tell which private files exist.
     check(stepsOf(path));
     const real = this.realSteps(path, folder);
-    // A page may import its neighbours wherever it lies. The folder that the author named may be a link.
+    // A page may import its siblings wherever it is located. The folder that the author named may be a symbolic link.
     const home = stepsOf(start).length > 0 ? start : use === "render" ? "." : undefined;
     const known = home === undefined ? [] : this.realSteps(home, folder);
     check(known.every((step, at) => step === real[at]) ? real.slice(known.length) : real);

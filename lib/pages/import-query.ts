@@ -10,8 +10,8 @@ export interface Query {
 }
 
 /**
- * Splits a name at the `?` that the author wrote. A value is never query syntax, unless it comes from the application
- * and is the whole name. Gives `undefined` for a name without a query, and for a URL.
+ * Splits a name at the `?` that the page author wrote. An inserted value is never treated as query syntax, unless it
+ * comes from the application and is the whole name. Returns `undefined` for a name without a query, and for a URL.
  */
 export function splitQuery(name: Traced): Query | undefined {
   if (URL.canParse(String(name))) return undefined;

@@ -8,19 +8,19 @@ import { pageName } from "./page-names.ts";
 import { declaredEncoding } from "./syntax/page-encoding.ts";
 
 /**
- * Supplies pages and tools' resources by name. A name is from the root, with `/` between its parts, and never holds
- * `..`. A loader that gives bytes is a `Loader<Uint8Array>`.
+ * Supplies pages and tool resources by name. A name is relative to the root, uses `/` as its separator, and never
+ * contains `..`. A loader that returns bytes is a `Loader<Uint8Array>`.
  */
 export interface Loader<Content extends string | Uint8Array = string> {
-  /** The text, or bytes that are decoded as a file would be, or `null` to pass to the next loader. */
+  /** Returns the text, or bytes that are decoded like a file, or `null` to try the next loader. */
   load(name: string): Content | null | Promise<Content | null>;
-  /** Anything that changes when the page does. Without it, a page is compiled once. */
+  /** Returns any value that changes when the page changes. Without this method, a page is compiled only once. */
   lastModified?(name: string): unknown;
 }
 
 type AnyLoader = Loader<string | Uint8Array>;
 
-/** For the `load` of each `fileLoader`, a function that gives the path of a name. */
+/** Maps the `load` function of each `fileLoader` to a function that returns the path for a name. */
 const pathFinders = new WeakMap<AnyLoader["load"], (name: string) => string | null>();
 
 function decodePage(bytes: Uint8Array, name: string): string {
@@ -45,7 +45,10 @@ function textLoader(loader: AnyLoader): Loader {
   };
 }
 
-/** A view of the list in which every loader gives text. It is not a copy, since the host may add a loader later. */
+/**
+ * A view of the list in which every loader returns text. It is not a copy, because the application may add a loader
+ * later.
+ */
 export function textLoaders(loaders: readonly AnyLoader[]): readonly Loader[] {
   const get = (key: string | symbol): unknown =>
     key !== "length" && Object.hasOwn(loaders, key) ? textLoader(loaders[Number(key)]) : Reflect.get(loaders, key);
@@ -66,7 +69,12 @@ export async function openResource(loaders: readonly AnyLoader[], resource: stri
   return null;
 }
 
-/** Loads the files under a folder. Links that lead out of it are refused. */
+/**
+ * Creates a loader for the files under a folder. Symbolic links that lead outside the folder are rejected.
+ *
+ * @example
+ * const engine = new Engine({ loaders: [fileLoader("theme"), fileLoader("site")] });
+ */
 export function fileLoader(folder: string): Loader {
   const root = node("path").resolve(folder);
   const using = <T>(name: string, use: (path: string) => T): T | null => {
@@ -91,8 +99,14 @@ export function fileLoader(folder: string): Loader {
   };
 }
 
-/** Loads pages from an object of names and texts or bytes. It notices when that object changes. */
+/**
+ * Creates a loader for an object that maps page names to their text. Later changes to the object are detected.
+ *
+ * @example
+ * const engine = new Engine({ loaders: [memoryLoader({ "index.jsp": "<h1>${title}</h1>" })] });
+ */
 export function memoryLoader(pages: Readonly<Record<string, string>>): Loader;
+/** Creates a loader for an object that maps page names to text or bytes. Bytes are decoded like a file. */
 export function memoryLoader(pages: Readonly<Record<string, string | Uint8Array>>): Loader<string | Uint8Array>;
 export function memoryLoader(pages: Readonly<Record<string, string | Uint8Array>>): AnyLoader {
   const load = (name: string): string | Uint8Array | null => {

@@ -6,9 +6,12 @@ import { type CompiledPage, compilePage } from "./compiler.ts";
 import type { Loader } from "./loaders.ts";
 import { isPageSource } from "./page-names.ts";
 
-const MOST_PAGES = 500;
+const MAX_PAGES = 500;
 
-/** What a loader said of a name when a page was compiled. Loaders that passed count too: one may have it later. */
+/**
+ * A loader's `lastModified` value when a page was compiled. Loaders that lacked the page count too, as one may have it
+ * later.
+ */
 interface Stamp {
   loader: Loader;
   name: string;
@@ -22,8 +25,8 @@ async function modifiedOf(loader: Loader, name: string): Promise<unknown> {
 
 /** Loads pages through a chain of loaders, and keeps them compiled until they or their includes change. */
 export class PageCache {
-  private readonly pages = new LRUCache<string, { page: CompiledPage; stamps: Stamp[] }>({ max: MOST_PAGES });
-  /** The pages and includes that have been compiled under a name that does not show it, in small letters. */
+  private readonly pages = new LRUCache<string, { page: CompiledPage; stamps: Stamp[] }>({ max: MAX_PAGES });
+  /** The lowercase names of compiled pages and includes that do not have a page extension. */
   private readonly otherSources = new Set<string>();
   private readonly compiling = new Map<string, Promise<CompiledPage | null>>();
 
@@ -50,7 +53,9 @@ export class PageCache {
     return isPageSource(name) || this.otherSources.has(name.toLowerCase());
   }
 
-  /** A link that leads out of the root is no page. A page that includes such a link is in error. */
+  /**
+   * Like `get`, but a link that leads outside the root counts as not found. Including such a link is still an error.
+   */
   async find(name: string): Promise<CompiledPage | null> {
     try {
       return await this.get(name);

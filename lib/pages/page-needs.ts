@@ -1,4 +1,4 @@
-// What the compiler notes about a page, so that a request can be prepared before the page runs.
+// What the compiler records about a page, so that a request can be prepared before the page runs.
 import type { XmlError } from "../base/errors.ts";
 import type { LinkedDefinition } from "../render/define-tag.ts";
 import type { Origin } from "../render/tag-site.ts";

@@ -15,7 +15,7 @@ export interface ParameterSources {
   prefersPosted?: boolean;
 }
 
-/** Gets what the host's parser did to a field. `isLost` means that its value is unknown, and not only in doubt. */
+/** Reports how the host's body parser changed a field. `isLost` means that the value is unknown, not just ambiguous. */
 type Report = (message: string, isLost: boolean) => void;
 
 const PARSER_ADVICE = "Mount the engine before the body parser, or use express.urlencoded({ extended: false }).";
@@ -84,7 +84,7 @@ export class Parameters {
     return [...(this.added.get(name) ?? []), ...(query ?? []), ...posted];
   }
 
-  /** Recovered names can be read but are not listed, so a loop over `param` meets each value once. */
+  /** Recovered names can be read but are not enumerable, so a loop over `param` sees each value once. */
   private watched<T>(listed: Record<string, T>, pick: (values: string[]) => T): Record<string, T> {
     return new Proxy(listed, {
       get: (_, name) => {

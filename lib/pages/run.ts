@@ -37,16 +37,16 @@ async function save(form: Form): Promise<void> {
 }
 
 /**
- * Renders a page that has form tags into memory, saves its edits, and flags its errors. It is not cancelled when the
- * client leaves: it holds locks, and a post that has arrived should be saved.
+ * Renders a page that has form tags into memory, saves its edits, and flags its errors. It is not canceled when the
+ * client disconnects, because it holds locks and a submission that has arrived should be saved.
  */
 export async function runForm(
   page: CompiledPage,
   visit: Visit,
   variables: Variables | undefined,
 ): Promise<{ text: string; form: Form }> {
-  for (const foresight = { files: new Map<string, string>(), lackedMemory: false }; ; ) {
-    const form = new Form(visit.request?.method ?? "GET", foresight);
+  for (const earlierRuns = { files: new Map<string, string>(), lackedMemory: false }; ; ) {
+    const form = new Form(visit.request?.method ?? "GET", earlierRuns);
     const output = new Output(undefined);
     visit.form = form;
     try {
@@ -55,18 +55,19 @@ export async function runForm(
       output.text = await form.versions.fillIn(output.text, form.errors.length === 0);
     } catch (error) {
       if (!(error instanceof Restart)) throw error;
-      foresight.lackedMemory ||= error.lackedMemory;
+      earlierRuns.lackedMemory ||= error.lackedMemory;
       continue;
     } finally {
       form.close();
     }
     const { mode } = page.context;
-    // A failed post shows in its status. Here nothing would, unless the page prints the errors itself.
+    // A failed POST is visible in its status. Here the failure would be invisible, unless the page prints the errors
+    // itself.
     if (!isMarkup(mode) && !form.isPost && !page.names.has("fp") && form.faults.length > 0) throw form.faults[0].error;
     for (const { error } of form.faults)
-      visit.site.logger[isServerFault(error) ? "error" : "warn"](`${page.name}: ${error.message}`, error);
+      visit.site.logger[isServerError(error) ? "error" : "warn"](`${page.name}: ${error.message}`, error);
     return { form, text: isMarkup(mode) ? flagErrors(output.text, form, mode === "xml") : output.text };
   }
 }
 
-export const isServerFault = ({ code }: XmlError): boolean => code === "IO" || code === "LOCK";
+export const isServerError = ({ code }: XmlError): boolean => code === "IO" || code === "LOCK";

@@ -45,7 +45,7 @@ export class Site {
     throw new XmlError("NOT_FOUND", `No loader has the page "${name}". ${hint}`);
   }
 
-  /** What a page, with all that it imports, needs before its first byte goes out. */
+  /** What a page and everything it imports require before the first byte is sent. */
   async needsOf(
     page: CompiledPage,
     context: ToolContext,

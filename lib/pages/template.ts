@@ -6,10 +6,11 @@ import { pageWork, runForm } from "./run.ts";
 import type { Site } from "./site.ts";
 import { Visit } from "./visit.ts";
 
-/** A compiled page. It can be rendered any number of times, concurrently too. */
+/** A compiled page, returned by `engine.getTemplate`. It can be rendered any number of times, even concurrently. */
 export class Template {
+  /** The page's name relative to the root, such as `"news/index.jsp"`. */
   readonly name: string;
-  /** From the page's directive; `text/html` by default. */
+  /** The content type from the page directive, always with a UTF-8 charset. Default `text/html; charset=utf-8`. */
   readonly contentType: string;
   readonly #site: Site;
   readonly #page: CompiledPage;
@@ -22,16 +23,22 @@ export class Template {
     this.#page = page;
   }
 
-  /** @internal What compiles, but is probably a mistake. */
+  /** @internal Constructs that compile, but are probably mistakes. */
   get warnings(): readonly XmlError[] {
     return this.#page.warnings;
   }
 
-  /** Renders into a sink, which stays open. */
+  /**
+   * Renders the page into a sink, such as a writable stream. The sink is not closed.
+   *
+   * @example
+   * await template.merge({ title: "Books" }, process.stdout);
+   */
   async merge(variables: Variables | undefined, sink: Sink): Promise<void> {
     return runInto(sink, await this.#work(variables));
   }
 
+  /** Renders the page and resolves to its complete output. */
   async renderToString(variables?: Variables): Promise<string> {
     return runToString(await this.#work(variables));
   }

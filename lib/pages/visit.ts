@@ -19,7 +19,10 @@ import { isPageSource, pageName } from "./page-names.ts";
 import { type ParameterSources, Parameters } from "./parameters.ts";
 import type { Site } from "./site.ts";
 
-/** One render under an engine: what its expressions can name, and what its tags can reach. */
+/**
+ * The state of one render in an engine: the names that its expressions can use, and the resources that its tags can
+ * access.
+ */
 export class Visit implements PageHost {
   form: Form | undefined = undefined;
   readonly request: Request | undefined;
@@ -71,7 +74,7 @@ export class Visit implements PageHost {
     this.implicit.set("pageContext", pageContextOf(failure, this.request));
   }
 
-  /** Forgets an earlier run, since a page with a form may have to start again. */
+  /** Resets the state of an earlier run, because a page with a form may have to restart. */
   begin(pageName: string): void {
     this.openPages.splice(0, this.openPages.length, pageName);
     this.response = { headers: new Headers(), isSent: false };
@@ -106,9 +109,9 @@ export class Visit implements PageHost {
   }
 
   forgives(error: XmlError, tool: unknown, key: string | undefined): boolean {
-    const isForgiven = this.site.toolbox.forgives(tool, key, this.context);
-    if (isForgiven) this.site.logger.error(error.message, error);
-    return isForgiven;
+    const isCaught = this.site.toolbox.catchesExceptions(tool, key, this.context);
+    if (isCaught) this.site.logger.error(error.message, error);
+    return isCaught;
   }
 
   navigate(element: XmlElement): object {
@@ -144,7 +147,8 @@ export class Visit implements PageHost {
     if (isPage) return { name, fragment: (await this.site.require(name)).asPart, parameters };
     const loaded = isRemote || encoding !== undefined ? null : await this.site.pages.load(name);
     if (loaded !== null) return loaded;
-    // A page with forms is rendered into memory, so its output is never cancelled. Only a post must run to its end.
+    // A page with forms is rendered into memory, so its output is never canceled. Only a POST request must run to
+    // completion.
     const left = this.request && this.form?.isPost === false ? [this.request.signal] : [];
     return readWhole(
       atTag(origin, () => this.fence.open(url, origin.folder)),

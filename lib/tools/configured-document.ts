@@ -9,7 +9,10 @@ import type { XmlElement } from "../tree/element.ts";
 import { configuredLocation, fenceOf, RESOURCES, type ResourceFinder } from "./tool-source.ts";
 import type { ValueParser } from "./value-parser.ts";
 
-/** The root elements, or a function that loads them if that is asynchronous, or `null` if no document is named. */
+/**
+ * Returns the root elements, a function that loads them if loading is asynchronous, or `null` if no document is
+ * configured.
+ */
 export function configuredDocument(
   values: ValueParser,
   parserOf: (source: XmlSource | Chunks) => Parser,

@@ -9,7 +9,7 @@ import type { XmlElement } from "../tree/element.ts";
 
 export type Found = XmlElement | Row;
 
-/** A place in the file from which a page can be read, and how many results lie before it. */
+/** A position in the file from which a page can be read, and the number of results before it. */
 export interface Bookmark {
   cut: Cut;
   before: number;
@@ -20,13 +20,13 @@ export interface Search {
   query: Query;
   options: ReaderOptions;
   matches(record: Found): boolean;
-  /** The results wanted. */
+  /** The index of the first result to return; `count` is how many. */
   start: number;
   count: number;
 }
 
-const MOST_BOOKMARKS = 64;
-const LEAST_STRIDE = 256 * 1024;
+const MAX_BOOKMARKS = 64;
+const MIN_STRIDE = 256 * 1024;
 
 function openAt({ file, query, options }: Search, cut: Cut): ItemPull<Found> {
   return cut.start > 0
@@ -34,14 +34,14 @@ function openAt({ file, query, options }: Search, cut: Cut): ItemPull<Found> {
     : new RecordStream(new Parser(file.path, options), query);
 }
 
-/** Reads the whole file once. Gives the number of results, the page, and bookmarks for other pages. */
+/** Reads the whole file once. Returns the number of results, the requested page, and bookmarks for other pages. */
 export async function searchFile(search: Search): Promise<{ total: number; page: Found[]; bookmarks: Bookmark[] }> {
   const { file, query, options, start, count } = search;
   const cutter = cuttingOf(file.path, query, options).obstacle
     ? undefined
     : new Cutter(file.path, FILE_START, query, options);
   const pull = cutter ?? openAt(search, FILE_START);
-  const stride = Math.max(LEAST_STRIDE, Math.ceil(file.size / MOST_BOOKMARKS));
+  const stride = Math.max(MIN_STRIDE, Math.ceil(file.size / MAX_BOOKMARKS));
   const bookmarks: Bookmark[] = [];
   let page: Found[] = [];
   let total = 0;
@@ -51,7 +51,7 @@ export async function searchFile(search: Search): Promise<{ total: number; page:
       cutter?.aim(cut.start + stride);
       for (let more = advanceAsync(pull); more === true || (await more); more = advanceAsync(pull)) {
         if (!search.matches(pull.current)) continue;
-        // Until the page begins, the latest result is held: it is the page if the index lies past the end.
+        // Until the page starts, keep the latest result: it becomes the page if the index is past the end.
         if (total <= start) page = [pull.current];
         else if (total < start + count) page.push(pull.current);
         total++;

@@ -19,7 +19,7 @@ function fromRoot(expression: Expression): Expression {
   };
 }
 
-/** A path with no `/` is looked for in the whole document. One inside quotes or a `{uri}` does not count. */
+/** A path without `/` searches the whole document. A `/` inside quotes or a `{uri}` does not count. */
 const searching = cachedByPath((path, bindings) => {
   const expression = parseXPath(path);
   const hasSlash = path.replace(/"[^"]*"|'[^']*'|\{[^}]*\}/g, "").includes("/");

@@ -28,7 +28,7 @@ function getterOf(tool: Tool, prefix: "is" | "get", name: string): (() => unknow
   return () => method.call(tool);
 }
 
-/** A property's current value, or `undefined` if the tool does not show it. */
+/** A property's current value, or `undefined` if the tool does not expose it. */
 function currentValue(tool: Tool, name: string): unknown {
   try {
     const getter = getterOf(tool, "is", name) ?? getterOf(tool, "get", name);
@@ -49,7 +49,10 @@ function accepts(set: Setter, value: unknown): boolean {
   }
 }
 
-/** The text goes first, so a setter that parses it keeps working. The boolean follows only if the result is wrong. */
+/**
+ * Tries the string first, so that a setter that parses it keeps working. The boolean is tried only if the result is
+ * wrong.
+ */
 function setBoolean(set: Setter, read: () => unknown, text: string, wanted: boolean): void {
   // A value that cannot be read is assumed to be the text, which is truthy.
   if (accepts(set, text) && (read() ?? true) === wanted) return;

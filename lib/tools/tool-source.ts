@@ -6,13 +6,13 @@ import { node } from "../input/platform.ts";
 import { parseLocation } from "../input/source.ts";
 import type { ValueParser } from "./value-parser.ts";
 
-/** The property under which an `Engine` hands its fence to the built-in tools. */
+/** The property through which an `Engine` passes its file and host restrictions to the built-in tools. */
 export const FENCE = "pulltag.fence";
 
 /** The property under which an `Engine` that has `loaders` passes a `ResourceFinder` to the built-in tools. */
 export const RESOURCES = "pulltag.resources";
 
-/** Opens a resource from the first loader that has it, or gives `null`. */
+/** Opens a resource from the first loader that has it, or resolves to `null`. */
 export type ResourceFinder = (name: string) => Promise<Chunks | null>;
 
 export const fenceOf = (values: ValueParser): Fence | undefined => (values.get(FENCE) as Fence | null) ?? undefined;
@@ -35,7 +35,10 @@ export function readerOptionsOf(values: ValueParser, log: Logger): ReaderOptions
   };
 }
 
-/** A location from the host's own configuration. It is trusted, but a relative one starts at an engine's root. */
+/**
+ * A location from the application's configuration. It is trusted, but a relative path is resolved against the engine's
+ * root.
+ */
 export function configuredLocation(given: unknown, fence: Fence | undefined): string | URL {
   const location = parseLocation(given instanceof URL ? given : String(given));
   return typeof location === "string" && fence?.root !== undefined

@@ -8,43 +8,64 @@ import { ValueParser } from "./value-parser.ts";
 import { XmlTool } from "./xml-tool.ts";
 
 const SCOPES = ["request", "session", "application"] as const;
-/** A shared tool whose document failed to load is made again after this long. Until then its source is left alone. */
+/**
+ * A shared tool whose document failed to load is recreated after this delay. Until then its source is not requested
+ * again.
+ */
 const RETRY_MILLISECONDS = 2000;
 
+/** How long a tool instance lives: for one request, for one visitor's session, or for the whole application. */
 export type ToolScope = (typeof SCOPES)[number];
 
+/**
+ * A class that a `Toolbox` can instantiate. Instances may define setters, `configure(properties)` and `init(context)`.
+ */
 export interface ToolClass {
+  /** The toolbox calls the constructor without arguments. */
   new (): object;
+  /** The key that is used if the entry specifies none. */
   readonly defaultKey?: string;
+  /** The scopes in which the tool may be used. Default: all. */
   readonly validScopes?: readonly string[];
+  /** The scopes in which the tool must not be used. */
   readonly invalidScopes?: readonly string[];
-  /** Whether a tool of request scope uses the session. By default, any that has `init` may. */
+  /** Whether a request-scoped tool uses the session. Default: `true` if the class has an `init` method. */
   readonly usesSession?: boolean;
 }
 
+/** The configuration of one tool in a `Toolbox`. */
 export interface ToolEntry {
+  /** The class to instantiate. */
   tool: ToolClass;
-  /** By default the class's `defaultKey`, else its name: `FooBarTool` is `fooBar`. */
+  /**
+   * The name by which pages refer to the tool. Default: the class's `defaultKey`, or its name (`FooBarTool` becomes
+   * `fooBar`).
+   */
   key?: string;
-  /** Default `"request"`. */
+  /** How long an instance lives. Default `"request"`. */
   scope?: ToolScope;
-  /** The one path at which the tool exists, or a prefix that ends in `*`. */
+  /** Makes the tool available only at this path, or under a prefix that ends in `*`. */
   restrictTo?: string;
+  /** Passed to the tool's setters, and then to its `configure` method. */
   properties?: Properties;
 }
 
-/** Whom a tool is for. Its `init` gets this. */
+/** The request and session for which a tool is created. The tool's `init` method receives them. */
 export interface ToolContext {
+  /** The current request. */
   request?: Request;
+  /** The visitor's session. */
   session?: Map<string, unknown>;
-  /** What `restrictTo` is compared with; by default the path of the request. */
+  /** The path that `restrictTo` is compared with. Default: the path of the request. */
   path?: string;
 }
 
-/** A tool was put in a scope that its class forbids. */
+/** Thrown when a tool is configured with an unknown scope, or with one that its class forbids. */
 export class InvalidScopeError extends XmlError {
+  /** Always `"InvalidScopeError"`. */
   override name = "InvalidScopeError";
 
+  /** Creates an error with the code `INVALID_SCOPE`. */
   constructor(reason: string) {
     super("INVALID_SCOPE", reason);
   }
@@ -53,7 +74,7 @@ export class InvalidScopeError extends XmlError {
 interface Entry extends ToolEntry {
   key: string;
   scope: ToolScope;
-  /** Its name in the map that holds a scope's tools. */
+  /** Its key in the map that stores a scope's tools. */
   slot: string;
 }
 
@@ -66,7 +87,7 @@ function entryOf(given: ToolEntry | ToolClass, index: number): Entry {
   const key = entry.key ?? tool.defaultKey ?? bare.charAt(0).toLowerCase() + bare.slice(1);
   if (key === "") throw new XmlError("BAD_CALL", "A tool whose class has no name needs a key.");
   if (!SCOPES.includes(scope))
-    throw new InvalidScopeError(`There is no scope "${scope}". ${suggest(String(scope), SCOPES)}`);
+    throw new InvalidScopeError(`Unknown scope "${scope}". ${suggest(String(scope), SCOPES)}`);
   const allowed = SCOPES.filter(
     (one) => (tool.validScopes?.includes(one) ?? true) && !tool.invalidScopes?.includes(one),
   );
@@ -74,7 +95,7 @@ function entryOf(given: ToolEntry | ToolClass, index: number): Entry {
     throw new InvalidScopeError(`The tool "${key}" may not have ${scope} scope. It allows: ${allowed.join(", ")}.`);
   }
   if (restrictTo?.slice(0, -1).includes("*")) {
-    throw new XmlError("BAD_CALL", `In the restrictTo of "${key}", a "*" may only stand at the end.`);
+    throw new XmlError("BAD_CALL", `In the restrictTo of "${key}", a "*" may only appear at the end.`);
   }
   return { ...entry, key, scope, restrictTo: restrictTo?.replace(/^\/?/, "/"), slot: `pulltag.tool.${index}.${key}` };
 }
@@ -86,21 +107,22 @@ function isAllowedAt({ restrictTo }: Entry, { path, request }: ToolContext): boo
 }
 
 /**
- * Makes tools at their first use, and keeps each for its scope. `xml`, an `XmlTool`, is there by default.
+ * Creates tools on first use, and keeps each for the lifetime of its scope. An `XmlTool` with the key `xml` is included
+ * by default.
  *
  * @example
  * const toolbox = new Toolbox([{ tool: XmlTool, key: "site", scope: "application", properties: { file: "site.xml" } }]);
  * const site = await toolbox.get("site");
  */
 export class Toolbox {
-  /** The later of two with one key comes first. */
+  /** In reverse order, so that a later entry overrides an earlier one with the same key. */
   readonly #entries: Entry[];
   readonly #shared: Properties;
   readonly #application = new Map<string, unknown>();
   readonly #requests = new WeakMap<object, Map<string, unknown>>();
-  readonly #forgiving = new WeakSet<object>();
+  readonly #catchingTools = new WeakSet<object>();
 
-  /** `properties` go to every tool. */
+  /** `options.properties` are passed to every tool, and `options.logger` becomes their `log` property. */
   constructor(
     tools: readonly (ToolEntry | ToolClass)[] = [],
     options: { logger?: Logger; properties?: Properties } = {},
@@ -110,7 +132,7 @@ export class Toolbox {
     this.#shared = { log: options.logger ?? defaultLogger, catchExceptions: false, ...options.properties };
   }
 
-  /** The tool with this key, or `undefined`. It is a promise while the tool's `init` has yet to settle. */
+  /** Returns the tool with this key, or `undefined`. Returns a promise while the tool's `init` is still pending. */
   get<Tool = unknown>(key: string, context: ToolContext = {}): Tool | Promise<Tool> | undefined {
     const entry = this.#find(key, context);
     if (!entry) return undefined;
@@ -142,16 +164,16 @@ export class Toolbox {
   }
 
   /** @internal Whether the tool with this key, or this tool, has `catchExceptions`. */
-  forgives(tool: unknown, key: string | undefined, context: ToolContext): boolean {
+  catchesExceptions(tool: unknown, key: string | undefined, context: ToolContext): boolean {
     const entry = key === undefined ? undefined : this.#find(key, context);
-    return entry ? this.#propertiesOf(entry).catchExceptions === true : this.#forgiving.has(tool as object);
+    return entry ? this.#propertiesOf(entry).catchExceptions === true : this.#catchingTools.has(tool as object);
   }
 
   #find(key: string, context: ToolContext): Entry | undefined {
     return this.#entries.find((entry) => entry.key === key && isAllowedAt(entry, context));
   }
 
-  /** Without a session, a tool of session scope lasts for the request. */
+  /** Without a session, a session-scoped tool lasts for the request. */
   #storeOf(scope: ToolScope, context: ToolContext): Map<string, unknown> {
     if (scope === "application") return this.#application;
     if (scope === "session" && context.session) return context.session;
@@ -174,8 +196,8 @@ export class Toolbox {
     };
     const properties = this.#propertiesOf(entry);
     for (const [name, value] of Object.entries(properties)) setProperty(tool, name, value);
-    if (properties.catchExceptions) this.#forgiving.add(tool);
-    // A tool that all visitors share is told of none of them.
+    if (properties.catchExceptions) this.#catchingTools.add(tool);
+    // An application-scoped tool is shared by all visitors, so it receives no request or session.
     const context = entry.scope === "application" ? {} : { request, session };
     return after(call("configure", properties), () => after(call("init", context), () => tool));
   }

@@ -15,7 +15,7 @@ const CONVERSIONS: Record<string, (text: string) => unknown> = {
   list: (text) => text.split(",").map((item) => item.trim()),
 };
 
-/** An element's attributes, but for those that mean something else, and its `<property>` children. */
+/** An element's attributes, except the reserved ones, and its `<property>` children. */
 function propertiesOf(element: XmlElement, reserved: string[]): Properties {
   const attributes = Object.entries(element.attributes).filter(
     ([name]) => !reserved.includes(name) && !/^(xmlns|xsi:)/.test(name),
@@ -29,8 +29,11 @@ function propertiesOf(element: XmlElement, reserved: string[]): Properties {
 }
 
 /**
- * Reads Velocity Tools' `<tools><toolbox scope><tool class key …/>` from text, bytes or a local file. A class is found
- * in `classes` by the last part of its name; `XmlTool` and `XmlSearchTool` need not be listed.
+ * Reads a Velocity Tools configuration (`<tools><toolbox scope><tool class key …/>`) from text, bytes or a local file.
+ * Each class is looked up in `classes` by the last part of its name. `XmlTool` and `XmlSearchTool` need not be listed.
+ *
+ * @example
+ * const engine = new Engine({ root: "site", tools: toolsFromXml("site/WEB-INF/tools.xml", [BookSearch]) });
  */
 export function toolsFromXml(
   source: XmlSource,
@@ -44,7 +47,9 @@ export function toolsFromXml(
   const childrenOf = (parent: XmlElement, wanted: string): XmlElement[] => {
     const stray = parent.children.find(({ name }) => name !== wanted && name !== "property");
     if (stray)
-      throw refuse(`<${stray.name}> is not read inside <${parent.name}>, which holds <${wanted}> and <property>.`);
+      throw refuse(
+        `<${stray.name}> is not supported inside <${parent.name}>, which may only contain <${wanted}> and <property>.`,
+      );
     return parent.findAll(wanted);
   };
   if (root.name !== "tools") throw refuse(`The root element must be <tools>, not <${root.name}>.`);
@@ -53,7 +58,7 @@ export function toolsFromXml(
       const written = element.attr("class") ?? "";
       const name = written.replace(/.*[.$]/, "");
       const tool = known.get(written) ?? known.get(name);
-      if (!tool) throw refuse(`The class "${written}" is not among those passed. ${suggest(name, known.keys())}`);
+      if (!tool) throw refuse(`The class "${written}" was not passed to toolsFromXml. ${suggest(name, known.keys())}`);
       const { key, restrictTo } = element.attributes;
       const own = propertiesOf(element, ["class", "key", "restrictTo"]);
       const properties = { ...propertiesOf(root, []), ...propertiesOf(toolbox, ["scope"]), ...own };

@@ -25,8 +25,8 @@ interface VelocityModule {
 const EVALUATED = "pulltag.evaluated";
 
 /**
- * A copy of the velocityjs module in which `#foreach` loops over an `XmlTool`, and a tool's `null` is a missing value.
- * The module that is passed is not changed.
+ * Returns a copy of the velocityjs module in which `#foreach` can loop over an `XmlTool`, and a tool's `null` is
+ * treated as a missing value. The original module is not changed.
  *
  * @example
  * const { render } = adaptVelocity(velocityjs);
@@ -35,7 +35,7 @@ const EVALUATED = "pulltag.evaluated";
 export function adaptVelocity<Module extends VelocityModule>(velocity: Module): Module {
   const Base = velocity?.Compile as unknown as new (syntax: unknown, config?: unknown) => Compiler;
   if (!["getBlockEach", "getLiteral", "getAttributes"].every((name) => typeof Base?.prototype?.[name] === "function"))
-    throw new XmlError("BAD_CALL", "adaptVelocity takes the velocityjs module, version 2.1.");
+    throw new XmlError("BAD_CALL", "adaptVelocity requires the velocityjs module, version 2.1.");
 
   // velocityjs loops over an object's own values, and closes the loop's scope only if the object has a `length`.
   // A tool cannot provide that itself, because `tool.length` means the attribute or the children with that name.

@@ -13,10 +13,10 @@ import { configuredLocation, fenceOf, readerOptionsOf } from "./tool-source.ts";
 import type { ToolContext } from "./toolbox.ts";
 import { ValueParser } from "./value-parser.ts";
 
-const MOST_ITEMS_PER_PAGE = 100;
+const MAX_ITEMS_PER_PAGE = 100;
 
-/** What a visitor's session keeps of a search: no results, only where they lie. */
-interface Survey {
+/** What a session stores about a search: the positions of the results, but not the results themselves. */
+interface SearchIndex {
   /** The criteria and the state of the file. */
   stamp: string;
   total: number;
@@ -33,21 +33,27 @@ function textsOf(value: unknown): string {
 }
 
 /**
- * Pages through the records of a file of any size, by the parameters `find`, `index` and `show`. It holds one page.
- * Its properties are `file`, `select`, `fields`, `searchFields`, `itemsPerPage`, `maxItemsPerPage` and `slipSize`.
+ * Searches and paginates the records of a file of any size, using the request parameters `find`, `index` and `show`.
+ * Only one page is kept in memory. Its properties are `file`, `select`, `fields`, `searchFields`, `itemsPerPage`,
+ * `maxItemsPerPage` and `slipSize`.
+ *
+ * @example
+ * const search = new XmlSearchTool({ file: "books.xml", select: "book", fields: { title: "title" } });
+ * await search.init({ request: new Request("http://localhost/?find=sea") });
+ * console.log(search.getTotal(), search.getPage());
  */
 export class XmlSearchTool<Item = Record<string, unknown>> extends AbstractSearchTool<Item, string> {
   #values: ValueParser | undefined;
   #total = 0;
 
-  /** Takes what `configure` takes. */
+  /** If `properties` are given, they are passed to `configure`. */
   constructor(properties?: Properties) {
     super();
     this.setCriteria("");
     if (properties) this.configure(properties);
   }
 
-  /** Works once. */
+  /** Applies the properties, of which `file` and `select` are required. Later calls are ignored. */
   configure(properties: Properties): void {
     if (this.#values) return;
     const values = new ValueParser(properties);
@@ -67,34 +73,38 @@ export class XmlSearchTool<Item = Record<string, unknown>> extends AbstractSearc
     this.setSlipSize(values.getInt("slipSize", 0));
   }
 
+  /** Reads the query parameters `find` (search words), `index` (first result) and `show` (page size). */
   setup(request: Request): void {
     const parameters = new ValueParser(new URL(request.url).searchParams);
     const show = parameters.getInt("show", 0);
     this.setCriteria(parameters.getString("find", "").trim());
     this.setIndex(parameters.getInt("index", 0));
     if (show > 0)
-      this.setItemsPerPage(Math.min(show, this.#configured().getInt("maxItemsPerPage", MOST_ITEMS_PER_PAGE)));
+      this.setItemsPerPage(Math.min(show, this.#configured().getInt("maxItemsPerPage", MAX_ITEMS_PER_PAGE)));
   }
 
+  /** Reads the request's parameters and loads the requested page. A `Toolbox` calls this automatically. */
   override init(context?: ToolContext): Promise<void> {
-    // The page that is held may be for another index.
+    // The loaded page may be for a different index.
     this.setCriteria(this.getCriteria());
     return super.init(context);
   }
 
+  /** The number of matching records in the whole file. */
   override getTotal(): number {
     return this.getResults().length > 0 ? this.#total : 0;
   }
 
+  /** The records on the page that `init` loaded, or `null` if nothing matches. */
   override getPage(): readonly Item[] | null {
     return this.hasResults() ? this.getResults() : null;
   }
 
-  /** Gives the current page only, which is then also what `getResults` gives. */
+  /** Returns only the current page, so `getResults` also returns only that page. */
   protected async executeQuery(criteria: string): Promise<Item[]> {
     const { search, stamp } = this.#searchFor(criteria);
     const key = `${AbstractSearchTool.STORED_RESULTS_KEY}.${search.file.path}.${this.#configured().getString("key", "")}`;
-    const known = this.getSession()?.get(key) as Survey | undefined;
+    const known = this.getSession()?.get(key) as SearchIndex | undefined;
     if (known?.stamp === stamp) {
       this.#total = known.total;
       const start = Math.min(search.start, known.total - 1);
@@ -102,15 +112,17 @@ export class XmlSearchTool<Item = Record<string, unknown>> extends AbstractSearc
       return (start < 0 ? [] : await readPage({ ...search, start, count }, known.bookmarks)) as Item[];
     }
     const { total, page, bookmarks } = await searchFile(search);
-    this.getSession()?.set(key, { stamp, total, bookmarks } satisfies Survey);
+    this.getSession()?.set(key, { stamp, total, bookmarks } satisfies SearchIndex);
     this.#total = total;
     return page as Item[];
   }
 
+  /** Always `null`, because this tool does not cache results. */
   protected override getStoredResults(): null {
     return null;
   }
 
+  /** Does nothing. The session stores positions in the file instead of results. */
   protected override setStoredResults(): void {}
 
   #configured(): ValueParser {

@@ -16,7 +16,7 @@ import { type Properties, SafeConfig } from "./safe-config.ts";
 import { fenceOf, readerOptionsOf } from "./tool-source.ts";
 import type { ValueParser } from "./value-parser.ts";
 
-/** What a tool shares with all that are made from it. */
+/** The settings that a tool shares with all tools derived from it. */
 interface Settings {
   /** The tool that was configured. */
   origin: XmlTool;
@@ -36,27 +36,31 @@ function parentOf(node: TreeNode): XmlElement | undefined {
 }
 
 /**
- * Navigates a document that is held in memory. Any property that is not one of its members is an attribute or the
- * child elements of that name. Navigation never changes it, and where it fails it logs and gives `null`.
+ * Navigates an in-memory document. A tool wraps a list of nodes. Reading any property that is not a member returns the
+ * attribute or the child elements with that name. Navigation never modifies the tool. On failure it logs the error and
+ * returns `null`.
  *
  * @example
  * const shop = new XmlTool({ file: "shop.xml" });
  * console.log(shop.book.first.title.text, shop.find("//book[price > 10]")?.size());
  */
 export class XmlTool extends SafeConfig {
+  /** The tool's default key in a `Toolbox`. */
   static readonly defaultKey = "xml";
+  /** Tells an `Engine` that this tool does not need a session. */
   static readonly usesSession = false;
-  // biome-ignore lint/suspicious/noExplicitAny: the names come from the document, and give tools or strings
+  /** The attribute with this name, or a tool for the child elements with this name, or `null`. */
+  // biome-ignore lint/suspicious/noExplicitAny: the names come from the document, and yield tools or strings
   readonly [name: string]: any;
 
   #nodes: readonly TreeNode[] = [];
   #settings: Settings = { origin: this, options: {}, fence: undefined };
-  /** Loads a configured document that must be waited for. */
+  /** Loads a configured document whose source is asynchronous. */
   #load: (() => Promise<XmlElement[]>) | undefined;
   #loading: Promise<void> | undefined;
   #failedAt: number | undefined;
 
-  /** Takes elements to wrap, or what `configure` takes: `{ safeMode, resource | file, source | url }`. */
+  /** Accepts elements to wrap, or properties for `configure`: `{ safeMode, resource | file, source | url }`. */
   constructor(given?: XmlElement | readonly XmlElement[] | Properties) {
     super();
     if (given instanceof Derived) {
@@ -67,49 +71,59 @@ export class XmlTool extends SafeConfig {
     else if (given) this.configure(given as Properties);
   }
 
+  /**
+   * Applies the properties and loads the document that they name. For an asynchronous source, also await `init()`. Does
+   * nothing if the configuration is locked.
+   */
   override configure(properties: Properties = {}): void {
     if (this.#settings.origin === this) super.configure(properties);
   }
 
+  /** Whether `configure` is ignored. Always `true` for a tool that was derived from another. */
   override isConfigLocked(): boolean {
     return this.#settings.origin !== this || super.isConfigLocked();
   }
 
+  /** Whether `read` and `fetch` are disabled. Default `true`. A derived tool inherits this setting. */
   override isSafeMode(): boolean {
     return this.#settings.origin === this ? super.isSafeMode() : this.#settings.origin.isSafeMode();
   }
 
-  /** Settles once a configured URL, gzip file or resource from a loader has been read. After a failure, another call tries again. */
+  /**
+   * Resolves once a configured URL, gzip file or loader resource has been read. After a failure, calling it again
+   * retries.
+   */
   init(): Promise<void> | undefined {
     this.#loading ??= this.#load && this.#finishLoading(this.#load);
     return this.#loading;
   }
 
   /**
-   * Makes an element, or the first node of another tool, the only node of this tool. Tools that were made from this one
-   * keep their nodes. A page cannot call it. An attribute or child named `setRoot` hides this method.
+   * Makes an element, or the first node of another tool, the only node of this tool. Tools derived from this one keep
+   * their nodes. A page cannot call this method. An attribute or child named `setRoot` hides it.
    */
   setRoot(node: XmlElement | XmlTool): void {
     if (node instanceof XmlTool) this.#nodes = node.#nodes.slice(0, 1);
     else if (node instanceof XmlElement) this.#nodes = [node];
-    else throw new XmlError("BAD_CALL", "setRoot takes an XmlElement or an XmlTool. For XML text, call parse first.");
+    else
+      throw new XmlError("BAD_CALL", "setRoot requires an XmlElement or an XmlTool. For XML text, call parse first.");
     this.#load = undefined;
     this.#loading = undefined;
     this.#failedAt = undefined;
   }
 
-  /** A new tool for XML text. */
+  /** Parses XML text into a new tool. Returns `null` if the text is malformed. */
   parse(xml: unknown): XmlTool | null {
     if (xml === null || xml === undefined) return null;
     return this.#try("parse", () => this.#wrap(loadDocument(this.#parser({ xmlString: String(xml) }))));
   }
 
-  /** A new tool for a local file; `null` in safe mode. */
+  /** Reads a local file into a new tool. Returns `null` on failure, and in safe mode. */
   read(file: string | URL): XmlTool | null {
     return this.#try(`read ${brief(String(file))}`, () => this.#wrap(loadDocument(this.#open(file))));
   }
 
-  /** A new tool for a URL or a file; `null` in safe mode. */
+  /** Reads a URL or a file into a new tool. Resolves to `null` on failure, and in safe mode. */
   async fetch(url: string | URL): Promise<XmlTool | null> {
     try {
       return this.#wrap(await loadDocumentAsync(this.#open(url)));
@@ -118,7 +132,10 @@ export class XmlTool extends SafeConfig {
     }
   }
 
-  /** The attribute of that name; else for a number, that one of the held nodes; else what the path selects from them. */
+  /**
+   * For a number, returns the node at that index. Otherwise returns the attribute with that name or, if there is none,
+   * what the path selects from each node.
+   */
   get(key: string | number | null | undefined): XmlTool | string | null {
     if (key === null || key === undefined || this.#nodes.length === 0) return null;
     const path = String(key);
@@ -126,61 +143,69 @@ export class XmlTool extends SafeConfig {
     return this.attr(path) ?? this.#try(`get ${brief(path)}`, () => this.#wrap(stepFrom(this.#nodes, path)));
   }
 
-  /** XPath 1.0 from each held node. A path with no `/` is looked for in the whole document. */
+  /**
+   * Evaluates XPath 1.0 from each node. A path without `/` searches the whole document. Returns `null` if nothing
+   * matches.
+   */
   find(xpath: unknown): XmlTool | null {
     if (xpath === null || xpath === undefined || this.#nodes.length === 0) return null;
     return this.#try(`find ${brief(String(xpath))}`, () => this.#wrap(findNodes(this.#nodes, String(xpath))));
   }
 
-  /** An attribute of the first node. */
+  /** The value of an attribute of the first node, or `null`. */
   attr(name: unknown): string | null {
     const [first] = this.#nodes;
     return first instanceof XmlElement ? first.attr(String(name)) : null;
   }
 
-  /** The attributes of the first node, or `null` if that is no element. */
+  /** The attributes of the first node, or `null` if it is not an element. */
   attributes(): Readonly<Record<string, string>> | null {
     const [first] = this.#nodes;
     return first instanceof XmlElement ? Object.freeze(first.attributes) : null;
   }
 
-  /** The child elements of all held nodes. With none, the tool is empty. */
+  /** The child elements of all nodes. Returns an empty tool if there are none, and `null` if this tool is empty. */
   children(): XmlTool | null {
     return this.isEmpty() ? null : this.#derive(this.#nodes.flatMap((node) => (isLeaf(node) ? [] : node.children)));
   }
 
-  /** The parent of each held node, each once. */
+  /** The parent of each node, without duplicates. */
   parents(): XmlTool | null {
     return this.#wrap([...new Set(this.#nodes.flatMap((node) => parentOf(node) ?? []))]);
   }
 
+  /** Whether the tool has no nodes. */
   isEmpty(): boolean {
     return this.#nodes.length === 0;
   }
 
+  /** The number of nodes. */
   size(): number {
     return this.#nodes.length;
   }
 
-  /** The first node: an element, or the value of any other. */
+  /** The first node: an `XmlElement`, or the string value of any other kind of node. */
   node(): XmlElement | string | null {
     const [first = null] = this.#nodes;
     return first && isLeaf(first) ? stringValueOf(first) : first;
   }
 
-  /** A tool for each held node. */
+  /** Yields a tool for each node. */
   *iterator(): IterableIterator<XmlTool> {
     for (const node of this.#nodes) yield this.#derive([node]);
   }
 
+  /** Yields a tool for each node. */
   [Symbol.iterator](): IterableIterator<XmlTool> {
     return this.iterator();
   }
 
+  /** A tool for the first node, or `null` if this tool is empty. */
   getFirst(): XmlTool | null {
     return this.#wrapOne(this.#nodes[0]);
   }
 
+  /** A tool for the last node, or `null` if this tool is empty. */
   getLast(): XmlTool | null {
     return this.#wrapOne(this.#nodes.at(-1));
   }
@@ -190,16 +215,17 @@ export class XmlTool extends SafeConfig {
     return this.#wrapOne(this.#nodes[0] && parentOf(this.#nodes[0]));
   }
 
-  /** `get("name")`, or else the node's own name. */
+  /** The attribute or child elements called `name`, or else the first node's own name. */
   getName(): XmlTool | string | null {
     return this.get("name") ?? this.getNodeName();
   }
 
+  /** The name of the first node. */
   getNodeName(): string | null {
     return this.#nodes[0]?.name ?? null;
   }
 
-  /** An XPath that finds exactly the first node. */
+  /** An XPath expression that selects exactly the first node. */
   getNodePath(): string | null {
     return this.isEmpty() ? null : pathTo(this.#nodes[0]);
   }
@@ -209,25 +235,34 @@ export class XmlTool extends SafeConfig {
     return this.getNodePath();
   }
 
-  /** All text inside each node, trimmed per node and joined; `null` if blank. */
+  /** The text inside each node, trimmed per node and concatenated. `null` if it is blank. */
   getText(): string | null {
     return this.#nodes.map((node) => stringValueOf(node).trim()).join("") || null;
   }
 
+  /** A tool for the first node. */
   declare readonly first: XmlTool | null;
+  /** A tool for the last node. */
   declare readonly last: XmlTool | null;
+  /** The parent of the first node. */
   declare readonly parent: XmlTool | null;
+  /** The attribute or child elements called `name`, or else the first node's own name. */
   declare readonly name: XmlTool | string | null;
+  /** The name of the first node. */
   declare readonly nodeName: string | null;
+  /** An XPath expression that selects exactly the first node. */
   declare readonly nodePath: string | null;
+  /** The older name of `nodePath`. */
   declare readonly path: string | null;
+  /** The text inside each node, trimmed per node and concatenated. `null` if it is blank. */
   declare readonly text: string | null;
 
-  /** The held nodes as XML; an attribute as its value. */
+  /** Serializes the nodes as XML. An attribute is written as its value. */
   override toString(): string {
     return this.#nodes.map(serializeNode).join("");
   }
 
+  /** The nodes as plain data: an object for each element, and a string for any other node. */
   toJSON(): (XmlElementJson | string)[] {
     return this.#nodes.map((node) => (isLeaf(node) ? stringValueOf(node) : node.toJSON()));
   }
@@ -237,6 +272,9 @@ export class XmlTool extends SafeConfig {
     return `XmlTool(${this.size()}) ${brief(this.#nodes.slice(0, 3).map(serializeNode).join(""))}`.trim();
   }
 
+  /**
+   * Reads the reader options and loads the configured document. An override must call `super.configureValues(values)`.
+   */
   protected override configureValues(values: ValueParser): void {
     this.#settings = { origin: this, options: readerOptionsOf(values, this.getLog()), fence: fenceOf(values) };
     try {
@@ -318,7 +356,7 @@ export class XmlTool extends SafeConfig {
     // A name in the document takes precedence over `setRoot`, so the proxy provides that method.
     const behind = Object.create(SafeConfig.prototype, { setRoot: { value: prototype.setRoot, writable: true } });
     Reflect.deleteProperty(prototype, "setRoot");
-    // The proxy stands behind the class in the chain of prototypes, so it is asked only for names that no member has.
+    // The proxy comes after the class in the prototype chain, so it only sees names that are not members.
     const fallback = new Proxy(behind, {
       get(target, key, tool): unknown {
         if (key === "setRoot" && #nodes in tool) return tool.get(key) ?? target.setRoot;

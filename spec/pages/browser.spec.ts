@@ -142,7 +142,7 @@ test("the example has news, a guide, a title for each page, and real 404s", with
     assert.deepEqual(await open(path), [404, "No such seed · The Seed Drawer"]);
 });
 
-test("a news page is whole, and runs nothing, when its feed is up, down or cut midway", withBrowser, async (t) => {
+test("a news page is complete, and runs nothing, when its feed is up, down or truncated", withBrowser, async (t) => {
   const hostile = '<img src=x onerror="window.ran=1"><script src="/s.js"></script></div><b>text';
   const item = `<item><title>T</title><description><![CDATA[${hostile}]]></description></item>`;
   const asked = [];

@@ -11,7 +11,7 @@ import { folderWith, recordingLogger, serve, until } from "../support/world.ts";
 const engineOf = (pages, options) =>
   new Engine({ loaders: [memoryLoader(pages)], logger: recordingLogger(), ...options });
 
-/** Sends a request line as it is, and gives the reply and how the connection ended. */
+/** Sends a request line as it is, and returns the response and how the connection ended. */
 async function exchange(origin, line) {
   const socket = connect(new URL(origin).port, "127.0.0.1");
   const result = { text: "", ending: "closed" };
@@ -34,7 +34,7 @@ const SPELLINGS = [
   "http://site.test/admin/edit",
 ];
 
-test("any other spelling of a page's path gets a 308 to the plain one, and runs nothing", async (t) => {
+test("any other form of a page's path gets a 308 to the canonical one, and runs nothing", async (t) => {
   const engine = engineOf({ "admin/edit.jsp": "ran" });
   for (const listener of [engine.middleware(), express().use(engine.middleware())]) {
     const origin = await serve(t, listener);

@@ -9,14 +9,14 @@ const load = (url, options = {}) =>
   new Engine({ allowHosts: ["127.0.0.1"], ...options }).evaluate('<c:import url="${url}"/>', { url });
 const CACHES = [{}, { cache: { maxAge: 1000 } }];
 
-/** Redirects to the parameter `to`, and otherwise answers with the login that it got. */
+/** Redirects to the parameter `to`, and otherwise answers with the credentials that it received. */
 function redirecting({ url, headers }, response) {
   const location = new URL(url, "http://localhost").searchParams.get("to");
   if (location) response.writeHead(302, { location }).end();
   else response.end(atob(headers.authorization?.slice(6) ?? "") || "none");
 }
 
-test("a redirect keeps a URL's login on the same origin, and never sends it to another", async (t) => {
+test("a redirect keeps a URL's credentials on the same origin, and never sends them to another", async (t) => {
   const [own, other] = [await serve(t, redirecting), await serve(t, redirecting)];
   const via = (origin, to) => `${origin}/?to=${encodeURIComponent(to)}`;
   for (const options of CACHES) {
@@ -50,7 +50,7 @@ test("a Location is percent-encoded once", async (t) => {
   }
 });
 
-test("a body that cannot be decompressed is distinguished from a cut connection", async (t) => {
+test("a body that cannot be decompressed is distinguished from a dropped connection", async (t) => {
   const xml = Buffer.from(`<r>${"<a>hello</a>".repeat(500)}</r>`);
   for (const [encoding, compress] of Object.entries({ gzip: gzipSync, deflate: deflateSync, br: brotliCompressSync })) {
     const bodies = { "/plain": xml, "/corrupt": compress(xml).fill(255, 12, 22) };

@@ -138,7 +138,7 @@ test("a tool obeys the rules inside a test or a key too", async () => {
     const { ask, logger } = siteWith(page);
     assert.equal(await ask("data/a.xml"), "no");
     await ask("WEB-INF/users.xml");
-    assert.match(logger.lines.join(), /is not opened/, page);
+    assert.match(logger.lines.join(), /cannot be opened/, page);
   }
 });
 
@@ -146,7 +146,7 @@ test("the refusal is the same whether or not a private file exists", async () =>
   const { ask, logger } = siteWith(reading("${param.f}"));
   await ask("WEB-INF/users.xml");
   await ask("WEB-INF/other.xml");
-  assert.match(logger.lines[0], /index.jsp:1:1: "WEB-INF\/users.xml" is not opened: .* in WEB-INF/);
+  assert.match(logger.lines[0], /index.jsp:1:1: "WEB-INF\/users.xml" cannot be opened: .* in WEB-INF/);
   assert.equal(logger.lines[1], logger.lines[0].replace("users", "other"));
 });
 

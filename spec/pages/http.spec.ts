@@ -57,7 +57,7 @@ function engineWith(options = {}) {
 const text = async (...request) => (await fetch(...request)).text();
 
 for (const [host, mount] of Object.entries(HOSTS)) {
-  test(`under ${host}, the first byte arrives before the source ends, and a client that leaves stops the reading`, async (t) => {
+  test(`under ${host}, the first byte arrives before the source ends, and a client that disconnects stops the read`, async (t) => {
     let isClosed = false;
     const source = await serve(t, (_, response) => response.on("close", () => (isClosed = true)).write("<r><first/>"));
     const { engine, logger } = engineWith();
@@ -79,7 +79,7 @@ for (const [host, mount] of Object.entries(HOSTS)) {
     );
   });
 
-  test(`under ${host}, an early error is a bare 500, a late one cuts the response, and both are logged`, async (t) => {
+  test(`under ${host}, an early error is a bare 500, a late one aborts the response, and both are logged`, async (t) => {
     t.mock.method(console, "error", () => {});
     const { engine, logger } = engineWith();
     const origin = await serve(t, mount(engine));
@@ -107,7 +107,7 @@ for (const [host, mount] of Object.entries(HOSTS)) {
   });
 }
 
-test("a form that the host has parsed is used, and what is no page goes on with its body", async (t) => {
+test("a form that the host has parsed is used, and a request for no page is passed on with its body", async (t) => {
   const { engine } = engineWith();
   const app = express()
     .use("/parsed", express.urlencoded({ extended: true }), engine.middleware())

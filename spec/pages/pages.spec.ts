@@ -174,27 +174,27 @@ for (const [text, column, reason] of [
   ['<c:out valeu="a"/>', 8, /Did you mean "value"/],
   ["<c:if>x</c:if>", 1, /needs the attribute "test"/],
   ['<c:if test="a">', 1, /never closed/],
-  ["a</c:if>", 2, /closes nothing/],
+  ["a</c:if>", 2, /has no matching start tag/],
   ["<sax:getName/>", 1, /inside <sax:XMLTextReader>/],
   ['<sax:XMLTextReader xmlData="a"><sax:getAttributeValue/></sax:XMLTextReader>', 32, /inside <sax:Attributes>/],
-  ['<c:when test="a"/>', 1, /right inside <c:choose>/],
+  ['<c:when test="a"/>', 1, /directly inside <c:choose>/],
   ["ab<% int i; %>", 3, /Java scriptlet/],
   ['<c:out value="<%= x %>"/>', 15, /Java scriptlet/],
   ['<%@ taglib uri="taglb.tld" prefix="x" %>', 1, /Did you mean "taglib.tld"/],
-  ["${a +}", 6, /cannot be read/],
+  ["${a +}", 6, /cannot be parsed/],
   ["x${a", 2, /never closed/],
   ["<script>${a}</script>", 9, /refused inside <script>/],
   ['<sax:XMLTextReader xmlData="a" mode="loose"/>', 1, /one of strict/],
   ['<sax:XMLTextReader xmlData="a" select="b["/>', 1, /In the path/],
 ]) {
-  test(`${text} is an error at compile time, with its place`, async () => {
+  test(`${text} is an error at compile time, with its position`, async () => {
     const error = await faultOf(() => withPages({ "p.jsp": `<p>\n${text}` }).getTemplate("p.jsp"));
     assert.deepEqual([error.source, error.line, error.column, error.excerpt.endsWith("^")], ["p.jsp", 2, column, true]);
     assert.match(error.reason, reason);
   });
 }
 
-test("loaders are asked in turn, and a page is compiled again only when it or an include changes", async () => {
+test("loaders are tried in order, and a page is compiled again only when it or an include changes", async () => {
   const root = folderWith({ "p.jsp": '<%@ include file="in.jspf" %>', "in.jspf": "one" });
   const [first, loads] = [{}, []];
   const counting = { load: async (name) => loads.push(name) && null };

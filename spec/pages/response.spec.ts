@@ -74,7 +74,7 @@ test("c:redirect saves a form, unless it has errors", async () => {
   assert.deepEqual([(await site.post({ v: "1" })).status, site.read()], [302, "<r><b><t>1</t></b></r>"]);
 });
 
-test("a stale post gets 409, and each reply carries the version of the file", async () => {
+test("a stale submission gets 409, and each response carries the version of the file", async () => {
   const site = formSite(
     `${R}<fp:version from="r"/><fp:if-post>${write("t")}<c:if test="\${empty param.v}"><fp:error/></c:if></fp:if-post>`,
     DATA,
@@ -125,7 +125,7 @@ test("a body of more than 16 MiB streams, and its error is not caught", async ()
   await assert.rejects((await ask(`<c:catch>${LONG(17_000)}${FAIL}</c:catch>`)).text());
 });
 
-test("a post for an element that has been removed gets 409", async () => {
+test("a submission for an element that has been removed gets 409", async () => {
   const site = formSite(`${R}${write("t")}`, { "d.xml": "<r/>" });
   assert.equal((await site.post({ "fp-version-r": "earlier" })).status, 409);
 });

@@ -7,7 +7,7 @@ import { recordingLogger } from "../support/world.ts";
 const feed = (text, init) => new Response(`<rss><item>${text}</item></rss>`, init);
 const PAGE = '<sax:XMLTextReader xmlData="${url}" select="item" limit="${limit}"><sax:getValue/></sax:XMLTextReader>';
 
-/** An engine whose host gives these answers in turn. */
+/** An engine whose host returns these responses in order. */
 function engineWith(cache, ...answers) {
   const asked = [];
   const logger = recordingLogger();
@@ -46,7 +46,7 @@ const inParts = (parts) =>
     }),
   );
 
-test("without a cache each reading asks, and only listed hosts are asked", async () => {
+test("without a cache each read makes a request, and only to listed hosts", async () => {
   const { read, asked } = engineWith(undefined, feed("a"), feed("b"));
   assert.deepEqual([await read(), await read()], ["a", "b"]);
   await assert.rejects(read("http://other.test/"), { code: "FORBIDDEN" });
@@ -81,7 +81,7 @@ for (const [what, failure] of [
   test(`when the host ${what}, the old copy is used within maxStale, and the failure is not kept`, async () => {
     const stale = engineWith({ maxAge: 0 }, feed("a"), failure());
     assert.deepEqual([await stale.read().finally(settled), await stale.read()], ["a", "a"]);
-    assert.match(stale.logger.lines.join(), /old copy/);
+    assert.match(stale.logger.lines.join(), /stale cached copy/);
     const tooOld = engineWith({ maxAge: 0, maxStale: 0 }, feed("a"), failure());
     await tooOld.read().finally(settled);
     await assert.rejects(tooOld.read());
@@ -91,7 +91,7 @@ for (const [what, failure] of [
   });
 }
 
-test("a private reply, another login and a body that is too large are each fetched again", async () => {
+test("a private response, other credentials and a body that is too large are each fetched again", async () => {
   for (const control of ["no-store", "max-age=9, private"]) {
     const { read } = engineWith({ maxAge: 1e6 }, feed("a", { headers: { "cache-control": control } }), feed("b"));
     assert.deepEqual([await read().finally(settled), await read()], ["a", "b"]);

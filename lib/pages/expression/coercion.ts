@@ -1,4 +1,4 @@
-// How expressions and the `c` tags read a value as another type, after JSP's rules.
+// How expressions and the `c` tags convert values between types, following JSP's rules.
 import { isPlainObject } from "../../base/objects.ts";
 import { Raw } from "../../render/fragment.ts";
 import { XmlTool } from "../../tools/xml-tool.ts";
@@ -11,7 +11,7 @@ export function plainValue(value: unknown): unknown {
   return value instanceof XmlElement ? value.text.trim() : (value ?? null);
 }
 
-/** Of strings, only "true" is true. An element is true by being there, unless its text is "false". */
+/** The only true string is "true". An element is true unless its text is "false". */
 export function toBoolean(value: unknown): boolean {
   if (value instanceof XmlTool || value instanceof XmlElement) return plainValue(value) !== "false";
   if (value instanceof Raw) return toBoolean(plainValue(value));

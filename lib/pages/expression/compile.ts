@@ -15,10 +15,10 @@ import { memberOf, methodOf } from "./members.ts";
 import { BINARY, UNARY, withSymbols } from "./operators.ts";
 import { checkedName } from "./tracing.ts";
 
-/** Gives a value, or a promise of it. */
+/** Returns a value, or a promise of one. */
 export type Evaluate = (page: PageState) => unknown;
 
-/** What the parser gives, in the one shape that covers all its nodes. */
+/** A jsep syntax node, as one type that covers all node kinds. */
 interface Syntax {
   type: string;
   name: string;
@@ -55,7 +55,7 @@ function tracedLookup(page: PageState, name: string): unknown {
   return value;
 }
 
-/** Members and methods see a string in place of what `c:set` has kept as markup. */
+/** Unwraps markup that `c:set` has captured, so that members and methods see a string. */
 const unwrapped = (value: unknown): unknown => (value instanceof Raw && value.onlyAsText ? value.toString() : value);
 
 const navigable = (page: PageState, value: unknown): unknown =>
@@ -75,7 +75,7 @@ export function joining(literals: string[], parts: Evaluate[], isPath: boolean):
 }
 
 class Compiler {
-  /** Whether the value of what is being compiled may become part of the result. That of a test or a key does not. */
+  /** Whether the value being compiled may become part of the result. A condition or a key does not. */
   private flows = true;
 
   constructor(
@@ -106,7 +106,7 @@ class Compiler {
     };
   }
 
-  private choosing<T>(compile: () => T): T {
+  private withoutFlow<T>(compile: () => T): T {
     return this.withFlow(false, compile);
   }
 
@@ -119,7 +119,11 @@ class Compiler {
   }
 
   private refuse(problem: string, at = 0): XmlError {
-    return new XmlError("EXPRESSION", `\${${brief(this.source)}} cannot be read: ${problem.trim()}.`, this.placeAt(at));
+    return new XmlError(
+      "EXPRESSION",
+      `\${${brief(this.source)}} cannot be parsed: ${problem.trim()}.`,
+      this.placeAt(at),
+    );
   }
 
   private failure(error: unknown): XmlError {
@@ -133,23 +137,23 @@ class Compiler {
       case "Identifier":
       case "MemberExpression":
       case "CallExpression":
-        return this.forgiving(node);
+        return this.guardedChain(node);
       case "ArrayExpression": {
         const items = node.elements.map((item) => this.compile(item));
         return (page) => all(items.map((item) => item(page)));
       }
       case "UnaryExpression": {
-        const [operate, argument] = [UNARY[node.operator], this.choosing(() => this.compile(node.argument))];
+        const [operate, argument] = [UNARY[node.operator], this.withoutFlow(() => this.compile(node.argument))];
         if (!operate) throw this.refuse(`there is no operator "${node.operator}" before a value`);
         return (page) => after(argument(page), operate);
       }
       case "ConditionalExpression": {
-        const test = this.choosing(() => this.compile(node.test));
+        const test = this.withoutFlow(() => this.compile(node.test));
         const [yes, no] = [this.compile(node.consequent), this.compile(node.alternate)];
         return (page) => after(test(page), (value) => (toBoolean(value) ? yes(page) : no(page)));
       }
       case "BinaryExpression":
-        return this.choosing(() => this.binary(node));
+        return this.withoutFlow(() => this.binary(node));
       default:
         throw this.refuse("it must be one expression, with an operator between any two values");
     }
@@ -167,8 +171,8 @@ class Compiler {
     return (page) => after(a(page), (first) => after(b(page), (second) => operate(first, second)));
   }
 
-  /** A chain of members and calls. If it starts at a tool with `catchExceptions`, a fault in it gives null. */
-  private forgiving(node: Syntax): Evaluate {
+  /** A chain of members and calls. If it starts at a tool with `catchExceptions`, an error in it evaluates to null. */
+  private guardedChain(node: Syntax): Evaluate {
     const evaluate = this.chain(node);
     let root = node;
     while (root.object ?? root.callee) root = root.object ?? root.callee;
@@ -201,13 +205,13 @@ class Compiler {
     return this.onMember(node, (_, target, key) => memberOf(target, key));
   }
 
-  /** Null passes through. */
+  /** A member of null evaluates to null. */
   private onMember(
     { object, property, computed }: Syntax,
     use: (page: PageState, target: unknown, key: unknown) => unknown,
   ): Evaluate {
     const target = this.chain(object);
-    const key = computed ? this.choosing(() => this.compile(property)) : undefined;
+    const key = computed ? this.withoutFlow(() => this.compile(property)) : undefined;
     return (page) =>
       after(target(page), (value) => {
         if (value === null || value === undefined) return null;
@@ -225,8 +229,8 @@ class Compiler {
     const args = given.map((arg, at) => {
       // A file is opened even where its content only decides a test.
       if (mayOpenFile && at === 0) return this.withFlow(true, () => this.compile(arg));
-      if (isPath && typeof arg.value === "string") return this.choosing(() => this.path(arg.value as string));
-      return isKey ? this.choosing(() => this.compile(arg)) : this.compile(arg);
+      if (isPath && typeof arg.value === "string") return this.withoutFlow(() => this.path(arg.value as string));
+      return isKey ? this.withoutFlow(() => this.compile(arg)) : this.compile(arg);
     });
     const start = this.flows && callee.property?.name === "concat" ? callee.object.value : undefined;
     const invoke = (page: PageState, method: unknown, target: unknown, name: unknown): unknown => {
@@ -242,7 +246,7 @@ class Compiler {
     return this.onMember(callee, (page, target, key) => invoke(page, methodOf(target, String(key)), target, key));
   }
 
-  /** A text that is passed as a path may hold expressions of its own. */
+  /** A string that is passed as a path may contain expressions of its own. */
   private path(text: string): Evaluate {
     const { literals, sources } = splitExpressions(text, () => this.refuse('a "${" in its path is never closed'));
     if (sources.length === 0) return () => text;
@@ -250,14 +254,14 @@ class Compiler {
       literals,
       sources.map(({ source }) => {
         const inner = new Compiler(source, () => this.placeAt(0), this.names);
-        return inner.choosing(() => inner.whole());
+        return inner.withoutFlow(() => inner.whole());
       }),
       true,
     );
   }
 }
 
-/** Compiles what stands between `${` and `}`, and adds to `names` those that it looks up. */
+/** Compiles the source between `${` and `}`, and adds the names that it looks up to `names`. */
 export function compileExpression(source: string, placeAt: (at: number) => Place, names: Set<string>): Evaluate {
   return new Compiler(source, placeAt, names).whole();
 }

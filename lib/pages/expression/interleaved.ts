@@ -3,7 +3,9 @@ import type { PageState } from "../../render/page.ts";
 import type { Interleaved } from "../../tags/page-body.ts";
 import { plainValue } from "./coercion.ts";
 
-/** An attribute whose tag gets the author's text and the values apart, to escape the values itself. */
+/**
+ * An attribute whose tag receives the literal text and the values separately, so that it can escape the values itself.
+ */
 export function interleavedAttribute(
   literals: string[],
   parts: ((page: PageState) => unknown)[],

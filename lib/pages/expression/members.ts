@@ -3,19 +3,19 @@ import { SafeConfig } from "../../tools/safe-config.ts";
 
 type Method = (...args: unknown[]) => unknown;
 
-const MACHINERY = /^(constructor|prototype|__\w+__)$/;
+const INTERNAL_NAME = /^(constructor|prototype|__\w+__)$/;
 const RECONFIGURES = /^(configure|init$|set[A-Z])/;
 
-/** A property, unless it leads to prototypes or constructors. Data that happens to have such a name is reached. */
-function reach(target: unknown, key: string): unknown {
+/** Reads a property, unless it leads to a prototype or constructor. Own properties with such names are allowed. */
+function readProperty(target: unknown, key: string): unknown {
   if (typeof target === "function") return undefined;
   const object = Object(target);
-  return MACHINERY.test(key) && !Object.hasOwn(object, key) ? undefined : object[key];
+  return INTERNAL_NAME.test(key) && !Object.hasOwn(object, key) ? undefined : object[key];
 }
 
 /** A method that a page may call. One that would reconfigure a safe tool does nothing. */
 export function methodOf(target: unknown, name: string): Method | undefined {
-  const method = MACHINERY.test(name) ? undefined : reach(target, name);
+  const method = INTERNAL_NAME.test(name) ? undefined : readProperty(target, name);
   if (typeof method !== "function") return undefined;
   return target instanceof SafeConfig && RECONFIGURES.test(name) ? () => null : (method as Method);
 }
@@ -23,7 +23,7 @@ export function methodOf(target: unknown, name: string): Method | undefined {
 /** `a.b` tries the property (but not a method), `getB()`, `get("b")` and `isB()`. */
 export function memberOf(target: unknown, key: unknown): unknown {
   const name = String(key);
-  const value = reach(target, name);
+  const value = readProperty(target, name);
   if (value !== undefined && typeof value !== "function") return value;
   const getter = methodOf(target, `get${capitalize(name)}`);
   if (getter && name !== "") return getter.call(target);

@@ -4,14 +4,14 @@ import { isEmpty, plainValue, toBoolean } from "./coercion.ts";
 
 const isNumeric = (value: unknown): boolean => typeof value === "number" || typeof value === "bigint";
 
-/** Null and the empty string are 0. Other text that is no number is `NaN`. */
+/** Null and the empty string are 0. Any other non-numeric string is `NaN`. */
 const numberOf = (value: unknown): number => Number(plainValue(value));
 
 function operand(value: unknown): number {
   const number = numberOf(value);
   if (!Number.isNaN(number)) return number;
   throw new Error(
-    `"${brief(toText(plainValue(value)))}" is not a number. To join texts, write them side by side: \${a}\${b}`,
+    `"${brief(toText(plainValue(value)))}" is not a number. To concatenate strings, write them side by side: \${a}\${b}`,
   );
 }
 
@@ -25,7 +25,9 @@ function equals(left: unknown, right: unknown): boolean {
 
 type Operator = (a: unknown, b: unknown) => unknown;
 
-/** Numbers if either is one, else texts. Null is neither less nor greater than anything. */
+/**
+ * Compares as numbers if either operand is one, otherwise as strings. Null is neither less nor greater than anything.
+ */
 function ordering(test: (a: string | number, b: string | number) => boolean): Operator {
   return (left, right) => {
     const [a, b] = [plainValue(left), plainValue(right)];
@@ -77,8 +79,8 @@ const WORD = new RegExp(
 );
 
 /**
- * Spells JSP's word operators as symbols of the same length, so that places stay true. Teaching them to jsep would
- * change it for every other user in the process.
+ * Replaces JSP's word operators with symbols padded to the same length, so that error positions stay correct.
+ * Registering them with jsep would affect every other user of jsep in the process.
  */
 export function withSymbols(source: string): string {
   return source.replace(WORD, (found) =>

@@ -12,7 +12,7 @@ type Evaluate = (page: PageState) => unknown;
 const trace = (page: PageState, evaluate: Evaluate, text = nameText): MaybePromise<Traced> =>
   hostOf(page).tracer.expression(() => evaluate(page), text);
 
-/** Gives an attribute's value as a `Traced`. Unless `keepsValue`, that is always text. */
+/** Evaluates an attribute to a `Traced` value. Unless `keepsValue` is set, the value is always a string. */
 export function tracedAttribute(literals: string[], parts: Evaluate[], keepsValue: boolean): Evaluate {
   if (keepsValue && parts.length === 1 && literals.join("") === "") return (page) => trace(page, parts[0]);
   // One after another, since the tracer follows one expression at a time.
@@ -39,7 +39,7 @@ export function tracedInBody(evaluate: Evaluate): Evaluate {
     page.host?.tracer.isInBody ? after(trace(page, evaluate, printed), ({ value }) => value) : evaluate(page);
 }
 
-/** Evaluates a file name that is passed to a tool, and throws if a value makes it leave its place. */
+/** Evaluates a file name that is passed to a tool, and throws if an inserted value leads to a forbidden location. */
 export function checkedName(page: PageState, evaluate: Evaluate): unknown {
   return after(trace(page, evaluate), (name) => {
     page.host?.checkName(name.asText(toText), "");

@@ -22,7 +22,7 @@ function pairsOf(form: ParsedForm): Pairs {
   return entries.flatMap(([name, value]) => flatten(name, value));
 }
 
-/** @internal Whether a request has a body that is no form. Its fields would all pass for empty. */
+/** @internal Whether a request has a body that is not a form. All its fields would otherwise appear empty. */
 export function hasOtherBody({ headers }: Request, fields: Pairs): boolean {
   const type = headers.get("content-type");
   return fields.length === 0 && (type === null ? Number(headers.get("content-length")) > 0 : !FORM_TYPES.test(type));
@@ -38,24 +38,24 @@ export function withForm(request: Request, fields: Pairs): Request {
 }
 
 /** @internal The fields of a posted form. */
-export async function readForm(request: Request, parsed: ParsedForm | undefined, most: number): Promise<Pairs> {
+export async function readForm(request: Request, parsed: ParsedForm | undefined, maxBytes: number): Promise<Pairs> {
   if (parsed) return pairsOf(parsed);
   const type = request.headers.get("content-type") ?? "";
   if (!FORM_TYPES.test(type)) return [];
   if (request.bodyUsed) {
     throw new XmlError(
       "BAD_CALL",
-      "The request's body has been read already. Pass the result on: engine.fetch(request, { form }).",
+      "The request's body has already been read. Pass the parsed form: engine.fetch(request, { form }).",
     );
   }
-  const tooLarge = new Refusal(413, `a form may have ${most} bytes at most.`);
-  if (Number(request.headers.get("content-length")) > most) throw tooLarge;
+  const tooLarge = new Refusal(413, `a form may have ${maxBytes} bytes at most.`);
+  if (Number(request.headers.get("content-length")) > maxBytes) throw tooLarge;
   const chunks: Uint8Array<ArrayBuffer>[] = [];
   const reader = request.body?.getReader();
   try {
     for (let size = 0, next = await reader?.read(); next && !next.done; next = await reader?.read()) {
       size += next.value.length;
-      if (size > most) throw tooLarge;
+      if (size > maxBytes) throw tooLarge;
       chunks.push(next.value);
     }
     return pairsOf(await new Response(new Blob(chunks), { headers: { "content-type": type } }).formData());

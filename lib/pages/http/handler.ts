@@ -12,7 +12,7 @@ import { Visit } from "../visit.ts";
 import { hasOtherBody, type ParsedForm, readForm, withForm } from "./form-body.ts";
 import { NestedForm } from "./nested-form.ts";
 import { hasBody, statusOf, withPageHeaders } from "./page-response.ts";
-import { candidatesFor, plainPath, writtenPath } from "./route.ts";
+import { candidatesFor, canonicalPath, writtenPath } from "./route.ts";
 import { isCrossSite } from "./same-site.ts";
 import { Sessions } from "./sessions.ts";
 import { Refusal, redirectTo, redirectToFolder, SAFE_HEADERS } from "./status.ts";
@@ -21,7 +21,7 @@ export interface Exchange {
   request: Request;
   /** The path under the place where the engine is mounted. */
   pathname: string;
-  /** The request's whole path as the client wrote it, if the request's URL has it only in a normalised form. */
+  /** The request's full path as the client sent it, if the request's URL only has the normalized form. */
   written?: string;
   variables?: Variables;
   form?: ParsedForm;
@@ -31,8 +31,8 @@ export interface Exchange {
   preset?: { status: number; header(name: string): unknown };
 }
 
-/** Some servers read ahead a little, and would take an error in that moment for the end of a whole response. */
-const CUT_DELAY_MILLISECONDS = 50;
+/** Some servers read slightly ahead, and would mistake an error at that moment for the end of a complete response. */
+const ABORT_DELAY_MILLISECONDS = 50;
 
 /** A stream of a chunk that has been read already, and then of the rest. */
 function resumed(first: Uint8Array, reader: ReadableStreamDefaultReader<Uint8Array>): ReadableStream<Uint8Array> {
@@ -41,7 +41,7 @@ function resumed(first: Uint8Array, reader: ReadableStreamDefaultReader<Uint8Arr
       start: (controller) => controller.enqueue(first),
       async pull(controller): Promise<void> {
         const next = await reader.read().catch(async (error) => {
-          await new Promise((resolve) => setTimeout(resolve, CUT_DELAY_MILLISECONDS));
+          await new Promise((resolve) => setTimeout(resolve, ABORT_DELAY_MILLISECONDS));
           throw error;
         });
         if (next.done) controller.close();
@@ -57,7 +57,7 @@ function resumed(first: Uint8Array, reader: ReadableStreamDefaultReader<Uint8Arr
 export class Handler {
   private readonly sessions: Sessions;
 
-  /** `errorPage` may make the answer to a fault before the first byte. */
+  /** `errorPage` may create the response for an error that occurs before the first byte is sent. */
   constructor(
     private readonly site: Site,
     private readonly errorPage?: (error: unknown, request: Request) => Response | undefined,
@@ -65,7 +65,7 @@ export class Handler {
     this.sessions = new Sessions(site.options.sessions, site.fence.root);
   }
 
-  /** Gives `undefined` if the path names no page. It never rejects. */
+  /** Resolves to `undefined` if the path does not name a page. It never rejects. */
   async handle(exchange: Exchange): Promise<Response | undefined> {
     try {
       if (typeof exchange.page === "string")
@@ -73,7 +73,7 @@ export class Handler {
       const page = await this.find(exchange.pathname);
       if (!page) return undefined;
       const { pathname, search } = new URL(exchange.request.url);
-      const plain = plainPath(pathname);
+      const plain = canonicalPath(pathname);
       if ((exchange.written ?? writtenPath(exchange.request.url)) !== plain) return redirectTo(plain + search);
       if (/(^|\/)index\.jsp$/.test(page.name) && !/\/(index(\.jsp)?)?$/.test(pathname)) {
         return redirectToFolder(pathname, search);
@@ -87,7 +87,7 @@ export class Handler {
   }
 
   private log({ request, pathname }: Exchange, error: unknown): void {
-    if (request.signal.aborted) this.site.logger.debug(`${request.method} ${pathname}: the client left.`);
+    if (request.signal.aborted) this.site.logger.debug(`${request.method} ${pathname}: the client disconnected.`);
     else this.site.logger.error(`${request.method} ${pathname}: ${messageOf(error)}`, error);
   }
 
@@ -106,9 +106,9 @@ export class Handler {
     const needs = await site.needsOf(page, context);
     if (needs.forms && request.method === "POST" && isCrossSite(request, site.options.origins)) {
       site.logger.warn(
-        `POST ${exchange.pathname}: refused, since it comes from another site. If it should not be, list that in "origins".`,
+        `POST ${exchange.pathname}: refused, because it comes from another site. To allow that site, add it to "origins".`,
       );
-      throw new Refusal(403, "this post comes from another site.");
+      throw new Refusal(403, "this form submission comes from another site.");
     }
     const posted = await readForm(request, form, site.options.maxFormBytes ?? 2 ** 20);
     if (needs.forms && request.method === "POST" && hasOtherBody(request, posted))
@@ -125,7 +125,7 @@ export class Handler {
     for (const name of Object.keys(SAFE_HEADERS)) if (preset?.header(name) !== undefined) headers.delete(name);
     const opened = needs.session ? await this.sessions.open(request) : undefined;
     context.session = opened?.session;
-    // A page with a session must stay out of shared caches, whatever the host says of its pages in general.
+    // A page with a session must stay out of shared caches, even if the host application has allowed caching.
     if (opened && !/\b(private|no-store)\b/i.test(String(preset?.header("cache-control"))))
       headers.set("cache-control", "private");
     if (opened?.cookie) headers.set("set-cookie", opened.cookie);
@@ -149,7 +149,7 @@ export class Handler {
     return new Response(null, init);
   }
 
-  /** Waits for the first chunk, so that a fault before it can still change the status. */
+  /** Waits for the first chunk, so that an earlier error can still change the status. */
   private async stream(
     page: CompiledPage,
     visit: Visit,

@@ -22,7 +22,7 @@ function childrenOf(value: unknown, key: string): unknown[] | undefined {
   if (key === "") return itemsOf(value);
   if (isIndex(key)) {
     if (Object.hasOwn(value, key)) return [value[key]];
-    // The parser closes gaps: `a[2]=x` alone gives ["x"]. An index past the end is the only sign of that.
+    // The parser removes gaps: `a[2]=x` alone becomes ["x"]. An index past the end is the only sign of that.
     if (Array.isArray(value)) return undefined;
   }
   // Past its depth limit, the parser keeps the rest of a name as one key.
@@ -36,7 +36,7 @@ function childrenOf(value: unknown, key: string): unknown[] | undefined {
 export class NestedForm {
   private constructor(private readonly body: Readonly<Record<string, unknown>>) {}
 
-  /** Gives `undefined` if the form has its names as they were posted, or was JSON. */
+  /** Returns `undefined` if the form's names are still as they were submitted, or if the body was JSON. */
   static from(form: ParsedForm | undefined, { headers }: Request): NestedForm | undefined {
     if (!isContainer(form) || Symbol.iterator in form || /json/i.test(headers.get("content-type") ?? ""))
       return undefined;

@@ -6,11 +6,11 @@ import type { ParsedForm } from "./form-body.ts";
 import type { Exchange } from "./handler.ts";
 import { Refusal } from "./status.ts";
 
-/** What Express and its like add. */
+/** The properties that Express and similar frameworks add. */
 type Incoming = IncomingMessage & { originalUrl?: string; body?: unknown };
 type Outgoing = ServerResponse & { locals?: Variables };
 
-/** The body is left alone until it is read, so that a request for no page goes on to the host untouched. */
+/** The body is consumed lazily, so that a request that matches no page reaches the next handler untouched. */
 function bodyOf(incoming: Incoming): ReadableStream<Uint8Array> {
   let chunks: AsyncIterator<Uint8Array> | undefined;
   return new ReadableStream(
@@ -54,7 +54,7 @@ function exchangeOf(incoming: Incoming, outgoing: Outgoing): Exchange {
     duplex: "half",
   } as RequestInit);
   const form = parsedForm(incoming);
-  // The host has taken the body and left no result. It must not pass for an empty form.
+  // The host application consumed the body without leaving a parsed result. It must not look like an empty form.
   if (body && incoming.readableEnded && !form) request.body?.cancel().catch(ignore);
   return {
     request,
@@ -93,7 +93,10 @@ async function send({ status, headers, body }: Response, outgoing: Outgoing): Pr
   }
 }
 
-/** Ends a response so that it cannot pass as whole. Without chunks, as in HTTP/1.0, closing would mark its end. */
+/**
+ * Aborts a response so that it cannot look complete. Without chunked encoding, as in HTTP/1.0, a normal close would
+ * mark its end.
+ */
 function abandon(outgoing: Outgoing): void {
   const endsByClosing = outgoing.req.httpVersionMajor < 2 && !outgoing.chunkedEncoding;
   try {
@@ -106,7 +109,7 @@ function abandon(outgoing: Outgoing): void {
   outgoing.destroy();
 }
 
-/** Runs a handler of Fetch requests on node:http. What it has no answer for goes to `next`, or gets a 404. */
+/** Adapts a Fetch API handler to node:http. Requests that it does not handle go to `next`, or get a 404. */
 export function nodeListener(
   handle: (exchange: Exchange) => Promise<Response | undefined>,
 ): (incoming: object, outgoing: object, next?: () => void) => Promise<void> {
@@ -115,7 +118,7 @@ export function nodeListener(
     try {
       exchange = exchangeOf(incoming as Incoming, outgoing as Outgoing);
     } catch {
-      // Fetch has no such request: the method is TRACE, say, or the host is no host.
+      // The Fetch API cannot represent this request, for example because the method is TRACE or the host is invalid.
     }
     const response = exchange && (await handle(exchange));
     if (!response && next) next();

@@ -1,14 +1,14 @@
 import type { Form } from "../../tags/fp/form.ts";
-import { isServerFault } from "../run.ts";
+import { isServerError } from "../run.ts";
 import type { Visit } from "../visit.ts";
 
 function failureOf(form: Form | undefined): number | undefined {
   if (!form?.isPost || form.faults.length === 0) return undefined;
-  if (form.faults.some(({ error }) => isServerFault(error))) return 500;
+  if (form.faults.some(({ error }) => isServerError(error))) return 500;
   return form.hasConflict ? 409 : 422;
 }
 
-/** The status of a page that has run, or begun to. A failed post never gets one of success. */
+/** The status of a page that has run or started to run. A failed form submission never gets a success status. */
 export function statusOf({ form, location, response }: Visit, hostStatus = 200): number {
   if (!form?.faults.length) {
     if (location !== undefined) return 302;

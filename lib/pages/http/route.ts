@@ -23,21 +23,21 @@ export function candidatesFor(pathname: string): string[] {
 /** The characters that browsers leave as they are in a path, beyond those that `encodeURIComponent` leaves. */
 const NEEDLESS_ESCAPES = /%(2[46BC]|3[ABD]|40|5[BD])/g;
 
-function plainStep(step: string): string {
+function canonicalStep(step: string): string {
   try {
     return encodeURIComponent(decodeURIComponent(step)).replace(NEEDLESS_ESCAPES, decodeURIComponent);
   } catch {
-    // Only the place where the engine is mounted can hold such a step, and that is the host's to judge.
+    // Only the engine's mount path can contain such a segment, and validating that is up to the host application.
     return step;
   }
 }
 
 /**
- * The one spelling under which a URL's path is served. A sign-in that the host has put on `/admin` sees the path as
- * written, so it would miss `//admin` and `/%61dmin`.
+ * The canonical form in which a URL path is served. Authentication that the host application has put on `/admin` sees
+ * the path as written, so it would miss `//admin` and `/%61dmin`.
  */
-export function plainPath(pathname: string): string {
-  return pathname.replace(/\/+/g, "/").split("/").map(plainStep).join("/");
+export function canonicalPath(pathname: string): string {
+  return pathname.replace(/\/+/g, "/").split("/").map(canonicalStep).join("/");
 }
 
 /** The path of an absolute URL, not normalised. */

@@ -1,6 +1,6 @@
 /**
- * Whether a post comes from another site. Only hosts are compared, since behind a proxy that ends TLS the scheme
- * differs. A page of another site can set none of these headers.
+ * Whether a POST request comes from another site. Only hosts are compared, because the scheme differs behind a proxy
+ * that terminates TLS. A page on another site cannot set any of these headers.
  */
 export function isCrossSite({ headers, url }: Request, origins: readonly string[] = []): boolean {
   const origin = headers.get("origin");

@@ -7,14 +7,14 @@ const SESSION_COOKIE = /^(pulltag\.session(?:\.[\da-f]{6})?)=([\w-]{36})$/;
 /** A UUID of version 8, which RFC 9562 leaves to applications. */
 const LABELLED_ID = /^([\da-f]{6})[\da-f]{2}-[\da-f]{4}-8/;
 /** Bounds the cookies that a browser collects, and the calls of the store for one request. */
-const MOST_COOKIES = 16;
+const MAX_COOKIES = 16;
 
 export interface SessionCookie {
   name: string;
   id: string;
 }
 
-/** Six hexadecimal digits of the FNV-1a hash. A label is no secret, and grants nothing. */
+/** Six hexadecimal digits of the FNV-1a hash. A label is not secret, and grants no access. */
 export function labelFor(identity: string): string {
   let hash = 0x811c9dc5;
   for (let at = 0; at < identity.length; at++) hash = Math.imul(hash ^ identity.charCodeAt(at), 0x01000193);
@@ -30,7 +30,7 @@ export function sentCookies({ headers }: Request): SessionCookie[] {
       return name === undefined ? [] : [{ name, id }];
     })
     .sort((first, second) => first.name.length - second.name.length)
-    .slice(0, MOST_COOKIES);
+    .slice(0, MAX_COOKIES);
 }
 
 /** A cookie with 98 random bits, under a name that does not replace another engine's. */
@@ -39,7 +39,7 @@ export function newCookie(label: string, sent: readonly SessionCookie[]): Sessio
   const id = `${label}${random.slice(label.length, 14)}8${random.slice(15)}`;
   const ownName = `${NAME}.${label}`;
   const isTaken = sent.some(({ name, id }) => name === NAME && (LABELLED_ID.exec(id)?.[1] ?? label) !== label);
-  const usesOwnName = sent.some(({ name }) => name === ownName) || (isTaken && sent.length < MOST_COOKIES);
+  const usesOwnName = sent.some(({ name }) => name === ownName) || (isTaken && sent.length < MAX_COOKIES);
   return { name: usesOwnName ? ownName : NAME, id };
 }
 

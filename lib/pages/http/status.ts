@@ -18,7 +18,7 @@ export function redirectToFolder(pathname: string, search = ""): Response {
   return redirectTo(`./${pathname.split("/").at(-1)}/${search}`);
 }
 
-/** Ends a request with a status, and words that a visitor may see. */
+/** Ends a request with an error status and a message that is safe to show to the visitor. */
 export class Refusal extends Error {
   constructor(
     readonly status: keyof typeof TEXTS,

@@ -13,7 +13,7 @@ export interface Split {
   sources: { source: string; at: number }[];
 }
 
-/** Takes a text apart at its expressions. `\${` is a literal `${`. */
+/** Splits a string into literal text and expressions. `\${` is a literal `${`. */
 export function splitExpressions(text: string, unclosed: (at: number) => Error): Split {
   const split: Split = { literals: [""], sources: [] };
   const opener = /\\?\$\{/g;

@@ -7,7 +7,10 @@ const QUOTED_START = /\$\{(?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[^"'}])*?(?:\\[
 const ESCAPE = /\\["'\\]|&quot;|&apos;/y;
 const ENTITIES: Record<string, string> = { "&quot;": '"', "&apos;": "'" };
 
-/** Reads an expression such as `${a == \"b\"}` in a value that ends at `quote`. Any other gives `undefined`. */
+/**
+ * Reads an expression such as `${a == \"b\"}` in a value that ends at `quote`. Returns `undefined` for any other
+ * expression.
+ */
 export function quotedExpressionAt(
   text: string,
   start: number,

@@ -27,7 +27,7 @@ const ATTRIBUTE_NAME = /[A-Za-z_][\w.:-]*/y;
 const ESCAPE = /\\["']|<\\%|%\\>/y;
 const BACKSLASH_PAIR = /\\\\(?!\$\{)/y;
 
-/** Cuts a page into tokens. Whatever is not JSP syntax is text, byte for byte. */
+/** Splits a page into tokens. Anything that is not JSP syntax is kept as text, unchanged. */
 export class PageScanner {
   private at = 0;
   private readonly lineStarts = [0];
@@ -81,7 +81,10 @@ export class PageScanner {
     const readEnd = (): boolean => {
       const isEmpty = !slash && this.take(/\//y) !== undefined;
       if (this.take(/\s*>/y)) return isEmpty;
-      throw this.error(`<${slash}${prefix}:${name}> lacks its ">", or holds something that is no attribute.`, this.at);
+      throw this.error(
+        `<${slash}${prefix}:${name}> is missing its ">", or contains something that is not an attribute.`,
+        this.at,
+      );
     };
     if (!slash) return { type: "start", prefix, name, ...this.restOfTag(readEnd), at };
     readEnd();
@@ -139,7 +142,7 @@ export class PageScanner {
     if (name === undefined) throw this.scriptlet(at);
     const attributes = this.attributes({ repeatable: "import" });
     if (!this.take(/%>/y))
-      throw this.error('This directive lacks its "%>", or holds something that is no attribute.', this.at);
+      throw this.error('This directive is missing its "%>", or contains something that is not an attribute.', this.at);
     return { type: "directive", name, attributes, at };
   }
 

@@ -2,20 +2,21 @@ import { ignore } from "../../base/maybe-promise.ts";
 import type { Fence } from "../../input/fence.ts";
 import { HttpChunks } from "../../input/http-chunks.ts";
 
-/** A reader's place in a download, as the number of the next chunk. */
+/** A reader's position in a download, as the index of the next chunk. */
 export interface Follower {
   at: number;
 }
 
 /**
- * One request, whose body any number of readers follow at their own pace. It goes on without them, unless the body
- * proves too large to keep: then it holds only what the slowest has yet to read, and ends when the last one leaves.
+ * One request whose body any number of readers consume at their own pace. It continues without readers, unless the body
+ * is too large to cache. In that case it buffers only what the slowest reader has not yet read, and ends when the last
+ * reader leaves.
  */
 export class Download {
   readonly source: HttpChunks;
   response: Response | undefined = undefined;
   isTooLarge = false;
-  /** Settles when the body is whole, or too large, or has failed. It never rejects. */
+  /** Resolves when the body is complete, is too large, or has failed. It never rejects. */
   readonly decided: Promise<void>;
   failure: { error: unknown } | undefined = undefined;
   private readonly chunks: Uint8Array[] = [];
@@ -25,7 +26,7 @@ export class Download {
   private isEnded = false;
   private waiting: (() => void)[] = [];
 
-  constructor(url: URL, fence: Fence, conditions: Record<string, string> | undefined, mostBytes: number) {
+  constructor(url: URL, fence: Fence, conditions: Record<string, string> | undefined, maxBytes: number) {
     this.source = new HttpChunks(url, {
       timeout: fence.timeout,
       fetch: async (target, signal) => {
@@ -33,10 +34,10 @@ export class Download {
         return this.response;
       },
     });
-    this.decided = new Promise((decide) => void this.run(mostBytes, decide).catch(ignore));
+    this.decided = new Promise((decide) => void this.run(maxBytes, decide).catch(ignore));
   }
 
-  /** All of a body that is whole. */
+  /** The complete body, once the download has finished. */
   get bytes(): Uint8Array {
     const whole = new Uint8Array(this.size);
     let at = 0;
@@ -73,12 +74,12 @@ export class Download {
     return null;
   }
 
-  private async run(mostBytes: number, decide: () => void): Promise<void> {
+  private async run(maxBytes: number, decide: () => void): Promise<void> {
     try {
       for (let chunk = await this.source.next(); chunk !== null; chunk = await this.source.next()) {
         this.chunks.push(chunk as Uint8Array);
         this.size += chunk.length;
-        this.isTooLarge = this.size > mostBytes;
+        this.isTooLarge = this.size > maxBytes;
         this.announce();
         if (!this.isTooLarge) continue;
         decide();

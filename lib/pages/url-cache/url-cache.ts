@@ -15,7 +15,7 @@ const DAY = 24 * 60 * 60 * 1000;
 interface Copy {
   bytes: Uint8Array;
   charset: string | undefined;
-  /** The headers that ask whether it has changed. */
+  /** The headers for a conditional request. */
   conditions: Record<string, string>;
   /** When the host last sent or confirmed it, by `performance.now()`. */
   time: number;
@@ -37,8 +37,15 @@ function conditionsOf(headers: Headers): Record<string, string> {
 const mayKeep = (headers: Headers): boolean =>
   !/(^|,)\s*(no-store|private)\b/i.test(headers.get("cache-control") ?? "");
 
-/** The error that a reader with these options would meet in a body. Without options, the body is only text. */
-async function faultIn({ bytes, charset }: Copy, name: string, options: ReaderOptions | undefined): Promise<unknown> {
+/**
+ * The error that a reader with these options would report for a body. Without options, the body is treated as plain
+ * text.
+ */
+async function parseErrorIn(
+  { bytes, charset }: Copy,
+  name: string,
+  options: ReaderOptions | undefined,
+): Promise<unknown> {
   if (!options) return undefined;
   const chunks = Object.assign(new OneChunk(bytes), { name, charset });
   const quiet = { ...options, signal: undefined, onWarning: undefined, onProgress: undefined };
@@ -50,7 +57,7 @@ async function faultIn({ bytes, charset }: Copy, name: string, options: ReaderOp
   }
 }
 
-/** Keeps the bodies of the URLs that pages read. */
+/** Caches the response bodies of the URLs that pages read. */
 export class UrlCache {
   private readonly copies: LRUCache<string, Copy>;
   private readonly refreshes = new Map<string, Refresh>();
@@ -75,7 +82,7 @@ export class UrlCache {
   }
 
   private find(url: URL, fence: Fence, options: ReaderOptions | undefined): Copy | Refresh {
-    // The login is part of it.
+    // The key includes the URL's credentials.
     const key = url.href.replace(/#.*/s, "");
     const kept = this.copies.get(key);
     const age = kept ? performance.now() - kept.time : Infinity;
@@ -101,15 +108,15 @@ export class UrlCache {
     const { response, source } = download;
     const time = performance.now();
     if (old && response?.status === 304) return this.keep(key, { ...old, time }, response);
-    let fault = download.failure?.error;
+    let error = download.failure?.error;
     if (download.isTooLarge) this.copies.delete(key);
     else if (response && !download.failure) {
       const copy = { bytes: download.bytes, charset: source.charset, conditions: conditionsOf(response.headers), time };
-      fault = await faultIn(copy, source.name, options);
-      if (fault === undefined) return this.keep(key, copy, response);
+      error = await parseErrorIn(copy, source.name, options);
+      if (error === undefined) return this.keep(key, copy, response);
     }
     if (!old || download.isTooLarge || time - old.time >= this.maxAge + this.maxStale) return undefined;
-    this.logger.warn(`The old copy of ${source.name} is used. ${messageOf(fault)}`);
+    this.logger.warn(`Using the stale cached copy of ${source.name}. ${messageOf(error)}`);
     return old;
   }
 
@@ -120,7 +127,7 @@ export class UrlCache {
   }
 }
 
-/** One reading of a URL through the cache. */
+/** One read of a URL through the cache. */
 class CachedChunks extends Chunks {
   private found: Copy | Refresh | undefined = undefined;
   private following: { download: Download; follower: Follower } | undefined = undefined;
