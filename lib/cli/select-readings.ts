@@ -92,7 +92,14 @@ export async function* fromFiles(given: string[], selection: Selection, reading:
     warn(oneThread(stream, "it is a pipe or URL"));
     return yield* readInOrder(given, selection, { ...reading, jobs: 1 });
   }
-  const lists = given.map((file) => (isFolder(file) ? filesInFolder(file, member) : [parseLocation(file) as string]));
+  const skipFolder = (error: unknown): string[] => {
+    if (!tally) throw error;
+    tally.onError(error);
+    return [];
+  };
+  const lists = given.map((file) =>
+    isFolder(file) ? filesInFolder(file, member).catch(skipFolder) : [parseLocation(file) as string],
+  );
   const options = { ...selection.options, member: undefined };
   yield* selectInParallel((await Promise.all(lists)).flat(), { ...selection, options }, window, { jobs, tally });
 }

@@ -89,6 +89,18 @@ for (const [what, script, stdout, stderr = /^$/, status = 0] of [
     "1\nn\n8\n3\n",
     /bad\.xml:3.*missing\.xml.*1 file read, 2 failed\.\n$/s,
   ]),
+  ...["1", "2"].flatMap((jobs) =>
+    [
+      ["is empty", ""],
+      ["has no matching file", "touch none/a.txt;"],
+    ].map(([problem, setUp]) => [
+      `on after a folder that ${problem}, with ${jobs} jobs`,
+      `mkdir none good; cp two.xml good; ${setUp} pulltag select none good i --member '*.xml' --count --keep-going -j${jobs}`,
+      "1\n",
+      /^none: .*1 file read, 1 failed\.\n$/s,
+      1,
+    ]),
+  ),
   [
     "members on threads as on one",
     `${MANY}; for j in 1 2; do pulltag select m.zip ${N} --member '*.xml' --keep-going -j$j >$j.csv 2>$j.out; done; cmp 1.csv 2.csv; tail -1 2.out`,
