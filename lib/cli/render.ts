@@ -6,7 +6,7 @@ import { print } from "./terminal.ts";
 
 async function render(page: string, flags: { var?: Pairs; root?: string; output?: string }): Promise<void> {
   const template = await templateAt(page, flags.root);
-  await (flags.output
+  await (flags.output && flags.output !== "-"
     ? writeWhole(flags.output, (write) => template.merge(flags.var, write))
     : template.merge(flags.var, print));
 }

@@ -60,6 +60,17 @@ test("render takes variables and the site's config", () => {
   }
 });
 
+test("-o - writes to standard output in every command that has -o", () => {
+  const cwd = folderWith({ "a.xml": "<r><i/></r>", "a.jsp": "hello" });
+  for (const [args, expected] of [
+    [["render", "a.jsp"], "hello"],
+    [["select", "a.xml", "i", "--count"], "1\n"],
+    [["filter", "a.xml", "i"], "<r><i/></r>"],
+  ]) {
+    assert.equal(pulltag([...args, "-o", "-"], { cwd }).stdout, expected);
+  }
+});
+
 test("serve has pages, assets, an index and a readable error page, and hands out nothing else", async (t) => {
   const base = folderWith({
     "outside.css": "secret",
