@@ -1,6 +1,7 @@
 import { defaultLogger, type Logger } from "../base/logger.ts";
 import { ValueParser } from "./value-parser.ts";
 
+/** A tool's configuration, as passed to `configure`. */
 export type Properties = Readonly<Record<string, unknown>>;
 
 /**

@@ -6,13 +6,13 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
-import { shellWord } from "../../lib/input/compression.ts";
+import { quoteForShell } from "../../lib/cli/shell-quoting.ts";
 import { BOOKS, CLI, fileWith, folderWith, needing, pulltag, serve, start, until } from "../support/world.ts";
 
 const select = (input, ...args) => pulltag(["select", "-", ...args], { input });
 const numbered = (count) =>
   `<r>\n${Array.from({ length: count }, (_, n) => `<i n="${n}"><t>text ${n}</t></i>\n`).join("")}</r>`;
-const command = `${shellWord(process.execPath)} ${shellWord(CLI)}`;
+const command = `${quoteForShell(process.execPath)} ${quoteForShell(CLI)}`;
 const shell = (line) => spawnSync("bash", ["-o", "pipefail", "-c", line], { encoding: "utf8", maxBuffer: 2 ** 28 });
 
 test("each format writes fields, lists and missing values", () => {

@@ -170,7 +170,7 @@ test("a form writes no page, include, dot file or configuration, whoever names i
   for (const name of ["source.jsp", "part.jspf", "top.html", "data/.draft.xml", "WEB-INF/tools.xml"]) {
     const page = `<%@ include file="top.html" %>${resource("r", name, ".")}${write(".", "new")}`;
     const { root, ask } = siteWith(page, { files });
-    assert.match(await ask("", { method: "POST" }), /a form never writes/, name);
+    assert.match(await ask("", { method: "POST" }), /a form may not write/, name);
     assert.match(readFileSync(join(root, name), "utf8"), /SECRET/);
   }
 });

@@ -147,5 +147,5 @@ test("the originals' XML configuration makes the list of tools", async () => {
     properties: { locale: "de", n: 3 },
   });
   assert.equal(new Toolbox(tools).get("foo").name, "Quay Books");
-  assert.match((await faultOf(() => toolsFromXml({ xmlString }))).reason, /"com.example.FooBarTool" is not among/);
+  assert.match((await faultOf(() => toolsFromXml({ xmlString }))).reason, /"com.example.FooBarTool" was not passed/);
 });

@@ -14,6 +14,7 @@ import { newRunId } from "./run-id.ts";
 import { Submission } from "./submission.ts";
 import { WorkFolder } from "./work-folder.ts";
 
+/** Options that specify the queue and how the work is divided. */
 export interface Queueing {
   /** The URL of the Redis server. */
   redis: string;
