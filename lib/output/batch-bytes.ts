@@ -3,11 +3,11 @@ import { Address } from "../parse/fast/wasm/layout.ts";
 
 const utf8 = new TextEncoder();
 
-/** A buffer that is no longer in use. A thread would otherwise fill a new one for each part that it reads. */
+/** A released buffer, kept for reuse. Otherwise a thread would allocate a new one for each part that it reads. */
 let spare: Uint8Array | undefined;
 const MOST_SPARE = 4 * 2 ** 20;
 
-/** Gathers output as UTF-8, in order: what the WebAssembly has written, and text from the plain code. */
+/** Collects output as UTF-8, in order: bytes written by the WebAssembly, and text from the JavaScript formatter. */
 export class BatchBytes {
   private bytes = spare ?? new Uint8Array(0);
   private used = 0;
@@ -21,12 +21,12 @@ export class BatchBytes {
     return this.used + this.text.length;
   }
 
-  /** To be called after `collect`, if anything has been copied since the last text. */
+  /** If the WebAssembly has written anything since the last text, call `collect` first. */
   addText(text: string): void {
     this.text += text;
   }
 
-  /** Takes over what the WebAssembly has written. Its output is shared, so this must come before any wait. */
+  /** Copies what the WebAssembly has written. Its output buffer is shared, so call this before any `await`. */
   collect(): void {
     const length = this.module?.wasm.takeOutput() ?? 0;
     if (length === 0) return;
@@ -36,7 +36,7 @@ export class BatchBytes {
     this.used += length;
   }
 
-  /** Gives all so far, and starts again. The bytes are valid until more is added. */
+  /** Returns the collected bytes and clears the buffer. The bytes are valid until more is added. */
   take(): Uint8Array {
     this.collect();
     this.encodeText();
@@ -45,7 +45,7 @@ export class BatchBytes {
     return taken;
   }
 
-  /** After this nothing may be added, and what was taken is no longer valid. */
+  /** After this call nothing may be added, and the bytes returned by `take` are no longer valid. */
   release(): void {
     if (this.bytes.length <= MOST_SPARE) spare = this.bytes;
   }

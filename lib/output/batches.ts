@@ -10,7 +10,7 @@ import { BatchBytes } from "./batch-bytes.ts";
 import { copierFor } from "./copying/copier.ts";
 import type { Format, GuardCount, Spelling } from "./formats.ts";
 
-/** Some records in a row: as text in a format, as they are, or only counted. */
+/** Consecutive records: as formatted text, as objects, or only as a count. */
 export interface Batch extends GuardCount {
   count: number;
   text: string | Uint8Array | AsyncIterable<string>;
@@ -19,13 +19,13 @@ export interface Batch extends GuardCount {
 
 export type Shape = Format | "rows" | "count";
 
-/** A batch is given when it has this many bytes or rows, and before any wait. */
+/** A batch is yielded when it reaches this many bytes or rows, and before waiting for input. */
 const BATCH_BYTES = 256 * 1024;
 const BATCH_ROWS = 256;
 
 /**
- * Gives records in batches, and those before an error before the error. A batch is valid until the next. With
- * `plain`, elements are written as plain objects.
+ * Yields records in batches. Records that precede an error are yielded before it is thrown. A batch is valid until the
+ * next one is requested. With `plain`, elements are written as plain objects.
  */
 export async function* batchesOf(
   pull: RecordPull,
@@ -42,7 +42,7 @@ export async function* batchesOf(
   const currentRecord = (): XmlElement | Row =>
     plain?.of(pull.current as XmlElement, parser.document.sourceName) ?? pull.current;
 
-  /** Adds records until the input so far is used up. */
+  /** Adds records until the available input is consumed. */
   function gather(batch: Batch): Status {
     for (let wasCopied = false; ; batch.count++) {
       const status = pull.next();
@@ -81,7 +81,7 @@ export async function* batchesOf(
 
 export type WriteText = (text: string | Uint8Array) => unknown;
 
-/** Which parts of a format's frame to write. Ranges read alone leave out those that their neighbours write. */
+/** Whether to write a format's head and tail. A range that is read alone omits those that other ranges write. */
 export interface Envelope {
   head: boolean;
   tail: boolean;
@@ -90,8 +90,8 @@ export interface Envelope {
 }
 
 /**
- * Writes batches in their format, and gives the number of records. After a fault the tail is left out. The guarded
- * cells are added to `counter` as they are written, so it is also right after a fault.
+ * Writes batches in their format, and returns the number of records. After an error the tail is not written. Cells
+ * changed by the formula guard are added to `counter` as they are written, so it is correct after an error too.
  */
 export async function writeBatches(
   batches: AsyncIterable<Batch>,
@@ -103,7 +103,7 @@ export async function writeBatches(
   const format: Omit<Spelling, "record"> = typeof shape === "string" ? { head: "", separator: "", tail: "" } : shape;
   const guardedInHead = head ? (format.guardedInHead ?? 0) : 0;
   let count = 0;
-  // The head waits for the first record, so that input that cannot be opened leaves no output.
+  // The head is written with the first record, so that there is no output if the input cannot be opened.
   let lead = (head ? format.head : "") + (before > 0 ? format.separator : "");
   for await (const { text, count: added, guarded } of batches) {
     if (lead !== "") await write(lead);

@@ -2,7 +2,7 @@ const FORMULA = /^[\s"]*[=+\-@＝＋－＠]|^[\t\r]/;
 const NUMBER = /^\s*[-+]?(\d+([.,]\d*)*|[.,]\d+)([eE][-+]?\d+)?\s*$/;
 const TSV_ESCAPES: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 
-/** Keeps a spreadsheet from running a cell as a formula. A signed number and a lone `-` are left alone. */
+/** Prevents a spreadsheet from running a cell as a formula. A signed number and a single `-` are not changed. */
 export function guardFormula(text: string): string {
   return FORMULA.test(text) && text !== "-" && !(text.length < 64 && NUMBER.test(text)) ? `'${text}` : text;
 }

@@ -11,7 +11,7 @@ const UNSUPPORTED =
 
 export const isGzipName = (path: string): boolean => GZIP.test(path);
 
-/** The format that a name such as `rows.csv` or `rows.csv.gz` asks for. */
+/** The format that a file name such as `rows.csv` or `rows.csv.gz` implies. */
 export function formatOfName(path: string): FileFormat | undefined {
   const name = path.replace(GZIP, "").toLowerCase();
   return FILE_FORMATS.find((format) => name.endsWith(`.${format}`));

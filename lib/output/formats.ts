@@ -11,7 +11,7 @@ export const FORMATS = ["ndjson", "json", "csv", "tsv", "xml"] as const;
 
 export interface FormatOptions {
   format?: (typeof FORMATS)[number];
-  /** Writes CSV and TSV cells as they are, even if a spreadsheet would run them. */
+  /** Writes CSV and TSV cells unchanged, even if a spreadsheet would run them as formulas. */
   allowFormulas?: boolean;
 }
 
@@ -27,7 +27,7 @@ export interface Spelling {
   tail: string;
   /** How many cells of `head` the formula guard has changed. */
   guardedInHead?: number;
-  /** Adds the cells that it guards to `counter`. */
+  /** Formats one record, and adds the number of cells that the formula guard changed to `counter`. */
   record(record: XmlElement | Row, counter: GuardCount): string;
 }
 
@@ -45,7 +45,7 @@ function table(columns: string[], delimiter: string, quote: (text: string) => st
     if (safe !== text) counter.guarded++;
     return quote(safe);
   };
-  // An empty line would be no row at all to most readers of CSV.
+  // Most CSV readers would skip an empty line.
   const line = (values: unknown[], counter: GuardCount): string =>
     `${values.map((value) => cell(value, counter)).join(delimiter) || (delimiter === "," ? '""' : "")}\n`;
   const record = (one: XmlElement | Row, counter: GuardCount): string =>
@@ -75,7 +75,7 @@ export function xmlTagsOf(name: string): string[] {
 
 function recordAsXml(record: XmlElement | Row): string {
   const xml = record instanceof XmlElement ? serialize(record, { mends: true }) : fieldAsXml("record", record);
-  // HTML and XML 1.1 can hold characters that this output cannot.
+  // HTML and XML 1.1 allow characters that XML 1.0 output cannot contain.
   return `${allowedInXml(xml)}\n`;
 }
 
@@ -102,6 +102,6 @@ function spellingOf(format: Format["name"], columns: string[], guards: boolean):
         record: recordAsXml,
       };
     default:
-      throw new XmlError("BAD_CALL", `There is no format "${format}". ${suggest(String(format), FORMATS)}`);
+      throw new XmlError("BAD_CALL", `Unknown format "${format}". ${suggest(String(format), FORMATS)}`);
   }
 }

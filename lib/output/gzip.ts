@@ -1,16 +1,16 @@
 import { node } from "../input/platform.ts";
 
-/** Bytes may be used again once the promise has settled. The next call must wait for that. */
+/** The caller may reuse the bytes once the promise has settled, and must wait for that before the next call. */
 export type WriteData = (data: string | Uint8Array) => Promise<void>;
 
-/** Compresses what `produce` writes. If that fails the gzip trailer is left out, so that readers see a truncated file. */
+/** Compresses what `produce` writes. If it fails, the gzip trailer is not written, so readers see a truncated file. */
 export async function writeGzip<T>(write: WriteData, produce: (write: WriteData) => Promise<T>): Promise<T> {
   const gzip = node("zlib").createGzip({ chunkSize: 64 * 1024 });
   const compressed: Uint8Array[] = [];
   let fail: (error: Error) => void;
   gzip.on("data", (chunk) => compressed.push(chunk)).on("error", (error) => fail(error));
 
-  /** Waiting for each step keeps no more in memory than the output of one write. */
+  /** Waiting for each step limits memory use to the output of one write. */
   async function step(start: (done: () => void) => void): Promise<void> {
     await new Promise<void>((resolve, reject) => {
       fail = reject;

@@ -1,6 +1,6 @@
 import { XmlElement } from "../tree/element.ts";
 
-/** The same text as `JSON.stringify` gives for a record, with a stack in place of recursion. */
+/** Returns the same text as `JSON.stringify` does for a record, but uses a stack instead of recursion. */
 function deepJson(record: object): string {
   const spell = (value: unknown): object | string =>
     typeof value === "object" && value !== null ? value : JSON.stringify(value);

@@ -8,13 +8,16 @@ const HOLDS_NAME = new RegExp(NAME_WITHOUT_COLON, "u");
 const BEFORE_NAME = /[@/:$|}]$/;
 const BEFORE_OPERAND = /[\s[(,=<>+*-]$/;
 
-/** The name characters with which a path ends. Digits, dots and hyphens are among them. */
+/** The run of name characters at the end of a path, including digits, dots and hyphens. */
 function lastWord(path: string): string {
   const characters = [...path];
   return characters.slice(characters.findLastIndex((one) => !NAME_CHARACTER.test(one)) + 1).join("");
 }
 
-/** A value outside quotes in a test: one name, the rest of a name or number, or a literal. `next` is the text after it. */
+/**
+ * Formats an unquoted value in a predicate as one name, the rest of a name or number, or a literal. `next` is the text
+ * after it.
+ */
 function inTest(path: string, value: string, next: string): string {
   const onlyIf = (fits: boolean, wanted: string): string => {
     if (fits) return value;
@@ -32,9 +35,9 @@ function inTest(path: string, value: string, next: string): string {
 }
 
 /**
- * Joins the literal parts of a path with the values between them. A value inside quotes, or one that stands alone in
- * a test, becomes a literal. Where a test needs a name, the value must be one. So nothing in such a value can change
- * the query. Any other value is part of the path itself.
+ * Joins the literal parts of a path with the values between them. A value inside quotes, or one that is a whole operand
+ * in a predicate, becomes an XPath literal. Where a predicate needs a name, the value must be a valid name. Such values
+ * therefore cannot change the structure of the query. Anywhere else, a value is inserted as path syntax.
  */
 export function bindPath(literals: readonly string[], values: readonly string[]): string {
   let path = "";

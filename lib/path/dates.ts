@@ -4,7 +4,7 @@ export interface IsoDate {
   readonly day: number;
   /** Whole seconds since 1970 in UTC, if it has a time. */
   readonly seconds: number | undefined;
-  /** Kept apart from the seconds, since one number cannot hold nanoseconds as well. */
+  /** Stored separately from the seconds, because one number is not precise enough to include nanoseconds. */
   readonly fraction: number;
 }
 
@@ -17,7 +17,7 @@ function daysIn(year: number, month: number): number {
   return month === 4 || month === 6 || month === 9 || month === 11 ? 30 : 31;
 }
 
-/** A time without an offset is taken as UTC. A space may stand for the `T`, or before the offset. */
+/** A time without an offset is treated as UTC. A space may replace the `T`, or precede the offset. */
 export function parseDate(text: string): IsoDate | undefined {
   const found = DATE.exec(text);
   if (!found) return undefined;
@@ -31,12 +31,12 @@ export function parseDate(text: string): IsoDate | undefined {
   const fraction = found[7] === undefined ? 0 : Number(`0.${found[7]}`);
   if (minute > 59 || second > 60 || hour > (minute + second + fraction === 0 ? 24 : 23)) return undefined;
   const offset = (found[8] === "-" ? -60 : 60) * (part(9) * 60 + part(10));
-  // Date.UTC takes a year below 100 for one of the 20th century, and the calendar repeats after 400 years.
+  // Date.UTC maps years below 100 to 19xx. Adding 400 years avoids that, because the calendar repeats after 400.
   const local = Date.UTC(year + 400, month - 1, date, hour, minute, second) / 1000 - SECONDS_IN_400_YEARS;
   return { day, seconds: local - offset, fraction };
 }
 
-/** Negative if `a` is earlier: by the day as written if either has no time, else as instants. */
+/** Negative if `a` is earlier. Compares the days as written if either has no time, and otherwise the instants. */
 export function compareDates(a: IsoDate, b: IsoDate): number {
   if (a.seconds === undefined || b.seconds === undefined) return a.day - b.day;
   return a.seconds - b.seconds || a.fraction - b.fraction;

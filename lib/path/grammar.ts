@@ -15,7 +15,7 @@ const CALL = sticky(`${N}(?=\\s*\\()`);
 const NODE_TYPE = /(node|text|comment|processing-instruction)(?=\s*\()/y;
 const NAME_TEST = sticky(`(?:\\{([^}]*)\\}|(\\*|${N}):)?(\\*|${N})`);
 const STEP_START = sticky(`[.@*{]|${N}`);
-/** Binary operators, the loosest first. */
+/** Binary operators, from lowest to highest precedence. */
 const OPERATORS = [/or(?![\w.-])/y, /and(?![\w.-])/y, /!?=/y, /[<>]=?/y, /[-+]/y, /\*|(div|mod)(?![a-zA-Z_])/y];
 const MOST_PARTS = 400;
 
@@ -24,8 +24,8 @@ const AXES = (
   "parent preceding preceding-sibling self"
 ).split(" ");
 
-/** The functions of XPath 1.0 and the two of fields, by their fewest and most arguments. */
-const ARITIES: [fewest: number, most: number, names: string][] = [
+/** The XPath 1.0 functions, plus file() and line() for fields, with their minimum and maximum argument counts. */
+const ARITIES: [min: number, max: number, names: string][] = [
   [0, 0, "last position true false file line"],
   [0, 1, "local-name namespace-uri name string string-length normalize-space number"],
   [1, 1, "count id boolean not lang sum floor ceiling round"],
@@ -34,13 +34,11 @@ const ARITIES: [fewest: number, most: number, names: string][] = [
   [3, 3, "translate"],
   [2, Infinity, "concat"],
 ];
-const FUNCTIONS = new Map(
-  ARITIES.flatMap(([fewest, most, names]) => names.split(" ").map((name) => [name, { fewest, most }])),
-);
+const FUNCTIONS = new Map(ARITIES.flatMap(([min, max, names]) => names.split(" ").map((name) => [name, { min, max }])));
 
 const anyNode = (axis: string, at: number): Step => ({ axis, test: { type: "node" }, predicates: [], at });
 
-/** XPath 1.0, plus the name tests `*:name` and `{uri}name`. Methods are named for the rules that they read. */
+/** Parses XPath 1.0, plus the name tests `*:name` and `{uri}name`. Methods are named after the grammar rules. */
 class Grammar {
   private at = 0;
   private parts = 0;
@@ -102,9 +100,10 @@ class Grammar {
     return left;
   }
 
-  /** Bounds the size of the tree, and so the depth of every recursion over it. */
+  /** Limits the size of the syntax tree, and with it the depth of every recursion over the tree. */
   private count(): number {
-    if (++this.parts > MOST_PARTS) throw pathError(this.source, this.at, "The path has too many parts.");
+    if (++this.parts > MOST_PARTS)
+      throw pathError(this.source, this.at, `The path has more than ${MOST_PARTS} parts. Simplify it.`);
     return this.skipSpace();
   }
 
@@ -151,7 +150,7 @@ class Grammar {
       while (this.take(","));
       this.expect(")");
     }
-    if (args.length < arity.fewest || args.length > arity.most) {
+    if (args.length < arity.min || args.length > arity.max) {
       throw pathError(
         this.source,
         at,
@@ -159,7 +158,7 @@ class Grammar {
       );
     }
     const texts = args.flatMap((arg) => (arg.type === "literal" && typeof arg.value === "string" ? [arg.value] : []));
-    // A text that holds both kinds of quote can only be written as a concat().
+    // A string that contains both kinds of quote can only be written with concat().
     if (name === "concat" && texts.length === args.length) return { type: "literal", value: texts.join(""), at };
     return { type: "call", name, args, at };
   }
@@ -170,7 +169,7 @@ class Grammar {
     if (this.take(".")) return anyNode("self", at);
     const named = this.take(AXIS);
     if (named && !AXES.includes(named))
-      throw pathError(this.source, at, `There is no axis "${named}". ${suggest(named, AXES)}`);
+      throw pathError(this.source, at, `Unknown axis "${named}". ${suggest(named, AXES)}`);
     if (named) this.expect("::");
     const axis = named ?? (this.take("@") ? "attribute" : "child");
     return { axis, test: this.nodeTest(), predicates: this.predicates(), at };

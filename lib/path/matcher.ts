@@ -1,9 +1,9 @@
 import { type End, isNamedBy, type Plan, type State } from "./plan.ts";
 import type { Subject } from "./subject.ts";
 
-/** Follows a plan down and up through elements, in a stream or a tree. It allocates nothing as it goes. */
+/** Runs a plan as elements are entered and left, in a stream or a tree. It allocates nothing while matching. */
 export class Matcher {
-  /** The states of every open element, one run after another. The innermost's is `from` to `to`. */
+  /** The states of all open elements, stored consecutively. Those of the innermost element are at `from` to `to`. */
   private readonly states: State[] = [];
   private from = 0;
   private to = 0;
@@ -17,7 +17,7 @@ export class Matcher {
 
   constructor(private readonly plan: Plan) {}
 
-  /** The names that the plan selects anywhere, if it asks for nothing else. It then needs no matcher. */
+  /** If the plan only selects elements by name at any depth, those names. Such a plan needs no matcher. */
   get onlyNames(): string[] | undefined {
     const firsts = this.plan.routes.map(({ first }) => first);
     const isName = ({ deep, spelling, predicates, next }: State): boolean =>
@@ -25,7 +25,7 @@ export class Matcher {
     return firsts.every(isName) ? firsts.map(({ spelling }) => spelling as string) : undefined;
   }
 
-  /** Begins at a context from which these routes start. */
+  /** Resets the matcher to the context node from which these routes start. */
   start(routes = this.plan.routes): this {
     this.from = this.to = this.depth = 0;
     this.hasEnd = this.isAlive = false;
@@ -34,7 +34,7 @@ export class Matcher {
     return this;
   }
 
-  /** Whether `enter` needs the whole of this element, not only its start tag. */
+  /** Whether `enter` needs the complete element, not only its start tag. */
   needsContent(subject: Subject): boolean {
     for (let at = this.from; at < this.to; at++) {
       const state = this.states[at];

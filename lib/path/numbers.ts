@@ -1,8 +1,11 @@
 const NUMBER = /^[ \t\r\n]*-?(\d+(\.\d*)?|\.\d+)[ \t\r\n]*$/;
 
-/** XPath's number() of a text. Unlike JavaScript's, it knows no exponents, no hexadecimal and no empty zero. */
+/**
+ * XPath's number() for a string. Unlike JavaScript's `Number`, it returns NaN for exponents, hexadecimal and empty
+ * strings.
+ */
 export function parseNumber(text: string): number {
-  // Short whole numbers are the commonest, and need no pattern.
+  // Short integers are the most common case, and need no regular expression.
   let whole = text.length > 0 && text.length < 10 ? 0 : -1;
   for (let at = 0; at < text.length && whole >= 0; at++) {
     const digit = text.charCodeAt(at) - 48;

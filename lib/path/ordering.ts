@@ -14,7 +14,7 @@ export const ORDERS: Readonly<Record<string, Order | undefined>> = {
   ">=": (a, b) => a >= b,
 };
 
-/** A test of texts against `limit`, if the operator orders and `limit` counts as a date. */
+/** Returns a function that compares a string with `limit`, if the operator is relational and `limit` is a date. */
 export function dateTest(operator: string, limit: string, bindings: Bindings): ((text: string) => boolean) | undefined {
   const order = ORDERS[operator];
   const right = order && !bindings.ordersNumbersOnly ? parseDate(limit) : undefined;

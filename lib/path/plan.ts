@@ -11,27 +11,27 @@ import {
 import { AttributeTest, type Named, nameMatcher, spellingOf } from "./subject.ts";
 import { type Expression, type NameTest, type PathExpression, pathError, type Step } from "./syntax.ts";
 
-/** What is taken from an element that a path has reached. */
+/** What a path selects from the element that it has reached. */
 export type End = { type: "element" } | { type: "text" } | { type: "attribute"; test: AttributeTest };
 
-/** A point on the way along a path: it waits either for an element, or is an end. */
+/** A state of the matcher: it either waits for an element that matches a step, or is the end of the path. */
 export interface State {
-  /** Whether it holds for all descendants, as after `//`. */
+  /** Whether it applies to all descendants, as after `//`. */
   deep: boolean;
-  /** The one name that it takes, or else a test of names. An end has neither. */
+  /** The only name that it accepts. If there are several, `matches` tests the name. An end state has neither. */
   spelling: string | undefined;
   matches: ((named: Named) => boolean) | undefined;
   predicates: Predicate[];
-  /** What the predicates ask for, if that is only one attribute's value or one position. */
+  /** Set if the predicates test only one attribute's value or one position. */
   shortcut: Shortcut | undefined;
-  /** The index of its first predicate among all of the plan. */
+  /** The index of its first predicate among all predicates of the plan. */
   counter: number;
   needsContent: boolean;
   next: State | undefined;
   end: End | undefined;
 }
 
-/** `name` is the element's own, which the caller has at hand. */
+/** `name` is `element.name`, which the caller has already read. */
 export function isNamedBy({ spelling, matches }: State, element: Named, name: string): boolean {
   return spelling === undefined ? matches?.(element) === true : spelling === name;
 }
@@ -46,7 +46,7 @@ export interface Route {
 export interface Plan {
   readonly source: string;
   readonly routes: Route[];
-  /** The element names as written, for advice when nothing matches. */
+  /** The element names as written, for suggestions when nothing matches. */
   readonly names: string[];
   /** The local names of the last steps, or `*`. */
   readonly lastNames: string[];
@@ -54,7 +54,7 @@ export interface Plan {
   counters: number;
   needsContent: boolean;
   countsPositions: boolean;
-  /** Whether a step before the last has a test. */
+  /** Whether a step before the last has a predicate. */
   testsAncestors: boolean;
 }
 
@@ -72,7 +72,7 @@ function alternatives(expression: Expression, source: string): PathExpression[] 
   throw pathError(
     source,
     expression.at,
-    'This is not a plain path, so it cannot be matched in one pass. Write one like "a/b".',
+    'This expression is not a location path, so it cannot be matched in one pass. Write a path such as "a/b".',
   );
 }
 
@@ -106,7 +106,7 @@ class Planner {
       }
     }
     if (states.length === 0 && (forRecords || start === "root")) {
-      throw pathError(this.plan.source, at, 'This path names no element. The root element is "/*".');
+      throw pathError(this.plan.source, at, 'This path selects no element. To select the root element, write "/*".');
     }
     if (!states.at(-1)?.end) states.push(this.ending({ type: "element" }, false));
     for (const [index, state] of states.entries()) state.next = states[index + 1];
@@ -138,12 +138,14 @@ class Planner {
       this.plan.names.push(test.prefix && test.prefix !== "*" ? `${test.prefix}:${test.localName}` : test.localName);
       return this.element(step, test, deep || axis === "descendant", isLast);
     }
-    if (this.purpose === "records") throw refuse("A record is an element. Select that, and take this as a field.");
+    if (this.purpose === "records")
+      throw refuse("A record is an element. Select the element, and read this value as a field.");
     if (!isLast || predicates.length > 0) throw refuse("Nothing may follow an attribute or text() in a field path.");
     if (axis === "attribute" && test.type === "name") {
       return this.ending({ type: "attribute", test: new AttributeTest(test, this.environment.bindings) }, deep);
     }
-    if (axis === "attribute" || test.type !== "text") throw refuse("A field is an element, an attribute or text().");
+    if (axis === "attribute" || test.type !== "text")
+      throw refuse("A field must select an element, an attribute or text().");
     return this.ending({ type: "text" }, deep || axis === "descendant");
   }
 
@@ -156,7 +158,8 @@ class Planner {
         throw pathError(plan.source, predicate.at, 'Positions are counted among siblings only. Write "//name[n]".');
       }
       if (needsContent(predicate) && !isLast && this.purpose === "records") {
-        const reason = "Inside a record, only the last step may test an element's content. Use one loop for each test.";
+        const reason =
+          "Inside a record, only the last step may test an element's content. Use a separate loop for each predicate.";
         throw pathError(plan.source, predicate.at, reason);
       }
       plan.countsPositions ||= isPositional;

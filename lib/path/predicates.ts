@@ -6,16 +6,16 @@ import { type Expression, type PathExpression, partsOf, pathError } from "./synt
 
 export type { Scalar };
 
-/** `position` counts the siblings that have passed the step's earlier tests. */
+/** `position` counts the siblings that have passed the step's earlier predicates. */
 export type Predicate = (subject: Subject, position: number) => boolean;
 
-/** What compiling a path needs. The two functions come from the tree, which lies beyond this folder. */
+/** What is needed to compile a path. The two functions are supplied by `tree/`, which this folder cannot import. */
 export interface Environment {
   readonly source: string;
   readonly bindings: Bindings;
-  /** Evaluates any expression at an element. A node set gives whether it holds anything. */
+  /** Evaluates any expression at an element. A node set is converted to whether it is non-empty. */
   general(expression: Expression): (subject: Subject, position: number) => Scalar;
-  /** The string values of what a path selects from a whole element, if it is a one-pass path. */
+  /** Returns the string values that a path selects from a complete element, if it can be matched in one pass. */
   strings(path: PathExpression): ((subject: Subject) => string[]) | undefined;
 }
 
@@ -30,7 +30,7 @@ function isOwnAttribute(path: PathExpression): boolean {
   return path.start === "context" && path.steps.length === 1 && first.axis === "attribute" && !first.predicates.length;
 }
 
-/** A test of whether a path selects any value that passes. */
+/** A predicate that is true if a path selects at least one value for which `passes` is true. */
 function selectsAny(
   path: Expression,
   passes: (value: string) => boolean,
@@ -46,7 +46,7 @@ function selectsAny(
   return attribute && ((subject) => attribute.some(subject, passes));
 }
 
-/** The commonest tests, answered without the general evaluator, which costs many times as much. */
+/** Compiles the most common predicates without the general evaluator, which is many times slower. */
 function direct(expression: Expression, environment: Environment): Predicate | undefined {
   if (expression.type === "call" && expression.name === "not") {
     const inner = direct(expression.args[0], environment);
@@ -98,7 +98,7 @@ export function compilePredicate(expression: Expression, environment: Environmen
 const OF_CONTEXT_TEXT = new Set(["string", "string-length", "normalize-space", "number"]);
 const NUMERIC = /^([-+*]|div|mod|position|count|sum|number|floor|ceiling|round|string-length)$/;
 
-/** Whether a test looks at more than the start tag. */
+/** Whether a predicate reads more than the start tag. */
 export function needsContent(expression: Expression): boolean {
   return partsOf(expression, false).some((part) =>
     part.type === "call"
@@ -107,7 +107,7 @@ export function needsContent(expression: Expression): boolean {
   );
 }
 
-/** Whether a test's outcome may depend on the siblings before the element. */
+/** Whether a predicate's result may depend on the element's preceding siblings. */
 export function countsPositions(expression: Expression, environment: Environment): boolean {
   const top = expression.type === "binary" ? expression.operator : expression.type === "call" ? expression.name : "";
   if (NUMERIC.test(top) || typeof constantOf(expression, environment) === "number") return true;
@@ -116,17 +116,17 @@ export function countsPositions(expression: Expression, environment: Environment
 
 const INWARD_AXES = new Set(["child", "attribute", "self", "descendant", "descendant-or-self"]);
 
-/** Throws if a test looks outside its element, or at siblings still to come. */
+/** Throws if a predicate reads outside its element, or depends on following siblings. */
 export function checkLooksInside(expression: Expression, source: string): void {
   for (const part of partsOf(expression, false)) {
     if (part.type !== "call" || part.name !== "last") continue;
-    throw pathError(source, part.at, "last() needs the siblings still to come, so it cannot be matched in one pass.");
+    throw pathError(source, part.at, "last() depends on the following siblings, so it cannot be matched in one pass.");
   }
   for (const part of partsOf(expression, true)) {
     const outward = part.type === "path" ? part.steps.find(({ axis }) => !INWARD_AXES.has(axis)) : undefined;
     const leaves = part.type === "path" ? part.start === "root" : part.type === "call" && /^(id|lang)$/.test(part.name);
     if (!outward && !leaves) continue;
-    const reason = "From this element, a path may only go down, or it cannot be matched in one pass.";
+    const reason = "This cannot be matched in one pass. From this element, a path may only go down into its content.";
     throw pathError(source, outward?.at ?? part.at, reason);
   }
 }

@@ -16,16 +16,18 @@ export interface NamedValue extends Named {
   readonly value: string;
 }
 
-/** An element as a path sees it: a start tag in a stream, or a whole element in a tree. */
+/** An element that a path is tested against: a start tag in a stream, or a complete element in a tree. */
 export interface Subject extends Named {
   attr(name: string): string | null;
-  /** The attributes that XPath knows, which leaves out namespace declarations. */
+  /** The attributes as XPath defines them, which excludes namespace declarations. */
   listAttributes(): NamedValue[];
 }
 
-/** What the names and variables in a path stand for. */
+/** The values of the namespace prefixes and variables in a path. */
 export interface Bindings {
+  /** Maps each prefix used in a path to a namespace URI. */
   readonly namespaces?: Readonly<Record<string, string>>;
+  /** The value of each `$name` used in a path. */
   readonly variables?: Readonly<Record<string, unknown>>;
   /** @internal Keeps XPath 1.0's rule that `<`, `<=`, `>` and `>=` are false for dates. */
   readonly ordersNumbersOnly?: boolean;
@@ -37,17 +39,20 @@ export function variableValue({ name, at }: { name: string; at: number }, source
   if (value === undefined || value === null) {
     const [near] = nearNames(name, Object.keys(variables));
     const problem = `$${name} has no value${near === undefined ? "" : `, but $${near} has one`}`;
-    throw pathError(source, at, explain(problem, { lead: "give it one with the option", option: "variables" }));
+    throw pathError(source, at, explain(problem, { lead: "set it with the option", option: "variables" }));
   }
   return typeof value === "number" || typeof value === "boolean" ? value : String(value);
 }
 
-/** The URI that a name test asks for, if it goes by URI and not by the prefix as written. */
+/** The namespace URI that a name test requires, or `undefined` if it matches by the prefix as written. */
 export function uriOf({ uri, prefix }: NameTest, { namespaces }: Bindings): string | undefined {
   return uri ?? (prefix !== "" && namespaces && Object.hasOwn(namespaces, prefix) ? namespaces[prefix] : undefined);
 }
 
-/** The one spelling that a name test accepts, if it has just one. It is the parser's own copy, which compares fast. */
+/**
+ * The only qualified name that a name test accepts, if there is just one. Returns the parser's interned string, which
+ * is fast to compare.
+ */
 export function spellingOf(test: NameTest, bindings: Bindings): string | undefined {
   const { prefix, localName } = test;
   if (prefix === "*" || localName === "*" || uriOf(test, bindings) !== undefined) return undefined;
@@ -64,7 +69,7 @@ export function nameMatcher(test: NameTest, bindings: Bindings): (named: Named) 
     (uri === undefined ? prefix === "*" || named.prefix === prefix : named.namespaceURI === uri);
 }
 
-/** Picks attributes from an element. */
+/** Selects the attributes of an element that pass a name test. */
 export class AttributeTest {
   readonly spelling: string | undefined;
   private readonly matches: (named: Named) => boolean;

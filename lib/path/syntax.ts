@@ -18,7 +18,7 @@ export interface Step {
   axis: string;
   test: NodeTest;
   predicates: Expression[];
-  /** Its index in the source, here and below. */
+  /** Its offset in the path's source text. `at` has the same meaning in the types below. */
   at: number;
 }
 
@@ -31,21 +31,24 @@ export interface PathExpression {
   at: number;
 }
 
-/** An XPath 1.0 expression, with its abbreviations spelled out. */
+/** An XPath 1.0 expression, with its abbreviations expanded. */
 export type Expression =
   | PathExpression
   | { type: "binary"; operator: string; left: Expression; right: Expression; at: number }
   | { type: "call"; name: string; args: Expression[]; at: number }
   | { type: "literal"; value: string | number; at: number }
   | { type: "variable"; name: string; at: number }
-  /** A function of the caller's, which the grammar never makes. `run` gives any XPath value; nodes in document order. */
+  /**
+   * A function supplied by the caller; the grammar never produces one. `run` returns any XPath value, with nodes in
+   * document order.
+   */
   | { type: "native"; args: Expression[]; run(context: unknown, args: unknown[]): unknown; at: number };
 
 export function pathError(source: string, at: number, reason: string | Explanation): XmlError {
   return new XmlError("BAD_PATH", reason, { source: "path", line: 1, column: at + 1, excerpt: excerptAt(source, at) });
 }
 
-/** An XPath expression for exactly this text, whatever quotes it holds. */
+/** An XPath expression that evaluates to exactly this text, even if it contains quotes. */
 export function quoteLiteral(text: string): string {
   if (!text.includes("'")) return `'${text}'`;
   return text.includes('"') ? `concat('${text.replaceAll("'", `', "'", '`)}')` : `"${text}"`;
@@ -58,7 +61,7 @@ function operands(expression: Expression): Expression[] {
   return expression.type === "path" && typeof expression.start === "object" ? [expression.start] : [];
 }
 
-/** An expression and all that is in it; with `deep`, its predicates too. */
+/** An expression and all its subexpressions. With `deep`, those in predicates are included. */
 export function partsOf(expression: Expression, deep: boolean): Expression[] {
   const inner = operands(expression);
   const predicates =

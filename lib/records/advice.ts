@@ -7,17 +7,17 @@ import type { XmlElement } from "../tree/element.ts";
 import { fieldWarnings, MOST_NAMES, noMatch } from "./no-match.ts";
 import type { Query } from "./query.ts";
 
-/** So many records are looked at for the names that a field may have meant. */
+/** The number of records that are sampled for names to suggest when a field matches nothing. */
 export const SAMPLED_RECORDS = 50;
 
-/** Notes the names of the parser's start tag. */
+/** Collects the names in the parser's current start tag. */
 export function noteNames({ node }: Parser, isRecord: boolean, names: Set<string>): void {
   if (names.size >= MOST_NAMES) return;
   if (!isRecord) names.add(node.name.text);
   for (let at = 0; at < node.attributeCount; at++) names.add(`@${node.attributeName(at).text}`);
 }
 
-/** Notes the names inside an element that is whole on a tape. */
+/** Collects the names inside an element that is complete on a tape. */
 export function noteNamesOnTape({ tape, names: known }: Piece, element: number, names: Set<string>): void {
   let isFull = names.size >= MOST_NAMES;
   for (let entry = element + Column.Size; entry < tape[element + Column.Link]; entry += Column.Size) {
@@ -28,7 +28,7 @@ export function noteNamesOnTape({ tape, names: known }: Piece, element: number, 
   }
 }
 
-/** Notes the names inside a record that is held as a tree. */
+/** Collects the names inside a record that has been built as a tree. */
 export function noteNamesInTree(record: XmlElement, names: Set<string>): void {
   for (const stack = [record]; stack.length > 0 && names.size < MOST_NAMES; ) {
     const element = stack.pop() as XmlElement;
@@ -38,7 +38,7 @@ export function noteNamesInTree(record: XmlElement, names: Set<string>): void {
   }
 }
 
-/** The warnings that are due when a document has been read to its end. */
+/** Emits the warnings that can be given only after the whole document has been read. */
 export function warnAtEnd(
   query: Query,
   { matched, seen }: { matched: number; seen: ReadonlySet<string> },

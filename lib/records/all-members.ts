@@ -7,7 +7,7 @@ import { addNames } from "./no-match.ts";
 import type { Query } from "./query.ts";
 import { RecordStream } from "./record-stream.ts";
 
-/** The records of a source. If that proves to be an archive, they come as one stream for each chosen member. */
+/** The records of a source. If the source is an archive, there is one stream for each selected member. */
 export class MemberStreams {
   current: RecordStream;
   private readonly documents: Documents;
@@ -25,7 +25,7 @@ export class MemberStreams {
     });
   }
 
-  /** To be called at the end of the current stream. Gives whether there is another. */
+  /** Call this at the end of the current stream. Returns whether there is another. */
   async advance(): Promise<boolean> {
     const { query, options, current, seen } = this;
     this.matched += current.matched;

@@ -14,18 +14,18 @@ import type { Query } from "./query.ts";
 import type { XmlRangeAncestor } from "./range.ts";
 import { type RecordPull, RecordStream } from "./record-stream.ts";
 
-/** A point between two records, and all that reading on from it needs but for the file's own prolog. */
+/** A split point between two records, with everything needed to resume reading there except the file's prolog. */
 export interface Cut {
-  /** In bytes. It lies right after a `>`. */
+  /** The byte offset, which is directly after a `>`. */
   start: number;
   line: number;
   column: number;
   ancestors: XmlRangeAncestor[];
-  /** How many characters entities have added before it. */
+  /** How many characters entity expansion has added before this point. */
   added?: number;
 }
 
-/** Most prologs are shorter. A longer one is read on in pieces of the usual size. */
+/** Most prologs are shorter. The rest of a longer one is read in chunks of the usual size. */
 const PROLOG_BYTES = 2048;
 
 export const FILE_START: Cut = { start: 0, line: 1, column: 1, ancestors: [] };
@@ -35,7 +35,7 @@ export function ancestorsOf({ ancestors }: Pick<RecordStream, "ancestors">): Xml
   return ancestors.map(({ name, attributes }) => ({ name, attributes: { ...attributes } }));
 }
 
-/** Reads a file's declaration and DTD. The parser that it gives is closed, on the root element. */
+/** Reads a file's XML declaration and DTD. The returned parser is closed, and positioned on the root element. */
 function readProlog(file: LocalFile, options: ReaderOptions, onWarning?: ReaderOptions["onWarning"]): Parser {
   const chunks = new FileChunks(file);
   chunks.wantedSize = PROLOG_BYTES;
@@ -45,7 +45,9 @@ function readProlog(file: LocalFile, options: ReaderOptions, onWarning?: ReaderO
   return parser;
 }
 
-/** The file's encoding if the file can be read from a point in its middle, else why it cannot. */
+/**
+ * Returns the file's encoding if reading can start in the middle of the file, and otherwise the reason why it cannot.
+ */
 export function cuttingOf(
   file: LocalFile,
   query: Query,
@@ -53,11 +55,11 @@ export function cuttingOf(
 ): { encoding?: string; obstacle?: string } {
   if (options.mode === "lenient" || options.mode === "html") return { obstacle: `it is read in ${options.mode} mode` };
   if (query.plan.countsPositions) return { obstacle: "the path counts positions" };
-  if (query.lookups.length > 0) return { obstacle: "the path or a field looks back at what came before a record" };
+  if (query.lookups.length > 0) return { obstacle: "the path or a field looks back at content before a record" };
   if (options.limits?.bytes !== undefined && options.limits.bytes < Infinity)
     return { obstacle: "limits.bytes is set" };
   if (typeof file === "string" && node("fs").statSync(file, { throwIfNoEntry: false })?.isFile() === false)
-    return { obstacle: "it is no regular file" };
+    return { obstacle: "it is not a regular file" };
   try {
     const { encoding = "" } = readProlog(file, options).input;
     return isWide(encoding) || encoding === "iso-2022-jp"
@@ -69,7 +71,7 @@ export function cuttingOf(
   }
 }
 
-/** A parser that starts at a cut, as if it had read all before it. */
+/** A parser that starts at a split point, as if it had read everything before it. */
 function resume(
   file: LocalFile,
   chunks: FileChunks,
@@ -84,18 +86,18 @@ function resume(
 }
 
 /**
- * Gives the records from one cut to the first place, at or after a target, where another can be made. That place is
- * exact: the parser has read all up to it. After it, `aim` lets the reading go on to another.
+ * Reads the records from one split point to the first possible split point at or after a target offset. That point is
+ * exact, because the parser has read everything up to it. Setting a new target then continues the read.
  */
 export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements RecordPull<T> {
   readonly parser: Parser;
   readonly stream: RecordStream<T>;
-  /** Where the reading has stopped, unless that is the end of the file. */
+  /** Where reading has stopped, unless that is the end of the file. */
   cut: Cut | undefined = undefined;
   private readonly chunks: FileChunks;
   private isFixed = false;
 
-  /** From a cut past the start, what is wrong in the file's prolog goes only to `onPrologWarning`. */
+  /** When starting after the beginning of the file, warnings about the prolog go only to `onPrologWarning`. */
   constructor(
     file: LocalFile,
     from: Cut,
@@ -113,6 +115,7 @@ export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements Re
     return this.stream.current;
   }
 
+  /** Sets the byte offset at or after which reading stops. */
   aim(target: number): this {
     this.cut = undefined;
     try {
@@ -124,7 +127,7 @@ export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements Re
     return this;
   }
 
-  /** Like `aim`, for a place that is known to be a cut. */
+  /** Stops at an offset that is already known to be a split point. */
   stopAt(end: number): this {
     this.chunks.end = end;
     this.isFixed = true;
@@ -146,10 +149,10 @@ export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements Re
       return Status.Ended;
     }
     if (this.isFixed && parser.input.isDrained) {
-      const reason = "This range does not end between two records. Read it with the options that it was cut with.";
+      const reason = "This range does not end between two records. Read it with the options that were passed to split.";
       throw parser.fail(new XmlError("BAD_RANGE", reason, { source: chunks.name }));
     }
-    // Inside a record, no cut can come before its end tag.
+    // Inside a record, there can be no split point before its end tag.
     const record = stream.isRereading || (parser.isBetweenTokens && !stream.isBetweenRecords) ? stream.recordName : "";
     const from = /^[!-~]+$/.test(record) ? chunks.offsetAfter(`</${record}`, chunks.position) : chunks.position;
     chunks.end = from === Infinity ? from : chunks.offsetAfter(">", from);

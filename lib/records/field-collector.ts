@@ -15,7 +15,7 @@ export type SimpleField = CompiledField & { plan: Plan };
 /** Whether a field's values are made of text, and not of elements. */
 export const isPlainText = ({ fields, keyed, as }: CompiledField): boolean => !fields && !keyed && as !== "xml";
 
-/** Whether a field can be taken from the stream as it passes. */
+/** Whether a field can be read while streaming, without building a tree. */
 export function isSimple(field: CompiledField): field is SimpleField {
   const { plan } = field;
   return (
@@ -37,11 +37,11 @@ interface Seeker {
   field: SimpleField;
   matcher: Matcher;
   found: Found[];
-  /** The depth of the element inside which it has nothing to find, or -1 once it has all that it wants. */
+  /** The depth of the element that contains no matches for this field, or -1 once the field is complete. */
   idleBelow: number;
 }
 
-/** Takes simple fields from a record's nodes, with no tree, and no strings for what no field wants. */
+/** Reads simple fields from a record's nodes. It builds no tree, and creates strings only for what a field needs. */
 export class FieldCollector {
   private readonly seekers: Seeker[];
   /** The elements whose text is being gathered, the innermost last. */
@@ -60,7 +60,7 @@ export class FieldCollector {
     this.seekers = fields.map((field) => ({ field, matcher: new Matcher(field.plan), found: [], idleBelow: 0 }));
   }
 
-  /** Begins at the record's start tag. With `showsAll`, no node of this record is skipped. */
+  /** Starts at the record's start tag. With `visitsAll`, no node of this record is skipped. */
   start(ancestors: readonly XmlElement[], showsAll: boolean): void {
     this.showsAll = showsAll;
     this.top = this.parser.node.depth;
@@ -77,7 +77,7 @@ export class FieldCollector {
     if (this.seekers.length === 0 && !this.parser.node.isEmpty) this.skip();
   }
 
-  /** Takes a later node. Gives whether it was the record's last. */
+  /** Handles a node after the record's start tag. Returns whether it was the record's last node. */
   add(): boolean {
     const { node } = this.parser;
     const { kind, depth } = node;
@@ -137,7 +137,7 @@ export class FieldCollector {
     }
   }
 
-  /** Takes what a field finds at the element in hand. */
+  /** Collects a field's matches at the current element. */
   private look(seeker: Seeker): void {
     const { matcher, field } = seeker;
     const { depth, isEmpty } = this.parser.node;
@@ -164,7 +164,7 @@ export class FieldCollector {
     const { document, node } = this.parser;
     const made = { text, position: canFail(field) ? document.locator.position(node.start) : undefined };
     found.push(made);
-    // A match counts for something even when it is empty, since it takes memory.
+    // Even an empty match uses memory, so it counts against the limit.
     this.count(text.length + 16);
     return made;
   }

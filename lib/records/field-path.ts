@@ -17,16 +17,16 @@ export interface FieldPath {
   source: string;
   /** For a path that can be matched in one pass, and reads at most an attribute above the record. */
   plan: Plan | undefined;
-  /** For any other. A number or a truth value is given as its text. */
+  /** For any other expression. A number or boolean is returned as text. */
   compute: ((context: XmlElement) => string | readonly TreeNode[]) | undefined;
-  /** Whether `compute` needs only the record's start tag and what is around it. */
+  /** Whether `compute` needs only the record's start tag and its surroundings, not its content. */
   isOfStartTag: boolean;
   selectsNodes: boolean;
-  /** Whether a first match of `text()` stands for all of its element's own text. */
+  /** Whether the first match of `text()` means all the text directly inside its element. */
   joinsText: boolean;
-  /** Set if the plan works only from deep enough inside the record: the error for starting at the record itself. */
+  /** Set if the plan works only from deep enough inside the record. It is the error to throw at the record itself. */
   refusal: XmlError | undefined;
-  /** Where what it selects may lie. */
+  /** The depths at which the selected nodes may be. */
   levels: Levels;
   /** The last name in it, with `@` for an attribute. */
   lastName: string | undefined;
@@ -49,7 +49,7 @@ function lastNameOf(expression: Expression): string | undefined {
 const staysInReach = ({ routes }: Plan, level: number): boolean =>
   routes.every(({ up, first }) => up === Infinity || up <= level || (first.end?.type === "attribute" && !first.deep));
 
-/** `from` is where the field's context may lie. */
+/** `from` is the range of depths at which the field's context node may be. */
 export function fieldPathOf(source: string, bindings: Bindings, from: Levels, takesAll: boolean): FieldPath {
   const written = parseXPath(source);
   const needs: Needs = { lookups: [], surroundings: false, lines: false };

@@ -1,23 +1,43 @@
-/** A field with more to say than its path. */
+/** The long form of a field: a path with options. */
 export interface FieldOptions {
-  /** XPath that starts at the record. */
+  /** An XPath expression, relative to the record. */
   readonly path: string;
-  /** Converts the text, or with `"xml"` gives the element as XML. It never sees a missing value. */
+  /**
+   * Converts the text. `"xml"` returns the element serialized as XML. A missing value is `null` and is never converted.
+   */
   readonly as?: "number" | "boolean" | "xml" | ((text: string) => unknown);
-  /** Strips white space from both ends of the text. */
+  /** Removes whitespace from both ends of the text. */
   readonly trim?: boolean;
-  /** Makes an object of the element, with fields that start there. */
+  /** Turns the matched element into a nested object. The paths of these fields are relative to that element. */
   readonly fields?: Fields;
-  /** Makes one object of all matches, with this path of each as its key. The first of a key wins. */
+  /**
+   * Collects all matches into one object, using this path, relative to each match, as the key. If a key repeats, the
+   * first match is used.
+   */
   readonly key?: string;
-  /** With `key`, the path of each value; by default `"."`. `as`, `trim` and `fields` then apply to the values. */
+  /** With `key`, the path of each value. The default is `"."`. `as`, `trim` and `fields` then apply to the values. */
   readonly value?: string;
 }
 
-/** A path gives its first match or `null`; in brackets, an array of all matches. */
+/**
+ * Describes one value of a record. A path returns its first match, or `null`. A path inside an array returns an array
+ * of all matches.
+ *
+ * @example
+ * const id: Field = "@id";
+ * const tags: Field = ["tag"];
+ * const price: Field = { path: "price", as: "number" };
+ */
 export type Field = string | FieldOptions | readonly (string | FieldOptions)[];
 
+/**
+ * The `fields` option of `records`: maps each property of the result to the field that produces it.
+ *
+ * @example
+ * const fields = { id: "@id", tags: ["tag"], price: { path: "price", as: "number" } } as const satisfies Fields;
+ */
 export interface Fields {
+  /** The field that produces the property with this name. */
   readonly [name: string]: Field;
 }
 
@@ -37,10 +57,16 @@ type FieldValue<F> = F extends readonly (infer Each)[]
     ? Record<string, F extends { value: string } ? Item<F> | null : Item<F>>
     : Item<F> | null;
 
-/** The object that `records` makes from these fields. */
+/**
+ * The type of the objects that `records` returns for these fields.
+ *
+ * @example
+ * const fields = { id: "@id", tags: ["tag"] } as const;
+ * type Book = RecordOf<typeof fields>; // { id: string | null; tags: string[] }
+ */
 export type RecordOf<F extends Fields> = { -readonly [Name in keyof F]: FieldValue<F[Name]> };
 
-/** @internal What a field, or each item of a list, is, in its long form. */
+/** @internal The long form of a field, or of the items of a list field. */
 export function longFormOf(field: Field): FieldOptions {
   const one = Array.isArray(field) ? field[0] : field;
   return typeof one === "string" ? { path: one } : one;

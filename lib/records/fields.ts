@@ -13,9 +13,9 @@ export interface CompiledField extends FieldPath {
   trim: boolean;
   as: FieldOptions["as"];
   fields: CompiledField[] | undefined;
-  /** For a keyed field: how each match gives its key and its value. */
+  /** For a keyed field: the fields that produce the key and the value of each match. */
   keyed: [key: CompiledField, value: CompiledField] | undefined;
-  /** Set by whatever takes its first value. */
+  /** Set by the code that reads the field's first value. */
   hasMatched: boolean;
 }
 
@@ -24,7 +24,7 @@ export type Row = Record<string, unknown>;
 const OPTIONS = ["path", "as", "trim", "fields", "key", "value"];
 const CONVERSIONS = ["number", "boolean", "xml"];
 
-/** To a field, `/` stands right above the record, so a path from the root of the file would never find anything. */
+/** In a field, `/` is the record's parent, so a path that starts at the file's root element would never match. */
 export function checkRoots(fields: CompiledField[], records: Plan): void {
   const mayBeRecord = (name: string | undefined): boolean =>
     records.routes.some(({ first }) => {
@@ -34,26 +34,29 @@ export function checkRoots(fields: CompiledField[], records: Plan): void {
     });
   for (const { plan } of allFields(fields)) {
     if (plan?.routes.some(({ up, first }) => up === Infinity && !first.deep && !mayBeRecord(first.spelling))) {
-      const reason = 'A field starts at its record. For what is above it, write "../@name" or "ancestor::page/title".';
+      const reason =
+        'A field path is relative to its record. To read from an ancestor, write "../@name" or "ancestor::page/title".';
       throw pathError(plan.source, 0, reason);
     }
   }
 }
 
-/** What is wrong with a field's options, as the rest of a sentence. */
+/** Describes what is wrong with a field's options, as the rest of a sentence that starts with the field's name. */
 function faultIn(field: Field): string | undefined {
   if (Array.isArray(field) && field.length !== 1)
-    return 'is a list, so it takes one path, as in ["tag"]. Join several with "|".';
+    return 'is a list, so it must contain exactly one path, as in ["tag"]. Combine several paths with "|".';
   const options = longFormOf(field);
   if (typeof options?.path !== "string") return "needs a path.";
   const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
-  if (unknown !== undefined) return `has no option "${unknown}". ${suggest(unknown, OPTIONS)}`;
+  if (unknown !== undefined) return `has an unknown option "${unknown}". ${suggest(unknown, OPTIONS)}`;
   const { as, key, value } = options;
   if (as !== undefined && typeof as !== "function" && !CONVERSIONS.includes(as))
     return 'has an "as" that is not "number", "boolean", "xml" or a function.';
   if (key === undefined) return value === undefined ? undefined : 'has a "value", so it needs a "key" too.';
   if (typeof key !== "string" || typeof (value ?? "") !== "string") return 'needs paths for its "key" and "value".';
-  return Array.isArray(field) ? "has a key, so it is one object of all its matches. Drop the brackets." : undefined;
+  return Array.isArray(field)
+    ? "has a key, so its matches form one object, not a list. Remove the brackets."
+    : undefined;
 }
 
 function compileField(name: string, field: Field, bindings: Bindings, from: Levels): CompiledField {
@@ -68,7 +71,7 @@ function compileField(name: string, field: Field, bindings: Bindings, from: Leve
     if (fields && (as || !selectsElements))
       throw refuse('has fields of its own, so it must select elements and cannot have "as".');
     if (key !== undefined && !selectsElements) throw refuse("has a key, so it must select elements.");
-    // What was kept from before the record stands alone, like a record.
+    // An element kept from before the record is detached from its document, like a record.
     const isKept = own.needs.lookups.length > 0;
     const levels = own.levels.least < 0 ? AT_RECORD : own.levels;
     const inner = (one: Field): CompiledField => compileField(name, one, bindings, levels);
@@ -95,7 +98,7 @@ function compileField(name: string, field: Field, bindings: Bindings, from: Leve
             hasMatched: false,
           };
     if (isKept && allFields(innerFields(compiled)).some(({ needs }) => needs.surroundings))
-      throw refuse("looks back from the record, so its own fields may only go down.");
+      throw refuse("looks back from the record, so its nested fields may only go down into the selected element.");
     return compiled;
   } catch (error) {
     if (!(error instanceof XmlError) || error.source !== "path") throw error;
@@ -103,7 +106,7 @@ function compileField(name: string, field: Field, bindings: Bindings, from: Leve
   }
 }
 
-/** `from` is where these fields may start. */
+/** `from` is the range of depths at which these fields may start. */
 export function compileFields(fields: Fields, bindings: Bindings, from = AT_RECORD): CompiledField[] {
   if (typeof fields !== "object" || fields === null || Array.isArray(fields)) {
     throw new XmlError("BAD_CALL", 'fields must be an object of names and paths, such as { id: "@id" }.');
@@ -113,7 +116,7 @@ export function compileFields(fields: Fields, bindings: Bindings, from = AT_RECO
 
 const innerFields = ({ fields, keyed }: CompiledField): CompiledField[] => keyed ?? fields ?? [];
 
-/** The fields at every depth, each before its own. */
+/** The fields at every depth, each followed by its nested fields. */
 export const allFields = (fields: CompiledField[]): CompiledField[] =>
   fields.flatMap((field) => [field, ...allFields(innerFields(field))]);
 
@@ -124,5 +127,5 @@ export function someField(fields: CompiledField[], test: (field: CompiledField) 
 
 export const goesUp = ({ needs }: CompiledField): boolean => needs.surroundings;
 
-/** Whether a value may be refused, so that its place must be known. */
+/** Whether converting a value can throw, so that its position must be known. */
 export const canFail = ({ as }: CompiledField): boolean => as === "number" || as === "boolean";

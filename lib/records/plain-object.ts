@@ -5,12 +5,19 @@ import type { XmlElement } from "../tree/element.ts";
 import { RECORD, type ShapeTracker } from "./plain-shapes.ts";
 
 /**
- * An element as ordinary data: attributes under `@name`, child elements under their names, and text under `#text`.
- * A name in `Lists` is an array wherever it occurs.
+ * An element as a plain object: attributes under `@name`, child elements under their names, and text under `#text`. A
+ * name in `Lists` is always an array, even where it occurs once.
+ *
+ * @example
+ * // <book id="1"><title>Dune</title><tag>a</tag><tag>b</tag></book>
+ * const book: PlainObject = { "@id": "1", title: "Dune", tag: ["a", "b"] };
  */
 export type PlainObject<Lists extends string = never> = {
+  /** The value of an attribute. */
   [attribute: `@${string}`]: string | undefined;
+  /** The element's text, if it has any. */
   "#text"?: string;
+  /** A child element: a string if it has only text, otherwise an object, and an array if the name is repeated. */
   [name: string]: string | PlainObject<Lists> | (string | PlainObject<Lists>)[] | undefined;
 } & (string extends Lists ? unknown : { [Name in Lists]?: (string | PlainObject<Lists>)[] });
 
@@ -34,7 +41,9 @@ function withText(data: Data, text: string): Data {
   return data;
 }
 
-/** Makes plain objects of the records of one run. wasm/plain-writer.as.ts writes the same straight from the input. */
+/**
+ * Converts the records of one run to plain objects. wasm/plain-writer.as.ts writes the same directly from the input.
+ */
 export class PlainObjects {
   constructor(
     readonly lists: ReadonlySet<string>,
@@ -44,7 +53,7 @@ export class PlainObjects {
   /** `source` names the record's file in a warning. */
   of(record: XmlElement, source: string): PlainObject {
     const data = attributesOf(record) ?? {};
-    // A stack in place of recursion, since the limit on depth can be lifted.
+    // Uses a stack instead of recursion, because the depth limit can be disabled.
     const unfilled: [XmlElement, Data][] = [[record, data]];
     for (let next = unfilled.pop(); next; next = unfilled.pop()) {
       this.addChildren(next[0], next[0] === record ? RECORD : next[0].name, next[1], unfilled);

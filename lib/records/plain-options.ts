@@ -2,10 +2,11 @@ import { XmlError } from "../base/errors.ts";
 import { PlainObjects } from "./plain-object.ts";
 import { type ShapeListener, ShapeTracker } from "./plain-shapes.ts";
 
+/** The options of `records` for reading records as plain objects. */
 export interface PlainOptions<Lists extends string = string> {
-  /** Gives each record as an ordinary object, with no list of fields. */
+  /** Returns each record as a plain object, so that you do not have to list its fields. */
   plain: true;
-  /** The element names, as written, that are arrays even where they occur once. */
+  /** The names of elements, as written, that are always arrays, even where they occur once. */
   lists?: readonly Lists[];
 }
 
@@ -16,19 +17,19 @@ export interface UncheckedOptions {
   fields?: unknown;
 }
 
-/** @internal Throws if the options do not go together. */
+/** @internal Throws if the options are invalid or incompatible. */
 export function checkPlain({ plain, lists, fields }: UncheckedOptions): void {
   const refuse = (reason: string): XmlError => new XmlError("BAD_CALL", reason);
   if (plain !== undefined && typeof plain !== "boolean") throw refuse("plain must be true or false.");
   if (plain && fields !== undefined)
-    throw refuse("plain gives whole records, so it cannot have fields. Use one of them.");
+    throw refuse("The options plain and fields cannot be combined. Use only one of them.");
   if (lists === undefined) return;
-  if (!plain) throw refuse('lists goes with plain: true. In fields, write a list as ["author"].');
+  if (!plain) throw refuse('The option lists requires plain: true. In fields, write a list as ["author"].');
   if (!Array.isArray(lists) || !lists.every((name) => typeof name === "string"))
     throw refuse('lists must be an array of element names, such as ["author"].');
 }
 
-/** @internal What makes the objects of one run, if the options ask for them. */
+/** @internal Creates the converter for one run, if `plain` is set. */
 export function plainObjectsFor({ plain, lists }: UncheckedOptions, listener: ShapeListener): PlainObjects | undefined {
   return plain ? new PlainObjects(new Set(lists), new ShapeTracker(listener)) : undefined;
 }

@@ -4,7 +4,7 @@ import type { XmlElement } from "../tree/element.ts";
 import type { PlainObject, PlainObjects } from "./plain-object.ts";
 import type { RecordPull } from "./record-stream.ts";
 
-/** The elements of a reading without fields, as plain objects. */
+/** Converts the elements of a query without fields to plain objects. */
 export function asPlainObjects(elements: RecordPull, plain: PlainObjects): ItemPull<PlainObject> {
   const { parser } = elements;
   const pull = {

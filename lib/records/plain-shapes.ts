@@ -4,14 +4,14 @@ import { explain, type Remedy } from "../base/explanation.ts";
 import { detach } from "../base/strings.ts";
 import { ValueShape } from "../parse/fast/wasm/layout.ts";
 
-/** Stands for the parent of a record's own children, whatever the record is called. */
+/** The parent name used for a record's direct children, regardless of the record's name. */
 export const RECORD = "";
 
 /** Once a record has brought the table to this size, no further name is added. */
 const MOST_NAMES = 10_000;
 const LONGEST_NAME = 256;
 
-/** The `ValueShape`s that a name had in one record, under parents of one name. */
+/** The `ValueShape` flags that a name had in one record, under parents with the same name. */
 export type Sighting = [parent: string, name: string, shapes: number];
 
 /** Which shapes at least one earlier record had, which at least two had, and which the current record has. */
@@ -25,7 +25,10 @@ interface History {
 
 export interface ShapeListener {
   onWarning?(warning: XmlError): void;
-  /** Gets all that a record has added. Given to another tracker's `replay`, it has the effect of that record. */
+  /**
+   * Receives the shapes that a record added. Passing them to another tracker's `replay` has the same effect as the
+   * record.
+   */
   onSightings?(sightings: Sighting[]): void;
 }
 
@@ -42,8 +45,8 @@ function mixedShape(name: string, changesCount: boolean, changesKind: boolean, s
 }
 
 /**
- * Warns once of each name that has one shape in a record, and the opposite in a later one. Only the first two records
- * with a shape can be the first to show such a change, so all later ones cost just a look-up.
+ * Warns once for each name that has one shape in a record and the opposite shape in a later one. Only the first two
+ * records with a given shape can be the first to reveal such a change, so later records cost only a lookup.
  */
 export class ShapeTracker {
   /** Whether new names are ignored from now on. */
@@ -80,7 +83,7 @@ export class ShapeTracker {
     for (const history of changed) this.settle(history, source);
   }
 
-  /** Takes in a record that another tracker has seen. */
+  /** Applies the shapes of a record that another tracker has seen. */
   replay(sightings: Sighting[], source: string): void {
     for (const [parent, name, shapes] of sightings) this.note(parent, name, shapes);
     this.endRecord(source);

@@ -13,22 +13,22 @@ export interface QueryOptions extends Bindings {
   limit?: number;
 }
 
-/** What to take from a document, checked and compiled. */
+/** The validated and compiled description of what to read from a document. */
 export interface Query {
   plan: Plan;
-  /** Without fields, a record is an `XmlElement`. With none in the list, records are only counted. */
+  /** If `undefined`, a record is an `XmlElement`. If empty, records are only counted. */
   fields: CompiledField[] | undefined;
   offset: number;
   limit: number;
   /** Whether the start tags above a record must be kept. */
   needsAncestors: boolean;
-  /** What must be kept of the ancestors' content. With any, a file can be read only from its start. */
+  /** The ancestor content that must be kept. If there are any lookups, a file can be read only from its start. */
   lookups: Lookup[];
   needsLines: boolean;
   testsOnTape: boolean;
-  /** What is doubtful about the path and the fields. Whoever starts the reading calls `warnOfQuery`. */
+  /** Warnings about the path and the fields. The code that starts the read must call `warnOfQuery`. */
   warnings: XmlError[];
-  /** The names in the first records, with `@` for attributes, for advice if a field matches nothing. */
+  /** The names in the first records, with `@` for attributes, for suggestions if a field matches nothing. */
   namesInRecords: Set<string>;
   /** Set if other files or parts follow, so that only the caller can tell that a field never matches. */
   isOneOfMany?: boolean;
@@ -37,7 +37,7 @@ export interface Query {
 export function wholeNumber(name: string, value: number | undefined, fallback: number): number {
   if (value === undefined) return fallback;
   if (value >= 0 && (Number.isInteger(value) || value === Infinity)) return value;
-  throw new XmlError("BAD_CALL", `${name} must be a whole number, 0 or more, not ${String(value)}.`);
+  throw new XmlError("BAD_CALL", `${name} must be a non-negative integer, not ${String(value)}.`);
 }
 
 export function queryOf(path: string, options: QueryOptions): Query {

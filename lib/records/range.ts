@@ -9,33 +9,49 @@ import { Cutter } from "./cuts.ts";
 import type { Query } from "./query.ts";
 import type { RecordPull } from "./record-stream.ts";
 
-/** An element that is open at a point in a file, with the attributes that declare its namespaces among the rest. */
+/** An element that is open at the start of a range. */
 export interface XmlRangeAncestor {
+  /** The element's name as written, including its prefix. */
   name: string;
+  /** Its attributes, including namespace declarations. */
   attributes: Record<string, string>;
 }
 
-/** A stretch of a file between two records, from `split`. It is plain JSON; docs/scale.md has the format. */
+/**
+ * A part of a file that starts and ends between records. `split` returns ranges, and `records` accepts one as its
+ * source. A range is plain JSON, so it can be stored or sent to another process. See docs/scale.md for the format.
+ */
 export interface XmlRange {
+  /** The version of the range format. */
   version: 1;
   /** The file's absolute path. Change it to read a copy. */
   file: string;
+  /** The file's size in bytes. The range is rejected if the size has changed. */
   size: number;
+  /** The file's modification time. If it differs, the content is compared with `sha256`. */
   modified: number;
+  /** The SHA-256 hash of the whole file, in hexadecimal. */
   sha256: string;
-  /** The path and the options that it was cut with. */
+  /** The record path that was passed to `split`. The range must be read with the same path. */
   path: string;
+  /** The options that were passed to `split`. They apply when the range is read, unless you override them. */
   options: Pick<ReaderOptions, "mode" | "encoding" | "ignoreDTD" | "xmlns" | "namespaces" | "variables"> & {
+    /** The location against which a relative DTD is resolved. */
     baseUrl?: string;
   };
-  /** In bytes. `end` is not included. */
+  /** The byte offset at which the range starts. */
   start: number;
+  /** The byte offset at which the range ends (exclusive). */
   end: number;
+  /** The file's character encoding. */
   encoding: string;
+  /** The line number at `start`, counted from 1. */
   line: number;
+  /** The column at `start`, counted from 1. */
   column: number;
+  /** The elements that are open at `start`, outermost first. */
   ancestors: XmlRangeAncestor[];
-  /** How many records lie before it. */
+  /** The number of records in the file before this range. */
   before: number;
 }
 
@@ -44,7 +60,7 @@ export function isRange(source: unknown): source is XmlRange {
   return typeof source === "object" && source !== null && "version" in source && "file" in source;
 }
 
-/** @internal Hashes a file piece by piece. The last value is the digest. */
+/** @internal Hashes a file one chunk at a time. The last value yielded is the digest. */
 export function* digesting(file: FileVersion): Generator<string | undefined> {
   const hash = node("crypto").createHash("sha256");
   const chunks = new FileChunks(file);
@@ -58,7 +74,7 @@ export function* digesting(file: FileVersion): Generator<string | undefined> {
 
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 
-/** Returns the version of the file that the range was found to fit. */
+/** Validates a range, and returns the version of the file that it matches. */
 function check(range: XmlRange, path: string): FileVersion {
   const refuse = (reason: string): XmlError => new XmlError("BAD_RANGE", reason, { source: String(range.file) });
   if (range.version !== 1)
@@ -70,23 +86,23 @@ function check(range: XmlRange, path: string): FileVersion {
     range.start <= range.end &&
     Array.isArray(range.ancestors) &&
     range.ancestors.every(isAncestor);
-  if (!isSound) throw refuse("This is not a whole range. Pass one just as split gave it.");
+  if (!isSound) throw refuse("This range is incomplete or invalid. Pass it exactly as split returned it.");
   if (range.path !== path)
-    throw refuse(`This range was cut between "${range.path}" records. Split the file for "${path}".`);
+    throw refuse(`This range was created for the path "${range.path}". Split the file again with the path "${path}".`);
   const file = currentVersion(range.file);
-  // A copy has another time, and is told from a changed file by its content.
+  // A copy has a different modification time, so only its content distinguishes it from a changed file.
   if (file.size === range.size && (file.modified === range.modified || [...digesting(file)].includes(range.sha256)))
     return file;
-  throw refuse("The file has changed since this range was cut. Split it again.");
+  throw refuse("The file has changed since this range was created. Split it again.");
 }
 
-/** @internal Those of some options that a range keeps. */
+/** @internal The subset of the options that is stored in a range. */
 export function keptOptions(options: ReaderOptions): XmlRange["options"] {
   const { mode, encoding, ignoreDTD, xmlns, namespaces, variables, baseUrl } = options;
   return { mode, encoding, ignoreDTD, xmlns, namespaces, variables, baseUrl: baseUrlOf(baseUrl) };
 }
 
-/** @internal The options that a range was cut with, under those that the caller gives. */
+/** @internal The options stored in a range, overridden by those that the caller passes. */
 export function optionsFor<Options extends ReaderOptions>(range: XmlRange, given: Options): Options {
   const defined = Object.entries(given).filter(([, value]) => value !== undefined);
   return { ...keptOptions(range.options ?? {}), ...Object.fromEntries(defined) } as Options;
@@ -97,10 +113,10 @@ export function openRange(range: XmlRange, query: Query, options: ReaderOptions)
   const file = check(range, query.plan.source);
   const [lookup] = query.lookups;
   if (lookup && (range.start > 0 || range.end < range.size)) {
-    const reason = `"${brief(lookup.source)}" looks back at what came before a record, which a range does not hold. Read the whole file.`;
+    const reason = `"${brief(lookup.source)}" looks back at content before the record, which a range does not include. Read the whole file instead.`;
     throw new XmlError("BAD_RANGE", reason, { source: range.file });
   }
-  // The DTD may be missing beside this copy of the file, which whoever reads the first range would not see.
+  // The DTD may be missing next to this copy of the file, and the reader of the first range would not notice that.
   const cutter = new Cutter(file, range, query, options, (warning) => {
     if (warning.code === "DTD_UNREAD") options.onWarning?.(warning);
   });

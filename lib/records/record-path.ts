@@ -15,14 +15,14 @@ import { isTapePath, TapeSearch } from "./tape-search.ts";
 export interface RecordPath {
   plan: Plan;
   needs: Needs;
-  /** Whether every test of content can be answered from a tape, with no tree. */
+  /** Whether every predicate on content can be evaluated on a tape, without building a tree. */
   testsOnTape: boolean;
   warnings: XmlError[];
 }
 
 const isGap = ({ axis }: Step): boolean => axis === "descendant-or-self";
 
-/** A test for the last of these steps, which holds if its ancestors pass the earlier ones. */
+/** A predicate for the last of these steps. It is true if the element's ancestors match the earlier steps. */
 function testOfAncestors(steps: Step[], isAbsolute: boolean, environment: Environment): Expression {
   const upward: Step[] = [];
   for (let at = steps.length - 2, below = steps.length - 1; at >= 0; at--) {
@@ -40,7 +40,7 @@ function testOfAncestors(steps: Step[], isAbsolute: boolean, environment: Enviro
   return pathOf(upward, at);
 }
 
-/** An ancestor's content is not known at its start tag, so a test of it is made for each record, by looking back. */
+/** An ancestor's content is not known at its start tag, so a predicate on it is moved to the record and looks back. */
 function withTestsMoved(expression: Expression, needs: Needs, environment: Environment): Expression {
   const { source, bindings } = environment;
   if (expression.type === "binary" && expression.operator === "|") {
@@ -59,7 +59,7 @@ function withTestsMoved(expression: Expression, needs: Needs, environment: Envir
     const counting =
       first < 0 ? undefined : step.predicates.slice(first).find((one) => countsPositions(one, environment));
     if (counting) {
-      const reason = "A position cannot be counted after a test of an ancestor's content. Put the position first.";
+      const reason = "A position cannot be counted after a predicate on an ancestor's content. Put the position first.";
       throw pathError(source, counting.at, reason);
     }
     hasMoved ||= first >= 0;
@@ -106,7 +106,7 @@ function withoutTests(expression: Expression): Expression {
   return { ...expression, steps: expression.steps.map((step) => ({ ...step, predicates: [] })) };
 }
 
-/** What a path that `recordPathOf` accepts would select if it had no tests. */
+/** The plan for a path that `recordPathOf` accepts, with its predicates removed. */
 export function untestedPlanOf(source: string, bindings: Bindings): Plan {
   return planOf(withoutTests(parseXPath(source)), "records", environmentOf(source, bindings));
 }

@@ -24,9 +24,9 @@ import { rowOf } from "./values.ts";
 
 const enum Doing {
   Searching,
-  /** Passing over a record before `offset`. */
+  /** Skipping a record before `offset`. */
   Skipping,
-  /** Waiting for a record's start tag to come again, with more of the record behind it. */
+  /** Waiting to read a record's start tag again, once more of the record is available. */
   Rereading,
   /** The same for an element whose content is to be tested. */
   Retesting,
@@ -36,16 +36,19 @@ const enum Doing {
   Testing,
 }
 
-/** Writes records straight from the input. Each method gives `false` if the record must be made after all. */
+/** Writes records directly from the input. Each method returns `false` if the record must be built instead. */
 export interface RecordCopier {
   element(parser: Parser, piece: Piece, entry: number): boolean;
   row(piece: Piece, found: TapeFields): boolean;
 }
 
-/** No record counts for more against `limits.record` than this many times its bytes, for each field. */
+/** A record never counts for more against `limits.record` than this factor times its bytes, for each field. */
 const MOST_COST = 8;
 
-/** The names without which an element can be skipped in the search for records, unless any name may matter. */
+/**
+ * The names that the search for records needs. An element that contains none of them can be skipped. Returns
+ * `undefined` if any name may matter.
+ */
 export function wantedNames({ countsPositions, names, lastNames }: Plan): NameMap<boolean> | undefined {
   const local = (name: string): string => name.slice(name.indexOf(":") + 1);
   const wanted = new Set(countsPositions ? names.map(local) : lastNames);
@@ -59,9 +62,9 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   above: readonly XmlElement[] = [];
   /** The depth of the current record. */
   depth = 0;
-  /** The records met so far, those before `offset` too. */
+  /** The number of records found so far, including those before `offset`. */
   matched = 0;
-  /** The names met before the first match, for advice if there is none. */
+  /** The names seen before the first match, for suggestions if nothing matches. */
   readonly seen = new Set<string>();
   /** Whether to warn at the end if nothing matched. */
   warnsOfNoMatch = true;
@@ -69,7 +72,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   readonly ancestors: XmlElement[];
 
   copier: RecordCopier | undefined = undefined;
-  /** Whether the copier has taken the current record, so that `current` was not made. */
+  /** Whether the copier has written the current record, in which case `current` was not built. */
   isCopied = false;
   /** The name of the record that is being read, as written. */
   recordName = "";
@@ -83,11 +86,11 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   private readonly wanted: NameMap<boolean> | undefined;
   private doing = Doing.Searching;
   private top = 0;
-  /** Whether every node must be shown to `around`. */
+  /** Whether every node must be passed to `surroundings`. */
   private isWatching = false;
-  /** The depth of the outermost open element that has failed a test of its content on the tape, or -1. */
+  /** The depth of the outermost open element whose content failed a predicate on the tape, or -1. */
   private failedDepth = -1;
-  /** Records found in an element that was tested, the last first. */
+  /** Records found in an element that was tested, in reverse order. */
   private ready: XmlElement[] = [];
 
   constructor(
@@ -107,7 +110,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     if (query.needsAncestors) this.prepare({ lookups: query.lookups, lines: query.needsLines });
   }
 
-  /** To be called before the first record, for expressions that will be evaluated on the records. */
+  /** Call this before the first record, for expressions that will be evaluated on the records. */
   prepare({ lookups, lines }: Pick<Needs, "lookups" | "lines">): void {
     const { around, builder } = this;
     around.prepare(lookups);
@@ -119,7 +122,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     return this;
   }
 
-  /** Whether the parser stands outside every record, and every element that may turn out to be one. */
+  /** Whether the parser is outside every record, and outside every element that may turn out to be one. */
   get isBetweenRecords(): boolean {
     return this.doing === Doing.Searching && this.ready.length === 0 && this.failedDepth < 0;
   }
@@ -163,7 +166,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     return status;
   }
 
-  /** Takes the node in hand. Gives whether it has made a record whole. */
+  /** Handles the current node. Returns whether it completed a record. */
   private take(): boolean {
     const { kind, depth, name } = this.parser.node;
     if (this.matched === 0 && kind === Kind.Element && this.seen.size < MOST_NAMES) this.seen.add(name.text);
@@ -234,7 +237,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     }
     if (this.isSampling) noteNames(parser, true, this.query.namesInRecords);
     if (entry >= 0 && this.takeWhole(parser.fast as FastPath, entry)) return true;
-    // The collector skips what no field wants.
+    // The collector skips content that no field needs.
     const collector = this.around.isIdleBelow(parser.node.depth) ? this.collector : undefined;
     this.doing = collector ? Doing.Collecting : Doing.Building;
     if (!collector) return this.build();
@@ -246,7 +249,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     return this.matched - this.query.offset < SAMPLED_RECORDS && Boolean(this.query.fields?.length);
   }
 
-  /** The entry of the current element, if it is whole on the tape and neither a limit nor a watch bears on it. */
+  /** The tape entry of the current element, if it is complete on the tape and no limit or `Watch` applies to it. */
   private wholeElement(mayWait: boolean): number | NotWhole {
     const { parser } = this;
     if (this.isWatching && !this.around.isIdleBelow(parser.node.depth)) return NotWhole.Never;
@@ -259,7 +262,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
       : entry;
   }
 
-  /** Takes a record straight from the tape, unless the DTD may bear on it. */
+  /** Reads a record directly from the tape, unless the DTD may affect it. */
   private takeWhole(fast: FastPath, entry: number): boolean {
     const { parser, tapeFields, copier } = this;
     const { piece } = fast;

@@ -14,10 +14,11 @@ import { queryOf } from "./query.ts";
 import { isRange, openRange, optionsFor, type XmlRange } from "./range.ts";
 import type { RecordPull } from "./record-stream.ts";
 
+/** The options of `records`, in addition to those of `XmlReader`. */
 export interface RecordOptions extends ReaderOptions {
-  /** How many records to pass over. */
+  /** The number of records to skip. The default is 0. */
   offset?: number;
-  /** The most records to give. Reading stops there. */
+  /** The maximum number of records to return. Reading stops when it is reached. By default there is no limit. */
   limit?: number;
 }
 
@@ -31,13 +32,16 @@ export const RECORD_OPTIONS: OptionNames<RecordOptions & UncheckedOptions> = {
   lists: true,
 };
 
-/** Use `for await` with any source, or `for` with text, bytes and local files. Leaving the loop closes the source. */
+/**
+ * The result of `records`. Use `for await` with any source, or a synchronous `for` with text, bytes and local files.
+ * Leaving the loop closes the source.
+ */
 export interface Records<T> extends Iterable<T>, AsyncIterable<T> {}
 
-/** One reading of a source or a range. */
+/** One pass over a source or a range. */
 type Reading = Pick<MemberStreams, "advance" | "close"> & { readonly current: RecordPull };
 
-/** Checks the call, and gives a function that starts one reading. */
+/** Validates the arguments, and returns a function that starts one pass. */
 function recordOpener(
   source: XmlSource | XmlRange,
   path: string,
@@ -53,7 +57,9 @@ function recordOpener(
   };
 }
 
-/** The items of each stream in turn. A generator for each stream would cost two more promises for each record. */
+/**
+ * Yields the items of each stream in order. A nested generator for each stream would cost two more promises per record.
+ */
 async function* iterateAll(
   reading: Reading,
   itemsOf: (pull: RecordPull) => ItemPull<unknown>,
@@ -69,11 +75,9 @@ async function* iterateAll(
 }
 
 /**
- * The elements that a path selects, one at a time and in constant memory: each as an `XmlElement`, with `plain` as an
- * ordinary object, or with `fields` as an object of the values that you name.
+ * Streams the elements that a path selects, one at a time and in constant memory. Each record is an object with the
+ * values that you name in `fields`.
  *
- * @example
- * for await (const book of records("books.xml", "book", { plain: true, lists: ["tag"] })) console.log(book["@id"]);
  * @example
  * const fields = { id: "@id", tags: ["tag"], price: { path: "price", as: "number" } } as const;
  * for await (const book of records("books.xml.gz", "book[price > 10]", { fields })) await save(book);
@@ -81,17 +85,37 @@ async function* iterateAll(
 export function records<const F extends Fields>(
   source: XmlSource | XmlRange,
   path: string,
-  options: RecordOptions & { fields: F },
+  options: RecordOptions & {
+    /** The values to read from each record, by property name. Paths are relative to the record. */
+    fields: F;
+  },
 ): Records<RecordOf<F>>;
+/**
+ * Streams the elements that a path selects, one at a time and in constant memory. Each record is a plain object, with
+ * attributes under `@name` and child elements under their names.
+ *
+ * @example
+ * for await (const book of records("books.xml", "book", { plain: true, lists: ["tag"] })) console.log(book["@id"]);
+ */
 export function records<const Lists extends string = never>(
   source: XmlSource | XmlRange,
   path: string,
   options: RecordOptions & PlainOptions<Lists>,
 ): Records<PlainObject<Lists>>;
+/**
+ * Streams the elements that a path selects, one at a time and in constant memory. Each record is an `XmlElement`. To
+ * get objects instead, pass `fields` or `plain: true`.
+ *
+ * @example
+ * for await (const book of records("books.xml", "book")) console.log(book.attr("id"), book.find("title")?.text);
+ */
 export function records(
   source: XmlSource | XmlRange,
   path: string,
-  options?: RecordOptions & { plain?: false },
+  options?: RecordOptions & {
+    /** Set this to `true` to get plain objects instead of `XmlElement`s. */
+    plain?: false;
+  },
 ): Records<XmlElement>;
 export function records(
   source: XmlSource | XmlRange,
@@ -114,7 +138,8 @@ export function openRecords(
     const plain = plainObjectsFor(options, { onWarning: options.onWarning });
     return (pull) => (plain ? asPlainObjects(pull, plain) : pull);
   };
-  // The first is made now, so that a wrong call fails where it stands. A file is opened only at the first read.
+  // The first pass is created now, so that invalid arguments throw at the call. A file is opened only at the first
+  // read.
   const first = isRange(source) ? [] : [open()];
   return {
     [Symbol.iterator]: () => iterate(newConverter()((first.pop() ?? open()).current)),

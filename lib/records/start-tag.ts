@@ -6,10 +6,10 @@ import type { Tree, XmlElement } from "../tree/element.ts";
 import type { StartTag } from "../tree/plans.ts";
 import type { TapeSearch } from "./tape-search.ts";
 
-/** The start tag that a parser has in hand, as a path sees it. Nothing is copied until it is asked for. */
+/** The parser's current start tag, for matching against a path. Nothing is copied until it is requested. */
 export class ParsedStartTag implements StartTag {
   readonly tree: Tree;
-  /** The element's entry, while its content is being tested on the tape. */
+  /** The element's tape entry, while its content is being tested on the tape. */
   entry = -1;
 
   constructor(private readonly parser: Parser) {
@@ -42,7 +42,7 @@ export class ParsedStartTag implements StartTag {
     return this.toElement().listAttributes();
   }
 
-  /** The texts that the one path of a search finds in the element at `entry`. */
+  /** The text of each match of a single-path search in the element at `entry`. */
   textsOf(search: TapeSearch): string[] {
     const { piece } = this.parser.fast as FastPath;
     search.run(piece, this.entry);

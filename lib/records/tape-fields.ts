@@ -11,7 +11,7 @@ import type { ParsedStartTag } from "./start-tag.ts";
 import { isTapePath, TapeSearch } from "./tape-search.ts";
 import { computedText, convert } from "./values.ts";
 
-/** Takes the fields of a record that is whole on a tape. `FieldCollector` does the same from any nodes. */
+/** Reads the fields of a record that is complete on a tape. `FieldCollector` does the same from parser nodes. */
 export class TapeFields {
   readonly search = new TapeSearch();
   /** The text of each field that comes from an ancestor, or is computed from the start tag. */
@@ -65,7 +65,7 @@ export class TapeFields {
     this.unmatched = this.unmatched.filter(isMissing);
   }
 
-  /** What `find` has found in the element. */
+  /** Builds a row from the results of `find`. */
   row(element: number): Row {
     const { fields, inherited } = this;
     const { first, lists } = this.search;

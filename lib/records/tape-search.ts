@@ -8,14 +8,14 @@ import type { Plan, State } from "../path/plan.ts";
 const utf8 = new TextEncoder();
 const BUCKETS = 64;
 
-/** The paths that have come to one element, by their numbers. */
+/** A node in the tree of search paths: the numbers of the paths that reach one element. */
 class Branch {
   readonly ending: number[] = [];
   readonly attributes = new Map<string, number[]>();
   readonly children = new Map<string, Children>();
   readonly attributeFor = new NameMap(({ text }) => this.attributes.get(text));
   readonly childrenFor = new NameMap(({ text }) => this.children.get(text));
-  /** Asking a map for its size takes much longer than reading these. */
+  /** Reading these flags is much faster than reading the size of a map. */
   hasAttributes = false;
   hasChildren = false;
   visits = 0;
@@ -27,7 +27,7 @@ class Children {
   readonly byPosition = new Map<number, Branch>();
   hasPositions = false;
   readonly byKey: KeyedBranches[] = [];
-  /** How many have been seen in the visit of the parent with this number. */
+  /** How many of these children have been seen during the parent's visit number `visit`. */
   count = 0;
   visit = 0;
 }
@@ -74,7 +74,10 @@ function obtain<K, V>(map: Map<K, V>, key: K, make: () => V): V {
   return map.get(key) as V;
 }
 
-/** Whether a path only goes down by names, each with a `Shortcut` at most, to an element or a named attribute. */
+/**
+ * Whether a path has only named child steps, each with at most a `Shortcut`, and ends at an element or a named
+ * attribute.
+ */
 export function isTapePath({ routes }: Plan): boolean {
   let state = routes[0].first;
   if (routes.length > 1 || routes[0].up > 0) return false;
@@ -85,7 +88,7 @@ export function isTapePath({ routes }: Plan): boolean {
   return !deep && (end?.type === "element" || (end?.type === "attribute" && end.test.spelling !== undefined));
 }
 
-/** Follows several paths at once through an element that is whole on a tape. It finds entries, and makes no string. */
+/** Matches several paths at once in an element that is complete on a tape. It finds entries and creates no strings. */
 export class TapeSearch {
   /** For each path, its first match or -1, and all its matches if it was added as a list. */
   readonly first: number[] = [];
@@ -94,7 +97,7 @@ export class TapeSearch {
   readonly attributes = new Set<string>();
   private readonly root = new Branch();
 
-  /** Adds a path for which `isTapePath` holds, or one that finds nothing, and gives its number. */
+  /** Adds a path that passes `isTapePath`, or `undefined` for one that never matches. Returns the path's number. */
   add(plan: Plan | undefined, isList: boolean): number {
     const number = this.first.push(-1) - 1;
     this.lists.push(isList ? [] : undefined);

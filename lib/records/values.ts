@@ -25,7 +25,7 @@ export function convert(field: CompiledField, raw: string, locate: () => Place):
     typeof value === "number" && (!Number.isFinite(value) || (!/[.eE]/.test(text) && !Number.isSafeInteger(value)));
   if (value !== undefined && !isInexact) return value;
   const problem = isInexact ? "is too large for a number" : `is not a ${as}`;
-  const reason = `The field "${field.name}" has the value "${brief(text)}", which ${problem}. Drop "as", or give it a function.`;
+  const reason = `The field "${field.name}" has the value "${brief(text)}", which ${problem}. Remove "as", or set it to a function.`;
   throw new XmlError("BAD_VALUE", reason, locate());
 }
 
@@ -39,7 +39,7 @@ export interface Around {
 const firstTextOf = (node: TreeNode, { joinsText }: FieldPath): string =>
   joinsText && isLeaf(node) && node.type === "text" ? ownText(node.owner) : stringValueOf(node);
 
-/** The value of a field that is computed, as text. */
+/** The value of a computed field, as text. */
 export function computedText(path: FieldPath, element: XmlElement): string | null {
   const found = path.compute?.(element) ?? [];
   return typeof found === "string" ? found : found.length > 0 ? firstTextOf(found[0], path) : null;
@@ -76,7 +76,7 @@ function fieldOf(field: CompiledField, element: XmlElement, around: Around): unk
   return isList ? found.map(value) : found.length > 0 ? value(found[0]) : null;
 }
 
-/** The fields of an element that is held whole. */
+/** The fields of an element that is completely in memory. */
 export function rowOf(fields: CompiledField[], element: XmlElement, around: Around): Row {
   const row: Row = {};
   for (const field of fields) setOwn(row, field.name, fieldOf(field, element, around));

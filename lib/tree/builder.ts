@@ -8,8 +8,8 @@ import { Markup } from "./markup.ts";
 import { bindingsOf } from "./plans.ts";
 
 /**
- * Roughly the memory that each node takes, in words of eight bytes. Without this count, an element made of `<a/>`
- * would exhaust the heap long before it had too many characters.
+ * The approximate memory use of each node, in 8-byte words. Without this count, an element that contains only `<a/>`
+ * children would exhaust the heap long before it reached the character limit.
  */
 const enum Weight {
   Element = 28,
@@ -21,7 +21,7 @@ export function treeOf({ document }: Parser): Tree {
   return { bindings: bindingsOf(document.options), xmlns: document.xmlns };
 }
 
-/** The element in hand, without its content. */
+/** The current element, without its content. */
 export function startTagOf(parser: Parser, tree: Tree, parent?: XmlElement): XmlElement {
   const { node, namespaces } = parser;
   const attributes = node.attributeCount === 0 ? NO_ATTRIBUTES : node.copyAttributes();
@@ -35,15 +35,15 @@ export function markupOf({ node }: Parser): Markup {
 
 /** Builds one element after another from a parser's nodes. */
 export class TreeBuilder {
-  /** If set, it gets the position of each element of the tree being built. */
+  /** If set, receives the position of each element of the tree being built. */
   positions: Map<XmlElement, Position> | undefined = undefined;
   /** The element of the last start tag. */
   latest: XmlElement | undefined = undefined;
   private element: XmlElement | undefined = undefined;
-  /** The children of all open elements in a row, so that each gets an array of just the right size. */
+  /** The children of all open elements in one array, so that each element gets an array of exactly the right size. */
   private readonly children: Child[] = [];
   private readonly firstChild: number[] = [];
-  /** For each open element, whether it holds a comment, instruction or CDATA section. */
+  /** For each open element, whether it contains a comment, processing instruction or CDATA section. */
   private readonly markups: boolean[] = [];
   private characters = 0;
   private weight = 0;
@@ -53,12 +53,12 @@ export class TreeBuilder {
     private readonly tree: Tree = treeOf(parser),
   ) {}
 
-  /** About how many characters' worth of memory the last element takes. */
+  /** The approximate memory use of the last element, in characters. */
   get size(): number {
     return Math.max(this.characters, this.weight);
   }
 
-  /** Takes the node in hand, the first of which is an element. Gives that element once it is whole. */
+  /** Adds the parser's current node. The first node must be a start tag. Returns that element once it is complete. */
   add(): XmlElement | undefined {
     const { node } = this.parser;
     if (node.kind === Kind.Element) return this.open();
@@ -67,7 +67,7 @@ export class TreeBuilder {
     const { value } = node;
     this.count(value.length, Weight.Text);
     const isPlain = node.kind === Kind.Text || node.kind === Kind.Whitespace;
-    // Texts touch only where lenient mode has dropped something between them.
+    // Text nodes are adjacent only where lenient mode has dropped something between them.
     const touches =
       children.length > this.firstChild[this.firstChild.length - 1] &&
       typeof children[children.length - 1] === "string";

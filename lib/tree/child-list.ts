@@ -1,14 +1,14 @@
 import type { Child, XmlElement } from "./element.ts";
 import { mergeText } from "./markup.ts";
 
-/** Up to this many children, searching a list again is cheaper than remembering anything about it. */
+/** Up to this many children, searching a list again is cheaper than caching. */
 export const SHORT_LIST = 16;
 
-// What is remembered belongs to a list and not to its element, which may be given another list later.
+// The caches are keyed by the list and not by its element, because an element's list may be replaced later.
 const mergedLists = new WeakMap<readonly Child[], { length: number; merged: Child[] }>();
 const indexes = new WeakMap<readonly Child[], Map<Child, number>>();
 
-/** The children as XPath counts them: with comments and instructions, and with texts that touch as one. */
+/** The children as XPath counts them: including comments and processing instructions, with adjacent text merged. */
 export function childrenOf({ nodes, content }: XmlElement): readonly Child[] {
   if (nodes === content) return nodes;
   if (nodes.length <= SHORT_LIST) return mergeText(nodes, false);
@@ -26,7 +26,9 @@ export function topLevelOf(root: XmlElement): readonly Child[] {
   return [...before, root, ...after];
 }
 
-/** An element's place in a list, in constant time after the first call. One that is not listed comes after all that are. */
+/**
+ * An element's index in a list, in constant time after the first call. Returns the list's length if it is not found.
+ */
 export function indexIn(list: readonly Child[], element: XmlElement): number {
   const known = list.length > SHORT_LIST ? indexes.get(list)?.get(element) : undefined;
   if (known !== undefined && list[known] === element) return known;

@@ -10,7 +10,10 @@ interface Branch {
   rank: number;
 }
 
-/** Ranks below any child's: the namespace nodes, then the attributes. The document and its leaves lie around those. */
+/**
+ * Sort keys outside the range of child indexes. Namespace nodes come first, then attributes, then children. The
+ * document and the nodes outside the root element sort before or after all of those.
+ */
 const enum Rank {
   Document = -4e9,
   BeforeRoot = -3e9,
@@ -27,7 +30,7 @@ function rankOfLeaf({ type, owner, name, index, isOutside }: Leaf): number {
   return isOutside ? index + (index < (owner.tree.before?.length ?? 0) ? Rank.BeforeRoot : Rank.AfterRoot) : index;
 }
 
-/** Links the nodes to their roots, and gives those in the order in which they come up. */
+/** Links the nodes to their roots, and returns the roots in order of first appearance. */
 function branchesOf(nodes: readonly TreeNode[]): Branch[] {
   const roots: Branch[] = [];
   const known = new Map<TreeNode, Branch>();
@@ -52,7 +55,7 @@ function branchesOf(nodes: readonly TreeNode[]): Branch[] {
   return roots;
 }
 
-/** What lies directly below an element, and the element itself if it is wanted, in order and each once. */
+/** The branches directly below an element, plus the element itself if it is wanted, sorted and without duplicates. */
 function ordered({ node, isWanted, below = [] }: Branch): Branch[] {
   if (isWanted) below.push({ node, isWanted, below: undefined, rank: Rank.Self });
   if (below.length < 2) return below;
@@ -66,8 +69,8 @@ function ordered({ node, isWanted, below = [] }: Branch): Branch[] {
 }
 
 /**
- * Sorts nodes and drops repeats. Nodes of different trees keep the order in which their trees come up. Only the nodes
- * and their ancestors are looked at, so a small sort in a large tree is cheap.
+ * Sorts nodes into document order and removes duplicates. Different trees are ordered by first appearance. Only the
+ * nodes and their ancestors are visited, so sorting a few nodes of a large tree is cheap.
  */
 export function inDocumentOrder(nodes: readonly TreeNode[]): TreeNode[] {
   if (nodes.length < 2) return [...nodes];

@@ -6,7 +6,7 @@ import { markupOf, TreeBuilder, treeOf } from "./builder.ts";
 import type { XmlElement } from "./element.ts";
 import type { Markup } from "./markup.ts";
 
-/** Reads a whole document, and holds its root elements: one, unless lenient or html mode let more through. */
+/** Reads a whole document and collects its root elements. Only the lenient and html modes allow more than one. */
 class DocumentLoader implements Pull {
   readonly roots: XmlElement[] = [];
   private readonly before: Markup[] = [];

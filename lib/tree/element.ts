@@ -15,17 +15,20 @@ export type Child = XmlElement | string | Markup;
 export interface Tree {
   readonly bindings: Bindings;
   readonly xmlns: boolean;
-  /** The comments and instructions around the root of a whole document. */
+  /** The comments and processing instructions before and after the root element of a complete document. */
   before?: Markup[];
   after?: Markup[];
-  /** Set if the elements only stand for nodes that are kept in another form. */
+  /** Set if the elements are only views of nodes that are stored in another form. */
   readonly store?: NodeStore;
 }
 
-/** What `XmlElement.toJSON` gives. */
+/** The result of `XmlElement.toJSON()`. */
 export interface XmlElementJson {
+  /** The element's name as written, including its prefix. */
   name: string;
+  /** The attribute values by name, in document order. */
   attributes: Record<string, string>;
+  /** The child elements and the text between them, in document order. */
   content: (XmlElementJson | string)[];
 }
 
@@ -34,20 +37,23 @@ export const NO_ATTRIBUTES: Readonly<Record<string, string>> = Object.freeze(dic
 const NO_CONTENT = Object.freeze([]) as never[];
 
 /**
- * An element held in memory, with all that is in it. It keeps nothing else of its document alive.
+ * An element in memory, with all its descendants. Keeping it does not keep the rest of its document in memory.
  *
  * @example
  * for await (const book of records("books.xml", "book")) console.log(book.attr("id"), book.find("title")?.text);
  */
 export class XmlElement {
-  /** As written, with its prefix. */
+  /** The name as written, including its prefix, such as `dc:title`. */
   readonly name: string;
+  /** The name without its prefix, such as `title`. With `xmlns: false` it is the same as `name`. */
   readonly localName: string;
+  /** The namespace prefix, such as `dc`, or `""` if there is none. */
   readonly prefix: string;
+  /** The namespace URI, or `""` if the element is in no namespace. */
   readonly namespaceURI: string;
-  /** In document order. The object has no prototype. */
+  /** The attribute values by name as written, in document order. The object has no prototype. */
   readonly attributes: Readonly<Record<string, string>>;
-  /** The child elements with the text between them, in order. */
+  /** The child elements and the text between them, in document order. */
   readonly content: (XmlElement | string)[] = NO_CONTENT;
   #nodes: Child[] | undefined;
   #children: XmlElement[] | undefined;
@@ -80,12 +86,12 @@ export class XmlElement {
     return this.#children;
   }
 
-  /** All the text inside, untrimmed. */
+  /** The text of this element and all its descendants, concatenated and not trimmed. */
   get text(): string {
     const { content } = this;
     if (content.length === 1 && typeof content[0] === "string") return content[0];
     let text = "";
-    // A stack in place of recursion, since the limit on depth can be lifted.
+    // Uses a stack instead of recursion, because the depth limit can be disabled.
     for (const stack = content.toReversed(); stack.length > 0; ) {
       const next = stack.pop() as XmlElement | string;
       if (typeof next === "string") text += next;
@@ -94,26 +100,37 @@ export class XmlElement {
     return text;
   }
 
-  /** The value of the attribute written with this name. */
+  /** Returns the value of an attribute, or `null` if it is missing. Pass the name as written, including its prefix. */
   attr(name: string): string | null {
     return this.attributes[name] ?? null;
   }
 
-  /** The first element that a field path selects from here, such as `title` or `.//author[@role='editor']`. */
+  /**
+   * Returns the first element that a path selects from this element, or `null`.
+   *
+   * @example
+   * const editor = book.find(".//author[@role='editor']")?.text;
+   */
   find(path: string): XmlElement | null {
     return selectElements(fieldPlan(path, this.#tree.bindings), this, 1)[0] ?? null;
   }
 
-  /** Every element that a field path selects from here, in document order. */
+  /**
+   * Returns all elements that a path selects from this element, in document order.
+   *
+   * @example
+   * const tags = book.findAll("tag").map((tag) => tag.text);
+   */
   findAll(path: string): XmlElement[] {
     return selectElements(fieldPlan(path, this.#tree.bindings), this, Infinity);
   }
 
-  /** XML, with the namespace declarations that it needs. */
+  /** Serializes the element as XML, including the namespace declarations that it needs. */
   toString(): string {
     return serialize(this);
   }
 
+  /** Converts the element and its descendants to plain data. `JSON.stringify` calls this method. */
   toJSON(): XmlElementJson {
     const content = this.content.map((child) => (typeof child === "string" ? child : child.toJSON()));
     return { name: this.name, attributes: { ...this.attributes }, content };
@@ -150,12 +167,12 @@ export class XmlElement {
     (this as { content: Child[] }).content = hasMarkup ? mergeText(nodes, true) : nodes;
   }
 
-  /** @internal Hangs it under an element that does not list it. */
+  /** @internal Sets the parent without adding this element to the parent's children. */
   linkTo(parent: XmlElement | undefined): void {
     this.#parent = parent;
   }
 
-  /** @internal Makes it a small document of its own. */
+  /** @internal Removes the link to the parent, so that this element is the root of its own document. */
   cutLoose(): void {
     this.#parent = undefined;
   }

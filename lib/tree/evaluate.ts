@@ -18,14 +18,17 @@ function depthOf(node: TreeNode): number {
   return depth;
 }
 
-/** A number, string or boolean is handed on as a text that lies nowhere. */
+/** A number, string or boolean is returned as a text node that has no position in the tree. */
 function asNodes(result: Scalar | TreeNode[], context: TreeNode): TreeNode[] {
   if (Array.isArray(result)) return result;
   const value = typeof result === "number" ? formatNumber(result) : String(result);
   return [{ type: "text", owner: elementOf(context), name: "#text", value, index: -1 }];
 }
 
-/** XPath 1.0 from each of several nodes, so dates have no order. What a one-pass path can express is matched as one. */
+/**
+ * Evaluates standard XPath 1.0, which does not order dates, from each of several nodes. Uses the one-pass matcher where
+ * the expression allows it.
+ */
 export function evaluatorOf(expression: Expression, source: string, given: Bindings): Evaluator {
   const bindings = { ...given, ordersNumbersOnly: true };
   const plan = planIfPossible(expression, source, bindings);
@@ -40,7 +43,7 @@ export function evaluatorOf(expression: Expression, source: string, given: Bindi
     const contexts = isAbsolute ? [...new Set(nodes.map((node) => rootOf(elementOf(node))))] : nodes;
     const found = contexts.flatMap(from);
     if (contexts.length < 2 || isAbsolute) return found;
-    // Going down from elements of one depth can neither repeat a node nor disturb the order.
+    // Downward steps from elements at the same depth produce no duplicates and preserve document order.
     const depth = depthOf(contexts[0]);
     const isInOrder =
       plan?.routes.every(({ up }) => up === 0) && contexts.every((node) => !isLeaf(node) && depthOf(node) === depth);

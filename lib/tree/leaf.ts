@@ -1,13 +1,15 @@
 import type { XmlElement } from "./element.ts";
 
-/** A node of a tree that is not an element. These are made as they are selected, so they have no identity. */
+/** A tree node that is not an element. It is created each time it is selected, so it cannot be compared by identity. */
 export interface Leaf {
   readonly type: "attribute" | "text" | "comment" | "processing-instruction" | "namespace" | "document";
-  /** The element that holds it; for a node outside the root, and for the document, the root. */
+  /**
+   * The element that contains it. For the document, and for a node outside the root element, this is the root element.
+   */
   readonly owner: XmlElement;
   readonly name: string;
   readonly value: string;
-  /** Its place among its parent's children, as XPath counts them. */
+  /** Its index among its parent's children, as XPath counts them. */
   readonly index: number;
   readonly isOutside?: boolean;
 }

@@ -1,6 +1,6 @@
 import type { Child } from "./element.ts";
 
-/** @internal What `content` leaves out or melts into text. */
+/** @internal A node that `content` omits (a comment or processing instruction) or merges into text (CDATA). */
 export class Markup {
   constructor(
     readonly type: "cdata" | "comment" | "processing-instruction",
@@ -9,7 +9,7 @@ export class Markup {
   ) {}
 }
 
-/** @internal Makes text of CDATA sections, and joins texts that touch. */
+/** @internal Converts CDATA sections to text, and joins adjacent text nodes. */
 export function mergeText(nodes: readonly Child[], dropOthers: boolean): Child[] {
   const merged: Child[] = [];
   for (const node of nodes) {

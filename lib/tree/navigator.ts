@@ -31,7 +31,7 @@ function attributeName({ owner, name }: Leaf): Named {
   return { name, prefix, localName: name.slice(colon + 1), namespaceURI: resolvePrefix(owner.scope, prefix) ?? "" };
 }
 
-/** Visits a list from one place on, in either direction. */
+/** Visits a list from the index `from`, in either direction. */
 function walkList(
   list: readonly Child[],
   owner: XmlElement,
@@ -87,7 +87,7 @@ function parent(node: TreeNode): TreeNode | undefined {
   return above ?? { type: "document", owner: isLeaf(node) ? node.owner : node, name: "#document", value: "", index: 0 };
 }
 
-/** Reads `XmlElement`s for the XPath evaluator. An element that its parent does not list comes after those that it does. */
+/** Reads `XmlElement`s for the XPath evaluator. An element that is not among its parent's children sorts after them. */
 export const TREE_NAVIGATOR: Navigator<TreeNode> = {
   type: (node) => (isLeaf(node) ? node.type : "element"),
   name: (node) => node.name,

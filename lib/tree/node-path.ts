@@ -3,7 +3,7 @@ import { childrenOf, indexIn, SHORT_LIST, topLevelOf } from "./child-list.ts";
 import type { Child, XmlElement } from "./element.ts";
 import { isLeaf, type TreeNode } from "./leaf.ts";
 
-/** For each child its position among those that the same test selects, and for each test how many those are. */
+/** Each child's position among the siblings that match the same node test, and the number of matches of each test. */
 interface Census {
   byName: number[];
   byType: number[];
@@ -29,7 +29,7 @@ function censusOf(list: readonly Child[]): Census {
 
 function stepTo(element: XmlElement): string {
   const { name, prefix, parent, tree } = element;
-  // A prefix that the caller has bound may mean something else in a path.
+  // If the caller has bound the prefix, it may refer to a different namespace in a path.
   const test = isQualifiedName(name) && !tree.bindings.namespaces?.[prefix] ? name : "*";
   const list = parent ? childrenOf(parent) : [];
   const { byName, byType, totals } = censusOf(list);

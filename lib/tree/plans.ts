@@ -10,14 +10,17 @@ import { stringValueOf } from "./leaf.ts";
 import { select } from "./select.ts";
 import { compileXPath } from "./xpath.ts";
 
-/** A start tag in a stream, which can be made an element for a test that needs one. */
+/** A start tag in a stream. It can be converted to an element for a predicate that needs one. */
 export interface StartTag extends Subject {
   toElement(): XmlElement;
 }
 
 export const NO_BINDINGS: Bindings = {};
 
-/** A copy of the options that bear on paths. Documents without any share one, and so share compiled paths. */
+/**
+ * A copy of the options that affect paths. Documents without such options share one object, and so share compiled
+ * paths.
+ */
 export function bindingsOf({ namespaces, variables }: Bindings): Bindings {
   return namespaces || variables ? { namespaces: { ...namespaces }, variables: { ...variables } } : NO_BINDINGS;
 }
@@ -53,7 +56,7 @@ export function planIfPossible(expression: Expression, source: string, bindings:
   }
 }
 
-/** Keeps what is compiled from a path for as long as its bindings live. */
+/** Caches the result of compiling a path until its bindings are garbage collected. */
 export function cachedByPath<T>(
   compile: (path: string, bindings: Bindings) => T,
 ): (path: string, bindings: Bindings) => T {

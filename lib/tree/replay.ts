@@ -26,7 +26,7 @@ function* tokensOf(nodes: readonly Child[]): Generator<Token, undefined> {
 
 const NO_LIMITS = { depth: Infinity, attributes: Infinity, token: Infinity };
 
-/** A parser that gives the nodes inside an element once more. They passed every check the first time. */
+/** A parser that produces the nodes inside an element again. They already passed every check when first parsed. */
 export function replay(element: XmlElement): Parser {
   const options = { mode: "lenient", xmlns: element.tree.xmlns, limits: NO_LIMITS } as const;
   return new Parser({ xmlString: "" }, options, { scope: element.scope, tokens: tokensOf(element.nodes) });

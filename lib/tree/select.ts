@@ -9,7 +9,7 @@ import { mergeText } from "./markup.ts";
 export interface Selection {
   /** Stop after this many. */
   most?: number;
-  /** Leave out what lies inside a selected element. */
+  /** Skip matches inside a selected element. */
   outermost?: boolean;
   /** The start tags above the tree's root, the outermost first. */
   ancestors?: readonly XmlElement[];
@@ -31,7 +31,7 @@ function takeAttributes(ends: End[], owner: XmlElement, found: TreeNode[]): void
   for (const { name, value } of ordered) found.push({ type: "attribute", owner, name, value, index: 0 });
 }
 
-/** Takes what ends at the element that the matcher is on, and gives the level below it if that is needed. */
+/** Collects the matches at the matcher's current element. Returns the level below it, if that must be visited. */
 function visit(matcher: Matcher, element: XmlElement, found: TreeNode[], outermost: boolean): Level | undefined {
   if (matcher.hasEnd) {
     const ends = matcher.ends();
@@ -45,7 +45,10 @@ function visit(matcher: Matcher, element: XmlElement, found: TreeNode[], outermo
   return matcher.isAlive ? { nodes: element.content, at: 0, owner: undefined } : undefined;
 }
 
-/** Runs a matcher over the nodes of one level and all below them, and leaves it where it was unless it stops early. */
+/**
+ * Runs a matcher over the nodes of one level and their descendants. The matcher's state is restored, unless the
+ * traversal stops early.
+ */
 export function walk(matcher: Matcher, nodes: Level | readonly Child[], found: TreeNode[], selection: Selection): void {
   const { most = Infinity, outermost = false } = selection;
   const levels: Level[] = ["owner" in nodes ? nodes : { nodes, at: 0, owner: undefined }];
@@ -103,7 +106,11 @@ export function select(plan: Plan, context: XmlElement, selection: Selection = {
 export function selectElements(plan: Plan, context: XmlElement, most: number): XmlElement[] {
   if (plan.ends.some(({ type }) => type !== "element")) {
     const at = Math.max(0, plan.source.search(/@[^\]]*$|text\(\)\s*$/));
-    throw pathError(plan.source, at, "find() and findAll() give elements. Find the element, then use attr() or text.");
+    throw pathError(
+      plan.source,
+      at,
+      "find() and findAll() return only elements. Find the element, then use its attr() or text.",
+    );
   }
   return select(plan, context, { most }) as XmlElement[];
 }
@@ -112,7 +119,7 @@ export function selectElements(plan: Plan, context: XmlElement, most: number): X
 export function firstText(plan: Plan, context: XmlElement, ancestors?: readonly XmlElement[]): string | null {
   const { first, up } = plan.routes[0];
   if (plan.routes.length === 1 && up === 0 && !first.deep && first.predicates.length === 0) {
-    // The two commonest fields, `@name` and `name`, are answered without a matcher.
+    // The two most common kinds of field, `@name` and `name`, are handled without a matcher.
     if (first.end?.type === "attribute") return first.end.test.first(context);
     if (first.next?.end?.type === "element") {
       for (const child of context.content)

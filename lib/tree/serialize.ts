@@ -31,7 +31,7 @@ export function serializeMarkup({ type, name, value }: Markup): string {
 
 const prefixOf = (name: string): string => name.slice(0, Math.max(0, name.indexOf(":")));
 
-/** Spells what XML forbids in a name as .NET does: `@click` becomes `_x0040_click`. */
+/** Encodes the characters that XML forbids in a name, as .NET does: `@click` becomes `_x0040_click`. */
 const mendName = memoize(1000, (name) =>
   isQualifiedName(name)
     ? name
@@ -47,14 +47,16 @@ const mendMarkup = (markup: Markup): Markup =>
 export interface SerializeOptions {
   /** Writes `<a></a>` as it was, not as `<a/>`. */
   keepPairs?: boolean;
-  /** Makes sound XML of the names, prefixes and comments that only the forgiving modes let through. */
+  /**
+   * Repairs the invalid names, prefixes and comments that the tolerant modes accept, so that the output is well-formed.
+   */
   mends?: boolean;
 }
 
 /** The prefixes that the output has declared around the element being written. */
 type Declared = Map<string, number>;
 
-/** Writes a start tag without its `>`, and gives the prefixes that it declares. */
+/** Returns a start tag without its `>`, and the prefixes that it declares. */
 function startTag(element: XmlElement, tagName: string, declared: Declared, mends: boolean): [string, string[]] {
   let tag = `<${tagName}`;
   const own: string[] = [];
@@ -86,7 +88,7 @@ function startTag(element: XmlElement, tagName: string, declared: Declared, mend
   return [tag, own];
 }
 
-/** A node as XML. A namespace from outside is declared where it is first needed. */
+/** Serializes a node as XML. A namespace that was declared outside the node is declared where it is first needed. */
 export function serialize(top: Child, { keepPairs = false, mends = false }: SerializeOptions = {}): string {
   const declared: Declared = new Map();
   const undeclare = (prefixes: string[]): void => {
@@ -95,7 +97,7 @@ export function serialize(top: Child, { keepPairs = false, mends = false }: Seri
   const stack: (Child | { endTag: string; prefixes: string[] })[] = [top];
   let [done, xml] = ["", ""];
   for (let next = stack.pop(); next !== undefined; next = stack.pop()) {
-    // A string joined from short pieces takes many times its length until it is copied.
+    // A string concatenated from short pieces uses many times its length in memory until it is copied.
     if (xml.length > 65_536) [done, xml] = [done + detach(xml), ""];
     if (typeof next === "string") xml += escapeText(next);
     else if ("type" in next) xml += serializeMarkup(mends ? mendMarkup(next) : next);

@@ -4,7 +4,7 @@ import type { Expression } from "../path/syntax.ts";
 import { elementOf, type TreeNode } from "./leaf.ts";
 import { TREE_NAVIGATOR } from "./navigator.ts";
 
-/** Full XPath 1.0 from a node of a tree. A list that it gives must not be changed. */
+/** Compiles any XPath 1.0 expression for evaluation on a tree. The caller must not modify a returned array. */
 export function compileXPath(
   expression: Expression,
   source: string,

@@ -43,7 +43,7 @@ const source = fc.oneof(plainDump, plainDump, documentBytes);
 const sizes = fc.oneof(chunkSizes, one([100_000]));
 
 for (const format of FORMATS) {
-  test(`${format} that is copied from the input is what the plain code writes, however the input is cut`, async () => {
+  test(`${format} that is copied from the input is what the JavaScript formatter writes, however the input is chunked`, async () => {
     const job = fc.record({
       path,
       fields: fc.option(fields, { nil: undefined, freq: 3 }),
@@ -83,7 +83,7 @@ const forest = fc
   .array(branch, { maxLength: 4 })
   .map((all) => Buffer.from(`<r xmlns:p="urn:p">${all.join("").repeat(3)}</r>`));
 
-test("plain objects that are copied from the input have the bytes and the warnings of the plain code", async () => {
+test("plain objects that are copied from the input have the bytes and the warnings of the JavaScript formatter", async () => {
   const job = fc.record({
     path: fc.oneof(one("/r/*"), path),
     format: one("ndjson", "json"),

@@ -38,7 +38,7 @@ const path = fc.constantFrom(
   "a[count(item) > 0]",
 );
 
-test("a path that keeps everything gives the input's bytes, however the input is cut", async () => {
+test("a path that keeps everything outputs the input's bytes, however the input is chunked", async () => {
   const keeping = fc.constantFrom("a", "/*", "/r/*", "none", "b[. = .]", "item[not(none)]");
   await fc.assert(
     fc.asyncProperty(
@@ -73,13 +73,18 @@ test("the output is well formed, and has the same records as the input", async (
 
 for (const [title, xml, one, expected, options] of [
   [
-    "blank space goes with the element after it",
+    "whitespace goes with the element after it",
     "<r>\r\n <é/>\r\n <é k=''/>\r\n</r>",
     "é[@k]",
     "<r>\r\n <é k=''/>\r\n</r>",
   ],
   ["the space at the end of a text stays", "<r>x > <a/>y</r>", "a[@k]", "<r>x > y</r>"],
-  ["what holds a match stays, and is filtered", "<r><s><s/><s k=''/></s><s/></r>", "s[@k]", "<r><s><s k=''/></s></r>"],
+  [
+    "an element that contains a match is kept, and is filtered",
+    "<r><s><s/><s k=''/></s><s/></r>",
+    "s[@k]",
+    "<r><s><s k=''/></s></r>",
+  ],
   ["a match stays whole", "<r><s k=''><s/></s></r>", "s[@k]", "<r><s k=''><s/></s></r>"],
   ["a position is a test", "<r><a>1</a><a>2</a><a>3</a></r>", "a[2]", "<r><a>2</a></r>"],
   ["the root stays if it fails", "<r><a/></r>", "r[@k]", "<r><a/></r>"],
@@ -108,7 +113,7 @@ test("bad bytes are an error", async () => {
   await assert.rejects(filesOf(Buffer.from("<r><a/>\xff</r>", "latin1"), "a[@k]"), { code: "BAD_BYTES" });
 });
 
-test("an element from an entity can stay, or go with its parent, but cannot be cut out", async () => {
+test("an element from an entity can be kept, or removed with its parent, but not removed alone", async () => {
   const xml = (body) => `<!DOCTYPE r [<!ENTITY e "<a/>">]><r>${body}</r>`;
   assert.deepEqual(await filtered(xml("&e;"), "a"), [xml("&e;")]);
   assert.deepEqual(await filtered(xml("<a>&e;</a>"), "a[@k]"), [xml("")]);
@@ -121,7 +126,7 @@ test("an element from an entity can stay, or go with its parent, but cannot be c
     await assert.rejects(filesOf(xml(body), one, options), { code: "BAD_ENTITY", message: /<a> comes from an entity/ });
 });
 
-test("only what is held back counts against limits.record", async () => {
+test("only buffered content counts against limits.record", async () => {
   const xml = `<r><a>${"<b>text</b>".repeat(20_000)}</a></r>`;
   const limits = { record: 1000 };
   await assert.rejects(filesOf(xml, "a[@k]", { limits }), { code: "LIMIT" });
@@ -148,5 +153,5 @@ test("a header of more than 1 MiB is written once, with a warning", async () => 
     parts.map((part) => part.replace(long, "LONG")),
     ["<r><t/><p>LONG<v/></p></r>", "<r><t/><p><v/></p>LONG</r>"],
   );
-  assert.match(warnings[0], /<p> holds more than 1 MiB/);
+  assert.match(warnings[0], /<p> has more than 1 MiB/);
 });

@@ -32,7 +32,7 @@ test("a name that ends in .gz is compressed, in the format of the rest of the na
   }
 });
 
-test("a name that promises what pulltag does not write gets a warning, unless --format is given", () => {
+test("a file name with an unsupported extension gets a warning, unless --format is given", () => {
   for (const name of ["o.xlsx", "o.db", "o.zip", "o.csv.bz2", "o.xz", "o.ZST"]) {
     const { stderr, bytes } = selectInto(name);
     assert.match(stderr, /^warning: .*does not write \.\w+ files.*--format/);
@@ -43,7 +43,7 @@ test("a name that promises what pulltag does not write gets a warning, unless --
   for (const name of ["o.jsonl", "o.txt", "db"]) assert.equal(selectInto(name).stderr, "");
 });
 
-test("the caller may use its bytes again after each write, and gets its result back", async () => {
+test("the caller may reuse its bytes after each write, and gets its result back", async () => {
   const file = join(folderWith(), "o.gz");
   const parts = Array.from({ length: 5 }, () => randomBytes(300_000));
   const result = await writeOutputFile(file, async (write) => {

@@ -45,7 +45,7 @@ test("XmlTool and forms do not order dates", async () => {
   }
 });
 
-test("ordering against a text that is neither number nor date gives a warning at that text", () => {
+test("a relational comparison with a string that is neither number nor date warns at that string", () => {
   const path = "a[@x > '01/02/2024'][b[$v <= .]][@x < '2024-01-01'][@x > '5'][@x = 'y'][@x < $n]";
   const warnings = unorderedLiterals(parseXPath(path), path, { variables: { v: "soon", n: 1 } });
   assert.deepEqual(

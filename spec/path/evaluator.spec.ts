@@ -66,7 +66,7 @@ test("no axis and no sort recurses over the depth of a document", () => {
   );
 });
 
-test("long lists of siblings give each its neighbours and its path", () => {
+test("in a long list of siblings, each has the correct neighbors and path", () => {
   const tool = new XmlTool().parse(`<r>${Array.from({ length: 40 }, (_, n) => `<i>${n}</i>,<!---->`).join("")}</r>`);
   const item = tool.i.get(30);
   assert.deepEqual(
@@ -92,7 +92,7 @@ test("file() and line() are refused outside fields", () => {
   }
 });
 
-test("a native function takes values, and may give nodes of other trees, which keep their order", () => {
+test("a native function accepts values, and may return nodes of other trees, which keep their order", () => {
   const [first, second] = [rootOf("<p><a/><b/></p>"), rootOf("<q><c/></q>")];
   const given = Object.freeze([second, first]);
   const run = (context, [count]) => (context === first && count === 2 ? given : []);

@@ -61,7 +61,7 @@ const route = fc
 const union = fc.array(route, { minLength: 1, maxLength: 2 }).map((routes) => routes.join("|"));
 const byEvaluator = (path, element) => compileXPath(parseXPath(path), path, {})(element);
 
-test("a streaming path selects what the general evaluator does, less the matches inside a match", () => {
+test("a streaming path selects the same as the general evaluator, except for nested matches", () => {
   const property = fc.property(numbered, union, (xmlString, path) => {
     const [root] = records({ xmlString }, "/*");
     const all = byEvaluator(path, root);
@@ -72,7 +72,7 @@ test("a streaming path selects what the general evaluator does, less the matches
   fc.assert(property, seeded(1500));
 });
 
-test("a field gives what the general evaluator does, whether it is streamed or taken from a tree", () => {
+test("a field returns the same as the general evaluator, whether it is streamed or taken from a tree", () => {
   const property = fc.property(numbered, route, one("", "/@k", "//@k", "/@*"), (xmlString, steps, end) => {
     const path = `.${steps}${end}`;
     const [root] = records({ xmlString }, "/*");
@@ -85,7 +85,7 @@ test("a field gives what the general evaluator does, whether it is streamed or t
   fc.assert(property, seeded(1000));
 });
 
-test("names go by their spelling unless a prefix is bound, in steps and in tests alike", () => {
+test("names match as written unless a prefix is bound, in steps and in predicates", () => {
   const feed =
     '<f xmlns="urn:d" xmlns:a="urn:a" xmlns:z="urn:a"><link n="1"/><a:link n="2" a:k="x"><z:v>7</z:v></a:link><z:link n="3"/></f>';
   const bound = { namespaces: { a: "urn:a", d: "urn:d" } };
@@ -103,7 +103,7 @@ test("names go by their spelling unless a prefix is bound, in steps and in tests
   );
 });
 
-test("a variable is a value, whatever it holds", () => {
+test("a variable is a value, whatever it contains", () => {
   const xml = `<r><a n="1" k="it's &quot;x&quot;"/><a n="2" k="y"/></r>`;
   assert.equal(ids(xml, "a[@k=$k]", { variables: { k: `it's "x"` } }), "1");
   assert.equal(ids(xml, "a[contains(@k, $k)]", { variables: { k: `'s "` } }), "1");
@@ -134,9 +134,9 @@ for (const [path, column, reason] of [
   ["book[last()]", 6, /one pass/],
   ["book[following-sibling::x]", 6, /one pass/],
   ["shelf[price][1]/book", 14, /position first/],
-  ["count(book)", 1, /not a plain path/],
+  ["count(book)", 1, /not a location path/],
 ]) {
-  test(`the path ${path} is refused at the character at fault, before any reading`, async () => {
+  test(`the path ${path} is rejected at the invalid character, before reading starts`, async () => {
     const error = await faultOf(() => records("no-such-file.xml", path));
     assert.deepEqual(
       [error.code, error.column, error.excerpt],

@@ -16,7 +16,7 @@ const xmllint = needing("xmllint");
 const NO_BINDINGS = {};
 const SEPARATOR = "¦";
 
-/** Expressions that tell which nodes a set holds, and in what order. */
+/** Expressions that tell which nodes a set contains, and in what order. */
 function probesOf(nodes) {
   const identify = (node) =>
     `concat(name(${node}), ':', ${node}/ancestor-or-self::*[1]/@n, ':', count(${node}/preceding-sibling::node()), ':', ${node})`;
@@ -27,31 +27,35 @@ function probesOf(nodes) {
   ];
 }
 
-/** One process answers all the expressions. It has no way to bind a prefix, so those names are spelled out. */
+/** One process answers all the expressions. It has no way to bind a prefix, so those names are expanded. */
 function askXmllint(xml, expressions) {
   const joined = expressions.join(`, '${SEPARATOR}', `).replace(/::(p:\w)/g, "::*[name()='$1']");
   const args = ["--nocdata", "--xpath", `concat(${joined}, '${SEPARATOR}')`, "-"];
   return execFileSync(xmllint.path, args, { input: xml, encoding: "utf8" }).split(SEPARATOR);
 }
 
-test("every axis and function gives what xmllint does, in a tree and in a form's table", xmllint.options, async () => {
-  const many = (arbitrary, length) => fc.array(arbitrary, { minLength: 1, maxLength: length, size: "max" });
-  const property = fc.asyncProperty(document, many(nodeSet, 12), many(scalar, 40), async (xml, sets, scalars) => {
-    const expressions = [...sets.flatMap(probesOf), ...scalars];
-    const expected = askXmllint(xml, expressions);
-    const roots = loadDocument(new Parser({ xmlString: xml }, {}));
-    const table = await readTable(xml, "d.xml", "d.xml");
-    for (const [index, expression] of expressions.entries()) {
-      const check = ([node]) =>
-        assert.equal(
-          stringValueOf(node),
-          expected[index],
-          `${expression} is "${stringValueOf(node)}", not "${expected[index]}", in ${xml}`,
-        );
-      check(xpathEvaluator(expression, NO_BINDINGS)(roots));
-      // A table holds nothing outside the root element.
-      if (xml.endsWith("</r>")) query(table, "d.xml", 0, expression, check);
-    }
-  });
-  await fc.assert(property, { ...seeded(60), endOnFailure: true });
-});
+test(
+  "every axis and function returns the same as xmllint, in a tree and in a form's table",
+  xmllint.options,
+  async () => {
+    const many = (arbitrary, length) => fc.array(arbitrary, { minLength: 1, maxLength: length, size: "max" });
+    const property = fc.asyncProperty(document, many(nodeSet, 12), many(scalar, 40), async (xml, sets, scalars) => {
+      const expressions = [...sets.flatMap(probesOf), ...scalars];
+      const expected = askXmllint(xml, expressions);
+      const roots = loadDocument(new Parser({ xmlString: xml }, {}));
+      const table = await readTable(xml, "d.xml", "d.xml");
+      for (const [index, expression] of expressions.entries()) {
+        const check = ([node]) =>
+          assert.equal(
+            stringValueOf(node),
+            expected[index],
+            `${expression} is "${stringValueOf(node)}", not "${expected[index]}", in ${xml}`,
+          );
+        check(xpathEvaluator(expression, NO_BINDINGS)(roots));
+        // A table contains nothing outside the root element.
+        if (xml.endsWith("</r>")) query(table, "d.xml", 0, expression, check);
+      }
+    });
+    await fc.assert(property, { ...seeded(60), endOnFailure: true });
+  },
+);

@@ -58,7 +58,7 @@ for (const [path, field, expected] of [
   });
 }
 
-test("what cannot be known in one pass is refused before any reading", () => {
+test("what cannot be known in one pass is rejected before reading starts", () => {
   for (const x of ["..", "string(..)", "../text()", "following-sibling::a", "preceding::a", "../a[last()]", "(..)/a"])
     assert.throws(() => records({ xmlString: "" }, "a", { fields: { x } }), { code: "BAD_PATH" }, x);
   for (const path of ["a[b][2]/c", "a[. = 'x']/c", "a[last()]/c"])
@@ -81,7 +81,7 @@ test("only what is asked for counts against limits.record", () => {
   assert.throws(() => column(xml, "i", ["preceding-sibling::n"], { limits }), { code: "LIMIT" });
 });
 
-test("a field that never matches gives a warning with near names", () => {
+test("a field that never matches gives a warning that suggests similar names", () => {
   const xml = '<r><i Id="1"><deep><Title/></deep><n/></i><i><rare/></i></r>';
   const fields = { a: "Id", b: "@id", c: "Title", d: "rare", e: { path: "n", as: "number" } };
   for (const fastPath of [true, false]) {
@@ -95,7 +95,7 @@ test("ordering against a word gives a warning", () => {
   assert.deepEqual(read('<r><i at="1"/></r>', "i[@at = 1 or @at > 'May']").codes, ["BAD_VALUE"]);
 });
 
-test("threads give the same rows, and a range refuses", async () => {
+test("threads return the same rows, and a range rejects a field that looks back", async () => {
   const file = fileWith(WIKI);
   for (const x of ["../title", "line()", "file()", "name(..)"]) {
     const rows = await collect(parallelRecords(file, "rev", { fields: { x }, jobs: 2, partSize: 20 }));
@@ -160,7 +160,7 @@ const expression = fc.oneof(
     .map(([form, path]) => form.replace("#", path)),
 );
 
-test("a streamed field or test is what the same XPath gives on the whole tree, unless there is a warning", () => {
+test("a streamed field or predicate equals the result of the same XPath on the whole tree, unless there is a warning", () => {
   let compared = 0;
   fc.assert(
     fc.property(fc.array(element, { maxLength: 4 }), expression, fc.boolean(), (content, xpath, fastPath) => {

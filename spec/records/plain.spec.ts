@@ -26,12 +26,12 @@ test("a record is always an object, with its own text last", () => {
   assert.equal(json("<r>a <b>1</b> <c/> d<!-- --> </r>"), '{"b":"1","c":"","#text":"a  d "}');
 });
 
-test("blank space is dropped between children, and kept in text", () => {
+test("whitespace is dropped between children, and kept in text", () => {
   assert.equal(json("<r>\n <a>\n <b> 1 </b><![CDATA[ ]]></a>\n <c> </c></r>"), '{"a":{"b":" 1 "},"c":" "}');
   assert.equal(json('<r><p k=""><b>1</b> <b>2</b>!</p><e k=""/></r>'), '{"p":{"@k":"","#text":"1 2!"},"e":{"@k":""}}');
 });
 
-test("prefixes stay, and namespace declarations go", () => {
+test("prefixes are kept, and namespace declarations are dropped", () => {
   const xml = '<r xmlns="urn:d" xmlnsx="1" xml:lang="en"><p:a xmlns:p="urn:p">t</p:a></r>';
   for (const xmlns of [true, false]) assert.equal(json(xml, { xmlns }), '{"@xmlnsx":"1","@xml:lang":"en","p:a":"t"}');
 });
@@ -48,7 +48,7 @@ test("a record may be of any depth", () => {
   assert.equal(inner, "t");
 });
 
-test("options that do not go together are refused at the call", () => {
+test("incompatible options are rejected at the call", () => {
   const wrong = [{ plain: true, fields: {} }, { lists: ["a"] }, { plain: true, lists: "a" }, { plain: "yes" }];
   for (const options of wrong) assert.throws(() => records({ xmlString: "<r/>" }, "r", options), { code: "BAD_CALL" });
 });
@@ -73,7 +73,7 @@ test("shapes under different parents, within one record or before the offset are
   assert.deepEqual(warningsOf("<i><a/></i><i><a/><a/></i>", { offset: 1 }), []);
 });
 
-test("only the first 10,000 names are followed", () => {
+test("only the first 10,000 names are tracked", () => {
   const names = Array.from({ length: 10_001 }, (_, n) => `<i><n${n}/></i>`).join("");
   const warnings = warningsOf(`${names}<i><n9999/><n9999/><n10000/><n10000/></i>`);
   assert.match(warnings.join("\n"), /^MIXED_SHAPE "n9999"[^\n]*$/);

@@ -9,7 +9,7 @@ import { BOOKS, fileWith, ROOT } from "../support/world.ts";
 
 const rows = (xmlString, path, fields, options = {}) => [...records({ xmlString }, path, { fields, ...options })];
 
-test("fields give plain objects, the same from the stream and from a tree", async () => {
+test("fields produce plain objects, the same from the stream and from a tree", async () => {
   const fields = {
     id: "@id",
     shelf: "../@name",
@@ -50,7 +50,7 @@ test("text stays text, untrimmed unless asked, and text() is an element's own", 
   ]);
 });
 
-test("as never sees a missing value, gives null for a blank one, and refuses nonsense at its place", async () => {
+test("as is not applied to a missing value, returns null for a blank one, and rejects an invalid one with its position", async () => {
   const fields = {
     n: { path: "n", as: "number" },
     b: { path: "@b", as: "boolean" },
@@ -77,7 +77,7 @@ test("constructor and __proto__ are ordinary names", () => {
   );
 });
 
-test("offset passes over records, limit stops the reading, and what is passed over is still checked", async () => {
+test("offset skips records, limit stops reading, and skipped records are still checked", async () => {
   for (const path of ["book", "book[title]"]) {
     assert.deepEqual([...records(BOOKS, path, { offset: 1, limit: 1, fields: { id: "@id" } })], [{ id: "b2" }]);
   }
@@ -91,7 +91,7 @@ test("offset passes over records, limit stops the reading, and what is passed ov
   );
 });
 
-test("a file that breaks at record 1,000 gives 999 records and then the error", async () => {
+test("a file that breaks at record 1,000 yields 999 records and then the error", async () => {
   let count = 0;
   const error = await faultOf(() => {
     for (const _ of records(fileWith(`<r>\n${"<i>x</i>\n".repeat(999)}<i>x</j>\n</r>`), "i")) count++;
@@ -99,7 +99,7 @@ test("a file that breaks at record 1,000 gives 999 records and then the error", 
   assert.deepEqual([count, error.line], [999, 1001]);
 });
 
-test("a path that matches nothing gives a warning with near names", () => {
+test("a path that matches nothing gives a warning that suggests similar names", () => {
   for (const [path, advice] of [
     ["Item", /mean "item"/],
     ["thumb", /mean "m:thumb"/],
@@ -119,7 +119,7 @@ test("a path that matches nothing gives a warning with near names", () => {
   }
 });
 
-test("a wrong field is refused by name", async () => {
+test("the error for an invalid field names the field", async () => {
   for (const [field, words] of [
     ["a[", /field "x":1:3/],
     ["..", /text of an ancestor/],
@@ -146,7 +146,7 @@ test("values that are kept do not keep the file's chunks alive", () => {
   assert.ok(count === 2000 && held < 4e6, output);
 });
 
-test("what no field wants is checked all the same: the fast path changes no row and no error", async () => {
+test("content that no field needs is still checked: the fast path changes no row and no error", async () => {
   const outcome = (xmlString, options) => {
     try {
       return rows(xmlString, "/r/*", { k: "@k", a: ["a"], uri: ["{urn:p}c/@id"] }, options);

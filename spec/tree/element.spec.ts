@@ -7,7 +7,7 @@ import { faultOf, trace } from "../support/reading.ts";
 
 const first = (xmlString, path = "/*", options = {}) => [...records({ xmlString }, path, options)][0];
 
-test("content holds elements and joined text; comments show only in the XML", () => {
+test("content contains elements and joined text; comments show only in the XML", () => {
   const element = first('<p k="v">a<!--c--><![CDATA[<b>]]><i>c</i>d</p>');
   assert.deepEqual(element.toJSON(), {
     name: "p",
@@ -29,7 +29,7 @@ test("toString declares the namespaces that it needs, the one in an xsi:type too
   );
 });
 
-test("find takes field paths, with the record's bindings, and a record is a document of its own", async () => {
+test("find accepts field paths, with the record's bindings, and a record is a document of its own", async () => {
   const options = { namespaces: { n: "urn:p" }, variables: { least: 2 } };
   const record = first('<r k="1" xmlns:p="urn:p"><a><p:v>1</p:v><g><p:v>2</p:v></g></a></r>', "a", options);
   assert.deepEqual(

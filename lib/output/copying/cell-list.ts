@@ -3,7 +3,7 @@ import type { Piece } from "../../parse/fast/piece.ts";
 import { Address, Most } from "../../parse/fast/wasm/layout.ts";
 import { type Literal, WriterTables } from "./literals.ts";
 
-/** What the writer is to write for one record: literals, and the text of entries on the tape. */
+/** The instructions for the WebAssembly writer for one record: literals, and tape entries whose text it copies. */
 export class CellList {
   readonly tables: WriterTables;
   private readonly cells: Int32Array;
@@ -20,14 +20,14 @@ export class CellList {
     this.isSound = true;
   }
 
-  /** Adds a literal alone, for the writers of whole elements. */
+  /** Adds a literal without an entry, for the writers of whole elements. */
   addLiteral(literal: Literal): void {
     const number = this.tables.numberOf(literal);
     if (number < 0) this.isSound = false;
     this.cells[this.length++] = number;
   }
 
-  /** Adds a number that has its meaning from the writer. */
+  /** Adds a number whose meaning depends on the writer. */
   addNumber(number: number): void {
     this.cells[this.length++] = number;
   }
@@ -38,7 +38,7 @@ export class CellList {
     this.cells[this.length++] = entry;
   }
 
-  /** Whether all has fitted, and the tape's names are still those in the memory. It puts the piece there. */
+  /** Loads the piece into WebAssembly memory. Returns whether all cells fit and the tape's names are still loaded. */
   isReadyFor(piece: Piece): boolean {
     return this.isSound && this.length <= this.cells.length && piece.reside().names.vocabulary === piece.vocabulary;
   }

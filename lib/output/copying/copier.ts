@@ -1,4 +1,4 @@
-// Says how each format of ../formats.ts is written straight from the bytes of the input.
+// Defines how each format of ../formats.ts is written directly from the bytes of the input.
 
 import { allowedInXml } from "../../base/characters.ts";
 import type { WasmModule } from "../../parse/fast/module.ts";

@@ -8,7 +8,7 @@ import { CellList } from "./cell-list.ts";
 import { IN_JSON, IN_XML_ATTRIBUTE, IN_XML_TEXT } from "./escapes.ts";
 import { Literal } from "./literals.ts";
 
-/** Writes an element that is whole on a tape, or gives `false`. */
+/** Writes an element that is complete on a tape. Returns `false` if it cannot. */
 export type CopyElement = (parser: Parser, piece: Piece, entry: number) => boolean;
 
 export function jsonCopier(module: WasmModule, before: string, after: string): CopyElement {
@@ -22,7 +22,7 @@ export function jsonCopier(module: WasmModule, before: string, after: string): C
   };
 }
 
-/** What `serialize` adds to the first element that uses a prefix from outside. */
+/** The declaration that `serialize` adds to the first element that uses a prefix declared outside the record. */
 function declarationOf(prefix: string, scope: Scope): Literal {
   const uri = resolvePrefix(scope, prefix) || (prefix && `urn:undeclared:${prefix}`);
   return new Literal(uri && ` xmlns${prefix && `:${prefix}`}="${escapeAttribute(uri)}"`);
@@ -33,7 +33,7 @@ export function xmlCopier(module: WasmModule): CopyElement {
   const [inText, inAttribute] = [IN_XML_TEXT, IN_XML_ATTRIBUTE].map((escaping) => cells.tables.addressOf(escaping));
   let known = { scope: undefined as Scope | undefined, prefixes: [""], declarations: [] as Literal[], bytes: 0 };
   return ({ namespaces, node }, piece, entry) => {
-    // Without namespace processing, a name may be one that the plain code has to respell.
+    // Without namespace processing, a name may be invalid, and only the JavaScript serializer can repair it.
     if ((piece.tape[entry + Column.Needs] & Need.Check) !== 0) return false;
     const scope = namespaces.scope.depth === node.depth ? (namespaces.scope.parent as Scope) : namespaces.scope;
     const { prefixes } = piece.vocabulary;

@@ -3,9 +3,9 @@ import { Address, Escaping, Most } from "../../parse/fast/wasm/layout.ts";
 
 const utf8 = new TextEncoder();
 
-/** A text that the writer copies as it is. */
+/** A string that the writer copies unchanged. */
 export class Literal {
-  /** Its number in the table of this generation. */
+  /** Its index in the table of literals. Valid only while `generation` matches the table's. */
   number = 0;
   generation = -1;
 
@@ -34,7 +34,7 @@ export class WriterTables {
     return WriterTables.ofModule.get(module) as WriterTables;
   }
 
-  /** Gives -1 if the table was full. It is then empty, and all numbers that it gave before are void. */
+  /** Returns -1 if the table was full. The table is then cleared, and all numbers returned earlier are invalid. */
   numberOf(literal: Literal): number {
     if (literal.generation === this.generation) return literal.number;
     literal.number = this.numbers.get(literal.text) ?? this.add(literal.text);
@@ -42,7 +42,9 @@ export class WriterTables {
     return literal.number;
   }
 
-  /** The address of an `Escaping` made from the plain code, so that the two cannot disagree. */
+  /**
+   * The address of an `Escaping` table. It is generated from the JavaScript escaper, so that the two cannot disagree.
+   */
   addressOf(escaping: CharacterEscape): number {
     const known = this.escapings.get(escaping);
     if (known !== undefined) return known;
@@ -54,7 +56,7 @@ export class WriterTables {
       const at = address + Escaping.Replacements + 8 * code;
       memory.set(utf8.encode(text), at);
       memory.set([text.length, quotes ? 1 : 0], at + Escaping.LengthShift / 8);
-      // The writer must also stop where a reference starts, and where an attribute's value is normalised.
+      // The writer must also stop at the start of a reference, and at whitespace that is normalized in attributes.
       if (text !== character || quotes || "&\t\n".includes(character)) {
         memory[address + Escaping.Stops + (code & 15)] |= 1 << (code >> 4);
       }

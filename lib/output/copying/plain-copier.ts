@@ -11,7 +11,10 @@ import { Literal } from "./literals.ts";
 /** The size of the cache of settled shapes, as a power of two. */
 const CACHE_BITS = 12;
 
-/** Writes plain objects. A record with a shape that is still news is refused, so that only the plain code warns. */
+/**
+ * Writes plain objects. It declines a record whose shapes are not settled yet, so that only the JavaScript code emits
+ * warnings.
+ */
 export function plainCopier(module: WasmModule, plain: PlainObjects, before: string, after: string): CopyElement {
   const { wasm } = module;
   const cells = new CellList(module);

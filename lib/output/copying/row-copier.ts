@@ -6,7 +6,7 @@ import { guardFormula } from "../cells.ts";
 import { CellList } from "./cell-list.ts";
 import { type CharacterEscape, Literal } from "./literals.ts";
 
-/** Writes the fields that have been found on a tape, or gives `false`. */
+/** Writes the fields that have been found on a tape. Returns `false` if it cannot. */
 export type CopyRow = (piece: Piece, found: TapeFields) => boolean;
 
 /** The text around the values of one field. A list has `between` between two values. */
@@ -17,25 +17,25 @@ export interface ColumnText<T = string> {
   missing: T;
 }
 
-/** How a format spells a row. */
+/** The text that a format writes around the values of a row. */
 export interface RowText {
   before: string;
   after: string;
   /** The names of the fields, in the order in which they are written. */
   names: string[];
-  /** `undefined` for a field that only the plain code can write. */
+  /** Returns `undefined` for a field that only the JavaScript formatter can write. */
   column(field: CompiledField, at: number): ColumnText | undefined;
   escaping: CharacterEscape;
   /** Escapes a whole value. */
   escape(text: string): string;
   guardsFormulas?: boolean;
-  /** Whether a row whose one value is empty is spelled in another way. */
+  /** Whether a row that consists of one empty value is written in a special way. */
   marksEmptyRow?: boolean;
 }
 
 interface Slot extends ColumnText<Literal> {
   field: number;
-  /** The last value that came from an ancestor, and all that is written for it. */
+  /** The last value that came from an ancestor. `rendered` is the complete output for it. */
   inherited: string | null;
   spelled: Literal | undefined;
 }

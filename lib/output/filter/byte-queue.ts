@@ -2,9 +2,9 @@ import { node } from "../../input/platform.ts";
 
 /** The part of a stream of bytes that is still needed. Positions count from the start of the stream. */
 export class ByteQueue {
-  /** The position after the last byte. Lower it to take bytes back. */
+  /** The position after the last byte. Decrease it to remove bytes from the end. */
   end = 0;
-  /** The first position that is still held. */
+  /** The first position that is still buffered. */
   first = 0;
   private buffer = node("buffer").Buffer.allocUnsafe(1 << 16);
   /** The position of the buffer's first byte. */
@@ -33,7 +33,7 @@ export class ByteQueue {
     this.first = Math.max(this.first, position);
   }
 
-  /** Leaves at least a third of the buffer free, so that moving bytes takes linear time in all. */
+  /** Leaves at least a third of the buffer free, so that the total time spent moving bytes is linear. */
   private makeRoom(more: number): void {
     const held = this.view(this.first, this.end);
     const needed = held.length + more;

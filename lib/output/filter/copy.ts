@@ -11,17 +11,17 @@ const GREATER_THAN = 62;
 const ESCAPED_GREATER_THAN = new TextEncoder().encode("&gt;");
 const OTHER_ENCODING = /(\sencoding\s*=\s*["'])(?!utf-8["'])[^"']*/i;
 
-/** Copies the input to the output, without the elements that are left out. */
+/** Copies the input to the output, without the elements that are dropped. */
 export class Copy {
   private readonly output = new ByteQueue();
   private readonly parts: Parts | undefined;
   private readonly open: WrittenElement[] = [];
-  /** The outermost open element that is undecided. The output from its mark on is held back. */
+  /** The outermost open element that is undecided. The output from its `mark` onward is buffered. */
   private undecided: WrittenElement | undefined = undefined;
-  /** The input before this position has been copied or left out. */
+  /** The input before this position has been copied or dropped. */
   private copied = 0;
   private given = 0;
-  /** The error for an element from an entity. It is void if the element around it is left out as well. */
+  /** The error for an element from an entity that cannot be dropped. It is discarded if `around` is dropped too. */
   private uncut: { error: XmlError; around: WrittenElement } | undefined = undefined;
 
   constructor(
@@ -32,14 +32,14 @@ export class Copy {
     if (perFile !== undefined) this.parts = new Parts(parser, this.output, perFile);
   }
 
-  /** Copies the XML declaration, which ends here, and makes it name the output's encoding. */
+  /** Copies the XML declaration, which ends at `end`, and changes its encoding to that of the output. */
   declaration(end: number): void {
     const written = this.input.view(this.copied, end).toString();
     this.output.append(new TextEncoder().encode(written.replace(OTHER_ENCODING, "$1UTF-8")));
     this.copied = end;
   }
 
-  /** Takes a start tag. Nothing inside a record, or inside an element that is left out, may be entered. */
+  /** Handles a start tag. Must not be called for elements inside a record or inside a dropped element. */
   enter(element: WrittenElement): void {
     const { fate, start } = element;
     const { parts } = this;
@@ -47,7 +47,7 @@ export class Copy {
     if (fate === Fate.Record) this.keepAncestors(start);
     if (start === NOT_WRITTEN) {
       if (parts && fate === Fate.Record)
-        throw this.entityError(element, "cannot be a record when the output is divided");
+        throw this.entityError(element, "cannot be a record when the output is split into files");
       return;
     }
     if (!parts && (fate === Fate.Stays || fate === Fate.Record)) return;
@@ -60,7 +60,7 @@ export class Copy {
     if (fate !== Fate.Record) parts.enter(element);
   }
 
-  /** Takes the end of the innermost element. */
+  /** Handles the end of the innermost open element. */
   leave(end: number): void {
     const element = this.open.pop() as WrittenElement;
     this.parts?.leave(element);
@@ -75,7 +75,7 @@ export class Copy {
     }
   }
 
-  /** Goes on to a position before any element that is still to be entered, and gives the output that is certain. */
+  /** Advances to `position`, which must precede every element not yet entered, and yields the output that is final. */
   *flush(position: number): Generator<FilterOutput, void> {
     const { output, parts, undecided } = this;
     const { document } = this.parser;
@@ -103,7 +103,7 @@ export class Copy {
     const { input, output } = this;
     let start = this.copied;
     if (end <= start) return;
-    // The texts on both sides of an element that was left out must not join into "]]>" (§2.4).
+    // The text on both sides of a dropped element must not join into "]]>" (§2.4).
     if (input.at(start) === BRACKET) output.append(input.view(start, ++start));
     const isAfterBrackets = output.at(output.end - 1) === BRACKET && output.at(output.end - 2) === BRACKET;
     if (isAfterBrackets && start < end && input.at(start) === GREATER_THAN) {
@@ -121,7 +121,7 @@ export class Copy {
 
   private refuseCut(element: WrittenElement): void {
     if (this.uncut) return;
-    const error = this.entityError(element, "cannot be left out");
+    const error = this.entityError(element, "cannot be removed");
     const around = this.open.findLast(({ fate }) => fate === Fate.Undecided);
     if (!around) throw error;
     this.uncut = { error, around };
@@ -130,7 +130,7 @@ export class Copy {
   private entityError({ name }: WrittenElement, consequence: string): XmlError {
     const { document, node } = this.parser;
     const problem = `<${brief(name)}> comes from an entity, so it ${consequence}`;
-    const reason = explain(problem, 'expand the entities first, as "xmllint --noent" does');
+    const reason = explain(problem, 'expand the entities first, for example with "xmllint --noent"');
     return document.error("BAD_ENTITY", reason, node.start);
   }
 }

@@ -1,25 +1,25 @@
-/** What becomes of an element. */
+/** Whether an element is kept in the output. */
 export const enum Fate {
-  /** It stays, and each element in it has a fate of its own. */
+  /** It is kept, and each child element is decided separately. */
   Stays,
-  /** It is left out, unless it turns out to hold a record. */
+  /** It is dropped, unless it turns out to contain a record. */
   Undecided,
-  /** It is left out with all that is in it. */
+  /** It is dropped with all its content. */
   LeftOut,
-  /** It stays with all that is in it. */
+  /** It is kept with all its content. */
   Record,
 }
 
-/** In place of a position, for an element that comes from an entity. */
+/** Used instead of a position for an element that comes from an entity. */
 export const NOT_WRITTEN = -1;
 
 /** An element, as far as it is known at its start tag. */
 export interface WrittenElement {
   name: string;
   fate: Fate;
-  /** The positions in the input of the blank space before the start tag, and of the tag's end. */
+  /** The input positions of the whitespace before the start tag, and of the end of the tag. */
   start: number;
   tagEnd: number;
-  /** The position in the output that `start` has. Set only if the output may be cut there. */
+  /** The output position that corresponds to `start`. Set only if the output may be truncated or split there. */
   mark: number;
 }

@@ -12,17 +12,20 @@ import { Judge } from "./judge.ts";
 import type { FilterOutput } from "./parts.ts";
 import { WrittenInput } from "./written-input.ts";
 
-/** The mode must be strict or normal: a repaired document has tags that are written nowhere. */
+/** The mode must be strict or normal, because a repaired document has tags that do not appear in the input. */
 export interface FilterOptions extends ReaderOptions {
-  /** Leave out the matches, in place of the elements that fail the path's tests. */
+  /** Drop the matches, instead of the elements that fail the path's predicates. */
   drop?: boolean;
-  /** Divide the output into documents of so many records. */
+  /** Split the output into documents of this many records. */
   perFile?: number;
 }
 
 const MOST_BYTES_PER_CHARACTER = 3;
 
-/** Reads on to the error for bad bytes. They have no length as text, so no place near them can be found. */
+/**
+ * Reads until the error for invalid bytes is thrown. Their length as text is undefined, so positions near them cannot
+ * be computed.
+ */
 async function readToError(parser: Parser): Promise<void> {
   for (let status = parser.next(); status !== Status.Ended; status = parser.next()) {
     if (status === Status.Starved) await parser.fillAsync();
@@ -43,8 +46,8 @@ async function* outputOf(parser: Parser, input: WrittenInput, judge: Judge, copy
 }
 
 /**
- * Gives a document as it was written, in UTF-8, without some of its elements. Bytes are valid until the next are asked
- * for. A bad path is thrown at once, before anything is read.
+ * Yields a document as it was written, in UTF-8, without some of its elements. Each chunk is valid until the next is
+ * requested. An invalid path throws immediately, before anything is read.
  */
 export function filterDocument(
   source: XmlSource | Chunks,
@@ -55,7 +58,7 @@ export function filterDocument(
   const untested = drop ? undefined : untestedPlanOf(path, bindingsOf(options));
   warnOfQuery(query, options.onWarning);
   const onWarning = (warning: XmlError): void => {
-    // What was left out for lack of that value cannot be put back.
+    // Elements that were dropped because the value was missing cannot be restored.
     if (warning.code === "LATE_VALUE") throw warning;
     options.onWarning?.(warning);
   };

@@ -17,10 +17,10 @@ import { Fate, NOT_WRITTEN, type WrittenElement } from "./element.ts";
 import { TestedElement } from "./tested-element.ts";
 import type { WrittenInput } from "./written-input.ts";
 
-/** Follows a path through a document as `RecordStream` does, and tells a copy the fate of each element. */
+/** Matches a path against a document as `RecordStream` does, and tells a `FilteredCopy` which elements to keep. */
 export class Judge {
   matched = 0;
-  /** The names met before the first match, for advice if there is none. */
+  /** The names seen before the first match, for suggestions if nothing matches. */
   readonly seen = new Set<string>();
   private readonly matcher: Matcher;
   private readonly untested: Matcher | undefined;
@@ -29,13 +29,13 @@ export class Judge {
   private readonly builder: TreeBuilder;
   private readonly wanted: NameMap<boolean> | undefined;
   private tested: TestedElement | undefined = undefined;
-  /** The depth of the open element whose content has no say in its fate, or -1. */
+  /** The depth of the open element whose content cannot affect whether it is kept, or -1. */
   private skippedDepth = -1;
-  /** Whether the next node is a start tag that was put back. */
+  /** Whether the next node is a start tag that is being read again. */
   private isRereading = false;
   private isAfterBlank = false;
 
-  /** `untested` is the path without its tests. If it is not given, the matches are what is left out. */
+  /** `untested` is the path without its predicates. If it is `undefined`, the matches are dropped instead of kept. */
   constructor(
     private readonly parser: Parser,
     private readonly query: Query,
@@ -53,12 +53,12 @@ export class Judge {
     if (query.needsLines) this.around.positions = this.builder.positions = new Map();
   }
 
-  /** Whether there are tags that have been read, but that the copy has not been given. */
+  /** Whether some tags have been read but not yet passed to `copy`. */
   get isTesting(): boolean {
     return this.tested !== undefined;
   }
 
-  /** Reads until the input so far is used up. */
+  /** Reads until the available input is consumed. */
   run(): Status {
     const { parser, around } = this;
     const { isWatching } = around;
@@ -146,7 +146,7 @@ export class Judge {
     this.matched += tested.finish(whole, this.matcher, this.copy, fateOfMatch);
   }
 
-  /** The current start tag, with the fate that its element has if it is no match. */
+  /** The current start tag, with the decision that applies if its element does not match. */
   private startTag(): WrittenElement {
     const { input, untested } = this;
     const { name, depth, synthetic } = this.parser.node;

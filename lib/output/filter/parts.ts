@@ -18,7 +18,10 @@ interface Ancestor {
   start: number;
   tagEnd: number;
   holdsRecord: boolean;
-  /** What a later file repeats: the start tag and, unless it is too long, the header. */
+  /**
+   * What later files repeat: the start tag and, unless it is too long, the header (the content before the first
+   * record).
+   */
   opening: Uint8Array | undefined;
 }
 
@@ -28,7 +31,9 @@ function leadingBlank(bytes: Uint8Array): string {
   return new TextDecoder().decode(bytes.subarray(0, length));
 }
 
-/** Ends a file before `rest`. Each end tag is indented as its start tag is, and lines end as they do in the document. */
+/**
+ * The end tags that close a file before `rest`. Each is indented like its start tag, with the document's line endings.
+ */
 function endTagsOf(ancestors: Ancestor[], rest: Uint8Array): Uint8Array {
   const [root, ...inner] = ancestors;
   const indents = inner.map(({ opening }) => leadingBlank(opening as Uint8Array));
@@ -37,7 +42,7 @@ function endTagsOf(ancestors: Ancestor[], rest: Uint8Array): Uint8Array {
   return new TextEncoder().encode(`${tags.join("")}${lineEnd}</${root.element.name}>${lineEnd}`);
 }
 
-/** Divides the output into whole documents with so many records each. */
+/** Splits the output into complete documents of `perFile` records each. */
 export class Parts {
   private readonly open: Ancestor[] = [];
   private readonly cuts: { at: number; ancestors: Ancestor[] }[] = [];
@@ -51,7 +56,7 @@ export class Parts {
     private readonly perFile: number,
   ) {}
 
-  /** The output ends with this element's start tag. */
+  /** Call this when the output ends with the element's start tag. */
   enter(element: WrittenElement): void {
     const start = this.hasRoot ? element.mark : 0;
     this.open.push({ element, start, tagEnd: this.output.end, holdsRecord: false, opening: undefined });
@@ -62,7 +67,10 @@ export class Parts {
     if (this.open.at(-1)?.element === element) this.open.pop();
   }
 
-  /** A record starts at the output's end. A new file starts with those of its ancestors that are new as well. */
+  /**
+   * Adds a record that starts at the end of the output. If it begins a new file, ancestors that contain no earlier
+   * record move to that file too.
+   */
   addRecord(start: number): void {
     const { open } = this;
     const depth = this.settledDepth(open.length);
@@ -86,7 +94,7 @@ export class Parts {
     return open[depth]?.start ?? this.output.end;
   }
 
-  /** The output between two positions, with the ends and starts of the files in it. */
+  /** Yields the output between two positions, adding end tags and repeated start tags at each file boundary. */
   *take(start: number, end: number): Generator<FilterOutput, void> {
     let from = start;
     for (const { at, ancestors } of this.cuts.splice(0)) {
@@ -126,7 +134,7 @@ export class Parts {
     if (this.warnedOf.has(name)) return;
     this.warnedOf.add(name);
     const { document, node } = this.parser;
-    const problem = `<${brief(name)}> holds more than 1 MiB before its first record, so later files do not repeat that`;
-    document.warn("LIMIT", explain(problem, "leave out what is not needed first, with --drop"), node.start);
+    const problem = `<${brief(name)}> has more than 1 MiB of content before its first record, so that content is not repeated in later files`;
+    document.warn("LIMIT", explain(problem, "remove the content that you do not need first, with --drop"), node.start);
   }
 }

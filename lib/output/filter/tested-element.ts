@@ -6,10 +6,10 @@ import { Fate, type WrittenElement } from "./element.ts";
 
 /** The tags of an element that is built as a tree, because its content decides whether it is a match. */
 export class TestedElement {
-  /** A start tag with its element, or the position of an end. */
+  /** A start tag with its element, or the end position of an element. */
   private readonly tags: ([WrittenElement, XmlElement] | number)[] = [];
 
-  /** `written` has the fate that it keeps if it is no match. */
+  /** `written` carries the decision that applies if the element does not match. */
   enter(written: WrittenElement, element: XmlElement): void {
     this.tags.push([written, element]);
   }
@@ -18,7 +18,7 @@ export class TestedElement {
     this.tags.push(end);
   }
 
-  /** Tests the whole element, and hands its tags on. Gives the number of matches. */
+  /** Tests the complete element, and passes its tags to `copy`. Returns the number of matches. */
   finish(root: XmlElement, matcher: Matcher, copy: Copy, fateOfMatch: (isOutermost: boolean) => Fate): number {
     const found: XmlElement[] = [];
     walk(matcher, [root], found, { outermost: fateOfMatch(true) !== Fate.Stays });

@@ -12,13 +12,15 @@ export const isBlankByte = (byte: number | undefined): boolean =>
   byte === 32 || byte === LINE_FEED || byte === RETURN || byte === 9;
 
 /**
- * A parser's input as it was written, in UTF-8, and the parser's place in it. The parser's window ends where the input
- * so far ends, so a place is found from the bytes left in the window and the line feeds that normalising has removed.
- * Places must be asked for in document order.
+ * A parser's original input, in UTF-8, and the parser's position in it. The parser's window ends where the input read
+ * so far ends, so a position is computed from the bytes left in the window and the line feeds that normalization has
+ * removed. Positions must be requested in document order.
  */
 export class WrittenInput {
   readonly bytes = new ByteQueue();
-  /** Where each CRLF stands in the normalised input. Those before `passed` lie before the last place asked for. */
+  /**
+   * The position of each CRLF in the normalized input. The first `passed` of them precede the last requested position.
+   */
   private readonly lineEnds: number[] = [];
   private passed = 0;
   private forgotten = 0;
@@ -34,7 +36,7 @@ export class WrittenInput {
     parser.input.tap = (piece) => this.add(piece);
   }
 
-  /** The place after the current tag. */
+  /** The position after the current tag. */
   position(): number {
     const { fast, document } = this.parser;
     const { piece } = document.window;
@@ -43,16 +45,16 @@ export class WrittenInput {
     );
   }
 
-  /** The place of the current start tag. */
+  /** The position of the current start tag. */
   tagStart(): number {
     const { fast, node: current } = this.parser;
     if (fast && current.entry >= 0)
       return this.placeOf(fast.piece.length - fast.piece.tape[current.entry + Column.Start]);
-    // No "<" can stand inside a tag.
+    // A "<" cannot appear inside a tag.
     return this.lastLessThan(this.bytes.first, this.position());
   }
 
-  /** Where the blank space that ends at a place starts. */
+  /** The start of the run of whitespace that ends at `end`. */
   blankStart(end: number): number {
     const { bytes } = this;
     let start = end;
@@ -60,7 +62,7 @@ export class WrittenInput {
     return start;
   }
 
-  /** For a parser that is starved: a place before any tag that is still to come, and before its blank space. */
+  /** While the parser waits for input: a position before every unread tag and the whitespace that precedes it. */
   settledEnd(): number {
     const position = this.position();
     const found = this.lastLessThan(Math.max(this.searched, this.bytes.first), position);

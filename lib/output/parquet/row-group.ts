@@ -4,7 +4,7 @@ import type { Row } from "../../records/fields.ts";
 /** Encoding a group takes several times its size in memory. */
 const MOST_BYTES = 8 * 2 ** 20;
 const MOST_ROWS = 100_000;
-/** The writer keeps each group's least and greatest values, whole, until the file ends. */
+/** The writer keeps each group's minimum and maximum values in memory, untruncated, until the file ends. */
 const MOST_BYTES_FOR_STATISTICS = 256;
 
 /** Roughly how many bytes a value takes in memory. */
@@ -17,7 +17,7 @@ function sizeOf(value: unknown): number {
   return size;
 }
 
-/** Rows that are written together, held as columns. */
+/** Rows that are written together, stored as columns. */
 export class RowGroup {
   readonly columns: (ColumnSource & { data: unknown[] })[];
   rows = 0;

@@ -6,7 +6,7 @@ type Schema = ParquetWriter["schema"];
 
 const TEXT = { type: "BYTE_ARRAY", converted_type: "UTF8" } as const;
 
-/** One value of a field, whether or not the field is a list of them. */
+/** The schema of a single value of a field. For a list, that is the schema of one item. */
 function itemSchemaOf({ as, fields, keyed }: CompiledField, name: string): Schema {
   const own = { name, repetition_type: "OPTIONAL" } as const;
   if (keyed) {
@@ -34,8 +34,8 @@ function fieldSchemaOf(field: CompiledField): Schema {
 }
 
 /**
- * The schema for these fields, and the names of its columns. Readers refuse a file without columns, so without fields
- * there is one, which is always null.
+ * The schema for these fields, and the names of its columns. Readers reject a file without columns, so if there are no
+ * fields, a single column is written that is always null.
  */
 export function tableOf(fields: CompiledField[]): { schema: Schema; columns: string[] } {
   const columns = fields.length > 0 ? fields.map(({ name }) => name) : ["record"];

@@ -5,8 +5,9 @@ import { RowGroup } from "./row-group.ts";
 import { tableOf } from "./schema.ts";
 
 /**
- * Turns the NDJSON that `produce` writes into a Parquet file with a column for each field. NDJSON is what threads,
- * ranges and queue workers can all deliver. If `produce` fails the footer is left out, so no reader accepts the output.
+ * Converts the NDJSON that `produce` writes into a Parquet file with a column for each field. NDJSON is used because
+ * threads, ranges and queue workers can all produce it. If `produce` fails, the footer is not written, so no reader
+ * accepts the output.
  */
 export async function writeParquet<T>(
   fields: CompiledField[],
@@ -22,7 +23,7 @@ export async function writeParquet<T>(
 
   async function flush(): Promise<void> {
     await write(bytes.getBytes());
-    // This empties the buffer. The position in the file is counted apart, in `offset`.
+    // This empties the buffer. The position in the file is tracked separately, in `offset`.
     bytes.index = 0;
   }
 

@@ -1,7 +1,7 @@
 import type { Navigator, Visit } from "./navigator.ts";
 import type { Node } from "./values.ts";
 
-/** Visits the nodes of an axis, the nearest first (section 2.2). `elementsOnly` allows it to leave out the others. */
+/** Visits the nodes of an axis, nearest first (section 2.2). With `elementsOnly` it may skip other nodes. */
 export type Axis = (navigator: Navigator<Node>, node: Node, visit: Visit<Node>, elementsOnly: boolean) => boolean;
 
 function hasSiblings(navigator: Navigator<Node>, node: Node): boolean {

@@ -29,13 +29,16 @@ function equality(wanted: boolean): Comparison {
   };
 }
 
-/** The texts of a node set, or else the value alone. Against a boolean, a node set counts as one too. */
+/**
+ * The string values of a node set, or the single value. A node set that is compared with a boolean is converted to a
+ * boolean.
+ */
 function itemsOf(value: Value, other: Value, navigator: Navigator<Node>): (string | number)[] {
   if (typeof value !== "object") return [typeof value === "boolean" ? Number(value) : value];
   return typeof other === "boolean" ? [Number(value.length > 0)] : textsOf(value, navigator);
 }
 
-/** The number that passes `order` against all the others, or NaN if there are no numbers. */
+/** The minimum or maximum according to `order`, or NaN if no item is a number. */
 function extremeOf(items: (string | number)[], order: Order): number {
   let extreme = NaN;
   for (const item of items) {

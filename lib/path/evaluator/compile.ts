@@ -53,7 +53,7 @@ class ClosureCompiler implements Compiler {
     const type = typeOf(expression, this);
     if (type === "nodes") return evaluate as Compiled<readonly Node[]>;
     const refusal = (found: string): Error =>
-      pathError(this.source, expression.at, `This cannot be evaluated: expected nodes, but found a ${found}.`);
+      pathError(this.source, expression.at, `Cannot evaluate this expression: expected nodes, but found a ${found}.`);
     if (type !== "unknown") throw refusal(type);
     return (run, node, position, size) => {
       const value = evaluate(run, node, position, size);
@@ -68,7 +68,7 @@ export type XPath = <N>(navigator: Navigator<N>, context: N, position: number) =
 /** Compiles XPath 1.0 to closures, which can then be run on any kind of tree. */
 export function compile(expression: Expression, source: string, bindings: Bindings): XPath {
   const evaluate = new ClosureCompiler(source, bindings).value(expression);
-  // A test that is given a position never asks for last(), so any size that is large enough will do.
+  // A predicate that is passed a position never calls last(), so any size that is large enough works.
   return <N>(navigator: Navigator<N>, context: N, position: number) =>
     evaluate({ navigator: navigator as Navigator<Node>, ids: undefined }, context, position, position) as Scalar | N[];
 }

@@ -2,7 +2,7 @@ import type { Bindings } from "../subject.ts";
 import type { Expression } from "../syntax.ts";
 import type { Compiled, Node } from "./values.ts";
 
-/** Compiles the parts of an expression, each converted to the type that its place needs. */
+/** Compiles subexpressions, converting each result to the type that the caller needs. */
 export interface Compiler {
   readonly source: string;
   readonly bindings: Bindings;

@@ -9,7 +9,7 @@ type Definition = (compiler: Compiler, args: Expression[]) => Compiled;
 
 const CONTEXT: Expression = { type: "path", start: "context", filters: [], steps: [], at: 0 };
 
-/** A function of one argument, which is the context node if it is left out. */
+/** A function of one argument, which defaults to the context node. */
 function unary<K extends "string" | "number" | "boolean" | "nodes" | "value">(
   type: K,
   apply: (value: ReturnType<ReturnType<Compiler[K]>>, run: Run, node: unknown) => Value,
@@ -78,7 +78,7 @@ const FUNCTIONS: Readonly<Record<string, Definition | undefined>> = {
 
 export function compileCall({ name, args, at }: Extract<Expression, { type: "call" }>, compiler: Compiler): Compiled {
   const define = FUNCTIONS[name];
-  // The grammar lets only file() and line() through besides, and a field has replaced those by now.
+  // The only other functions that the grammar accepts are file() and line(). In a field they are already replaced.
   if (!define) throw pathError(compiler.source, at, `${name}() works only in the fields of records.`);
   return define(compiler, args);
 }

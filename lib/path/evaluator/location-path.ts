@@ -8,7 +8,7 @@ import type { Compiled, Node } from "./values.ts";
 const isAnyNode = (step: Step | undefined, axis: string): boolean =>
   step?.axis === axis && step.test.type === "node" && step.predicates.length === 0;
 
-/** Drops `.`, and makes `//name` one walk over the descendants where that means the same. */
+/** Removes `.` steps, and turns `//name` into a single descendant step where that is equivalent. */
 function simplify(written: Step[], compiler: Compiler): Step[] {
   const steps: Step[] = [];
   for (const step of written) {
@@ -28,12 +28,12 @@ function compileStart({ start }: PathExpression, compiler: Compiler): Compiled<r
   return start === "root" ? (run, node) => [documentOf(run.navigator, node)] : compiler.nodes(start);
 }
 
-/** Sections 2 and 3.3. With `needsOne`, it may stop at any one node of the result. */
+/** XPath 1.0 sections 2 and 3.3. With `needsOne`, evaluation may stop after finding any one node. */
 export function compilePath(path: PathExpression, compiler: Compiler, needsOne: boolean): Compiled<readonly Node[]> {
   const start = compileStart(path, compiler);
   const stages = path.filters.map((predicate) => compileFilter(predicate, compiler));
   const steps = simplify(path.steps, compiler);
-  // While no node lies inside another, going down keeps the document order and needs no sort.
+  // As long as no node contains another, a downward step preserves document order and needs no sort.
   let isFlat = typeof path.start === "string";
   for (const [index, step] of steps.entries()) {
     const { axis } = step;

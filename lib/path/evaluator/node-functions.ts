@@ -11,7 +11,7 @@ export function nameOf(navigator: Navigator<Node>, node: Node, part: "name" | "l
     : "";
 }
 
-/** Section 4.3: the language is the wanted one or a variant of it, whatever the case. */
+/** Section 4.3: whether the node's language is `wanted` or a sublanguage of it, ignoring case. */
 export function hasLanguage(navigator: Navigator<Node>, node: Node, wanted: string): boolean {
   const element = navigator.type(node) === "element" ? node : navigator.parent(node);
   if (element === undefined || navigator.type(element) !== "element") return false;
@@ -19,7 +19,7 @@ export function hasLanguage(navigator: Navigator<Node>, node: Node, wanted: stri
   return language !== "" && `${language}-`.toLowerCase().startsWith(`${wanted}-`.toLowerCase());
 }
 
-/** The elements of a document by their IDs. Of two with the same ID, the first has it. */
+/** The elements of a document by ID. If two have the same ID, the first is used. */
 function idsAround(run: Run, node: Node): Map<string, Node> {
   const { navigator } = run;
   const document = documentOf(navigator, node);

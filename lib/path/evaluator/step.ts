@@ -9,7 +9,7 @@ import { booleanOf, type Node, type Run } from "./values.ts";
 export type Filter = (run: Run, nodes: readonly Node[]) => Node[];
 
 const REVERSE = /^(ancestor|preceding)/;
-/** The axes on which walks from different nodes can run into each other. */
+/** The axes on which traversals from different nodes can reach the same node. */
 const OVERLAPPING = /^(ancestor|preceding|following|descendant|parent)/;
 
 /** Section 2.4. */
@@ -23,7 +23,7 @@ export function compileFilter(predicate: Expression, compiler: Compiler): Filter
     });
 }
 
-/** The greatest position that a predicate can accept, if it says so plainly: `[2]`, or `[position() < 3]`. */
+/** The highest position that a predicate can accept, if it has a simple form such as `[2]` or `[position() < 3]`. */
 function lastPosition(predicate: Expression, compiler: Compiler): number {
   const isBound =
     predicate.type === "binary" &&
@@ -40,8 +40,8 @@ function axisOf({ axis, test }: Step, { bindings }: Compiler): Axis {
 }
 
 /**
- * Section 2.1. The contexts are in document order. `keepsOrder` says that the results then are too, and `needsOne`
- * that any one result will do.
+ * Section 2.1. The context nodes are in document order. `keepsOrder` means that the results will be too, and `needsOne`
+ * means that any one result is enough.
  */
 export function compileStep(step: Step, compiler: Compiler, keepsOrder: boolean, needsOne: boolean): Filter {
   const { predicates } = step;
@@ -49,7 +49,7 @@ export function compileStep(step: Step, compiler: Compiler, keepsOrder: boolean,
   const matches = compileNodeTest(step, compiler.bindings);
   const elementsOnly = step.test.type === "name";
   const isReverse = REVERSE.test(step.axis);
-  // Predicates before the first that counts positions are tested during the walk, so that it can end early.
+  // Predicates before the first positional one are tested during the traversal, so that it can stop early.
   const counting = predicates.findIndex((predicate) => isPositional(predicate, compiler));
   const tests = (counting < 0 ? predicates : predicates.slice(0, counting)).map((test) => compiler.boolean(test));
   const filters = counting < 0 ? [] : predicates.slice(counting).map((test) => compileFilter(test, compiler));
@@ -58,7 +58,7 @@ export function compileStep(step: Step, compiler: Compiler, keepsOrder: boolean,
 
   return (run, contexts) => {
     const { navigator } = run;
-    // Where positions do not count, a walk that meets an earlier one has nothing new to find.
+    // Without positional predicates, a traversal that reaches an already visited node can find nothing new.
     const seen = canMerge && contexts.length > 1 ? new Set<Node>() : undefined;
     const found: Node[] = [];
     let candidates = counting < 0 ? found : [];

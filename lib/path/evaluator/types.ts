@@ -1,7 +1,7 @@
 import { type Bindings, variableValue } from "../subject.ts";
 import { type Expression, partsOf } from "../syntax.ts";
 
-/** `"unknown"`: it is known only at run time. */
+/** `"unknown"` means that the type is known only at run time. */
 export type ValueType = "string" | "number" | "boolean" | "nodes" | "unknown";
 
 const NUMERIC = /^([-+*]|div|mod|last|position|count|sum|number|floor|ceiling|round|string-length)$/;

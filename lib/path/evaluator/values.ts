@@ -1,13 +1,13 @@
 import { formatNumber, parseNumber } from "../numbers.ts";
 import type { Navigator } from "./navigator.ts";
 
-/** A node of whatever tree is being read. Only its navigator looks into it. */
+/** A node of any kind of tree. It is opaque to everything but its navigator. */
 export type Node = unknown;
 
 /** A node set is in document order, and is never changed once it has been returned. */
 export type Value = string | number | boolean | readonly Node[];
 
-/** What lasts for one evaluation. */
+/** The state of one evaluation. */
 export interface Run {
   readonly navigator: Navigator<Node>;
   /** For each root element that id() has searched, its elements by ID. */

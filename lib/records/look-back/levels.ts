@@ -1,6 +1,6 @@
 import type { Expression } from "../../path/syntax.ts";
 
-/** How far below the record a node may lie. The record is at 0, and its parent at -1. */
+/** The range of depths at which a node may be, relative to the record. The record is at 0, and its parent at -1. */
 export interface Levels {
   least: number;
   most: number;
@@ -25,7 +25,7 @@ export function levelsAfter({ least, most }: Levels, axis: string): Levels {
   return { least: least + down, most: most + furthest };
 }
 
-/** Where the nodes that an expression selects may lie. */
+/** The depths at which the nodes that an expression selects may be. */
 export function levelsOf(expression: Expression, from: Levels): Levels {
   if (expression.type === "binary") {
     const [left, right] = [levelsOf(expression.left, from), levelsOf(expression.right, from)];

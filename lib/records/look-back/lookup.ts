@@ -7,7 +7,7 @@ import type { TreeNode } from "../../tree/leaf.ts";
 import { environmentOf, planIfPossible } from "../../tree/plans.ts";
 import { compileXPath } from "../../tree/xpath.ts";
 
-/** How much of a path's result the expression around it can tell. */
+/** How much of a path's result the enclosing expression depends on. */
 export interface Use {
   keep: "first" | "all" | "count";
   /** Whether it reads the text of what is selected, and not only its name or presence. */
@@ -16,19 +16,19 @@ export interface Use {
   filter?: Expression;
 }
 
-/** The part of a path that goes down from an ancestor of the record. It is followed while the input passes. */
+/** The part of a path that goes down from an ancestor of the record. It is matched while the input is streamed. */
 export interface Lookup {
   /** The whole field or path, for messages. */
   readonly source: string;
   readonly plan: Plan;
-  /** What is taken from a node that the plan has reached. */
+  /** The remaining steps, which are evaluated on each node that the plan matches. */
   readonly rest: ((node: TreeNode) => TreeNode[]) | undefined;
-  /** A number asks for the match that lies so many before the record. */
+  /** A number n means the nth match before the record. */
   readonly keep: Use["keep"] | number;
   readonly needsContent: boolean;
-  /** Whether it is about preceding siblings, which nothing later can change. */
+  /** Whether it selects preceding siblings, which later input cannot change. */
   readonly isOfSiblings: boolean;
-  /** Whether an ancestor can be the one that it starts from. */
+  /** Whether the lookup can start at this ancestor. */
   readonly startsAt: (ancestor: Named) => boolean;
 }
 
@@ -60,7 +60,11 @@ function siblingParts([first, ...rest]: Step[], use: Use, source: string, bindin
   const tests = position === undefined ? predicates : predicates.slice(0, -1);
   const counting = tests.find((test) => countsPositions(test, environmentOf(source, bindings)) || isLast(test));
   if (counting)
-    throw pathError(source, counting.at, 'Among preceding siblings, a position must be a last test such as "[1]".');
+    throw pathError(
+      source,
+      counting.at,
+      'On the preceding-sibling axis, a position must be a number in the last predicate, such as "[1]".',
+    );
   return { followed: [{ ...first, axis: "child", predicates: tests }], rest, keep: position ?? use.keep };
 }
 
@@ -107,7 +111,7 @@ export function lookupOf(
 
 export function notPrepared(source: string): XmlError {
   const reason =
-    "This looks back from the record, so the reader must know it before it starts. Give it as a fixed select of a " +
-    "getValue in the reader's body; to use the value in another tag's attribute, set a variable with id first.";
+    "This path looks back from the record, so the reader must know it before it starts. Write it as the constant select of a " +
+    "getValue in the reader's body. To use the value in another tag's attribute, set a variable with id first.";
   return pathError(source, 0, reason);
 }

@@ -9,9 +9,9 @@ export type Evaluate<T = TreeNode[]> = (context: TreeNode) => T;
 type Run = (context: TreeNode, around: Surroundings, args: unknown[]) => unknown;
 
 export const NO_ANCESTOR_TEXT =
-  'The text of an ancestor is not known until its end. Name an attribute or a child of it, as in "../@id" or "../title".';
+  'The text of an ancestor is not known until its end tag. Select one of its attributes or children, as in "../@id" or "../title".';
 
-/** `run` is called with the record hung under its ancestors. */
+/** While `run` executes, the record is linked to its ancestors. */
 export function native(source: string, at: number, args: Expression[], run: Run): Expression {
   return {
     type: "native",
@@ -20,7 +20,8 @@ export function native(source: string, at: number, args: Expression[], run: Run)
     run(given: unknown, values: unknown[]): unknown {
       const context = given as TreeNode;
       const around = surroundingsOf(context);
-      if (!around) throw pathError(source, at, "This works only while records are being read from a source.");
+      if (!around)
+        throw pathError(source, at, "This expression works only while records are being read from a source.");
       return around.linked(context, () => run(context, around, values));
     },
   };
@@ -37,7 +38,7 @@ export function line(source: string, at: number): Expression {
   });
 }
 
-/** A path that goes up, whose text is read. */
+/** Evaluates an upward path whose text is read. Throws if it selects an open ancestor or the document. */
 export function withText(select: Evaluate, source: string, at: number): Run {
   return (context, around) => {
     const nodes = select(context);
@@ -48,7 +49,10 @@ export function withText(select: Evaluate, source: string, at: number): Run {
   };
 }
 
-/** A path that goes to `starts`, and on by the lookup. From a node that is held whole, `inTree` goes on instead. */
+/**
+ * Evaluates `starts`, and continues from each result with the lookup. For a node that is completely in memory, `inTree`
+ * is used instead.
+ */
 export function recalling(starts: Evaluate, lookup: Lookup, inTree: Evaluate, counts: boolean): Run {
   return (context, around) => {
     const found: (readonly TreeNode[])[] = [];

@@ -6,7 +6,7 @@ import { IN_RECORD, type Levels, levelsAfter } from "./levels.ts";
 import { type Lookup, lookupOf, pathOf, selfStep, type Use } from "./lookup.ts";
 import { type Evaluate, file, line, NO_ANCESTOR_TEXT, native, recalling, withText } from "./natives.ts";
 
-/** What some expressions need of the reading, beyond the record itself. */
+/** What expressions need from the stream, in addition to the record itself. */
 export interface Needs {
   lookups: Lookup[];
   /** Whether any looks at the start tags above the record, or calls `file()` or `line()`. */
@@ -25,7 +25,7 @@ const DOWNWARD = /^(child|descendant)/;
 
 const isNative = (expression: Expression): boolean => expression.type === "native";
 
-/** Replaces each part of an expression that leaves the record by one that asks the record's `Surroundings`. */
+/** Replaces each subexpression that reads outside the record with one that queries the record's `Surroundings`. */
 export class Rewriter {
   constructor(
     private readonly source: string,
@@ -55,14 +55,14 @@ export class Rewriter {
     const { source } = this;
     if (name === "file") return file(source, at);
     if (name === "line") {
-      if (levels.least < 0) throw pathError(source, at, "line() is known only for the record and what is in it.");
+      if (levels.least < 0) throw pathError(source, at, "line() is available only for the record and its descendants.");
       this.needs.lines = true;
       return line(source, at);
     }
     if (args.length === 0 && OF_CONTEXT_TEXT.test(name) && levels.least < 0)
       throw pathError(source, at, NO_ANCESTOR_TEXT);
     if (name === "count" && args[0].type === "path" && this.lookupIndex(args[0], levels) >= 0) {
-      // What is found from several ancestors may overlap, and must then be kept to be told apart.
+      // Matches from several ancestors may overlap. In that case they must be kept, to remove duplicates.
       const isApart = args[0].steps.every(({ axis }) => !axis.startsWith("descendant"));
       if (isApart) return this.path(args[0], levels, { keep: "count", readsText: false });
     }
@@ -94,7 +94,7 @@ export class Rewriter {
     return native(this.source, union.at, [left, right], (_, around, sets) => around.inOrder(sets.flat() as TreeNode[]));
   }
 
-  /** The first step that may need what came before the record, or -1. */
+  /** The index of the first step that may need content before the record, or -1. */
   private lookupIndex({ start, steps }: PathExpression, from: Levels): number {
     let levels = from;
     if (start !== "context") return -1;
@@ -113,7 +113,7 @@ export class Rewriter {
     const { steps, levels, leaves } = this.steps(index < 0 ? path.steps : path.steps.slice(0, index), from);
     if (index < 0 && !leaves) return { ...path, steps };
     const select = this.compile(pathOf(steps.length > 0 ? steps : [selfStep(at)], at));
-    // A test that reads the record's content must still be seen to do so.
+    // This argument lets `needsContent` still detect a predicate that reads the record's content.
     const readsRecord = from.most >= 0 && steps.some(({ axis }) => DOWNWARD.test(axis) || axis.endsWith("self"));
     const args = readsRecord ? [pathOf([selfStep(at)], at)] : [];
     if (index >= 0) {
@@ -128,20 +128,21 @@ export class Rewriter {
     return native(source, at, args, use.readsText ? withText(select, source, at) : select);
   }
 
-  /** A path from `/`, which stands right above the record, or from an expression. */
+  /** A path that starts at an expression, or at `/`, which is the record's parent. */
   private anchored(path: PathExpression, from: Levels): Expression {
     const { start, filters, at } = path;
     const inside = IN_RECORD;
     const { steps, leaves } = this.steps(path.steps, inside);
     if (leaves || (start === "root" && from.least < 0) || this.lookupIndex(pathOf(path.steps, at), inside) >= 0) {
-      const reason = 'To leave the record, a path must start at it, as in "../title" or "ancestor::page/title".';
+      const reason =
+        'To read outside the record, a path must start at the record, as in "../title" or "ancestor::page/title".';
       throw pathError(this.source, at, reason);
     }
     const inner = typeof start === "string" ? start : this.part(start, from, ALL);
     const tests = filters.map((filter) => this.part(filter, inside, PRESENCE));
     const isKept = typeof inner !== "string" && partsOf(inner, false).some(isNative);
     if (isKept && partsOf({ ...path, start: "context", filters: tests, steps }, true).some(isNative))
-      throw pathError(this.source, at, "From what came before the record, a path may only go down.");
+      throw pathError(this.source, at, "From an element before the record, a path may only go down into its content.");
     return { ...path, start: inner, filters: tests, steps };
   }
 

@@ -11,20 +11,23 @@ import { type Keeper, Watch } from "./watch.ts";
 
 const byTree = new WeakMap<Tree, Surroundings>();
 
-/** The reading that a node comes from, if that is a stream of records. */
+/** The surroundings of a node, if it comes from a stream of records. */
 export const surroundingsOf = (node: TreeNode): Surroundings | undefined => byTree.get(elementOf(node).tree);
 
-/** What is known around the current record: the start tags above it, and what was asked for of their content so far. */
+/**
+ * What is known outside the current record: its ancestors' start tags, and the lookups' matches in their content so
+ * far.
+ */
 export class Surroundings implements Keeper {
   /** The start tags that are open outside any record, the outermost first. */
   readonly ancestors: XmlElement[] = [];
   /** The position of each element of the record, if any field needs them. */
   positions: ReadonlyMap<XmlElement, Position> | undefined = undefined;
   private readonly lookups: Lookup[] = [];
-  /** The watches of all open ancestors in a row, and where those of each begin. */
+  /** The watches of all open ancestors in one array. `firstWatch` has the index of each ancestor's first watch. */
   private readonly watches: Watch[] = [];
   private readonly firstWatch: number[] = [];
-  /** For each depth, one for each lookup. They are used again, since any element may turn out to be an ancestor. */
+  /** For each depth, one watch per lookup. They are reused, because any element may turn out to be an ancestor. */
   private readonly spares: Watch[][] = [];
   private readonly order = new WeakMap<XmlElement, number>();
   private readonly late = new Set<string>();
@@ -36,7 +39,7 @@ export class Surroundings implements Keeper {
     readonly tag: ParsedStartTag,
   ) {}
 
-  /** To be called before the reading starts, if any expression is to find this. */
+  /** Call this before reading starts, if any expression needs these surroundings. */
   prepare(lookups: readonly Lookup[]): void {
     byTree.set(this.tag.tree, this);
     for (const lookup of lookups) if (!this.lookups.includes(lookup)) this.lookups.push(lookup);
@@ -47,7 +50,7 @@ export class Surroundings implements Keeper {
     return this.lookups.length > 0;
   }
 
-  /** The parser's start tag is no record, and its content comes next. */
+  /** Call this when the current start tag is not a record, before its content is read. */
   open(): void {
     const { ancestors, lookups, watches } = this;
     const element = this.tag.toElement();
@@ -72,7 +75,7 @@ export class Surroundings implements Keeper {
     for (const watch of this.watches) watch.feed();
   }
 
-  /** Whether the content of the element that has just been fed can go unseen. */
+  /** Whether the content of the element that has just been fed can be skipped. */
   isIdleBelow(depth: number): boolean {
     for (const watch of this.watches) if (!watch.isIdleBelow(depth)) return false;
     return true;
@@ -82,7 +85,7 @@ export class Surroundings implements Keeper {
     return this.ancestors.includes(node as XmlElement);
   }
 
-  /** `undefined` if the node is no open ancestor, and so is held whole. */
+  /** Returns `undefined` if the node is not an open ancestor, which means that it is completely in memory. */
   watchOf(node: TreeNode | undefined, lookup: Lookup): Watch | undefined {
     const depth = this.ancestors.lastIndexOf(node as XmlElement);
     if (depth < 0) return undefined;
@@ -91,7 +94,7 @@ export class Surroundings implements Keeper {
     return watch;
   }
 
-  /** Runs `evaluate` while the tree of a node hangs under the open ancestors. */
+  /** Runs `evaluate` while the node's tree is temporarily linked to the open ancestors. */
   linked<T>(node: TreeNode, evaluate: () => T): T {
     const root = rootOf(elementOf(node));
     if (root === this.ancestors[0]) return evaluate();
@@ -103,7 +106,7 @@ export class Surroundings implements Keeper {
     }
   }
 
-  /** Sorts nodes that come from several copies of the document's elements, and drops those that repeat. */
+  /** Sorts nodes that come from several copies of the document's elements, and removes duplicates. */
   inOrder(nodes: TreeNode[]): TreeNode[] {
     const placeOf = (node: TreeNode): number =>
       this.order.get(elementOf(node)) ?? this.ancestors.indexOf(elementOf(node)) >>> 0;
@@ -135,8 +138,8 @@ export class Surroundings implements Keeper {
   reportLate({ source }: Lookup): void {
     if (this.late.has(source)) return;
     this.late.add(source);
-    const problem = `"${brief(source)}" looks back for what comes only here, after a record that has used its value`;
-    const reason = explain(problem, "select the element that holds both, and take the records as a list of it");
+    const problem = `"${brief(source)}" looks back for a value that appears here, after a record that needed it`;
+    const reason = explain(problem, "select the element that contains both, and read the records as a list field");
     this.parser.document.warn("LATE_VALUE", reason, this.parser.node.start);
   }
 }

@@ -8,27 +8,27 @@ import { walk } from "../../tree/select.ts";
 import type { ParsedStartTag } from "../start-tag.ts";
 import type { Lookup } from "./lookup.ts";
 
-/** What a watch needs from the reading around it. */
+/** What a `Watch` needs from the record stream that owns it. */
 export interface Keeper {
   readonly parser: Parser;
   readonly tag: ParsedStartTag;
-  /** Counts characters against `limits.record`, or gives them back. */
+  /** Counts characters against `limits.record`. A negative number releases them. */
   charge(characters: number): void;
-  /** Notes that an element is a copy of the last start tag. */
+  /** Records an element's document order. It must be a copy of the last start tag. */
   number(element: XmlElement): XmlElement;
   reportLate(lookup: Lookup): void;
 }
 
-/** What one match has given, and the characters that it holds. */
+/** The nodes of one match, and their size in characters. */
 interface Match {
   nodes: TreeNode[];
   size: number;
 }
 
-/** Any node that is kept counts for this much at least, since it takes memory even when it is empty. */
+/** The minimum size of a node that is kept, because even an empty node uses memory. */
 const NODE_SIZE = 32;
 
-/** Follows one lookup through the content of one open ancestor, and keeps no more than is asked for. */
+/** Matches one lookup against the content of one open ancestor, and keeps only what the lookup needs. */
 export class Watch {
   private readonly matcher: Matcher;
   private builder: TreeBuilder | undefined = undefined;
@@ -77,7 +77,7 @@ export class Watch {
     return this.building === undefined && this.idleBelow <= depth;
   }
 
-  /** Takes the parser's node. End tags are needed only while an element is built. */
+  /** Handles the parser's current node. End tags are needed only while an element is being built. */
   feed(): void {
     const { matcher, keeper } = this;
     const { kind, depth } = keeper.parser.node;
