@@ -5,7 +5,7 @@ const utf8 = new TextEncoder();
 
 /** A released buffer, kept for reuse. Otherwise a thread would allocate a new one for each part that it reads. */
 let spare: Uint8Array | undefined;
-const MOST_SPARE = 4 * 2 ** 20;
+const MAX_SPARE_BYTES = 4 * 2 ** 20;
 
 /** Collects output as UTF-8, in order: bytes written by the WebAssembly, and text from the JavaScript formatter. */
 export class BatchBytes {
@@ -47,7 +47,7 @@ export class BatchBytes {
 
   /** After this call nothing may be added, and the bytes returned by `take` are no longer valid. */
   release(): void {
-    if (this.bytes.length <= MOST_SPARE) spare = this.bytes;
+    if (this.bytes.length <= MAX_SPARE_BYTES) spare = this.bytes;
   }
 
   private encodeText(): void {

@@ -8,7 +8,7 @@ import type { RecordPull } from "../records/record-stream.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { BatchBytes } from "./batch-bytes.ts";
 import { copierFor } from "./copying/copier.ts";
-import type { Format, GuardCount, Spelling } from "./formats.ts";
+import type { Format, FormatSyntax, GuardCount } from "./formats.ts";
 
 /** Consecutive records: as formatted text, as objects, or only as a count. */
 export interface Batch extends GuardCount {
@@ -100,7 +100,8 @@ export async function writeBatches(
   { head, tail, before }: Envelope = { head: true, tail: true, before: 0 },
   counter: GuardCount = { guarded: 0 },
 ): Promise<number> {
-  const format: Omit<Spelling, "record"> = typeof shape === "string" ? { head: "", separator: "", tail: "" } : shape;
+  const format: Omit<FormatSyntax, "record"> =
+    typeof shape === "string" ? { head: "", separator: "", tail: "" } : shape;
   const guardedInHead = head ? (format.guardedInHead ?? 0) : 0;
   let count = 0;
   // The head is written with the first record, so that there is no output if the input cannot be opened.

@@ -21,7 +21,7 @@ export interface GuardCount {
 }
 
 /** Output is `head`, the records with `separator` between them, and `tail`. */
-export interface Spelling {
+export interface FormatSyntax {
   head: string;
   separator: string;
   tail: string;
@@ -31,13 +31,13 @@ export interface Spelling {
   record(record: XmlElement | Row, counter: GuardCount): string;
 }
 
-export interface Format extends Spelling {
+export interface Format extends FormatSyntax {
   name: (typeof FORMATS)[number];
   columns: string[];
   guardsFormulas: boolean;
 }
 
-function table(columns: string[], delimiter: string, quote: (text: string) => string, guards: boolean): Spelling {
+function table(columns: string[], delimiter: string, quote: (text: string) => string, guards: boolean): FormatSyntax {
   const cell = (value: unknown, counter: GuardCount): string => {
     const isData = typeof value === "object" && !(value instanceof XmlElement);
     const text = value === null || value === undefined ? "" : isData ? JSON.stringify(value) : String(value);
@@ -81,10 +81,10 @@ function recordAsXml(record: XmlElement | Row): string {
 
 /** `columns` are the names of the fields, if there are any. */
 export function formatOf({ format = "ndjson", allowFormulas = false }: FormatOptions, columns = ["xml"]): Format {
-  return { ...spellingOf(format, columns, !allowFormulas), name: format, columns, guardsFormulas: !allowFormulas };
+  return { ...syntaxOf(format, columns, !allowFormulas), name: format, columns, guardsFormulas: !allowFormulas };
 }
 
-function spellingOf(format: Format["name"], columns: string[], guards: boolean): Spelling {
+function syntaxOf(format: Format["name"], columns: string[], guards: boolean): FormatSyntax {
   switch (format) {
     case "ndjson":
       return { head: "", separator: "", tail: "", record: (record) => `${jsonOf(record)}\n` };

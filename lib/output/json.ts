@@ -2,9 +2,9 @@ import { XmlElement } from "../tree/element.ts";
 
 /** Returns the same text as `JSON.stringify` does for a record, but uses a stack instead of recursion. */
 function deepJson(record: object): string {
-  const spell = (value: unknown): object | string =>
+  const stringifyScalar = (value: unknown): object | string =>
     typeof value === "object" && value !== null ? value : JSON.stringify(value);
-  const stack = [spell(record)];
+  const stack = [stringifyScalar(record)];
   let json = "";
   for (let next = stack.pop(); next !== undefined; next = stack.pop()) {
     if (typeof next === "string") {
@@ -19,7 +19,7 @@ function deepJson(record: object): string {
     stack.push(isArray ? "]" : "}");
     for (let at = members.length - 1; at >= 0; at--) {
       const [key, value] = members[at];
-      stack.push(spell(value), (at > 0 ? "," : "") + (isArray ? "" : `${JSON.stringify(key)}:`));
+      stack.push(stringifyScalar(value), (at > 0 ? "," : "") + (isArray ? "" : `${JSON.stringify(key)}:`));
     }
   }
   return json;

@@ -4,7 +4,7 @@ import { pathError, quoteLiteral } from "./syntax.ts";
 
 const NUMBER = /^-?\d+(\.\d+)?$/;
 const NAME_CHARACTER = new RegExp(`^${NAME_TOKEN}$`, "u");
-const HOLDS_NAME = new RegExp(NAME_WITHOUT_COLON, "u");
+const CONTAINS_NAME = new RegExp(NAME_WITHOUT_COLON, "u");
 const BEFORE_NAME = /[@/:$|}]$/;
 const BEFORE_OPERAND = /[\s[(,=<>+*-]$/;
 
@@ -28,7 +28,7 @@ function inTest(path: string, value: string, next: string): string {
   if (BEFORE_NAME.test(path.trimEnd()))
     return onlyIf(isQualifiedName(value) || (value === "" && (next === "" || isQualifiedName(next[0]))), "one name");
   const word = lastWord(path);
-  if (HOLDS_NAME.test(word)) return onlyIf(isName(`x${value}`) && !value.includes(":"), "the rest of one name");
+  if (CONTAINS_NAME.test(word)) return onlyIf(isName(`x${value}`) && !value.includes(":"), "the rest of one name");
   if (/[\d.]$/.test(word)) return onlyIf(/^\d*(\.\d+)?$/.test(value), "digits");
   if (value === "" && !BEFORE_OPERAND.test(path)) return "";
   return NUMBER.test(value) ? value : quoteLiteral(value);

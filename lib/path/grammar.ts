@@ -17,7 +17,7 @@ const NAME_TEST = sticky(`(?:\\{([^}]*)\\}|(\\*|${N}):)?(\\*|${N})`);
 const STEP_START = sticky(`[.@*{]|${N}`);
 /** Binary operators, from lowest to highest precedence. */
 const OPERATORS = [/or(?![\w.-])/y, /and(?![\w.-])/y, /!?=/y, /[<>]=?/y, /[-+]/y, /\*|(div|mod)(?![a-zA-Z_])/y];
-const MOST_PARTS = 400;
+const MAX_PARTS = 400;
 
 const AXES = (
   "ancestor ancestor-or-self attribute child descendant descendant-or-self following following-sibling namespace " +
@@ -56,7 +56,7 @@ class Grammar {
     return this.at;
   }
 
-  private sees(pattern: RegExp): boolean {
+  private lookingAt(pattern: RegExp): boolean {
     return matchAt(pattern, this.source, this.skipSpace()) !== undefined;
   }
 
@@ -74,7 +74,7 @@ class Grammar {
 
   private unexpected(wanted: string): XmlError {
     const found = this.source[this.at];
-    const isOpenQuote = (found === "'" || found === '"') && !this.sees(LITERAL);
+    const isOpenQuote = (found === "'" || found === '"') && !this.lookingAt(LITERAL);
     const reason = `Expected ${wanted}, but ${found === undefined ? "the path ends" : `found "${found}"`}.`;
     return pathError(this.source, this.at, isOpenQuote ? "This quote is never closed." : reason);
   }
@@ -102,8 +102,8 @@ class Grammar {
 
   /** Limits the size of the syntax tree, and with it the depth of every recursion over the tree. */
   private count(): number {
-    if (++this.parts > MOST_PARTS)
-      throw pathError(this.source, this.at, `The path has more than ${MOST_PARTS} parts. Simplify it.`);
+    if (++this.parts > MAX_PARTS)
+      throw pathError(this.source, this.at, `The path has more than ${MAX_PARTS} parts. Simplify it.`);
     return this.skipSpace();
   }
 
@@ -115,7 +115,7 @@ class Grammar {
     else if (this.source[at] !== "/") path.steps.push(this.step());
     else {
       path.start = "root";
-      if (this.source[at + 1] !== "/" && this.take("/") && this.sees(STEP_START)) path.steps.push(this.step());
+      if (this.source[at + 1] !== "/" && this.take("/") && this.lookingAt(STEP_START)) path.steps.push(this.step());
     }
     for (let slash = this.take(/\/\/?/y); slash; slash = this.take(/\/\/?/y)) {
       if (slash === "//") path.steps.push(anyNode("descendant-or-self", this.at - 2));
@@ -135,7 +135,7 @@ class Grammar {
       this.expect(")");
       return inner;
     }
-    const name = this.sees(NODE_TYPE) ? undefined : this.take(CALL);
+    const name = this.lookingAt(NODE_TYPE) ? undefined : this.take(CALL);
     return name === undefined ? undefined : this.call(name, at);
   }
 

@@ -13,22 +13,22 @@ export class Matcher {
   /** Whether some path ends at the innermost element. */
   hasEnd = false;
   /** Whether anything below the innermost element can still match. */
-  isAlive = false;
+  canMatchBelow = false;
 
   constructor(private readonly plan: Plan) {}
 
   /** If the plan only selects elements by name at any depth, those names. Such a plan needs no matcher. */
   get onlyNames(): string[] | undefined {
     const firsts = this.plan.routes.map(({ first }) => first);
-    const isName = ({ deep, spelling, predicates, next }: State): boolean =>
-      deep && spelling !== undefined && predicates.length === 0 && next?.end?.type === "element";
-    return firsts.every(isName) ? firsts.map(({ spelling }) => spelling as string) : undefined;
+    const isName = ({ deep, exactName, predicates, next }: State): boolean =>
+      deep && exactName !== undefined && predicates.length === 0 && next?.end?.type === "element";
+    return firsts.every(isName) ? firsts.map(({ exactName }) => exactName as string) : undefined;
   }
 
   /** Resets the matcher to the context node from which these routes start. */
   start(routes = this.plan.routes): this {
     this.from = this.to = this.depth = 0;
-    this.hasEnd = this.isAlive = false;
+    this.hasEnd = this.canMatchBelow = false;
     for (const { first } of routes) this.add(first);
     this.resetCounts();
     return this;
@@ -49,7 +49,7 @@ export class Matcher {
     const counters = this.depth * this.plan.counters;
     this.outerFrom[this.depth++] = from;
     this.from = to;
-    this.hasEnd = this.isAlive = false;
+    this.hasEnd = this.canMatchBelow = false;
     for (let at = from; at < to; at++) {
       const state = this.states[at];
       if (state.deep) this.add(state);
@@ -76,7 +76,7 @@ export class Matcher {
     for (let at = this.from; at < this.to; at++) if (this.states[at] === state) return;
     this.states[this.to++] = state;
     if (state.end) this.hasEnd = true;
-    if (state.deep || !state.end) this.isAlive = true;
+    if (state.deep || !state.end) this.canMatchBelow = true;
   }
 
   private resetCounts(): void {

@@ -34,7 +34,7 @@ function fixedText(expression: Expression, { variables = {} }: Bindings): string
 }
 
 /** A `BAD_VALUE` warning for each `<`, `<=`, `>` or `>=` against a literal or variable that is neither number nor date. */
-export function unorderedLiterals(expression: Expression, source: string, bindings: Bindings): XmlError[] {
+export function comparisonWarnings(expression: Expression, source: string, bindings: Bindings): XmlError[] {
   return partsOf(expression, true).flatMap((part) => {
     if (part.type !== "binary" || !ORDERS[part.operator]) return [];
     for (const side of [part.left, part.right]) {

@@ -1,5 +1,5 @@
 import {
-  checkLooksInside,
+  checkStaysInside,
   compilePredicate,
   countsPositions,
   type Environment,
@@ -8,7 +8,7 @@ import {
   type Shortcut,
   shortcutOf,
 } from "./predicates.ts";
-import { AttributeTest, type Named, nameMatcher, spellingOf } from "./subject.ts";
+import { AttributeTest, exactNameOf, type Named, nameMatcher } from "./subject.ts";
 import { type Expression, type NameTest, type PathExpression, pathError, type Step } from "./syntax.ts";
 
 /** What a path selects from the element that it has reached. */
@@ -19,7 +19,7 @@ export interface State {
   /** Whether it applies to all descendants, as after `//`. */
   deep: boolean;
   /** The only name that it accepts. If there are several, `matches` tests the name. An end state has neither. */
-  spelling: string | undefined;
+  exactName: string | undefined;
   matches: ((named: Named) => boolean) | undefined;
   predicates: Predicate[];
   /** Set if the predicates test only one attribute's value or one position. */
@@ -32,8 +32,8 @@ export interface State {
 }
 
 /** `name` is `element.name`, which the caller has already read. */
-export function isNamedBy({ spelling, matches }: State, element: Named, name: string): boolean {
-  return spelling === undefined ? matches?.(element) === true : spelling === name;
+export function isNamedBy({ exactName, matches }: State, element: Named, name: string): boolean {
+  return exactName === undefined ? matches?.(element) === true : exactName === name;
 }
 
 /** One alternative of a union. */
@@ -117,7 +117,7 @@ class Planner {
     this.plan.ends.push(end);
     return {
       deep,
-      spelling: undefined,
+      exactName: undefined,
       matches: undefined,
       predicates: [],
       shortcut: undefined,
@@ -130,29 +130,29 @@ class Planner {
 
   private state(step: Step, deep: boolean, isLast: boolean): State {
     const { axis, test, predicates } = step;
-    const refuse = (reason: string): Error => pathError(this.plan.source, step.at, reason);
+    const invalid = (reason: string): Error => pathError(this.plan.source, step.at, reason);
     if (axis !== "child" && axis !== "descendant" && axis !== "attribute") {
-      throw refuse(`The ${axis} axis cannot be matched in one pass here. A path may only go down.`);
+      throw invalid(`The ${axis} axis cannot be matched in one pass here. A path may only go down.`);
     }
     if (axis !== "attribute" && test.type === "name") {
       this.plan.names.push(test.prefix && test.prefix !== "*" ? `${test.prefix}:${test.localName}` : test.localName);
       return this.element(step, test, deep || axis === "descendant", isLast);
     }
     if (this.purpose === "records")
-      throw refuse("A record is an element. Select the element, and read this value as a field.");
-    if (!isLast || predicates.length > 0) throw refuse("Nothing may follow an attribute or text() in a field path.");
+      throw invalid("A record is an element. Select the element, and read this value as a field.");
+    if (!isLast || predicates.length > 0) throw invalid("Nothing may follow an attribute or text() in a field path.");
     if (axis === "attribute" && test.type === "name") {
       return this.ending({ type: "attribute", test: new AttributeTest(test, this.environment.bindings) }, deep);
     }
     if (axis === "attribute" || test.type !== "text")
-      throw refuse("A field must select an element, an attribute or text().");
+      throw invalid("A field must select an element, an attribute or text().");
     return this.ending({ type: "text" }, deep || axis === "descendant");
   }
 
   private element(step: Step, test: NameTest, deep: boolean, isLast: boolean): State {
     const { plan, environment } = this;
     for (const predicate of step.predicates) {
-      checkLooksInside(predicate, plan.source);
+      checkStaysInside(predicate, plan.source);
       const isPositional = countsPositions(predicate, environment);
       if (isPositional && step.axis === "descendant") {
         throw pathError(plan.source, predicate.at, 'Positions are counted among siblings only. Write "//name[n]".');
@@ -170,12 +170,12 @@ class Planner {
     const isNeeded = step.predicates.some(needsContent);
     plan.counters += predicates.length;
     plan.needsContent ||= isNeeded;
-    const [spelling, matches] = [spellingOf(test, environment.bindings), nameMatcher(test, environment.bindings)];
+    const [exactName, matches] = [exactNameOf(test, environment.bindings), nameMatcher(test, environment.bindings)];
     const shortcut = step.predicates.length === 1 ? shortcutOf(step.predicates[0], environment) : undefined;
     if (isLast) plan.lastNames.push(test.localName);
     return {
       deep,
-      spelling,
+      exactName,
       matches,
       predicates,
       shortcut,

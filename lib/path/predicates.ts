@@ -1,7 +1,7 @@
 import { constantOf } from "./evaluator/types.ts";
 import { parseNumber } from "./numbers.ts";
 import { dateTest, ORDERS, type Order } from "./ordering.ts";
-import { AttributeTest, type Bindings, type Scalar, type Subject, spellingOf } from "./subject.ts";
+import { AttributeTest, type Bindings, exactNameOf, type Scalar, type Subject } from "./subject.ts";
 import { type Expression, type PathExpression, partsOf, pathError } from "./syntax.ts";
 
 export type { Scalar };
@@ -47,15 +47,15 @@ function selectsAny(
 }
 
 /** Compiles the most common predicates without the general evaluator, which is many times slower. */
-function direct(expression: Expression, environment: Environment): Predicate | undefined {
+function fastPredicate(expression: Expression, environment: Environment): Predicate | undefined {
   if (expression.type === "call" && expression.name === "not") {
-    const inner = direct(expression.args[0], environment);
+    const inner = fastPredicate(expression.args[0], environment);
     return inner && ((subject, position) => !inner(subject, position));
   }
   if (expression.type !== "binary") return selectsAny(expression, () => true, environment);
   const { operator, left, right } = expression;
   if (operator === "and" || operator === "or") {
-    const [a, b] = [direct(left, environment), direct(right, environment)];
+    const [a, b] = [fastPredicate(left, environment), fastPredicate(right, environment)];
     if (!a || !b) return undefined;
     return operator === "and" ? (s, at) => a(s, at) && b(s, at) : (s, at) => a(s, at) || b(s, at);
   }
@@ -80,13 +80,13 @@ export function shortcutOf(expression: Expression, environment: Environment): Sh
   const { left, right } = expression;
   const value = constantOf(right, environment);
   const test = left.type === "path" && isOwnAttribute(left) ? left.steps[0].test : undefined;
-  const attribute = test?.type === "name" ? spellingOf(test, environment.bindings) : undefined;
+  const attribute = test?.type === "name" ? exactNameOf(test, environment.bindings) : undefined;
   return attribute !== undefined && typeof value === "string" ? { attribute, value } : undefined;
 }
 
 export function compilePredicate(expression: Expression, environment: Environment): Predicate {
   const fixed = constantOf(expression, environment);
-  const test = direct(expression, environment);
+  const test = fastPredicate(expression, environment);
   if (test) return test;
   const evaluate = fixed === undefined ? environment.general(expression) : (): Scalar => fixed;
   return (subject, position) => {
@@ -117,7 +117,7 @@ export function countsPositions(expression: Expression, environment: Environment
 const INWARD_AXES = new Set(["child", "attribute", "self", "descendant", "descendant-or-self"]);
 
 /** Throws if a predicate reads outside its element, or depends on following siblings. */
-export function checkLooksInside(expression: Expression, source: string): void {
+export function checkStaysInside(expression: Expression, source: string): void {
   for (const part of partsOf(expression, false)) {
     if (part.type !== "call" || part.name !== "last") continue;
     throw pathError(source, part.at, "last() depends on the following siblings, so it cannot be matched in one pass.");

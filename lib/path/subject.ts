@@ -53,15 +53,15 @@ export function uriOf({ uri, prefix }: NameTest, { namespaces }: Bindings): stri
  * The only qualified name that a name test accepts, if there is just one. Returns the parser's interned string, which
  * is fast to compare.
  */
-export function spellingOf(test: NameTest, bindings: Bindings): string | undefined {
+export function exactNameOf(test: NameTest, bindings: Bindings): string | undefined {
   const { prefix, localName } = test;
   if (prefix === "*" || localName === "*" || uriOf(test, bindings) !== undefined) return undefined;
   return nameOf(prefix === "" ? localName : `${prefix}:${localName}`).text;
 }
 
 export function nameMatcher(test: NameTest, bindings: Bindings): (named: Named) => boolean {
-  const spelling = spellingOf(test, bindings);
-  if (spelling !== undefined) return (named) => named.name === spelling;
+  const exactName = exactNameOf(test, bindings);
+  if (exactName !== undefined) return (named) => named.name === exactName;
   const { prefix, localName } = test;
   const uri = uriOf(test, bindings);
   return (named) =>
@@ -71,26 +71,26 @@ export function nameMatcher(test: NameTest, bindings: Bindings): (named: Named) 
 
 /** Selects the attributes of an element that pass a name test. */
 export class AttributeTest {
-  readonly spelling: string | undefined;
+  readonly exactName: string | undefined;
   private readonly matches: (named: Named) => boolean;
 
   constructor(test: NameTest, bindings: Bindings) {
-    this.spelling = spellingOf(test, bindings);
+    this.exactName = exactNameOf(test, bindings);
     this.matches = nameMatcher(test, bindings);
   }
 
   first(subject: Subject): string | null {
-    return this.spelling === undefined ? (this.all(subject)[0]?.value ?? null) : subject.attr(this.spelling);
+    return this.exactName === undefined ? (this.all(subject)[0]?.value ?? null) : subject.attr(this.exactName);
   }
 
   some(subject: Subject, passes: (value: string) => boolean): boolean {
-    if (this.spelling === undefined) return this.all(subject).some(({ value }) => passes(value));
-    const value = subject.attr(this.spelling);
+    if (this.exactName === undefined) return this.all(subject).some(({ value }) => passes(value));
+    const value = subject.attr(this.exactName);
     return value !== null && passes(value);
   }
 
   all(subject: Subject): { name: string; value: string }[] {
-    const { spelling: name } = this;
+    const { exactName: name } = this;
     if (name === undefined) return subject.listAttributes().filter(this.matches);
     const value = subject.attr(name);
     return value === null ? [] : [{ name, value }];

@@ -4,7 +4,7 @@ import { Column, Flag } from "../parse/fast/wasm/layout.ts";
 import { Kind } from "../parse/kind.ts";
 import type { Parser } from "../parse/parser.ts";
 import type { XmlElement } from "../tree/element.ts";
-import { fieldWarnings, MOST_NAMES, noMatch } from "./no-match.ts";
+import { fieldWarnings, MAX_NAMES, noMatch } from "./no-match.ts";
 import type { Query } from "./query.ts";
 
 /** The number of records that are sampled for names to suggest when a field matches nothing. */
@@ -12,17 +12,17 @@ export const SAMPLED_RECORDS = 50;
 
 /** Collects the names in the parser's current start tag. */
 export function noteNames({ node }: Parser, isRecord: boolean, names: Set<string>): void {
-  if (names.size >= MOST_NAMES) return;
+  if (names.size >= MAX_NAMES) return;
   if (!isRecord) names.add(node.name.text);
   for (let at = 0; at < node.attributeCount; at++) names.add(`@${node.attributeName(at).text}`);
 }
 
 /** Collects the names inside an element that is complete on a tape. */
 export function noteNamesOnTape({ tape, names: known }: Piece, element: number, names: Set<string>): void {
-  let isFull = names.size >= MOST_NAMES;
+  let isFull = names.size >= MAX_NAMES;
   for (let entry = element + Column.Size; entry < tape[element + Column.Link]; entry += Column.Size) {
     const kind: Kind = tape[entry] & Flag.KindMask;
-    if (kind === Kind.Element) isFull = names.size >= MOST_NAMES;
+    if (kind === Kind.Element) isFull = names.size >= MAX_NAMES;
     if ((kind === Kind.Element || kind === Kind.None) && !isFull)
       names.add((kind === Kind.None ? "@" : "") + known[tape[entry] >>> Flag.NameShift].text);
   }
@@ -30,7 +30,7 @@ export function noteNamesOnTape({ tape, names: known }: Piece, element: number, 
 
 /** Collects the names inside a record that has been built as a tree. */
 export function noteNamesInTree(record: XmlElement, names: Set<string>): void {
-  for (const stack = [record]; stack.length > 0 && names.size < MOST_NAMES; ) {
+  for (const stack = [record]; stack.length > 0 && names.size < MAX_NAMES; ) {
     const element = stack.pop() as XmlElement;
     if (element !== record) names.add(element.name);
     for (const name in element.attributes) names.add(`@${name}`);

@@ -6,7 +6,7 @@ import { isText } from "../parse/token.ts";
 import { Matcher } from "../path/matcher.ts";
 import type { Plan } from "../path/plan.ts";
 import type { XmlElement } from "../tree/element.ts";
-import { type CompiledField, canFail, type Row } from "./fields.ts";
+import { type CompiledField, conversionCanFail, type Row } from "./fields.ts";
 import type { ParsedStartTag } from "./start-tag.ts";
 import { convert } from "./values.ts";
 
@@ -33,7 +33,7 @@ interface Found {
   position: Position | undefined;
 }
 
-interface Seeker {
+interface FieldSearch {
   field: SimpleField;
   matcher: Matcher;
   found: Found[];
@@ -43,10 +43,10 @@ interface Seeker {
 
 /** Reads simple fields from a record's nodes. It builds no tree, and creates strings only for what a field needs. */
 export class FieldCollector {
-  private readonly seekers: Seeker[];
+  private readonly searches: FieldSearch[];
   /** The elements whose text is being gathered, the innermost last. */
   private readonly gathering: { found: Found; depth: number }[] = [];
-  private showsAll = false;
+  private visitsAll = false;
   private top = 0;
   private characters = 0;
   /** Nodes deeper than this are of no use to any field. */
@@ -57,24 +57,24 @@ export class FieldCollector {
     private readonly parser: Parser,
     private readonly tag: ParsedStartTag,
   ) {
-    this.seekers = fields.map((field) => ({ field, matcher: new Matcher(field.plan), found: [], idleBelow: 0 }));
+    this.searches = fields.map((field) => ({ field, matcher: new Matcher(field.plan), found: [], idleBelow: 0 }));
   }
 
   /** Starts at the record's start tag. With `visitsAll`, no node of this record is skipped. */
-  start(ancestors: readonly XmlElement[], showsAll: boolean): void {
-    this.showsAll = showsAll;
+  start(ancestors: readonly XmlElement[], visitsAll: boolean): void {
+    this.visitsAll = visitsAll;
     this.top = this.parser.node.depth;
     this.characters = 0;
     this.idleBelow = Infinity;
-    for (const seeker of this.seekers) {
-      const { up } = seeker.field.plan.routes[0];
-      seeker.found = [];
-      seeker.idleBelow = up > 0 ? -1 : Infinity;
-      seeker.matcher.start();
-      if (up === 0) this.look(seeker);
-      else if (up <= ancestors.length) this.takeAttributes(seeker, ancestors[ancestors.length - up]);
+    for (const search of this.searches) {
+      const { up } = search.field.plan.routes[0];
+      search.found = [];
+      search.idleBelow = up > 0 ? -1 : Infinity;
+      search.matcher.start();
+      if (up === 0) this.collectMatches(search);
+      else if (up <= ancestors.length) this.takeAttributes(search, ancestors[ancestors.length - up]);
     }
-    if (this.seekers.length === 0 && !this.parser.node.isEmpty) this.skip();
+    if (this.searches.length === 0 && !this.parser.node.isEmpty) this.skip();
   }
 
   /** Handles a node after the record's start tag. Returns whether it was the record's last node. */
@@ -98,7 +98,7 @@ export class FieldCollector {
   row(): Row {
     const { sourceName: source } = this.parser.document;
     const row: Row = {};
-    for (const { field, found } of this.seekers) {
+    for (const { field, found } of this.searches) {
       const converted = ({ text, position }: Found): unknown =>
         convert(field, detach(text), () => ({ source, ...position }));
       setOwn(row, field.name, field.isList ? found.map(converted) : found.length > 0 ? converted(found[0]) : null);
@@ -107,16 +107,16 @@ export class FieldCollector {
   }
 
   private skip(): void {
-    if (!this.showsAll) this.parser.skipSiblings();
+    if (!this.visitsAll) this.parser.skipSiblings();
   }
 
   private enter(depth: number): void {
     let isWanted = false;
-    for (const seeker of this.seekers) {
-      if (depth > seeker.idleBelow) continue;
-      seeker.matcher.enter(this.tag);
-      this.look(seeker);
-      if (seeker.idleBelow === Infinity) isWanted = true;
+    for (const search of this.searches) {
+      if (depth > search.idleBelow) continue;
+      search.matcher.enter(this.tag);
+      this.collectMatches(search);
+      if (search.idleBelow === Infinity) isWanted = true;
     }
     if (this.parser.node.isEmpty) this.leave(depth);
     else if (!isWanted && this.gathering.length === 0) {
@@ -130,39 +130,39 @@ export class FieldCollector {
     while (gathering.length > 0 && gathering[gathering.length - 1].depth === depth) gathering.pop();
     this.idleBelow = Infinity;
     if (depth === this.top) return;
-    for (const seeker of this.seekers) {
-      if (depth > seeker.idleBelow) continue;
-      seeker.matcher.leave();
-      seeker.idleBelow = Infinity;
+    for (const search of this.searches) {
+      if (depth > search.idleBelow) continue;
+      search.matcher.leave();
+      search.idleBelow = Infinity;
     }
   }
 
   /** Collects a field's matches at the current element. */
-  private look(seeker: Seeker): void {
-    const { matcher, field } = seeker;
+  private collectMatches(search: FieldSearch): void {
+    const { matcher, field } = search;
     const { depth, isEmpty } = this.parser.node;
-    if (matcher.hasEnd && field.plan.ends[0].type === "attribute") this.takeAttributes(seeker, this.tag);
+    if (matcher.hasEnd && field.plan.ends[0].type === "attribute") this.takeAttributes(search, this.tag);
     else if (matcher.hasEnd) {
-      const found = this.take(seeker, "");
+      const found = this.take(search, "");
       if (!isEmpty) this.gathering.push({ found, depth });
     }
-    if (!field.isList && seeker.found.length > 0) seeker.idleBelow = -1;
-    else if (!matcher.isAlive) seeker.idleBelow = depth;
+    if (!field.isList && search.found.length > 0) search.idleBelow = -1;
+    else if (!matcher.canMatchBelow) search.idleBelow = depth;
   }
 
-  private takeAttributes(seeker: Seeker, subject: ParsedStartTag | XmlElement): void {
-    const [end] = seeker.field.plan.ends;
+  private takeAttributes(search: FieldSearch, subject: ParsedStartTag | XmlElement): void {
+    const [end] = search.field.plan.ends;
     if (end.type !== "attribute") return;
-    if (seeker.field.isList) for (const { value } of end.test.all(subject)) this.take(seeker, value);
+    if (search.field.isList) for (const { value } of end.test.all(subject)) this.take(search, value);
     else {
       const value = end.test.first(subject);
-      if (value !== null) this.take(seeker, value);
+      if (value !== null) this.take(search, value);
     }
   }
 
-  private take({ field, found }: Seeker, text: string): Found {
+  private take({ field, found }: FieldSearch, text: string): Found {
     const { document, node } = this.parser;
-    const made = { text, position: canFail(field) ? document.locator.position(node.start) : undefined };
+    const made = { text, position: conversionCanFail(field) ? document.locator.position(node.start) : undefined };
     found.push(made);
     // Even an empty match uses memory, so it counts against the limit.
     this.count(text.length + 16);

@@ -1,6 +1,6 @@
 import { XmlError } from "../base/errors.ts";
 import { parseXPath } from "../path/grammar.ts";
-import { unorderedLiterals } from "../path/ordering.ts";
+import { comparisonWarnings } from "../path/ordering.ts";
 import type { Plan } from "../path/plan.ts";
 import { needsContent } from "../path/predicates.ts";
 import type { Bindings } from "../path/subject.ts";
@@ -59,16 +59,16 @@ export function fieldPathOf(source: string, bindings: Bindings, from: Levels, ta
     selectsNodes: selectsNodes(written),
     levels: levelsOf(written, from),
     lastName: lastNameOf(written),
-    warnings: unorderedLiterals(written, source, bindings),
+    warnings: comparisonWarnings(written, source, bindings),
   };
-  const isOfReading = partsOf(written, true).some((part) => part.type === "call" && /^(file|line)$/.test(part.name));
-  const plan = isOfReading ? undefined : planIfPossible(written, source, bindings);
+  const usesFileOrLine = partsOf(written, true).some((part) => part.type === "call" && /^(file|line)$/.test(part.name));
+  const plan = usesFileOrLine ? undefined : planIfPossible(written, source, bindings);
   const planned = (refusal?: XmlError): FieldPath => {
     const surroundings = plan?.routes.some(({ up }) => up > 0 && up < Infinity) ?? false;
     const own = { lookups: [], surroundings, lines: false };
     return { ...common, needs: own, plan, compute: undefined, isOfStartTag: false, joinsText: true, refusal };
   };
-  if (plan && staysInReach(plan, from.least)) return planned();
+  if (plan && staysInReach(plan, from.min)) return planned();
   try {
     const text: Expression = common.selectsNodes ? written : { type: "call", name: "string", args: [written], at: 0 };
     const expression = new Rewriter(source, bindings, needs).rewrite(text, from, takesAll ? ALL : FIRST);
@@ -77,7 +77,7 @@ export function fieldPathOf(source: string, bindings: Bindings, from: Levels, ta
     const isOfStartTag = !needsContent(expression) && !usesIds;
     return { ...common, plan: undefined, compute, isOfStartTag, joinsText: plan !== undefined, refusal: undefined };
   } catch (error) {
-    if (error instanceof XmlError && plan && staysInReach(plan, from.most)) return planned(error);
+    if (error instanceof XmlError && plan && staysInReach(plan, from.max)) return planned(error);
     throw error;
   }
 }

@@ -30,10 +30,10 @@ export function checkRoots(fields: CompiledField[], records: Plan): void {
     records.routes.some(({ first }) => {
       let last = first;
       while (last.next && !last.next.end) last = last.next;
-      return name === undefined || last.spelling === undefined || last.spelling === name;
+      return name === undefined || last.exactName === undefined || last.exactName === name;
     });
   for (const { plan } of allFields(fields)) {
-    if (plan?.routes.some(({ up, first }) => up === Infinity && !first.deep && !mayBeRecord(first.spelling))) {
+    if (plan?.routes.some(({ up, first }) => up === Infinity && !first.deep && !mayBeRecord(first.exactName))) {
       const reason =
         'A field path is relative to its record. To read from an ancestor, write "../@name" or "ancestor::page/title".';
       throw pathError(plan.source, 0, reason);
@@ -42,7 +42,7 @@ export function checkRoots(fields: CompiledField[], records: Plan): void {
 }
 
 /** Describes what is wrong with a field's options, as the rest of a sentence that starts with the field's name. */
-function faultIn(field: Field): string | undefined {
+function problemWith(field: Field): string | undefined {
   if (Array.isArray(field) && field.length !== 1)
     return 'is a list, so it must contain exactly one path, as in ["tag"]. Combine several paths with "|".';
   const options = longFormOf(field);
@@ -60,20 +60,20 @@ function faultIn(field: Field): string | undefined {
 }
 
 function compileField(name: string, field: Field, bindings: Bindings, from: Levels): CompiledField {
-  const refuse = (reason: string): XmlError => new XmlError("BAD_CALL", `The field "${name}" ${reason}`);
-  const fault = faultIn(field);
-  if (fault) throw refuse(fault);
+  const invalid = (reason: string): XmlError => new XmlError("BAD_CALL", `The field "${name}" ${reason}`);
+  const problem = problemWith(field);
+  if (problem) throw invalid(problem);
   const isList = Array.isArray(field);
   const { path, as, trim = false, fields, key, value = "." } = longFormOf(field);
   try {
     const own = fieldPathOf(path, bindings, from, isList || key !== undefined);
     const selectsElements = own.selectsNodes && (own.plan?.ends.every(({ type }) => type === "element") ?? true);
     if (fields && (as || !selectsElements))
-      throw refuse('has fields of its own, so it must select elements and cannot have "as".');
-    if (key !== undefined && !selectsElements) throw refuse("has a key, so it must select elements.");
+      throw invalid('has fields of its own, so it must select elements and cannot have "as".');
+    if (key !== undefined && !selectsElements) throw invalid("has a key, so it must select elements.");
     // An element kept from before the record is detached from its document, like a record.
     const isKept = own.needs.lookups.length > 0;
-    const levels = own.levels.least < 0 ? AT_RECORD : own.levels;
+    const levels = own.levels.min < 0 ? AT_RECORD : own.levels;
     const inner = (one: Field): CompiledField => compileField(name, one, bindings, levels);
     const compiled: CompiledField =
       key === undefined
@@ -98,7 +98,7 @@ function compileField(name: string, field: Field, bindings: Bindings, from: Leve
             hasMatched: false,
           };
     if (isKept && allFields(innerFields(compiled)).some(({ needs }) => needs.surroundings))
-      throw refuse("looks back from the record, so its nested fields may only go down into the selected element.");
+      throw invalid("looks back from the record, so its nested fields may only go down into the selected element.");
     return compiled;
   } catch (error) {
     if (!(error instanceof XmlError) || error.source !== "path") throw error;
@@ -128,4 +128,4 @@ export function someField(fields: CompiledField[], test: (field: CompiledField) 
 export const goesUp = ({ needs }: CompiledField): boolean => needs.surroundings;
 
 /** Whether converting a value can throw, so that its position must be known. */
-export const canFail = ({ as }: CompiledField): boolean => as === "number" || as === "boolean";
+export const conversionCanFail = ({ as }: CompiledField): boolean => as === "number" || as === "boolean";

@@ -5,11 +5,11 @@ import type { Plan } from "../path/plan.ts";
 import { type CompiledField, goesUp } from "./fields.ts";
 
 /** The maximum number of distinct names that are kept for suggestions. */
-export const MOST_NAMES = 1000;
+export const MAX_NAMES = 1000;
 
 /** Adds the names seen in another part or document, up to the maximum. */
 export function addNames(known: Set<string>, more: Iterable<string>): void {
-  for (const name of more) if (known.size < MOST_NAMES) known.add(name);
+  for (const name of more) if (known.size < MAX_NAMES) known.add(name);
 }
 
 /** The warning for a path that matched nothing. `seen` contains the document's names, starting with the root's. */

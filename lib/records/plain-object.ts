@@ -24,7 +24,7 @@ export type PlainObject<Lists extends string = never> = {
 type Data = Record<string, unknown>;
 
 const isElement = (child: XmlElement | string): child is XmlElement => typeof child !== "string";
-const isInk = (child: XmlElement | string): child is string => typeof child === "string" && !isBlank(child);
+const isNonBlankText = (child: XmlElement | string): child is string => typeof child === "string" && !isBlank(child);
 
 function attributesOf({ attributes }: XmlElement): Data | undefined {
   let data: Data | undefined;
@@ -60,7 +60,10 @@ export class PlainObjects {
     }
     this.shapes.endRecord(source);
     const { content } = record;
-    return withText(data, content.some(isElement) ? content.filter(isInk).join("") : record.text) as PlainObject;
+    return withText(
+      data,
+      content.some(isElement) ? content.filter(isNonBlankText).join("") : record.text,
+    ) as PlainObject;
   }
 
   private addChildren(element: XmlElement, parent: string, data: Data, unfilled: [XmlElement, Data][]): void {
@@ -69,7 +72,7 @@ export class PlainObjects {
       if (!isElement(child)) continue;
       const { name, content } = child;
       let value: Data | string | undefined = attributesOf(child);
-      if (content.some(isElement) && !content.some(isInk)) {
+      if (content.some(isElement) && !content.some(isNonBlankText)) {
         value ??= {};
         unfilled.push([child, value]);
       } else value = value ? withText(value, child.text) : child.text;

@@ -19,14 +19,14 @@ export interface UncheckedOptions {
 
 /** @internal Throws if the options are invalid or incompatible. */
 export function checkPlain({ plain, lists, fields }: UncheckedOptions): void {
-  const refuse = (reason: string): XmlError => new XmlError("BAD_CALL", reason);
-  if (plain !== undefined && typeof plain !== "boolean") throw refuse("plain must be true or false.");
+  const invalid = (reason: string): XmlError => new XmlError("BAD_CALL", reason);
+  if (plain !== undefined && typeof plain !== "boolean") throw invalid("plain must be true or false.");
   if (plain && fields !== undefined)
-    throw refuse("The options plain and fields cannot be combined. Use only one of them.");
+    throw invalid("The options plain and fields cannot be combined. Use only one of them.");
   if (lists === undefined) return;
-  if (!plain) throw refuse('The option lists requires plain: true. In fields, write a list as ["author"].');
+  if (!plain) throw invalid('The option lists requires plain: true. In fields, write a list as ["author"].');
   if (!Array.isArray(lists) || !lists.every((name) => typeof name === "string"))
-    throw refuse('lists must be an array of element names, such as ["author"].');
+    throw invalid('lists must be an array of element names, such as ["author"].');
 }
 
 /** @internal Creates the converter for one run, if `plain` is set. */

@@ -8,8 +8,8 @@ import { ValueShape } from "../parse/fast/wasm/layout.ts";
 export const RECORD = "";
 
 /** Once a record has brought the table to this size, no further name is added. */
-const MOST_NAMES = 10_000;
-const LONGEST_NAME = 256;
+const MAX_NAMES = 10_000;
+const MAX_NAME_LENGTH = 256;
 
 /** The `ValueShape` flags that a name had in one record, under parents with the same name. */
 export type Sighting = [parent: string, name: string, shapes: number];
@@ -78,7 +78,7 @@ export class ShapeTracker {
       (one, other) => compare(one.name, other.name) || compare(one.parent, other.parent),
     );
     this.changed = [];
-    this.isFull = this.size >= MOST_NAMES;
+    this.isFull = this.size >= MAX_NAMES;
     this.listener.onSightings?.(changed.map(({ parent, name, current }) => [parent, name, current]));
     for (const history of changed) this.settle(history, source);
   }
@@ -90,7 +90,7 @@ export class ShapeTracker {
   }
 
   private hasRoomFor(parent: string, name: string): boolean {
-    return !this.isFull && parent.length <= LONGEST_NAME && name.length <= LONGEST_NAME;
+    return !this.isFull && parent.length <= MAX_NAME_LENGTH && name.length <= MAX_NAME_LENGTH;
   }
 
   private add(parent: string, name: string): History {

@@ -76,24 +76,24 @@ const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (val
 
 /** Validates a range, and returns the version of the file that it matches. */
 function check(range: XmlRange, path: string): FileVersion {
-  const refuse = (reason: string): XmlError => new XmlError("BAD_RANGE", reason, { source: String(range.file) });
+  const invalid = (reason: string): XmlError => new XmlError("BAD_RANGE", reason, { source: String(range.file) });
   if (range.version !== 1)
-    throw refuse(`This range has version ${range.version}. Upgrade pulltag, or split the file again.`);
+    throw invalid(`This range has version ${range.version}. Upgrade pulltag, or split the file again.`);
   const isAncestor = (one: XmlRangeAncestor): boolean => typeof one?.name === "string" && Boolean(one.attributes);
-  const isSound =
+  const isValid =
     typeof range.file === "string" &&
     [range.start, range.end, range.size, range.line, range.column, range.before].every(isCount) &&
     range.start <= range.end &&
     Array.isArray(range.ancestors) &&
     range.ancestors.every(isAncestor);
-  if (!isSound) throw refuse("This range is incomplete or invalid. Pass it exactly as split returned it.");
+  if (!isValid) throw invalid("This range is incomplete or invalid. Pass it exactly as split returned it.");
   if (range.path !== path)
-    throw refuse(`This range was created for the path "${range.path}". Split the file again with the path "${path}".`);
+    throw invalid(`This range was created for the path "${range.path}". Split the file again with the path "${path}".`);
   const file = currentVersion(range.file);
   // A copy has a different modification time, so only its content distinguishes it from a changed file.
   if (file.size === range.size && (file.modified === range.modified || [...digesting(file)].includes(range.sha256)))
     return file;
-  throw refuse("The file has changed since this range was created. Split it again.");
+  throw invalid("The file has changed since this range was created. Split it again.");
 }
 
 /** @internal The subset of the options that is stored in a range. */

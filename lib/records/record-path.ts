@@ -1,6 +1,6 @@
 import type { XmlError } from "../base/errors.ts";
 import { parseXPath } from "../path/grammar.ts";
-import { unorderedLiterals } from "../path/ordering.ts";
+import { comparisonWarnings } from "../path/ordering.ts";
 import { type Plan, planOf } from "../path/plan.ts";
 import { countsPositions, type Environment, needsContent } from "../path/predicates.ts";
 import type { Bindings } from "../path/subject.ts";
@@ -96,7 +96,7 @@ export const recordPathOf = cachedByPath((source: string, bindings: Bindings): R
   const expression = withTestsMoved(written, needs, base);
   const plan = planOf(expression, "records", environment);
   if (partsOf(expression, true).some(({ type }) => type === "native")) plan.testsAncestors = true;
-  return { plan, needs, testsOnTape, warnings: unorderedLiterals(written, source, bindings) };
+  return { plan, needs, testsOnTape, warnings: comparisonWarnings(written, source, bindings) };
 });
 
 function withoutTests(expression: Expression): Expression {

@@ -13,16 +13,16 @@ import type { XmlElement } from "../tree/element.ts";
 import { walk } from "../tree/select.ts";
 import { noteNames, noteNamesInTree, noteNamesOnTape, SAMPLED_RECORDS, warnAtEnd } from "./advice.ts";
 import { FieldCollector, isSimple } from "./field-collector.ts";
-import { canFail, type Row, someField } from "./fields.ts";
+import { conversionCanFail, type Row, someField } from "./fields.ts";
 import type { Needs } from "./look-back/rewrite.ts";
 import { Surroundings } from "./look-back/surroundings.ts";
-import { MOST_NAMES } from "./no-match.ts";
+import { MAX_NAMES } from "./no-match.ts";
 import type { Query } from "./query.ts";
 import { ParsedStartTag } from "./start-tag.ts";
 import { TapeFields } from "./tape-fields.ts";
 import { rowOf } from "./values.ts";
 
-const enum Doing {
+const enum Phase {
   Searching,
   /** Skipping a record before `offset`. */
   Skipping,
@@ -43,7 +43,7 @@ export interface RecordCopier {
 }
 
 /** A record never counts for more against `limits.record` than this factor times its bytes, for each field. */
-const MOST_COST = 8;
+const MAX_COST_FACTOR = 8;
 
 /**
  * The names that the search for records needs. An element that contains none of them can be skipped. Returns
@@ -79,12 +79,12 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
 
   private readonly matcher: Matcher;
   readonly tag: ParsedStartTag;
-  private readonly around: Surroundings;
+  private readonly surroundings: Surroundings;
   private readonly builder: TreeBuilder;
   private readonly collector: FieldCollector | undefined;
   private readonly tapeFields: TapeFields | undefined;
   private readonly wanted: NameMap<boolean> | undefined;
-  private doing = Doing.Searching;
+  private phase = Phase.Searching;
   private top = 0;
   /** Whether every node must be passed to `surroundings`. */
   private isWatching = false;
@@ -104,18 +104,18 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     if (fields?.every(isSimple)) this.collector = new FieldCollector(fields, parser, this.tag);
     this.tapeFields = fields && TapeFields.of(fields, parser);
     this.wanted = wantedNames(plan);
-    this.around = new Surroundings(parser, this.tag);
-    this.ancestors = this.around.ancestors;
-    if (fields && someField(fields, canFail)) this.builder.positions = new Map();
+    this.surroundings = new Surroundings(parser, this.tag);
+    this.ancestors = this.surroundings.ancestors;
+    if (fields && someField(fields, conversionCanFail)) this.builder.positions = new Map();
     if (query.needsAncestors) this.prepare({ lookups: query.lookups, lines: query.needsLines });
   }
 
   /** Call this before the first record, for expressions that will be evaluated on the records. */
   prepare({ lookups, lines }: Pick<Needs, "lookups" | "lines">): void {
-    const { around, builder } = this;
-    around.prepare(lookups);
-    this.isWatching = around.isWatching;
-    if (lines) around.positions = builder.positions ??= new Map();
+    const { surroundings, builder } = this;
+    surroundings.prepare(lookups);
+    this.isWatching = surroundings.isWatching;
+    if (lines) surroundings.positions = builder.positions ??= new Map();
   }
 
   get stream(): this {
@@ -124,11 +124,11 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
 
   /** Whether the parser is outside every record, and outside every element that may turn out to be one. */
   get isBetweenRecords(): boolean {
-    return this.doing === Doing.Searching && this.ready.length === 0 && this.failedDepth < 0;
+    return this.phase === Phase.Searching && this.ready.length === 0 && this.failedDepth < 0;
   }
 
   get isRereading(): boolean {
-    return this.doing === Doing.Rereading || this.doing === Doing.Retesting;
+    return this.phase === Phase.Rereading || this.phase === Phase.Retesting;
   }
 
   next(): Status {
@@ -145,15 +145,15 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
       if (!this.isWatching) this.skip();
       const status = parser.next();
       if (status !== Status.Node) return this.pause(status);
-      if (this.isWatching && !this.isRereading) this.around.feed();
+      if (this.isWatching && !this.isRereading) this.surroundings.feed();
       if (this.take()) return status;
     }
   }
 
   private skip(): void {
     const { parser, wanted } = this;
-    if (this.doing === Doing.Skipping) parser.skipSiblings();
-    else if (this.doing === Doing.Searching && this.matched > 0 && wanted) parser.fast?.skipUnwanted(wanted);
+    if (this.phase === Phase.Skipping) parser.skipSiblings();
+    else if (this.phase === Phase.Searching && this.matched > 0 && wanted) parser.fast?.skipUnwanted(wanted);
   }
 
   private pause(status: Status): Status {
@@ -169,23 +169,23 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   /** Handles the current node. Returns whether it completed a record. */
   private take(): boolean {
     const { kind, depth, name } = this.parser.node;
-    if (this.matched === 0 && kind === Kind.Element && this.seen.size < MOST_NAMES) this.seen.add(name.text);
-    if (kind === Kind.Element && this.isSampling && (this.doing === Doing.Collecting || this.doing === Doing.Building))
+    if (this.matched === 0 && kind === Kind.Element && this.seen.size < MAX_NAMES) this.seen.add(name.text);
+    if (kind === Kind.Element && this.isSampling && (this.phase === Phase.Collecting || this.phase === Phase.Building))
       noteNames(this.parser, false, this.query.namesInRecords);
-    switch (this.doing) {
-      case Doing.Collecting:
+    switch (this.phase) {
+      case Phase.Collecting:
         return (this.collector as FieldCollector).add() && this.finish((this.collector as FieldCollector).row());
-      case Doing.Searching:
+      case Phase.Searching:
         if (kind === Kind.Element) return this.enter();
         if (kind === Kind.EndElement) this.leave();
         return false;
-      case Doing.Skipping:
-        if (depth === this.top) this.doing = Doing.Searching;
+      case Phase.Skipping:
+        if (depth === this.top) this.phase = Phase.Searching;
         return false;
-      case Doing.Rereading:
+      case Phase.Rereading:
         return this.begin();
-      case Doing.Retesting:
-        this.doing = Doing.Searching;
+      case Phase.Retesting:
+        this.phase = Phase.Searching;
         return this.enter();
       default:
         return this.build();
@@ -202,14 +202,14 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
       tag.entry =
         query.testsOnTape && !this.parser.dtd?.ruledAttributes.size ? this.wholeElement(true) : NotWhole.Never;
       if (tag.entry < 0) {
-        this.doing = tag.entry === NotWhole.Yet ? Doing.Retesting : Doing.Testing;
-        return this.doing === Doing.Testing && this.build();
+        this.phase = tag.entry === NotWhole.Yet ? Phase.Retesting : Phase.Testing;
+        return this.phase === Phase.Testing && this.build();
       }
     }
     matcher.enter(tag);
     if (!matcher.hasEnd && !isEmpty) {
       if (isTested && this.failedDepth < 0) this.failedDepth = depth;
-      if (query.needsAncestors) this.around.open();
+      if (query.needsAncestors) this.surroundings.open();
       return false;
     }
     const isRecord = matcher.hasEnd;
@@ -217,7 +217,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     if (!isRecord) return false;
     if (this.matched < query.offset) {
       this.matched++;
-      if (!isEmpty) this.doing = Doing.Skipping;
+      if (!isEmpty) this.phase = Phase.Skipping;
       return false;
     }
     this.depth = depth;
@@ -232,14 +232,14 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     const usesTape = this.query.fields ? tapeFields !== undefined : this.copier !== undefined;
     const entry = usesTape ? this.wholeElement(tapeFields?.fields.length !== 0) : NotWhole.Never;
     if (entry === NotWhole.Yet) {
-      this.doing = Doing.Rereading;
+      this.phase = Phase.Rereading;
       return false;
     }
     if (this.isSampling) noteNames(parser, true, this.query.namesInRecords);
     if (entry >= 0 && this.takeWhole(parser.fast as FastPath, entry)) return true;
     // The collector skips content that no field needs.
-    const collector = this.around.isIdleBelow(parser.node.depth) ? this.collector : undefined;
-    this.doing = collector ? Doing.Collecting : Doing.Building;
+    const collector = this.surroundings.isIdleBelow(parser.node.depth) ? this.collector : undefined;
+    this.phase = collector ? Phase.Collecting : Phase.Building;
     if (!collector) return this.build();
     collector.start(this.ancestors, this.isSampling);
     return isEmpty && this.finish(collector.row());
@@ -252,12 +252,12 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   /** The tape entry of the current element, if it is complete on the tape and no limit or `Watch` applies to it. */
   private wholeElement(mayWait: boolean): number | NotWhole {
     const { parser } = this;
-    if (this.isWatching && !this.around.isIdleBelow(parser.node.depth)) return NotWhole.Never;
+    if (this.isWatching && !this.surroundings.isIdleBelow(parser.node.depth)) return NotWhole.Never;
     const entry = parser.wholeElement(mayWait);
     if (entry < 0) return entry;
     const { tape } = (parser.fast as FastPath).piece;
     const size = tape[tape[entry + Column.Link] + Column.Start] - tape[entry + Column.Start];
-    return MOST_COST * size * (this.tapeFields?.fields.length || 1) > parser.document.limits.record
+    return MAX_COST_FACTOR * size * (this.tapeFields?.fields.length || 1) > parser.document.limits.record
       ? NotWhole.Never
       : entry;
   }
@@ -285,16 +285,16 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   private leave(): void {
     this.matcher.leave();
     if (this.failedDepth === this.parser.node.depth) this.failedDepth = -1;
-    if (this.query.needsAncestors) this.around.close();
+    if (this.query.needsAncestors) this.surroundings.close();
   }
 
   private build(): boolean {
     const element = this.builder.add();
     if (this.isWatching && this.parser.node.kind === Kind.Element)
-      this.around.number(this.builder.latest as XmlElement);
+      this.surroundings.number(this.builder.latest as XmlElement);
     if (!element) return false;
-    if (this.doing === Doing.Building) return this.finish(this.recordOf(element));
-    this.doing = Doing.Searching;
+    if (this.phase === Phase.Building) return this.finish(this.recordOf(element));
+    this.phase = Phase.Searching;
     walk(this.matcher, [element], this.ready, { outermost: true });
     this.ready.reverse();
     return false;
@@ -326,7 +326,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   private finish(record: XmlElement | Row): true {
     this.current = record as T;
     this.isCopied = false;
-    this.doing = Doing.Searching;
+    this.phase = Phase.Searching;
     this.matched++;
     return true;
   }

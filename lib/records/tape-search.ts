@@ -82,10 +82,10 @@ export function isTapePath({ routes }: Plan): boolean {
   let state = routes[0].first;
   if (routes.length > 1 || routes[0].up > 0) return false;
   for (; state.next; state = state.next) {
-    if (state.deep || state.spelling === undefined || (state.predicates.length > 0 && !state.shortcut)) return false;
+    if (state.deep || state.exactName === undefined || (state.predicates.length > 0 && !state.shortcut)) return false;
   }
   const { end, deep } = state;
-  return !deep && (end?.type === "element" || (end?.type === "attribute" && end.test.spelling !== undefined));
+  return !deep && (end?.type === "element" || (end?.type === "attribute" && end.test.exactName !== undefined));
 }
 
 /** Matches several paths at once in an element that is complete on a tape. It finds entries and creates no strings. */
@@ -108,8 +108,8 @@ export class TapeSearch {
     if (state.end?.type !== "attribute") branch.ending.push(number);
     else {
       branch.hasAttributes = true;
-      this.attributes.add(state.end.test.spelling as string);
-      obtain(branch.attributes, state.end.test.spelling as string, () => []).push(number);
+      this.attributes.add(state.end.test.exactName as string);
+      obtain(branch.attributes, state.end.test.exactName as string, () => []).push(number);
     }
     return number;
   }
@@ -124,8 +124,8 @@ export class TapeSearch {
     this.visit(this.root, piece, element);
   }
 
-  private below(branch: Branch, { spelling, shortcut }: State): Branch {
-    const children = obtain(branch.children, spelling as string, () => new Children());
+  private below(branch: Branch, { exactName, shortcut }: State): Branch {
+    const children = obtain(branch.children, exactName as string, () => new Children());
     branch.hasChildren = true;
     if (shortcut === undefined) {
       children.all ??= new Branch();

@@ -8,14 +8,14 @@ import { serializeNode } from "../tree/evaluate.ts";
 import { elementOf, isLeaf, ownText, stringValueOf, type TreeNode } from "../tree/leaf.ts";
 import { select } from "../tree/select.ts";
 import type { FieldPath } from "./field-path.ts";
-import { type CompiledField, canFail, type Row } from "./fields.ts";
+import { type CompiledField, conversionCanFail, type Row } from "./fields.ts";
 
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$/;
 const BOOLEANS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }));
 
 export function convert(field: CompiledField, raw: string, locate: () => Place): unknown {
   const { as } = field;
-  const text = field.trim || canFail(field) ? raw.trim() : raw;
+  const text = field.trim || conversionCanFail(field) ? raw.trim() : raw;
   field.hasMatched = true;
   if (as !== "number" && as !== "boolean") return typeof as === "function" ? as(text) : text;
   if (text === "" || (text === "NaN" && !field.selectsNodes)) return null;
@@ -29,7 +29,7 @@ export function convert(field: CompiledField, raw: string, locate: () => Place):
   throw new XmlError("BAD_VALUE", reason, locate());
 }
 
-export interface Around {
+export interface FieldContext {
   source: string;
   ancestors: readonly XmlElement[];
   positions: ReadonlyMap<XmlElement, Position> | undefined;
@@ -45,17 +45,17 @@ export function computedText(path: FieldPath, element: XmlElement): string | nul
   return typeof found === "string" ? found : found.length > 0 ? firstTextOf(found[0], path) : null;
 }
 
-function keyedOf([key, value]: CompiledField[], found: readonly XmlElement[], around: Around): Row {
+function keyedOf([key, value]: CompiledField[], found: readonly XmlElement[], context: FieldContext): Row {
   const object: Row = {};
   for (const element of found) {
-    const name = fieldOf(key, element, around) as string | null;
-    if (name !== null && !Object.hasOwn(object, name)) setOwn(object, name, fieldOf(value, element, around));
+    const name = fieldOf(key, element, context) as string | null;
+    if (name !== null && !Object.hasOwn(object, name)) setOwn(object, name, fieldOf(value, element, context));
   }
   return object;
 }
 
-function fieldOf(field: CompiledField, element: XmlElement, around: Around): unknown {
-  const { source, ancestors, positions } = around;
+function fieldOf(field: CompiledField, element: XmlElement, context: FieldContext): unknown {
+  const { source, ancestors, positions } = context;
   const { plan, isList, keyed, fields } = field;
   const most = isList || keyed ? Infinity : 1;
   const found = plan ? select(plan, element, { ancestors, most }) : (field.compute?.(element) ?? []);
@@ -65,9 +65,9 @@ function fieldOf(field: CompiledField, element: XmlElement, around: Around): unk
   if (found.length > 0) field.hasMatched = true;
   if ((keyed || fields) && found.some(isLeaf))
     throw pathError(field.source, 0, `The field "${field.name}" has fields or a key, so it must select elements.`);
-  if (keyed) return keyedOf(keyed, found as XmlElement[], around);
+  if (keyed) return keyedOf(keyed, found as XmlElement[], context);
   const value = (node: TreeNode): unknown => {
-    if (fields) return rowOf(fields, node as XmlElement, around);
+    if (fields) return rowOf(fields, node as XmlElement, context);
     return converted(
       field.as === "xml" ? serializeNode(node) : isList ? stringValueOf(node) : firstTextOf(node, field),
       node,
@@ -77,8 +77,8 @@ function fieldOf(field: CompiledField, element: XmlElement, around: Around): unk
 }
 
 /** The fields of an element that is completely in memory. */
-export function rowOf(fields: CompiledField[], element: XmlElement, around: Around): Row {
+export function rowOf(fields: CompiledField[], element: XmlElement, context: FieldContext): Row {
   const row: Row = {};
-  for (const field of fields) setOwn(row, field.name, fieldOf(field, element, around));
+  for (const field of fields) setOwn(row, field.name, fieldOf(field, element, context));
   return row;
 }

@@ -68,10 +68,10 @@ export class TreeBuilder {
     this.count(value.length, Weight.Text);
     const isPlain = node.kind === Kind.Text || node.kind === Kind.Whitespace;
     // Text nodes are adjacent only where lenient mode has dropped something between them.
-    const touches =
+    const followsText =
       children.length > this.firstChild[this.firstChild.length - 1] &&
       typeof children[children.length - 1] === "string";
-    if (isPlain && touches) children[children.length - 1] += detach(value);
+    if (isPlain && followsText) children[children.length - 1] += detach(value);
     else children.push(isPlain ? detach(value) : markupOf(this.parser));
     if (!isPlain) this.markups[this.firstChild.length - 1] = true;
     return undefined;

@@ -35,9 +35,9 @@ export function indexIn(list: readonly Child[], element: XmlElement): number {
   const index = list.indexOf(element);
   if (index < 0) return list.length;
   if (list.length > SHORT_LIST) {
-    const places = new Map<Child, number>();
-    for (let at = 0; at < list.length; at++) if (typeof list[at] !== "string") places.set(list[at], at);
-    indexes.set(list, places);
+    const indexByChild = new Map<Child, number>();
+    for (let at = 0; at < list.length; at++) if (typeof list[at] !== "string") indexByChild.set(list[at], at);
+    indexes.set(list, indexByChild);
   }
   return index;
 }

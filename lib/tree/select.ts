@@ -42,7 +42,7 @@ function visit(matcher: Matcher, element: XmlElement, found: TreeNode[], outermo
     if (ends.some(({ type }) => type === "text"))
       return { nodes: mergeText(element.nodes, false), at: 0, owner: element };
   }
-  return matcher.isAlive ? { nodes: element.content, at: 0, owner: undefined } : undefined;
+  return matcher.canMatchBelow ? { nodes: element.content, at: 0, owner: undefined } : undefined;
 }
 
 /**

@@ -32,7 +32,7 @@ export function serializeMarkup({ type, name, value }: Markup): string {
 const prefixOf = (name: string): string => name.slice(0, Math.max(0, name.indexOf(":")));
 
 /** Encodes the characters that XML forbids in a name, as .NET does: `@click` becomes `_x0040_click`. */
-const mendName = memoize(1000, (name) =>
+const repairName = memoize(1000, (name) =>
   isQualifiedName(name)
     ? name
     : name.replace(
@@ -41,7 +41,7 @@ const mendName = memoize(1000, (name) =>
       ),
 );
 
-const mendMarkup = (markup: Markup): Markup =>
+const repairMarkup = (markup: Markup): Markup =>
   markup.type === "comment" ? { ...markup, value: markup.value.replace(/-(?=-|$)/g, "- ") } : markup;
 
 export interface SerializeOptions {
@@ -67,7 +67,7 @@ function startTag(element: XmlElement, tagName: string, declared: Declared, mend
     declared.set(prefix, (declared.get(prefix) ?? 0) + 1);
   };
   for (const written in element.attributes) {
-    const name = mends ? mendName(written) : written;
+    const name = mends ? repairName(written) : written;
     const value = element.attributes[written];
     tag += ` ${name}="${escapeAttribute(value)}"`;
     const prefix = prefixOf(name);
@@ -100,13 +100,13 @@ export function serialize(top: Child, { keepPairs = false, mends = false }: Seri
     // A string concatenated from short pieces uses many times its length in memory until it is copied.
     if (xml.length > 65_536) [done, xml] = [done + detach(xml), ""];
     if (typeof next === "string") xml += escapeText(next);
-    else if ("type" in next) xml += serializeMarkup(mends ? mendMarkup(next) : next);
+    else if ("type" in next) xml += serializeMarkup(mends ? repairMarkup(next) : next);
     else if ("endTag" in next) {
       xml += next.endTag;
       undeclare(next.prefixes);
     } else {
       const { nodes } = next;
-      const name = mends ? mendName(next.name) : next.name;
+      const name = mends ? repairName(next.name) : next.name;
       const [tag, prefixes] = startTag(next, name, declared, mends);
       const isShort = nodes.length === 0 && (next.isEmptyTag || !keepPairs);
       xml += isShort ? tag : `${tag}>`;

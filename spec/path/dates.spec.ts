@@ -4,7 +4,7 @@ import { query } from "../../lib/edit/store/query.ts";
 import { readTable } from "../../lib/edit/store/read-table.ts";
 import { records } from "../../lib/index.ts";
 import { parseXPath } from "../../lib/path/grammar.ts";
-import { unorderedLiterals } from "../../lib/path/ordering.ts";
+import { comparisonWarnings } from "../../lib/path/ordering.ts";
 import { XmlTool } from "../../lib/tools/index.ts";
 
 for (const [a, b, expected] of [
@@ -47,7 +47,7 @@ test("XmlTool and forms do not order dates", async () => {
 
 test("a relational comparison with a string that is neither number nor date warns at that string", () => {
   const path = "a[@x > '01/02/2024'][b[$v <= .]][@x < '2024-01-01'][@x > '5'][@x = 'y'][@x < $n]";
-  const warnings = unorderedLiterals(parseXPath(path), path, { variables: { v: "soon", n: 1 } });
+  const warnings = comparisonWarnings(parseXPath(path), path, { variables: { v: "soon", n: 1 } });
   assert.deepEqual(
     warnings.map(({ code, column }) => `${code} ${column}`),
     ["BAD_VALUE 8", "BAD_VALUE 24"],

@@ -8,7 +8,7 @@ export class CellList {
   readonly tables: WriterTables;
   private readonly cells: Int32Array;
   private length = 0;
-  private isSound = true;
+  private hasAllLiterals = true;
 
   constructor(private readonly module: WasmModule) {
     this.tables = WriterTables.of(module);
@@ -17,13 +17,13 @@ export class CellList {
 
   clear(): void {
     this.length = 0;
-    this.isSound = true;
+    this.hasAllLiterals = true;
   }
 
   /** Adds a literal without an entry, for the writers of whole elements. */
   addLiteral(literal: Literal): void {
     const number = this.tables.numberOf(literal);
-    if (number < 0) this.isSound = false;
+    if (number < 0) this.hasAllLiterals = false;
     this.cells[this.length++] = number;
   }
 
@@ -40,7 +40,9 @@ export class CellList {
 
   /** Loads the piece into WebAssembly memory. Returns whether all cells fit and the tape's names are still loaded. */
   isReadyFor(piece: Piece): boolean {
-    return this.isSound && this.length <= this.cells.length && piece.reside().names.vocabulary === piece.vocabulary;
+    return (
+      this.hasAllLiterals && this.length <= this.cells.length && piece.reside().names.vocabulary === piece.vocabulary
+    );
   }
 
   write(piece: Piece, escaping: number, guardsFormulas: boolean): boolean {

@@ -12,7 +12,7 @@ import { IN_CSV, IN_JSON, IN_TSV, IN_XML_TEXT } from "./escapes.ts";
 import { plainCopier } from "./plain-copier.ts";
 import { type RowText, rowCopier } from "./row-copier.ts";
 
-const refuse = (): boolean => false;
+const decline = (): boolean => false;
 
 function jsonRow(fields: CompiledField[], before: string, after: string): RowText {
   return {
@@ -71,12 +71,12 @@ export function copierFor(
   const { name, separator } = format;
   const isJson = name === "json" || name === "ndjson";
   const [before, after] = name === "json" ? [`${separator}\n`, ""] : ["", "\n"];
-  if (plain) return isJson ? { element: plainCopier(module, plain, before, after), row: refuse } : undefined;
+  if (plain) return isJson ? { element: plainCopier(module, plain, before, after), row: decline } : undefined;
   if (!fields) {
     const element = isJson ? jsonCopier(module, before, after) : name === "xml" ? xmlCopier(module) : undefined;
-    return element && { element, row: refuse };
+    return element && { element, row: decline };
   }
   const text = isJson ? jsonRow(fields, before, after) : name === "xml" ? xmlRow(fields) : tableRow(format);
   const row = fields.length > 0 ? rowCopier(module, fields, text) : undefined;
-  return row && { element: refuse, row };
+  return row && { element: decline, row };
 }

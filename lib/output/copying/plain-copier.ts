@@ -24,7 +24,7 @@ export function plainCopier(module: WasmModule, plain: PlainObjects, before: str
   const settled = new Int32Array(2 ** CACHE_BITS);
   let known = { vocabulary: undefined as Vocabulary | undefined, names: 1, lists: [] as number[] };
 
-  function catchUp(vocabulary: Vocabulary): void {
+  function syncVocabulary(vocabulary: Vocabulary): void {
     if (known.vocabulary !== vocabulary) {
       known = { vocabulary, names: 1, lists: [] };
       settled.fill(0);
@@ -49,7 +49,7 @@ export function plainCopier(module: WasmModule, plain: PlainObjects, before: str
   }
 
   return (_, piece, entry) => {
-    catchUp(piece.vocabulary);
+    syncVocabulary(piece.vocabulary);
     const { lists } = known;
     cells.clear();
     for (let at = 0; at < literals.length; at++) cells.addLiteral(literals[at]);

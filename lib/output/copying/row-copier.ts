@@ -37,7 +37,7 @@ interface Slot extends ColumnText<Literal> {
   field: number;
   /** The last value that came from an ancestor. `rendered` is the complete output for it. */
   inherited: string | null;
-  spelled: Literal | undefined;
+  rendered: Literal | undefined;
 }
 
 export function rowCopier(module: WasmModule, fields: CompiledField[], text: RowText): CopyRow | undefined {
@@ -49,7 +49,7 @@ export function rowCopier(module: WasmModule, fields: CompiledField[], text: Row
     const lead = at === 0 ? text.before : "";
     const [before, missing] = [new Literal(lead + column.before), new Literal(lead + column.missing)];
     const [between, after] = [new Literal(column.between), new Literal(column.after)];
-    slots.push({ field, before, between, after, missing, inherited: null, spelled: undefined });
+    slots.push({ field, before, between, after, missing, inherited: null, rendered: undefined });
   }
   const cells = new CellList(module);
   const escaping = cells.tables.addressOf(text.escaping);
@@ -60,10 +60,10 @@ export function rowCopier(module: WasmModule, fields: CompiledField[], text: Row
     if (slot.inherited !== value) {
       const isPlain = !(guardsFormulas && guardFormula(value) !== value);
       slot.inherited = value;
-      slot.spelled = isPlain ? new Literal(slot.before.text + text.escape(value) + slot.after.text) : undefined;
+      slot.rendered = isPlain ? new Literal(slot.before.text + text.escape(value) + slot.after.text) : undefined;
     }
-    if (slot.spelled) cells.add(slot.spelled, -1);
-    return slot.spelled !== undefined;
+    if (slot.rendered) cells.add(slot.rendered, -1);
+    return slot.rendered !== undefined;
   }
 
   return (piece, { search: { first, lists }, inherited }) => {

@@ -1,11 +1,11 @@
 /** Whether an element is kept in the output. */
-export const enum Fate {
+export const enum Decision {
   /** It is kept, and each child element is decided separately. */
-  Stays,
+  Keep,
   /** It is dropped, unless it turns out to contain a record. */
   Undecided,
   /** It is dropped with all its content. */
-  LeftOut,
+  Drop,
   /** It is kept with all its content. */
   Record,
 }
@@ -16,7 +16,7 @@ export const NOT_WRITTEN = -1;
 /** An element, as far as it is known at its start tag. */
 export interface WrittenElement {
   name: string;
-  fate: Fate;
+  decision: Decision;
   /** The input positions of the whitespace before the start tag, and of the end of the tag. */
   start: number;
   tagEnd: number;

@@ -7,8 +7,8 @@ import { warnAtEnd, warnOfQuery } from "../../records/advice.ts";
 import { queryOf } from "../../records/query.ts";
 import { untestedPlanOf } from "../../records/record-path.ts";
 import { bindingsOf } from "../../tree/plans.ts";
-import { Copy } from "./copy.ts";
-import { Judge } from "./judge.ts";
+import { ElementSelector } from "./element-selector.ts";
+import { FilteredCopy } from "./filtered-copy.ts";
 import type { FilterOutput } from "./parts.ts";
 import { WrittenInput } from "./written-input.ts";
 
@@ -20,7 +20,7 @@ export interface FilterOptions extends ReaderOptions {
   perFile?: number;
 }
 
-const MOST_BYTES_PER_CHARACTER = 3;
+const MAX_BYTES_PER_CHARACTER = 3;
 
 /**
  * Reads until the error for invalid bytes is thrown. Their length as text is undefined, so positions near them cannot
@@ -32,12 +32,17 @@ async function readToError(parser: Parser): Promise<void> {
   }
 }
 
-async function* outputOf(parser: Parser, input: WrittenInput, judge: Judge, copy: Copy): AsyncGenerator<FilterOutput> {
+async function* outputOf(
+  parser: Parser,
+  input: WrittenInput,
+  selector: ElementSelector,
+  copy: FilteredCopy,
+): AsyncGenerator<FilterOutput> {
   const { document } = parser;
   const { bytes } = input;
-  while (judge.run() === Status.Starved) {
-    if (!judge.isTesting) yield* copy.flush(input.settledEnd());
-    if (bytes.end - bytes.first > MOST_BYTES_PER_CHARACTER * (document.limits.token + document.limits.record))
+  while (selector.run() === Status.Starved) {
+    if (!selector.isTesting) yield* copy.flush(input.settledEnd());
+    if (bytes.end - bytes.first > MAX_BYTES_PER_CHARACTER * (document.limits.token + document.limits.record))
       throw document.limitError("record");
     await parser.fillAsync();
     if (parser.input.isDamaged) await readToError(parser);
@@ -67,10 +72,10 @@ export function filterDocument(
     try {
       parser.input.prefersLargePieces = true;
       const input = new WrittenInput(parser);
-      const copy = new Copy(parser, input.bytes, perFile);
-      const judge = new Judge(parser, query, untested, input, copy);
-      yield* outputOf(parser, input, judge, copy);
-      warnAtEnd(query, judge, parser.document.sourceName, onWarning);
+      const copy = new FilteredCopy(parser, input.bytes, perFile);
+      const selector = new ElementSelector(parser, query, untested, input, copy);
+      yield* outputOf(parser, input, selector, copy);
+      warnAtEnd(query, selector, parser.document.sourceName, onWarning);
     } finally {
       parser.close();
     }

@@ -9,7 +9,7 @@ import { isBlankByte } from "./written-input.ts";
 export const NEXT_FILE = Symbol("next file");
 export type FilterOutput = Uint8Array | typeof NEXT_FILE;
 
-const LONGEST_HEADER = 2 ** 20;
+const MAX_HEADER_BYTES = 2 ** 20;
 
 /** An open element outside the records. Positions are in the output. */
 interface Ancestor {
@@ -17,7 +17,7 @@ interface Ancestor {
   /** For the root this is 0, so that the prolog is repeated with it. */
   start: number;
   tagEnd: number;
-  holdsRecord: boolean;
+  containsRecord: boolean;
   /**
    * What later files repeat: the start tag and, unless it is too long, the header (the content before the first
    * record).
@@ -59,7 +59,7 @@ export class Parts {
   /** Call this when the output ends with the element's start tag. */
   enter(element: WrittenElement): void {
     const start = this.hasRoot ? element.mark : 0;
-    this.open.push({ element, start, tagEnd: this.output.end, holdsRecord: false, opening: undefined });
+    this.open.push({ element, start, tagEnd: this.output.end, containsRecord: false, opening: undefined });
     this.hasRoot = true;
   }
 
@@ -74,9 +74,9 @@ export class Parts {
   addRecord(start: number): void {
     const { open } = this;
     const depth = this.settledDepth(open.length);
-    for (let at = open.length - 1; at >= 0 && !open[at].holdsRecord; at--) {
+    for (let at = open.length - 1; at >= 0 && !open[at].containsRecord; at--) {
       this.saveOpening(at);
-      open[at].holdsRecord = true;
+      open[at].containsRecord = true;
       if (this.hasLongHeader(at)) this.warnOfHeader(open[at].element.name);
     }
     if (this.records > 0 && this.records % this.perFile === 0)
@@ -90,7 +90,7 @@ export class Parts {
     const { open } = this;
     if (!this.hasRoot) return 0;
     const depth = this.settledDepth(undecided ? open.findIndex(({ element }) => element === undecided) : open.length);
-    for (let at = 0; at < depth; at++) if (!open[at].holdsRecord) this.saveOpening(at);
+    for (let at = 0; at < depth; at++) if (!open[at].containsRecord) this.saveOpening(at);
     return open[depth]?.start ?? this.output.end;
   }
 
@@ -107,10 +107,10 @@ export class Parts {
     yield this.output.view(from, end);
   }
 
-  /** How many of the outermost `most` ancestors start in the current file, whatever follows. */
-  private settledDepth(most: number): number {
-    let depth = most;
-    while (depth > 0 && !this.open[depth - 1].holdsRecord && !this.hasLongHeader(depth - 1)) depth--;
+  /** How many of the outermost `maxDepth` ancestors start in the current file, whatever follows. */
+  private settledDepth(maxDepth: number): number {
+    let depth = maxDepth;
+    while (depth > 0 && !this.open[depth - 1].containsRecord && !this.hasLongHeader(depth - 1)) depth--;
     return depth;
   }
 
@@ -119,7 +119,7 @@ export class Parts {
   }
 
   private hasLongHeader(depth: number): boolean {
-    return this.headerEnd(depth) - this.open[depth].tagEnd > LONGEST_HEADER;
+    return this.headerEnd(depth) - this.open[depth].tagEnd > MAX_HEADER_BYTES;
   }
 
   /** An opening that was saved before the first record can change in one way only: its header becomes too long. */

@@ -1,8 +1,8 @@
 import type { Matcher } from "../../path/matcher.ts";
 import type { XmlElement } from "../../tree/element.ts";
 import { walk } from "../../tree/select.ts";
-import type { Copy } from "./copy.ts";
-import { Fate, type WrittenElement } from "./element.ts";
+import { Decision, type WrittenElement } from "./element.ts";
+import type { FilteredCopy } from "./filtered-copy.ts";
 
 /** The tags of an element that is built as a tree, because its content decides whether it is a match. */
 export class TestedElement {
@@ -19,9 +19,14 @@ export class TestedElement {
   }
 
   /** Tests the complete element, and passes its tags to `copy`. Returns the number of matches. */
-  finish(root: XmlElement, matcher: Matcher, copy: Copy, fateOfMatch: (isOutermost: boolean) => Fate): number {
+  finish(
+    root: XmlElement,
+    matcher: Matcher,
+    copy: FilteredCopy,
+    decisionForMatch: (isOutermost: boolean) => Decision,
+  ): number {
     const found: XmlElement[] = [];
-    walk(matcher, [root], found, { outermost: fateOfMatch(true) !== Fate.Stays });
+    walk(matcher, [root], found, { outermost: decisionForMatch(true) !== Decision.Keep });
     const matches = new Set(found);
     let depthInMatch = 0;
     for (const tag of this.tags) {
@@ -31,8 +36,8 @@ export class TestedElement {
       } else if (depthInMatch > 0) depthInMatch++;
       else {
         const [written, element] = tag;
-        if (matches.has(element)) written.fate = fateOfMatch(element === root);
-        if (written.fate === Fate.Record || written.fate === Fate.LeftOut) depthInMatch = 1;
+        if (matches.has(element)) written.decision = decisionForMatch(element === root);
+        if (written.decision === Decision.Record || written.decision === Decision.Drop) depthInMatch = 1;
         copy.enter(written);
       }
     }

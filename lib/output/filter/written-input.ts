@@ -23,7 +23,7 @@ export class WrittenInput {
    */
   private readonly lineEnds: number[] = [];
   private passed = 0;
-  private forgotten = 0;
+  private discarded = 0;
   private normalizedEnd = 0;
   private endsWithReturn = false;
   /** For a window that holds text: an index in it, or -1, and the number of bytes after that index. */
@@ -40,7 +40,7 @@ export class WrittenInput {
   position(): number {
     const { fast, document } = this.parser;
     const { piece } = document.window;
-    return this.placeOf(
+    return this.positionOf(
       piece ? piece.length - (fast ? fast.position : document.window.byteAt) : this.bytesLeftInText(),
     );
   }
@@ -49,7 +49,7 @@ export class WrittenInput {
   tagStart(): number {
     const { fast, node: current } = this.parser;
     if (fast && current.entry >= 0)
-      return this.placeOf(fast.piece.length - fast.piece.tape[current.entry + Column.Start]);
+      return this.positionOf(fast.piece.length - fast.piece.tape[current.entry + Column.Start]);
     // A "<" cannot appear inside a tag.
     return this.lastLessThan(this.bytes.first, this.position());
   }
@@ -82,9 +82,9 @@ export class WrittenInput {
     bytes.append(typeof piece === "string" ? node("buffer").Buffer.from(piece) : piece);
     const added = bytes.view(start, bytes.end);
     if (added.length === 0) return;
-    this.forgotten += lineEnds.splice(0, this.passed).length;
+    this.discarded += lineEnds.splice(0, this.passed).length;
     this.passed = 0;
-    let removed = this.forgotten + lineEnds.length;
+    let removed = this.discarded + lineEnds.length;
     if (this.endsWithReturn && added[0] === LINE_FEED) lineEnds.push(start - 1 - removed++);
     for (let at = added.indexOf(RETURN); at >= 0; at = added.indexOf(RETURN, at + 1)) {
       if (added[at + 1] === LINE_FEED) lineEnds.push(start + at - removed++);
@@ -94,11 +94,11 @@ export class WrittenInput {
     this.markIndex = -1;
   }
 
-  private placeOf(bytesLeft: number): number {
+  private positionOf(bytesLeft: number): number {
     const { lineEnds } = this;
     const normalized = this.normalizedEnd - bytesLeft;
     while (this.passed < lineEnds.length && lineEnds[this.passed] < normalized) this.passed++;
-    return normalized + this.forgotten + this.passed;
+    return normalized + this.discarded + this.passed;
   }
 
   private bytesLeftInText(): number {

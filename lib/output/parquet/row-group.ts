@@ -2,10 +2,10 @@ import type { ColumnSource } from "hyparquet-writer";
 import type { Row } from "../../records/fields.ts";
 
 /** Encoding a group takes several times its size in memory. */
-const MOST_BYTES = 8 * 2 ** 20;
-const MOST_ROWS = 100_000;
+const MAX_BYTES = 8 * 2 ** 20;
+const MAX_ROWS = 100_000;
 /** The writer keeps each group's minimum and maximum values in memory, untruncated, until the file ends. */
-const MOST_BYTES_FOR_STATISTICS = 256;
+const MAX_BYTES_FOR_STATISTICS = 256;
 
 /** Roughly how many bytes a value takes in memory. */
 function sizeOf(value: unknown): number {
@@ -28,7 +28,7 @@ export class RowGroup {
   }
 
   get isFull(): boolean {
-    return this.bytes >= MOST_BYTES || this.rows >= MOST_ROWS;
+    return this.bytes >= MAX_BYTES || this.rows >= MAX_ROWS;
   }
 
   add(row: Row): void {
@@ -36,7 +36,7 @@ export class RowGroup {
       const value = row[column.name] ?? null;
       const size = sizeOf(value);
       column.data.push(value);
-      if (size > MOST_BYTES_FOR_STATISTICS) column.statistics = false;
+      if (size > MAX_BYTES_FOR_STATISTICS) column.statistics = false;
       this.bytes += size;
     }
     this.rows++;

@@ -52,12 +52,12 @@ class ClosureCompiler implements Compiler {
     const evaluate = this.value(expression);
     const type = typeOf(expression, this);
     if (type === "nodes") return evaluate as Compiled<readonly Node[]>;
-    const refusal = (found: string): Error =>
+    const typeError = (found: string): Error =>
       pathError(this.source, expression.at, `Cannot evaluate this expression: expected nodes, but found a ${found}.`);
-    if (type !== "unknown") throw refusal(type);
+    if (type !== "unknown") throw typeError(type);
     return (run, node, position, size) => {
       const value = evaluate(run, node, position, size);
-      if (typeof value !== "object") throw refusal(typeof value);
+      if (typeof value !== "object") throw typeError(typeof value);
       return value;
     };
   }

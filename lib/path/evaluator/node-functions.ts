@@ -20,7 +20,7 @@ export function hasLanguage(navigator: Navigator<Node>, node: Node, wanted: stri
 }
 
 /** The elements of a document by ID. If two have the same ID, the first is used. */
-function idsAround(run: Run, node: Node): Map<string, Node> {
+function idIndexOf(run: Run, node: Node): Map<string, Node> {
   const { navigator } = run;
   const document = documentOf(navigator, node);
   let root: Node;
@@ -47,6 +47,6 @@ function idsAround(run: Run, node: Node): Map<string, Node> {
 export function elementsById(run: Run, node: Node, wanted: Value): Node[] {
   const { navigator } = run;
   const texts = typeof wanted === "object" ? wanted.map((one) => navigator.text(one)) : [stringOf(wanted, navigator)];
-  const ids = idsAround(run, node);
+  const ids = idIndexOf(run, node);
   return navigator.sort(texts.flatMap(wordsOf).flatMap((id) => (ids.has(id) ? [ids.get(id)] : [])));
 }

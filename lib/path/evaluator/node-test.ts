@@ -1,4 +1,4 @@
-import { type Bindings, nameMatcher, spellingOf } from "../subject.ts";
+import { type Bindings, exactNameOf, nameMatcher } from "../subject.ts";
 import type { Step } from "../syntax.ts";
 import type { Navigator } from "./navigator.ts";
 import type { Node } from "./values.ts";
@@ -16,9 +16,9 @@ export function compileNodeTest(
   }
   const principal = axis === "attribute" || axis === "namespace" ? axis : "element";
   if (test.prefix === "*" && test.localName === "*") return (navigator, node) => navigator.type(node) === principal;
-  const spelling = spellingOf(test, bindings);
-  if (spelling !== undefined) {
-    return (navigator, node) => navigator.type(node) === principal && navigator.name(node) === spelling;
+  const exactName = exactNameOf(test, bindings);
+  if (exactName !== undefined) {
+    return (navigator, node) => navigator.type(node) === principal && navigator.name(node) === exactName;
   }
   const matches = nameMatcher(test, bindings);
   if (principal !== "namespace") {

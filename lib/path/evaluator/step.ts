@@ -1,4 +1,4 @@
-import { spellingOf } from "../subject.ts";
+import { exactNameOf } from "../subject.ts";
 import type { Expression, Step } from "../syntax.ts";
 import { AXES, type Axis, attributeNamed } from "./axes.ts";
 import type { Compiler } from "./compiler.ts";
@@ -35,7 +35,7 @@ function lastPosition(predicate: Expression, compiler: Compiler): number {
 }
 
 function axisOf({ axis, test }: Step, { bindings }: Compiler): Axis {
-  const name = axis === "attribute" && test.type === "name" ? spellingOf(test, bindings) : undefined;
+  const name = axis === "attribute" && test.type === "name" ? exactNameOf(test, bindings) : undefined;
   return name === undefined || /^xmlns(:|$)/.test(name) ? AXES[axis] : attributeNamed(name);
 }
 
@@ -53,7 +53,7 @@ export function compileStep(step: Step, compiler: Compiler, keepsOrder: boolean,
   const counting = predicates.findIndex((predicate) => isPositional(predicate, compiler));
   const tests = (counting < 0 ? predicates : predicates.slice(0, counting)).map((test) => compiler.boolean(test));
   const filters = counting < 0 ? [] : predicates.slice(counting).map((test) => compileFilter(test, compiler));
-  const most = counting >= 0 ? lastPosition(predicates[counting], compiler) : needsOne ? 1 : Infinity;
+  const maxCandidates = counting >= 0 ? lastPosition(predicates[counting], compiler) : needsOne ? 1 : Infinity;
   const canMerge = counting < 0 && OVERLAPPING.test(step.axis);
 
   return (run, contexts) => {
@@ -71,7 +71,7 @@ export function compileStep(step: Step, compiler: Compiler, keepsOrder: boolean,
       if (!matches(navigator, node)) return false;
       for (const test of tests) if (!test(run, node, 1, 1)) return false;
       navigator.checkSize?.(candidates.length);
-      return candidates.push(node) >= most;
+      return candidates.push(node) >= maxCandidates;
     };
     // What precedes the last context includes what precedes the others, but not the other way round.
     for (const context of step.axis === "preceding" && seen ? contexts.toReversed() : contexts) {

@@ -2,14 +2,14 @@ import type { Expression } from "../../path/syntax.ts";
 
 /** The range of depths at which a node may be, relative to the record. The record is at 0, and its parent at -1. */
 export interface Levels {
-  least: number;
-  most: number;
+  min: number;
+  max: number;
 }
 
-export const AT_RECORD: Levels = { least: 0, most: 0 };
-export const IN_RECORD: Levels = { least: 0, most: Infinity };
+export const AT_RECORD: Levels = { min: 0, max: 0 };
+export const IN_RECORD: Levels = { min: 0, max: Infinity };
 
-const MOVES: Record<string, [least: number, most: number]> = {
+const MOVES: Record<string, [min: number, max: number]> = {
   child: [1, 1],
   attribute: [1, 1],
   namespace: [1, 1],
@@ -20,19 +20,19 @@ const MOVES: Record<string, [least: number, most: number]> = {
   "ancestor-or-self": [-Infinity, 0],
 };
 
-export function levelsAfter({ least, most }: Levels, axis: string): Levels {
+export function levelsAfter({ min, max }: Levels, axis: string): Levels {
   const [down, furthest] = MOVES[axis] ?? [0, 0];
-  return { least: least + down, most: most + furthest };
+  return { min: min + down, max: max + furthest };
 }
 
 /** The depths at which the nodes that an expression selects may be. */
 export function levelsOf(expression: Expression, from: Levels): Levels {
   if (expression.type === "binary") {
     const [left, right] = [levelsOf(expression.left, from), levelsOf(expression.right, from)];
-    return { least: Math.min(left.least, right.least), most: Math.max(left.most, right.most) };
+    return { min: Math.min(left.min, right.min), max: Math.max(left.max, right.max) };
   }
   if (expression.type !== "path") return IN_RECORD;
   const { start, steps } = expression;
-  const first = start === "context" ? from : start === "root" ? { least: -1, most: -1 } : levelsOf(start, from);
+  const first = start === "context" ? from : start === "root" ? { min: -1, max: -1 } : levelsOf(start, from);
   return steps.reduce((levels, { axis }) => levelsAfter(levels, axis), first);
 }

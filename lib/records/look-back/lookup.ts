@@ -1,6 +1,6 @@
 import type { XmlError } from "../../base/errors.ts";
 import type { Plan } from "../../path/plan.ts";
-import { checkLooksInside, countsPositions } from "../../path/predicates.ts";
+import { checkStaysInside, countsPositions } from "../../path/predicates.ts";
 import { type Bindings, type Named, nameMatcher } from "../../path/subject.ts";
 import { type Expression, type PathExpression, pathError, type Step } from "../../path/syntax.ts";
 import type { TreeNode } from "../../tree/leaf.ts";
@@ -96,7 +96,7 @@ export function lookupOf(
     throw pathError(source, at, reason);
   }
   const taken = pathOf(use.filter ? [...rest, selfStep(at, [use.filter])] : rest, at);
-  checkLooksInside(taken, source);
+  checkStaysInside(taken, source);
   const test = isOfSiblings ? undefined : upward?.test;
   return {
     source,

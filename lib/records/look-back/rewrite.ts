@@ -4,7 +4,7 @@ import type { TreeNode } from "../../tree/leaf.ts";
 import { compileXPath } from "../../tree/xpath.ts";
 import { IN_RECORD, type Levels, levelsAfter } from "./levels.ts";
 import { type Lookup, lookupOf, pathOf, selfStep, type Use } from "./lookup.ts";
-import { type Evaluate, file, line, NO_ANCESTOR_TEXT, native, recalling, withText } from "./natives.ts";
+import { type Evaluate, file, line, NO_ANCESTOR_TEXT, native, withLookup, withText } from "./natives.ts";
 
 /** What expressions need from the stream, in addition to the record itself. */
 export interface Needs {
@@ -55,11 +55,11 @@ export class Rewriter {
     const { source } = this;
     if (name === "file") return file(source, at);
     if (name === "line") {
-      if (levels.least < 0) throw pathError(source, at, "line() is available only for the record and its descendants.");
+      if (levels.min < 0) throw pathError(source, at, "line() is available only for the record and its descendants.");
       this.needs.lines = true;
       return line(source, at);
     }
-    if (args.length === 0 && OF_CONTEXT_TEXT.test(name) && levels.least < 0)
+    if (args.length === 0 && OF_CONTEXT_TEXT.test(name) && levels.min < 0)
       throw pathError(source, at, NO_ANCESTOR_TEXT);
     if (name === "count" && args[0].type === "path" && this.lookupIndex(args[0], levels) >= 0) {
       // Matches from several ancestors may overlap. In that case they must be kept, to remove duplicates.
@@ -91,7 +91,9 @@ export class Rewriter {
   private union(union: Expression & { type: "binary" }, levels: Levels, use: Use): Expression {
     const [left, right] = [this.part(union.left, levels, use), this.part(union.right, levels, use)];
     if (!isNative(left) && !isNative(right)) return { ...union, left, right };
-    return native(this.source, union.at, [left, right], (_, around, sets) => around.inOrder(sets.flat() as TreeNode[]));
+    return native(this.source, union.at, [left, right], (_, surroundings, sets) =>
+      surroundings.inOrder(sets.flat() as TreeNode[]),
+    );
   }
 
   /** The index of the first step that may need content before the record, or -1. */
@@ -99,9 +101,9 @@ export class Rewriter {
     let levels = from;
     if (start !== "context") return -1;
     return steps.findIndex(({ axis }) => {
-      const { least } = levels;
+      const { min } = levels;
       levels = levelsAfter(levels, axis);
-      return axis === "preceding-sibling" ? least <= 0 : least < 0 && DOWNWARD.test(axis);
+      return axis === "preceding-sibling" ? min <= 0 : min < 0 && DOWNWARD.test(axis);
     });
   }
 
@@ -114,16 +116,16 @@ export class Rewriter {
     if (index < 0 && !leaves) return { ...path, steps };
     const select = this.compile(pathOf(steps.length > 0 ? steps : [selfStep(at)], at));
     // This argument lets `needsContent` still detect a predicate that reads the record's content.
-    const readsRecord = from.most >= 0 && steps.some(({ axis }) => DOWNWARD.test(axis) || axis.endsWith("self"));
+    const readsRecord = from.max >= 0 && steps.some(({ axis }) => DOWNWARD.test(axis) || axis.endsWith("self"));
     const args = readsRecord ? [pathOf([selfStep(at)], at)] : [];
     if (index >= 0) {
       const rest = path.steps.slice(index);
       const lookup = lookupOf(rest, steps.at(-1), use, source, this.bindings);
       const inTree = this.compile(pathOf(use.filter ? [...rest, selfStep(at, [use.filter])] : rest, at));
       this.needs.lookups.push(lookup);
-      return native(source, at, args, recalling(select, lookup, inTree, use.keep === "count"));
+      return native(source, at, args, withLookup(select, lookup, inTree, use.keep === "count"));
     }
-    if (use.readsText && levels.most < 0 && !/^(attribute|namespace)$/.test(steps.at(-1)?.axis ?? ""))
+    if (use.readsText && levels.max < 0 && !/^(attribute|namespace)$/.test(steps.at(-1)?.axis ?? ""))
       throw pathError(source, steps.at(-1)?.at ?? at, NO_ANCESTOR_TEXT);
     return native(source, at, args, use.readsText ? withText(select, source, at) : select);
   }
@@ -133,7 +135,7 @@ export class Rewriter {
     const { start, filters, at } = path;
     const inside = IN_RECORD;
     const { steps, leaves } = this.steps(path.steps, inside);
-    if (leaves || (start === "root" && from.least < 0) || this.lookupIndex(pathOf(path.steps, at), inside) >= 0) {
+    if (leaves || (start === "root" && from.min < 0) || this.lookupIndex(pathOf(path.steps, at), inside) >= 0) {
       const reason =
         'To read outside the record, a path must start at the record, as in "../title" or "ancestor::page/title".';
       throw pathError(this.source, at, reason);
@@ -148,15 +150,15 @@ export class Rewriter {
 
   private steps(written: Step[], from: Levels): { steps: Step[]; levels: Levels; leaves: boolean } {
     let levels = from;
-    let leaves = from.least < 0;
+    let leaves = from.min < 0;
     const steps = written.map((step) => {
       const { axis } = step;
-      if (axis === "following" || axis === "preceding" || (axis === "following-sibling" && levels.least <= 0)) {
+      if (axis === "following" || axis === "preceding" || (axis === "following-sibling" && levels.min <= 0)) {
         const advice = axis === "preceding" ? "Use preceding-sibling or ancestor" : "Select the outer element instead";
         throw pathError(this.source, step.at, `The ${axis} axis cannot be read from a record in one pass. ${advice}.`);
       }
       levels = levelsAfter(levels, axis);
-      leaves ||= levels.least < 0;
+      leaves ||= levels.min < 0;
       return { ...step, predicates: step.predicates.map((test) => this.part(test, levels, PRESENCE)) };
     });
     return { steps, levels, leaves };

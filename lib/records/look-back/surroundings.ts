@@ -7,7 +7,7 @@ import type { Tree, XmlElement } from "../../tree/element.ts";
 import { elementOf, isLeaf, rootOf, type TreeNode } from "../../tree/leaf.ts";
 import type { ParsedStartTag } from "../start-tag.ts";
 import { type Lookup, notPrepared } from "./lookup.ts";
-import { type Keeper, Watch } from "./watch.ts";
+import { Watch, type WatchOwner } from "./watch.ts";
 
 const byTree = new WeakMap<Tree, Surroundings>();
 
@@ -18,7 +18,7 @@ export const surroundingsOf = (node: TreeNode): Surroundings | undefined => byTr
  * What is known outside the current record: its ancestors' start tags, and the lookups' matches in their content so
  * far.
  */
-export class Surroundings implements Keeper {
+export class Surroundings implements WatchOwner {
   /** The start tags that are open outside any record, the outermost first. */
   readonly ancestors: XmlElement[] = [];
   /** The position of each element of the record, if any field needs them. */
@@ -108,15 +108,15 @@ export class Surroundings implements Keeper {
 
   /** Sorts nodes that come from several copies of the document's elements, and removes duplicates. */
   inOrder(nodes: TreeNode[]): TreeNode[] {
-    const placeOf = (node: TreeNode): number =>
+    const orderOf = (node: TreeNode): number =>
       this.order.get(elementOf(node)) ?? this.ancestors.indexOf(elementOf(node)) >>> 0;
     const identityOf = (node: TreeNode): unknown => {
       if (!this.order.has(elementOf(node))) return node;
-      return isLeaf(node) ? `${placeOf(node)} ${node.type} ${node.name} ${node.index}` : placeOf(node);
+      return isLeaf(node) ? `${orderOf(node)} ${node.type} ${node.name} ${node.index}` : orderOf(node);
     };
     // Of two copies, one may be only a start tag, but then no text is read from either.
     const distinct = new Map(nodes.map((node) => [identityOf(node), node]));
-    return [...distinct.values()].sort((a, b) => placeOf(a) - placeOf(b));
+    return [...distinct.values()].sort((a, b) => orderOf(a) - orderOf(b));
   }
 
   lineOf(element: XmlElement): number {
@@ -124,7 +124,7 @@ export class Surroundings implements Keeper {
     return (this.positions?.get(element) ?? document.locator.position(node.start)).line;
   }
 
-  charge(characters: number): void {
+  countSize(characters: number): void {
     const { document, node } = this.parser;
     this.characters += characters;
     if (this.characters > document.limits.record) throw this.parser.fail(document.limitError("record", node.start));

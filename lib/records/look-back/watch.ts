@@ -9,11 +9,11 @@ import type { ParsedStartTag } from "../start-tag.ts";
 import type { Lookup } from "./lookup.ts";
 
 /** What a `Watch` needs from the record stream that owns it. */
-export interface Keeper {
+export interface WatchOwner {
   readonly parser: Parser;
   readonly tag: ParsedStartTag;
   /** Counts characters against `limits.record`. A negative number releases them. */
-  charge(characters: number): void;
+  countSize(characters: number): void;
   /** Records an element's document order. It must be a copy of the last start tag. */
   number(element: XmlElement): XmlElement;
   reportLate(lookup: Lookup): void;
@@ -48,7 +48,7 @@ export class Watch {
 
   constructor(
     readonly lookup: Lookup,
-    private readonly keeper: Keeper,
+    private readonly watchOwner: WatchOwner,
   ) {
     this.matcher = new Matcher(lookup.plan);
   }
@@ -66,7 +66,7 @@ export class Watch {
 
   end(): void {
     if (this.size === 0) return;
-    this.keeper.charge(-this.size);
+    this.watchOwner.countSize(-this.size);
     this.size = 0;
     this.matches = [];
     this.all = [];
@@ -79,15 +79,15 @@ export class Watch {
 
   /** Handles the parser's current node. End tags are needed only while an element is being built. */
   feed(): void {
-    const { matcher, keeper } = this;
-    const { kind, depth } = keeper.parser.node;
+    const { matcher, watchOwner } = this;
+    const { kind, depth } = watchOwner.parser.node;
     if (this.building) this.build();
     else if (kind === Kind.Element && depth <= this.idleBelow) {
       if (this.pending && depth === this.top + 1) this.keep(this.pending);
       if (this.idleBelow < 0) return;
       for (; this.depth >= depth; this.depth--) matcher.leave();
       this.idleBelow = depth;
-      if (matcher.needsContent(keeper.tag)) this.building = "candidate";
+      if (matcher.needsContent(watchOwner.tag)) this.building = "candidate";
       else this.enter(depth);
       if (this.building) this.build();
     }
@@ -106,14 +106,14 @@ export class Watch {
   }
 
   private enter(depth: number): void {
-    const { matcher, lookup, keeper } = this;
-    matcher.enter(keeper.tag);
+    const { matcher, lookup, watchOwner } = this;
+    matcher.enter(watchOwner.tag);
     this.depth = depth;
-    if (matcher.isAlive) this.idleBelow = Infinity;
+    if (matcher.canMatchBelow) this.idleBelow = Infinity;
     if (!matcher.hasEnd) return;
-    if (lookup.plan.ends[0].type === "attribute") this.takeAttributes(keeper.number(keeper.tag.toElement()));
+    if (lookup.plan.ends[0].type === "attribute") this.takeAttributes(watchOwner.number(watchOwner.tag.toElement()));
     else if (lookup.needsContent) this.building = "match";
-    else this.found([keeper.number(keeper.tag.toElement())], 0);
+    else this.found([watchOwner.number(watchOwner.tag.toElement())], 0);
   }
 
   private takeAttributes(owner: XmlElement): void {
@@ -125,14 +125,14 @@ export class Watch {
   }
 
   private build(): void {
-    const { matcher, keeper } = this;
-    this.builder ??= new TreeBuilder(keeper.parser, keeper.tag.tree);
+    const { matcher, watchOwner } = this;
+    this.builder ??= new TreeBuilder(watchOwner.parser, watchOwner.tag.tree);
     const element = this.builder.add();
-    if (keeper.parser.node.kind === Kind.Element) keeper.number(this.builder.latest as XmlElement);
+    if (watchOwner.parser.node.kind === Kind.Element) watchOwner.number(this.builder.latest as XmlElement);
     if (!element) return;
     const nodes: TreeNode[] = this.building === "match" ? [element] : [];
     if (this.building === "candidate") walk(matcher, [element], nodes, {});
-    else if (matcher.isAlive) walk(matcher, element.content, nodes, {});
+    else if (matcher.canMatchBelow) walk(matcher, element.content, nodes, {});
     this.building = undefined;
     if (nodes.length > 0) this.found(nodes, this.builder.size);
   }
@@ -146,11 +146,11 @@ export class Watch {
   }
 
   private keep(match: Match): void {
-    const { lookup, keeper } = this;
+    const { lookup, watchOwner } = this;
     const { keep } = lookup;
     this.pending = undefined;
     if (match.nodes.length === 0 && typeof keep !== "number") return;
-    if (this.isUsed && !lookup.isOfSiblings) keeper.reportLate(lookup);
+    if (this.isUsed && !lookup.isOfSiblings) watchOwner.reportLate(lookup);
     this.count += match.nodes.length;
     if (keep === "count") return;
     if (keep === "first") this.idleBelow = -1;
@@ -158,6 +158,6 @@ export class Watch {
     const dropped = typeof keep === "number" && this.matches.push(match) > keep ? this.matches.shift() : undefined;
     const added = match.size - (dropped?.size ?? 0);
     this.size += added;
-    keeper.charge(added);
+    watchOwner.countSize(added);
   }
 }

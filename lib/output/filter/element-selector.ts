@@ -6,26 +6,26 @@ import { Status } from "../../parse/token.ts";
 import { Matcher } from "../../path/matcher.ts";
 import type { Plan } from "../../path/plan.ts";
 import { Surroundings } from "../../records/look-back/surroundings.ts";
-import { MOST_NAMES } from "../../records/no-match.ts";
+import { MAX_NAMES } from "../../records/no-match.ts";
 import type { Query } from "../../records/query.ts";
 import { wantedNames } from "../../records/record-stream.ts";
 import { ParsedStartTag } from "../../records/start-tag.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import type { XmlElement } from "../../tree/element.ts";
-import type { Copy } from "./copy.ts";
-import { Fate, NOT_WRITTEN, type WrittenElement } from "./element.ts";
+import { Decision, NOT_WRITTEN, type WrittenElement } from "./element.ts";
+import type { FilteredCopy } from "./filtered-copy.ts";
 import { TestedElement } from "./tested-element.ts";
 import type { WrittenInput } from "./written-input.ts";
 
 /** Matches a path against a document as `RecordStream` does, and tells a `FilteredCopy` which elements to keep. */
-export class Judge {
+export class ElementSelector {
   matched = 0;
   /** The names seen before the first match, for suggestions if nothing matches. */
   readonly seen = new Set<string>();
   private readonly matcher: Matcher;
   private readonly untested: Matcher | undefined;
   private readonly tag: ParsedStartTag;
-  private readonly around: Surroundings;
+  private readonly surroundings: Surroundings;
   private readonly builder: TreeBuilder;
   private readonly wanted: NameMap<boolean> | undefined;
   private tested: TestedElement | undefined = undefined;
@@ -41,16 +41,16 @@ export class Judge {
     private readonly query: Query,
     untested: Plan | undefined,
     private readonly input: WrittenInput,
-    private readonly copy: Copy,
+    private readonly copy: FilteredCopy,
   ) {
     this.matcher = new Matcher(query.plan).start();
     this.untested = untested && new Matcher(untested).start();
     this.tag = new ParsedStartTag(parser);
-    this.around = new Surroundings(parser, this.tag);
+    this.surroundings = new Surroundings(parser, this.tag);
     this.builder = new TreeBuilder(parser, this.tag.tree);
     this.wanted = wantedNames(query.plan);
-    if (query.needsAncestors) this.around.prepare(query.lookups);
-    if (query.needsLines) this.around.positions = this.builder.positions = new Map();
+    if (query.needsAncestors) this.surroundings.prepare(query.lookups);
+    if (query.needsLines) this.surroundings.positions = this.builder.positions = new Map();
   }
 
   /** Whether some tags have been read but not yet passed to `copy`. */
@@ -60,13 +60,13 @@ export class Judge {
 
   /** Reads until the available input is consumed. */
   run(): Status {
-    const { parser, around } = this;
-    const { isWatching } = around;
+    const { parser, surroundings } = this;
+    const { isWatching } = surroundings;
     for (;;) {
       if (!isWatching) this.skip();
       const status = parser.next();
       if (status !== Status.Node) return status;
-      if (isWatching && !this.isRereading) around.feed();
+      if (isWatching && !this.isRereading) surroundings.feed();
       this.take();
       if (!this.isRereading) this.isAfterBlank = parser.node.kind === Kind.Whitespace;
     }
@@ -83,7 +83,7 @@ export class Judge {
 
   private take(): void {
     const { kind, depth, name } = this.parser.node;
-    if (this.matched === 0 && kind === Kind.Element && this.seen.size < MOST_NAMES) this.seen.add(name.text);
+    if (this.matched === 0 && kind === Kind.Element && this.seen.size < MAX_NAMES) this.seen.add(name.text);
     if (this.tested) this.build(this.tested);
     else if (this.skippedDepth >= 0) {
       if (depth > this.skippedDepth) return;
@@ -91,7 +91,7 @@ export class Judge {
       this.leave();
     } else if (kind === Kind.Element) this.enter();
     else if (kind === Kind.EndElement) {
-      if (this.query.needsAncestors) this.around.close();
+      if (this.query.needsAncestors) this.surroundings.close();
       this.leave();
     } else if (kind === Kind.Declaration) this.copy.declaration(this.input.position());
   }
@@ -112,13 +112,13 @@ export class Judge {
     matcher.enter(tag);
     const element = this.startTag();
     if (matcher.hasEnd) {
-      element.fate = this.fateOfMatch(depth);
+      element.decision = this.decisionForMatch(depth);
       this.matched++;
-    } else if (element.fate === Fate.Undecided && !matcher.isAlive) element.fate = Fate.LeftOut;
+    } else if (element.decision === Decision.Undecided && !matcher.canMatchBelow) element.decision = Decision.Drop;
     this.copy.enter(element);
     if (isEmpty) this.leave();
-    else if (element.fate === Fate.Stays || element.fate === Fate.Undecided) {
-      if (query.needsAncestors) this.around.open();
+    else if (element.decision === Decision.Keep || element.decision === Decision.Undecided) {
+      if (query.needsAncestors) this.surroundings.open();
     } else if (this.wholeElement(false) < 0) this.skippedDepth = depth;
     else {
       parser.fast?.skipElement();
@@ -132,18 +132,18 @@ export class Judge {
   }
 
   private build(tested: TestedElement): void {
-    const { builder, around } = this;
+    const { builder, surroundings } = this;
     const { kind, isEmpty, depth } = this.parser.node;
     const whole = builder.add();
     if (kind === Kind.Element) {
-      if (around.isWatching) around.number(builder.latest as XmlElement);
+      if (surroundings.isWatching) surroundings.number(builder.latest as XmlElement);
       tested.enter(this.startTag(), builder.latest as XmlElement);
     }
     if (kind === Kind.EndElement || (kind === Kind.Element && isEmpty)) tested.leave(this.endTag());
     if (!whole) return;
     this.tested = undefined;
-    const fateOfMatch = (isOutermost: boolean): Fate => this.fateOfMatch(isOutermost ? depth : depth + 1);
-    this.matched += tested.finish(whole, this.matcher, this.copy, fateOfMatch);
+    const decisionForMatch = (isOutermost: boolean): Decision => this.decisionForMatch(isOutermost ? depth : depth + 1);
+    this.matched += tested.finish(whole, this.matcher, this.copy, decisionForMatch);
   }
 
   /** The current start tag, with the decision that applies if its element does not match. */
@@ -151,11 +151,11 @@ export class Judge {
     const { input, untested } = this;
     const { name, depth, synthetic } = this.parser.node;
     untested?.enter(this.tag);
-    const fate = untested?.hasEnd && depth > 0 ? Fate.Undecided : Fate.Stays;
-    if (synthetic) return { name: name.text, fate, start: NOT_WRITTEN, tagEnd: NOT_WRITTEN, mark: 0 };
+    const decision = untested?.hasEnd && depth > 0 ? Decision.Undecided : Decision.Keep;
+    if (synthetic) return { name: name.text, decision, start: NOT_WRITTEN, tagEnd: NOT_WRITTEN, mark: 0 };
     const tagStart = input.tagStart();
     const start = this.isAfterBlank ? input.blankStart(tagStart) : tagStart;
-    return { name: name.text, fate, start, tagEnd: input.position(), mark: 0 };
+    return { name: name.text, decision, start, tagEnd: input.position(), mark: 0 };
   }
 
   private endTag(): number {
@@ -163,13 +163,13 @@ export class Judge {
     return this.input.position();
   }
 
-  private fateOfMatch(depth: number): Fate {
-    if (this.untested) return Fate.Record;
-    return depth === 0 ? Fate.Stays : Fate.LeftOut;
+  private decisionForMatch(depth: number): Decision {
+    if (this.untested) return Decision.Record;
+    return depth === 0 ? Decision.Keep : Decision.Drop;
   }
 
   private wholeElement(mayWait: boolean): number | NotWhole {
-    const { parser, around } = this;
-    return around.isIdleBelow(parser.node.depth) ? parser.wholeElement(mayWait) : NotWhole.Never;
+    const { parser, surroundings } = this;
+    return surroundings.isIdleBelow(parser.node.depth) ? parser.wholeElement(mayWait) : NotWhole.Never;
   }
 }

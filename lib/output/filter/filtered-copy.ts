@@ -3,7 +3,7 @@ import { brief } from "../../base/excerpt.ts";
 import { explain } from "../../base/explanation.ts";
 import type { Parser } from "../../parse/parser.ts";
 import { ByteQueue } from "./byte-queue.ts";
-import { Fate, NOT_WRITTEN, type WrittenElement } from "./element.ts";
+import { Decision, NOT_WRITTEN, type WrittenElement } from "./element.ts";
 import { type FilterOutput, Parts } from "./parts.ts";
 
 const BRACKET = 93;
@@ -12,7 +12,7 @@ const ESCAPED_GREATER_THAN = new TextEncoder().encode("&gt;");
 const OTHER_ENCODING = /(\sencoding\s*=\s*["'])(?!utf-8["'])[^"']*/i;
 
 /** Copies the input to the output, without the elements that are dropped. */
-export class Copy {
+export class FilteredCopy {
   private readonly output = new ByteQueue();
   private readonly parts: Parts | undefined;
   private readonly open: WrittenElement[] = [];
@@ -20,9 +20,9 @@ export class Copy {
   private undecided: WrittenElement | undefined = undefined;
   /** The input before this position has been copied or dropped. */
   private copied = 0;
-  private given = 0;
+  private emitted = 0;
   /** The error for an element from an entity that cannot be dropped. It is discarded if `around` is dropped too. */
-  private uncut: { error: XmlError; around: WrittenElement } | undefined = undefined;
+  private pendingError: { error: XmlError; around: WrittenElement } | undefined = undefined;
 
   constructor(
     private readonly parser: Parser,
@@ -41,34 +41,34 @@ export class Copy {
 
   /** Handles a start tag. Must not be called for elements inside a record or inside a dropped element. */
   enter(element: WrittenElement): void {
-    const { fate, start } = element;
+    const { decision, start } = element;
     const { parts } = this;
     this.open.push(element);
-    if (fate === Fate.Record) this.keepAncestors(start);
+    if (decision === Decision.Record) this.keepAncestors(start);
     if (start === NOT_WRITTEN) {
-      if (parts && fate === Fate.Record)
+      if (parts && decision === Decision.Record)
         throw this.entityError(element, "cannot be a record when the output is split into files");
       return;
     }
-    if (!parts && (fate === Fate.Stays || fate === Fate.Record)) return;
+    if (!parts && (decision === Decision.Keep || decision === Decision.Record)) return;
     this.copyTo(start);
     element.mark = this.output.end;
-    if (fate === Fate.Undecided) this.undecided ??= element;
-    if (fate === Fate.Record) parts?.addRecord(element.mark);
-    if (!parts || fate === Fate.LeftOut) return;
+    if (decision === Decision.Undecided) this.undecided ??= element;
+    if (decision === Decision.Record) parts?.addRecord(element.mark);
+    if (!parts || decision === Decision.Drop) return;
     this.copyTo(element.tagEnd);
-    if (fate !== Fate.Record) parts.enter(element);
+    if (decision !== Decision.Record) parts.enter(element);
   }
 
   /** Handles the end of the innermost open element. */
   leave(end: number): void {
     const element = this.open.pop() as WrittenElement;
     this.parts?.leave(element);
-    if (element.fate === Fate.Stays || element.fate === Fate.Record) return;
-    if (this.uncut?.around === element) this.uncut = undefined;
-    if (element.start === NOT_WRITTEN) this.refuseCut(element);
+    if (element.decision === Decision.Keep || element.decision === Decision.Record) return;
+    if (this.pendingError?.around === element) this.pendingError = undefined;
+    if (element.start === NOT_WRITTEN) this.rejectRemoval(element);
     else {
-      this.checkHeld(end);
+      this.checkBuffered(end);
       if (this.undecided === element) this.undecided = undefined;
       this.output.end = element.mark;
       this.copied = end;
@@ -79,23 +79,23 @@ export class Copy {
   *flush(position: number): Generator<FilterOutput, void> {
     const { output, parts, undecided } = this;
     const { document } = this.parser;
-    this.checkHeld(position);
-    if (this.open.at(-1)?.fate === Fate.LeftOut) this.copied = Math.max(this.copied, position);
+    this.checkBuffered(position);
+    if (this.open.at(-1)?.decision === Decision.Drop) this.copied = Math.max(this.copied, position);
     else this.copyTo(position);
     this.input.releaseBefore(this.copied);
     const end = Math.min(undecided?.mark ?? output.end, parts?.certainEnd(undecided) ?? output.end);
     if (output.end - end > document.limits.record) throw document.limitError("record");
-    if (parts) yield* parts.take(this.given, end);
-    else yield output.view(this.given, end);
-    this.given = end;
+    if (parts) yield* parts.take(this.emitted, end);
+    else yield output.view(this.emitted, end);
+    this.emitted = end;
     // `copyTo` looks at the last two bytes.
     output.releaseBefore(end - 2);
   }
 
   private keepAncestors(position: number): void {
-    if (this.uncut) throw this.uncut.error;
-    this.checkHeld(position);
-    for (const element of this.open) if (element.fate === Fate.Undecided) element.fate = Fate.Stays;
+    if (this.pendingError) throw this.pendingError.error;
+    this.checkBuffered(position);
+    for (const element of this.open) if (element.decision === Decision.Undecided) element.decision = Decision.Keep;
     this.undecided = undefined;
   }
 
@@ -114,17 +114,17 @@ export class Copy {
     this.copied = end;
   }
 
-  private checkHeld(position: number): void {
+  private checkBuffered(position: number): void {
     const { document } = this.parser;
     if (this.undecided && position - this.undecided.start > document.limits.record) throw document.limitError("record");
   }
 
-  private refuseCut(element: WrittenElement): void {
-    if (this.uncut) return;
+  private rejectRemoval(element: WrittenElement): void {
+    if (this.pendingError) return;
     const error = this.entityError(element, "cannot be removed");
-    const around = this.open.findLast(({ fate }) => fate === Fate.Undecided);
+    const around = this.open.findLast(({ decision }) => decision === Decision.Undecided);
     if (!around) throw error;
-    this.uncut = { error, around };
+    this.pendingError = { error, around };
   }
 
   private entityError({ name }: WrittenElement, consequence: string): XmlError {
