@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { shellWord } from "../../lib/input/compression.ts";
+import { quoteForShell } from "../../lib/cli/shell-quoting.ts";
 import { LineSplitter } from "../../lib/output/parquet/lines.ts";
 import { duckdb, parquetRows } from "../support/duckdb.ts";
 import { startRedis, withRedis } from "../support/redis.ts";
@@ -150,7 +150,7 @@ test("--format parquet writes to a pipe, and --count still writes a number", asy
 });
 
 test("Parquet is not written to a terminal", needing("script").options, () => {
-  const line = [process.execPath, CLI, ...TO_OUTPUT].map(shellWord).join(" ");
+  const line = [process.execPath, CLI, ...TO_OUTPUT].map(quoteForShell).join(" ");
   const { status, stdout } = spawnSync("script", ["-qec", line, "/dev/null"], { encoding: "utf8" });
   assert.equal(status, 2);
   assert.match(stdout, /not written to a terminal\. Use -o/);
