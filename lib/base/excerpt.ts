@@ -1,7 +1,7 @@
 import type { Place } from "./errors.ts";
 
 /** How many characters an excerpt shows on each side of its caret. */
-export const EXCERPT_REACH = 40;
+export const EXCERPT_RADIUS = 40;
 
 const UNPRINTABLE = /[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff\p{Cs}]/gu;
 const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60]/g;
@@ -12,9 +12,9 @@ function printable(text: string): string {
 
 /** Two lines: the text around `at`, safe for a terminal, and a caret. */
 export function excerptAt(text: string, at: number): string {
-  const preceding = text.slice(Math.max(0, at - EXCERPT_REACH), at);
+  const preceding = text.slice(Math.max(0, at - EXCERPT_RADIUS), at);
   const before = printable(preceding.slice(preceding.lastIndexOf("\n") + 1));
-  const after = printable(text.slice(at, at + EXCERPT_REACH).split("\n")[0]);
+  const after = printable(text.slice(at, at + EXCERPT_RADIUS).split("\n")[0]);
   if (before === "" && after === "") return "";
   return `  ${before}${after}\n  ${" ".repeat(before.replace(WIDE, "  ").length)}^`;
 }

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { ReaderOptions } from "../input/options.ts";
 import { isPageSource } from "../pages/page-names.ts";
 import { Parser } from "../parse/parser.ts";
-import { drainAsync, pullNothing } from "../parse/pull.ts";
+import { drainAsync, pullForChecking } from "../parse/pull.ts";
 import { documentsIn, isFolder } from "./documents.ts";
 import { addReaderFlags, type ReaderFlags, readerOptionsOf } from "./flags.ts";
 import { progressOf } from "./progress.ts";
@@ -13,7 +13,7 @@ async function checkDocuments(file: string, given: ReaderOptions, fail: (error: 
   for await (const { chunks, options } of documentsIn(file, given, fail)) {
     const parser = new Parser(chunks, options);
     const nameOf = (): string => (parser.input.source.container || isFolder(file) ? parser.document.sourceName : file);
-    await drainAsync(pullNothing(parser)).then(() => note(`${nameOf()}: ok`), fail);
+    await drainAsync(pullForChecking(parser)).then(() => note(`${nameOf()}: ok`), fail);
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { writeWhole } from "../edit/pending-file.ts";
+import { writeAtomically } from "../edit/pending-file.ts";
 import { type Pairs, pair } from "./flags.ts";
 import { templateAt } from "./site-folder.ts";
 import { print } from "./terminal.ts";
@@ -7,7 +7,7 @@ import { print } from "./terminal.ts";
 async function render(page: string, flags: { var?: Pairs; root?: string; output?: string }): Promise<void> {
   const template = await templateAt(page, flags.root);
   await (flags.output && flags.output !== "-"
-    ? writeWhole(flags.output, (write) => template.merge(flags.var, write))
+    ? writeAtomically(flags.output, (write) => template.merge(flags.var, write))
     : template.merge(flags.var, print));
 }
 

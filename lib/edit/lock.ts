@@ -80,7 +80,7 @@ export async function lockFile(path: string, name: string, signal?: AbortSignal)
   }
   const lock = hold(folder, releaseMutex);
   try {
-    await PendingFile.sweep(path, lock.isLost);
+    await PendingFile.removeLeftovers(path, lock.isLost);
   } catch (error) {
     lock.release();
     const reason = `"${name}" could not be locked: its temporary files could not be removed (${codeOf(error)}). Try again.`;

@@ -31,7 +31,7 @@ export class PendingFile {
    * Removes the temporary files that other writers left next to a target, so that they cannot commit. Only the holder
    * of the target's lock may call this, and it must not continue if this throws.
    */
-  static async sweep(target: string, isLockLost: () => boolean): Promise<void> {
+  static async removeLeftovers(target: string, isLockLost: () => boolean): Promise<void> {
     const paths = await temporaryPathsOf(target).catch(tolerate);
     // If the lock was lost, the list may include the next holder's file.
     if (isLockLost()) return;
@@ -44,7 +44,7 @@ export class PendingFile {
   }
 
   /** Flushes the content to disk and closes the file. The target is not changed yet. */
-  async seal(): Promise<void> {
+  async syncAndClose(): Promise<void> {
     this.handle ??= await this.open();
     await this.handle.sync();
     await this.handle.close();
@@ -98,7 +98,7 @@ function describeFailure(error: unknown): string {
  * Writes a file atomically, even if the process exits partway. A device, a pipe or an open descriptor such as
  * `/dev/stdout` is written to directly.
  */
-export async function writeWhole<T>(path: string, produce: (write: WriteData) => Promise<T>): Promise<T> {
+export async function writeAtomically<T>(path: string, produce: (write: WriteData) => Promise<T>): Promise<T> {
   const failing = (error: unknown): never => {
     throw new XmlError("IO", `This file cannot be written: ${describeFailure(error)}.`, { source: path }, error);
   };
@@ -120,7 +120,7 @@ export async function writeWhole<T>(path: string, produce: (write: WriteData) =>
     await pending.write("").catch(failing);
     const result = await produce((data) => pending.write(data).catch(failing));
     await pending
-      .seal()
+      .syncAndClose()
       .then(() => pending.commit())
       .catch(failing);
     return result;

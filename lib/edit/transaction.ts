@@ -6,7 +6,7 @@ import { PendingFile } from "./pending-file.ts";
 import { Restart } from "./restart.ts";
 
 /** What earlier runs of the same page have found out. */
-export interface Foresight {
+export interface PreviousRuns {
   /** The real path of each file that is going to be opened, and its name in messages. */
   readonly files: Map<string, string>;
   lackedMemory: boolean;
@@ -24,7 +24,7 @@ export class Transaction {
 
   constructor(
     private readonly locks: boolean,
-    { files, lackedMemory }: Foresight,
+    { files, lackedMemory }: PreviousRuns,
   ) {
     this.expected = files;
     this.claim = new Claim(lackedMemory);
@@ -59,7 +59,7 @@ export class Transaction {
       for (const [at, document] of changed.entries()) {
         current = document.name;
         await pending[at].write(document.bytes());
-        await pending[at].seal();
+        await pending[at].syncAndClose();
       }
       for (const document of changed) await this.checkUnchanged(document, saved);
       for (const [at, document] of changed.entries()) {

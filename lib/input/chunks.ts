@@ -29,7 +29,7 @@ export interface Container {
   /** Counted in bytes of the archive file. */
   progress(): Progress;
   /** The bytes of another member, named relative to this one. */
-  readBeside(path: string): Uint8Array | undefined;
+  readSibling(path: string): Uint8Array | undefined;
 }
 
 /** Iterates over the selected members of an archive. */

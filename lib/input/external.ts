@@ -49,7 +49,7 @@ function readBesideMember(
   const folder = documentUrl?.startsWith("file:") ? new URL(".", documentUrl).href : undefined;
   if (!url || !folder || !url.startsWith(folder) || !/\.(dtd|ent|mod)$/i.test(url)) return undefined;
   try {
-    return container.readBeside(decodeURIComponent(url.slice(folder.length)));
+    return container.readSibling(decodeURIComponent(url.slice(folder.length)));
   } catch (error) {
     if (error instanceof URIError) return undefined;
     throw error;

@@ -71,7 +71,7 @@ export class TextInput {
   }
 
   /** Returns and clears the errors found in the first bytes. Each is unambiguous, so it can be tolerated. */
-  takeFindings(): [XmlErrorCode, Explanation][] {
+  takeTolerableErrors(): [XmlErrorCode, Explanation][] {
     return this.findings.splice(0);
   }
 

@@ -57,7 +57,7 @@ export async function* batchesOf(
   }
 
   try {
-    for (let status = Status.Starved; status !== Status.Ended; ) {
+    for (let status = Status.NeedsInput; status !== Status.Ended; ) {
       const batch: Batch = { count: 0, guarded: 0, text: "", rows: [] };
       let filling: Promise<void> | undefined;
       try {

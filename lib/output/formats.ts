@@ -74,7 +74,7 @@ export function xmlTagsOf(name: string): string[] {
 }
 
 function recordAsXml(record: XmlElement | Row): string {
-  const xml = record instanceof XmlElement ? serialize(record, { mends: true }) : fieldAsXml("record", record);
+  const xml = record instanceof XmlElement ? serialize(record, { repairs: true }) : fieldAsXml("record", record);
   // HTML and XML 1.1 allow characters that XML 1.0 output cannot contain.
   return `${allowedInXml(xml)}\n`;
 }

@@ -1,4 +1,4 @@
-import { writeWhole } from "../edit/pending-file.ts";
+import { writeAtomically } from "../edit/pending-file.ts";
 import { isGzipName } from "./file-names.ts";
 import { type WriteData, writeGzip } from "./gzip.ts";
 
@@ -7,5 +7,5 @@ import { type WriteData, writeGzip } from "./gzip.ts";
  * await each write, and may then reuse the bytes.
  */
 export function writeOutputFile<T>(path: string, produce: (write: WriteData) => Promise<T>): Promise<T> {
-  return writeWhole(path, isGzipName(path) ? (write) => writeGzip(write, produce) : produce);
+  return writeAtomically(path, isGzipName(path) ? (write) => writeGzip(write, produce) : produce);
 }

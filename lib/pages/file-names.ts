@@ -73,7 +73,7 @@ export class FileNames {
   }
 
   /** Why a form may not write the file at this real path, if it may not. */
-  refusalToWrite(path: string, name: string): XmlError | undefined {
+  writeAccessError(path: string, name: string): XmlError | undefined {
     const steps = this.stepsFromRoot(path);
     const [file, fromRoot] = [steps[steps.length - 1] ?? "", steps.join("/")];
     if (!file.startsWith(".") && !this.isPage(fromRoot) && !CONFIGURATION.test(file) && !CONFIGURATION.test(fromRoot))

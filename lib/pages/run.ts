@@ -63,8 +63,9 @@ export async function runForm(
     const { mode } = page.context;
     // A failed POST is visible in its status. Here the failure would be invisible, unless the page prints the errors
     // itself.
-    if (!isMarkup(mode) && !form.isPost && !page.names.has("fp") && form.faults.length > 0) throw form.faults[0].error;
-    for (const { error } of form.faults)
+    if (!isMarkup(mode) && !form.isPost && !page.names.has("fp") && form.errorDetails.length > 0)
+      throw form.errorDetails[0].error;
+    for (const { error } of form.errorDetails)
       visit.site.logger[isServerError(error) ? "error" : "warn"](`${page.name}: ${error.message}`, error);
     return { form, text: isMarkup(mode) ? flagErrors(output.text, form, mode === "xml") : output.text };
   }

@@ -108,7 +108,7 @@ export class Visit implements PageHost {
     return this.parameters.conflict(isUsed);
   }
 
-  forgives(error: XmlError, tool: unknown, key: string | undefined): boolean {
+  catchesExceptions(error: XmlError, tool: unknown, key: string | undefined): boolean {
     const isCaught = this.site.toolbox.catchesExceptions(tool, key, this.context);
     if (isCaught) this.site.logger.error(error.message, error);
     return isCaught;
@@ -122,8 +122,8 @@ export class Visit implements PageHost {
     this.site.fileNames.check(name, folder);
   }
 
-  refusalToWrite(path: string, name: string): XmlError | undefined {
-    return this.site.fileNames.refusalToWrite(path, name);
+  writeAccessError(path: string, name: string): XmlError | undefined {
+    return this.site.fileNames.writeAccessError(path, name);
   }
 
   private async exists(name: string, origin: Origin): Promise<boolean> {

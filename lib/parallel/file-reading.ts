@@ -2,10 +2,10 @@ import { DEFAULT_LIMITS } from "../base/limits.ts";
 import { closeVersion, type FileVersion, type OpenVersion, openVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { type Batch, batchesOf, type Shape } from "../output/batches.ts";
-import { type Cut, Cutter, cuttingOf, FILE_START } from "../records/cuts.ts";
 import { addNames, noMatch } from "../records/no-match.ts";
 import type { PlainObjects } from "../records/plain-object.ts";
 import type { Query } from "../records/query.ts";
+import { checkSplittable, FILE_START, RangeReader, type SplitPoint } from "../records/range-reader.ts";
 import { mergeFields, replay } from "./findings.ts";
 import { guessCut, readsAlike, type Sample, sampleOf } from "./guess.ts";
 import type { Outcome } from "./read-part.ts";
@@ -13,7 +13,7 @@ import { advanceWindow, type Window } from "./selection.ts";
 
 /** A byte range that a thread reads ahead. Its starting boundary may be a guess. */
 export interface Part {
-  from: Cut;
+  from: SplitPoint;
   target: number;
 }
 
@@ -34,7 +34,7 @@ export class PartitionedFile {
   private readonly size: number;
   private readonly sample: Sample | undefined;
   /** The position up to which the file has been read and confirmed; `undefined` at the end of the file. */
-  private known: Cut | undefined = FILE_START;
+  private known: SplitPoint | undefined = FILE_START;
   hasFailed = false;
   private matched = 0;
   private readonly seen = new Set<string>();
@@ -50,7 +50,7 @@ export class PartitionedFile {
     let isReadable = true;
     try {
       this.version = openVersion(file);
-      this.obstacle = cuttingOf(this.version ?? file, query, quiet).obstacle;
+      this.obstacle = checkSplittable(this.version ?? file, query, quiet).obstacle;
       // A thread counts lines from the start of its part.
       if (query.needsLines) this.obstacle ??= "the path or a field uses line()";
     } catch {
@@ -97,18 +97,23 @@ export class PartitionedFile {
       replay(outcome, window.offset === 0 ? this.plain?.shapes : undefined, this.file, options.onWarning);
       mergeFields(outcome, this.query);
       if (window.offset === 0 && count > 0) yield outcome.batch;
-      this.note(window, count, outcome.seen, outcome.cut && continued(known, part.from, outcome.cut));
+      this.note(window, count, outcome.seen, outcome.splitPoint && continued(known, part.from, outcome.splitPoint));
     } else {
       // After an error, the file's later parts yield nothing.
       this.known = undefined;
       this.hasFailed = true;
-      const cutter = new Cutter(this.version ?? this.file, known, { ...this.query, ...window }, this.readerOptions());
+      const cutter = new RangeReader(
+        this.version ?? this.file,
+        known,
+        { ...this.query, ...window },
+        this.readerOptions(),
+      );
       cutter.stream.warnsOfNoMatch = false;
       try {
-        yield* batchesOf(cutter.aim(part.target), this.shape, this.plain);
+        yield* batchesOf(cutter.setTarget(part.target), this.shape, this.plain);
         this.hasFailed = false;
       } finally {
-        this.note(window, cutter.stream.matched, cutter.stream.seen, cutter.cut);
+        this.note(window, cutter.stream.matched, cutter.stream.seen, cutter.splitPoint);
       }
     }
     options.onProgress?.({ bytesRead: this.known?.start ?? this.size, totalBytes: this.size });
@@ -120,16 +125,16 @@ export class PartitionedFile {
     return this.sample ? { ...this.options, onProgress: undefined } : this.options;
   }
 
-  private note(window: Window, matched: number, seen: Iterable<string>, cut: Cut | undefined): void {
+  private note(window: Window, matched: number, seen: Iterable<string>, splitPoint: SplitPoint | undefined): void {
     advanceWindow(window, matched);
     this.matched += matched;
     addNames(this.seen, seen);
-    this.known = cut;
+    this.known = splitPoint;
   }
 }
 
 /** The actual end position of a part, from its actual start, its assumed start, and its end relative to that. */
-function continued(known: Cut, from: Cut, end: Cut): Cut {
+function continued(known: SplitPoint, from: SplitPoint, end: SplitPoint): SplitPoint {
   const column = end.line === from.line ? known.column + end.column - from.column : end.column;
   const added = (known.added ?? 0) + (end.added === undefined ? 0 : end.added - (from.added ?? 0));
   return { ...end, line: known.line + end.line - from.line, column, added };

@@ -1,14 +1,14 @@
 import { fromPlain, type PlainError, type XmlError } from "../base/errors.ts";
 import { allFields } from "../records/fields.ts";
 import { addNames } from "../records/no-match.ts";
-import type { ShapeListener, ShapeTracker, Sighting } from "../records/plain-shapes.ts";
+import type { ObservedShape, ShapeListener, ShapeTracker } from "../records/plain-shapes.ts";
 import type { Query } from "../records/query.ts";
 
 /** The shapes that were new in one record of a part. */
 export interface ShapeNote {
   /** How many of the part's warnings came before it. */
   after: number;
-  sightings: Sighting[];
+  observed: ObservedShape[];
 }
 
 /**
@@ -27,7 +27,7 @@ export interface Findings {
 export function notingShapes(findings: Findings): ShapeListener {
   const shapes: ShapeNote[] = [];
   findings.shapes = shapes;
-  return { onSightings: (sightings) => void shapes.push({ after: findings.warnings.length, sightings }) };
+  return { onObservedShapes: (observed) => void shapes.push({ after: findings.warnings.length, observed }) };
 }
 
 /** Emits the warnings that a single-threaded read would have emitted for the part, in the same order. */
@@ -41,9 +41,9 @@ export function replay(
   const warnUpTo = (count: number): void => {
     for (; given < count; given++) onWarning?.(fromPlain(warnings[given]));
   };
-  for (const { after, sightings } of shapes) {
+  for (const { after, observed } of shapes) {
     warnUpTo(after);
-    tracker?.replay(sightings, source);
+    tracker?.replay(observed, source);
   }
   warnUpTo(warnings.length);
 }

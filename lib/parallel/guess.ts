@@ -3,10 +3,10 @@ import type { ReaderOptions } from "../input/options.ts";
 import { isTag } from "../parse/kind.ts";
 import { Parser } from "../parse/parser.ts";
 import { Status } from "../parse/token.ts";
-import { ancestorsOf } from "../records/cuts.ts";
 import { goesUp, someField } from "../records/fields.ts";
 import type { Query } from "../records/query.ts";
 import type { XmlRangeAncestor } from "../records/range.ts";
+import { ancestorsOf } from "../records/range-reader.ts";
 import { RecordStream } from "../records/record-stream.ts";
 
 /** How many bytes are searched for the first record, and for the next record after a target split point. */

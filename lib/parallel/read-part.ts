@@ -4,10 +4,10 @@ import type { FileVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { type Batch, batchesOf } from "../output/batches.ts";
 import { Parser } from "../parse/parser.ts";
-import { type Cut, Cutter } from "../records/cuts.ts";
 import { addNames } from "../records/no-match.ts";
 import { plainObjectsFor } from "../records/plain-options.ts";
 import type { Query } from "../records/query.ts";
+import { RangeReader, type SplitPoint } from "../records/range-reader.ts";
 import { type RecordPull, RecordStream } from "../records/record-stream.ts";
 import { type Findings, fieldFindingsOf, notingShapes } from "./findings.ts";
 import type { compileSelection, Selection } from "./selection.ts";
@@ -16,7 +16,8 @@ import type { compileSelection, Selection } from "./selection.ts";
 export const SLOT_SIZE = 64 * 2 ** 20;
 
 /** A byte range of a file, or several complete members of an archive. */
-type Part = { file: FileVersion; from: Cut; target: number } | { members: { name: string; bytes: Uint8Array }[] };
+type Part =
+  { file: FileVersion; from: SplitPoint; target: number } | { members: { name: string; bytes: Uint8Array }[] };
 
 export type Task = Part & {
   selection: Selection;
@@ -27,15 +28,19 @@ export type Task = Part & {
 export interface Outcome extends Findings {
   batch: Batch;
   /** Where it stopped, unless at the end of the file. */
-  cut: Cut | undefined;
+  splitPoint: SplitPoint | undefined;
   seen: string[];
 }
 
-function* pullsOf(part: Part, query: Query, options: ReaderOptions): Generator<RecordPull & { cut?: Cut }> {
-  if ("file" in part) yield new Cutter(part.file, part.from, query, options).aim(part.target);
+function* pullsOf(
+  part: Part,
+  query: Query,
+  options: ReaderOptions,
+): Generator<RecordPull & { splitPoint?: SplitPoint }> {
+  if ("file" in part) yield new RangeReader(part.file, part.from, query, options).setTarget(part.target);
   else {
     for (const { name, bytes } of part.members) {
-      const container = { progress: () => ({ bytesRead: 0, totalBytes: undefined }), readBeside: () => undefined };
+      const container = { progress: () => ({ bytesRead: 0, totalBytes: undefined }), readSibling: () => undefined };
       const chunks = Object.assign(new OneChunk(bytes), { name, container });
       yield new RecordStream(new Parser(chunks, { ...options, baseUrl: undefined }), query);
     }
@@ -63,7 +68,7 @@ export async function readPart(
   };
   try {
     const seen = new Set<string>();
-    let cut: Cut | undefined;
+    let splitPoint: SplitPoint | undefined;
     let length = 0;
     for (const pull of pullsOf(task, query, { ...selection.options, onWarning })) {
       pull.stream.warnsOfNoMatch = false;
@@ -78,13 +83,13 @@ export async function readPart(
         batch.guarded += guarded;
         for (const row of rows) batch.rows.push(row);
       }
-      cut = pull.cut;
+      splitPoint = pull.splitPoint;
       addNames(seen, pull.stream.seen);
     }
     // The shape tracker is full, so it may have ignored a name that the run as a whole tracks.
     if (plain?.shapes.isFull) return undefined;
     batch.text = new Uint8Array(slot, 0, length);
-    return { batch, ...findings, fields: fieldFindingsOf(query), cut, seen: [...seen] };
+    return { batch, ...findings, fields: fieldFindingsOf(query), splitPoint: splitPoint, seen: [...seen] };
   } catch (error) {
     if (error instanceof XmlError) return undefined;
     throw error;

@@ -4,7 +4,7 @@ import { type FormatOptions, formatOf } from "../output/formats.ts";
 import type { Fields } from "../records/field-types.ts";
 import { checkPlain } from "../records/plain-options.ts";
 import { type Query, queryOf } from "../records/query.ts";
-import { keptOptions } from "../records/range.ts";
+import { storedOptions } from "../records/range.ts";
 
 /** What to extract and in which format, as plain data that can be sent to a thread or a queue. */
 export interface Selection {
@@ -20,7 +20,7 @@ export interface Selection {
 
 /** The reader options that are plain data. */
 export function portable(options: ReaderOptions): ReaderOptions {
-  return { ...keptOptions(options), limits: options.limits, fastPath: options.fastPath };
+  return { ...storedOptions(options), limits: options.limits, fastPath: options.fastPath };
 }
 
 export function compileSelection(selection: Selection): { query: Query; shape: Shape } {

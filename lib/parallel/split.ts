@@ -8,9 +8,9 @@ import type { ReaderOptions } from "../input/options.ts";
 import { READER_OPTIONS } from "../input/options.ts";
 import { localPathOf } from "../input/source.ts";
 import { advanceAsync } from "../parse/pull.ts";
-import { type Cut, Cutter, cuttingOf, FILE_START } from "../records/cuts.ts";
 import { type Query, queryOf } from "../records/query.ts";
-import { digesting, keptOptions, type XmlRange } from "../records/range.ts";
+import { hashInSteps, storedOptions, type XmlRange } from "../records/range.ts";
+import { checkSplittable, FILE_START, RangeReader, type SplitPoint } from "../records/range-reader.ts";
 import { checkCount, oneThread } from "./select.ts";
 
 /** Options for `split`. */
@@ -21,10 +21,10 @@ export interface SplitOptions extends ReaderOptions {
 
 const OPTIONS: OptionNames<SplitOptions> = { ...READER_OPTIONS, parts: true };
 
-type Boundary = Cut & { before: number };
+type Boundary = SplitPoint & { before: number };
 
 async function digestOf(file: FileVersion, signal: AbortSignal | undefined): Promise<string> {
-  for (const digest of digesting(file)) {
+  for (const digest of hashInSteps(file)) {
     if (digest) return digest;
     await yieldToEventLoop();
     signal?.throwIfAborted();
@@ -33,17 +33,23 @@ async function digestOf(file: FileVersion, signal: AbortSignal | undefined): Pro
 }
 
 /** Adds each split point to `boundaries` as it is found, so that those before an error are kept. */
-async function findBoundaries(cutter: Cutter, size: number, parts: number, boundaries: Boundary[]): Promise<void> {
+async function findBoundaries(
+  rangeReader: RangeReader,
+  size: number,
+  parts: number,
+  boundaries: Boundary[],
+): Promise<void> {
   try {
     for (let part = 1; ; part++) {
-      part = Math.max(part, Math.floor(((cutter.cut?.start ?? 0) * parts) / size) + 1);
-      cutter.aim(part < parts ? Math.ceil((size * part) / parts) : Infinity);
-      for (let more = advanceAsync(cutter); more === true || (await more); more = advanceAsync(cutter));
-      if (!cutter.cut) return;
-      if (cutter.cut.start < size) boundaries.push({ ...cutter.cut, before: cutter.stream.matched });
+      part = Math.max(part, Math.floor(((rangeReader.splitPoint?.start ?? 0) * parts) / size) + 1);
+      rangeReader.setTarget(part < parts ? Math.ceil((size * part) / parts) : Infinity);
+      for (let more = advanceAsync(rangeReader); more === true || (await more); more = advanceAsync(rangeReader));
+      if (!rangeReader.splitPoint) return;
+      if (rangeReader.splitPoint.start < size)
+        boundaries.push({ ...rangeReader.splitPoint, before: rangeReader.stream.matched });
     }
   } finally {
-    cutter.parser.close();
+    rangeReader.parser.close();
   }
 }
 
@@ -54,12 +60,12 @@ async function rangesOf(
   defersError: boolean,
 ): Promise<XmlRange[]> {
   const { path: location, size, modified } = file;
-  const { encoding = "", obstacle } = cuttingOf(file, query, options);
+  const { encoding = "", obstacle } = checkSplittable(file, query, options);
   const boundaries: Boundary[] = [{ ...FILE_START, before: 0 }];
   if (obstacle) options.onWarning?.(oneThread(location, obstacle));
   else {
-    const cutter = new Cutter(file, FILE_START, { ...query, fields: [] }, options);
-    await findBoundaries(cutter, size, options.parts, boundaries).catch((error) => {
+    const rangeReader = new RangeReader(file, FILE_START, { ...query, fields: [] }, options);
+    await findBoundaries(rangeReader, size, options.parts, boundaries).catch((error) => {
       if (!defersError || !(error instanceof XmlError)) throw error;
     });
   }
@@ -70,7 +76,7 @@ async function rangesOf(
     modified,
     sha256: await digestOf(file, options.signal),
     path: query.plan.source,
-    options: JSON.parse(JSON.stringify(keptOptions(options))),
+    options: JSON.parse(JSON.stringify(storedOptions(options))),
   } as const;
   return boundaries.map(({ start, line, column, ancestors, before }, at) => {
     const end = boundaries[at + 1]?.start ?? size;

@@ -26,7 +26,7 @@ export class Expander implements Tokenizer {
   next(): NextToken {
     for (;;) {
       const next = this.pull();
-      if (next === Status.Starved) return next;
+      if (next === Status.NeedsInput) return next;
       if (next === Status.Ended) return this.release() ?? next;
       if (next.kind === Kind.Reference) {
         if (this.expanding.length === 0) this.referenceStart = next.start;

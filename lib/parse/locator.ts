@@ -1,4 +1,4 @@
-import { EXCERPT_REACH, excerptAt } from "../base/excerpt.ts";
+import { EXCERPT_RADIUS, excerptAt } from "../base/excerpt.ts";
 
 export interface Position {
   line: number;
@@ -51,7 +51,7 @@ export class Locator {
   /** Prepares for a piece that starts at `next`. Offsets before `needed` cannot be looked up afterwards. */
   advanceKeepingText(next: number, needed: number): void {
     if (needed <= this.first.offset) this.older += this.slice(this.pieceStart, next);
-    else this.restart(this.markAt(needed), this.slice(needed - EXCERPT_REACH, needed), this.slice(needed, next));
+    else this.restart(this.markAt(needed), this.slice(needed - EXCERPT_RADIUS, needed), this.slice(needed, next));
   }
 
   /** Prepares for a piece that starts after the measured text. Earlier offsets cannot be looked up afterwards. */
@@ -62,7 +62,7 @@ export class Locator {
       line: from.line + lineFeeds,
       lineStart: lineFeeds === 0 ? from.lineStart : from.offset + lineStart,
     };
-    const before = length < EXCERPT_REACH ? this.slice(from.offset - EXCERPT_REACH, from.offset) : "";
+    const before = length < EXCERPT_RADIUS ? this.slice(from.offset - EXCERPT_RADIUS, from.offset) : "";
     this.restart(mark, before + tail, "");
   }
 
@@ -83,8 +83,8 @@ export class Locator {
   }
 
   excerpt(offset: number): string {
-    const before = this.slice(offset - EXCERPT_REACH, offset);
-    return excerptAt(before + this.slice(offset, offset + EXCERPT_REACH), before.length);
+    const before = this.slice(offset - EXCERPT_RADIUS, offset);
+    return excerptAt(before + this.slice(offset, offset + EXCERPT_RADIUS), before.length);
   }
 
   private get pieceStart(): number {

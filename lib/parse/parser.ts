@@ -30,7 +30,7 @@ import { InputWindow, type Origin } from "./window.ts";
 const PROLOG_KINDS = [Kind.Instruction, Kind.Declaration, Kind.DocumentType];
 
 /** Starts a parser inside a document. */
-export type Inside =
+export type StartContext =
   /** At an offset in a file, with these start tags as ancestors. `prolog` has read the same file up to its root. */
   | { prolog: Parser; at: Origin & { added?: number }; tokens: Iterator<Token, undefined> }
   /** In this scope, reading these tokens instead of any input. */
@@ -65,7 +65,7 @@ export class Parser {
   private waiting: ((error: unknown) => void) | undefined = undefined;
   private onAbort: (() => void) | undefined = undefined;
 
-  constructor(source: XmlSource | Chunks, options: ReaderOptions = {}, inside?: Inside) {
+  constructor(source: XmlSource | Chunks, options: ReaderOptions = {}, inside?: StartContext) {
     checkReaderOptions(options);
     const limits = resolveLimits(options.limits);
     const module = usesFastPath(options) ? sharedModule() : null;
@@ -133,7 +133,7 @@ export class Parser {
   }
 
   /** Releases the input read so far, and returns the position after it. Requires `isBetweenTokens` to be true. */
-  passInput(): Position {
+  releaseInput(): Position {
     const { window } = this;
     window.load("", window.offset, this.input.decode);
     this.fastPath?.load();
@@ -223,7 +223,7 @@ export class Parser {
   private accept(chunk: Chunk | null): void {
     if (this.closed) return;
     const { document, input, window } = this;
-    for (const [code, reason] of input.takeFindings()) document.tolerate(code, reason, 0);
+    for (const [code, reason] of input.takeTolerableErrors()) document.tolerate(code, reason, 0);
     if (chunk === null) window.end();
     else if (chunk.length > 0) {
       window.load(chunk, this.tokenizer.earliest(), input.decode);
@@ -271,13 +271,13 @@ export class Parser {
     this.updateAttributeRules();
     node.set(Kind.None, NO_NAME, "", 0);
     node.depth = 0;
-    if (next === Status.Starved) return next;
+    if (next === Status.NeedsInput) return next;
     this.close();
     this.window.discard();
     return next;
   }
 
-  private nextToken(): Token | Status.Starved | Status.Ended {
+  private nextToken(): Token | Status.NeedsInput | Status.Ended {
     if (this.closed) return Status.Ended;
     const injected = this.injected?.next().value;
     if (injected) return injected;
@@ -285,12 +285,12 @@ export class Parser {
     const waits = this.isPutBack || this.active?.pause();
     this.isPutBack = false;
     this.active = undefined;
-    return waits ? Status.Starved : this.hasInput ? this.tokenizer.next() : Status.Ended;
+    return waits ? Status.NeedsInput : this.hasInput ? this.tokenizer.next() : Status.Ended;
   }
 
   /** Injected tokens have had the DTD's rules applied already. */
   private updateAttributeRules(): void {
-    this.nesting.rules = !this.injected && this.dtd?.ruledAttributes.size ? this.dtd : undefined;
+    this.nesting.rules = !this.injected && this.dtd?.attributesWithRules.size ? this.dtd : undefined;
   }
 
   private setNodeFromToken(written: Token): void {

@@ -20,7 +20,7 @@ export function pullNodes(parser: Parser): Pull {
 export function advance(pull: Pull): boolean {
   for (;;) {
     const status = pull.next();
-    if (status !== Status.Starved) return status === Status.Node;
+    if (status !== Status.NeedsInput) return status === Status.Node;
     pull.parser.fill();
   }
 }
@@ -42,7 +42,7 @@ export function advanceAsync(pull: Pull, beforeWaiting?: () => void): boolean | 
 function attempt(pull: Pull): boolean | Promise<void> {
   for (;;) {
     const status = pull.next();
-    if (status !== Status.Starved) return status === Status.Node;
+    if (status !== Status.NeedsInput) return status === Status.Node;
     const waiting = pull.parser.fillAsync();
     if (waiting) return waiting;
   }
@@ -83,7 +83,7 @@ export async function drainAsync(
 }
 
 /** Checks a document without producing any items. */
-export function pullNothing(parser: Parser): Pull {
+export function pullForChecking(parser: Parser): Pull {
   parser.input.prefersLargePieces = true;
   return {
     parser,

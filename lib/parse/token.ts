@@ -2,7 +2,7 @@ import { Kind } from "./kind.ts";
 
 export const enum Status {
   /** All input so far has been consumed. Fill the parser, then call again. */
-  Starved = -1,
+  NeedsInput = -1,
   Ended = 0,
   Node = 1,
 }
@@ -33,7 +33,7 @@ export function token(kind: Kind, start: number, name = "", value = "", attribut
   return { kind, name, value, attributes, isEmpty: false, start, synthetic: false };
 }
 
-export type NextToken = Token | Status.Starved | Status.Ended;
+export type NextToken = Token | Status.NeedsInput | Status.Ended;
 
 /** Reads the tokens that the fast path does not handle. */
 export interface Tokenizer {

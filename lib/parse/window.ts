@@ -1,7 +1,7 @@
 import { type Chunk, LARGE_PIECE_SIZE, PIECE_SIZE } from "../input/chunks.ts";
 import type { WasmModule } from "./fast/module.ts";
 import { Piece } from "./fast/piece.ts";
-import { Most } from "./fast/wasm/layout.ts";
+import { Max } from "./fast/wasm/layout.ts";
 import { Locator, type Position } from "./locator.ts";
 
 /** How many bytes may be rescanned for each new byte. This keeps the work linear for any chunk sizes. */
@@ -111,7 +111,7 @@ export class InputWindow {
   /** Whether the piece from this byte on can be left unread, to be scanned again with the input that follows. */
   canKeepFrom(byte: number): boolean {
     const kept = (this.current as Piece).length - byte;
-    return !this.isLast && !this.isBlocked && kept <= this.rescanBudget && kept <= Most.Bytes - LARGE_PIECE_SIZE - 4;
+    return !this.isLast && !this.isBlocked && kept <= this.rescanBudget && kept <= Max.Bytes - LARGE_PIECE_SIZE - 4;
   }
 
   /**
@@ -126,7 +126,7 @@ export class InputWindow {
     else locator.advanceKeepingText(next, Math.min(needed, next));
     const unread = current ? current.bytes.slice(this.byteAt, current.length) : this.plainText.slice(this.at);
     current?.discard();
-    this.rescanBudget = Math.min(this.rescanBudget + RESCANS_PER_BYTE * chunk.length, RESCANS_PER_BYTE * Most.Bytes);
+    this.rescanBudget = Math.min(this.rescanBudget + RESCANS_PER_BYTE * chunk.length, RESCANS_PER_BYTE * Max.Bytes);
     this.current = module && unread.length <= this.rescanBudget ? Piece.of(module, unread, chunk) : undefined;
     const asText = (part: Chunk): string => (typeof part === "string" ? part : decode(part));
     if (this.current) this.rescanBudget -= unread.length;

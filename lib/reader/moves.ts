@@ -32,7 +32,7 @@ export async function runAsync<T>({ parser }: Cursor, move: Move<T>): Promise<T>
 function* until(cursor: Cursor, isThere: () => boolean): Move<boolean> {
   for (;;) {
     const status = cursor.next();
-    if (status === Status.Starved) yield;
+    if (status === Status.NeedsInput) yield;
     else if (status === Status.Ended || isThere()) return status === Status.Node;
   }
 }

@@ -203,7 +203,7 @@ export class XmlReader {
   /** Moves to the next node. Returns `false` at the end of the document. */
   read(): boolean {
     const status = this.#cursor.next();
-    return status === Status.Starved ? advance(this.#cursor) : status === Status.Node;
+    return status === Status.NeedsInput ? advance(this.#cursor) : status === Status.Node;
   }
 
   /**

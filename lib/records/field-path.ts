@@ -25,7 +25,7 @@ export interface FieldPath {
   /** Whether the first match of `text()` means all the text directly inside its element. */
   joinsText: boolean;
   /** Set if the plan works only from deep enough inside the record. It is the error to throw at the record itself. */
-  refusal: XmlError | undefined;
+  errorAtRecord: XmlError | undefined;
   /** The depths at which the selected nodes may be. */
   levels: Levels;
   /** The last name in it, with `@` for an attribute. */
@@ -63,10 +63,18 @@ export function fieldPathOf(source: string, bindings: Bindings, from: Levels, ta
   };
   const usesFileOrLine = partsOf(written, true).some((part) => part.type === "call" && /^(file|line)$/.test(part.name));
   const plan = usesFileOrLine ? undefined : planIfPossible(written, source, bindings);
-  const planned = (refusal?: XmlError): FieldPath => {
+  const planned = (errorAtRecord?: XmlError): FieldPath => {
     const surroundings = plan?.routes.some(({ up }) => up > 0 && up < Infinity) ?? false;
     const own = { lookups: [], surroundings, lines: false };
-    return { ...common, needs: own, plan, compute: undefined, isOfStartTag: false, joinsText: true, refusal };
+    return {
+      ...common,
+      needs: own,
+      plan,
+      compute: undefined,
+      isOfStartTag: false,
+      joinsText: true,
+      errorAtRecord: errorAtRecord,
+    };
   };
   if (plan && staysInReach(plan, from.min)) return planned();
   try {
@@ -75,7 +83,14 @@ export function fieldPathOf(source: string, bindings: Bindings, from: Levels, ta
     const compute = compileXPath(expression, source, bindings) as FieldPath["compute"];
     const usesIds = partsOf(written, true).some((part) => part.type === "call" && part.name === "id");
     const isOfStartTag = !needsContent(expression) && !usesIds;
-    return { ...common, plan: undefined, compute, isOfStartTag, joinsText: plan !== undefined, refusal: undefined };
+    return {
+      ...common,
+      plan: undefined,
+      compute,
+      isOfStartTag,
+      joinsText: plan !== undefined,
+      errorAtRecord: undefined,
+    };
   } catch (error) {
     if (error instanceof XmlError && plan && staysInReach(plan, from.max)) return planned(error);
     throw error;

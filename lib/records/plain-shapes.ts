@@ -12,7 +12,7 @@ const MAX_NAMES = 10_000;
 const MAX_NAME_LENGTH = 256;
 
 /** The `ValueShape` flags that a name had in one record, under parents with the same name. */
-export type Sighting = [parent: string, name: string, shapes: number];
+export type ObservedShape = [parent: string, name: string, shapes: number];
 
 /** Which shapes at least one earlier record had, which at least two had, and which the current record has. */
 interface History {
@@ -29,7 +29,7 @@ export interface ShapeListener {
    * Receives the shapes that a record added. Passing them to another tracker's `replay` has the same effect as the
    * record.
    */
-  onSightings?(sightings: Sighting[]): void;
+  onObservedShapes?(observed: ObservedShape[]): void;
 }
 
 const compare = (one: string, other: string): number => (one < other ? -1 : one > other ? 1 : 0);
@@ -79,13 +79,13 @@ export class ShapeTracker {
     );
     this.changed = [];
     this.isFull = this.size >= MAX_NAMES;
-    this.listener.onSightings?.(changed.map(({ parent, name, current }) => [parent, name, current]));
+    this.listener.onObservedShapes?.(changed.map(({ parent, name, current }) => [parent, name, current]));
     for (const history of changed) this.settle(history, source);
   }
 
   /** Applies the shapes of a record that another tracker has seen. */
-  replay(sightings: Sighting[], source: string): void {
-    for (const [parent, name, shapes] of sightings) this.note(parent, name, shapes);
+  replay(observed: ObservedShape[], source: string): void {
+    for (const [parent, name, shapes] of observed) this.note(parent, name, shapes);
     this.endRecord(source);
   }
 

@@ -5,8 +5,8 @@ import { FileChunks } from "../input/file-chunks.ts";
 import { currentVersion, type FileVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { node } from "../input/platform.ts";
-import { Cutter } from "./cuts.ts";
 import type { Query } from "./query.ts";
+import { RangeReader } from "./range-reader.ts";
 import type { RecordPull } from "./record-stream.ts";
 
 /** An element that is open at the start of a range. */
@@ -61,7 +61,7 @@ export function isRange(source: unknown): source is XmlRange {
 }
 
 /** @internal Hashes a file one chunk at a time. The last value yielded is the digest. */
-export function* digesting(file: FileVersion): Generator<string | undefined> {
+export function* hashInSteps(file: FileVersion): Generator<string | undefined> {
   const hash = node("crypto").createHash("sha256");
   const chunks = new FileChunks(file);
   try {
@@ -91,13 +91,13 @@ function check(range: XmlRange, path: string): FileVersion {
     throw invalid(`This range was created for the path "${range.path}". Split the file again with the path "${path}".`);
   const file = currentVersion(range.file);
   // A copy has a different modification time, so only its content distinguishes it from a changed file.
-  if (file.size === range.size && (file.modified === range.modified || [...digesting(file)].includes(range.sha256)))
+  if (file.size === range.size && (file.modified === range.modified || [...hashInSteps(file)].includes(range.sha256)))
     return file;
   throw invalid("The file has changed since this range was created. Split it again.");
 }
 
 /** @internal The subset of the options that is stored in a range. */
-export function keptOptions(options: ReaderOptions): XmlRange["options"] {
+export function storedOptions(options: ReaderOptions): XmlRange["options"] {
   const { mode, encoding, ignoreDTD, xmlns, namespaces, variables, baseUrl } = options;
   return { mode, encoding, ignoreDTD, xmlns, namespaces, variables, baseUrl: baseUrlOf(baseUrl) };
 }
@@ -105,7 +105,7 @@ export function keptOptions(options: ReaderOptions): XmlRange["options"] {
 /** @internal The options stored in a range, overridden by those that the caller passes. */
 export function optionsFor<Options extends ReaderOptions>(range: XmlRange, given: Options): Options {
   const defined = Object.entries(given).filter(([, value]) => value !== undefined);
-  return { ...keptOptions(range.options ?? {}), ...Object.fromEntries(defined) } as Options;
+  return { ...storedOptions(range.options ?? {}), ...Object.fromEntries(defined) } as Options;
 }
 
 /** @internal The records of one range. */
@@ -117,7 +117,7 @@ export function openRange(range: XmlRange, query: Query, options: ReaderOptions)
     throw new XmlError("BAD_RANGE", reason, { source: range.file });
   }
   // The DTD may be missing next to this copy of the file, and the reader of the first range would not notice that.
-  const cutter = new Cutter(file, range, query, options, (warning) => {
+  const cutter = new RangeReader(file, range, query, options, (warning) => {
     if (warning.code === "DTD_UNREAD") options.onWarning?.(warning);
   });
   const isLast = range.end === range.size;

@@ -200,7 +200,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     const isTested = query.plan.needsContent && matcher.needsContent(tag);
     if (isTested) {
       tag.entry =
-        query.testsOnTape && !this.parser.dtd?.ruledAttributes.size ? this.wholeElement(true) : NotWhole.Never;
+        query.testsOnTape && !this.parser.dtd?.attributesWithRules.size ? this.wholeElement(true) : NotWhole.Never;
       if (tag.entry < 0) {
         this.phase = tag.entry === NotWhole.Yet ? Phase.Retesting : Phase.Testing;
         return this.phase === Phase.Testing && this.build();
@@ -266,7 +266,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   private takeWhole(fast: FastPath, entry: number): boolean {
     const { parser, tapeFields, copier } = this;
     const { piece } = fast;
-    const ruled = parser.dtd?.ruledAttributes;
+    const ruled = parser.dtd?.attributesWithRules;
     if (
       ruled?.size &&
       (!tapeFields || tapeFields.computes || [...tapeFields.search.attributes].some((name) => ruled.has(name)))
@@ -311,7 +311,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     this.depth = this.top + between.length;
     this.above = between.length > 0 ? [...this.ancestors, ...between] : this.ancestors;
     // Lookups find the elements in between through the record's parent.
-    if (!this.isWatching || (!this.query.fields && this.query.lookups.length > 0)) element.cutLoose();
+    if (!this.isWatching || (!this.query.fields && this.query.lookups.length > 0)) element.unlinkFromParent();
     return this.finish(this.recordOf(element));
   }
 

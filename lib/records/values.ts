@@ -57,8 +57,8 @@ function keyedOf([key, value]: CompiledField[], found: readonly XmlElement[], co
 function fieldOf(field: CompiledField, element: XmlElement, context: FieldContext): unknown {
   const { source, ancestors, positions } = context;
   const { plan, isList, keyed, fields } = field;
-  const most = isList || keyed ? Infinity : 1;
-  const found = plan ? select(plan, element, { ancestors, most }) : (field.compute?.(element) ?? []);
+  const limit = isList || keyed ? Infinity : 1;
+  const found = plan ? select(plan, element, { ancestors, limit: limit }) : (field.compute?.(element) ?? []);
   const converted = (text: string, node: TreeNode): unknown =>
     convert(field, text, () => ({ source, ...(positions?.get(elementOf(node)) ?? positions?.get(element)) }));
   if (typeof found === "string") return isList ? [converted(found, element)] : converted(found, element);

@@ -43,7 +43,7 @@ export interface PageHost {
   /** Throws if a value makes a file name escape from its intended folder. `folder` is the page's folder. */
   checkName(name: Traced, folder: string): void;
   /** Returns an error if a form may not write to the file at this real path. */
-  refusalToWrite(path: string, name: string): XmlError | undefined;
+  writeAccessError(path: string, name: string): XmlError | undefined;
   warn(warning: XmlError): void;
   /** Resolves a name in an expression that is not a page variable, such as a tool or `param`. */
   lookup(name: string): unknown;
@@ -57,7 +57,7 @@ export interface PageHost {
    * If the error comes from a tool (identified by key or by value) that has `catchExceptions`, logs it and returns
    * `true`.
    */
-  forgives(error: XmlError, tool: unknown, key: string | undefined): boolean;
+  catchesExceptions(error: XmlError, tool: unknown, key: string | undefined): boolean;
   /** Converts a value by the rules of expressions. */
   toBoolean(value: unknown): boolean;
   /** Converts an XML value to its text, and returns any other value unchanged. */

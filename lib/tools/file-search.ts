@@ -1,9 +1,9 @@
 import type { ReaderOptions } from "../input/options.ts";
 import { Parser } from "../parse/parser.ts";
 import { advanceAsync, drainAsync, type ItemPull } from "../parse/pull.ts";
-import { type Cut, Cutter, cuttingOf, FILE_START } from "../records/cuts.ts";
 import type { Row } from "../records/fields.ts";
 import type { Query } from "../records/query.ts";
+import { checkSplittable, FILE_START, RangeReader, type SplitPoint } from "../records/range-reader.ts";
 import { RecordStream } from "../records/record-stream.ts";
 import type { XmlElement } from "../tree/element.ts";
 
@@ -11,7 +11,7 @@ export type Found = XmlElement | Row;
 
 /** A position in the file from which a page can be read, and the number of results before it. */
 export interface Bookmark {
-  cut: Cut;
+  splitPoint: SplitPoint;
   before: number;
 }
 
@@ -28,27 +28,27 @@ export interface Search {
 const MAX_BOOKMARKS = 64;
 const MIN_STRIDE = 256 * 1024;
 
-function openAt({ file, query, options }: Search, cut: Cut): ItemPull<Found> {
-  return cut.start > 0
-    ? new Cutter(file.path, cut, query, options)
+function openAt({ file, query, options }: Search, splitPoint: SplitPoint): ItemPull<Found> {
+  return splitPoint.start > 0
+    ? new RangeReader(file.path, splitPoint, query, options)
     : new RecordStream(new Parser(file.path, options), query);
 }
 
 /** Reads the whole file once. Returns the number of results, the requested page, and bookmarks for other pages. */
 export async function searchFile(search: Search): Promise<{ total: number; page: Found[]; bookmarks: Bookmark[] }> {
   const { file, query, options, start, count } = search;
-  const cutter = cuttingOf(file.path, query, options).obstacle
+  const rangeReader = checkSplittable(file.path, query, options).obstacle
     ? undefined
-    : new Cutter(file.path, FILE_START, query, options);
-  const pull = cutter ?? openAt(search, FILE_START);
+    : new RangeReader(file.path, FILE_START, query, options);
+  const pull = rangeReader ?? openAt(search, FILE_START);
   const stride = Math.max(MIN_STRIDE, Math.ceil(file.size / MAX_BOOKMARKS));
   const bookmarks: Bookmark[] = [];
   let page: Found[] = [];
   let total = 0;
   try {
-    for (let cut: Cut | undefined = FILE_START; cut; cut = cutter?.cut) {
-      bookmarks.push({ cut, before: total });
-      cutter?.aim(cut.start + stride);
+    for (let splitPoint: SplitPoint | undefined = FILE_START; splitPoint; splitPoint = rangeReader?.splitPoint) {
+      bookmarks.push({ splitPoint: splitPoint, before: total });
+      rangeReader?.setTarget(splitPoint.start + stride);
       for (let more = advanceAsync(pull); more === true || (await more); more = advanceAsync(pull)) {
         if (!search.matches(pull.current)) continue;
         // Until the page starts, keep the latest result: it becomes the page if the index is past the end.
@@ -65,7 +65,7 @@ export async function searchFile(search: Search): Promise<{ total: number; page:
 
 /** Reads only from the last bookmark before the page to the page's end. */
 export async function readPage(search: Search, bookmarks: readonly Bookmark[]): Promise<Found[]> {
-  const { cut, before } = bookmarks.findLast((one) => one.before <= search.start) as Bookmark;
+  const { splitPoint: cut, before } = bookmarks.findLast((one) => one.before <= search.start) as Bookmark;
   const pull = openAt(search, cut);
   const page: Found[] = [];
   let seen = before;

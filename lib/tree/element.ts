@@ -173,7 +173,7 @@ export class XmlElement {
   }
 
   /** @internal Removes the link to the parent, so that this element is the root of its own document. */
-  cutLoose(): void {
+  unlinkFromParent(): void {
     this.#parent = undefined;
   }
 

@@ -8,7 +8,7 @@ import { mergeText } from "./markup.ts";
 
 export interface Selection {
   /** Stop after this many. */
-  most?: number;
+  limit?: number;
   /** Skip matches inside a selected element. */
   outermost?: boolean;
   /** The start tags above the tree's root, the outermost first. */
@@ -50,9 +50,9 @@ function visit(matcher: Matcher, element: XmlElement, found: TreeNode[], outermo
  * traversal stops early.
  */
 export function walk(matcher: Matcher, nodes: Level | readonly Child[], found: TreeNode[], selection: Selection): void {
-  const { most = Infinity, outermost = false } = selection;
+  const { limit = Infinity, outermost = false } = selection;
   const levels: Level[] = ["owner" in nodes ? nodes : { nodes, at: 0, owner: undefined }];
-  while (found.length < most) {
+  while (found.length < limit) {
     const level = levels[levels.length - 1];
     if (level.at === level.nodes.length) {
       levels.pop();
@@ -103,7 +103,7 @@ export function select(plan: Plan, context: XmlElement, selection: Selection = {
   return [...found.filter((node) => !isInTree(node)), ...inDocumentOrder(found.filter(isInTree))];
 }
 
-export function selectElements(plan: Plan, context: XmlElement, most: number): XmlElement[] {
+export function selectElements(plan: Plan, context: XmlElement, limit: number): XmlElement[] {
   if (plan.ends.some(({ type }) => type !== "element")) {
     const at = Math.max(0, plan.source.search(/@[^\]]*$|text\(\)\s*$/));
     throw pathError(
@@ -112,7 +112,7 @@ export function selectElements(plan: Plan, context: XmlElement, most: number): X
       "find() and findAll() return only elements. Find the element, then use its attr() or text.",
     );
   }
-  return select(plan, context, { most }) as XmlElement[];
+  return select(plan, context, { limit: limit }) as XmlElement[];
 }
 
 /** The value of a field: the text of its first match. For `text()` that is all of the element's own text. */
@@ -127,7 +127,7 @@ export function firstText(plan: Plan, context: XmlElement, ancestors?: readonly 
       return null;
     }
   }
-  const [found] = select(plan, context, { most: 1, ancestors });
+  const [found] = select(plan, context, { limit: 1, ancestors });
   if (found === undefined) return null;
   if (!isLeaf(found)) return found.text;
   return found.type === "text" ? ownText(found.owner) : found.value;

@@ -50,24 +50,24 @@ export interface SerializeOptions {
   /**
    * Repairs the invalid names, prefixes and comments that the tolerant modes accept, so that the output is well-formed.
    */
-  mends?: boolean;
+  repairs?: boolean;
 }
 
 /** The prefixes that the output has declared around the element being written. */
 type Declared = Map<string, number>;
 
 /** Returns a start tag without its `>`, and the prefixes that it declares. */
-function startTag(element: XmlElement, tagName: string, declared: Declared, mends: boolean): [string, string[]] {
+function startTag(element: XmlElement, tagName: string, declared: Declared, repairs: boolean): [string, string[]] {
   let tag = `<${tagName}`;
   const own: string[] = [];
-  const used = [mends ? prefixOf(tagName) : element.prefix];
+  const used = [repairs ? prefixOf(tagName) : element.prefix];
   const inValues: string[] = [];
   const declare = (prefix: string): void => {
     own.push(prefix);
     declared.set(prefix, (declared.get(prefix) ?? 0) + 1);
   };
   for (const written in element.attributes) {
-    const name = mends ? repairName(written) : written;
+    const name = repairs ? repairName(written) : written;
     const value = element.attributes[written];
     tag += ` ${name}="${escapeAttribute(value)}"`;
     const prefix = prefixOf(name);
@@ -83,13 +83,13 @@ function startTag(element: XmlElement, tagName: string, declared: Declared, mend
     tag += ` xmlns${prefix && `:${prefix}`}="${escapeAttribute(uri)}"`;
     declare(prefix);
   };
-  for (const prefix of used) bind(prefix, mends && prefix !== "");
+  for (const prefix of used) bind(prefix, repairs && prefix !== "");
   for (const prefix of inValues) bind(prefix, false);
   return [tag, own];
 }
 
 /** Serializes a node as XML. A namespace that was declared outside the node is declared where it is first needed. */
-export function serialize(top: Child, { keepPairs = false, mends = false }: SerializeOptions = {}): string {
+export function serialize(top: Child, { keepPairs = false, repairs = false }: SerializeOptions = {}): string {
   const declared: Declared = new Map();
   const undeclare = (prefixes: string[]): void => {
     for (const prefix of prefixes) declared.set(prefix, (declared.get(prefix) as number) - 1);
@@ -100,14 +100,14 @@ export function serialize(top: Child, { keepPairs = false, mends = false }: Seri
     // A string concatenated from short pieces uses many times its length in memory until it is copied.
     if (xml.length > 65_536) [done, xml] = [done + detach(xml), ""];
     if (typeof next === "string") xml += escapeText(next);
-    else if ("type" in next) xml += serializeMarkup(mends ? repairMarkup(next) : next);
+    else if ("type" in next) xml += serializeMarkup(repairs ? repairMarkup(next) : next);
     else if ("endTag" in next) {
       xml += next.endTag;
       undeclare(next.prefixes);
     } else {
       const { nodes } = next;
-      const name = mends ? repairName(next.name) : next.name;
-      const [tag, prefixes] = startTag(next, name, declared, mends);
+      const name = repairs ? repairName(next.name) : next.name;
+      const [tag, prefixes] = startTag(next, name, declared, repairs);
       const isShort = nodes.length === 0 && (next.isEmptyTag || !keepPairs);
       xml += isShort ? tag : `${tag}>`;
       stack.push({ endTag: isShort ? "/>" : `</${name}>`, prefixes });

@@ -44,7 +44,7 @@ for (const [what, script, stdout, stderr = /^$/, status = 0] of [
     "bzip2 one.xml; xz two.xml; bare select one.xml.bz2 two.xml.xz i --count",
     "3\n",
   ],
-  ["a cut file", "xz <one.xml | head -c -3 >p; pulltag select p i --count", "", /cut off/, 1],
+  ["a cut file", "xz <one.xml | head -c -3 >p; pulltag select p i --count", "", /truncated/, 1],
   ["a zip of one file", `zip -q a.zip one.xml; bare select a.zip ${N}`, "n\n1\n2\n"],
   [
     "a zip of several",

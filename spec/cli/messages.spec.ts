@@ -9,7 +9,7 @@ test("a remedy names the command's flag, and leaves out options that have none",
   assert.match(errorFor("<r><a/></r>", "r", "--limit-depth", "1"), /raise --limit-depth\./);
   assert.match(errorFor("<a:b:c/>", "r"), /Use --no-xmlns, or/);
   assert.match(errorFor(Buffer.from("<r>\xe9</r>", "latin1"), "r"), /with the option --encoding\./);
-  assert.match(errorFor("<r/>", "r[@a=$b]"), /Give it one with the option --var\./);
+  assert.match(errorFor("<r/>", "r[@a=$b]"), /Set it with the option --var\./);
   assert.match(
     errorFor('<!DOCTYPE r SYSTEM "r.dtd"><r/>', "r"),
     /Put the DTD beside the document, set --base-url, or use --ignore-dtd\./,

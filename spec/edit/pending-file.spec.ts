@@ -3,13 +3,13 @@ import { spawnSync } from "node:child_process";
 import fs, { readdirSync, readFileSync, readlinkSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { PendingFile, writeWhole } from "../../lib/edit/pending-file.ts";
+import { PendingFile, writeAtomically } from "../../lib/edit/pending-file.ts";
 import { renameWithRetries } from "../../lib/edit/rename.ts";
 import { formSite, resource, write } from "../support/forms.ts";
 import { CLI, folderWith, needing, start, until } from "../support/world.ts";
 
 const bash = needing("bash");
-const save = (path) => writeWhole(path, (put) => put("new"));
+const save = (path) => writeAtomically(path, (put) => put("new"));
 const systemError = (code) => Object.assign(new Error(code), { code });
 
 /** Runs a script in which `ids` prints "id\n7\n" to the file that follows it. */
@@ -67,8 +67,8 @@ test("a name of 255 bytes is written, and its leftover temporary file is found",
   for (const name of ["x".repeat(255), "語".repeat(85), `x${"😀".repeat(63)}yz`]) {
     const root = folderWith();
     await save(join(root, name));
-    await new PendingFile(join(root, name)).seal();
-    await PendingFile.sweep(join(root, name), () => false);
+    await new PendingFile(join(root, name)).syncAndClose();
+    await PendingFile.removeLeftovers(join(root, name), () => false);
     assert.deepEqual([readdirSync(root), readFileSync(join(root, name), "utf8")], [[name], "new"]);
   }
 });

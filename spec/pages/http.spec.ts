@@ -88,7 +88,7 @@ for (const [host, mount] of Object.entries(HOSTS)) {
     await assert.rejects(text(`${origin}/late`));
     assert.match(
       logger.lines.join("\n"),
-      /^error: GET \/early: early.jsp:1:7: .*no such file.*error: GET \/late: cut.xml:1:\d+: .*cut off/s,
+      /^error: GET \/early: early.jsp:1:7: .*no such file.*error: GET \/late: cut.xml:1:\d+: .*truncated/s,
     );
   });
 

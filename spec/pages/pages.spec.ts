@@ -183,7 +183,7 @@ for (const [text, column, reason] of [
   ['<%@ taglib uri="taglb.tld" prefix="x" %>', 1, /Did you mean "taglib.tld"/],
   ["${a +}", 6, /cannot be parsed/],
   ["x${a", 2, /never closed/],
-  ["<script>${a}</script>", 9, /refused inside <script>/],
+  ["<script>${a}</script>", 9, /not allowed inside <script>/],
   ['<sax:XMLTextReader xmlData="a" mode="loose"/>', 1, /one of strict/],
   ['<sax:XMLTextReader xmlData="a" select="b["/>', 1, /In the path/],
 ]) {

@@ -7,7 +7,7 @@ import { XmlReader } from "../../lib/index.ts";
 import { sharedModule } from "../../lib/parse/fast/module.ts";
 import { Piece } from "../../lib/parse/fast/piece.ts";
 import { Parser } from "../../lib/parse/parser.ts";
-import { drainAsync, pullNothing } from "../../lib/parse/pull.ts";
+import { drainAsync, pullForChecking } from "../../lib/parse/pull.ts";
 import { SaxesTokenizer } from "../../lib/parse/saxes/tokenizer.ts";
 import { chunkSizes, damagedDocument, documentBytes, seeded, soundDocument } from "../support/documents.ts";
 import { faultOf, inChunks, outcomeOf, trace } from "../support/reading.ts";
@@ -44,7 +44,7 @@ for (const mode of ["normal", "lenient"]) {
     const property = fc.asyncProperty(documentBytes, chunkSizes, limits, async (bytes, sizes, limits) => {
       const { warnings, error } = await trace(inChunks(bytes, sizes), { mode, limits, fastPath: false });
       const skipped = await outcomeOf((onWarning) =>
-        drainAsync(pullNothing(new Parser(inChunks(bytes, sizes), { mode, limits, onWarning }))),
+        drainAsync(pullForChecking(new Parser(inChunks(bytes, sizes), { mode, limits, onWarning }))),
       );
       assert.deepEqual(skipped, { warnings, error });
     });
@@ -68,7 +68,7 @@ test("every short sequence of bytes is valid for the fast path exactly if TextDe
 test("lines, columns and excerpts are the same with and without the fast path after many pieces that were never decoded", async () => {
   for (const unit of ["<a k='語😀'>é</a>", "<a>x</a>\r\n", "<a k='\n'>😀\r</a>"]) {
     const bytes = Buffer.from(`<r>${unit.repeat(30_000)}<b>&</b></r>`);
-    const check = (fastPath) => faultOf(() => drainAsync(pullNothing(new Parser(bytes, { fastPath }))));
+    const check = (fastPath) => faultOf(() => drainAsync(pullForChecking(new Parser(bytes, { fastPath }))));
     assert.equal((await check(true)).message, (await check(false)).message);
   }
 });

@@ -17,7 +17,10 @@ export interface StoredTree extends Tree {
   count(objects: number): void;
 }
 
-type ReadByPaths = Omit<XmlElement, "find" | "findAll" | "toString" | "toJSON" | "fill" | "cutLoose" | "linkTo">;
+type ReadByPaths = Omit<
+  XmlElement,
+  "find" | "findAll" | "toString" | "toJSON" | "fill" | "unlinkFromParent" | "linkTo"
+>;
 
 /**
  * A row with the interface of an `XmlElement`, as far as paths and the serializer use it. It stores only its row

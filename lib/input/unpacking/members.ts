@@ -72,7 +72,7 @@ class ChosenMembers implements Members {
     chunks.location = source.location;
     chunks.container = {
       progress: () => ({ bytesRead: archive.bytesRead ?? input.storedBytes(), totalBytes: source.totalBytes }),
-      readBeside: (path) => archive.readSmall?.(posix.join(posix.dirname(name), path), DEFAULT_LIMITS.token),
+      readSibling: (path) => archive.readSmall?.(posix.join(posix.dirname(name), path), DEFAULT_LIMITS.token),
     };
     return chunks;
   }

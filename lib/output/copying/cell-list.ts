@@ -1,6 +1,6 @@
 import type { WasmModule } from "../../parse/fast/module.ts";
 import type { Piece } from "../../parse/fast/piece.ts";
-import { Address, Most } from "../../parse/fast/wasm/layout.ts";
+import { Address, Max } from "../../parse/fast/wasm/layout.ts";
 import { type Literal, WriterTables } from "./literals.ts";
 
 /** The instructions for the WebAssembly writer for one record: literals, and tape entries whose text it copies. */
@@ -12,7 +12,7 @@ export class CellList {
 
   constructor(private readonly module: WasmModule) {
     this.tables = WriterTables.of(module);
-    this.cells = module.numbers.subarray(Address.Cells / 4, Address.Cells / 4 + 2 * Most.Cells);
+    this.cells = module.numbers.subarray(Address.Cells / 4, Address.Cells / 4 + 2 * Max.Cells);
   }
 
   clear(): void {
@@ -41,7 +41,9 @@ export class CellList {
   /** Loads the piece into WebAssembly memory. Returns whether all cells fit and the tape's names are still loaded. */
   isReadyFor(piece: Piece): boolean {
     return (
-      this.hasAllLiterals && this.length <= this.cells.length && piece.reside().names.vocabulary === piece.vocabulary
+      this.hasAllLiterals &&
+      this.length <= this.cells.length &&
+      piece.ensureInMemory().names.vocabulary === piece.vocabulary
     );
   }
 

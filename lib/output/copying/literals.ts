@@ -1,5 +1,5 @@
 import type { WasmModule } from "../../parse/fast/module.ts";
-import { Address, Escaping, Most } from "../../parse/fast/wasm/layout.ts";
+import { Address, Escaping, Max } from "../../parse/fast/wasm/layout.ts";
 
 const utf8 = new TextEncoder();
 
@@ -69,7 +69,7 @@ export class WriterTables {
     const { memory, numbers } = this.module;
     const { read, written } = utf8.encodeInto(text, memory.subarray(this.end, Address.Cells));
     const number = this.numbers.size;
-    if (read < text.length || number === Most.Literals) {
+    if (read < text.length || number === Max.Literals) {
       this.numbers.clear();
       this.end = Address.Literals;
       this.generation++;

@@ -1,6 +1,6 @@
 import type { WasmModule } from "../../parse/fast/module.ts";
 import type { Vocabulary } from "../../parse/fast/name-table.ts";
-import { Address, Most, ValueShape } from "../../parse/fast/wasm/layout.ts";
+import { Address, Max, ValueShape } from "../../parse/fast/wasm/layout.ts";
 import type { PlainObjects } from "../../records/plain-object.ts";
 import { RECORD } from "../../records/plain-shapes.ts";
 import { CellList } from "./cell-list.ts";
@@ -20,7 +20,7 @@ export function plainCopier(module: WasmModule, plain: PlainObjects, before: str
   const cells = new CellList(module);
   const escaping = cells.tables.addressOf(IN_JSON);
   const literals = [before, after, '"#text":"'].map((text) => new Literal(text));
-  const found = module.numbers.subarray(Address.Shapes / 4, Address.Shapes / 4 + Most.PlainEntries);
+  const found = module.numbers.subarray(Address.Shapes / 4, Address.Shapes / 4 + Max.PlainEntries);
   const settled = new Int32Array(2 ** CACHE_BITS);
   let known = { vocabulary: undefined as Vocabulary | undefined, names: 1, lists: [] as number[] };
 
@@ -40,7 +40,7 @@ export function plainCopier(module: WasmModule, plain: PlainObjects, before: str
       const slot = Math.imul(shape, 0x9e3779b1) >>> (32 - CACHE_BITS);
       if (settled[slot] === shape) continue;
       const parent = shape >> ValueShape.ParentShift;
-      const name = names[(shape >> ValueShape.NameShift) & (Most.Names - 1)].text;
+      const name = names[(shape >> ValueShape.NameShift) & (Max.Names - 1)].text;
       if (!plain.shapes.isSettled(parent === 0 ? RECORD : names[parent].text, name, shape & ValueShape.Mask))
         return false;
       settled[slot] = shape;

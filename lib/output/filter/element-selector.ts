@@ -33,7 +33,7 @@ export class ElementSelector {
   private skippedDepth = -1;
   /** Whether the next node is a start tag that is being read again. */
   private isRereading = false;
-  private isAfterBlank = false;
+  private isAfterWhitespace = false;
 
   /** `untested` is the path without its predicates. If it is `undefined`, the matches are dropped instead of kept. */
   constructor(
@@ -68,7 +68,7 @@ export class ElementSelector {
       if (status !== Status.Node) return status;
       if (isWatching && !this.isRereading) surroundings.feed();
       this.take();
-      if (!this.isRereading) this.isAfterBlank = parser.node.kind === Kind.Whitespace;
+      if (!this.isRereading) this.isAfterWhitespace = parser.node.kind === Kind.Whitespace;
     }
   }
 
@@ -78,7 +78,7 @@ export class ElementSelector {
     const { position } = fast;
     if (this.skippedDepth >= 0) this.parser.skipSiblings();
     else if (this.matched > 0 && this.wanted) fast.skipUnwanted(this.wanted);
-    if (fast.position !== position) this.isAfterBlank = fast.isAfterBlank;
+    if (fast.position !== position) this.isAfterWhitespace = fast.isAfterWhitespace;
   }
 
   private take(): void {
@@ -100,7 +100,7 @@ export class ElementSelector {
     const { parser, matcher, tag, query } = this;
     const { depth, isEmpty } = parser.node;
     if (query.plan.needsContent && matcher.needsContent(tag)) {
-      const usesTape = query.testsOnTape && !parser.dtd?.ruledAttributes.size;
+      const usesTape = query.testsOnTape && !parser.dtd?.attributesWithRules.size;
       tag.entry = usesTape ? this.wholeElement(true) : NotWhole.Never;
       this.isRereading = tag.entry === NotWhole.Yet;
       if (tag.entry === NotWhole.Never) {
@@ -154,7 +154,7 @@ export class ElementSelector {
     const decision = untested?.hasEnd && depth > 0 ? Decision.Undecided : Decision.Keep;
     if (synthetic) return { name: name.text, decision, start: NOT_WRITTEN, tagEnd: NOT_WRITTEN, mark: 0 };
     const tagStart = input.tagStart();
-    const start = this.isAfterBlank ? input.blankStart(tagStart) : tagStart;
+    const start = this.isAfterWhitespace ? input.blankStart(tagStart) : tagStart;
     return { name: name.text, decision, start, tagEnd: input.position(), mark: 0 };
   }
 

@@ -28,7 +28,7 @@ const MAX_BYTES_PER_CHARACTER = 3;
  */
 async function readToError(parser: Parser): Promise<void> {
   for (let status = parser.next(); status !== Status.Ended; status = parser.next()) {
-    if (status === Status.Starved) await parser.fillAsync();
+    if (status === Status.NeedsInput) await parser.fillAsync();
   }
 }
 
@@ -40,7 +40,7 @@ async function* outputOf(
 ): AsyncGenerator<FilterOutput> {
   const { document } = parser;
   const { bytes } = input;
-  while (selector.run() === Status.Starved) {
+  while (selector.run() === Status.NeedsInput) {
     if (!selector.isTesting) yield* copy.flush(input.settledEnd());
     if (bytes.end - bytes.first > MAX_BYTES_PER_CHARACTER * (document.limits.token + document.limits.record))
       throw document.limitError("record");

@@ -183,7 +183,7 @@ class Compiler {
         () => evaluate(page),
         (error) => {
           const { variables, host } = page;
-          if (host?.forgives(this.failure(error), variables.get(name), variables.has(name) ? undefined : name))
+          if (host?.catchesExceptions(this.failure(error), variables.get(name), variables.has(name) ? undefined : name))
             return null;
           throw error;
         },

@@ -3,14 +3,14 @@ import { isServerError } from "../run.ts";
 import type { Visit } from "../visit.ts";
 
 function failureOf(form: Form | undefined): number | undefined {
-  if (!form?.isPost || form.faults.length === 0) return undefined;
-  if (form.faults.some(({ error }) => isServerError(error))) return 500;
+  if (!form?.isPost || form.errorDetails.length === 0) return undefined;
+  if (form.errorDetails.some(({ error }) => isServerError(error))) return 500;
   return form.hasConflict ? 409 : 422;
 }
 
 /** The status of a page that has run or started to run. A failed form submission never gets a success status. */
 export function statusOf({ form, location, response }: Visit, hostStatus = 200): number {
-  if (!form?.faults.length) {
+  if (!form?.errorDetails.length) {
     if (location !== undefined) return 302;
     if (form?.redirect !== undefined) return 303;
   }
@@ -20,7 +20,7 @@ export function statusOf({ form, location, response }: Visit, hostStatus = 200):
 }
 
 const redirectOf = ({ form, location }: Visit): string | undefined =>
-  form?.faults.length ? undefined : (location ?? form?.redirect);
+  form?.errorDetails.length ? undefined : (location ?? form?.redirect);
 
 export function hasBody(visit: Visit, status: number): boolean {
   return visit.request?.method !== "HEAD" && redirectOf(visit) === undefined && ![204, 205, 304].includes(status);

@@ -6,7 +6,7 @@ import type { Fence } from "../../input/fence.ts";
 import { HttpChunks } from "../../input/http-chunks.ts";
 import type { ReaderOptions } from "../../input/options.ts";
 import { Parser } from "../../parse/parser.ts";
-import { drainAsync, pullNothing } from "../../parse/pull.ts";
+import { drainAsync, pullForChecking } from "../../parse/pull.ts";
 import type { CacheOptions } from "../engine-options.ts";
 import { Download, type Follower } from "./download.ts";
 
@@ -50,7 +50,7 @@ async function parseErrorIn(
   const chunks = Object.assign(new OneChunk(bytes), { name, charset });
   const quiet = { ...options, signal: undefined, onWarning: undefined, onProgress: undefined };
   try {
-    await drainAsync(pullNothing(new Parser(chunks, quiet)));
+    await drainAsync(pullForChecking(new Parser(chunks, quiet)));
     return undefined;
   } catch (error) {
     return error;

@@ -51,7 +51,7 @@ export async function runJob(job: Job<JobData>, root: string, signal: AbortSigna
   }
   try {
     await writeBatches(counted(), shape, (text) => pending.write(text), { head: false, tail: false, before: 0 });
-    await pending.seal();
+    await pending.syncAndClose();
     await pending.commit();
   } finally {
     pending.discard();

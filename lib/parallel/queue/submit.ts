@@ -1,6 +1,6 @@
 import { XmlError } from "../../base/errors.ts";
 import { type OptionNames, warnOfMisspelledOptions } from "../../base/misspelled-options.ts";
-import { writeWhole } from "../../edit/pending-file.ts";
+import { writeAtomically } from "../../edit/pending-file.ts";
 import type { ReaderOptions } from "../../input/options.ts";
 import { READER_OPTIONS } from "../../input/options.ts";
 import { writeBatches } from "../../output/batches.ts";
@@ -52,7 +52,7 @@ export async function submitSelection(file: string, path: string, options: Submi
     );
   }
   return {
-    count: await writeWhole(output, (write) =>
+    count: await writeAtomically(output, (write) =>
       writeBatches(selectThroughQueue(file, selection, options), shape, write),
     ),
   };

@@ -2,7 +2,7 @@ import type { Chunks } from "../../input/chunks.ts";
 import { baseUrlOf, type ExternalText, readExternal } from "../../input/external.ts";
 import type { CurrentNode } from "../current-node.ts";
 import type { DocumentState } from "../document.ts";
-import { Most } from "../fast/wasm/layout.ts";
+import { Max } from "../fast/wasm/layout.ts";
 import { type Name, nameOf } from "../names.ts";
 import { Entities } from "./entities.ts";
 import { Growth } from "./growth.ts";
@@ -50,7 +50,7 @@ export class Dtd {
   readonly parameters = new Map<string, Entity>();
   readonly entities: Entities = new Entities(this);
   /** The attributes that have a default, or whose spaces are collapsed, on any element. */
-  readonly ruledAttributes = new Set<string>();
+  readonly attributesWithRules = new Set<string>();
   private hasFallibleRules = false;
   /** The first part of the DTD that was not read. */
   unread: string | undefined = undefined;
@@ -111,14 +111,14 @@ export class Dtd {
     if (isTokenized) rules.tokenized.add(name);
     if (value !== undefined) rules.defaults.push({ name: nameOf(name), value: isTokenized ? collapse(value) : value });
     if (!isTokenized && value === undefined) return;
-    this.ruledAttributes.add(name);
+    this.attributesWithRules.add(name);
     rules.cost += value === undefined ? 0 : costOf(value);
     if (rules.cost > FREE_DEFAULTS || nameOf(name).isNamespaced) this.hasFallibleRules = true;
   }
 
   /** Whether applying the rules can never cause an error, so that they need not be applied to skipped elements. */
   get cannotFail(): boolean {
-    return !this.hasFallibleRules && this.document.limits.attributes >= Most.Attributes + FREE_DEFAULTS;
+    return !this.hasFallibleRules && this.document.limits.attributes >= Max.Attributes + FREE_DEFAULTS;
   }
 
   applyAttributeRules(node: CurrentNode): void {

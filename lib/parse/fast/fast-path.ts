@@ -6,7 +6,7 @@ import type { Nesting } from "../nesting.ts";
 import type { Scope } from "../scope.ts";
 import type { NameMap } from "./name-map.ts";
 import type { Piece } from "./piece.ts";
-import { Column, Flag, Link, Most, Need } from "./wasm/layout.ts";
+import { Column, Flag, Link, Max, Need } from "./wasm/layout.ts";
 
 /** XML 1.1 reads these as line ends, or forbids them. */
 const SPECIAL_IN_1_1 = /[\x7f-\x9f\u2028]/;
@@ -82,7 +82,7 @@ export class FastPath {
   }
 
   /** Whether the token before the position is whitespace. Valid once the position has moved on this tape. */
-  get isAfterBlank(): boolean {
+  get isAfterWhitespace(): boolean {
     return (this.piece.tape[this.entry - Column.Size] & Flag.KindMask) === Kind.Whitespace;
   }
 
@@ -235,7 +235,7 @@ export class FastPath {
   /** If a piece may exceed a low limit, the tokenizer reads that piece and enforces the limit. */
   private isWithinLimits({ tape, used, length }: Piece): boolean {
     const { token, attributes } = this.document.limits;
-    if (token >= length && attributes >= Most.Attributes) return true;
+    if (token >= length && attributes >= Max.Attributes) return true;
     for (let entry = 0, next = 0; entry + Column.Size < used; entry = next) {
       next = entryAfter(entry, tape[entry]);
       const size = tape[next + Column.Start] - tape[entry + Column.Start];

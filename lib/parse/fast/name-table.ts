@@ -1,6 +1,6 @@
 import { declaresNamespace, isName } from "../../base/characters.ts";
 import { Name, NO_NAME } from "../names.ts";
-import { Address, Flag, Most, NameFlag, NameRecord, Need } from "./wasm/layout.ts";
+import { Address, Flag, Max, NameFlag, NameRecord, Need } from "./wasm/layout.ts";
 
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -27,7 +27,7 @@ export class NameTable {
 
   /** To be called between two scans. */
   makeRoom(): void {
-    if (this.vocabulary.names.length < Most.Names) return;
+    if (this.vocabulary.names.length < Max.Names) return;
     this.vocabulary = new Vocabulary();
     this.firstByLocalName.clear();
     this.memory.fill(0, Address.Hashes, Address.LiteralSpans);
@@ -37,7 +37,7 @@ export class NameTable {
   add(start: number, end: number): number {
     const { names } = this.vocabulary;
     const spelling = this.memory.subarray(Address.Bytes + start, Address.Bytes + end);
-    const text = names.length < Most.Names ? utf8.decode(spelling) : "";
+    const text = names.length < Max.Names ? utf8.decode(spelling) : "";
     if (!isName(text)) return 0;
     const name = new Name(text);
     const record = Address.Names + (names.length << NameRecord.Shift);

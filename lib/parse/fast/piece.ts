@@ -1,4 +1,4 @@
-import { EXCERPT_REACH } from "../../base/excerpt.ts";
+import { EXCERPT_RADIUS } from "../../base/excerpt.ts";
 import type { Chunk } from "../../input/chunks.ts";
 import { Kind } from "../kind.ts";
 import type { TextMetrics } from "../locator.ts";
@@ -6,7 +6,7 @@ import type { Name } from "../names.ts";
 import { isText } from "../token.ts";
 import type { MemoryOwner, WasmModule } from "./module.ts";
 import type { Vocabulary } from "./name-table.ts";
-import { Column, Finding, Flag, Most } from "./wasm/layout.ts";
+import { Column, Finding, Flag, Max } from "./wasm/layout.ts";
 
 /** V8 is ten times slower to create a longer string, so each value of a longer piece is created separately. */
 const MAX_SHARED_TEXT_LENGTH = 120 * 1024;
@@ -57,7 +57,7 @@ export class Piece implements MemoryOwner {
   /** Joins two chunks. Returns `undefined` if they are too long or invalid; the caller then reads them as text. */
   static of(module: WasmModule, unread: Chunk, chunk: Chunk): Piece | undefined {
     const maxBytes = (part: Chunk): number => (typeof part === "string" ? 3 * part.length : part.length);
-    if (maxBytes(unread) + maxBytes(chunk) > Most.Bytes) return undefined;
+    if (maxBytes(unread) + maxBytes(chunk) > Max.Bytes) return undefined;
     module.acquire(undefined);
     let length = 0;
     for (const part of unread.length > 0 ? [unread, chunk] : [chunk]) {
@@ -74,7 +74,7 @@ export class Piece implements MemoryOwner {
 
   /** Writes the tape. */
   scan(): void {
-    const { wasm, names } = this.reside();
+    const { wasm, names } = this.ensureInMemory();
     names.makeRoom();
     this.vocabulary = names.vocabulary;
     this.names = names.vocabulary.names;
@@ -84,7 +84,7 @@ export class Piece implements MemoryOwner {
 
   get text(): string {
     if (this.fullText !== undefined) return this.fullText;
-    const module = this.reside();
+    const module = this.ensureInMemory();
     this.fullText = this.isAscii ? this.asciiText() : module.decodedText(module.wasm.decode(0, this.length, 0, 0));
     return this.fullText;
   }
@@ -126,7 +126,7 @@ export class Piece implements MemoryOwner {
   /** The index in `text` of a byte. */
   indexOf(byte: number): number {
     if (this.isAscii) return byte;
-    const { wasm } = this.reside();
+    const { wasm } = this.ensureInMemory();
     if (this.length - byte < byte - this.markByte) {
       this.markByte = this.length;
       this.markIndex = this.textLength;
@@ -151,17 +151,17 @@ export class Piece implements MemoryOwner {
 
   /** Measures the bytes before `end` for the locator. */
   measure(end: number): TextMetrics {
-    const module = this.reside();
+    const module = this.ensureInMemory();
     const length = this.indexOf(end);
     const lineFeeds = this.lineFeeds - module.wasm.countLineFeeds(end, this.length);
     const lineStart = lineFeeds === 0 ? 0 : this.indexOf(this.bytes.lastIndexOf(10, end - 1) + 1);
-    let start = Math.max(0, end - 3 * EXCERPT_REACH - 3);
+    let start = Math.max(0, end - 3 * EXCERPT_RADIUS - 3);
     while (start < end && (this.bytes[start] & 0xc0) === 0x80) start++;
     return { length, lineFeeds, lineStart, tail: module.decodedText(module.wasm.decode(start, end, 0, 0)) };
   }
 
   /** Makes sure that the data is in the WebAssembly's memory. */
-  reside(): WasmModule {
+  ensureInMemory(): WasmModule {
     const { module } = this;
     if (module.acquire(this)) return module;
     module.bytes.set(this.bytes);
@@ -189,7 +189,7 @@ export class Piece implements MemoryOwner {
   }
 
   private separateValue(entry: number): string {
-    const module = this.reside();
+    const module = this.ensureInMemory();
     const { tape, bytes } = this;
     const [type, start, end] = [tape[entry], tape[entry + Column.ValueStart], tape[entry + Column.ValueEnd]];
     if ((type & (Flag.Escaped | Flag.NonAscii)) !== 0)
@@ -202,20 +202,20 @@ export class Piece implements MemoryOwner {
 
   private valueInText(entry: number): string {
     if (!this.isLocated) {
-      this.reside().wasm.locateValues(this.used);
+      this.ensureInMemory().wasm.locateValues(this.used);
       this.isLocated = true;
     }
     return (this.fullText as string).substring(this.spans[entry >> 1], this.spans[(entry >> 1) + 1]);
   }
 
   private asciiText(): string {
-    this.ascii ??= (this.isAscii ? this.fullText : undefined) ?? this.reside().asciiText(0, this.length);
+    this.ascii ??= (this.isAscii ? this.fullText : undefined) ?? this.ensureInMemory().asciiText(0, this.length);
     return this.ascii;
   }
 
   private decodedValue(entry: number): string {
     if (this.decoded === undefined) {
-      const module = this.reside();
+      const module = this.ensureInMemory();
       this.spans = module.spans;
       this.decoded = module.decodedText(module.wasm.decodeValues(this.used, this.decodedFlags));
     }

@@ -31,7 +31,7 @@ export class HtmlTokenizer implements Tokenizer {
     if (!queue.isDrained) return queue.shift();
     if (this.failure) throw this.failure.error;
     this.document.window.beginToken(Math.min(queue.earliest, this.rules.earliest, this.lexer.earliest));
-    return this.finished ? Status.Ended : Status.Starved;
+    return this.finished ? Status.Ended : Status.NeedsInput;
   }
 
   private feed(): void {

@@ -49,7 +49,7 @@ export class LenientTokenizer implements Tokenizer {
     while (this.upcoming === undefined) {
       const left = document.window.text.length - document.window.at;
       document.window.beginToken();
-      if (left < this.minLengthToRetry && !document.window.ended) return Status.Starved;
+      if (left < this.minLengthToRetry && !document.window.ended) return Status.NeedsInput;
       this.minLengthToRetry = 0;
       const outcome = left === 0 ? undefined : this.read();
       if (outcome) return outcome;
@@ -60,7 +60,7 @@ export class LenientTokenizer implements Tokenizer {
     return upcoming;
   }
 
-  private requestInput(left: number): Status.Starved | Status.Ended {
+  private requestInput(left: number): Status.NeedsInput | Status.Ended {
     const { document } = this;
     if (document.window.ended) {
       const error = document.endOfInputError(left > 0);
@@ -70,7 +70,7 @@ export class LenientTokenizer implements Tokenizer {
     // References make a text longer than its value, so the exact check comes later.
     if (left > 1.25 * document.limits.token + 2 ** 21) throw document.limitError("token");
     if (left > 4096) this.minLengthToRetry = left * 1.25;
-    return Status.Starved;
+    return Status.NeedsInput;
   }
 
   private read(): Outcome {

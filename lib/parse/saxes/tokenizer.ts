@@ -62,7 +62,7 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
     this.setXMLVersion(document.declaration.version);
   }
 
-  private requestInput(): Status.Starved {
+  private requestInput(): Status.NeedsInput {
     const { document, text } = this;
     this.checkLength(Math.max(this.flattenedText.length + text.length, this.name.length, this.entity.length));
     this.checkLength(this.piTarget.length);
@@ -73,7 +73,7 @@ export class SaxesTokenizer extends SaxesLexer implements Tokenizer {
     }
     const { token, record } = document.limits;
     if (this.inToken && document.window.offset - this.start > token + record) throw document.limitError("record");
-    return Status.Starved;
+    return Status.NeedsInput;
   }
 
   private finish(): NextToken {

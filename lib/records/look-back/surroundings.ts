@@ -102,7 +102,7 @@ export class Surroundings implements WatchOwner {
     try {
       return evaluate();
     } finally {
-      root.cutLoose();
+      root.unlinkFromParent();
     }
   }
 

@@ -40,8 +40,8 @@ function elementsOf(page: string, xmlMode: boolean): Extent[] {
 }
 
 /** Maps the innermost element around each failing tag to the index of its first error, in a single pass. */
-function firstErrors(elements: Extent[], faults: Form["faults"]): Map<Extent, number> {
-  const places = faults.flatMap(({ offset }, index) => (offset === undefined ? [] : { offset, index }));
+function firstErrors(elements: Extent[], errorDetails: Form["errorDetails"]): Map<Extent, number> {
+  const places = errorDetails.flatMap(({ offset }, index) => (offset === undefined ? [] : { offset, index }));
   const first = new Map<Extent, number>();
   const started: Extent[] = [];
   let next = 0;
@@ -55,13 +55,13 @@ function firstErrors(elements: Extent[], faults: Form["faults"]): Map<Extent, nu
 }
 
 /** Marks the element around each failing tag, and lists the errors at the end of the root element. */
-export function flagErrors(page: string, { errors, faults }: Form, isXml: boolean): string {
+export function flagErrors(page: string, { errors, errorDetails }: Form, isXml: boolean): string {
   if (errors.length === 0) return page;
   const elements = elementsOf(page, isXml);
   const [root] = elements;
   const isRoot = root !== undefined && root.end > root.tagEnd && elements.every(({ start }) => start < root.end);
   const list = errors.map(({ id, message }) => `<fp-error id="${id}">${escapeText(message)}</fp-error>`).join("");
-  const insertions = [...firstErrors(elements, faults)].map(([{ tagEnd }, index]) => ({
+  const insertions = [...firstErrors(elements, errorDetails)].map(([{ tagEnd }, index]) => ({
     at: tagEnd,
     text: ` fp-error="${errors[index].id}"`,
   }));

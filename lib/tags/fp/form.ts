@@ -2,7 +2,7 @@ import { reasonFor, XmlError } from "../../base/errors.ts";
 import { brief } from "../../base/excerpt.ts";
 import { suggest } from "../../base/nearest.ts";
 import { type Anchor, type EditedDocument, editError } from "../../edit/document.ts";
-import { type Foresight, Transaction } from "../../edit/transaction.ts";
+import { type PreviousRuns, Transaction } from "../../edit/transaction.ts";
 import type { PageState } from "../../render/page.ts";
 import type { Origin, TagSite } from "../../render/tag-site.ts";
 import { Versions, versionOf } from "./versions.ts";
@@ -38,7 +38,7 @@ export class Form {
   /** The value of `${fp.errors}`. */
   readonly errors: FormError[] = [];
   /** For each error, its cause and the offset of its tag in the output. */
-  readonly faults: { error: XmlError; offset: number | undefined }[] = [];
+  readonly errorDetails: { error: XmlError; offset: number | undefined }[] = [];
   readonly versions = new Versions();
   /** Whether a resource has changed since the version that was submitted with the form. */
   hasConflict = false;
@@ -50,7 +50,7 @@ export class Form {
 
   constructor(
     readonly method: string,
-    foresight: Foresight,
+    foresight: PreviousRuns,
   ) {
     this.isPost = method === "POST";
     this.transaction = new Transaction(this.isPost, foresight);
@@ -64,7 +64,7 @@ export class Form {
         ? `${error.source}${error.line ? `:${error.line}` : ""}: ${reason}`
         : reason;
     this.errors.push({ id: `fp-${this.errors.length + 1}`, message, toString: () => message });
-    this.faults.push({ error, offset });
+    this.errorDetails.push({ error, offset });
   }
 
   /** Reads a resource's file and selects its node. `version` is the version that was submitted for it. */
@@ -82,12 +82,12 @@ export class Form {
    */
   savepoint(): (offset: number) => Promise<void> {
     const { redirect } = this;
-    const faultCount = this.faults.length;
+    const errorCount = this.errorDetails.length;
     const resources = [...this.resources].map(([id, resource]) => [id, resource && { ...resource }] as const);
     const rollBack = this.transaction.savepoint();
     return (offset) => {
       this.redirect = redirect;
-      for (const fault of this.faults.slice(faultCount)) fault.offset = offset;
+      for (const fault of this.errorDetails.slice(errorCount)) fault.offset = offset;
       this.resources.clear();
       for (const [id, resource] of resources) this.resources.set(id, resource);
       return rollBack();

@@ -77,7 +77,7 @@ export const resourceTag = defineTag({
           const path = host.fence.file(name, folder);
           const version = (host.lookup("param") as Record<string, string | undefined>)[versionField(id)];
           const resource = await form.open(path, name, bindPath(literals, values), wanted, version);
-          form.resources.set(id, { ...resource, origin, refusal: host.refusalToWrite(path, name) });
+          form.resources.set(id, { ...resource, origin, refusal: host.writeAccessError(path, name) });
           if (earlier && isDuplicate(earlier, resource, origin) && !form.duplicateIds.has(id)) {
             form.duplicateIds.add(id);
             const reason = `reuses the id "${brief(id)}" of the resource at ${placeOf(earlier.origin)}, and replaces it from here on. Give each resource its own id.`;

@@ -52,7 +52,7 @@ export const getValue: Tag<typeof attributes> = defineTag({
         if (last?.path.source !== select || last.bindings !== bindings)
           last = { path: selectOf(select, bindings), bindings };
         const { path } = last;
-        if (path.refusal && !record.parent) throw path.refusal;
+        if (path.errorAtRecord && !record.parent) throw path.errorAtRecord;
         put(page, path.plan ? firstText(path.plan, record, node.ancestors) : computedText(path, record));
       }),
     );

@@ -38,7 +38,7 @@ export class ElementLoop implements Pull {
     for (;;) {
       const status = this.hasTag ? Status.Node : this.read();
       this.hasTag = false;
-      if (status === Status.Starved) return status;
+      if (status === Status.NeedsInput) return status;
       const kind = status === Status.Ended ? Kind.None : current.kind;
       if (kind !== Kind.None && !isTag(kind)) {
         if (isText(kind)) this.gather(kind);

@@ -22,8 +22,8 @@ function field(page: PageState, site: Pick<TagSite, "error" | "origin">, source:
   const record = recordFor(node, site, source);
   const { ancestors } = node;
   const path = selectOf(source, record.tree.bindings);
-  if (path.refusal && !record.parent) throw path.refusal;
-  const found = path.plan ? select(path.plan, record, { most: 1, ancestors }) : path.compute?.(record);
+  if (path.errorAtRecord && !record.parent) throw path.errorAtRecord;
+  const found = path.plan ? select(path.plan, record, { limit: 1, ancestors }) : path.compute?.(record);
   if (found?.[0] instanceof XmlElement) return found[0];
   return path.plan ? firstText(path.plan, record, ancestors) : computedText(path, record);
 }

@@ -119,7 +119,7 @@ function run(
   const outer = outerRecord(page, site);
   const { ancestors, depth } = page.loop as LoopNode;
   const bindings = bindingsOf(values) === NO_BINDINGS ? outer.tree.bindings : bindingsOf(values);
-  const found = select(recordPlan(path, bindings), outer, { outermost: true, most: offset + limit }) as XmlElement[];
+  const found = select(recordPlan(path, bindings), outer, { outermost: true, limit: offset + limit }) as XmlElement[];
   let at = offset;
   const advance = (): boolean => {
     const record = found[at++];

@@ -110,7 +110,7 @@ export const enum Escaping {
   Size = 16 + 128 * 8,
 }
 
-export const enum Most {
+export const enum Max {
   Bytes = 0x80000,
   Attributes = 255,
   Names = 4096,

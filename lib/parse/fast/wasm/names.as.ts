@@ -1,6 +1,6 @@
 // Assigns a number to each distinct name. JavaScript is called once for each name, when it is first seen.
 import { atMost, blockAt, Code, equal, firstBytes, repeated } from "./bytes.as";
-import { Address, Most, NameRecord } from "./layout";
+import { Address, Max, NameRecord } from "./layout";
 
 /** Fills in the record of a new name, and returns its number, or 0 if the name is invalid or the table is full. */
 declare function addName(start: i32, end: i32): i32;
@@ -31,7 +31,7 @@ function mix(hash: u64, block: v128): u64 {
 }
 
 function slotOf(hash: u64, tries: i32): i32 {
-  return ((<i32>(hash >>> (64 - Most.HashBits)) + tries) & ((1 << Most.HashBits) - 1)) << 1;
+  return ((<i32>(hash >>> (64 - Max.HashBits)) + tries) & ((1 << Max.HashBits) - 1)) << 1;
 }
 
 export function matchesName(name: i32, start: i32, end: i32): bool {
@@ -43,7 +43,7 @@ export function matchesName(name: i32, start: i32, end: i32): bool {
 }
 
 export function search(start: i32, end: i32): i32 {
-  if (end === start || end - start > Most.NameLength) return 0;
+  if (end === start || end - start > Max.NameLength) return 0;
   let hash: u64 = 0;
   for (let at = start; at <= end; at += 16) hash = mix(hash, firstBytes(blockAt(at), min(end - at, 16)));
   // The number of probes is limited, so that names crafted to collide cost no more than others.
@@ -57,7 +57,7 @@ export function search(start: i32, end: i32): i32 {
   return 0;
 }
 
-/** The number of the name between two offsets, or 0. Most names are short and found at the first try. */
+/** The number of the name between two offsets, or 0. Max names are short and found at the first try. */
 export function numberOf(start: i32, end: i32): i32 {
   if (end - start < 16) {
     const spelling = firstBytes(blockAt(start), end - start);

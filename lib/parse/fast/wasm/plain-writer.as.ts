@@ -1,7 +1,7 @@
 // Writes a record as the JSON of its plain object. lib/records/plain-object.ts is the JavaScript equivalent.
 import { Kind } from "../../kind";
 import { after, byteAt, Code, get } from "./bytes.as";
-import { Address, Column, Flag, Most, NameFlag, NameRecord, ValueShape } from "./layout";
+import { Address, Column, Flag, Max, NameFlag, NameRecord, ValueShape } from "./layout";
 import { recordOf } from "./names.as";
 import {
   cell,
@@ -215,7 +215,7 @@ function putOwnText(): void {
  * stored at `Address.Shapes`, or -1 if nothing was written.
  */
 export function writePlain(first: i32, inJson: i32, lists: i32): i32 {
-  if (!hasRoom(GROWTH * sizeOf(first)) || get(first, Column.Link) - first > Most.PlainEntries * Column.Size) return -1;
+  if (!hasRoom(GROWTH * sizeOf(first)) || get(first, Column.Link) - first > Max.PlainEntries * Column.Size) return -1;
   const start = outputEnd();
   record = first;
   escaping = inJson;

@@ -5,7 +5,7 @@
 // calls within WebAssembly, so the calls made for each token use `inline.always`.
 import { Kind } from "../../kind";
 import { after, atMost, blockAt, byteAt, Code, equal, get, repeated, set, wordAt } from "./bytes.as";
-import { Address, Column, Flag, Link, Most, NameRecord, Need } from "./layout";
+import { Address, Column, Flag, Link, Max, NameRecord, Need } from "./layout";
 import { endOfName, matchesName, numberOf, recordOf, search } from "./names.as";
 import { beforeCommonNames, CODE_SHIFT, LENGTH_MASK, readReference } from "./references.as";
 import { nextControl } from "./text.as";
@@ -184,7 +184,7 @@ function readStartTag(start: i32): i32 {
       if (first === Code.Slash) type |= Flag.Empty;
       break;
     }
-    if (nameStart === at || entry - own > Most.Attributes * Column.Size) return ~at;
+    if (nameStart === at || entry - own > Max.Attributes * Column.Size) return ~at;
     at = endOfName(nameStart);
     const name = inline.always(numberOf(nameStart, at));
     const record = recordOf(name);

@@ -129,7 +129,7 @@ export class Walk {
       open.isAncestor = true;
     }
     const status = open.isSkipped ? input.skipTo(this.top - 1) : input.next();
-    if (status === Status.Starved) return input.fill();
+    if (status === Status.NeedsInput) return input.fill();
     if (status === Status.Ended) return this.close(open);
     const { kind } = node;
     if (this.isBuilding) return this.build(printing);

@@ -15,7 +15,7 @@ import type { XmlRangeAncestor } from "./range.ts";
 import { type RecordPull, RecordStream } from "./record-stream.ts";
 
 /** A split point between two records, with everything needed to resume reading there except the file's prolog. */
-export interface Cut {
+export interface SplitPoint {
   /** The byte offset, which is directly after a `>`. */
   start: number;
   line: number;
@@ -28,7 +28,7 @@ export interface Cut {
 /** Most prologs are shorter. The rest of a longer one is read in chunks of the usual size. */
 const PROLOG_BYTES = 2048;
 
-export const FILE_START: Cut = { start: 0, line: 1, column: 1, ancestors: [] };
+export const FILE_START: SplitPoint = { start: 0, line: 1, column: 1, ancestors: [] };
 
 /** The open elements of a stream, as plain data. */
 export function ancestorsOf({ ancestors }: Pick<RecordStream, "ancestors">): XmlRangeAncestor[] {
@@ -48,7 +48,7 @@ function readProlog(file: LocalFile, options: ReaderOptions, onWarning?: ReaderO
 /**
  * Returns the file's encoding if reading can start in the middle of the file, and otherwise the reason why it cannot.
  */
-export function cuttingOf(
+export function checkSplittable(
   file: LocalFile,
   query: Query,
   options: ReaderOptions,
@@ -75,32 +75,32 @@ export function cuttingOf(
 function resume(
   file: LocalFile,
   chunks: FileChunks,
-  cut: Cut,
+  splitPoint: SplitPoint,
   options: ReaderOptions,
   onPrologWarning: ReaderOptions["onWarning"],
 ): Parser {
-  if (cut.start === 0) return new Parser(chunks, options);
-  const tokens = cut.ancestors.map(({ name, attributes }) => startToken(name, attributes)).values();
-  chunks.position = cut.start;
-  return new Parser(chunks, options, { prolog: readProlog(file, options, onPrologWarning), at: cut, tokens });
+  if (splitPoint.start === 0) return new Parser(chunks, options);
+  const tokens = splitPoint.ancestors.map(({ name, attributes }) => startToken(name, attributes)).values();
+  chunks.position = splitPoint.start;
+  return new Parser(chunks, options, { prolog: readProlog(file, options, onPrologWarning), at: splitPoint, tokens });
 }
 
 /**
  * Reads the records from one split point to the first possible split point at or after a target offset. That point is
  * exact, because the parser has read everything up to it. Setting a new target then continues the read.
  */
-export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements RecordPull<T> {
+export class RangeReader<T extends XmlElement | Row = XmlElement | Row> implements RecordPull<T> {
   readonly parser: Parser;
   readonly stream: RecordStream<T>;
   /** Where reading has stopped, unless that is the end of the file. */
-  cut: Cut | undefined = undefined;
+  splitPoint: SplitPoint | undefined = undefined;
   private readonly chunks: FileChunks;
   private isFixed = false;
 
   /** When starting after the beginning of the file, warnings about the prolog go only to `onPrologWarning`. */
   constructor(
     file: LocalFile,
-    from: Cut,
+    from: SplitPoint,
     query: Query,
     options: ReaderOptions,
     onPrologWarning?: ReaderOptions["onWarning"],
@@ -116,8 +116,8 @@ export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements Re
   }
 
   /** Sets the byte offset at or after which reading stops. */
-  aim(target: number): this {
-    this.cut = undefined;
+  setTarget(target: number): this {
+    this.splitPoint = undefined;
     try {
       this.chunks.end =
         target === Infinity ? target : this.chunks.offsetAfter(">", Math.max(target - 1, this.chunks.position));
@@ -137,12 +137,12 @@ export class Cutter<T extends XmlElement | Row = XmlElement | Row> implements Re
   next(): Status {
     const { chunks, parser, stream } = this;
     const status = stream.next();
-    if (status !== Status.Starved || chunks.position < chunks.end) return status;
+    if (status !== Status.NeedsInput || chunks.position < chunks.end) return status;
     const open = parser.document.openElements;
     if (parser.isBetweenTokens && stream.isBetweenRecords && open.length > 0) {
-      this.cut = {
+      this.splitPoint = {
         start: chunks.position,
-        ...parser.passInput(),
+        ...parser.releaseInput(),
         ancestors: ancestorsOf(stream),
         added: parser.dtd?.growth.added,
       };
