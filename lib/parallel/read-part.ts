@@ -89,7 +89,7 @@ export async function readPart(
     // The shape tracker is full, so it may have ignored a name that the run as a whole tracks.
     if (plain?.shapes.isFull) return undefined;
     batch.text = new Uint8Array(slot, 0, length);
-    return { batch, ...findings, fields: fieldFindingsOf(query), splitPoint: splitPoint, seen: [...seen] };
+    return { batch, ...findings, fields: fieldFindingsOf(query), splitPoint, seen: [...seen] };
   } catch (error) {
     if (error instanceof XmlError) return undefined;
     throw error;

@@ -73,7 +73,7 @@ export function fieldPathOf(source: string, bindings: Bindings, from: Levels, ta
       compute: undefined,
       isOfStartTag: false,
       joinsText: true,
-      errorAtRecord: errorAtRecord,
+      errorAtRecord,
     };
   };
   if (plan && staysInReach(plan, from.min)) return planned();

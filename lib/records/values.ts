@@ -58,7 +58,7 @@ function fieldOf(field: CompiledField, element: XmlElement, context: FieldContex
   const { source, ancestors, positions } = context;
   const { plan, isList, keyed, fields } = field;
   const limit = isList || keyed ? Infinity : 1;
-  const found = plan ? select(plan, element, { ancestors, limit: limit }) : (field.compute?.(element) ?? []);
+  const found = plan ? select(plan, element, { ancestors, limit }) : (field.compute?.(element) ?? []);
   const converted = (text: string, node: TreeNode): unknown =>
     convert(field, text, () => ({ source, ...(positions?.get(elementOf(node)) ?? positions?.get(element)) }));
   if (typeof found === "string") return isList ? [converted(found, element)] : converted(found, element);

@@ -112,7 +112,7 @@ export function selectElements(plan: Plan, context: XmlElement, limit: number): 
       "find() and findAll() return only elements. Find the element, then use its attr() or text.",
     );
   }
-  return select(plan, context, { limit: limit }) as XmlElement[];
+  return select(plan, context, { limit }) as XmlElement[];
 }
 
 /** The value of a field: the text of its first match. For `text()` that is all of the element's own text. */
