@@ -71,7 +71,7 @@ export function filterCommand(program: Command): void {
     .command("filter")
     .summary("copy a file without some of its elements")
     .description(
-      "Copies FILE, removing the elements that PATH names but that fail its [conditions]. Everything else is copied unchanged.",
+      'Copies FILE, removing the elements that PATH names but that fail its [conditions]. Everything else is copied unchanged. It reads one document: run it once for each file, or combine the records of several with "pulltag select --format xml". The lenient and html modes are not supported.',
     )
     .argument("<FILE>", "an XML file (may be compressed), archive or URL, or - for standard input")
     .argument("<PATH>", "the elements to keep, such as 'book[price > 10]'")

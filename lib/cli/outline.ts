@@ -78,7 +78,7 @@ async function outline(file: string, name: string | undefined, flags: Flags, com
   const lines = [
     ...notes,
     ...inner.map((other) => `To get one row per ${other}: ${commandLine("outline", [other, ...sample])}`),
-    `${name ? "The" : "The likeliest"} record is ${path}. To take it:`,
+    `${name ? "The" : "The likeliest"} record is ${path}. To extract it, run:`,
     `  ${commandLine("select", [path, ...words])}`,
   ];
   await print(escapeControls(`\n${lines.join("\n")}\n`));

@@ -42,7 +42,11 @@ export function selectionOf(path: string, flags: SelectionFlags, signal: AbortSi
     note('note: Without -f each record is one cell of XML. "pulltag outline FILE" suggests fields.');
   }
   const fields = named && Object.fromEntries(named.map(([name, field]) => [name, flags.trim ? trimmed(field) : field]));
-  const options = { ...readerOptionsOf(flags), onProgress: progressOf(!flags.output && !flags.count), signal };
+  const options = {
+    ...readerOptionsOf(flags),
+    onProgress: progressOf((flags.output ?? "-") === "-" && !flags.count),
+    signal,
+  };
   if (flags.count) return { path, fields, options, output: "count" };
   // Parquet is converted from NDJSON while that is being written.
   const textFormat = format === "parquet" ? "ndjson" : format;

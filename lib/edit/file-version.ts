@@ -48,7 +48,7 @@ export async function readVersion(path: string, name: string): Promise<FileVersi
   const bytes = await node("fs")
     .promises.readFile(path)
     .catch((error) => Promise.reject(readFailure(error, name)));
-  if (detectFormat(bytes) === "gzip")
+  if (detectFormat(bytes) !== undefined)
     throw new XmlError("EDIT", `"${name}" is compressed, so a form cannot edit it. Decompress it first.`);
   const known = { encoding: latest.get(path)?.encoding.deref(), table: latest.get(path)?.table.deref() };
   if (known.table && known.encoding?.hasSameBytes(bytes)) return known as FileVersion;

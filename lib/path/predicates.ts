@@ -126,7 +126,8 @@ export function checkStaysInside(expression: Expression, source: string): void {
     const outward = part.type === "path" ? part.steps.find(({ axis }) => !INWARD_AXES.has(axis)) : undefined;
     const leaves = part.type === "path" ? part.start === "root" : part.type === "call" && /^(id|lang)$/.test(part.name);
     if (!outward && !leaves) continue;
-    const reason = "This cannot be matched in one pass. From this element, a path may only go down into its content.";
+    const reason =
+      'This cannot be matched in one pass. From this element, a path may only go down into its content, as ".//title" does.';
     throw pathError(source, outward?.at ?? part.at, reason);
   }
 }

@@ -4,7 +4,7 @@ import { comparisonWarnings } from "../path/ordering.ts";
 import type { Plan } from "../path/plan.ts";
 import { needsContent } from "../path/predicates.ts";
 import type { Bindings } from "../path/subject.ts";
-import { type Expression, partsOf } from "../path/syntax.ts";
+import { type Expression, partsOf, pathError } from "../path/syntax.ts";
 import type { XmlElement } from "../tree/element.ts";
 import type { TreeNode } from "../tree/leaf.ts";
 import { planIfPossible } from "../tree/plans.ts";
@@ -49,9 +49,19 @@ function lastNameOf(expression: Expression): string | undefined {
 const staysInReach = ({ routes }: Plan, level: number): boolean =>
   routes.every(({ up, first }) => up === Infinity || up <= level || (first.end?.type === "attribute" && !first.deep));
 
+/** A field is evaluated for one element at a time, so outside a predicate these functions would always return 1. */
+function checkHasNoPosition(expression: Expression, source: string): void {
+  for (const part of partsOf(expression, false)) {
+    if (part.type !== "call" || (part.name !== "position" && part.name !== "last")) continue;
+    const reason = `${part.name}() works only inside [ ]. For an element's position, write "count(preceding-sibling::NAME) + 1".`;
+    throw pathError(source, part.at, reason);
+  }
+}
+
 /** `from` is the range of depths at which the field's context node may be. */
 export function fieldPathOf(source: string, bindings: Bindings, from: Levels, takesAll: boolean): FieldPath {
   const written = parseXPath(source);
+  checkHasNoPosition(written, source);
   const needs: Needs = { lookups: [], surroundings: false, lines: false };
   const common = {
     source,

@@ -40,7 +40,9 @@ export function fieldWarnings(fields: CompiledField[], names: ReadonlySet<string
     const near = lastName === undefined ? [] : nearPaths(lastName, names).map((one) => `"${brief(one)}"`);
     let advice = names.size > 0 ? ` The records contain: ${[...names].slice(0, 8).map(brief).join(", ")}.` : "";
     if (near.length > 0) advice = ` Did you mean ${near.slice(0, 3).join(" or ")}?`;
-    else if (goesUp(field)) advice = " In an ancestor, only the content that precedes the record can be read.";
+    else if (goesUp(field))
+      advice =
+        ' Check the number of "..", or name the ancestor, as in "ancestor::page/title". Only content that precedes the record can be read.';
     else if (lastName !== undefined && names.has(lastName))
       advice = ` That name occurs, so check the steps and predicates before it, or try ".//${brief(lastName)}".`;
     const problem = `The field "${brief(name)}"${path === name ? "" : ` (${brief(path)})`} matches in no record.`;

@@ -107,3 +107,18 @@ test("a wrong cache option is refused", () => {
   for (const cache of [true, {}, { maxAge: "1" }, { maxAge: 1, maxstale: 1 }])
     assert.throws(() => new Engine({ cache }), { code: "BAD_CALL" });
 });
+
+test("a well-formed HTML page does not replace a cached feed, but does replace a cached page", async () => {
+  const page = (text, root = "html") => new Response(`<${root}><item>${text}</item></${root}>`);
+  const feeds = engineWith({ maxAge: 0 }, feed("a"), page("down"), page("down", "HTML"), feed("b"));
+  assert.deepEqual(
+    [await feeds.read(), await feeds.read(), await feeds.read(), await feeds.read()],
+    ["a", "a", "a", "b"],
+  );
+  assert.equal(
+    feeds.logger.lines[0],
+    "warn: Using the stale cached copy of http://h.test/. The host sent an HTML page.",
+  );
+  const pages = engineWith({ maxAge: 0 }, page("a"), page("b"));
+  assert.deepEqual([await pages.read(), await pages.read()], ["a", "b"]);
+});

@@ -195,3 +195,17 @@ test("a streamed field or predicate equals the result of the same XPath on the w
   );
   assert.ok(compared > 200, `${compared}`);
 });
+
+test("position() and last() are refused outside a predicate of a field, where they would always be 1", () => {
+  const read = (field) => [...records({ xmlString: "<r><a><b>x</b><b>y</b></a><a/></r>" }, "a", { fields: { field } })];
+  for (const field of [
+    "position()",
+    "last()",
+    "position() + 1",
+    "concat(b, last())",
+    { path: "b", fields: { n: "position()" } },
+  ])
+    assert.throws(() => read(field), { code: "BAD_PATH", message: /count\(preceding-sibling::NAME\) \+ 1/ });
+  assert.deepEqual(read("count(preceding-sibling::a) + 1"), [{ field: "1" }, { field: "2" }]);
+  assert.deepEqual(read("b[position() = last()]"), [{ field: "y" }, { field: null }]);
+});

@@ -81,8 +81,10 @@ export async function runExamples(markdown, cwd) {
   try {
     for (const [at, { language, title, isServer, code }] of blocks.entries()) {
       if (title) save(join(cwd, title), code);
-      else if (isServer) server = await startServer(code, { cwd, env });
-      else if (language === "js" || language === "ts") {
+      else if (isServer) {
+        server?.stop();
+        server = await startServer(code, { cwd, env });
+      } else if (language === "js" || language === "ts") {
         save(join(cwd, "example.mjs"), language === "js" ? code : transformSync(code, { loader: "ts" }).code);
         const { stdout } = await run(`node --import ${PRELOAD} example.mjs`).catch((error) =>
           assert.fail(`${code}\n${error.stdout}`),

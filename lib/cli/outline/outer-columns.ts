@@ -31,7 +31,7 @@ export function outerColumns(records: Branch[]): OuterColumns {
   const [first] = chains;
   const onTheWay = new Set(chains.flat().map(({ name }) => elementStep(name)));
   const columns = labelsOf(records);
-  const leftOut = new Set<string>();
+  const [leftOut, included] = [new Set<string>(), new Set<string>()];
   for (let up = 1; chains.every((chain) => chain[up] && chain[up].name === first[up].name); up++) {
     const outer = merge([...new Set(chains.map((chain) => chain[up]))]);
     if (outer.count === 1) break;
@@ -44,10 +44,11 @@ export function outerColumns(records: Branch[]): OuterColumns {
       if (child === undefined || onTheWay.has(child)) continue;
       if (!child.startsWith("@") && (isList || pair || branch.firstSeen > start)) leftOut.add(`${outer.name}/${child}`);
       else {
+        included.add(`${outer.name}/${child}`);
         const prefix = [...namesakes.map(() => "outer"), localName(outer.name)];
         columns.push({ ...column, steps: [...Array(up).fill(".."), ...steps], prefix });
       }
     }
   }
-  return { columns, leftOut: [...leftOut] };
+  return { columns, leftOut: [...leftOut].map((path) => (included.has(path) ? `part of ${path}` : path)) };
 }

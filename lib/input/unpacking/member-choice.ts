@@ -29,20 +29,27 @@ function listed(names: readonly string[]): string {
 }
 
 export function noMember(names: readonly string[], { glob }: MemberSelection, source: string): XmlError {
-  const problem = glob === undefined ? "It contains no files" : `No file in it matches "${brief(glob)}"`;
-  return new XmlError("NOT_FOUND", `${problem}.${names.length > 0 ? ` It contains ${listed(names)}.` : ""}`, {
+  const problem = glob === undefined ? "This archive or folder has no files" : `No file matches "${brief(glob)}"`;
+  return new XmlError("NOT_FOUND", `${problem}.${names.length > 0 ? ` The files are ${listed(names)}.` : ""}`, {
     source,
   });
 }
 
 export const allowsMany = ({ glob, takesMany }: MemberSelection): boolean => takesMany && glob !== undefined;
 
-export function tooManyMembers(names: readonly string[], { glob }: MemberSelection, source: string): XmlError {
+export function tooManyMembers(
+  names: readonly string[],
+  { glob, takesMany }: MemberSelection,
+  source: string,
+): XmlError {
   const problem =
     glob === undefined
-      ? `It contains several files: ${listed(names)}`
+      ? `This archive or folder has several files: ${listed(names)}`
       : `Only one file can be read here, but "${brief(glob)}" matches ${listed(names)}`;
-  return new XmlError("NOT_A_FILE", explain(problem, { lead: "choose with the option", option: "member" }), { source });
+  const lead = takesMany
+    ? 'select the ones to read, such as "*.xml", with the option'
+    : "name one of them with the option";
+  return new XmlError("NOT_A_FILE", explain(problem, { lead, option: "member" }), { source });
 }
 
 /** Selects the wanted names of an archive or a folder. Throws if there are too few or too many. */

@@ -90,7 +90,11 @@ class Compiler {
       tree = jsep(withSymbols(this.source)) as unknown as Syntax;
     } catch (error) {
       const { description = messageOf(error), index = 0 } = error as { description?: string; index?: number };
-      throw this.refuse(description, index);
+      const hasPrefixedName = /\.[\w-]+:$/.test(this.source.slice(0, index + 1));
+      throw this.refuse(
+        hasPrefixedName ? `${description.trim()}. Write a prefixed name as item['dc:date']` : description,
+        index,
+      );
     }
     const evaluate = this.compile(tree);
     const fail = (error: unknown): never => {

@@ -1,12 +1,13 @@
 import { LRUCache } from "lru-cache";
-import { messageOf } from "../../base/errors.ts";
+import { messageOf, XmlError } from "../../base/errors.ts";
 import type { Logger } from "../../base/logger.ts";
 import { type Chunk, Chunks, OneChunk } from "../../input/chunks.ts";
 import type { Fence } from "../../input/fence.ts";
 import { HttpChunks } from "../../input/http-chunks.ts";
 import type { ReaderOptions } from "../../input/options.ts";
+import { Kind } from "../../parse/kind.ts";
 import { Parser } from "../../parse/parser.ts";
-import { drainAsync, pullForChecking } from "../../parse/pull.ts";
+import { advanceAsync, drainAsync, pullForChecking, pullNodes } from "../../parse/pull.ts";
 import type { CacheOptions } from "../engine-options.ts";
 import { Download, type Follower } from "./download.ts";
 
@@ -17,6 +18,8 @@ interface Copy {
   charset: string | undefined;
   /** The headers for a conditional request. */
   conditions: Record<string, string>;
+  /** Whether its root element is `html`. */
+  isHtml: boolean;
   /** When the host last sent or confirmed it, by `performance.now()`. */
   time: number;
 }
@@ -38,23 +41,22 @@ const mayKeep = (headers: Headers): boolean =>
   !/(^|,)\s*(no-store|private)\b/i.test(headers.get("cache-control") ?? "");
 
 /**
- * The error that a reader with these options would report for a body. Without options, the body is treated as plain
- * text.
+ * Returns the name of a body's root element, or throws the error that a reader with these options would report. Without
+ * options, the body is treated as plain text.
  */
-async function parseErrorIn(
-  { bytes, charset }: Copy,
+async function checkedRootOf(
+  { bytes, charset }: Pick<Copy, "bytes" | "charset">,
   name: string,
   options: ReaderOptions | undefined,
-): Promise<unknown> {
+): Promise<string | undefined> {
   if (!options) return undefined;
   const chunks = Object.assign(new OneChunk(bytes), { name, charset });
-  const quiet = { ...options, signal: undefined, onWarning: undefined, onProgress: undefined };
-  try {
-    await drainAsync(pullForChecking(new Parser(chunks, quiet)));
-    return undefined;
-  } catch (error) {
-    return error;
-  }
+  const parser = new Parser(chunks, { ...options, signal: undefined, onWarning: undefined, onProgress: undefined });
+  const nodes = pullNodes(parser);
+  while ((await advanceAsync(nodes)) && parser.node.kind !== Kind.Element);
+  const root = options.mode === "html" ? undefined : parser.node.name.text.toLowerCase();
+  await drainAsync(pullForChecking(parser));
+  return root;
 }
 
 /** Caches the response bodies of the URLs that pages read. */
@@ -108,15 +110,24 @@ export class UrlCache {
     const { response, source } = download;
     const time = performance.now();
     if (old && response?.status === 304) return this.keep(key, { ...old, time }, response);
+    const isUsable = (copy: Copy): boolean => time - copy.time < this.maxAge + this.maxStale;
     let error = download.failure?.error;
     if (download.isTooLarge) this.copies.delete(key);
     else if (response && !download.failure) {
-      const copy = { bytes: download.bytes, charset: source.charset, conditions: conditionsOf(response.headers), time };
-      error = await parseErrorIn(copy, source.name, options);
-      if (error === undefined) return this.keep(key, copy, response);
+      const body = { bytes: download.bytes, charset: source.charset };
+      try {
+        const isHtml = (await checkedRootOf(body, source.name, options)) === "html";
+        // A host under maintenance may answer 200 with a well-formed page.
+        if (isHtml && old?.isHtml === false && isUsable(old))
+          throw new XmlError("NOT_XML", "The host sent an HTML page.");
+        return this.keep(key, { ...body, conditions: conditionsOf(response.headers), isHtml, time }, response);
+      } catch (caught) {
+        error = caught;
+      }
     }
-    if (!old || download.isTooLarge || time - old.time >= this.maxAge + this.maxStale) return undefined;
-    this.logger.warn(`Using the stale cached copy of ${source.name}. ${messageOf(error)}`);
+    if (!old || download.isTooLarge || !isUsable(old)) return undefined;
+    const reason = error instanceof XmlError ? error.reason : messageOf(error);
+    this.logger.warn(`Using the stale cached copy of ${source.name}. ${reason}`);
     return old;
   }
 
