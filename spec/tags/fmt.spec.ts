@@ -45,7 +45,7 @@ test("a bad attribute is an error at its tag", async () => {
 test("other fmt names are text without a directive, and an error with one", async () => {
   assert.equal(await evaluate("<fmt:message>a</fmt:message>"), "<fmt:message>a</fmt:message>");
   const directive = '<%@ taglib uri="http://java.sun.com/jsp/jstl/fmt" prefix="fmt" %>';
-  await assert.rejects(evaluate(`${directive}<fmt:message/>`), /no tag <fmt:message>/);
+  await assert.rejects(evaluate(`${directive}<fmt:message/>`), /Unknown tag <fmt:message>/);
 });
 
 test("a user's library with the prefix fmt wins", async () => {
