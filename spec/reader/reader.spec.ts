@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { describe, test } from "node:test";
+import { test } from "node:test";
 import { XmlReader } from "../../lib/index.ts";
 import { collect, faultOf, inChunks } from "../support/reading.ts";
 
@@ -36,9 +36,9 @@ for (const [title, sourceOf, suffix] of [
     return nodes;
   }
 
-  describe(`the reader behaves like .NET's, ${title}`, () => {
+  test(`the reader behaves like .NET's, ${title}`, async (t) => {
     for (const { name, xml, nodes = [], errorLine } of documents) {
-      test(name, async () => {
+      await t.test(name, async () => {
         const reader = new XmlReader(sourceOf(xml), { mode: "strict" });
         if (errorLine) return assert.equal((await faultOf(() => collect(reader))).line, errorLine);
         for (const node of nodes)
@@ -47,7 +47,7 @@ for (const [title, sourceOf, suffix] of [
       });
     }
     for (const { name, xml, steps } of scripts) {
-      test(name, async () => {
+      await t.test(name, async () => {
         const reader = new XmlReader(sourceOf(xml));
         for (const step of steps) {
           if (step.throws) return assert.equal((await faultOf(() => perform(reader, step))).code, "BAD_CALL");
