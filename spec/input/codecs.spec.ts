@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
+import { hash } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { Transform } from "node:stream";
@@ -15,9 +16,18 @@ import { fileWith, needing, ROOT } from "../support/world.ts";
 const TOOLS = Object.fromEntries(["lbzip2", "bzip2", "xz", "zstd"].map((name) => [name, needing(name)]));
 const TEXT = Buffer.from(Array.from({ length: 20_000 }, (_, n) => `<a>${n}</a>`).join(""));
 const random = seeded(1);
-const NOISE = Buffer.from(Uint8Array.from({ length: 1_500_000 }, () => random(256)));
-const pack = (format, input, ...args) =>
-  execFileSync(TOOLS[format].path, ["-c", ...args], { input, maxBuffer: 2 ** 28 });
+/** Over 1 MiB also when it is compressed, which is enough for the advice about a slow decoder. */
+const NOISE = Buffer.from(Uint8Array.from({ length: 1_100_000 }, () => random(256)));
+const packedBefore = new Map();
+
+/** Compresses each input only once, and returns a copy. */
+function pack(format, input, ...args) {
+  const key = [format, ...args, hash("sha1", input)].join(" ");
+  if (!packedBefore.has(key)) {
+    packedBefore.set(key, execFileSync(TOOLS[format].path, ["-c", ...args], { input, maxBuffer: 2 ** 28 }));
+  }
+  return Buffer.from(packedBefore.get(key));
+}
 
 /** Reuses one buffer, as a file does. */
 function pulling(bytes, size = 65536) {
