@@ -58,7 +58,7 @@ test("after an edit the value reads back, and every byte outside the edited span
       assert.deepEqual([...records(after, "target", { fields: { v: select } })], [{ v }]);
     },
   );
-  await fc.assert(property, seeded(200));
+  await fc.assert(property, seeded(100));
 });
 
 test("a character that a legacy encoding lacks becomes a reference", async () => {

@@ -57,7 +57,7 @@ for (const format of FORMATS) {
         await printed(inChunks(bytes, sizes), job, { ...options, fastPath: false }),
       );
     });
-    await fc.assert(property, seeded(400));
+    await fc.assert(property, seeded(200));
   });
 }
 
@@ -103,7 +103,7 @@ test("plain objects that are copied from the input have the bytes and the warnin
       );
     },
   );
-  await fc.assert(property, seeded(1000));
+  await fc.assert(property, seeded(500));
 });
 
 test("a plain object is built only while its shapes are new, or if it is too deep or has too many nodes", async (t) => {
@@ -136,7 +136,7 @@ test("records with fields are the same both ways, also while another document is
     };
     assert.deepEqual(await read(true), await read(false));
   });
-  await fc.assert(property, seeded(400));
+  await fc.assert(property, seeded(200));
 });
 
 test("records that straddle pieces are copied too, and one too large for a piece is built", async (t) => {

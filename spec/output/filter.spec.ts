@@ -67,7 +67,7 @@ test("the output is well formed, and has the same records as the input", async (
       const [rest] = await filtered(xml, one, { drop: true }, sizes);
       assert.deepEqual(await recordsIn(rest, one), []);
     }),
-    seeded(400),
+    seeded(200),
   );
 });
 

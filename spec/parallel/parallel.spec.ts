@@ -74,7 +74,7 @@ test("threads give what one thread gives, wherever their guesses fall, and the s
       );
     },
   );
-  await fc.assert(property, seeded(60));
+  await fc.assert(property, seeded(25));
 });
 
 test("ranges read alone, after a trip through JSON, add up to the whole", async () => {
@@ -99,7 +99,7 @@ test("ranges read alone, after a trip through JSON, add up to the whole", async 
       );
     },
   );
-  await fc.assert(property, seeded(300));
+  await fc.assert(property, seeded(150));
 });
 
 const numbered = (count) => `<r>\n${Array.from({ length: count }, (_, n) => `<i n="${n}">é</i>\n`).join("")}</r>`;

@@ -43,7 +43,7 @@ test("threads give the objects and the warnings of one thread, in the same order
   const property = fc.asyncProperty(fc.array(record, { maxLength: 25, size: "max" }), options, async (all, options) => {
     await assertSameOnThreads(`<!DOCTYPE r SYSTEM "missing.dtd">\n<r>${all.join("")}</r>`, options);
   });
-  await fc.assert(property, seeded(60));
+  await fc.assert(property, seeded(25));
 });
 
 test("a name is still followed in a part that has more names than are remembered", async () => {

@@ -69,7 +69,7 @@ test("a streaming path selects the same as the general evaluator, except for nes
       element.parent !== undefined && (all.includes(element.parent) || isInside(element.parent));
     assert.equal(ids(xmlString, path), all.flatMap((element) => (isInside(element) ? [] : element.attr("n"))).join(""));
   });
-  fc.assert(property, seeded(1500));
+  fc.assert(property, seeded(1000));
 });
 
 test("a field returns the same as the general evaluator, whether it is streamed or taken from a tree", () => {

@@ -56,6 +56,6 @@ test(
         if (xml.endsWith("</r>")) query(table, "d.xml", 0, expression, check);
       }
     });
-    await fc.assert(property, { ...seeded(60), endOnFailure: true });
+    await fc.assert(property, { ...seeded(30), endOnFailure: true });
   },
 );

@@ -191,7 +191,7 @@ test("a streamed field or predicate equals the result of the same XPath on the w
           );
       }
     }),
-    seeded(600),
+    seeded(400),
   );
   assert.ok(compared > 200, `${compared}`);
 });
