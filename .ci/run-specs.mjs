@@ -55,7 +55,7 @@ function writeGroups(files, folder) {
   const groups = new Map();
   for (const file of files) {
     const entry = join(folder, `${groupOf(file)}.mjs`);
-    groups.set(entry, [...(groups.get(entry) ?? ["spec/support/without-async-tracking.ts"]), file]);
+    groups.set(entry, [...(groups.get(entry) ?? []), file]);
   }
   for (const [entry, members] of groups) {
     writeFileSync(entry, members.map((file) => `import ${JSON.stringify(pathToFileURL(file))};\n`).join(""));
