@@ -17,7 +17,7 @@ export function noMatch({ source: path, names }: Plan, seen: ReadonlySet<string>
   const [root = ""] = seen;
   const missing = names.filter((name) => name !== "*" && !seen.has(name));
   const near = missing.flatMap((name) => nearNames(name, seen)).map((name) => `"${brief(name)}"`);
-  let advice = `All of its names occur in the document, so check their order and the predicates. The root element is <${brief(root)}>.`;
+  let advice = `The elements in its steps occur in the document, so check their order, and the names, values and quotes inside [ ]. The root element is <${brief(root)}>.`;
   if (near.length > 0) advice = `Did you mean ${near.join(" or ")}?`;
   else if (root.toLowerCase() === "html")
     advice = "This is an HTML page: the server may have sent a sign-in or error page.";
@@ -42,7 +42,7 @@ export function fieldWarnings(fields: CompiledField[], names: ReadonlySet<string
     if (near.length > 0) advice = ` Did you mean ${near.slice(0, 3).join(" or ")}?`;
     else if (goesUp(field))
       advice =
-        ' Check the number of "..", or name the ancestor, as in "ancestor::page/title". Only content that precedes the record can be read.';
+        ' Check each step and the number of "..", or name the ancestor, as in "ancestor::page/title". Only content that precedes the record can be read.';
     else if (lastName !== undefined && names.has(lastName))
       advice = ` That name occurs, so check the steps and predicates before it, or try ".//${brief(lastName)}".`;
     const problem = `The field "${brief(name)}"${path === name ? "" : ` (${brief(path)})`} matches in no record.`;

@@ -186,3 +186,21 @@ test("generated rules produce the same output as xsltproc", xsltproc.options, as
       assert.equal(await renderToString(transform(source, matches), { escape: "none" }), expected, `${sheet}\n${xml}`);
   }
 });
+
+test("without a source, a path of several steps sees the record as a parent", async () => {
+  const xmlString = '<a><s id="x"><t>X</t><s><t>Y</t></s></s></a>';
+  const inRecord = (...rules) => renderToString(XMLTextReader({ xmlString, select: "s" }, transform({}, ...rules)));
+  assert.equal(await inRecord(rule("s/t", wrapped)), "(X)(Y)");
+  assert.equal(await inRecord(rule("s/s/t", wrapped)), "X(Y)");
+  assert.equal(await inRecord(rule("s[@id = 'x']/t", wrapped)), "(X)Y");
+  assert.equal(await inRecord(rule("s", wrapped)), "X(Y)");
+});
+
+test("in an element that can contain only text, children is an error that names getValue", async () => {
+  for (const body of [html`<title>${children()}</title>`, html`<textarea>${children()}</textarea>`])
+    await assert.rejects(over("<t>A</t>", rule("t", body)), { code: "UNSAFE_CONTEXT", message: /Use getValue/ });
+  assert.equal(
+    await asXml(transform({ xmlString: "<t>A</t>" }, rule("t", html`<title>${children()}</title>`))),
+    "<title>A</title>",
+  );
+});

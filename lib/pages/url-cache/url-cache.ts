@@ -127,7 +127,7 @@ export class UrlCache {
     }
     if (!old || download.isTooLarge || !isUsable(old)) return undefined;
     const reason = error instanceof XmlError ? error.reason : messageOf(error);
-    this.logger.warn(`Using the stale cached copy of ${source.name}. ${reason}`);
+    this.logger.warn(`Using the stale cached copy of ${source.name}. ${reason}`, error);
     return old;
   }
 

@@ -34,7 +34,7 @@ export interface Printing {
 export function contextOfContent(site: Site, layout: Layout): Context {
   const { context } = layout;
   // Keep only the prefixes. If the open elements were kept, a recursive rule would create a new context for each depth.
-  if (context.kind === "text" && context.role !== "code")
+  if (context.kind === "text" && context.role !== "code" && context.element === "")
     return withChanges(context, { scope: permanentScope(context.scope, NO_NAMESPACES) });
   const reason = `can be used only between tags, not in ${describeContext(context)}. Use getValue there.`;
   throw site.error(reason, "UNSAFE_CONTEXT");

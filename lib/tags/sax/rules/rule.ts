@@ -58,7 +58,10 @@ export function rulesInStream({ rules }: RuleSet, input: RuleInput): Rule[] {
   });
 }
 
-/** As in an inner `XMLTextReader`, a relative path starts at the record, and an absolute one above its tree's root. */
+/**
+ * A path such as `section/title` also sees the record, as it would see any ancestor in a stream. A path that counts
+ * positions does not, because the record's own position is unknown. An absolute path starts above the tree's root.
+ */
 export function rulesInRecord({ rules }: RuleSet, record: XmlElement, bindings: Bindings): Rule[] {
   const line: XmlElement[] = [];
   for (let element: XmlElement | undefined = record; element; element = element.parent) line.push(element);
@@ -67,7 +70,8 @@ export function rulesInRecord({ rules }: RuleSet, record: XmlElement, bindings: 
     const plan = recordPlan(written.select, bindings);
     return plan.routes.map((route) => {
       const matcher = new Matcher(plan).start([route]);
-      if (route.up === Infinity) for (const element of line) matcher.enter(element);
+      if (route.up === Infinity || (route.first.deep && !plan.countsPositions))
+        for (const element of line) matcher.enter(element);
       return { written, index, matcher, testsContent: false, countsPositions: false, holds: true };
     });
   });
