@@ -57,7 +57,7 @@ export function search(start: i32, end: i32): i32 {
   return 0;
 }
 
-/** The number of the name between two offsets, or 0. Max names are short and found at the first try. */
+/** The number of the name between two offsets, or 0. Most names are short and found at the first try. */
 export function numberOf(start: i32, end: i32): i32 {
   if (end - start < 16) {
     const spelling = firstBytes(blockAt(start), end - start);
