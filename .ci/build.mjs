@@ -34,7 +34,9 @@ try {
   process.exit(1);
 }
 
-const loaders = readdirSync("lib", { recursive: true }).filter((name) => name.endsWith(".cts"));
+const loaders = readdirSync("lib", { recursive: true }).filter(
+  (name) => name.endsWith(".cts") && !name.startsWith("cli"),
+);
 await build({
   ...common,
   entryPoints: loaders.map((name) => ({ in: join("lib", name), out: basename(name, ".cts") })),
@@ -63,14 +65,14 @@ const commandImports = {
   setup(builder) {
     builder.onResolve({ filter: /\/pages\/engine\.ts$/ }, () => ({ path: "./pages.js", external: true }));
     builder.onResolve({ filter: /\/serve\/server\.ts$/ }, () => ({ path: "./serve.js", external: true }));
-    builder.onResolve({ filter: /^\.\/start\// }, ({ path }) => ({
-      path: `./${commandFile(path)}.cjs`,
-      external: true,
-    }));
     builder.onResolve({ filter: /^commander$/ }, () => ({ path: require.resolve("commander") }));
+    // commander needs this module only to run other programs as commands, and loading it takes 6 ms.
+    builder.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
+      importer.includes("commander") ? { path: "child_process", namespace: "empty" } : undefined,
+    );
+    builder.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "" }));
   },
 };
-const commandFile = (path) => `cli-${basename(path, ".ts")}`;
 const commonJs = {
   ...bundled,
   format: "cjs",
@@ -82,11 +84,17 @@ const commonJs = {
   plugins: [commandImports, keepUnpackingOutside],
 };
 const license = readFileSync(join(dirname(require.resolve("commander")), "LICENSE"), "utf8");
-await build({
-  ...commonJs,
-  entryPoints: readdirSync("lib/cli/start").map((name) => ({ in: `lib/cli/start/${name}`, out: commandFile(name) })),
-  footer: { js: `/* This file includes commander.\n\n${license}*/` },
-});
+const commands = readdirSync("lib/cli/start").map((name) => ({
+  in: `lib/cli/start/${name}`,
+  out: `cli-${basename(name, ".ts")}`,
+}));
+await build({ ...commonJs, entryPoints: commands, footer: { js: `/* This file includes commander.\n\n${license}*/` } });
+// See lib/cli/run-bundle.cts.
+for (const { out } of commands) {
+  const code = readFileSync(`dist/${out}.cjs`, "utf8").replace(/\bimport\(/g, "importModule(");
+  const definition = "function importModule(name) { return module.importModule?.(name) ?? import(name); }\n";
+  writeFileSync(`dist/${out}.cjs`, code + definition);
+}
 await build({
   ...commonJs,
   entryPoints: { thread: "lib/parallel/thread.ts", unpacking: "lib/input/unpacking/node.ts" },
@@ -96,7 +104,6 @@ await build({
   ...commonJs,
   entryPoints: { cli: "lib/cli/main.ts" },
   banner: {},
-  supported: { "dynamic-import": false },
 });
 // Node reads and compiles ASCII faster. esbuild escapes other characters in strings, but not in comments and patterns.
 for (const name of readdirSync("dist").filter((one) => /\.c?js$/.test(one))) {

@@ -14,12 +14,13 @@ export function nextTurn(task: () => void): void {
  * clock is shared, so that many consecutive short tasks add up.
  */
 export function yieldToEventLoop(): Promise<void> | undefined {
-  const now = performance.now();
+  // The first use of `performance` costs Node 2 ms.
+  const now = Date.now();
   if (sliceStart === undefined) {
     sliceStart = now;
     nextTurn(() => {
       sliceStart = undefined;
     });
   }
-  return now - sliceStart < SLICE_MILLISECONDS ? undefined : new Promise((resolve) => nextTurn(resolve));
+  return Math.abs(now - sliceStart) < SLICE_MILLISECONDS ? undefined : new Promise((resolve) => nextTurn(resolve));
 }

@@ -1,4 +1,5 @@
 import { type FileFormat, formatOfName, unsupportedExtensionOf } from "../output/file-names.ts";
+import { isOutputTerminal } from "./standard-streams.ts";
 import { note, usageError } from "./terminal.ts";
 
 /** The flags that say where `select` writes, and in what format. */
@@ -25,6 +26,6 @@ export function checkOutput(flags: OutputFlags, hasFields: boolean): void {
   }
   if (outputFormatOf(flags) !== "parquet") return;
   if (!hasFields) throw usageError("Parquet needs columns. Name the fields with -f, or use --auto-fields.");
-  if ((output === "-" || output === "/dev/stdout") && process.stdout.isTTY)
+  if ((output === "-" || output === "/dev/stdout") && isOutputTerminal())
     throw usageError("Parquet is binary, so it is not written to a terminal. Use -o rows.parquet, or a pipe.");
 }

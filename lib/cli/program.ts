@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { exitCodeOf, note, report, watchProcess } from "./terminal.ts";
+import { writeError, writeOutput } from "./standard-streams.ts";
+import { exitCodeOf, note, report, watchSignals } from "./terminal.ts";
 
 const EXAMPLES = `
 Examples:
@@ -25,10 +26,11 @@ export function runProgram(commands: ((program: Command) => void)[]): void {
     .version(createRequire(import.meta.url)("../package.json").version)
     .addHelpText("after", EXAMPLES)
     .showHelpAfterError("Add --help for usage and examples.")
+    .configureOutput({ writeOut: writeOutput, writeErr: writeError })
     .exitOverride();
   for (const add of commands) add(program);
 
-  watchProcess();
+  watchSignals();
   // If the runtime loses an event, the event loop empties while the command still waits. That is not a success.
   const onUnfinished = (): void => {
     note("pulltag: The command stopped before it had finished.");

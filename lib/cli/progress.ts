@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import type { SingleBar } from "cli-progress";
 import type { ReaderOptions } from "../input/options.ts";
+import { isErrorTerminal, isOutputTerminal } from "./standard-streams.ts";
 
 const QUIET_MILLISECONDS = 500;
 
@@ -23,7 +24,7 @@ export function clearProgress(): void {
  * data is being printed to that terminal.
  */
 export function progressOf(printsMeanwhile: boolean): ReaderOptions["onProgress"] {
-  if (!process.stderr.isTTY || (printsMeanwhile && process.stdout.isTTY)) return undefined;
+  if (!isErrorTerminal() || (printsMeanwhile && isOutputTerminal())) return undefined;
   const began = performance.now();
   let [earlierFiles, last] = [0, 0];
   process.once("exit", clearProgress);

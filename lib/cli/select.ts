@@ -1,5 +1,4 @@
 import { existsSync, statSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, Option } from "commander";
 import { XmlError } from "../base/errors.ts";
 import { type Batch, batchesOf, type Envelope } from "../output/batches.ts";
@@ -12,8 +11,8 @@ import { findFields } from "./auto-fields.ts";
 import { fieldFlag } from "./field-flags.ts";
 import { addReaderFlags, readerOptionsOf, wholeNumber } from "./flags.ts";
 import { checkOutput } from "./output-flags.ts";
+import type { ReadFiles } from "./read-in-order.ts";
 import { writeSelection } from "./select-output.ts";
-import { fromFiles, onWorkers } from "./select-readings.ts";
 import { type SelectionFlags, selectionOf } from "./selection-flags.ts";
 import { FileTally } from "./tally.ts";
 import { onInterrupt, usageError, warn } from "./terminal.ts";
@@ -70,7 +69,7 @@ function isSwapped(file: string, path: string): boolean {
   return isMissing && existsSync(path) && statSync(path).isFile();
 }
 
-async function select(args: string[], flags: Flags): Promise<void> {
+async function select(args: string[], flags: Flags, readFiles: ReadFiles): Promise<void> {
   const range = flags.range === undefined ? undefined : rangeOf(flags.range, args);
   if (!range && args.length < 2)
     throw usageError("select needs a file and a path, as in: pulltag select books.xml book");
@@ -94,8 +93,15 @@ async function select(args: string[], flags: Flags): Promise<void> {
   if (range) {
     const pull = openRange(range, { ...query, ...window }, selection.options);
     batches = batchesOf(pull, shape, plainObjectsFor(selection, { onWarning: warn }));
-  } else if (flags.redis) batches = onWorkers(files, selection, flags);
-  else batches = fromFiles(files, selection, { window, jobs: flags.jobs ?? 1, tally });
+  } else {
+    const { redis, queue, parts, jobs = 1 } = flags;
+    batches = readFiles(files, selection, {
+      window,
+      jobs,
+      tally,
+      queueing: redis ? { redis, queue, parts } : undefined,
+    });
+  }
 
   const done = writeSelection(batches, { query, shape, frame }, flags);
   if (flags.redis) {
@@ -103,14 +109,17 @@ async function select(args: string[], flags: Flags): Promise<void> {
     onInterrupt(() => {
       interrupted.abort(new XmlError("QUEUE", "Stopped. The remaining jobs are cancelled."));
       // The run may be waiting to print to a pipe that nobody reads.
-      return Promise.race([done.catch(() => undefined), sleep(INTERRUPT_MILLISECONDS)]);
+      return Promise.race([
+        done.catch(() => undefined),
+        new Promise((resolve) => setTimeout(resolve, INTERRUPT_MILLISECONDS)),
+      ]);
     });
   }
   await done;
   tally?.close();
 }
 
-export function selectCommand(program: Command): void {
+export function selectCommand(program: Command, readFiles: ReadFiles): void {
   const command = program
     .command("select")
     .summary("extract records as JSON, CSV, TSV, XML or Parquet")
@@ -176,6 +185,6 @@ export function selectCommand(program: Command): void {
     .option("--parts <n>", "with --redis, the number of jobs to create (default: 16)", wholeNumber(1))
     .option("--queue <name>", "with --redis, the queue name (default: pulltag)")
     .addHelpText("after", EXAMPLES)
-    .action(select);
+    .action((args, flags) => select(args, flags, readFiles));
   addReaderFlags(command, { paths: true });
 }

@@ -1,9 +1,9 @@
-import { once } from "node:events";
 import { unicodeEscape } from "../base/characters.ts";
 import { codeOf, reasonFor, XmlError } from "../base/errors.ts";
 import { foreignStack, type Logger } from "../base/logger.ts";
 import { asFlag } from "./flag-names.ts";
 import { clearProgress } from "./progress.ts";
+import { isOutputTerminal, writeError, writeOutput } from "./standard-streams.ts";
 
 const CONTROLS = /[\0-\x08\v-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
 const MAX_WARNINGS = 100;
@@ -15,15 +15,12 @@ export function escapeControls(text: string): string {
 
 /** Writes data to standard output, respecting backpressure. The bytes may be reused once the promise has settled. */
 export function print(data: string | Uint8Array): Promise<unknown> | undefined {
-  const { stdout } = process;
-  const shown = stdout.isTTY ? escapeControls(Buffer.from(data).toString()) : data;
-  if (typeof shown !== "string") return new Promise((resolve) => stdout.write(shown, resolve));
-  return stdout.write(shown) ? undefined : once(stdout, "drain");
+  return writeOutput(isOutputTerminal() ? escapeControls(Buffer.from(data).toString()) : data);
 }
 
 export function note(text: string): void {
   clearProgress();
-  process.stderr.write(`${escapeControls(text)}\n`);
+  writeError(`${escapeControls(text)}\n`);
 }
 
 function describe(error: XmlError): string {
@@ -72,13 +69,8 @@ export function onInterrupt(finish: () => Promise<unknown>): void {
   beforeExit = finish;
 }
 
-/** Handles output errors, and turns signals into an exit so that `exit` listeners can remove partly written files. */
-export function watchProcess(): void {
-  process.stdout.on("error", (error) => {
-    if (codeOf(error) !== "EPIPE") note(`pulltag: The output cannot be written: ${error.message}`);
-    process.exit(codeOf(error) === "EPIPE" ? 0 : 1);
-  });
-  process.stderr.on("error", () => undefined);
+/** Turns signals into an exit, so that `exit` listeners can remove partly written files. */
+export function watchSignals(): void {
   for (const [signal, code] of [
     ["SIGINT", 130],
     ["SIGTERM", 143],

@@ -68,10 +68,10 @@ export class PartitionedFile {
   }
 
   /** Plans parts lazily, so that each guess can use the most recently confirmed ancestors. */
-  *parts(sizeFor: (bytesLeft: number) => number): Generator<Part> {
+  *parts(sizeFor: (bytesLeft: number, isFirst: boolean) => number): Generator<Part> {
     const { sample, options } = this;
     for (let from = FILE_START; ; ) {
-      const partSize = sizeFor(this.size - from.start);
+      const partSize = sizeFor(this.size - from.start, from.start === 0);
       const isLast = !sample || from.start + partSize >= this.size;
       const target = isLast ? Infinity : guessCut(this.version ?? this.file, sample.name, from.start + partSize);
       yield { from, target };

@@ -15,6 +15,12 @@ import type { compileSelection, Selection } from "./selection.ts";
 /** The size of a shared output buffer. Only the memory pages that are written to use physical memory. */
 export const SLOT_SIZE = 64 * 2 ** 20;
 
+const WARM_UP_SIZES = [6000, 6000, 20_000, 20_000];
+const MIN_WARMED_PART = 2 ** 20;
+let isWarm = false;
+
+type CompiledSelection = ReturnType<typeof compileSelection>;
+
 /** A byte range of a file, or several complete members of an archive. */
 type Part =
   { file: FileVersion; from: SplitPoint; target: number } | { members: { name: string; bytes: Uint8Array }[] };
@@ -47,11 +53,27 @@ function* pullsOf(
   }
 }
 
-/** Reads a part ahead of time. Returns `undefined` on any `XmlError`; the in-order read then reports that error. */
-export async function readPart(
-  task: Task,
-  { query, shape }: ReturnType<typeof compileSelection>,
-): Promise<Outcome | undefined> {
+/**
+ * Reads a part ahead of time. Returns `undefined` on any `XmlError`; the in-order read then reports that error.
+ *
+ * Before a thread's first large part, it reads the start of that part a few times. V8 has then seen how a part starts
+ * and ends before it compiles the reading loop. Otherwise it compiles that loop three times in each thread.
+ */
+export async function readPart(task: Task, compiled: CompiledSelection): Promise<Outcome | undefined> {
+  if (
+    !isWarm &&
+    "file" in task &&
+    task.from.start > 0 &&
+    task.target < Infinity &&
+    task.target - task.from.start > MIN_WARMED_PART
+  ) {
+    isWarm = true;
+    for (const size of WARM_UP_SIZES) await read({ ...task, target: task.from.start + size }, compiled);
+  }
+  return read(task, compiled);
+}
+
+async function read(task: Task, { query, shape }: CompiledSelection): Promise<Outcome | undefined> {
   const { selection, slot } = task;
   const batch: Batch = { count: 0, guarded: 0, text: "", rows: [] };
   const findings: Findings = { warnings: [] };

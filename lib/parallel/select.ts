@@ -13,6 +13,8 @@ import { ThreadPool } from "./thread-pool.ts";
 const PART_SIZE = 2 * 2 ** 20;
 /** Each part costs a thread some milliseconds, so parts grow while their output stays under `PART_SIZE`. */
 const LARGEST_PART = 16 * 2 ** 20;
+/** A large file starts with a small part, so that the warm-up in `readPart` runs from a split point. */
+const FIRST_PART_SIZE = 20_000;
 
 export interface ThreadOptions {
   /** The number of threads. Default: one per CPU core. */
@@ -69,8 +71,11 @@ export async function* selectInParallel(
   let hasRecords = false;
   /** Output bytes per input byte in the last part. */
   let outputRatio = 1;
-  const sizeFor = (bytesLeft: number): number =>
-    partSize ?? Math.ceil(Math.max(PART_SIZE, Math.min(PART_SIZE / outputRatio, LARGEST_PART, bytesLeft / jobs / 4)));
+  const sizeFor = (bytesLeft: number, isFirst: boolean): number => {
+    if (partSize !== undefined) return partSize;
+    if (isFirst && files.length === 1 && bytesLeft > LARGEST_PART) return FIRST_PART_SIZE;
+    return Math.ceil(Math.max(PART_SIZE, Math.min(PART_SIZE / outputRatio, LARGEST_PART, bytesLeft / jobs / 4)));
+  };
 
   /** Buffers are reused, because new ones would accumulate faster than they are garbage collected. */
   const freeSlots: SharedArrayBuffer[] = [];

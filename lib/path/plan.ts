@@ -1,4 +1,6 @@
 import {
+  type AttributePredicate,
+  attributePredicateOf,
   checkStaysInside,
   compilePredicate,
   countsPositions,
@@ -56,6 +58,8 @@ export interface Plan {
   countsPositions: boolean;
   /** Whether a step before the last has a predicate. */
   testsAncestors: boolean;
+  /** One of the predicates of the last route's last step, if it can be decided from attributes alone. */
+  attributeTest: AttributePredicate | undefined;
 }
 
 /**
@@ -86,7 +90,7 @@ class Planner {
     private readonly purpose: Purpose,
     private readonly environment: Environment,
   ) {
-    const flags = { needsContent: false, countsPositions: false, testsAncestors: false };
+    const flags = { needsContent: false, countsPositions: false, testsAncestors: false, attributeTest: undefined };
     this.plan = { source: environment.source, routes: [], names: [], lastNames: [], ends: [], counters: 0, ...flags };
   }
 
@@ -172,7 +176,10 @@ class Planner {
     plan.needsContent ||= isNeeded;
     const [exactName, matches] = [exactNameOf(test, environment.bindings), nameMatcher(test, environment.bindings)];
     const shortcut = step.predicates.length === 1 ? shortcutOf(step.predicates[0], environment) : undefined;
-    if (isLast) plan.lastNames.push(test.localName);
+    if (isLast) {
+      plan.lastNames.push(test.localName);
+      plan.attributeTest = step.predicates.map((one) => attributePredicateOf(one, environment)).find(Boolean);
+    }
     return {
       deep,
       exactName,

@@ -9,6 +9,9 @@ export type { Scalar };
 /** `position` counts the siblings that have passed the step's earlier predicates. */
 export type Predicate = (subject: Subject, position: number) => boolean;
 
+export type Attributed = Pick<Subject, "attr">;
+export type AttributePredicate = (subject: Attributed) => boolean;
+
 /** What is needed to compile a path. The two functions are supplied by `tree/`, which this folder cannot import. */
 export interface Environment {
   readonly source: string;
@@ -69,6 +72,18 @@ function fastPredicate(expression: Expression, environment: Environment): Predic
     return selectsAny(left, (value) => value !== wanted, environment);
   const byDate = typeof wanted === "string" ? dateTest(operator, wanted, environment.bindings) : undefined;
   return selectsAny(left, byDate ?? ((value) => compare(parseNumber(value), number)), environment);
+}
+
+/** Compiles a predicate that needs nothing but the values of attributes with known names. */
+export function attributePredicateOf(expression: Expression, environment: Environment): AttributePredicate | undefined {
+  const isKnown = (part: Expression): boolean => {
+    if (part.type !== "path") return part.type !== "call" || part.name === "not";
+    const test = isOwnAttribute(part) ? part.steps[0].test : undefined;
+    return test?.type === "name" && exactNameOf(test, environment.bindings) !== undefined;
+  };
+  if (!partsOf(expression, true).every(isKnown)) return undefined;
+  // Such a predicate calls only `attr`, and ignores the position.
+  return fastPredicate(expression, environment) as AttributePredicate | undefined;
 }
 
 export type Shortcut = { attribute: string; value: string } | { position: number };

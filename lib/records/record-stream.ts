@@ -1,5 +1,4 @@
 import { type FastPath, NotWhole } from "../parse/fast/fast-path.ts";
-import { NameMap } from "../parse/fast/name-map.ts";
 import type { Piece } from "../parse/fast/piece.ts";
 import { Column } from "../parse/fast/wasm/layout.ts";
 import { Kind } from "../parse/kind.ts";
@@ -12,11 +11,11 @@ import { TreeBuilder } from "../tree/builder.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { walk } from "../tree/select.ts";
 import { noteNames, noteNamesInTree, noteNamesOnTape, SAMPLED_RECORDS, warnAtEnd } from "./advice.ts";
+import { Candidates } from "./candidates.ts";
 import { FieldCollector, isSimple } from "./field-collector.ts";
 import { conversionCanFail, type Row, someField } from "./fields.ts";
 import type { Needs } from "./look-back/rewrite.ts";
 import { Surroundings } from "./look-back/surroundings.ts";
-import { MAX_NAMES } from "./no-match.ts";
 import type { Query } from "./query.ts";
 import { ParsedStartTag } from "./start-tag.ts";
 import { TapeFields } from "./tape-fields.ts";
@@ -45,16 +44,6 @@ export interface RecordCopier {
 /** A record never counts for more against `limits.record` than this factor times its bytes, for each field. */
 const MAX_COST_FACTOR = 8;
 
-/**
- * The names that the search for records needs. An element that contains none of them can be skipped. Returns
- * `undefined` if any name may matter.
- */
-export function wantedNames({ countsPositions, names, lastNames }: Plan): NameMap<boolean> | undefined {
-  const local = (name: string): string => name.slice(name.indexOf(":") + 1);
-  const wanted = new Set(countsPositions ? names.map(local) : lastNames);
-  return wanted.has("*") ? undefined : new NameMap(({ text }) => wanted.has(local(text)));
-}
-
 /** Finds the records of a document in one pass. */
 export class RecordStream<T extends XmlElement | Row = XmlElement | Row> implements RecordPull<T> {
   current = undefined as unknown as T;
@@ -65,7 +54,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   /** The number of records found so far, including those before `offset`. */
   matched = 0;
   /** The names seen before the first match, for suggestions if nothing matches. */
-  readonly seen = new Set<string>();
+  readonly seen: Set<string>;
   /** Whether to warn at the end if nothing matched. */
   warnsOfNoMatch = true;
   /** The start tags that are open outside any record, if the query needs them. */
@@ -83,7 +72,16 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   private readonly builder: TreeBuilder;
   private readonly collector: FieldCollector | undefined;
   private readonly tapeFields: TapeFields | undefined;
-  private readonly wanted: NameMap<boolean> | undefined;
+  private readonly candidates: Candidates;
+  // Copied from the query. Its copies differ in their hidden class, and V8 would compile this class again for each.
+  private readonly plan: Plan;
+  private readonly hasFields: boolean;
+  private readonly offset: number;
+  private readonly limit: number;
+  private readonly needsAncestors: boolean;
+  private readonly testsOnTape: boolean;
+  /** Whether the names in the first records are noted, for suggestions if a field matches nothing. */
+  private readonly notesNames: boolean;
   private phase = Phase.Searching;
   private top = 0;
   /** Whether every node must be passed to `surroundings`. */
@@ -103,7 +101,15 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     this.builder = new TreeBuilder(parser, this.tag.tree);
     if (fields?.every(isSimple)) this.collector = new FieldCollector(fields, parser, this.tag);
     this.tapeFields = fields && TapeFields.of(fields, parser);
-    this.wanted = wantedNames(plan);
+    this.candidates = new Candidates(parser, plan, true);
+    this.seen = this.candidates.seen;
+    this.plan = plan;
+    this.hasFields = fields !== undefined;
+    this.notesNames = Boolean(fields?.length);
+    this.offset = query.offset;
+    this.limit = query.limit;
+    this.needsAncestors = query.needsAncestors;
+    this.testsOnTape = query.testsOnTape;
     this.surroundings = new Surroundings(parser, this.tag);
     this.ancestors = this.surroundings.ancestors;
     if (fields && someField(fields, conversionCanFail)) this.builder.positions = new Map();
@@ -132,8 +138,8 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   }
 
   next(): Status {
-    const { parser, query } = this;
-    if (this.matched - query.offset >= query.limit || query.limit === 0) {
+    const { parser } = this;
+    if (this.matched - this.offset >= this.limit || this.limit === 0) {
       parser.close();
       return Status.Ended;
     }
@@ -151,9 +157,8 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   }
 
   private skip(): void {
-    const { parser, wanted } = this;
-    if (this.phase === Phase.Skipping) parser.skipSiblings();
-    else if (this.phase === Phase.Searching && this.matched > 0 && wanted) parser.fast?.skipUnwanted(wanted);
+    if (this.phase === Phase.Skipping) this.parser.skipSiblings();
+    else if (this.phase === Phase.Searching) this.candidates.skip(this.matched > 0);
   }
 
   private pause(status: Status): Status {
@@ -169,7 +174,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   /** Handles the current node. Returns whether it completed a record. */
   private take(): boolean {
     const { kind, depth, name } = this.parser.node;
-    if (this.matched === 0 && kind === Kind.Element && this.seen.size < MAX_NAMES) this.seen.add(name.text);
+    if (this.matched === 0 && kind === Kind.Element) this.candidates.noteName(name.text);
     if (kind === Kind.Element && this.isSampling && (this.phase === Phase.Collecting || this.phase === Phase.Building))
       noteNames(this.parser, false, this.query.namesInRecords);
     switch (this.phase) {
@@ -193,14 +198,14 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   }
 
   private enter(): boolean {
-    const { matcher, tag, query } = this;
+    const { matcher, tag } = this;
     const { depth, isEmpty, name } = this.parser.node;
     this.top = depth;
     if (this.failedDepth < 0) this.recordName = name.text;
-    const isTested = query.plan.needsContent && matcher.needsContent(tag);
+    const isTested = this.plan.needsContent && matcher.needsContent(tag);
     if (isTested) {
       tag.entry =
-        query.testsOnTape && !this.parser.dtd?.attributesWithRules.size ? this.wholeElement(true) : NotWhole.Never;
+        this.testsOnTape && !this.parser.dtd?.attributesWithRules.size ? this.wholeElement(true) : NotWhole.Never;
       if (tag.entry < 0) {
         this.phase = tag.entry === NotWhole.Yet ? Phase.Retesting : Phase.Testing;
         return this.phase === Phase.Testing && this.build();
@@ -209,13 +214,13 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     matcher.enter(tag);
     if (!matcher.hasEnd && !isEmpty) {
       if (isTested && this.failedDepth < 0) this.failedDepth = depth;
-      if (query.needsAncestors) this.surroundings.open();
+      if (this.needsAncestors) this.surroundings.open();
       return false;
     }
     const isRecord = matcher.hasEnd;
     matcher.leave();
     if (!isRecord) return false;
-    if (this.matched < query.offset) {
+    if (this.matched < this.offset) {
       this.matched++;
       if (!isEmpty) this.phase = Phase.Skipping;
       return false;
@@ -229,7 +234,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   private begin(): boolean {
     const { parser, tapeFields } = this;
     const { isEmpty } = parser.node;
-    const usesTape = this.query.fields ? tapeFields !== undefined : this.copier !== undefined;
+    const usesTape = this.hasFields ? tapeFields !== undefined : this.copier !== undefined;
     const entry = usesTape ? this.wholeElement(tapeFields?.fields.length !== 0) : NotWhole.Never;
     if (entry === NotWhole.Yet) {
       this.phase = Phase.Rereading;
@@ -246,7 +251,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   }
 
   private get isSampling(): boolean {
-    return this.matched - this.query.offset < SAMPLED_RECORDS && Boolean(this.query.fields?.length);
+    return this.matched - this.offset < SAMPLED_RECORDS && this.notesNames;
   }
 
   /** The tape entry of the current element, if it is complete on the tape and no limit or `Watch` applies to it. */
@@ -285,7 +290,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   private leave(): void {
     this.matcher.leave();
     if (this.failedDepth === this.parser.node.depth) this.failedDepth = -1;
-    if (this.query.needsAncestors) this.surroundings.close();
+    if (this.needsAncestors) this.surroundings.close();
   }
 
   private build(): boolean {
@@ -301,7 +306,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
   }
 
   private deliverTested(element: XmlElement): boolean {
-    if (this.matched < this.query.offset) {
+    if (this.matched < this.offset) {
       this.matched++;
       return false;
     }

@@ -46,7 +46,11 @@ export class TapeFields {
   find(piece: Piece, element: number, tag: ParsedStartTag, ancestors: readonly XmlElement[]): void {
     this.piece = piece;
     this.search.run(piece, element);
-    const context = this.computes ? tag.toElement() : undefined;
+    if (this.upward.length > 0) this.inherit(this.computes ? tag.toElement() : undefined, ancestors);
+    if (this.unmatched.length > 0) this.noteMatches();
+  }
+
+  private inherit(context: XmlElement | undefined, ancestors: readonly XmlElement[]): void {
     for (const at of this.upward) {
       const field = this.fields[at];
       if (field.plan) {
@@ -55,7 +59,6 @@ export class TapeFields {
         this.inherited[at] = owner && ends[0].type === "attribute" ? ends[0].test.first(owner) : null;
       } else this.inherited[at] = computedText(field, context as XmlElement);
     }
-    if (this.unmatched.length > 0) this.noteMatches();
   }
 
   private noteMatches(): void {

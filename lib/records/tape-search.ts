@@ -4,9 +4,7 @@ import type { Piece } from "../parse/fast/piece.ts";
 import { Column, Flag } from "../parse/fast/wasm/layout.ts";
 import { Kind } from "../parse/kind.ts";
 import type { Plan, State } from "../path/plan.ts";
-
-const utf8 = new TextEncoder();
-const BUCKETS = 64;
+import { ValueTable } from "./value-table.ts";
 
 /** A node in the tree of search paths: the numbers of the paths that reach one element. */
 class Branch {
@@ -32,42 +30,13 @@ class Children {
   visit = 0;
 }
 
-/** Finds the branch for an attribute's value without making a string of it. */
+/** The branches for the values of one attribute. */
 class KeyedBranches {
-  readonly byText = new Map<string, Branch>();
+  readonly branches = new ValueTable<Branch>();
   readonly isKey = new NameMap(({ text }) => text === this.attribute);
-  private readonly buckets: { bytes: Uint8Array; branch: Branch }[][] = Array.from({ length: BUCKETS }, () => []);
 
   constructor(readonly attribute: string) {}
-
-  add(value: string): Branch {
-    const bytes = utf8.encode(value);
-    return obtain(this.byText, value, () => {
-      const branch = new Branch();
-      // A lone surrogate would be encoded as U+FFFD, which it must not match.
-      if (!/\p{Cs}/u.test(value)) this.buckets[bucketOf(bytes, 0, bytes.length)].push({ bytes, branch });
-      return branch;
-    });
-  }
-
-  find(piece: Piece, entry: number): Branch | undefined {
-    const { tape, bytes } = piece;
-    if ((tape[entry] & Flag.Escaped) !== 0) return this.byText.get(piece.value(entry));
-    const start = tape[entry + Column.ValueStart];
-    const length = tape[entry + Column.ValueEnd] - start;
-    const bucket = this.buckets[bucketOf(bytes, start, length)];
-    for (let index = 0; index < bucket.length; index++) {
-      const wanted = bucket[index].bytes;
-      let at = wanted.length === length ? 0 : length + 1;
-      while (at < length && wanted[at] === bytes[start + at]) at++;
-      if (at === length) return bucket[index].branch;
-    }
-    return undefined;
-  }
 }
-
-const bucketOf = (bytes: Uint8Array, start: number, length: number): number =>
-  length === 0 ? 0 : (length + 5 * bytes[start] + 3 * bytes[start + length - 1]) & (BUCKETS - 1);
 
 function obtain<K, V>(map: Map<K, V>, key: K, make: () => V): V {
   if (!map.has(key)) map.set(key, make());
@@ -96,12 +65,16 @@ export class TapeSearch {
   /** The attributes that the paths look at. */
   readonly attributes = new Set<string>();
   private readonly root = new Branch();
+  /** How many paths can match, and how many of them may still match in this run. A list always may. */
+  private pathCount = 0;
+  private pathsLeft = 0;
 
   /** Adds a path that passes `isTapePath`, or `undefined` for one that never matches. Returns the path's number. */
   add(plan: Plan | undefined, isList: boolean): number {
     const number = this.first.push(-1) - 1;
     this.lists.push(isList ? [] : undefined);
     if (!plan) return number;
+    this.pathCount++;
     let branch = this.root;
     let state = plan.routes[0].first;
     for (; state.next; state = state.next) branch = this.below(branch, state);
@@ -121,6 +94,7 @@ export class TapeSearch {
       if (list !== undefined && first[path] >= 0) list.length = 0;
       first[path] = -1;
     }
+    this.pathsLeft = this.pathCount;
     this.visit(this.root, piece, element);
   }
 
@@ -140,14 +114,17 @@ export class TapeSearch {
     this.attributes.add(attribute);
     const keyed =
       byKey.find((one) => one.attribute === attribute) ?? byKey[byKey.push(new KeyedBranches(attribute)) - 1];
-    return keyed.add(value);
+    return keyed.branches.obtain(value, () => new Branch());
   }
 
   private take(paths: number[], entry: number): void {
     for (let at = 0; at < paths.length; at++) {
       const path = paths[at];
-      if (this.first[path] < 0) this.first[path] = entry;
-      this.lists[path]?.push(entry);
+      const list = this.lists[path];
+      if (list !== undefined) list.push(entry);
+      if (this.first[path] >= 0) continue;
+      this.first[path] = entry;
+      if (list === undefined) this.pathsLeft--;
     }
   }
 
@@ -163,11 +140,13 @@ export class TapeSearch {
     }
     if (!branch.hasChildren) return;
     branch.visits++;
+    const childrenFor = branch.childrenFor.all(vocabulary);
     for (let entry = content, end = tape[element + Column.Link]; entry < end; ) {
       if ((tape[entry] & Flag.KindMask) !== Kind.Element) entry += Column.Size;
       else {
-        const children = branch.childrenFor.get(tape[entry], vocabulary);
+        const children = childrenFor[tape[entry] >>> Flag.NameShift];
         if (children !== undefined) this.visitChild(children, branch.visits, piece, entry);
+        if (this.pathsLeft === 0) return;
         entry = tape[entry + Column.Link];
       }
     }
@@ -187,7 +166,7 @@ export class TapeSearch {
       const content = entryAfter(element, tape[element]);
       let entry = element + Column.Size;
       while (entry < content && !byKey[at].isKey.get(tape[entry], vocabulary)) entry += Column.Size;
-      const branch = entry < content ? byKey[at].find(piece, entry) : undefined;
+      const branch = entry < content ? byKey[at].branches.find(piece, entry) : undefined;
       if (branch === undefined) continue;
       if (branch.hasAttributes || branch.hasChildren) this.visit(branch, piece, element);
       else this.take(branch.ending, element);

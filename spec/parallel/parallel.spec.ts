@@ -11,7 +11,7 @@ import { records } from "pulltag";
 import { parallelRecords, split } from "pulltag/parallel";
 import { seeded } from "../support/documents.ts";
 import { collect } from "../support/reading.ts";
-import { BOOKS, fileWith, ROOT, until } from "../support/world.ts";
+import { BOOKS, fileWith, pulltag, ROOT, until } from "../support/world.ts";
 
 const one = (...values) => fc.constantFrom(...values);
 const joined = (part, maxLength) => fc.array(part, { maxLength, size: "max" }).map((parts) => parts.join(""));
@@ -241,4 +241,12 @@ test("threads get variables as they are, also those that JSON cannot spell", asy
       ...records(file, "a[@n < $most]", options),
     ]);
   }
+});
+
+test("a file that is large enough for threads to warm up gives the output of one thread", () => {
+  const rows = Array.from({ length: 70_000 }, (_, at) => `<row id="${at}"><t>${"x".repeat(240)}</t></row>\n`);
+  const args = ["select", fileWith(`<r>${rows.join("")}</r>`), "row", "-f", "@id", "-f", "none", "--format", "csv"];
+  const [one, two] = [pulltag(args), pulltag([...args, "-j2"])];
+  assert.equal(one.stdout.split("\n").length, 70_002);
+  assert.deepEqual([two.status, two.stdout, two.stderr], [0, one.stdout, one.stderr]);
 });

@@ -108,8 +108,8 @@ test("one fragment renders many times at once, each with its own variables", asy
 test("nothing waits until it has to, but a long render lets the event loop turn", async (t) => {
   // The clock of a slice is shared: begin with a new one, and keep it still at first.
   await turn();
-  let [now, tick] = [performance.now(), 0];
-  t.mock.method(performance, "now", () => (now += tick));
+  let [now, tick] = [Date.now(), 0];
+  t.mock.method(Date, "now", () => (now += tick));
   let seen = 0;
   const small = renderToString(XMLTextReader({ xmlString: "<r><a/><b/></r>" }, () => void seen++));
   assert.equal(seen, 3);

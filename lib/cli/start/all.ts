@@ -2,6 +2,7 @@ import { checkCommand } from "../check.ts";
 import { filterCommand } from "../filter.ts";
 import { outlineCommand } from "../outline.ts";
 import { runProgram } from "../program.ts";
+import { readInParallel } from "../read-in-parallel.ts";
 import { renderCommand } from "../render.ts";
 import { selectCommand } from "../select.ts";
 import { serveCommand } from "../serve.ts";
@@ -9,7 +10,7 @@ import { splitCommand } from "../split.ts";
 import { workerCommand } from "../worker.ts";
 
 runProgram([
-  selectCommand,
+  (program) => selectCommand(program, readInParallel),
   filterCommand,
   outlineCommand,
   checkCommand,

@@ -1,4 +1,5 @@
 import { runProgram } from "../program.ts";
+import { readInOrder } from "../read-in-order.ts";
 import { selectCommand } from "../select.ts";
 
-runProgram([selectCommand]);
+runProgram([(program) => selectCommand(program, readInOrder)]);

@@ -1,14 +1,12 @@
 import { NotWhole } from "../../parse/fast/fast-path.ts";
-import type { NameMap } from "../../parse/fast/name-map.ts";
 import { Kind } from "../../parse/kind.ts";
 import type { Parser } from "../../parse/parser.ts";
 import { Status } from "../../parse/token.ts";
 import { Matcher } from "../../path/matcher.ts";
 import type { Plan } from "../../path/plan.ts";
+import { Candidates } from "../../records/candidates.ts";
 import { Surroundings } from "../../records/look-back/surroundings.ts";
-import { MAX_NAMES } from "../../records/no-match.ts";
 import type { Query } from "../../records/query.ts";
-import { wantedNames } from "../../records/record-stream.ts";
 import { ParsedStartTag } from "../../records/start-tag.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import type { XmlElement } from "../../tree/element.ts";
@@ -21,13 +19,13 @@ import type { WrittenInput } from "./written-input.ts";
 export class ElementSelector {
   matched = 0;
   /** The names seen before the first match, for suggestions if nothing matches. */
-  readonly seen = new Set<string>();
+  readonly seen: Set<string>;
   private readonly matcher: Matcher;
   private readonly untested: Matcher | undefined;
   private readonly tag: ParsedStartTag;
   private readonly surroundings: Surroundings;
   private readonly builder: TreeBuilder;
-  private readonly wanted: NameMap<boolean> | undefined;
+  private readonly candidates: Candidates;
   private tested: TestedElement | undefined = undefined;
   /** The depth of the open element whose content cannot affect whether it is kept, or -1. */
   private skippedDepth = -1;
@@ -48,7 +46,9 @@ export class ElementSelector {
     this.tag = new ParsedStartTag(parser);
     this.surroundings = new Surroundings(parser, this.tag);
     this.builder = new TreeBuilder(parser, this.tag.tree);
-    this.wanted = wantedNames(query.plan);
+    // Unless the matches are dropped, an element that fails must be read in order to drop it.
+    this.candidates = new Candidates(parser, query.plan, !untested);
+    this.seen = this.candidates.seen;
     if (query.needsAncestors) this.surroundings.prepare(query.lookups);
     if (query.needsLines) this.surroundings.positions = this.builder.positions = new Map();
   }
@@ -77,13 +77,13 @@ export class ElementSelector {
     if (!fast || this.tested) return;
     const { position } = fast;
     if (this.skippedDepth >= 0) this.parser.skipSiblings();
-    else if (this.matched > 0 && this.wanted) fast.skipUnwanted(this.wanted);
+    else this.candidates.skip(this.matched > 0);
     if (fast.position !== position) this.isAfterWhitespace = fast.isAfterWhitespace;
   }
 
   private take(): void {
     const { kind, depth, name } = this.parser.node;
-    if (this.matched === 0 && kind === Kind.Element && this.seen.size < MAX_NAMES) this.seen.add(name.text);
+    if (this.matched === 0 && kind === Kind.Element) this.candidates.noteName(name.text);
     if (this.tested) this.build(this.tested);
     else if (this.skippedDepth >= 0) {
       if (depth > this.skippedDepth) return;

@@ -4,7 +4,6 @@ import { Kind } from "../kind.ts";
 import type { Name } from "../names.ts";
 import type { Nesting } from "../nesting.ts";
 import type { Scope } from "../scope.ts";
-import type { NameMap } from "./name-map.ts";
 import type { Piece } from "./piece.ts";
 import { Column, Flag, Link, Max, Need } from "./wasm/layout.ts";
 
@@ -17,6 +16,11 @@ export const enum NotWhole {
   Never = -1,
   /** Its start tag has been put back, and will be the next node again once more input has arrived. */
   Yet = -2,
+}
+
+export interface WantedElements {
+  /** The entry of the first wanted start tag at or after `from`, or the end of the tape. */
+  firstFrom(piece: Piece, from: number): number;
 }
 
 /** The entry after a token's own and those of its attributes. */
@@ -34,7 +38,7 @@ export class FastPath {
   /** The next entry, and that of the last start tag. */
   private entry = 0;
   private element = -1;
-  private nextWanted = 0;
+  private nextWanted = -1;
   /** The `Need`s that are known to be met in `metIn`. */
   private metNeeds = 0;
   private metNeedsScope: Scope | undefined = undefined;
@@ -53,7 +57,8 @@ export class FastPath {
   /** Scans the window's new piece, if it has one. */
   load(): void {
     const { piece, base } = this.document.window;
-    this.entry = this.used = this.nextWanted = 0;
+    this.entry = this.used = 0;
+    this.nextWanted = -1;
     this.metNeedsScope = undefined;
     if (!piece) return;
     piece.scan();
@@ -152,18 +157,12 @@ export class FastPath {
   }
 
   /**
-   * Like `skipSiblings`, but stops at the next element that has a wanted name or contains such an element. Use the same
-   * `wanted` map for the whole document.
+   * Like `skipSiblings`, but stops at the next element that is wanted or contains a wanted element. Pass the same object
+   * for the whole document.
    */
-  skipUnwanted(wanted: NameMap<boolean>): void {
-    const { tape, vocabulary } = this.piece;
-    const { used } = this;
-    let stop = Math.max(this.entry, this.nextWanted);
-    while (stop < used && ((tape[stop] & Flag.KindMask) !== Kind.Element || !wanted.get(tape[stop], vocabulary))) {
-      stop += Column.Size;
-    }
-    this.nextWanted = stop;
-    this.skipSiblings(stop);
+  skipUnwanted(wanted: WantedElements): void {
+    if (this.nextWanted < this.entry) this.nextWanted = wanted.firstFrom(this.piece, this.entry);
+    this.skipSiblings(this.nextWanted);
   }
 
   /** On a start tag, returns its entry if the tape has the complete element and nothing in it needs further checks. */

@@ -41,6 +41,8 @@ export class WasmModule {
   readonly memory: Uint8Array;
   readonly numbers: Int32Array;
   readonly bytes: Uint8Array;
+  /** The same range as `bytes`. */
+  readonly view: DataView;
   readonly tape: Int32Array;
   readonly spans: Int32Array;
   readonly names: NameTable;
@@ -52,12 +54,14 @@ export class WasmModule {
     this.wasm = new WebAssembly.Instance(new WebAssembly.Module(binary), imports).exports as unknown as Exports;
     const { buffer } = this.wasm.memory;
     this.memory = new Uint8Array(buffer).fill(255, Address.Masks, Address.Masks + 16);
+    for (let byte = 0, at = Address.Repeated; byte < 256; byte++, at += 16) this.memory.fill(byte, at, at + 16);
     for (const [name, character] of Object.entries({ lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" })) {
       const slot = (name.charCodeAt(0) + name.charCodeAt(1)) & 15;
       this.memory.set([name.length + 2, character.charCodeAt(0)], Address.Predefined + 2 * slot);
     }
     this.numbers = new Int32Array(buffer);
     this.bytes = this.memory.subarray(Address.Bytes, Address.Codes);
+    this.view = new DataView(buffer, Address.Bytes, this.bytes.length);
     this.tape = this.numbers.subarray(Address.Tape / 4, Address.Output / 4);
     this.spans = this.numbers.subarray(Address.Spans / 4, Address.Stack / 4);
     this.buffer = optional("buffer")?.Buffer.from(buffer);
@@ -79,7 +83,8 @@ export class WasmModule {
 
   /** Returns a byte range of the piece with one character for each byte. The result is correct only for ASCII bytes. */
   asciiText(from: number, to: number): string {
-    const [start, end] = [Address.Bytes + from, Address.Bytes + to];
+    const start = Address.Bytes + from;
+    const end = Address.Bytes + to;
     return this.buffer?.toString("latin1", start, end) ?? this.decodeWith("latin1", start, end);
   }
 

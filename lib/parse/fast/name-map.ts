@@ -16,6 +16,12 @@ export class NameMap<T> {
     return this.values[number];
   }
 
+  /** The values by name number, for a loop over one tape. */
+  all(vocabulary: Vocabulary): readonly T[] {
+    if (this.vocabulary !== vocabulary || vocabulary.names.length > this.values.length) this.update(vocabulary);
+    return this.values;
+  }
+
   private update(vocabulary: Vocabulary): void {
     if (this.vocabulary !== vocabulary) this.values = [];
     this.vocabulary = vocabulary;

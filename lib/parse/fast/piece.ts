@@ -16,8 +16,9 @@ const MAX_SHARED_TEXT_LENGTH = 120 * 1024;
  * data stays in the WebAssembly memory until another piece needs that memory, and is then copied out.
  */
 export class Piece implements MemoryOwner {
-  /** Both may be longer than what is in use. Read them again after any code that may have read another document. */
+  /** These may be longer than what is in use. Read them again after any code that may have read another document. */
   bytes: Uint8Array;
+  view: DataView;
   tape: Int32Array;
   vocabulary: Vocabulary;
   names: readonly Name[];
@@ -47,6 +48,7 @@ export class Piece implements MemoryOwner {
     this.lineFeeds = module.wasm.lineFeedCount();
     this.textLength = length - module.wasm.extraByteCount();
     this.bytes = module.bytes;
+    this.view = module.view;
     this.tape = module.tape;
     this.spans = module.spans;
     this.vocabulary = module.names.vocabulary;
@@ -168,6 +170,7 @@ export class Piece implements MemoryOwner {
     module.tape.set(this.tape);
     if (this.hasSpans) module.spans.set(this.spans);
     this.bytes = module.bytes;
+    this.view = module.view;
     this.tape = module.tape;
     this.spans = module.spans;
     return module;
@@ -175,6 +178,7 @@ export class Piece implements MemoryOwner {
 
   evict(): void {
     this.bytes = this.bytes.slice(0, this.length);
+    this.view = new DataView(this.bytes.buffer);
     this.tape = this.tape.slice(0, this.used);
     if (this.hasSpans) this.spans = this.spans.slice(0, this.used / 2);
   }
@@ -189,12 +193,15 @@ export class Piece implements MemoryOwner {
   }
 
   private separateValue(entry: number): string {
-    const module = this.ensureInMemory();
     const { tape, bytes } = this;
-    const [type, start, end] = [tape[entry], tape[entry + Column.ValueStart], tape[entry + Column.ValueEnd]];
-    if ((type & (Flag.Escaped | Flag.NonAscii)) !== 0)
+    const type = tape[entry];
+    const start = tape[entry + Column.ValueStart];
+    const end = tape[entry + Column.ValueEnd];
+    if ((type & (Flag.Escaped | Flag.NonAscii)) !== 0) {
+      const module = this.ensureInMemory();
       return module.decodedText(module.wasm.decode(start, end, 0, type));
-    if (end - start > 8) return module.asciiText(start, end);
+    }
+    if (end - start > 8) return this.ensureInMemory().asciiText(start, end);
     let text = "";
     for (let at = start; at < end; at++) text += String.fromCharCode(bytes[at]);
     return text;

@@ -35,8 +35,9 @@ export function wordAt(at: i32): u64 {
   return load<u64>(at, Address.Bytes);
 }
 
+/** Sixteen times one byte. V8 would build a constant with three instructions at each use, so this loads it instead. */
 export function repeated(code: i32): v128 {
-  return i8x16.splat(<i8>code);
+  return v128.load(code << 4, Address.Repeated);
 }
 
 export function equal(block: v128, code: i32): v128 {

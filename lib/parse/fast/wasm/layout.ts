@@ -124,6 +124,8 @@ export const enum Max {
 
 /** Addresses in bytes. Only the pages that are written to take memory. */
 export const enum Address {
+  /** Each byte value, sixteen times. */
+  Repeated = 0x400,
   /** Sixteen bytes of ones, then sixteen of zeros. */
   Masks = 0x1400,
   /** What `readValidReference` returns for the predefined entities, in sixteen pairs of bytes. */

@@ -6,7 +6,11 @@ import { Address } from "./layout";
 export const LENGTH_MASK = 255;
 export const CODE_SHIFT = 8;
 
+/** The four bytes after the `&` of `&#xA;`, by far the most common character reference. */
+const LINE_FEED_REFERENCE = 0x3b417823;
+
 function characterReference(start: i32): i32 {
+  if (load<i32>(start, Address.Bytes + 1) === LINE_FEED_REFERENCE) return (Code.LineFeed << CODE_SHIFT) | 5;
   const isHex = byteAt(start + 2) === 120;
   let at = start + (isHex ? 3 : 2);
   let code = 0;
@@ -28,7 +32,7 @@ export function readReference(start: i32): i32 {
   if (<u32>word === 0x3b746c26) return (Code.Less << CODE_SHIFT) | 4;
   if (<u32>word === 0x3b746726) return (Code.Greater << CODE_SHIFT) | 4;
   if (<u32>(word >> 8) === 0x3b706d61) return (Code.Ampersand << CODE_SHIFT) | 5;
-  if (<u8>(word >> 8) === <u8>Code.Hash) return characterReference(start);
+  if (<u8>(word >> 8) === <u8>Code.Hash) return inline.always(characterReference(start));
   if (<u8>(word >> 40) !== <u8>Code.Semicolon) return 0;
   if (<u32>(word >> 8) === 0x746f7571) return (Code.Quote << CODE_SHIFT) | 6;
   return <u32>(word >> 8) === 0x736f7061 ? (Code.Apostrophe << CODE_SHIFT) | 6 : 0;
@@ -36,7 +40,7 @@ export function readReference(start: i32): i32 {
 
 /** Like `readReference`, for a reference known to be valid. The sum of its first two letters identifies each name. */
 export function readValidReference(start: i32): i32 {
-  if (byteAt(start + 1) === Code.Hash) return characterReference(start);
+  if (byteAt(start + 1) === Code.Hash) return inline.always(characterReference(start));
   return load<u16>(((byteAt(start + 1) + byteAt(start + 2)) & 15) << 1, Address.Predefined);
 }
 

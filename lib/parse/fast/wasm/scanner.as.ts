@@ -127,8 +127,8 @@ function readText(start: i32, limit: i32): i32 {
   return at;
 }
 
-/** §2.3, AttValue, from after its first quote to its second. It sets `valueFlags`. */
-function readValue(start: i32, quote: i32): i32 {
+/** Like `readValue`, for the rest of a value, from its first reference, line end, tab or non-ASCII byte. */
+function readRestOfValue(start: i32, quote: i32): i32 {
   let at = start;
   let high = 0;
   let flags = 0;
@@ -136,14 +136,15 @@ function readValue(start: i32, quote: i32): i32 {
     const block = blockAt(at);
     let ampersands = equal(block, Code.Ampersand);
     // Where there is one reference, there are often many.
-    if (flags) ampersands = v128.andnot(ampersands, inline.always(beforeCommonNames(at)));
+    if (flags && v128.any_true(ampersands)) ampersands = v128.andnot(ampersands, inline.always(beforeCommonNames(at)));
     const markup = v128.or(equal(block, Code.Less), ampersands);
     const stops = i8x16.bitmask(v128.or(markup, v128.or(equal(block, quote), atMost(block, Code.LineFeed))));
-    high |= i8x16.bitmask(block) & before(stops);
     if (stops === 0) {
+      high |= i8x16.bitmask(block);
       at += 16;
       continue;
     }
+    high |= i8x16.bitmask(block) & before(stops);
     at += ctz(stops);
     const code = byteAt(at);
     if (code === quote) break;
@@ -155,6 +156,25 @@ function readValue(start: i32, quote: i32): i32 {
   }
   valueFlags = high ? flags | Flag.NonAscii : flags;
   return at;
+}
+
+/** Marks the quote and each byte that is not plain ASCII text. As a signed number, a non-ASCII byte is negative. */
+function stopsInValue(block: v128, quote: i32): i32 {
+  const markup = v128.or(equal(block, Code.Less), equal(block, Code.Ampersand));
+  return i8x16.bitmask(v128.or(markup, v128.or(equal(block, quote), i8x16.lt_s(block, repeated(Code.Return)))));
+}
+
+/** §2.3, AttValue, from after its first quote to its second. It sets `valueFlags`. */
+function readValue(start: i32, quote: i32): i32 {
+  let at = start;
+  let stops = inline.always(stopsInValue(blockAt(at), quote));
+  while (stops === 0) {
+    at += 16;
+    stops = inline.always(stopsInValue(blockAt(at), quote));
+  }
+  at += ctz(stops);
+  valueFlags = 0;
+  return byteAt(at) === quote ? at : readRestOfValue(at, quote);
 }
 
 /** Namespaces in XML, §3: whether a declaration with this value is certainly valid. */

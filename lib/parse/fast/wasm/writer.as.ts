@@ -40,9 +40,10 @@ export function put(code: i32): void {
 
 /** May read and write up to fifteen bytes past the end. */
 function copy(from: i32, length: i32): void {
-  v128.store(out, v128.load(from));
-  for (let at = 16; at < length; at += 16) v128.store(out + at, v128.load(from + at));
-  out += length;
+  const to = out;
+  v128.store(to, v128.load(from));
+  for (let at = 16; at < length; at += 16) v128.store(to + at, v128.load(from + at));
+  out = to + length;
 }
 
 export function putName(type: i32): void {
@@ -55,7 +56,7 @@ function literalLength(literal: i32): i32 {
 }
 
 export function putLiteral(literal: i32): void {
-  copy(load<i32>(literal << 3, Address.LiteralSpans), literalLength(literal));
+  inline.always(copy(load<i32>(literal << 3, Address.LiteralSpans), literalLength(literal)));
 }
 
 export function cell(index: i32): i32 {
@@ -88,6 +89,7 @@ function putLongValue(start: i32, end: i32, type: i32, escaping: i32): void {
   const high = highBits();
   let at = start;
   let to = out;
+  let marks: u64 = 0;
   while (at < end) {
     const base = at;
     const size = min(end - base, 64);
@@ -109,12 +111,12 @@ function putLongValue(start: i32, end: i32, type: i32, escaping: i32): void {
           code = reference >> CODE_SHIFT;
         } else if (code <= Code.LineFeed && (type & Flag.KindMask) === Kind.None) code = Code.Space;
       }
-      if (code > 127) to += writeCharacter(to, code);
+      if (code > 127) to += inline.always(writeCharacter(to, code));
       else {
         const replacement = load<u64>(escaping + (code << 3), Escaping.Replacements);
         store<u64>(to, replacement);
         to += <u8>(replacement >> Escaping.LengthShift);
-        needsQuotes |= replacement >> Escaping.QuotesShift;
+        marks |= replacement;
       }
     }
     inline.always(copyWindow(to, at));
@@ -123,6 +125,7 @@ function putLongValue(start: i32, end: i32, type: i32, escaping: i32): void {
     at += left;
   }
   out = to;
+  needsQuotes |= marks >> Escaping.QuotesShift;
 }
 
 /** Writes the value of a text, CDATA section or attribute, with its references resolved and then escaped. */
@@ -157,7 +160,7 @@ export function putText(entry: i32, escaping: i32): void {
   const end = isElement ? get(entry, Column.Link) : entry + Column.Size;
   for (let inner = isElement ? after(entry, own) : entry; inner < end; ) {
     const type = get(inner, Column.Type);
-    if (!isElement || isText(type)) putValue(inner, type, escaping);
+    if (!isElement || isText(type)) inline.always(putValue(inner, type, escaping));
     inner = after(inner, type);
   }
 }
@@ -187,29 +190,63 @@ function mayBeFormula(start: i32): bool {
   );
 }
 
+/** Writes the text of an entry as one cell. Returns `false` if it may need the guard against formulas. */
+function putCell(entry: i32, escaping: i32, guardsFormulas: bool): bool {
+  const start = out;
+  needsQuotes = 0;
+  putText(entry, escaping);
+  if (guardsFormulas && mayBeFormula(start)) return false;
+  if (needsQuotes) {
+    memory.copy(start + 1, start, out++ - start);
+    store<u8>(start, Code.Quote);
+    put(Code.Quote);
+  }
+  return true;
+}
+
+/** The entry whose value is all the text of `entry`, or -1 if that text is in several entries or in none. */
+function onlyValueOf(entry: i32): i32 {
+  const type = get(entry, Column.Type);
+  if ((type & Flag.KindMask) !== Kind.Element) return entry;
+  const inner = after(entry, type);
+  const isAlone = get(entry, Column.Link) === inner + 2 * Column.Size;
+  return isAlone && (get(inner, Column.Type) & Flag.KindMask) === Kind.Text ? inner : -1;
+}
+
+/** Digits, and the letters of ASCII and of the alphabets from Latin-1 to Arabic. No formula starts with one. */
+function isOrdinaryStart(byte: i32): bool {
+  return (<u32>(byte - 48) < 10) | (<u32>((byte | 32) - 97) < 26) | (<u32>(byte - 0xc3) < 0x1d);
+}
+
 /** Writes `count` pairs from the cells: a literal, and then the text of an entry unless the entry is negative. */
 export function writeCells(count: i32, escaping: i32, guardsFormulas: bool): bool {
   const first = out;
+  const stops = v128.load(escaping, Escaping.Stops);
   for (let index = 0; index < 2 * count; index += 2) {
     const entry = cell(index + 1);
-    let canWrite = hasRoom(literalLength(cell(index)) + (entry < 0 ? 0 : GROWTH * sizeOf(entry)));
-    if (canWrite) putLiteral(cell(index));
-    if (canWrite && entry >= 0) {
-      const start = out;
-      needsQuotes = 0;
-      putText(entry, escaping);
-      canWrite = !(guardsFormulas && mayBeFormula(start));
-      if (needsQuotes) {
-        memory.copy(start + 1, start, out++ - start);
-        store<u8>(start, Code.Quote);
-        put(Code.Quote);
+    if (!hasRoom(literalLength(cell(index)))) return abandon(first);
+    inline.always(putLiteral(cell(index)));
+    if (entry < 0) continue;
+    // Most cells are short and need no escaping, and fit in the margin that `hasRoom` leaves.
+    const value = inline.always(onlyValueOf(entry));
+    if (value >= 0) {
+      const start = get(value, Column.ValueStart);
+      const length = get(value, Column.ValueEnd) - start;
+      const plain = ctz(inline.always(stopsAt(start, stops, highBits())) | 0x10000);
+      if (length <= plain && inline.always(isOrdinaryStart(byteAt(start)))) {
+        v128.store(out, blockAt(start));
+        out += length;
+        continue;
       }
     }
-    if (canWrite) continue;
-    out = first;
-    return false;
+    if (!hasRoom(GROWTH * sizeOf(entry)) || !putCell(entry, escaping, guardsFormulas)) return abandon(first);
   }
   return true;
+}
+
+function abandon(start: i32): bool {
+  out = start;
+  return false;
 }
 
 /**

@@ -1,14 +1,13 @@
-// The ways in which `select` reads its files.
 import type { Document } from "../input/documents.ts";
-import { parseLocation } from "../input/source.ts";
 import { type Batch, batchesOf } from "../output/batches.ts";
+import type { MemberThreads } from "../parallel/members.ts";
 import { advanceWindow, compileSelection, type Selection, type Window } from "../parallel/selection.ts";
 import { Parser } from "../parse/parser.ts";
 import { warnOfFields } from "../records/advice.ts";
 import { addNames, noMatch } from "../records/no-match.ts";
 import { plainObjectsFor } from "../records/plain-options.ts";
 import { RecordStream } from "../records/record-stream.ts";
-import { documentsAndEnd, documentsIn, filesInFolder, isFolder } from "./documents.ts";
+import { documentsAndEnd, documentsIn } from "./documents.ts";
 import { sourceOf } from "./flags.ts";
 import type { FileTally } from "./tally.ts";
 import { warn } from "./terminal.ts";
@@ -16,15 +15,20 @@ import { warn } from "./terminal.ts";
 export interface ReadSettings {
   window: Window;
   jobs: number;
+  /** Set to read through a queue. */
+  queueing: { redis: string; queue?: string; parts?: number } | undefined;
   /** Set to continue after a file fails. */
   tally: FileTally | undefined;
 }
 
-/** Reads each document as a stream. With several jobs, small members of archives go to other threads. */
-async function* readInOrder(
+export type ReadFiles = (files: string[], selection: Selection, settings: ReadSettings) => AsyncIterable<Batch>;
+
+/** Reads each document as a stream. With `memberThreads`, small members of archives go to other threads. */
+export async function* readInOrder(
   files: string[],
   selection: Selection,
-  { window, jobs, tally }: ReadSettings,
+  { window, tally }: ReadSettings,
+  memberThreads?: MemberThreads,
 ): AsyncGenerator<Batch> {
   const { query, shape } = compileSelection(selection);
   const plain = plainObjectsFor(selection, { onWarning: warn });
@@ -57,8 +61,6 @@ async function* readInOrder(
     noteRead(stream.matched, stream.seen);
   }
 
-  const memberThreads =
-    jobs > 1 ? new (await import("../parallel/members.ts")).MemberThreads(selection, jobs) : undefined;
   const host = { query, plain, window, read, noteRead, onRead: tally?.onRead };
   const nameOf = (file: string): string => (file === "-" ? "standard input" : sourceOf(file).name);
   try {
@@ -79,38 +81,4 @@ async function* readInOrder(
     await memberThreads?.close();
   }
   if (hasRecords && window.limit > 0) warnOfFields(query, files.length === 1 ? nameOf(files[0]) : "", warn);
-}
-
-export async function* fromFiles(given: string[], selection: Selection, reading: ReadSettings): AsyncGenerator<Batch> {
-  const { window, jobs, tally } = reading;
-  const { member } = selection.options;
-  if (jobs === 1 || (member !== undefined && !given.every(isFolder)))
-    return yield* readInOrder(given, selection, reading);
-  const { selectInParallel, oneThread } = await import("../parallel/select.ts");
-  const stream = given.find((file) => file === "-" || typeof parseLocation(file) !== "string");
-  if (stream !== undefined) {
-    warn(oneThread(stream, "it is a pipe or URL"));
-    return yield* readInOrder(given, selection, { ...reading, jobs: 1 });
-  }
-  const skipFolder = (error: unknown): string[] => {
-    if (!tally) throw error;
-    tally.onError(error);
-    return [];
-  };
-  const lists = given.map((file) =>
-    isFolder(file) ? filesInFolder(file, member).catch(skipFolder) : [parseLocation(file) as string],
-  );
-  const options = { ...selection.options, member: undefined };
-  yield* selectInParallel((await Promise.all(lists)).flat(), { ...selection, options }, window, { jobs, tally });
-}
-
-export async function* onWorkers(
-  files: string[],
-  selection: Selection,
-  flags: { redis?: string; queue?: string; parts?: number },
-): AsyncGenerator<Batch> {
-  const { selectThroughQueue } = await import("../parallel/queue/select.ts");
-  const queueing = { ...flags, redis: flags.redis as string };
-  const plain = plainObjectsFor(selection, { onWarning: warn });
-  for (const file of files) yield* selectThroughQueue(file, selection, queueing, plain?.shapes);
 }
