@@ -274,7 +274,10 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> impleme
     const ruled = parser.dtd?.attributesWithRules;
     if (
       ruled?.size &&
-      (!tapeFields || tapeFields.computes || [...tapeFields.search.attributes].some((name) => ruled.has(name)))
+      (!tapeFields ||
+        this.isSampling ||
+        tapeFields.computes ||
+        [...tapeFields.search.attributes].some((name) => ruled.has(name)))
     )
       return false;
     if (this.isSampling) noteNamesOnTape(piece, entry, this.query.namesInRecords);

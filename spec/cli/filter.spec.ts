@@ -69,7 +69,7 @@ test("a usage error exits with 2, and writes nothing", () => {
     [["pet", "--mode", "html"], /--mode html/],
     [["pet", "--per-file", "2", "-o", "p.xml"], /\{n\}/],
     [["pet", "--per-file", "2", "--drop"], /--drop/],
-    [["pet/@id"], /A record is an element/],
+    [["pet/@id"], /must select elements/],
   ]) {
     const { status, stdout, stderr, files } = filter(args);
     assert.deepEqual([status, stdout, files], [2, "", {}]);

@@ -81,3 +81,10 @@ test("fields chosen by an attribute's value tell similar values apart", async ()
   });
   await fc.assert(property, seeded(200));
 });
+
+test("the suggestions for a field include attributes that the DTD adds, at any depth in the record", async () => {
+  for (const owner of ["row", "a", "b"]) {
+    const xml = `<!DOCTYPE r [<!ATTLIST ${owner} added CDATA "1">]><r><row><a><b/></a></row></r>`;
+    await assertSameBothWays(xml, [100_000], "row", { fields: { x: "@missing" } });
+  }
+});
