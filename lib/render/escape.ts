@@ -67,7 +67,9 @@ function alone(wanted: Escape, inString = false): Escaper {
 
 const unsafeContextMessage = (context: Context): string =>
   `A value is not allowed inside ${describeContext(context)}, where escaping cannot make text safe. ` +
-  'Print it with escape "json", or with escape "none" if the value is trusted.';
+  (context.kind === "tag"
+    ? 'To vary a tag, choose between fragments of markup. Or print it with escape "none" if the value is trusted.'
+    : 'Print it with escape "json", or with escape "none" if the value is trusted.');
 
 /** Returns the error message if a value with this escape is not allowed in this context. */
 export function unsafeContextReason(context: Context, wanted: Escape | undefined): string | undefined {
