@@ -58,7 +58,7 @@ export function plainCopier(module: WasmModule, plain: PlainObjects, before: str
     const start = wasm.outputEnd();
     const count = wasm.writePlain(entry, escaping, lists.length);
     if (count >= 0 && areSettled(count, piece.vocabulary)) return true;
-    wasm.truncateOutput(start);
+    wasm.setOutputEnd(start);
     return false;
   };
 }

@@ -20,7 +20,7 @@ export interface Exports {
   encode(count: number, first: number): number;
   takeOutput(): number;
   outputEnd(): number;
-  truncateOutput(end: number): void;
+  setOutputEnd(end: number): void;
   writePlain(entry: number, escaping: number, lists: number): number;
   writeCells(count: number, escaping: number, guardsFormulas: number): number;
   writeJson(entry: number, escaping: number): number;

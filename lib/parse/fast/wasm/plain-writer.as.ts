@@ -16,8 +16,8 @@ import {
   putThree,
   putTwo,
   putValue,
+  setOutputEnd,
   sizeOf,
-  truncateOutput,
 } from "./writer.as";
 
 /** Deeper records are refused, which bounds the recursion. */
@@ -202,7 +202,7 @@ function putOwnText(): void {
       putValue(child, type, escaping);
       if (contentOfChild(child) & Content.NonWhitespace) hasNonWhitespace = true;
     } else if ((type & Flag.KindMask) !== Kind.Comment) {
-      if (!hasNonWhitespace) truncateOutput(kept);
+      if (!hasNonWhitespace) setOutputEnd(kept);
       kept = outputEnd();
       hasNonWhitespace = false;
     }
@@ -232,6 +232,6 @@ export function writePlain(first: i32, inJson: i32, lists: i32): i32 {
   else if (lead === Mark.OpenBrace) put(lead);
   put(Mark.CloseBrace);
   putLiteral(cell(Cell.After));
-  if (isTooDeep) truncateOutput(start);
+  if (isTooDeep) setOutputEnd(start);
   return isTooDeep ? -1 : shapeCount;
 }

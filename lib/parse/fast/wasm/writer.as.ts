@@ -25,8 +25,8 @@ export function outputEnd(): i32 {
   return out;
 }
 
-/** Drops what was written since `outputEnd` returned this address. */
-export function truncateOutput(end: i32): void {
+/** Moves the end of the output: back to drop what was written, or on past bytes that the caller has stored. */
+export function setOutputEnd(end: i32): void {
   out = end;
 }
 
@@ -51,7 +51,7 @@ export function putName(type: i32): void {
   copy(record, load<i32>(record, NameRecord.Length));
 }
 
-function literalLength(literal: i32): i32 {
+export function literalLength(literal: i32): i32 {
   return load<i32>(literal << 3, Address.LiteralSpans + 4);
 }
 
@@ -64,14 +64,14 @@ export function cell(index: i32): i32 {
 }
 
 /** A bit for each of the sixteen bytes from `at` that needs handling. */
-function stopsAt(at: i32, stops: v128, highBits: v128): i32 {
+export function stopsAt(at: i32, stops: v128, highBits: v128): i32 {
   const block = blockAt(at);
   const low = i8x16.swizzle(stops, v128.and(block, i8x16.splat(15)));
   const marks = v128.and(low, i8x16.swizzle(highBits, i8x16.shr_u(block, 4)));
   return i8x16.bitmask(i8x16.eq(marks, i8x16.splat(0))) ^ 0xffff;
 }
 
-function highBits(): v128 {
+export function highBits(): v128 {
   return i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
 }
 
@@ -165,88 +165,11 @@ export function putText(entry: i32, escaping: i32): void {
   }
 }
 
-/** Whether the cell from `start` on might need the guard against formulas. It may return false positives. */
-function mayBeFormula(start: i32): bool {
-  let at = start;
-  while (at < out && (load<u8>(at) === Code.Space || load<u8>(at) === Code.Quote)) at++;
-  if (at === out) return false;
-  const first: i32 = load<u8>(at);
-  if (first === Code.Dash && at === start && out - start < 32) {
-    let points = 0;
-    while (++at < out && (<u8>(load<u8>(at) - 48) < 10 || (load<u8>(at) === 46 && at > start + 1 && points++ === 0)));
-    return at < out;
-  }
-  if (first < 128)
-    return first < Code.Space || first === 43 || first === 45 || first === 61 || first === 64 || first === 92;
-  // The first two bytes of each other space, and of the full-width signs.
-  const pair: i32 = load<u16>(at);
-  return (
-    pair === 0xa0c2 ||
-    pair === 0x9ae1 ||
-    (pair | 0x100) === 0x81e2 ||
-    pair === 0x80e3 ||
-    pair === 0xbbef ||
-    pair === 0xbcef
-  );
-}
-
-/** Writes the text of an entry as one cell. Returns `false` if it may need the guard against formulas. */
-function putCell(entry: i32, escaping: i32, guardsFormulas: bool): bool {
-  const start = out;
+/** Like `putText`. Returns whether the escaping asks for quotes around the text. */
+export function putTextOfCell(entry: i32, escaping: i32): bool {
   needsQuotes = 0;
-  putText(entry, escaping);
-  if (guardsFormulas && mayBeFormula(start)) return false;
-  if (needsQuotes) {
-    memory.copy(start + 1, start, out++ - start);
-    store<u8>(start, Code.Quote);
-    put(Code.Quote);
-  }
-  return true;
-}
-
-/** The entry whose value is all the text of `entry`, or -1 if that text is in several entries or in none. */
-function onlyValueOf(entry: i32): i32 {
-  const type = get(entry, Column.Type);
-  if ((type & Flag.KindMask) !== Kind.Element) return entry;
-  const inner = after(entry, type);
-  const isAlone = get(entry, Column.Link) === inner + 2 * Column.Size;
-  return isAlone && (get(inner, Column.Type) & Flag.KindMask) === Kind.Text ? inner : -1;
-}
-
-/** Digits, and the letters of ASCII and of the alphabets from Latin-1 to Arabic. No formula starts with one. */
-function isOrdinaryStart(byte: i32): bool {
-  return (<u32>(byte - 48) < 10) | (<u32>((byte | 32) - 97) < 26) | (<u32>(byte - 0xc3) < 0x1d);
-}
-
-/** Writes `count` pairs from the cells: a literal, and then the text of an entry unless the entry is negative. */
-export function writeCells(count: i32, escaping: i32, guardsFormulas: bool): bool {
-  const first = out;
-  const stops = v128.load(escaping, Escaping.Stops);
-  for (let index = 0; index < 2 * count; index += 2) {
-    const entry = cell(index + 1);
-    if (!hasRoom(literalLength(cell(index)))) return abandon(first);
-    inline.always(putLiteral(cell(index)));
-    if (entry < 0) continue;
-    // Most cells are short and need no escaping, and fit in the margin that `hasRoom` leaves.
-    const value = inline.always(onlyValueOf(entry));
-    if (value >= 0) {
-      const start = get(value, Column.ValueStart);
-      const length = get(value, Column.ValueEnd) - start;
-      const plain = ctz(inline.always(stopsAt(start, stops, highBits())) | 0x10000);
-      if (length <= plain && inline.always(isOrdinaryStart(byteAt(start)))) {
-        v128.store(out, blockAt(start));
-        out += length;
-        continue;
-      }
-    }
-    if (!hasRoom(GROWTH * sizeOf(entry)) || !putCell(entry, escaping, guardsFormulas)) return abandon(first);
-  }
-  return true;
-}
-
-function abandon(start: i32): bool {
-  out = start;
-  return false;
+  inline.always(putText(entry, escaping));
+  return needsQuotes !== 0;
 }
 
 /**
