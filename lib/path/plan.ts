@@ -143,7 +143,7 @@ class Planner {
       return this.element(step, test, deep || axis === "descendant", isLast);
     }
     if (this.purpose === "records")
-      throw invalid("This path must select elements. Select the element, and read its attribute or text from there.");
+      throw invalid("This path must select elements. Select the element, and read the value with a field or getValue.");
     if (!isLast || predicates.length > 0) throw invalid("Nothing may follow an attribute or text() in a field path.");
     if (axis === "attribute" && test.type === "name") {
       return this.ending({ type: "attribute", test: new AttributeTest(test, this.environment.bindings) }, deep);
