@@ -34,6 +34,7 @@ try {
   process.exit(1);
 }
 
+// The command's own .cts file is not a loader: it is bundled into cli.cjs.
 const loaders = readdirSync("lib", { recursive: true }).filter(
   (name) => name.endsWith(".cts") && !name.startsWith("cli"),
 );
@@ -105,7 +106,8 @@ await build({
   entryPoints: { cli: "lib/cli/main.ts" },
   banner: {},
 });
-// Node reads and compiles ASCII faster. esbuild escapes other characters in strings, but not in comments and patterns.
+// Node reads and compiles ASCII faster, and run-bundle.cts relies on it. esbuild escapes other characters in strings, but
+// not in comments and patterns.
 for (const name of readdirSync("dist").filter((one) => /\.c?js$/.test(one))) {
   const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   writeFileSync(join("dist", name), readFileSync(join("dist", name), "utf8").replace(/[^\0-\x7f]/g, escaped));

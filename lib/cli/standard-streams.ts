@@ -37,8 +37,10 @@ export const isOutputTerminal = (): boolean => targetOf(1) === "other" && proces
 export const isErrorTerminal = (): boolean => targetOf(2) === "other" && process.stderr.isTTY === true;
 
 function exitOnOutputError(error: Error): never {
-  if (codeOf(error) !== "EPIPE") writeError(`pulltag: The output cannot be written: ${error.message}\n`);
-  process.exit(codeOf(error) === "EPIPE" ? 0 : 1);
+  if (codeOf(error) === "EPIPE") process.exit(0);
+  // An earlier `exit` listener removes the progress bar, so the message gets a line of its own.
+  process.once("exit", () => writeError(`pulltag: The output cannot be written: ${error.message}\n`));
+  process.exit(1);
 }
 
 /** Writes to standard output, respecting backpressure. The bytes may be reused once the promise has settled. */

@@ -10,16 +10,15 @@ import type { Query } from "../records/query.ts";
 import { RangeReader, type SplitPoint } from "../records/range-reader.ts";
 import { type RecordPull, RecordStream } from "../records/record-stream.ts";
 import { type Findings, fieldFindingsOf, notingShapes } from "./findings.ts";
-import type { compileSelection, Selection } from "./selection.ts";
+import type { CompiledSelection, Selection } from "./selection.ts";
 
 /** The size of a shared output buffer. Only the memory pages that are written to use physical memory. */
 export const SLOT_SIZE = 64 * 2 ** 20;
 
+/** The bytes of each warm-up read, and the smallest part that is worth a warm-up. See `readPart`. */
 const WARM_UP_SIZES = [6000, 6000, 20_000, 20_000];
 const MIN_WARMED_PART = 2 ** 20;
 let isWarm = false;
-
-type CompiledSelection = ReturnType<typeof compileSelection>;
 
 /** A byte range of a file, or several complete members of an archive. */
 type Part =

@@ -23,7 +23,12 @@ export function portable(options: ReaderOptions): ReaderOptions {
   return { ...storedOptions(options), limits: options.limits, fastPath: options.fastPath };
 }
 
-export function compileSelection(selection: Selection): { query: Query; shape: Shape } {
+export interface CompiledSelection {
+  query: Query;
+  shape: Shape;
+}
+
+export function compileSelection(selection: Selection): CompiledSelection {
   const { path, fields, options, output } = selection;
   checkPlain(selection);
   const query = queryOf(path, { namespaces: options.namespaces, variables: options.variables, fields });

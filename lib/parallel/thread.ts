@@ -1,7 +1,7 @@
 // The entry point of a worker thread. It only reads ahead: any work that fails here is redone on the calling thread.
 import { parentPort } from "node:worker_threads";
 import { type Outcome, readPart, type Task } from "./read-part.ts";
-import { compileSelection } from "./selection.ts";
+import { type CompiledSelection, compileSelection } from "./selection.ts";
 
 /** The first reply says only that the thread is ready. */
 export interface Reply {
@@ -10,7 +10,7 @@ export interface Reply {
 }
 
 /** All tasks of a thread have the same selection. */
-let compiled: ReturnType<typeof compileSelection> | undefined;
+let compiled: CompiledSelection | undefined;
 let lastTask = Promise.resolve();
 
 async function run(task: Task): Promise<void> {

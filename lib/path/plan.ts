@@ -58,7 +58,7 @@ export interface Plan {
   countsPositions: boolean;
   /** Whether a step before the last has a predicate. */
   testsAncestors: boolean;
-  /** One of the predicates of the last route's last step, if it can be decided from attributes alone. */
+  /** For records: a predicate of the last route's last step, if one can be decided from attributes alone. */
   attributeTest: AttributePredicate | undefined;
 }
 
@@ -176,10 +176,9 @@ class Planner {
     plan.needsContent ||= isNeeded;
     const [exactName, matches] = [exactNameOf(test, environment.bindings), nameMatcher(test, environment.bindings)];
     const shortcut = step.predicates.length === 1 ? shortcutOf(step.predicates[0], environment) : undefined;
-    if (isLast) {
-      plan.lastNames.push(test.localName);
+    if (isLast) plan.lastNames.push(test.localName);
+    if (isLast && this.purpose === "records")
       plan.attributeTest = step.predicates.map((one) => attributePredicateOf(one, environment)).find(Boolean);
-    }
     return {
       deep,
       exactName,
