@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { codeOf, messageOf } from "../base/errors.ts";
 import type { Field } from "../records/field-types.ts";
+import type { FieldOrder } from "../records/fields.ts";
 import { usageError } from "./terminal.ts";
 
 const EXAMPLE = `'{"id":"@id","tags":["tag"]}'`;
@@ -14,19 +15,31 @@ function readFields(file: string): string {
   }
 }
 
-/** The keys of a valid JSON object in source order. `JSON.parse` moves integer keys to the front. */
-function keysOf(json: string): string[] {
-  const keys: string[] = [];
-  let depth = 0;
+/** An object of a JSON text, as its keys in source order. `JSON.parse` moves integer keys to the front. */
+type Keys = [key: string, object?: Keys][];
+
+/** The keys of valid JSON. The object that belongs to a key is its value, or the last in its array. */
+function keysOf(json: string): Keys {
+  const open: Keys[] = [[[""]]];
   for (const [token, string, colon] of json.matchAll(/("(?:[^"\\]|\\.)*")(\s*:)?|[{}]/g)) {
-    if (string === undefined) depth += token === "{" ? 1 : -1;
-    else if (colon && depth === 1) keys.push(JSON.parse(string));
+    const keys = open[open.length - 1];
+    if (colon) keys.push([JSON.parse(string)]);
+    else if (token === "}") open.pop();
+    else if (token === "{") keys[keys.length - 1][1] = open[open.push([]) - 1];
   }
-  return keys;
+  return open[0][0][1] ?? [];
+}
+
+/** As in `JSON.parse`, a key that repeats has its first place and its last value. */
+function orderOf(keys: Keys): FieldOrder {
+  return [...new Map(keys as [string, Keys | undefined][])].map(([name, options]) => {
+    const inner = options?.findLast(([key]) => key === "fields")?.[1];
+    return inner ? [name, orderOf(inner)] : [name];
+  });
 }
 
 /** The fields of `--fields-json`, in the order written. The library checks each of them. */
-export function fieldsFromJson(jsonOrFile: string): [string, Field][] {
+export function fieldsFromJson(jsonOrFile: string): { named: [string, Field][]; order: FieldOrder } {
   const isInline = /^\s*[{[]/.test(jsonOrFile);
   const json = isInline ? jsonOrFile : readFields(jsonOrFile);
   const subject = isInline ? "The value of --fields-json" : `The file "${jsonOrFile}" for --fields-json`;
@@ -36,9 +49,10 @@ export function fieldsFromJson(jsonOrFile: string): [string, Field][] {
   } catch (error) {
     throw usageError(`${subject} is not valid JSON: ${messageOf(error)}. Write it like ${EXAMPLE}.`);
   }
-  const names = typeof fields === "object" && !Array.isArray(fields) ? keysOf(json) : [];
+  const keys = typeof fields === "object" && !Array.isArray(fields) ? keysOf(json) : [];
+  const names = keys.map(([name]) => name);
   if (names.length === 0) throw usageError(`${subject} must be an object with at least one field, such as ${EXAMPLE}.`);
   const repeated = names.find((name, at) => names.indexOf(name) < at);
   if (repeated !== undefined) throw usageError(`${subject} has the field "${repeated}" twice. Rename one of them.`);
-  return names.map((name) => [name, fields[name]]);
+  return { named: names.map((name) => [name, fields[name]]), order: orderOf(keys) };
 }

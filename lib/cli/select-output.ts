@@ -1,7 +1,7 @@
 import { type Batch, type Envelope, type Shape, type WriteText, writeBatches } from "../output/batches.ts";
 import { writeOutputFile } from "../output/output-file.ts";
-import { writeParquet } from "../output/parquet/write.ts";
-import type { CompiledField } from "../records/fields.ts";
+import { writeParquet } from "../output/parquet/frames.ts";
+import { schemaOf } from "../output/parquet/schema.ts";
 import type { Query } from "../records/query.ts";
 import { type OutputFlags, outputFormatOf } from "./output-flags.ts";
 import { clearProgress } from "./progress.ts";
@@ -15,11 +15,6 @@ function noteGuarded(count: number): void {
   );
 }
 
-/** Restores the order given by the user. A query lists fields with integer names first. */
-function inColumnOrder({ fields = [] }: Query, columns: string[]): CompiledField[] {
-  return fields.toSorted((one, other) => columns.indexOf(one.name) - columns.indexOf(other.name));
-}
-
 /** Writes the records, or their number, to the file of `-o` or to standard output. */
 export function writeSelection(
   batches: AsyncIterable<Batch>,
@@ -31,8 +26,7 @@ export function writeSelection(
     writeBatches(batches, shape, write, frame, written).finally(clearProgress);
   const produce = async (write: WriteText): Promise<void> => {
     if (typeof shape === "string") await write(`${await writeText(() => undefined)}\n`);
-    else if (outputFormatOf(flags) === "parquet")
-      await writeParquet(inColumnOrder(query, shape.columns), write, writeText);
+    else if (outputFormatOf(flags) === "parquet") await writeParquet(schemaOf(query.fields ?? []), write, writeText);
     else await writeText(write);
   };
   const noteWritten = (): void => noteGuarded(written.guarded);

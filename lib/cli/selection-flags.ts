@@ -37,7 +37,8 @@ function checkPlainFlags({ plain, list, count }: SelectionFlags, format: string)
 export function selectionOf(path: string, flags: SelectionFlags, signal: AbortSignal): Selection {
   const format = outputFormatOf(flags);
   checkPlainFlags(flags, format);
-  const named = flags.fieldsJson === undefined ? flags.field : fieldsFromJson(flags.fieldsJson);
+  const json = flags.fieldsJson === undefined ? undefined : fieldsFromJson(flags.fieldsJson);
+  const named = json?.named ?? flags.field;
   if (!named && !flags.count && (format === "csv" || format === "tsv")) {
     note('note: Without -f each record is one cell of XML. "pulltag outline FILE" suggests fields.');
   }
@@ -48,8 +49,6 @@ export function selectionOf(path: string, flags: SelectionFlags, signal: AbortSi
     signal,
   };
   if (flags.count) return { path, fields, options, output: "count" };
-  // Parquet is converted from NDJSON while that is being written.
-  const textFormat = format === "parquet" ? "ndjson" : format;
-  const output = { format: textFormat, allowFormulas: flags.allowFormulas, columns: named?.map(([name]) => name) };
-  return { path, fields, plain: flags.plain, lists: flags.list, options, output };
+  const output = { format, allowFormulas: flags.allowFormulas, columns: named?.map(([name]) => name) };
+  return { path, fields, order: json?.order, plain: flags.plain, lists: flags.list, options, output };
 }

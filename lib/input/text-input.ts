@@ -89,6 +89,11 @@ export class TextInput {
     return this.layers.document;
   }
 
+  /** Whether the next `read` returns more of the source's last chunk. */
+  get hasRest(): boolean {
+    return this.rest.length > 0;
+  }
+
   /** Whether everything read from the source has been returned. */
   get isDrained(): boolean {
     return this.rest.length === 0 && this.head.length === 0;

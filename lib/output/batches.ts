@@ -1,19 +1,20 @@
 import { ignore } from "../base/maybe-promise.ts";
+import { NO_BYTES } from "../input/chunks.ts";
 import { usesFastPath } from "../input/options.ts";
 import { sharedModule } from "../parse/fast/module.ts";
+import { Address } from "../parse/fast/wasm/layout.ts";
 import { Status } from "../parse/token.ts";
 import type { Row } from "../records/fields.ts";
 import type { PlainObjects } from "../records/plain-object.ts";
 import type { RecordPull } from "../records/record-stream.ts";
 import type { XmlElement } from "../tree/element.ts";
-import { BatchBytes } from "./batch-bytes.ts";
-import { copierFor } from "./copying/copier.ts";
-import type { Format, FormatSyntax, GuardCount } from "./formats.ts";
+import type { Format, GuardCount } from "./formats.ts";
+import type { RowWriter } from "./rows/row-writer.ts";
 
 /** Consecutive records: as formatted text, as objects, or only as a count. */
 export interface Batch extends GuardCount {
   count: number;
-  text: string | Uint8Array | AsyncIterable<string>;
+  text: string | Uint8Array | AsyncIterable<Uint8Array>;
   rows: (XmlElement | Row)[];
 }
 
@@ -22,6 +23,9 @@ export type Shape = Format | "rows" | "count";
 /** A batch is yielded when it reaches this many bytes or rows, and before waiting for input. */
 const BATCH_BYTES = 256 * 1024;
 const BATCH_ROWS = 256;
+
+/** A writer that is not in use. A new one for each of many small documents would cost more than reading them. */
+const spareWriters = new WeakMap<Format, RowWriter>();
 
 /**
  * Yields records in batches. Records that precede an error are yielded before it is thrown. A batch is valid until the
@@ -34,25 +38,31 @@ export async function* batchesOf(
 ): AsyncGenerator<Batch & { text: Uint8Array }, void> {
   const { parser, stream } = pull;
   const format = typeof shape === "string" ? undefined : shape;
-  const module = format && usesFastPath(parser.document.options) ? sharedModule() : null;
-  const bytes = new BatchBytes(module);
-  if (module && format) stream.copier = copierFor(module, format, stream.query.fields, plain);
-  parser.input.prefersLargePieces = stream.copier !== undefined || shape === "count";
+  const writer = format && (spareWriters.get(format) ?? (await format.rowWriter()));
+  if (format) spareWriters.delete(format);
+  const module =
+    format?.copier && !stream.query.fields && usesFastPath(parser.document.options) ? sharedModule() : null;
+  if (module) stream.copy = format?.copier?.(module, plain);
+  if (writer) stream.sink = writer;
+  parser.input.prefersLargePieces = shape !== "rows" && (module !== null || stream.query.fields !== undefined);
 
-  const currentRecord = (): XmlElement | Row =>
-    plain?.of(pull.current as XmlElement, parser.document.sourceName) ?? pull.current;
+  /** Takes what the WebAssembly has written. Its buffer is shared, so this must be done before any `await`. */
+  function collect(): void {
+    const length = module?.wasm.takeOutput() ?? 0;
+    if (module && length > 0) writer?.output.addBytes(module.memory.subarray(Address.Output, Address.Output + length));
+  }
 
   /** Adds records until the available input is consumed. */
   function gather(batch: Batch): Status {
-    for (let wasCopied = false; ; batch.count++) {
+    for (; ; batch.count++) {
       const status = pull.next();
       if (status !== Status.Node) return status;
       if (shape === "rows") batch.rows.push(pull.current);
-      else if (format && !stream.isCopied) {
-        if (wasCopied) bytes.collect();
-        bytes.addText(format.separator + format.record(currentRecord(), batch));
+      else if (format && !stream.isWritten) {
+        collect();
+        const record = plain?.of(pull.current as XmlElement, parser.document.sourceName) ?? pull.current;
+        writer?.output.addText(format.record(record));
       }
-      wasCopied = stream.isCopied;
     }
   }
 
@@ -60,22 +70,30 @@ export async function* batchesOf(
     for (let status = Status.NeedsInput; status !== Status.Ended; ) {
       const batch: Batch = { count: 0, guarded: 0, text: "", rows: [] };
       let filling: Promise<void> | undefined;
+      let isLast = true;
+      if (writer) writer.output.length = writer.guarded = 0;
       try {
-        while (!filling && bytes.length < BATCH_BYTES && batch.rows.length < BATCH_ROWS) {
+        while (!filling && (writer?.output.length ?? 0) < BATCH_BYTES && batch.rows.length < BATCH_ROWS) {
           status = gather(batch);
-          bytes.collect();
+          collect();
           if (status === Status.Ended) break;
           filling = parser.fillAsync();
         }
         filling?.catch(ignore);
+        isLast = status === Status.Ended;
       } finally {
-        if (batch.count > 0) yield { ...batch, text: bytes.take().subarray(format?.separator.length) };
+        collect();
+        writer?.dropOpenRow();
+        if (isLast) writer?.flush?.();
+        const text = writer?.output.content.subarray(format?.separator.length) ?? NO_BYTES;
+        if (batch.count > 0 || text.length > 0) yield { ...batch, guarded: writer?.guarded ?? 0, text };
       }
-      await filling;
+      // If this fails, the next read throws the same error, and the rows that were held back are flushed.
+      await filling?.catch(ignore);
     }
+    if (format && writer) spareWriters.set(format, writer);
   } finally {
     parser.close();
-    bytes.release();
   }
 }
 
@@ -100,7 +118,7 @@ export async function writeBatches(
   { head, tail, before }: Envelope = { head: true, tail: true, before: 0 },
   counter: GuardCount = { guarded: 0 },
 ): Promise<number> {
-  const format: Omit<FormatSyntax, "record"> =
+  const format: Pick<Format, "head" | "separator" | "tail" | "guardedInHead"> =
     typeof shape === "string" ? { head: "", separator: "", tail: "" } : shape;
   const guardedInHead = head ? (format.guardedInHead ?? 0) : 0;
   let count = 0;

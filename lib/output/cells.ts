@@ -8,8 +8,10 @@ export function guardFormula(text: string): string {
 }
 
 /** RFC 4180. A semicolon or tab is quoted too, since many spreadsheets split at those. */
+export const needsCsvQuotes = (text: string): boolean => /[",;\t\r\n]/.test(text);
+
 export function csvCell(text: string): string {
-  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return needsCsvQuotes(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** With backslash escapes, so that a record is always one line. */

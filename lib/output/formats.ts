@@ -1,12 +1,24 @@
-import { allowedInXml, isQualifiedName } from "../base/characters.ts";
+import { allowedInXml } from "../base/characters.ts";
 import { XmlError } from "../base/errors.ts";
 import { suggest } from "../base/nearest.ts";
-import type { Row } from "../records/fields.ts";
-import { XmlElement } from "../tree/element.ts";
-import { escapeAttribute, escapeText, serialize } from "../tree/serialize.ts";
+import type { WasmModule } from "../parse/fast/module.ts";
+import type { CompiledField } from "../records/fields.ts";
+import type { PlainObjects } from "../records/plain-object.ts";
+import type { CopyElement } from "../records/record-stream.ts";
+import type { XmlElement } from "../tree/element.ts";
+import { serialize } from "../tree/serialize.ts";
 import { csvCell, guardFormula, tsvCell } from "./cells.ts";
+import { jsonCopier, xmlCopier } from "./copying/element-copier.ts";
+import { plainCopier } from "./copying/plain-copier.ts";
 import { jsonOf } from "./json.ts";
+import { loadEncoder } from "./parquet/encoder.ts";
+import { JsonRows } from "./rows/json-rows.ts";
+import { ParquetRows } from "./rows/parquet-rows.ts";
+import type { RowWriter } from "./rows/row-writer.ts";
+import { TableRows } from "./rows/table-rows.ts";
+import { XmlRows } from "./rows/xml-rows.ts";
 
+/** The formats that are text. */
 export const FORMATS = ["ndjson", "json", "csv", "tsv", "xml"] as const;
 
 export interface FormatOptions {
@@ -20,88 +32,76 @@ export interface GuardCount {
   guarded: number;
 }
 
-/** Output is `head`, the records with `separator` between them, and `tail`. */
-export interface FormatSyntax {
+/** Output is `head`, the records with `separator` between them, and `tail`. Each record is written with a separator. */
+export interface Format {
   head: string;
   separator: string;
   tail: string;
   /** How many cells of `head` the formula guard has changed. */
   guardedInHead?: number;
-  /** Formats one record, and adds the number of cells that the formula guard changed to `counter`. */
-  record(record: XmlElement | Row, counter: GuardCount): string;
+  rowWriter(): RowWriter | Promise<RowWriter>;
+  /** Formats a record that has no fields. */
+  record(record: XmlElement | object): string;
+  /** Writes the same as `record` directly from the bytes of the input. */
+  copier?(module: WasmModule, plain: PlainObjects | undefined): CopyElement;
 }
 
-export interface Format extends FormatSyntax {
-  name: (typeof FORMATS)[number];
-  columns: string[];
-  guardsFormulas: boolean;
-}
-
-function table(columns: string[], delimiter: string, quote: (text: string) => string, guards: boolean): FormatSyntax {
-  const cell = (value: unknown, counter: GuardCount): string => {
-    const isData = typeof value === "object" && !(value instanceof XmlElement);
-    const text = value === null || value === undefined ? "" : isData ? JSON.stringify(value) : String(value);
-    const safe = guards ? guardFormula(text) : text;
-    if (safe !== text) counter.guarded++;
-    return quote(safe);
+function json(fields: CompiledField[], before: string, after: string): Omit<Format, "head" | "separator" | "tail"> {
+  return {
+    rowWriter: () => new JsonRows(fields, before, after),
+    record: (record) => before + jsonOf(record) + after,
+    copier: (module, plain) => (plain ? plainCopier(module, plain, before, after) : jsonCopier(module, before, after)),
   };
-  // Most CSV readers would skip an empty line.
-  const line = (values: unknown[], counter: GuardCount): string =>
-    `${values.map((value) => cell(value, counter)).join(delimiter) || (delimiter === "," ? '""' : "")}\n`;
-  const record = (one: XmlElement | Row, counter: GuardCount): string =>
-    line(one instanceof XmlElement ? [one] : columns.map((name) => one[name]), counter);
-  const inHead = { guarded: 0 };
-  const head = line(columns, inHead);
-  return { head, guardedInHead: inHead.guarded, separator: "", tail: "", record };
 }
 
-function fieldAsXml(name: string, value: unknown): string {
-  if (value === null || value === undefined) return "";
-  if (Array.isArray(value)) return value.map((item) => fieldAsXml(name, item)).join("");
-  const content =
-    typeof value === "object"
-      ? Object.entries(value)
-          .map(([key, inner]) => fieldAsXml(key, inner))
-          .join("")
-      : escapeText(String(value));
-  return xmlTagsOf(name).join(content);
+function table(fields: CompiledField[] | undefined, isCsv: boolean, guardsFormulas: boolean): Format {
+  const cell = isCsv ? csvCell : tsvCell;
+  const names = fields?.map(({ name }) => name) ?? ["xml"];
+  const guarded = guardsFormulas ? names.map(guardFormula) : names;
+  return {
+    head: `${guarded.map(cell).join(isCsv ? "," : "\t") || (isCsv ? '""' : "")}\n`,
+    guardedInHead: guarded.filter((name, at) => name !== names[at]).length,
+    separator: "",
+    tail: "",
+    rowWriter: () => new TableRows(fields ?? [], isCsv, guardsFormulas),
+    record: (record) => `${cell(String(record))}\n`,
+  };
 }
 
-/** The start tag and the end tag around a field's value. */
-export function xmlTagsOf(name: string): string[] {
-  const isName = isQualifiedName(name) && !name.includes(":");
-  return isName ? [`<${name}>`, `</${name}>`] : [`<field name="${escapeAttribute(name)}">`, "</field>"];
-}
-
-function recordAsXml(record: XmlElement | Row): string {
-  const xml = record instanceof XmlElement ? serialize(record, { repairs: true }) : fieldAsXml("record", record);
-  // HTML and XML 1.1 allow characters that XML 1.0 output cannot contain.
-  return `${allowedInXml(xml)}\n`;
-}
-
-/** `columns` are the names of the fields, if there are any. */
-export function formatOf({ format = "ndjson", allowFormulas = false }: FormatOptions, columns = ["xml"]): Format {
-  return { ...syntaxOf(format, columns, !allowFormulas), name: format, columns, guardsFormulas: !allowFormulas };
-}
-
-function syntaxOf(format: Format["name"], columns: string[], guards: boolean): FormatSyntax {
+/** For `"parquet"`, the output is the frames that `writeParquet` makes into a file. */
+export function formatOf(
+  {
+    format = "ndjson",
+    allowFormulas = false,
+  }: { format?: FormatOptions["format"] | "parquet"; allowFormulas?: boolean },
+  given: CompiledField[] | undefined,
+): Format {
+  const fields = given ?? [];
+  const lines = { head: "", separator: "", tail: "", ...json(fields, "", "\n") };
   switch (format) {
     case "ndjson":
-      return { head: "", separator: "", tail: "", record: (record) => `${jsonOf(record)}\n` };
+      return lines;
     case "json":
-      return { head: "[", separator: ",", tail: "\n]\n", record: (record) => `\n${jsonOf(record)}` };
+      return { head: "[", separator: ",", tail: "\n]\n", ...json(fields, ",\n", "") };
     case "csv":
-      return table(columns, ",", csvCell, guards);
     case "tsv":
-      return table(columns, "\t", tsvCell, guards);
+      return table(given, format === "csv", !allowFormulas);
     case "xml":
       return {
         head: '<?xml version="1.0" encoding="UTF-8"?>\n<records>\n',
         separator: "",
         tail: "</records>\n",
-        record: recordAsXml,
+        rowWriter: () => new XmlRows(fields),
+        // HTML and XML 1.1 allow characters that XML 1.0 output cannot contain.
+        record: (record) => `${allowedInXml(serialize(record as XmlElement, { repairs: true }))}\n`,
+        copier: xmlCopier,
       };
+    case "parquet":
+      return { ...lines, rowWriter: async () => new ParquetRows(fields, await loadEncoder()) };
     default:
-      throw new XmlError("BAD_CALL", `Unknown format "${format}". ${suggest(String(format), FORMATS)}`);
+      throw unknownFormat(format);
   }
 }
+
+export const unknownFormat = (format: string): XmlError =>
+  new XmlError("BAD_CALL", `Unknown format "${format}". ${suggest(String(format), FORMATS)}`);

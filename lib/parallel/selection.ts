@@ -1,7 +1,8 @@
 import type { ReaderOptions } from "../input/options.ts";
 import type { Shape } from "../output/batches.ts";
-import { type FormatOptions, formatOf } from "../output/formats.ts";
+import { formatOf } from "../output/formats.ts";
 import type { Fields } from "../records/field-types.ts";
+import type { FieldOrder } from "../records/fields.ts";
 import { checkPlain } from "../records/plain-options.ts";
 import { type Query, queryOf } from "../records/query.ts";
 import { storedOptions } from "../records/range.ts";
@@ -14,8 +15,9 @@ export interface Selection {
   plain?: boolean;
   lists?: readonly string[];
   options: ReaderOptions;
-  /** `columns` specifies the field order, which an object does not preserve for integer keys. */
-  output: (FormatOptions & { columns?: string[] }) | "rows" | "count";
+  order?: FieldOrder;
+  /** `columns` is the order of the top-level fields, which is how releases without `order` specify it. */
+  output: (Parameters<typeof formatOf>[0] & { columns?: string[] }) | "rows" | "count";
 }
 
 /** The reader options that are plain data. */
@@ -31,12 +33,11 @@ export interface CompiledSelection {
 export function compileSelection(selection: Selection): CompiledSelection {
   const { path, fields, options, output } = selection;
   checkPlain(selection);
-  const query = queryOf(path, { namespaces: options.namespaces, variables: options.variables, fields });
+  const order =
+    selection.order ?? (typeof output === "object" ? output.columns?.map((name): [string] => [name]) : undefined);
+  const query = queryOf(path, { namespaces: options.namespaces, variables: options.variables, fields }, order);
   if (output === "count") return { query: { ...query, fields: [] }, shape: output };
-  return {
-    query,
-    shape: output === "rows" ? output : formatOf(output, output.columns ?? (fields && Object.keys(fields))),
-  };
+  return { query, shape: output === "rows" ? output : formatOf(output, query.fields) };
 }
 
 /** How many records remain to be skipped and to be returned, across files and parts. */

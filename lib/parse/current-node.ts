@@ -28,7 +28,7 @@ export class CurrentNode {
   private base = 0;
   private ownStart = 0;
   private ownValue = "";
-  private ownAttributes: OwnAttribute[] = [];
+  ownAttributes: OwnAttribute[] = [];
 
   /** The node's offset in the document. */
   get start(): number {
@@ -66,35 +66,24 @@ export class CurrentNode {
     return -1;
   }
 
-  /** Returns a copy of the attributes that stays valid after the parser moves on. */
-  copyAttributes(): Record<string, string> {
+  /** A copy of the attributes that stays valid after the parser moves on: the node's, or those of a start tag on the tape. */
+  copyAttributes(element = this.entry): Record<string, string> {
     const copy = dictionary<string>();
-    for (let index = 0; index < this.attributeCount; index++) {
-      copy[this.attributeName(index).text] = detach(this.attributeValue(index));
+    if (element < 0) {
+      for (const { name, value } of this.ownAttributes) copy[name.text] = detach(value);
+      return copy;
+    }
+    const { piece } = this;
+    for (let left = (piece.tape[element] >> Flag.CountShift) & Flag.CountMask, at = element; left > 0; left--) {
+      at += Column.Size;
+      copy[piece.nameAt(at).text] = detach(piece.value(at));
     }
     return copy;
   }
 
-  /** Copies the node's data from the tape, so that its attributes can be changed. */
-  editAttributes(): OwnAttribute[] {
-    if (this.entry < 0 && this.attributeCount > 0) return this.ownAttributes;
-    const own: OwnAttribute[] = [];
-    this.ownStart = this.start;
-    for (let index = 0; index < this.attributeCount; index++) {
-      own.push({
-        name: this.attributeName(index),
-        value: this.attributeValue(index),
-        start: this.attributeStart(index),
-      });
-    }
-    this.ownValue = this.value;
-    this.entry = -1;
-    this.ownAttributes = own;
-    return own;
-  }
-
+  /** Only for a node that is not on the tape. */
   addAttribute(name: Name, value: string, start: number): void {
-    this.attributeCount = this.editAttributes().push({ name, value, start });
+    this.attributeCount = this.ownAttributes.push({ name, value, start });
   }
 
   /** Resets this to a node that has no attributes and stores its own value. */
@@ -106,6 +95,7 @@ export class CurrentNode {
     this.ownStart = start;
     this.isEmpty = false;
     this.attributeCount = 0;
+    if (this.ownAttributes.length > 0) this.ownAttributes = [];
   }
 
   /** From now on, entries refer to the tape of this piece. `base` is the piece's offset in the document. */

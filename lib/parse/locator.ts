@@ -97,8 +97,24 @@ export class Locator {
     this.older = older;
   }
 
+  /** The start of the line that has this offset, found by going back from the last lookup. */
+  private markBefore(offset: number): Mark {
+    const { first, last } = this;
+    if (offset - first.offset < last.lineStart - offset) return first;
+    const text = this.slice(first.offset, last.lineStart);
+    let { line, lineStart } = last;
+    while (lineStart > offset) {
+      const index = lineStart - first.offset - 2;
+      const lineFeed = index < 0 ? -1 : text.lastIndexOf("\n", index);
+      if (lineFeed < 0) return first;
+      line--;
+      lineStart = first.offset + lineFeed + 1;
+    }
+    return { offset: lineStart, line, lineStart };
+  }
+
   private markAt(offset: number): Mark {
-    const from = offset < this.last.lineStart ? this.first : this.last;
+    const from = offset < this.last.lineStart ? this.markBefore(offset) : this.last;
     let { line, lineStart } = from;
     // The slice bounds the search, which would otherwise run to the end of a long line on every lookup.
     const span = offset > from.offset ? this.slice(from.offset, offset) : "";

@@ -39,7 +39,8 @@ export class Nesting {
     const { node, document, namespaces } = this;
     const { limits } = document;
     if (node.depth >= limits.depth) throw document.limitError("depth", node.start);
-    this.rules?.applyAttributeRules(node);
+    // On a tape, the scanner has applied them.
+    if (node.entry < 0) this.rules?.applyAttributeRules(node);
     if (node.attributeCount > limits.attributes) throw document.limitError("attributes", node.start);
     namespaces.enter(node);
     if (!document.sawRoot) document.noteRoot(node.name.text, namespaces.elementUri(node.name));

@@ -290,7 +290,7 @@ export class Parser {
 
   /** Injected tokens have had the DTD's rules applied already. */
   private updateAttributeRules(): void {
-    this.nesting.rules = !this.injected && this.dtd?.attributesWithRules.size ? this.dtd : undefined;
+    this.nesting.rules = !this.injected && this.dtd?.attributeRules.size ? this.dtd : undefined;
   }
 
   private setNodeFromToken(written: Token): void {

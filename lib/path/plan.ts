@@ -23,6 +23,7 @@ export interface State {
   /** The only name that it accepts. If there are several, `matches` tests the name. An end state has neither. */
   exactName: string | undefined;
   matches: ((named: Named) => boolean) | undefined;
+  test: NameTest | undefined;
   predicates: Predicate[];
   /** Set if the predicates test only one attribute's value or one position. */
   shortcut: Shortcut | undefined;
@@ -123,6 +124,7 @@ class Planner {
       deep,
       exactName: undefined,
       matches: undefined,
+      test: undefined,
       predicates: [],
       shortcut: undefined,
       counter: 0,
@@ -183,6 +185,7 @@ class Planner {
       deep,
       exactName,
       matches,
+      test,
       predicates,
       shortcut,
       counter,

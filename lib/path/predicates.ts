@@ -131,18 +131,25 @@ export function countsPositions(expression: Expression, environment: Environment
 
 const INWARD_AXES = new Set(["child", "attribute", "self", "descendant", "descendant-or-self"]);
 
+/** The first step or subexpression that reads outside the context node. */
+export function outwardPartOf(expression: Expression): { at: number } | undefined {
+  for (const part of partsOf(expression, true)) {
+    const outward = part.type === "path" ? part.steps.find(({ axis }) => !INWARD_AXES.has(axis)) : undefined;
+    const leaves = part.type === "path" ? part.start === "root" : part.type === "call" && /^(id|lang)$/.test(part.name);
+    if (outward || leaves) return outward ?? part;
+  }
+  return undefined;
+}
+
 /** Throws if a predicate reads outside its element, or depends on following siblings. */
 export function checkStaysInside(expression: Expression, source: string): void {
   for (const part of partsOf(expression, false)) {
     if (part.type !== "call" || part.name !== "last") continue;
     throw pathError(source, part.at, "last() depends on the following siblings, so it cannot be matched in one pass.");
   }
-  for (const part of partsOf(expression, true)) {
-    const outward = part.type === "path" ? part.steps.find(({ axis }) => !INWARD_AXES.has(axis)) : undefined;
-    const leaves = part.type === "path" ? part.start === "root" : part.type === "call" && /^(id|lang)$/.test(part.name);
-    if (!outward && !leaves) continue;
-    const reason =
-      'This cannot be matched in one pass. From this element, a path may only go down into its content, as ".//title" does.';
-    throw pathError(source, outward?.at ?? part.at, reason);
-  }
+  const outward = outwardPartOf(expression);
+  if (!outward) return;
+  const reason =
+    'This cannot be matched in one pass. From this element, a path may only go down into its content, as ".//title" does.';
+  throw pathError(source, outward.at, reason);
 }

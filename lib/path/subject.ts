@@ -72,7 +72,7 @@ export function nameMatcher(test: NameTest, bindings: Bindings): (named: Named) 
 /** Selects the attributes of an element that pass a name test. */
 export class AttributeTest {
   readonly exactName: string | undefined;
-  private readonly matches: (named: Named) => boolean;
+  readonly matches: (named: Named) => boolean;
 
   constructor(test: NameTest, bindings: Bindings) {
     this.exactName = exactNameOf(test, bindings);

@@ -42,7 +42,12 @@ export type Expression =
    * A function supplied by the caller; the grammar never produces one. `run` returns any XPath value, with nodes in
    * document order.
    */
-  | { type: "native"; args: Expression[]; run(context: unknown, args: unknown[]): unknown; at: number };
+  | {
+      type: "native";
+      args: Expression[];
+      run(context: unknown, args: unknown[], navigator: unknown): unknown;
+      at: number;
+    };
 
 export function pathError(source: string, at: number, reason: string | Explanation): XmlError {
   return new XmlError("BAD_PATH", reason, { source: "path", line: 1, column: at + 1, excerpt: excerptAt(source, at) });

@@ -65,10 +65,8 @@ export class Candidates implements WantedElements {
 
   firstFrom(piece: Piece, from: number): number {
     const { tape, used } = piece;
-    const { tag } = this;
+    const { tag, test } = this;
     const isWanted = (this.names as NameMap<boolean>).all(piece.vocabulary);
-    // The DTD may add attributes or change their values.
-    const test = this.test && !this.parser.dtd?.attributesWithRules.size ? this.test : undefined;
     tag.piece = piece;
     let entry = from;
     for (; entry < used; entry += Column.Size) {

@@ -1,26 +1,27 @@
 import { XmlError } from "../base/errors.ts";
+import { compile, type XPath } from "../path/evaluator/compile.ts";
 import { parseXPath } from "../path/grammar.ts";
 import { comparisonWarnings } from "../path/ordering.ts";
 import type { Plan } from "../path/plan.ts";
-import { needsContent } from "../path/predicates.ts";
+import { needsContent, outwardPartOf } from "../path/predicates.ts";
 import type { Bindings } from "../path/subject.ts";
 import { type Expression, partsOf, pathError } from "../path/syntax.ts";
-import type { XmlElement } from "../tree/element.ts";
-import type { TreeNode } from "../tree/leaf.ts";
 import { planIfPossible } from "../tree/plans.ts";
-import { compileXPath } from "../tree/xpath.ts";
 import { type Levels, levelsOf } from "./look-back/levels.ts";
 import { ALL, FIRST, type Needs, Rewriter } from "./look-back/rewrite.ts";
+import { tapeEnvironmentOf } from "./tape/environment.ts";
 
-/** The expression of a field. One of `plan` and `compute` is set. */
+/** The expression of a field. It has a `plan`, an `evaluate` or both. */
 export interface FieldPath {
   source: string;
   /** For a path that can be matched in one pass, and reads at most an attribute above the record. */
   plan: Plan | undefined;
-  /** For any other expression. A number or boolean is returned as text. */
-  compute: ((context: XmlElement) => string | readonly TreeNode[]) | undefined;
-  /** Whether `compute` needs only the record's start tag and its surroundings, not its content. */
+  /** Returns nodes, or text for a string, number or boolean. */
+  evaluate: XPath | undefined;
+  /** Whether `evaluate` needs only the record's start tag and its surroundings, not its content. */
   isOfStartTag: boolean;
+  /** Whether it reads nothing outside the element that it is relative to. */
+  staysInside: boolean;
   selectsNodes: boolean;
   /** Whether the first match of `text()` means all the text directly inside its element. */
   joinsText: boolean;
@@ -63,46 +64,39 @@ export function fieldPathOf(source: string, bindings: Bindings, from: Levels, ta
   const written = parseXPath(source);
   checkHasNoPosition(written, source);
   const needs: Needs = { lookups: [], surroundings: false, lines: false };
-  const common = {
+  const calls = partsOf(written, true).flatMap((part) => (part.type === "call" ? part.name : []));
+  const plan = calls.some((name) => name === "file" || name === "line")
+    ? undefined
+    : planIfPossible(written, source, bindings, tapeEnvironmentOf(source, bindings));
+  const path: FieldPath = {
     source,
-    needs,
+    plan: plan && staysInReach(plan, from.min) ? plan : undefined,
+    evaluate: undefined,
+    isOfStartTag: false,
+    staysInside: outwardPartOf(written) === undefined,
     selectsNodes: selectsNodes(written),
+    joinsText: plan !== undefined,
+    errorAtRecord: undefined,
     levels: levelsOf(written, from),
     lastName: lastNameOf(written),
+    needs,
     warnings: comparisonWarnings(written, source, bindings),
   };
-  const usesFileOrLine = partsOf(written, true).some((part) => part.type === "call" && /^(file|line)$/.test(part.name));
-  const plan = usesFileOrLine ? undefined : planIfPossible(written, source, bindings);
-  const planned = (errorAtRecord?: XmlError): FieldPath => {
-    const surroundings = plan?.routes.some(({ up }) => up > 0 && up < Infinity) ?? false;
-    const own = { lookups: [], surroundings, lines: false };
-    return {
-      ...common,
-      needs: own,
-      plan,
-      compute: undefined,
-      isOfStartTag: false,
-      joinsText: true,
-      errorAtRecord,
-    };
-  };
-  if (plan && staysInReach(plan, from.min)) return planned();
   try {
-    const text: Expression = common.selectsNodes ? written : { type: "call", name: "string", args: [written], at: 0 };
+    const text: Expression = path.selectsNodes ? written : { type: "call", name: "string", args: [written], at: 0 };
     const expression = new Rewriter(source, bindings, needs).rewrite(text, from, takesAll ? ALL : FIRST);
-    const compute = compileXPath(expression, source, bindings) as FieldPath["compute"];
-    const usesIds = partsOf(written, true).some((part) => part.type === "call" && part.name === "id");
-    const isOfStartTag = !needsContent(expression) && !usesIds;
-    return {
-      ...common,
-      plan: undefined,
-      compute,
-      isOfStartTag,
-      joinsText: plan !== undefined,
-      errorAtRecord: undefined,
-    };
+    path.evaluate = compile(expression, source, bindings);
+    path.isOfStartTag = !needsContent(expression) && !calls.includes("id");
   } catch (error) {
-    if (error instanceof XmlError && plan && staysInReach(plan, from.max)) return planned(error);
-    throw error;
+    if (!(error instanceof XmlError && plan && staysInReach(plan, from.max))) throw error;
+    if (!path.plan) path.errorAtRecord = error;
+    path.plan = plan;
   }
+  if (path.plan)
+    path.needs = {
+      lookups: [],
+      surroundings: path.plan.routes.some(({ up }) => up > 0 && up < Infinity),
+      lines: false,
+    };
+  return path;
 }

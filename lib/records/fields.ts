@@ -9,6 +9,8 @@ import { AT_RECORD, type Levels } from "./look-back/levels.ts";
 
 export interface CompiledField extends FieldPath {
   name: string;
+  /** Its index among all the fields of its query, at any depth. */
+  number: number;
   isList: boolean;
   trim: boolean;
   as: FieldOptions["as"];
@@ -75,27 +77,15 @@ function compileField(name: string, field: Field, bindings: Bindings, from: Leve
     const isKept = own.needs.lookups.length > 0;
     const levels = own.levels.min < 0 ? AT_RECORD : own.levels;
     const inner = (one: Field): CompiledField => compileField(name, one, bindings, levels);
+    const common = { ...own, name, number: 0, isList, trim, hasMatched: false };
     const compiled: CompiledField =
       key === undefined
-        ? {
-            ...own,
-            name,
-            isList,
-            trim,
-            as,
-            fields: fields && compileFields(fields, bindings, levels),
-            keyed: undefined,
-            hasMatched: false,
-          }
+        ? { ...common, as, fields: fields && compileFields(fields, bindings, levels), keyed: undefined }
         : {
-            ...own,
-            name,
-            isList,
-            trim,
+            ...common,
             as: undefined,
             fields: undefined,
             keyed: [inner({ path: key, trim }), inner({ path: value, as, trim, fields })],
-            hasMatched: false,
           };
     if (isKept && allFields(innerFields(compiled)).some(({ needs }) => needs.surroundings))
       throw invalid("looks back from the record, so its nested fields may only go down into the selected element.");
@@ -114,7 +104,21 @@ export function compileFields(fields: Fields, bindings: Bindings, from = AT_RECO
   return Object.entries(fields).map(([name, field]) => compileField(name, field, bindings, from));
 }
 
-const innerFields = ({ fields, keyed }: CompiledField): CompiledField[] => keyed ?? fields ?? [];
+/** The names of fields in the order in which they were written, which an object does not keep for integer keys. */
+export type FieldOrder = [name: string, inner?: FieldOrder][];
+
+export function inOrder(fields: CompiledField[], order: FieldOrder | undefined): CompiledField[] {
+  if (!order) return fields;
+  const byName = new Map(fields.map((field) => [field.name, field]));
+  return order.map(([name, inner]) => {
+    const field = byName.get(name) as CompiledField;
+    const owner = field.keyed?.[1] ?? field;
+    owner.fields &&= inOrder(owner.fields, inner);
+    return field;
+  });
+}
+
+export const innerFields = ({ fields, keyed }: CompiledField): CompiledField[] => keyed ?? fields ?? [];
 
 /** The fields at every depth, each followed by its nested fields. */
 export const allFields = (fields: CompiledField[]): CompiledField[] =>

@@ -3,7 +3,7 @@ import type { Plan } from "../path/plan.ts";
 import type { Bindings } from "../path/subject.ts";
 import { bindingsOf } from "../tree/plans.ts";
 import type { Fields } from "./field-types.ts";
-import { allFields, type CompiledField, checkRoots, compileFields } from "./fields.ts";
+import { allFields, type CompiledField, checkRoots, compileFields, type FieldOrder, inOrder } from "./fields.ts";
 import type { Lookup } from "./look-back/lookup.ts";
 import { recordPathOf } from "./record-path.ts";
 
@@ -25,7 +25,6 @@ export interface Query {
   /** The ancestor content that must be kept. If there are any lookups, a file can be read only from its start. */
   lookups: Lookup[];
   needsLines: boolean;
-  testsOnTape: boolean;
   /** Warnings about the path and the fields. The code that starts the read must call `warnOfQuery`. */
   warnings: XmlError[];
   /** The names in the first records, with `@` for attributes, for suggestions if a field matches nothing. */
@@ -40,12 +39,13 @@ export function wholeNumber(name: string, value: number | undefined, fallback: n
   throw new XmlError("BAD_CALL", `${name} must be a non-negative integer, not ${String(value)}.`);
 }
 
-export function queryOf(path: string, options: QueryOptions): Query {
+export function queryOf(path: string, options: QueryOptions, order?: FieldOrder): Query {
   const bindings = bindingsOf(options);
   const recordPath = recordPathOf(path, bindings);
-  const { plan, testsOnTape } = recordPath;
-  const fields = options.fields === undefined ? undefined : compileFields(options.fields, bindings);
+  const { plan } = recordPath;
+  const fields = options.fields === undefined ? undefined : inOrder(compileFields(options.fields, bindings), order);
   if (fields) checkRoots(fields, plan);
+  for (const [number, field] of allFields(fields ?? []).entries()) field.number = number;
   const parts = [recordPath, ...allFields(fields ?? [])];
   return {
     plan,
@@ -55,7 +55,6 @@ export function queryOf(path: string, options: QueryOptions): Query {
     needsAncestors: parts.some(({ needs }) => needs.surroundings),
     lookups: parts.flatMap(({ needs }) => needs.lookups),
     needsLines: parts.some(({ needs }) => needs.lines),
-    testsOnTape,
     warnings: parts.flatMap(({ warnings }) => warnings),
     namesInRecords: new Set(),
   };

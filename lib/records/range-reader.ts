@@ -137,7 +137,7 @@ export class RangeReader<T extends XmlElement | Row = XmlElement | Row> implemen
   next(): Status {
     const { chunks, parser, stream } = this;
     const status = stream.next();
-    if (status !== Status.NeedsInput || chunks.position < chunks.end) return status;
+    if (status !== Status.NeedsInput || chunks.position < chunks.end || parser.input.hasRest) return status;
     const open = parser.document.openElements;
     if (parser.isBetweenTokens && stream.isBetweenRecords && open.length > 0) {
       this.splitPoint = {

@@ -5,18 +5,15 @@ import { type Plan, planOf } from "../path/plan.ts";
 import { countsPositions, type Environment, needsContent } from "../path/predicates.ts";
 import type { Bindings } from "../path/subject.ts";
 import { type Expression, partsOf, pathError, type Step } from "../path/syntax.ts";
-import { cachedByPath, environmentOf, planIfPossible } from "../tree/plans.ts";
+import { cachedByPath, environmentOf } from "../tree/plans.ts";
 import { AT_RECORD } from "./look-back/levels.ts";
 import { pathOf } from "./look-back/lookup.ts";
 import { type Needs, PRESENCE, Rewriter } from "./look-back/rewrite.ts";
-import { ParsedStartTag } from "./start-tag.ts";
-import { isTapePath, TapeSearch } from "./tape-search.ts";
+import { tapeEnvironmentOf } from "./tape/environment.ts";
 
 export interface RecordPath {
   plan: Plan;
   needs: Needs;
-  /** Whether every predicate on content can be evaluated on a tape, without building a tree. */
-  testsOnTape: boolean;
   warnings: XmlError[];
 }
 
@@ -72,31 +69,13 @@ function withTestsMoved(expression: Expression, needs: Needs, environment: Envir
 
 /** Compiles the path of the records in a stream, or throws with the reason why it cannot be matched in one pass. */
 export const recordPathOf = cachedByPath((source: string, bindings: Bindings): RecordPath => {
-  const base = environmentOf(source, bindings);
+  const environment = tapeEnvironmentOf(source, bindings);
   const needs: Needs = { lookups: [], surroundings: false, lines: false };
-  let testsOnTape = true;
-  const environment: Environment = {
-    ...base,
-    general(expression) {
-      if (needsContent(expression)) testsOnTape = false;
-      return base.general(expression);
-    },
-    strings(path) {
-      const [inTree, plan] = [base.strings(path), planIfPossible(path, source, bindings)];
-      if (!inTree || !plan || !isTapePath(plan)) {
-        testsOnTape = false;
-        return inTree;
-      }
-      const search = new TapeSearch();
-      search.add(plan, true);
-      return (subject) => (subject instanceof ParsedStartTag ? subject.textsOf(search) : inTree(subject));
-    },
-  };
   const written = parseXPath(source);
-  const expression = withTestsMoved(written, needs, base);
+  const expression = withTestsMoved(written, needs, environment);
   const plan = planOf(expression, "records", environment);
   if (partsOf(expression, true).some(({ type }) => type === "native")) plan.testsAncestors = true;
-  return { plan, needs, testsOnTape, warnings: comparisonWarnings(written, source, bindings) };
+  return { plan, needs, warnings: comparisonWarnings(written, source, bindings) };
 });
 
 function withoutTests(expression: Expression): Expression {

@@ -1,16 +1,12 @@
-import type { FastPath } from "../parse/fast/fast-path.ts";
 import type { Parser } from "../parse/parser.ts";
 import type { NamedValue } from "../path/subject.ts";
 import { startTagOf, treeOf } from "../tree/builder.ts";
 import type { Tree, XmlElement } from "../tree/element.ts";
 import type { StartTag } from "../tree/plans.ts";
-import type { TapeSearch } from "./tape-search.ts";
 
 /** The parser's current start tag, for matching against a path. Nothing is copied until it is requested. */
 export class ParsedStartTag implements StartTag {
   readonly tree: Tree;
-  /** The element's tape entry, while its content is being tested on the tape. */
-  entry = -1;
 
   constructor(private readonly parser: Parser) {
     this.tree = treeOf(parser);
@@ -40,13 +36,6 @@ export class ParsedStartTag implements StartTag {
 
   listAttributes(): NamedValue[] {
     return this.toElement().listAttributes();
-  }
-
-  /** The text of each match of a single-path search in the element at `entry`. */
-  textsOf(search: TapeSearch): string[] {
-    const { piece } = this.parser.fast as FastPath;
-    search.run(piece, this.entry);
-    return (search.lists[0] as number[]).map((entry) => piece.textOf(entry));
   }
 
   toElement(): XmlElement {

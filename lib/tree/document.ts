@@ -27,7 +27,9 @@ class DocumentLoader implements Pull {
         const root = this.builder.add();
         if (root) roots.push(root);
       } else if (kind === Kind.Comment || kind === Kind.Instruction) {
-        (roots.length > 0 ? this.after : this.before).push(markupOf(parser));
+        (roots.length > 0 ? this.after : this.before).push(
+          markupOf(parser.node.kind, parser.node.name.text, parser.node.value),
+        );
       }
     }
   }

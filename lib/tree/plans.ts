@@ -47,9 +47,14 @@ export function environmentOf(source: string, bindings: Bindings): Environment {
 }
 
 /** The plan of an expression from an element, if it is a path that can be matched in one pass. */
-export function planIfPossible(expression: Expression, source: string, bindings: Bindings): Plan | undefined {
+export function planIfPossible(
+  expression: Expression,
+  source: string,
+  bindings: Bindings,
+  environment = environmentOf(source, bindings),
+): Plan | undefined {
   try {
-    return planOf(expression, "fields", environmentOf(source, bindings));
+    return planOf(expression, "fields", environment);
   } catch (error) {
     if (error instanceof XmlError && error.code === "BAD_PATH") return undefined;
     throw error;

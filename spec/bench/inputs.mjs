@@ -7,6 +7,7 @@ export function software(n) {
     <description>Title number ${n} &amp; its sequel</description>
     <year>${1980 + (n % 40)}</year>
     <publisher>Société ${n % 97}</publisher>
+    <info name="serial" value="S-${n}"/>
     <part name="cart" interface="slot">
       <dataarea name="rom" size="${n * 16}">
         <rom name="title${n}.bin" size="${n * 16}" crc="${(n * 2654435761).toString(16).slice(-8)}" offset="0"/>
@@ -15,6 +16,8 @@ export function software(n) {
   </software>
 `;
 }
+
+const DOCTYPE = '<!DOCTYPE softwarelist [<!ATTLIST rom status (good|baddump) "good">]>\n';
 
 const WORDS = "reader stream buffer element value thread record cursor memory format".split(" ");
 const GREEK = "λόγος ἀρχῇ θεόν οὗτος πάντα ἐγένετο χωρὶς ζωὴ φῶς ἀνθρώπων σκοτίᾳ".split(" ");
@@ -28,16 +31,16 @@ function post(n) {
   return `  <row Id="${n}" CreationDate="2020-01-02T03:04:05.678" Score="${n % 50}" Body="${body}" />\r\n`;
 }
 
-/** Each gives the path of a file of so many records, which have about 390, 780 and 20 bytes. */
-export const writeCatalogue = (folder, count) => writeRecords(folder, count, "softwarelist", software);
+/** Each gives the path of a file of so many records, which have about 430, 780 and 20 bytes. */
+export const writeCatalogue = (folder, count) => writeRecords(folder, count, "softwarelist", software, DOCTYPE);
 export const writePosts = (folder, count) => writeRecords(folder, count, "posts", post);
 export const writeWords = (folder, count) => writeRecords(folder, count, "words", (n) => `<w>${GREEK[n % 11]}</w>\n`);
 
-function writeRecords(folder, count, root, record) {
+function writeRecords(folder, count, root, record, doctype = "") {
   const path = join(folder, `${root}-${count}.xml`);
   if (existsSync(path)) return path;
   const file = openSync(path, "w");
-  writeSync(file, `<?xml version="1.0" encoding="UTF-8"?>\n<${root}>\n`);
+  writeSync(file, `<?xml version="1.0" encoding="UTF-8"?>\n${doctype}<${root} name="generated">\n`);
   for (let from = 0; from < count; from += 1000) {
     writeSync(file, Array.from({ length: Math.min(1000, count - from) }, (_, n) => record(from + n)).join(""));
   }

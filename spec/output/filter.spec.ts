@@ -155,3 +155,19 @@ test("a header of more than 1 MiB is written once, with a warning", async () => 
   );
   assert.match(warnings[0], /<p> has more than 1 MiB/);
 });
+
+test("output is released while every chunk ends inside an element that is being tested", async () => {
+  const record = (n) => `<a><?pi?><k>${n % 2}</k><t>text</t></a>`;
+  let pulled = 0;
+  async function* chunks() {
+    yield "<r><a>";
+    for (; pulled < 200; pulled++) yield `${record(pulled).slice(3)}<a>`;
+    yield "</a></r>";
+  }
+  let written = 0;
+  for await (const bytes of filterDocument(chunks(), "a[k = 1]")) {
+    written += bytes.length;
+    assert.ok(written >= (Math.floor(pulled / 2) - 1) * record(1).length, `after ${pulled} records`);
+  }
+  assert.equal(written, "<r></r>".length + 100 * record(1).length);
+});

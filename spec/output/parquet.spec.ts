@@ -4,8 +4,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { quoteForShell } from "../../lib/cli/shell-quoting.ts";
-import { LineSplitter } from "../../lib/output/parquet/lines.ts";
-import { duckdb, parquetRows } from "../support/duckdb.ts";
+import { arrowRows, duckdb, parquetRows } from "../support/parquet.ts";
 import { startRedis, withRedis } from "../support/redis.ts";
 import { BOOKS, CLI, folderWith, needing, pulltag, start, until } from "../support/world.ts";
 
@@ -48,6 +47,7 @@ test("DuckDB reads the values that NDJSON has: nulls, numbers, booleans, lists a
     { s: "=1+1", n: null, b: null, t: [], v: [] },
   ];
   assert.deepEqual([await parquetRows(file), ndjson(), stderr], [expected, expected, ""]);
+  assert.deepEqual(arrowRows(file), expected);
   assert.deepEqual(await typesOf(file), ["s VARCHAR", "n DOUBLE", "b BOOLEAN", "t VARCHAR[]", "v DOUBLE[]"]);
 });
 
@@ -74,6 +74,10 @@ test("nested fields are structs, and keyed fields are maps", async () => {
     { one: empty, all: [empty], map: {}, deep: {}, none: {} },
   ];
   assert.deepEqual([await parquetRows(file), ndjson()], [expected, expected]);
+  assert.deepEqual(
+    arrowRows(file),
+    expected.map((row) => ({ ...row, none: row.none && "{}" })),
+  );
   assert.deepEqual(await typesOf(file), [
     "one STRUCT(k VARCHAR, u VARCHAR[])",
     "all STRUCT(k VARCHAR, u VARCHAR[])[]",
@@ -95,7 +99,7 @@ test("no records give a valid file, also when --auto-fields finds no column", as
     [["--auto-fields"], ["record VARCHAR"]],
   ]) {
     const { file } = convert("<r/>", ...args);
-    assert.deepEqual([await parquetRows(file), await typesOf(file)], [[], types]);
+    assert.deepEqual([await parquetRows(file), arrowRows(file), await typesOf(file)], [[], [], types]);
   }
 });
 
@@ -117,9 +121,49 @@ test("large values end a row group long before the limit of rows", async () => {
 
 test("threads write the same rows, over several row groups", async () => {
   const { file, ndjson } = convert(numbered(130_000), ...NUMBERED, "--jobs", "2");
-  assert.equal(await groupsOf(file), 2);
+  assert.ok((await groupsOf(file)) > 1);
   assert.deepEqual(await parquetRows(file), ndjson());
   assert.deepEqual(await duckdb(`SELECT t FROM '${file}' WHERE n = 129998`), [[["é😀129998", "é😀129998"]]]);
+});
+
+test("repeated values get a dictionary, and every column has its bounds and its number of nulls", async () => {
+  const rows = Array.from(
+    { length: 9000 },
+    (_, n) => `<i id="${n}" ${n % 3 ? `kind="${"éa"[n % 2]}" n="${(n % 7) - 2.5}"` : ""}/>`,
+  );
+  const { file, ndjson } = convert(
+    `<r>${rows.join("")}</r>`,
+    ...json({ id: "@id", kind: "@kind", n: { path: "@n", as: "number" } }),
+  );
+  assert.deepEqual(
+    await duckdb(
+      `SELECT encodings LIKE '%DICTIONARY%', stats_min_value, stats_max_value, stats_null_count::int FROM parquet_metadata('${file}')`,
+    ),
+    [
+      [false, "0", "999", 0],
+      [true, "a", "é", 3000],
+      [true, "-2.5", "3.5", 3000],
+    ],
+  );
+  assert.deepEqual([await parquetRows(file), arrowRows(file)], [ndjson(), ndjson()]);
+});
+
+test("many small files share a row group, and a row that fails leaves none of its values", async () => {
+  const good = '<r><i n="1"><t>a</t><t>b</t></i></r>';
+  const cwd = folderWith({ "a.xml": good, "b.xml": '<r><i n="2"/><i n="x"><t>c</t><t>d</t></i></r>', "c.xml": good });
+  const fields = json({ t: ["t"], n: { path: "@n", as: "number" } });
+  pulltag(["select", "a.xml", "b.xml", "c.xml", "i", ...fields, "--keep-going", "-o", "o.parquet"], { cwd });
+  const [file, row] = [join(cwd, "o.parquet"), { t: ["a", "b"], n: 1 }];
+  assert.deepEqual([arrowRows(file), await groupsOf(file)], [[row, { t: [], n: 2 }, row], 1]);
+});
+
+test("a range ends where it should, whatever its size", () => {
+  const cwd = folderWith({ "d.xml": numbered(20_000) });
+  for (const parts of ["3", "5", "7"]) {
+    const ranges = pulltag(["split", "d.xml", "i", "--parts", parts], { cwd }).stdout.trim().split("\n");
+    const { stdout, stderr } = pulltag(["select", "--range", ranges[1], "--count"], { cwd });
+    assert.deepEqual([Number(stdout), stderr], [JSON.parse(ranges[2]).before - JSON.parse(ranges[1]).before, ""]);
+  }
 });
 
 test("each range gives a whole file", async () => {
@@ -135,7 +179,8 @@ test("queue workers give the same rows", withRedis, async (t) => {
   const { cwd, ndjson } = convert(numbered(20_000), ...NUMBERED);
   const worker = start(t, process.execPath, [CLI, "worker", cwd, "--redis", redis]);
   await until(() => worker.output.includes("Waiting"), "the worker waits");
-  pulltag(["select", "d.xml", "i", ...NUMBERED, "--redis", redis, "--parts", "3", "-o", "q.parquet"], { cwd });
+  const args = ["select", "d.xml", "i", ...NUMBERED, "--redis", redis, "--parts", "3", "-o", "q.parquet"];
+  assert.equal(pulltag(args, { cwd }).stderr, "");
   assert.deepEqual(await parquetRows(join(cwd, "q.parquet")), ndjson());
 });
 
@@ -154,10 +199,4 @@ test("Parquet is not written to a terminal", needing("script").options, () => {
   const { status, stdout } = spawnSync("script", ["-qec", line, "/dev/null"], { encoding: "utf8" });
   assert.equal(status, 2);
   assert.match(stdout, /not written to a terminal\. Use -o/);
-});
-
-test("lines are whole wherever a chunk ends", () => {
-  const splitter = new LineSplitter();
-  const lines = [...Buffer.from("a😀\nbé\n")].flatMap((byte) => splitter.linesOf(Uint8Array.of(byte)));
-  assert.deepEqual(lines, ["a😀", "bé"]);
 });

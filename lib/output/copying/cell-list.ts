@@ -3,16 +3,16 @@ import type { Piece } from "../../parse/fast/piece.ts";
 import { Address, Max } from "../../parse/fast/wasm/layout.ts";
 import { type Literal, WriterTables } from "./literals.ts";
 
-/** The instructions for the WebAssembly writer for one record: literals, and tape entries whose text it copies. */
+/** The instructions for the WebAssembly writer for one record: the numbers of literals and names. */
 export class CellList {
   readonly tables: WriterTables;
   private readonly cells: Int32Array;
   private length = 0;
   private hasAllLiterals = true;
 
-  constructor(private readonly module: WasmModule) {
+  constructor(module: WasmModule) {
     this.tables = WriterTables.of(module);
-    this.cells = module.numbers.subarray(Address.Cells / 4, Address.Cells / 4 + 2 * Max.Cells);
+    this.cells = module.numbers.subarray(Address.Cells / 4, Address.Cells / 4 + Max.Cells);
   }
 
   clear(): void {
@@ -20,7 +20,6 @@ export class CellList {
     this.hasAllLiterals = true;
   }
 
-  /** Adds a literal without an entry, for the writers of whole elements. */
   addLiteral(literal: Literal): void {
     const number = this.tables.numberOf(literal);
     if (number < 0) this.hasAllLiterals = false;
@@ -32,24 +31,12 @@ export class CellList {
     this.cells[this.length++] = number;
   }
 
-  /** Adds a literal, and after it the text of an entry unless that is -1. */
-  add(literal: Literal, entry: number): void {
-    this.addLiteral(literal);
-    this.cells[this.length++] = entry;
-  }
-
   /** Loads the piece into WebAssembly memory. Returns whether all cells fit and the tape's names are still loaded. */
   isReadyFor(piece: Piece): boolean {
     return (
       this.hasAllLiterals &&
       this.length <= this.cells.length &&
       piece.ensureInMemory().names.vocabulary === piece.vocabulary
-    );
-  }
-
-  write(piece: Piece, escaping: number, guardsFormulas: boolean): boolean {
-    return (
-      this.isReadyFor(piece) && this.module.wasm.writeCells(this.length / 2, escaping, guardsFormulas ? 1 : 0) !== 0
     );
   }
 }

@@ -1,15 +1,11 @@
 import type { WasmModule } from "../../parse/fast/module.ts";
-import type { Piece } from "../../parse/fast/piece.ts";
 import { Column, Need } from "../../parse/fast/wasm/layout.ts";
-import type { Parser } from "../../parse/parser.ts";
 import { resolvePrefix, type Scope } from "../../parse/scope.ts";
+import type { CopyElement } from "../../records/record-stream.ts";
 import { escapeAttribute } from "../../tree/serialize.ts";
+import { IN_JSON, IN_XML_ATTRIBUTE, IN_XML_TEXT } from "../escapings.ts";
 import { CellList } from "./cell-list.ts";
-import { IN_JSON, IN_XML_ATTRIBUTE, IN_XML_TEXT } from "./escapes.ts";
 import { Literal } from "./literals.ts";
-
-/** Writes an element that is complete on a tape. Returns `false` if it cannot. */
-export type CopyElement = (parser: Parser, piece: Piece, entry: number) => boolean;
 
 export function jsonCopier(module: WasmModule, before: string, after: string): CopyElement {
   const cells = new CellList(module);

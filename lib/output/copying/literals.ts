@@ -1,5 +1,6 @@
 import type { WasmModule } from "../../parse/fast/module.ts";
-import { Address, Escaping, Max } from "../../parse/fast/wasm/layout.ts";
+import { Address, EscapeTable, Max } from "../../parse/fast/wasm/layout.ts";
+import type { Escaping } from "../escapings.ts";
 
 const utf8 = new TextEncoder();
 
@@ -12,18 +13,11 @@ export class Literal {
   constructor(readonly text: string) {}
 }
 
-/** A way to escape values, one ASCII character at a time. */
-export interface CharacterEscape {
-  replace(character: string): string;
-  /** Whether a value with this character is put in quotes, as in CSV. */
-  needsQuotes?(character: string): boolean;
-}
-
 /** The literals and escapes in the WebAssembly's memory. All copiers of a thread share them. */
 export class WriterTables {
   private static readonly ofModule = new WeakMap<WasmModule, WriterTables>();
   private readonly numbers = new Map<string, number>();
-  private readonly escapings = new Map<CharacterEscape, number>();
+  private readonly escapings = new Map<Escaping, number>();
   private generation = 0;
   private end: number = Address.Literals;
 
@@ -43,22 +37,23 @@ export class WriterTables {
   }
 
   /**
-   * The address of an `Escaping` table. It is generated from the JavaScript escaper, so that the two cannot disagree.
+   * The address of an `EscapeTable`. It is generated from the JavaScript escaper, so that the two cannot disagree.
    */
-  addressOf(escaping: CharacterEscape): number {
+  addressOf(escaping: Escaping): number {
     const known = this.escapings.get(escaping);
     if (known !== undefined) return known;
-    const address = Address.Escapings + this.escapings.size * Escaping.Size;
+    const address = Address.Escapings + this.escapings.size * EscapeTable.Size;
     const { memory } = this.module;
     for (let code = 0; code < 128; code++) {
       const character = String.fromCharCode(code);
-      const [text, quotes] = [escaping.replace(character), escaping.needsQuotes?.(character) ?? false];
-      const at = address + Escaping.Replacements + 8 * code;
-      memory.set(utf8.encode(text), at);
-      memory.set([text.length, quotes ? 1 : 0], at + Escaping.LengthShift / 8);
+      const [text, quotes] = [escaping.replace(character), escaping.needsQuotes(character)];
+      const at = address + EscapeTable.Replacements + 8 * code;
+      // Only the escape of a control character can be too long, and a tape has none.
+      memory.set(utf8.encode(text.slice(0, 6)), at);
+      memory.set([text.length, quotes ? 1 : 0], at + EscapeTable.LengthShift / 8);
       // The writer must also stop at the start of a reference, and at whitespace that is normalized in attributes.
       if (text !== character || quotes || "&\t\n".includes(character)) {
-        memory[address + Escaping.Stops + (code & 15)] |= 1 << (code >> 4);
+        memory[address + EscapeTable.Stops + (code & 15)] |= 1 << (code >> 4);
       }
     }
     this.escapings.set(escaping, address);

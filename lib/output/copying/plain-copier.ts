@@ -3,9 +3,9 @@ import type { Vocabulary } from "../../parse/fast/name-table.ts";
 import { Address, Max, ValueShape } from "../../parse/fast/wasm/layout.ts";
 import type { PlainObjects } from "../../records/plain-object.ts";
 import { RECORD } from "../../records/plain-shapes.ts";
+import type { CopyElement } from "../../records/record-stream.ts";
+import { IN_JSON } from "../escapings.ts";
 import { CellList } from "./cell-list.ts";
-import type { CopyElement } from "./element-copier.ts";
-import { IN_JSON } from "./escapes.ts";
 import { Literal } from "./literals.ts";
 
 /** The size of the cache of settled shapes, as a power of two. */

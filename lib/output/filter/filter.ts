@@ -7,6 +7,7 @@ import { warnAtEnd, warnOfQuery } from "../../records/advice.ts";
 import { queryOf } from "../../records/query.ts";
 import { untestedPlanOf } from "../../records/record-path.ts";
 import { bindingsOf } from "../../tree/plans.ts";
+import { NOT_WRITTEN } from "./element.ts";
 import { ElementSelector } from "./element-selector.ts";
 import { FilteredCopy } from "./filtered-copy.ts";
 import type { FilterOutput } from "./parts.ts";
@@ -41,7 +42,8 @@ async function* outputOf(
   const { document } = parser;
   const { bytes } = input;
   while (selector.run() === Status.NeedsInput) {
-    if (!selector.isTesting) yield* copy.flush(input.settledEnd());
+    const settled = selector.settledEnd();
+    if (settled !== NOT_WRITTEN) yield* copy.flush(settled);
     if (bytes.end - bytes.first > MAX_BYTES_PER_CHARACTER * (document.limits.token + document.limits.record))
       throw document.limitError("record");
     await parser.fillAsync();

@@ -9,6 +9,11 @@ export class TestedElement {
   /** A start tag with its element, or the end position of an element. */
   private readonly tags: ([WrittenElement, XmlElement] | number)[] = [];
 
+  /** Where the element starts in the input. */
+  get start(): number {
+    return (this.tags[0] as [WrittenElement, XmlElement])[0].start;
+  }
+
   /** `written` carries the decision that applies if the element does not match. */
   enter(written: WrittenElement, element: XmlElement): void {
     this.tags.push([written, element]);

@@ -1,44 +1,40 @@
-import type { ColumnSource } from "hyparquet-writer";
-import type { Row } from "../../records/fields.ts";
+import type { ByteBuffer } from "../byte-buffer.ts";
+import { Column } from "./column.ts";
+import type { ChunkFacts, Encoder } from "./encoder.ts";
+import type { Leaf } from "./schema.ts";
 
-/** Encoding a group takes several times its size in memory. */
-const MAX_BYTES = 8 * 2 ** 20;
-const MAX_ROWS = 100_000;
-/** The writer keeps each group's minimum and maximum values in memory, untruncated, until the file ends. */
-const MAX_BYTES_FOR_STATISTICS = 256;
+export const GROUP_BYTES = 8 * 2 ** 20;
 
-/** Roughly how many bytes a value takes in memory. */
-function sizeOf(value: unknown): number {
-  if (typeof value === "string") return 24 + value.length;
-  if (typeof value !== "object" || value === null) return 8;
-  let size = 32;
-  if (Array.isArray(value)) for (const item of value) size += sizeOf(item);
-  else for (const [key, item] of Object.entries(value)) size += key.length + sizeOf(item);
-  return size;
+/** An encoded row group, apart from its bytes. */
+export interface GroupFacts {
+  rows: number;
+  chunks: ChunkFacts[];
 }
 
 /** Rows that are written together, stored as columns. */
 export class RowGroup {
-  readonly columns: (ColumnSource & { data: unknown[] })[];
+  readonly columns: Column[];
   rows = 0;
-  private bytes = 0;
 
-  constructor(names: string[]) {
-    this.columns = names.map((name) => ({ name, data: [], statistics: true }));
+  constructor(leaves: Leaf[]) {
+    this.columns = leaves.map((leaf) => new Column(leaf));
   }
 
-  get isFull(): boolean {
-    return this.bytes >= MAX_BYTES || this.rows >= MAX_ROWS;
+  get size(): number {
+    let size = 0;
+    for (const column of this.columns) size += column.size;
+    return size;
   }
 
-  add(row: Row): void {
-    for (const column of this.columns) {
-      const value = row[column.name] ?? null;
-      const size = sizeOf(value);
-      column.data.push(value);
-      if (size > MAX_BYTES_FOR_STATISTICS) column.statistics = false;
-      this.bytes += size;
-    }
-    this.rows++;
+  /** Appends the encoded rows to `output`, and starts a new group. */
+  encode(encoder: Encoder, output: ByteBuffer): GroupFacts {
+    const facts = { rows: this.rows, chunks: this.columns.map((column) => encoder.encode(column, this.rows, output)) };
+    this.clear();
+    return facts;
+  }
+
+  clear(): void {
+    this.rows = 0;
+    for (const column of this.columns) column.clear();
   }
 }

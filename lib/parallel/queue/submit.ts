@@ -4,7 +4,7 @@ import { writeAtomically } from "../../edit/pending-file.ts";
 import type { ReaderOptions } from "../../input/options.ts";
 import { READER_OPTIONS } from "../../input/options.ts";
 import { writeBatches } from "../../output/batches.ts";
-import type { FormatOptions } from "../../output/formats.ts";
+import { type FormatOptions, unknownFormat } from "../../output/formats.ts";
 import { warnOfQuery } from "../../records/advice.ts";
 import type { Fields } from "../../records/field-types.ts";
 import { someField } from "../../records/fields.ts";
@@ -41,6 +41,7 @@ const OPTIONS: OptionNames<SubmitOptions> = {
 export async function submitSelection(file: string, path: string, options: SubmitOptions): Promise<{ count: number }> {
   warnOfMisspelledOptions(options, OPTIONS, options.onWarning);
   const { output, fields, format, allowFormulas } = options;
+  if ((format as string) === "parquet") throw unknownFormat("parquet");
   const selection = { path, fields, options, output: { format, allowFormulas } };
   const { query, shape } = compileSelection(selection);
   warnOfQuery(query, options.onWarning);

@@ -60,9 +60,9 @@ export class WorkFolder {
     await beat();
   }
 
-  async *readPart(index: number): AsyncGenerator<string> {
+  async *readPart(index: number): AsyncGenerator<Uint8Array> {
     try {
-      yield* createReadStream(join(this.path, partName(index)), "utf8");
+      yield* createReadStream(join(this.path, partName(index)));
     } catch (error) {
       const reason = `The output of a job cannot be read: ${messageOf(error)}. All machines must share this folder.`;
       throw new XmlError("QUEUE", reason, {}, error);

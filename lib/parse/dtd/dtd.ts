@@ -2,7 +2,6 @@ import type { Chunks } from "../../input/chunks.ts";
 import { baseUrlOf, type ExternalText, readExternal } from "../../input/external.ts";
 import type { CurrentNode } from "../current-node.ts";
 import type { DocumentState } from "../document.ts";
-import { Max } from "../fast/wasm/layout.ts";
 import { type Name, nameOf } from "../names.ts";
 import { Entities } from "./entities.ts";
 import { Growth } from "./growth.ts";
@@ -18,13 +17,19 @@ export interface Entity {
   isDeclaredOutside: boolean;
 }
 
+/** An attribute that has a default, or whose spaces are collapsed because its type is not CDATA. */
+export interface AttributeRule {
+  name: Name;
+  isTokenized: boolean;
+  value: string | undefined;
+}
+
 interface AttributeRules {
-  declared: Set<string>;
-  /** Attributes of any type but CDATA, whose spaces are collapsed. */
+  list: AttributeRule[];
   tokenized: Set<string>;
-  defaults: { name: Name; value: string }[];
-  /** The total cost of its default values. */
   cost: number;
+  /** Whether the defaults count against `limits.entityGrowth`. */
+  isCharged: boolean;
 }
 
 const SPACE = "[ \\t\\n]";
@@ -49,16 +54,16 @@ export class Dtd {
   readonly general = new Map<string, Entity>();
   readonly parameters = new Map<string, Entity>();
   readonly entities: Entities = new Entities(this);
-  /** The attributes that have a default, or whose spaces are collapsed, on any element. */
-  readonly attributesWithRules = new Set<string>();
-  private hasFallibleRules = false;
+  /** By the name of the element. Only elements that have rules are listed. */
+  readonly attributeRules = new Map<string, AttributeRules>();
   /** The first part of the DTD that was not read. */
   unread: string | undefined = undefined;
   /** Whether the internal subset refers to a parameter entity. */
   hasParameterReferences = false;
   /** Whether declarations are coming from the external subset or a parameter entity. */
   isReadingOutside = false;
-  private readonly attributeRules = new Map<string, AttributeRules>();
+  /** The names of the element and the attribute, for each attribute that has been declared. */
+  private readonly declaredAttributes = new Set<string>();
 
   constructor(
     public document: DocumentState,
@@ -99,40 +104,35 @@ export class Dtd {
 
   /** The first declaration of an attribute is the one that counts. */
   declareAttribute(element: string, name: string, isTokenized: boolean, value: string | undefined): void {
+    const key = `${element} ${name}`;
+    if (this.declaredAttributes.has(key)) return;
+    this.declaredAttributes.add(key);
+    if (!isTokenized && value === undefined) return;
     const rules: AttributeRules = this.attributeRules.get(element) ?? {
-      declared: new Set(),
+      list: [],
       tokenized: new Set(),
-      defaults: [],
       cost: 0,
+      isCharged: false,
     };
     this.attributeRules.set(element, rules);
-    if (rules.declared.has(name)) return;
-    rules.declared.add(name);
+    rules.list.push({ name: nameOf(name), isTokenized, value: value && isTokenized ? collapse(value) : value });
     if (isTokenized) rules.tokenized.add(name);
-    if (value !== undefined) rules.defaults.push({ name: nameOf(name), value: isTokenized ? collapse(value) : value });
-    if (!isTokenized && value === undefined) return;
-    this.attributesWithRules.add(name);
     rules.cost += value === undefined ? 0 : costOf(value);
-    if (rules.cost > FREE_DEFAULTS || nameOf(name).isNamespaced) this.hasFallibleRules = true;
+    rules.isCharged = rules.cost > FREE_DEFAULTS;
   }
 
-  /** Whether applying the rules can never cause an error, so that they need not be applied to skipped elements. */
-  get cannotFail(): boolean {
-    return !this.hasFallibleRules && this.document.limits.attributes >= Max.Attributes + FREE_DEFAULTS;
-  }
-
+  /** For a start tag from a tokenizer. fast/wasm/rules.as.ts does the same on a tape. */
   applyAttributeRules(node: CurrentNode): void {
     const rules = this.attributeRules.get(node.name.text);
     if (rules === undefined) return;
-    const { tokenized, defaults } = rules;
-    for (let index = 0; index < node.attributeCount && tokenized.size > 0; index++) {
-      const value = tokenized.has(node.attributeName(index).text) ? node.attributeValue(index) : "";
-      if (value.includes(" ")) node.editAttributes()[index].value = collapse(value);
+    const written = node.ownAttributes;
+    for (const attribute of written) {
+      if (rules.tokenized.has(attribute.name.text)) attribute.value = collapse(attribute.value);
     }
-    const present = defaults.length > 8 ? new Set(node.editAttributes().map(({ name }) => name.text)) : undefined;
-    for (const { name, value } of defaults) {
-      if (present ? present.has(name.text) : node.indexOf(name.text) >= 0) continue;
-      if (rules.cost > FREE_DEFAULTS) this.growth.charge(costOf(value), node.start);
+    const present = rules.list.length > 8 ? new Set(written.map(({ name }) => name.text)) : undefined;
+    for (const { name, value } of rules.list) {
+      if (value === undefined || (present ? present.has(name.text) : node.indexOf(name.text) >= 0)) continue;
+      if (rules.isCharged) this.growth.charge(costOf(value), node.start);
       node.addAttribute(name, value, node.start);
     }
   }

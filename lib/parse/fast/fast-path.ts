@@ -1,5 +1,6 @@
 import type { CurrentNode } from "../current-node.ts";
 import type { DocumentState } from "../document.ts";
+import type { Dtd } from "../dtd/dtd.ts";
 import { Kind } from "../kind.ts";
 import type { Name } from "../names.ts";
 import type { Nesting } from "../nesting.ts";
@@ -42,6 +43,8 @@ export class FastPath {
   /** The `Need`s that are known to be met in `metIn`. */
   private metNeeds = 0;
   private metNeedsScope: Scope | undefined = undefined;
+  /** The attribute rules that are applied on the tape. */
+  private rules: Dtd | undefined = undefined;
   private readonly open: readonly Name[];
   private readonly depthLimit: number;
 
@@ -61,7 +64,8 @@ export class FastPath {
     this.nextWanted = -1;
     this.metNeedsScope = undefined;
     if (!piece) return;
-    piece.scan();
+    this.rules = this.nesting.rules;
+    piece.scan(this.rules);
     this.piece = piece;
     this.node.usePiece(piece, base);
     if (this.isWithinLimits(piece)) this.used = piece.used;
@@ -69,6 +73,8 @@ export class FastPath {
 
   /** Takes over at the window's position. Returns `false` if no entry starts there. */
   resume(): boolean {
+    // The piece that contains the DOCTYPE was scanned before the rules were known.
+    if (this.used > 0 && this.rules !== this.nesting.rules) this.load();
     const { piece, used, document } = this;
     if (used > 0 && document.declaration.version === "1.1" && SPECIAL_IN_1_1.test(piece.text)) this.used = 0;
     if (this.used === 0) return false;
@@ -130,7 +136,7 @@ export class FastPath {
     if (kind !== Kind.Element) return true;
     this.element = entry;
     const needs = tape[entry + Column.Needs];
-    const isPlain = (type & Flag.Scoped) === 0 && nesting.rules === undefined && (needs === 0 || this.meets(needs));
+    const isPlain = (type & Flag.Scoped) === 0 && (needs === 0 || this.meets(needs));
     if (!isPlain || depth === 0 || depth >= this.depthLimit) nesting.enter();
     if ((type & Flag.Empty) === 0) document.openElement(name);
     return true;
@@ -212,8 +218,7 @@ export class FastPath {
   }
 
   private maySkip(): boolean {
-    const { rules } = this.nesting;
-    return this.open.length + this.piece.deepest < this.depthLimit && (rules === undefined || rules.cannotFail);
+    return this.open.length + this.piece.deepest < this.depthLimit;
   }
 
   private meets(needs: number): boolean {

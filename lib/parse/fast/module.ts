@@ -1,5 +1,6 @@
 import { optional } from "../../input/platform.ts";
 import { NameTable } from "./name-table.ts";
+import { RuleTable } from "./rule-table.ts";
 import { WASM } from "./wasm/compiled.ts";
 import { Address } from "./wasm/layout.ts";
 
@@ -12,7 +13,8 @@ export interface Exports {
   extraByteCount(): number;
   countLineFeeds(from: number, to: number): number;
   countUnits(from: number, to: number): number;
-  scan(length: number, hasForbidden: number): number;
+  scan(length: number, hasForbidden: number, appliesRules: number): number;
+  search(start: number, end: number): number;
   deepest(): number;
   decode(from: number, to: number, first: number, type: number): number;
   decodeValues(used: number, flags: number): number;
@@ -22,7 +24,7 @@ export interface Exports {
   outputEnd(): number;
   setOutputEnd(end: number): void;
   writePlain(entry: number, escaping: number, lists: number): number;
-  writeCells(count: number, escaping: number, guardsFormulas: number): number;
+  escapeValue(entry: number, escaping: number): number;
   writeJson(entry: number, escaping: number): number;
   writeXml(entry: number, inText: number, inAttribute: number, declarations: number): number;
 }
@@ -46,11 +48,15 @@ export class WasmModule {
   readonly tape: Int32Array;
   readonly spans: Int32Array;
   readonly names: NameTable;
+  readonly rules = new RuleTable(this);
   private readonly buffer: Buffer | undefined;
   private owner: MemoryOwner | undefined = undefined;
 
   constructor(binary: Uint8Array<ArrayBuffer>) {
-    const imports = { "names.as": { addName: (start: number, end: number) => this.names.add(start, end) } };
+    const imports = {
+      "names.as": { addName: (start: number, end: number) => this.names.add(start, end) },
+      "rules.as": { addRules: (element: number) => this.rules.add(element) },
+    };
     this.wasm = new WebAssembly.Instance(new WebAssembly.Module(binary), imports).exports as unknown as Exports;
     const { buffer } = this.wasm.memory;
     this.memory = new Uint8Array(buffer).fill(255, Address.Masks, Address.Masks + 16);

@@ -5,13 +5,26 @@ import { Address, Flag, Max, NameFlag, NameRecord, Need } from "./wasm/layout.ts
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
 /**
- * The names and prefixes that the numbers and bits on a tape refer to. A full vocabulary is replaced, not cleared, so
+ * The names, prefixes and default values that the numbers and bits on a tape refer to. A full vocabulary is replaced, not cleared, so
  * that older tapes stay valid.
  */
 export class Vocabulary {
   readonly names: Name[] = [NO_NAME];
   /** The prefix of each bit. */
   readonly prefixes: string[] = [""];
+  /** The default values by the byte at which they start, and the reverse. */
+  readonly defaults = new Map<number, string>();
+  readonly defaultStarts = new Map<string, number>();
+  defaultBytes = 0;
+  longestDefault = 0;
+
+  addDefault(value: string, start: number, length: number): void {
+    this.defaults.set(start, value);
+    this.defaultStarts.set(value, start);
+    // Even an empty value needs a start of its own.
+    this.defaultBytes += length + 1;
+    this.longestDefault = Math.max(this.longestDefault, length);
+  }
 }
 
 /** Tells the scanner what it needs to know of each new name. */
@@ -27,7 +40,8 @@ export class NameTable {
 
   /** To be called between two scans. */
   makeRoom(): void {
-    if (this.vocabulary.names.length < Max.Names) return;
+    const { names, defaultBytes } = this.vocabulary;
+    if (names.length < Max.Names && defaultBytes < (Address.DefaultsEnd - Address.Defaults) / 2) return;
     this.vocabulary = new Vocabulary();
     this.firstByLocalName.clear();
     this.memory.fill(0, Address.Hashes, Address.LiteralSpans);

@@ -1,5 +1,6 @@
 import { EXCERPT_RADIUS } from "../../base/excerpt.ts";
 import type { Chunk } from "../../input/chunks.ts";
+import type { Dtd } from "../dtd/dtd.ts";
 import { Kind } from "../kind.ts";
 import type { TextMetrics } from "../locator.ts";
 import type { Name } from "../names.ts";
@@ -74,13 +75,16 @@ export class Piece implements MemoryOwner {
     return new Piece(module, length < 0 ? ~length : length, (findings & Finding.NonAscii) === 0, length < 0, text);
   }
 
-  /** Writes the tape. */
-  scan(): void {
-    const { wasm, names } = this.ensureInMemory();
+  /** Writes the tape, with the attribute rules of a DTD applied. */
+  scan(dtd: Dtd | undefined): void {
+    const { wasm, names, rules } = this.ensureInMemory();
     names.makeRoom();
+    if (dtd) rules.use(dtd);
+    this.decoded = undefined;
+    this.isLocated = false;
     this.vocabulary = names.vocabulary;
     this.names = names.vocabulary.names;
-    this.used = wasm.scan(this.length, this.hasForbidden ? 1 : 0);
+    this.used = wasm.scan(this.length, Number(this.hasForbidden), Number(dtd !== undefined));
     this.deepest = wasm.deepest();
   }
 
@@ -94,13 +98,15 @@ export class Piece implements MemoryOwner {
   /** The value of a text, comment, CDATA section or attribute. It keeps the text of the piece alive. */
   value(entry: number): string {
     const { tape } = this;
+    if ((tape[entry] & Flag.Default) !== 0)
+      return this.vocabulary.defaults.get(tape[entry + Column.ValueStart]) as string;
     if (this.length > MAX_SHARED_TEXT_LENGTH) return this.separateValue(entry);
     if ((tape[entry] & this.decodedFlags) !== 0) return this.decodedValue(entry);
     if (this.decodedFlags === Flag.Escaped) return this.valueInText(entry);
     return (this.ascii ?? this.asciiText()).substring(tape[entry + Column.ValueStart], tape[entry + Column.ValueEnd]);
   }
 
-  /** The value of an attribute or text, or all the text in a complete element. */
+  /** The value of an attribute, or all the text in a complete element. */
   textOf(entry: number): string {
     if ((this.tape[entry] & Flag.KindMask) !== Kind.Element) return this.value(entry);
     let text = "";
@@ -110,19 +116,17 @@ export class Piece implements MemoryOwner {
     return text;
   }
 
-  /** Whether `textOf` would return `""`. */
-  hasNoText(entry: number): boolean {
-    const { tape } = this;
-    const isElement = (tape[entry] & Flag.KindMask) === Kind.Element;
-    for (
-      let inner = entry, end = isElement ? tape[entry + Column.Link] : entry + 1;
-      inner < end;
-      inner += Column.Size
-    ) {
-      const isValue = !isElement || isText(tape[inner] & Flag.KindMask);
-      if (isValue && tape[inner + Column.ValueStart] < tape[inner + Column.ValueEnd]) return false;
-    }
-    return true;
+  /** The name of a tag or attribute. */
+  nameAt(entry: number): Name {
+    return this.names[this.tape[entry] >>> Flag.NameShift];
+  }
+
+  /** At least as many characters as a complete element has, with its defaults. */
+  sizeOf(element: number): number {
+    const { tape, vocabulary } = this;
+    const end = tape[element + Column.Link];
+    const perEntry = vocabulary.defaultBytes === 0 ? 0 : Max.NameLength + 4 + vocabulary.longestDefault;
+    return tape[end + Column.Start] - tape[element + Column.Start] + (perEntry * (end - element)) / Column.Size;
   }
 
   /** The index in `text` of a byte. */
@@ -177,7 +181,8 @@ export class Piece implements MemoryOwner {
   }
 
   evict(): void {
-    this.bytes = this.bytes.slice(0, this.length);
+    // Values are read a word at a time, so the last one needs some bytes after it.
+    this.bytes = this.bytes.slice(0, this.length + 4);
     this.view = new DataView(this.bytes.buffer);
     this.tape = this.tape.slice(0, this.used);
     if (this.hasSpans) this.spans = this.spans.slice(0, this.used / 2);

@@ -24,6 +24,7 @@ class ClosureCompiler implements Compiler {
         expression.run(
           node,
           args.map((argument) => argument(run, node, position, size)),
+          run.navigator,
         ) as Value;
     }
     const constant = constantOf(expression, this) as Scalar;

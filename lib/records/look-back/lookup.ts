@@ -1,15 +1,16 @@
 import type { XmlError } from "../../base/errors.ts";
+import { compile, type XPath } from "../../path/evaluator/compile.ts";
 import type { Plan } from "../../path/plan.ts";
 import { checkStaysInside, countsPositions } from "../../path/predicates.ts";
 import { type Bindings, type Named, nameMatcher } from "../../path/subject.ts";
 import { type Expression, type PathExpression, pathError, type Step } from "../../path/syntax.ts";
-import type { TreeNode } from "../../tree/leaf.ts";
 import { environmentOf, planIfPossible } from "../../tree/plans.ts";
-import { compileXPath } from "../../tree/xpath.ts";
 
 /** How much of a path's result the enclosing expression depends on. */
 export interface Use {
-  keep: "first" | "all" | "count";
+  keep: "first" | "all" | "total";
+  /** With `"total"`, the function that is applied to the result. */
+  total?: "count" | "sum";
   /** Whether it reads the text of what is selected, and not only its name or presence. */
   readsText: boolean;
   /** A test that a node must pass to matter, with that node as its context. */
@@ -22,9 +23,10 @@ export interface Lookup {
   readonly source: string;
   readonly plan: Plan;
   /** The remaining steps, which are evaluated on each node that the plan matches. */
-  readonly rest: ((node: TreeNode) => TreeNode[]) | undefined;
+  readonly rest: XPath | undefined;
   /** A number n means the nth match before the record. */
   readonly keep: Use["keep"] | number;
+  readonly total: Use["total"];
   readonly needsContent: boolean;
   /** Whether it selects preceding siblings, which later input cannot change. */
   readonly isOfSiblings: boolean;
@@ -101,8 +103,9 @@ export function lookupOf(
   return {
     source,
     plan,
-    rest: taken.steps.length > 0 ? (compileXPath(taken, source, bindings) as Lookup["rest"]) : undefined,
+    rest: taken.steps.length > 0 ? compile(taken, source, bindings) : undefined,
     keep,
+    total: use.total,
     needsContent: use.readsText || taken.steps.length > 0,
     isOfSiblings,
     startsAt: test?.type === "name" ? nameMatcher(test, bindings) : () => true,

@@ -1,10 +1,10 @@
-import type { Bindings } from "../../path/subject.ts";
+import { needsContent } from "../../path/predicates.ts";
+import { type Bindings, exactNameOf } from "../../path/subject.ts";
 import { type Expression, type PathExpression, partsOf, pathError, type Step } from "../../path/syntax.ts";
-import type { TreeNode } from "../../tree/leaf.ts";
 import { compileXPath } from "../../tree/xpath.ts";
 import { IN_RECORD, type Levels, levelsAfter } from "./levels.ts";
 import { type Lookup, lookupOf, pathOf, selfStep, type Use } from "./lookup.ts";
-import { type Evaluate, file, line, NO_ANCESTOR_TEXT, native, withLookup, withText } from "./natives.ts";
+import { type Evaluate, file, line, NO_ANCESTOR_TEXT, native, union, withLookup, withText } from "./natives.ts";
 
 /** What expressions need from the stream, in addition to the record itself. */
 export interface Needs {
@@ -22,6 +22,20 @@ const COMPARISON = /^(!?=|[<>]=?)$/;
 const OF_PRESENCE = /^(and|or|not|boolean|name|local-name|namespace-uri)$/;
 const OF_CONTEXT_TEXT = /^(string|string-length|normalize-space|number)$/;
 const DOWNWARD = /^(child|descendant)/;
+
+const OF_TAGS = /^(parent|ancestor|ancestor-or-self|self|attribute)$/;
+
+/** See `Reach.ancestor`. */
+function ancestorOf(steps: Step[], bindings: Bindings): number | string | undefined {
+  if (steps.length === 0) return undefined;
+  const { axis, test } = steps[0];
+  if (axis === "ancestor") return (test.type === "name" && exactNameOf(test, bindings)) || 1;
+  if (axis !== "parent" && axis !== "preceding-sibling") return undefined;
+  const other = steps.findIndex(
+    (step) => step.axis !== "parent" || step.test.type !== "node" || step.predicates.length > 0,
+  );
+  return Math.max(1, other < 0 ? steps.length : other);
+}
 
 const isNative = (expression: Expression): boolean => expression.type === "native";
 
@@ -61,15 +75,15 @@ export class Rewriter {
     }
     if (args.length === 0 && OF_CONTEXT_TEXT.test(name) && levels.min < 0)
       throw pathError(source, at, NO_ANCESTOR_TEXT);
-    if (name === "count" && args[0].type === "path" && this.lookupIndex(args[0], levels) >= 0) {
+    if ((name === "count" || name === "sum") && args[0].type === "path" && this.lookupIndex(args[0], levels) >= 0) {
       // Matches from several ancestors may overlap. In that case they must be kept, to remove duplicates.
       const isApart = args[0].steps.every(({ axis }) => !axis.startsWith("descendant"));
-      if (isApart) return this.path(args[0], levels, { keep: "count", readsText: false });
+      if (isApart) return this.path(args[0], levels, { keep: "total", total: name, readsText: name === "sum" });
     }
     const use = /^(count|sum|id)$/.test(name) ? { ...ALL, readsText: name !== "count" } : undefined;
     const inner = args.map((arg) => this.part(arg, levels, use ?? (OF_PRESENCE.test(name) ? PRESENCE : FIRST)));
     if (name !== "lang") return { ...call, args: inner };
-    return native(source, at, inner, (context, _, [wanted]) => {
+    return native(source, at, inner, { isOfTags: true }, (context, _, [wanted]) => {
       const given: Expression = { type: "native", args: [], at, run: () => wanted };
       return this.compile({ ...call, args: [given] })(context);
     });
@@ -88,12 +102,10 @@ export class Rewriter {
     return { type: "call", name: "boolean", args: [this.path(path, levels, { ...FIRST, filter })], at };
   }
 
-  private union(union: Expression & { type: "binary" }, levels: Levels, use: Use): Expression {
-    const [left, right] = [this.part(union.left, levels, use), this.part(union.right, levels, use)];
-    if (!isNative(left) && !isNative(right)) return { ...union, left, right };
-    return native(this.source, union.at, [left, right], (_, surroundings, sets) =>
-      surroundings.inOrder(sets.flat() as TreeNode[]),
-    );
+  private union(sides: Expression & { type: "binary" }, levels: Levels, use: Use): Expression {
+    const [left, right] = [this.part(sides.left, levels, use), this.part(sides.right, levels, use)];
+    if (!isNative(left) && !isNative(right)) return { ...sides, left, right };
+    return union(this.source, sides.at, [left, right]);
   }
 
   /** The index of the first step that may need content before the record, or -1. */
@@ -118,16 +130,20 @@ export class Rewriter {
     // This argument lets `needsContent` still detect a predicate that reads the record's content.
     const readsRecord = from.max >= 0 && steps.some(({ axis }) => DOWNWARD.test(axis) || axis.endsWith("self"));
     const args = readsRecord ? [pathOf([selfStep(at)], at)] : [];
+    const ancestor = ancestorOf(path.steps, this.bindings);
     if (index >= 0) {
       const rest = path.steps.slice(index);
       const lookup = lookupOf(rest, steps.at(-1), use, source, this.bindings);
       const inTree = this.compile(pathOf(use.filter ? [...rest, selfStep(at, [use.filter])] : rest, at));
       this.needs.lookups.push(lookup);
-      return native(source, at, args, withLookup(select, lookup, inTree, use.keep === "count"));
+      return native(source, at, args, { ancestor }, withLookup(select, lookup, inTree));
     }
     if (use.readsText && levels.max < 0 && !/^(attribute|namespace)$/.test(steps.at(-1)?.axis ?? ""))
       throw pathError(source, steps.at(-1)?.at ?? at, NO_ANCESTOR_TEXT);
-    return native(source, at, args, use.readsText ? withText(select, source, at) : select);
+    const isOfTags =
+      steps.every(({ axis, predicates }) => OF_TAGS.test(axis) && !predicates.some(needsContent)) &&
+      (!use.readsText || steps.at(-1)?.axis === "attribute");
+    return native(source, at, args, { ancestor, isOfTags }, use.readsText ? withText(select, source, at) : select);
   }
 
   /** A path that starts at an expression, or at `/`, which is the record's parent. */

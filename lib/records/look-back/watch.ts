@@ -1,23 +1,15 @@
+import type { FastPath } from "../../parse/fast/fast-path.ts";
 import { Kind } from "../../parse/kind.ts";
-import type { Parser } from "../../parse/parser.ts";
 import { Matcher } from "../../path/matcher.ts";
+import { parseNumber } from "../../path/numbers.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import type { XmlElement } from "../../tree/element.ts";
-import type { TreeNode } from "../../tree/leaf.ts";
+import { stringValueOf, type TreeNode } from "../../tree/leaf.ts";
+import { TREE_NAVIGATOR } from "../../tree/navigator.ts";
 import { walk } from "../../tree/select.ts";
-import type { ParsedStartTag } from "../start-tag.ts";
+import { type FieldNode, TapeNavigator } from "../tape/navigator.ts";
 import type { Lookup } from "./lookup.ts";
-
-/** What a `Watch` needs from the record stream that owns it. */
-export interface WatchOwner {
-  readonly parser: Parser;
-  readonly tag: ParsedStartTag;
-  /** Counts characters against `limits.record`. A negative number releases them. */
-  countSize(characters: number): void;
-  /** Records an element's document order. It must be a copy of the last start tag. */
-  number(element: XmlElement): XmlElement;
-  reportLate(lookup: Lookup): void;
-}
+import type { Surroundings } from "./surroundings.ts";
 
 /** The nodes of one match, and their size in characters. */
 interface Match {
@@ -28,9 +20,17 @@ interface Match {
 /** The minimum size of a node that is kept, because even an empty node uses memory. */
 const NODE_SIZE = 32;
 
+/** Adds the number of nodes, or their values, to `start`. */
+export function totalOf(nodes: readonly TreeNode[], total: Lookup["total"], start = 0): number {
+  return total === "sum"
+    ? nodes.reduce((sum, node) => sum + parseNumber(stringValueOf(node)), start)
+    : start + nodes.length;
+}
+
 /** Matches one lookup against the content of one open ancestor, and keeps only what the lookup needs. */
 export class Watch {
   private readonly matcher: Matcher;
+  private navigator: TapeNavigator | undefined = undefined;
   private builder: TreeBuilder | undefined = undefined;
   /** While an element is built: whether it is known to match, or has yet to be tested. */
   private building: "match" | "candidate" | undefined = undefined;
@@ -39,6 +39,7 @@ export class Watch {
   private idleBelow = Infinity;
   private matches: Match[] = [];
   private all: TreeNode[] = [];
+  /** The number of matches, or their sum. */
   private count = 0;
   private size = 0;
   /** A sibling counts only once the next has begun, so that no element precedes itself. */
@@ -48,25 +49,25 @@ export class Watch {
 
   constructor(
     readonly lookup: Lookup,
-    private readonly watchOwner: WatchOwner,
+    private readonly surroundings: Surroundings,
   ) {
     this.matcher = new Matcher(lookup.plan);
   }
 
   /** Begins at an ancestor's start tag. */
-  start(ancestor: XmlElement, depth: number): this {
+  start(depth: number): this {
     this.top = this.depth = depth;
     this.idleBelow = Infinity;
     this.count = 0;
     this.isUsed = false;
     this.building = this.pending = undefined;
-    if (this.matcher.start().hasEnd) this.takeAttributes(ancestor);
+    if (this.matcher.start().hasEnd) this.takeAttributes(this.surroundings.ancestors[depth]);
     return this;
   }
 
   end(): void {
     if (this.size === 0) return;
-    this.watchOwner.countSize(-this.size);
+    this.surroundings.countSize(-this.size);
     this.size = 0;
     this.matches = [];
     this.all = [];
@@ -79,15 +80,15 @@ export class Watch {
 
   /** Handles the parser's current node. End tags are needed only while an element is being built. */
   feed(): void {
-    const { matcher, watchOwner } = this;
-    const { kind, depth } = watchOwner.parser.node;
+    const { matcher, surroundings } = this;
+    const { kind, depth } = surroundings.parser.node;
     if (this.building) this.build();
     else if (kind === Kind.Element && depth <= this.idleBelow) {
       if (this.pending && depth === this.top + 1) this.keep(this.pending);
       if (this.idleBelow < 0) return;
       for (; this.depth >= depth; this.depth--) matcher.leave();
       this.idleBelow = depth;
-      if (matcher.needsContent(watchOwner.tag)) this.building = "candidate";
+      if (matcher.needsContent(surroundings.tag)) this.building = "candidate";
       else this.enter(depth);
       if (this.building) this.build();
     }
@@ -101,19 +102,39 @@ export class Watch {
   }
 
   total(): number {
-    const { length } = this.nodes();
-    return this.lookup.keep === "count" ? this.count : length;
+    const nodes = this.nodes();
+    const { keep, total } = this.lookup;
+    return keep === "total" ? this.count : totalOf(nodes, total);
   }
 
   private enter(depth: number): void {
-    const { matcher, lookup, watchOwner } = this;
-    matcher.enter(watchOwner.tag);
+    const { matcher, lookup, surroundings } = this;
+    matcher.enter(surroundings.tag);
     this.depth = depth;
     if (matcher.canMatchBelow) this.idleBelow = Infinity;
     if (!matcher.hasEnd) return;
-    if (lookup.plan.ends[0].type === "attribute") this.takeAttributes(watchOwner.number(watchOwner.tag.toElement()));
-    else if (lookup.needsContent) this.building = "match";
-    else this.found([watchOwner.number(watchOwner.tag.toElement())], 0);
+    if (lookup.plan.ends[0].type === "attribute")
+      this.takeAttributes(surroundings.number(surroundings.tag.toElement()));
+    else if (!lookup.needsContent) this.found([surroundings.number(surroundings.tag.toElement())], 0);
+    else if (!this.takeFromTape()) this.building = "match";
+  }
+
+  /** If only a part of a match is kept, and for a short time, the rest of the match need not be built. */
+  private takeFromTape(): boolean {
+    const { surroundings } = this;
+    const { rest, keep } = this.lookup;
+    const entry = rest && keep !== "all" && !this.matcher.canMatchBelow ? surroundings.wholeElement(false, 1) : -1;
+    if (!rest || entry < 0) return false;
+    const { piece } = surroundings.parser.fast as FastPath;
+    this.navigator ??= new TapeNavigator(surroundings);
+    const { navigator } = this;
+    navigator.tape.loadWhole(piece, entry);
+    const nodes = (rest(navigator, entry, 1) as FieldNode[]).map((node) => navigator.toTree(node));
+    this.add(
+      nodes,
+      nodes.reduce((size, node) => size + stringValueOf(node).length, 0),
+    );
+    return true;
   }
 
   private takeAttributes(owner: XmlElement): void {
@@ -125,39 +146,48 @@ export class Watch {
   }
 
   private build(): void {
-    const { matcher, watchOwner } = this;
-    this.builder ??= new TreeBuilder(watchOwner.parser, watchOwner.tag.tree);
+    const { matcher, surroundings } = this;
+    this.builder ??= new TreeBuilder(surroundings.parser, surroundings.tag.tree);
     const element = this.builder.add();
-    if (watchOwner.parser.node.kind === Kind.Element) watchOwner.number(this.builder.latest as XmlElement);
+    if (surroundings.parser.node.kind === Kind.Element) surroundings.number(this.builder.latest as XmlElement);
     if (!element) return;
     const nodes: TreeNode[] = this.building === "match" ? [element] : [];
     if (this.building === "candidate") walk(matcher, [element], nodes, {});
     else if (matcher.canMatchBelow) walk(matcher, element.content, nodes, {});
     this.building = undefined;
-    if (nodes.length > 0) this.found(nodes, this.builder.size);
+    if (nodes.length > 0) this.found(nodes, this.builder.size.total);
   }
 
   private found(reached: TreeNode[], size: number): void {
-    const { rest, isOfSiblings } = this.lookup;
-    const nodes = rest ? [...new Set(reached.flatMap((node) => rest(node)))] : reached;
+    const { rest } = this.lookup;
+    this.add(
+      rest ? [...new Set(reached.flatMap((node) => rest(TREE_NAVIGATOR, node, 1) as TreeNode[]))] : reached,
+      size,
+    );
+  }
+
+  private add(nodes: TreeNode[], size: number): void {
     const match = { nodes, size: size + NODE_SIZE * (nodes.length + 1) };
-    if (isOfSiblings) this.pending = match;
+    if (this.lookup.isOfSiblings) this.pending = match;
     else this.keep(match);
   }
 
   private keep(match: Match): void {
-    const { lookup, watchOwner } = this;
+    const { lookup, surroundings } = this;
     const { keep } = lookup;
     this.pending = undefined;
     if (match.nodes.length === 0 && typeof keep !== "number") return;
-    if (this.isUsed && !lookup.isOfSiblings) watchOwner.reportLate(lookup);
-    this.count += match.nodes.length;
-    if (keep === "count") return;
+    if (this.isUsed && !lookup.isOfSiblings) surroundings.reportLate(lookup);
+    surroundings.version++;
+    if (keep === "total") {
+      this.count = totalOf(match.nodes, lookup.total, this.count);
+      return;
+    }
     if (keep === "first") this.idleBelow = -1;
     if (typeof keep !== "number") for (const node of match.nodes) this.all.push(node);
     const dropped = typeof keep === "number" && this.matches.push(match) > keep ? this.matches.shift() : undefined;
     const added = match.size - (dropped?.size ?? 0);
     this.size += added;
-    watchOwner.countSize(added);
+    surroundings.countSize(added);
   }
 }

@@ -1,9 +1,8 @@
 import type { Bindings } from "../../path/subject.ts";
 import type { FieldPath } from "../../records/field-path.ts";
-import { computedText } from "../../records/values.ts";
+import { fieldTextOf } from "../../records/values.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import type { Tag } from "../../render/tag-types.ts";
-import { firstText } from "../../tree/select.ts";
 import { checkPath } from "../origin.ts";
 import { currentNode, printerOrSetter } from "./current.ts";
 import { announceContent, announceSelect, recordFor, requireHeld, selectOf } from "./look-back.ts";
@@ -53,7 +52,7 @@ export const getValue: Tag<typeof attributes> = defineTag({
           last = { path: selectOf(select, bindings), bindings };
         const { path } = last;
         if (path.errorAtRecord && !record.parent) throw path.errorAtRecord;
-        put(page, path.plan ? firstText(path.plan, record, node.ancestors) : computedText(path, record));
+        put(page, fieldTextOf(path, record, node.ancestors));
       }),
     );
   },

@@ -1,11 +1,10 @@
-import { computedText } from "../../records/values.ts";
+import { firstMatchOf, firstTextOf } from "../../records/values.ts";
 import { describeContext } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import type { PageState } from "../../render/page.ts";
 import type { TagSite } from "../../render/tag-site.ts";
 import type { Typed } from "../../render/tag-types.ts";
 import { XmlElement } from "../../tree/element.ts";
-import { firstText, select } from "../../tree/select.ts";
 import { checkPath } from "../origin.ts";
 import { sanitize } from "../safe-html/sanitize.ts";
 import { htmlOf } from "../safe-html/source.ts";
@@ -23,9 +22,8 @@ function field(page: PageState, site: Pick<TagSite, "error" | "origin">, source:
   const { ancestors } = node;
   const path = selectOf(source, record.tree.bindings);
   if (path.errorAtRecord && !record.parent) throw path.errorAtRecord;
-  const found = path.plan ? select(path.plan, record, { limit: 1, ancestors }) : path.compute?.(record);
-  if (found?.[0] instanceof XmlElement) return found[0];
-  return path.plan ? firstText(path.plan, record, ancestors) : computedText(path, record);
+  const first = firstMatchOf(path, record, ancestors);
+  return typeof first !== "object" ? (first ?? null) : first instanceof XmlElement ? first : firstTextOf(first, path);
 }
 
 /**

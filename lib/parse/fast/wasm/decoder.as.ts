@@ -73,7 +73,7 @@ export function locateValues(used: i32): void {
   for (let entry = 0; entry < used; entry += Column.Size) {
     const type = get(entry, Column.Type);
     const kind = type & Flag.KindMask;
-    if (kind === Kind.Element || type & Flag.Escaped) continue;
+    if (kind === Kind.Element || type & (Flag.Escaped | Flag.Default)) continue;
     const start = get(entry, Column.ValueStart);
     // End tags and gaps have no value.
     if (start < mark) continue;

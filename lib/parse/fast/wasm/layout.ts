@@ -23,6 +23,8 @@ export const enum Flag {
   KindMask = 15,
   /** A start tag is written as `<a/>`. */
   Empty = 16,
+  /** An attribute is a default from the DTD. It starts where its tag does, and its value is in `Address.Defaults`. */
+  Default = 16,
   /** A start tag declares a namespace, or has an attribute with the prefix `xml`. */
   Scoped = 32,
   /** A gap contains the start of a token that continues beyond the piece. */
@@ -79,6 +81,20 @@ export const enum NameFlag {
   IsDeclaration = 2,
 }
 
+/** One attribute rule, in bytes. The rules of an element follow each other, and end with the name 0. */
+export const enum Rule {
+  Name = 0,
+  IsTokenized = 4,
+  /** Both are 0 if there is no default. */
+  ValueStart = 8,
+  ValueEnd = 12,
+  Size = 16,
+  /** These take the place of the address of an element's rules. The tokenizer reads an element that is refused. */
+  Unknown = 0,
+  None = 1,
+  Refused = 2,
+}
+
 /** The kind of value that a key has in a plain object. The numbers of the name and its parent go above these bits. */
 export const enum ValueShape {
   Alone = 1,
@@ -100,7 +116,7 @@ export const enum Finding {
 }
 
 /** The byte layout of an escaping table: which ASCII characters need handling, and eight bytes for each character. */
-export const enum Escaping {
+export const enum EscapeTable {
   /** For each value of a character's low four bits, one bit for each value of its high four bits. */
   Stops = 0,
   /** Up to six bytes to write, their number, and whether a CSV cell with this character needs quotes. */
@@ -117,7 +133,9 @@ export const enum Max {
   HashBits = 14,
   NameLength = 95,
   Literals = 4096,
-  Cells = 0x8000,
+  Cells = 0x2000,
+  /** The entries that the tape has for defaults, beyond those that the bytes of a piece may need. */
+  SpareEntries = 0x4000,
   /** The entries of a record that is written as a plain object. */
   PlainEntries = 0x18000,
 }
@@ -130,17 +148,25 @@ export const enum Address {
   Masks = 0x1400,
   /** What `readValidReference` returns for the predefined entities, in sixteen pairs of bytes. */
   Predefined = 0x1420,
-  /** Room for eight `Escaping`s. */
+  /** Room for ten `EscapeTable`s. */
   Escapings = 0x1500,
   Hashes = 0x4000,
   Names = 0x10000,
   /** For each literal, its address and its length. */
   LiteralSpans = 0x90000,
   Literals = 0x98000,
-  /** The writer's input: pairs of a literal and an entry. */
+  /** The writer's input: the numbers of literals and names. */
   Cells = 0xc0000,
+  /** For each name, the address of the rules of the elements that have it. */
+  RulesByName = 0xc8000,
+  Rules = 0xcc000,
+  RulesEnd = 0x100000,
   /** The piece. It is preceded by zeros. */
   Bytes = 0x100040,
+  /** A name whose number is looked up. */
+  Spelling = 0x180100,
+  Defaults = 0x180200,
+  DefaultsEnd = 0x18ff00,
   /** Decoded text, as UTF-16. */
   Codes = 0x190000,
   /** For each entry with a decoded value, its start and end among the codes. */

@@ -1,13 +1,15 @@
 // Writes the tokens of a piece to the tape, and links each element that is complete and well-formed to its end.
 //
-// The scanner has no document state: a token is read the same way whatever precedes it, and an entry is used only if
-// the parser arrives exactly at its start. A sentinel `<` after the last byte stops every loop. V8 does not inline
+// Apart from the DTD's attribute rules, the scanner has no document state: a token is read the same way whatever
+// precedes it, and an entry is used only if the parser arrives exactly at its start.
+// A sentinel `<` after the last byte stops every loop. V8 does not inline
 // calls within WebAssembly, so the calls made for each token use `inline.always`.
 import { Kind } from "../../kind";
 import { after, atMost, blockAt, byteAt, Code, equal, get, repeated, set, wordAt } from "./bytes.as";
 import { Address, Column, Flag, Link, Max, NameRecord, Need } from "./layout";
 import { endOfName, matchesName, numberOf, recordOf, search } from "./names.as";
 import { beforeCommonNames, CODE_SHIFT, LENGTH_MASK, readReference } from "./references.as";
+import { applyRules } from "./rules.as";
 import { nextControl } from "./text.as";
 
 const NONE = -1;
@@ -24,6 +26,7 @@ let startTagNumber = 0;
 /** The flags of the attribute value that was last read. */
 let valueFlags = 0;
 let maxDepth = 0;
+let hasRules = false;
 
 /** How deep the elements of the last piece are nested among themselves. */
 export function deepest(): i32 {
@@ -178,9 +181,23 @@ function readValue(start: i32, quote: i32): i32 {
 }
 
 /** Namespaces in XML, §3: whether a declaration with this value is certainly valid. */
-function isPlainDeclaration(declares: i32, start: i32, end: i32): bool {
-  if (start === end) return declares === Need.DefaultNamespace;
-  return (valueFlags & Flag.Escaped) === 0 && wordAt(start + 17) !== XML_PATH && wordAt(start + 17) !== XMLNS_PATH;
+function isPlainDeclaration(declares: i32, attribute: i32): bool {
+  const start = get(attribute, Column.ValueStart);
+  if (start === get(attribute, Column.ValueEnd)) return declares === Need.DefaultNamespace;
+  return (
+    (get(attribute, Column.Type) & Flag.Escaped) === 0 &&
+    wordAt(start + 17) !== XML_PATH &&
+    wordAt(start + 17) !== XMLNS_PATH
+  );
+}
+
+/** The `Need`s of an attribute on the tape. */
+function needsOf(attribute: i32): i32 {
+  const type = get(attribute, Column.Type);
+  const record = recordOf(type >>> Flag.NameShift);
+  const declares = load<i32>(record, NameRecord.Declares);
+  const isPlain = declares === 0 || isPlainDeclaration(declares, attribute);
+  return load<i32>(record, NameRecord.Needs) | (isPlain ? 0 : Need.Check);
 }
 
 /** §3.1, STag and EmptyElemTag. */
@@ -222,15 +239,22 @@ function readStartTag(start: i32): i32 {
     }
     const end = inline.always(readValue(at + 1, quote));
     if (end < 0) return end;
+    write(entry, valueFlags | (name << Flag.NameShift), nameStart, at + 1, end);
     needs |= load<i32>(record, NameRecord.Needs);
     if (load<i32>(record, NameRecord.Flags) & Flag.Scoped) {
       type |= Flag.Scoped;
-      const declares = load<i32>(record, NameRecord.Declares);
-      if (declares !== 0 && !isPlainDeclaration(declares, at + 1, end)) needs |= Need.Check;
+      needs |= needsOf(entry);
     }
-    write(entry, valueFlags | (name << Flag.NameShift), nameStart, at + 1, end);
     entry += Column.Size;
     at = end + 1;
+  }
+  if (hasRules) {
+    const end = applyRules(element, own, entry, start);
+    if (end < 0) return ~at;
+    for (; entry < end; entry += Column.Size) {
+      type |= load<i32>(recordOf(get(entry, Column.Type) >>> Flag.NameShift), NameRecord.Flags) & Flag.Scoped;
+      needs |= needsOf(entry);
+    }
   }
   write(own, type | (((entry - own) / Column.Size - 1) << Flag.CountShift), start, innermost, needs);
   used = entry;
@@ -321,7 +345,8 @@ function scanRange(from: i32, limit: i32, isLast: bool): void {
 }
 
 /** Scans a valid piece with normalized line ends, and returns how many numbers of the tape are in use. */
-export function scan(length: i32, hasForbidden: bool): i32 {
+export function scan(length: i32, hasForbidden: bool, appliesRules: bool): i32 {
+  hasRules = appliesRules;
   used = maxDepth = 0;
   let from = 0;
   while (from <= length) {

@@ -3,9 +3,10 @@
 import { Kind } from "../../kind";
 import { after, blockAt, byteAt, Code, get } from "./bytes.as";
 import { writeCharacter } from "./decoder.as";
-import { Address, Column, Escaping, Flag, NameFlag, NameRecord } from "./layout";
+import { Address, Column, EscapeTable, Flag, NameFlag, NameRecord } from "./layout";
 import { recordOf } from "./names.as";
 import { CODE_SHIFT, LENGTH_MASK, readValidReference } from "./references.as";
+import { hasDefaults } from "./rules.as";
 import { declaredBy } from "./scanner.as";
 
 /** The maximum growth factor. The worst cases are an escaped quote in XML for a value, and `<a/>` in JSON for a tag. */
@@ -51,7 +52,7 @@ export function putName(type: i32): void {
   copy(record, load<i32>(record, NameRecord.Length));
 }
 
-export function literalLength(literal: i32): i32 {
+function literalLength(literal: i32): i32 {
   return load<i32>(literal << 3, Address.LiteralSpans + 4);
 }
 
@@ -64,14 +65,14 @@ export function cell(index: i32): i32 {
 }
 
 /** A bit for each of the sixteen bytes from `at` that needs handling. */
-export function stopsAt(at: i32, stops: v128, highBits: v128): i32 {
+function stopsAt(at: i32, stops: v128, highBits: v128): i32 {
   const block = blockAt(at);
   const low = i8x16.swizzle(stops, v128.and(block, i8x16.splat(15)));
   const marks = v128.and(low, i8x16.swizzle(highBits, i8x16.shr_u(block, 4)));
   return i8x16.bitmask(i8x16.eq(marks, i8x16.splat(0))) ^ 0xffff;
 }
 
-export function highBits(): v128 {
+function highBits(): v128 {
   return i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
 }
 
@@ -85,7 +86,7 @@ function copyWindow(to: i32, from: i32): void {
 
 /** Like `putValue`, 64 bytes at a time. */
 function putLongValue(start: i32, end: i32, type: i32, escaping: i32): void {
-  const table = v128.load(escaping, Escaping.Stops);
+  const table = v128.load(escaping, EscapeTable.Stops);
   const high = highBits();
   let at = start;
   let to = out;
@@ -113,9 +114,9 @@ function putLongValue(start: i32, end: i32, type: i32, escaping: i32): void {
       }
       if (code > 127) to += inline.always(writeCharacter(to, code));
       else {
-        const replacement = load<u64>(escaping + (code << 3), Escaping.Replacements);
+        const replacement = load<u64>(escaping + (code << 3), EscapeTable.Replacements);
         store<u64>(to, replacement);
-        to += <u8>(replacement >> Escaping.LengthShift);
+        to += <u8>(replacement >> EscapeTable.LengthShift);
         marks |= replacement;
       }
     }
@@ -125,14 +126,14 @@ function putLongValue(start: i32, end: i32, type: i32, escaping: i32): void {
     at += left;
   }
   out = to;
-  needsQuotes |= marks >> Escaping.QuotesShift;
+  needsQuotes |= marks >> EscapeTable.QuotesShift;
 }
 
 /** Writes the value of a text, CDATA section or attribute, with its references resolved and then escaped. */
 export function putValue(entry: i32, type: i32, escaping: i32): void {
   const start = get(entry, Column.ValueStart);
   const end = get(entry, Column.ValueEnd);
-  const stops = inline.always(stopsAt(start, v128.load(escaping, Escaping.Stops), highBits()));
+  const stops = inline.always(stopsAt(start, v128.load(escaping, EscapeTable.Stops), highBits()));
   if (start + ctz(stops | 0x10000) < end) putLongValue(start, end, type, escaping);
   else {
     v128.store(out, blockAt(start));
@@ -145,31 +146,40 @@ export function isText(type: i32): bool {
   return kind === Kind.Text || kind === Kind.Whitespace || kind === Kind.CData;
 }
 
-/** How many bytes of the piece an attribute's value, a text or a complete element occupies. */
-export function sizeOf(entry: i32): i32 {
-  const isElement = (get(entry, Column.Type) & Flag.KindMask) === Kind.Element;
-  return (
-    (isElement ? get(get(entry, Column.Link), Column.Start) : get(entry, Column.ValueEnd)) - get(entry, Column.Start)
-  );
+/** How many bytes a complete element would occupy if its defaults were written in it. */
+export function sizeOf(element: i32): i32 {
+  const end = get(element, Column.Link);
+  let size = get(end, Column.Start) - get(element, Column.Start);
+  for (let entry = element; hasDefaults && entry < end; entry += Column.Size) {
+    const type = get(entry, Column.Type);
+    if ((type & (Flag.KindMask | Flag.Default)) !== Flag.Default) continue;
+    const name = load<i32>(recordOf(type >>> Flag.NameShift), NameRecord.Length);
+    size += name + 4 + get(entry, Column.ValueEnd) - get(entry, Column.ValueStart);
+  }
+  // No larger element fits the output, and the caller's product must not overflow.
+  return min(size, Address.End);
 }
 
-/** The value of an attribute or text, or all the text in an element. */
-export function putText(entry: i32, escaping: i32): void {
-  const own = get(entry, Column.Type);
-  const isElement = (own & Flag.KindMask) === Kind.Element;
-  const end = isElement ? get(entry, Column.Link) : entry + Column.Size;
-  for (let inner = isElement ? after(entry, own) : entry; inner < end; ) {
-    const type = get(inner, Column.Type);
-    if (!isElement || isText(type)) inline.always(putValue(inner, type, escaping));
-    inner = after(inner, type);
+/** All the text in an element. */
+export function putText(element: i32, escaping: i32): void {
+  for (let entry = element, end = get(element, Column.Link); entry < end; ) {
+    const type = get(entry, Column.Type);
+    if (isText(type)) inline.always(putValue(entry, type, escaping));
+    entry = after(entry, type);
   }
 }
 
-/** Like `putText`. Returns whether the escaping asks for quotes around the text. */
-export function putTextOfCell(entry: i32, escaping: i32): bool {
+/**
+ * Like `putValue`, for a caller that takes the bytes at once: they stay after the end of the output. Returns their
+ * number, or its bitwise NOT if the escaping asks for quotes around them.
+ */
+export function escapeValue(entry: i32, escaping: i32): i32 {
+  const start = out;
   needsQuotes = 0;
-  inline.always(putText(entry, escaping));
-  return needsQuotes !== 0;
+  putLongValue(get(entry, Column.ValueStart), get(entry, Column.ValueEnd), get(entry, Column.Type), escaping);
+  const length = out - start;
+  out = start;
+  return needsQuotes !== 0 ? ~length : length;
 }
 
 /**

@@ -34,7 +34,7 @@ export class RuleInput {
     around.prepare(lookups);
     this.isWatching = around.isWatching;
     this.keepsAncestors ||= surroundings || this.isWatching;
-    if (lines) around.positions = builder.positions ??= new Map();
+    if (lines) builder.positions = around.keepPositions();
   }
 
   next(): Status {
@@ -64,8 +64,7 @@ export class RuleInput {
   build(): XmlElement | undefined {
     try {
       const element = this.builder.add();
-      if (this.isWatching && this.parser.node.kind === Kind.Element)
-        this.around.number(this.builder.latest as XmlElement);
+      if (this.parser.node.kind === Kind.Element) this.around.number(this.builder.latest as XmlElement);
       return element;
     } catch (error) {
       this.fail(error);

@@ -126,6 +126,7 @@ export class Walk {
     // ancestor.
     if (input.keepsAncestors && !open.isAncestor && !open.isSkipped && this.top > 0) {
       input.around.open();
+      input.around.copyAncestors();
       open.isAncestor = true;
     }
     const status = open.isSkipped ? input.skipTo(this.top - 1) : input.next();

@@ -1,5 +1,5 @@
-import type { Piece } from "../parse/fast/piece.ts";
-import { Column, Flag } from "../parse/fast/wasm/layout.ts";
+import { Column, Flag } from "../../parse/fast/wasm/layout.ts";
+import type { RecordTape } from "./record-tape.ts";
 
 const utf8 = new TextEncoder();
 const BUCKET_BITS = 6;
@@ -47,9 +47,10 @@ export class ValueTable<T> {
   }
 
   /** The item for the value of the attribute at `entry`. */
-  find(piece: Piece, entry: number): T | undefined {
+  find({ piece, source }: RecordTape, entry: number): T | undefined {
+    if (!piece || (piece.tape[entry] & (Flag.Escaped | Flag.Default)) !== 0)
+      return this.byText.get(source.value(entry));
     const { tape, view } = piece;
-    if ((tape[entry] & Flag.Escaped) !== 0) return this.byText.get(piece.value(entry));
     const start = tape[entry + Column.ValueStart];
     const end = tape[entry + Column.ValueEnd];
     const length = end - start;
