@@ -77,8 +77,13 @@ export class Fence implements Fetcher {
     return this.remote.cache?.open(location, this) ?? new HttpChunks(location, this);
   }
 
-  /** Follows redirects itself, so that each host is checked before it is contacted. */
-  async fetch(first: URL, signal: AbortSignal, headers?: Record<string, string>): Promise<Response> {
+  /** Follows redirects itself, so that each host is checked before it is contacted. `onResponse` sees every hop. */
+  async fetch(
+    first: URL,
+    signal: AbortSignal,
+    headers?: Record<string, string>,
+    onResponse?: (response: Response) => void,
+  ): Promise<Response> {
     let url = first;
     for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
       this.checkHost(url);
@@ -87,6 +92,7 @@ export class Fence implements Fetcher {
         { signal, redirect: "manual", ...(headers && { headers }) },
         this.remote.fetch,
       );
+      onResponse?.(response);
       const next = response.headers.get("location");
       if (next === null || ![301, 302, 303, 307, 308].includes(response.status)) return response;
       await response.body?.cancel().catch(ignore);

@@ -19,7 +19,7 @@ export interface CacheOptions {
   maxAge: number;
   /** How many more milliseconds it is used if the server fails or sends malformed content. Default one day. */
   maxStale?: number;
-  /** The maximum total size of the cache in bytes. Default 64 MiB. */
+  /** The maximum total size of the cache in bytes, including downloads in progress. Default 64 MiB. */
   maxBytes?: number;
 }
 

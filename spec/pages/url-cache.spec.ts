@@ -53,7 +53,7 @@ test("without a cache each read makes a request, and only to listed hosts", asyn
   assert.equal(asked.length, 2);
 });
 
-test("readers share one download, which goes on after one has left", async () => {
+test("a download goes on after its reader has left, and others share its complete body", async () => {
   const { read, asked } = engineWith({ maxAge: 1e6 }, inParts(["<rss><item>a</item>", "<item>b</item>", "</rss>"]));
   assert.equal(await read(undefined, 1), "a");
   assert.deepEqual([...(await Promise.all([read(), read()])), await read(), asked.length], ["ab", "ab", "ab", 1]);
@@ -98,8 +98,8 @@ test("a private response, other credentials and a body that is too large are eac
   }
   const logins = engineWith({ maxAge: 1e6 }, feed("a"), feed("b"));
   assert.deepEqual([await logins.read("http://u:1@h.test/"), await logins.read("http://u:2@h.test/")], ["a", "b"]);
-  const large = inParts(["<rss>", ...Array(200).fill("<item>a</item>"), "</rss>"]);
-  const { read } = engineWith({ maxAge: 1e6, maxBytes: 1000 }, large, feed("b"));
+  const large = () => inParts(["<rss>", ...Array(200).fill("<item>a</item>"), "</rss>"]);
+  const { read } = engineWith({ maxAge: 1e6, maxBytes: 1000 }, large(), large(), feed("b"));
   assert.deepEqual([...(await Promise.all([read(), read()])), await read()], ["a".repeat(200), "a".repeat(200), "b"]);
 });
 

@@ -1,114 +1,110 @@
+import { XmlError } from "../../base/errors.ts";
 import { ignore } from "../../base/maybe-promise.ts";
+import { startTimeout } from "../../base/timers.ts";
+import { type Chunk, Chunks } from "../../input/chunks.ts";
 import type { Fence } from "../../input/fence.ts";
 import { HttpChunks } from "../../input/http-chunks.ts";
+import { type Body, BodyChunks } from "./body.ts";
+import { isPrivate } from "./headers.ts";
 
-/** A reader's position in a download, as the index of the next chunk. */
-export interface Follower {
-  at: number;
+export const tooSlow = (): XmlError => new XmlError("TIMEOUT", "The response did not end within the timeout.");
+
+/** Runs `task` after the engine's timeout, or after 30 s if it has none. */
+export function startDeadline(task: () => void, { timeout }: Fence): ReturnType<typeof setTimeout> {
+  return startTimeout(task, timeout) ?? setTimeout(task, 30_000);
 }
 
 /**
- * One request whose body any number of readers consume at their own pace. It continues without readers, unless the body
- * is too large to cache. In that case it buffers only what the slowest reader has not yet read, and ends when the last
- * reader leaves.
+ * A response as the one request that asked for it reads it. `fill` buffers it at the host's pace, whatever that reader
+ * does. If `fill` stops early, the reader takes the rest from the connection at its own pace.
  */
-export class Download {
-  readonly source: HttpChunks;
+export class Download extends Chunks {
   response: Response | undefined = undefined;
-  isTooLarge = false;
-  /** Resolves when the body is complete, is too large, or has failed. It never rejects. */
-  readonly decided: Promise<void>;
-  failure: { error: unknown } | undefined = undefined;
-  private readonly chunks: Uint8Array[] = [];
-  private readonly followers = new Set<Follower>();
-  private dropped = 0;
-  private size = 0;
-  private isEnded = false;
-  private waiting: (() => void)[] = [];
+  /** Whether the response, or a redirect that led to it, is only for the request that asked for it. */
+  isPrivate = false;
+  private readonly source: HttpChunks;
+  private readonly buffered: BodyChunks;
+  private failure: { error: unknown } | undefined = undefined;
+  private isFilling = true;
+  private isClosed = false;
+  private deadline: ReturnType<typeof setTimeout> | undefined = undefined;
+  private wake: () => void = ignore;
 
-  constructor(url: URL, fence: Fence, conditions: Record<string, string> | undefined, maxBytes: number) {
+  constructor(
+    url: URL,
+    private readonly fence: Fence,
+    conditions: Record<string, string> | undefined,
+    readonly body: Body,
+  ) {
+    super();
+    const onResponse = (response: Response): void => {
+      this.response = response;
+      this.isPrivate ||= isPrivate(response.headers);
+    };
     this.source = new HttpChunks(url, {
       timeout: fence.timeout,
-      fetch: async (target, signal) => {
-        this.response = await fence.fetch(target, signal, conditions);
-        return this.response;
-      },
+      fetch: (target, signal) => fence.fetch(target, signal, conditions, onResponse),
     });
-    this.decided = new Promise((decide) => void this.run(maxBytes, decide).catch(ignore));
+    this.name = this.source.name;
+    this.buffered = new BodyChunks(body);
   }
 
-  /** The complete body, once the download has finished. */
-  get bytes(): Uint8Array {
-    const whole = new Uint8Array(this.size);
-    let at = 0;
-    for (const chunk of this.chunks) {
-      whole.set(chunk, at);
-      at += chunk.length;
+  /** Asks `mayContinue` after each chunk, and returns whether the body is complete. The caller must retain the body. */
+  async fill(mayContinue: () => boolean): Promise<boolean> {
+    try {
+      do {
+        const chunk = await this.source.next();
+        // A source that was closed looks as if it had ended.
+        if (this.failure) throw this.failure.error;
+        this.charset = this.body.charset = this.source.charset;
+        this.totalBytes = this.source.totalBytes;
+        if (chunk === null) return true;
+        this.body.append(chunk as Uint8Array);
+        this.wake();
+      } while (mayContinue());
+      return false;
+    } catch (error) {
+      this.fail(error);
+      throw error;
+    } finally {
+      this.isFilling = false;
+      clearTimeout(this.deadline);
+      if (this.isClosed) this.source.close();
+      this.wake();
     }
-    return whole;
   }
 
-  follow(): Follower {
-    const follower = { at: 0 };
-    this.followers.add(follower);
-    return follower;
+  waits(): boolean {
+    return true;
   }
 
-  leave(follower: Follower): void {
-    this.followers.delete(follower);
-    this.announce();
-  }
-
-  async next(follower: Follower): Promise<Uint8Array | null> {
-    while (this.followers.has(follower)) {
-      const chunk = this.chunks[follower.at - this.dropped];
-      if (chunk) {
-        follower.at++;
-        if (this.isTooLarge) this.announce();
-        return chunk;
-      }
-      if (this.failure) throw this.failure.error;
-      if (this.isEnded) break;
-      await this.change();
+  async next(): Promise<Chunk | null> {
+    while (!this.isClosed) {
+      const chunk = this.buffered.next();
+      if (chunk) return chunk;
+      if (this.isFilling) await new Promise<void>((resolve) => (this.wake = resolve));
+      else return this.nextUnbuffered();
     }
     return null;
   }
 
-  private async run(maxBytes: number, decide: () => void): Promise<void> {
-    try {
-      for (let chunk = await this.source.next(); chunk !== null; chunk = await this.source.next()) {
-        this.chunks.push(chunk as Uint8Array);
-        this.size += chunk.length;
-        this.isTooLarge = this.size > maxBytes;
-        this.announce();
-        if (!this.isTooLarge) continue;
-        decide();
-        await this.makeRoom();
-        if (this.followers.size === 0) break;
-      }
-    } catch (error) {
-      this.failure = { error };
-    }
+  /** `fill` continues for a limited time, so that a page that reads only the first items also fills the cache. */
+  close(): void {
+    this.isClosed = true;
+    this.buffered.close();
+    this.wake();
+    if (!this.isFilling) this.source.close();
+    else this.deadline ??= startDeadline(() => this.fail(tooSlow()), this.fence);
+  }
+
+  private nextUnbuffered(): Promise<Chunk | null> {
+    this.buffered.close();
+    if (this.failure) throw this.failure.error;
+    return this.source.next();
+  }
+
+  private fail(error: unknown): void {
+    this.failure = { error };
     this.source.close();
-    this.isEnded = true;
-    decide();
-    this.announce();
-  }
-
-  private async makeRoom(): Promise<void> {
-    const end = this.dropped + this.chunks.length;
-    while ([...this.followers].some(({ at }) => at < end)) await this.change();
-    this.chunks.length = 0;
-    this.dropped = end;
-  }
-
-  private change(): Promise<void> {
-    return new Promise((resolve) => this.waiting.push(resolve));
-  }
-
-  private announce(): void {
-    const { waiting } = this;
-    this.waiting = [];
-    for (const wake of waiting) wake();
   }
 }

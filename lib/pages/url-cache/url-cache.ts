@@ -1,7 +1,8 @@
 import { LRUCache } from "lru-cache";
 import { messageOf, XmlError } from "../../base/errors.ts";
 import type { Logger } from "../../base/logger.ts";
-import { type Chunk, Chunks, OneChunk } from "../../input/chunks.ts";
+import { ignore } from "../../base/maybe-promise.ts";
+import type { Chunks } from "../../input/chunks.ts";
 import type { Fence } from "../../input/fence.ts";
 import { HttpChunks } from "../../input/http-chunks.ts";
 import type { ReaderOptions } from "../../input/options.ts";
@@ -9,63 +10,36 @@ import { Kind } from "../../parse/kind.ts";
 import { Parser } from "../../parse/parser.ts";
 import { advanceAsync, drainAsync, pullForChecking, pullNodes } from "../../parse/pull.ts";
 import type { CacheOptions } from "../engine-options.ts";
-import { Download, type Follower } from "./download.ts";
+import { Body, BodyChunks } from "./body.ts";
+import { CachedChunks } from "./cached-chunks.ts";
+import { Copies, type Copy } from "./copies.ts";
+import { Download, startDeadline, tooSlow } from "./download.ts";
+import { conditionsOf, isHtml, retryDelayOf } from "./headers.ts";
 
 const DAY = 24 * 60 * 60 * 1000;
 
-interface Copy {
-  bytes: Uint8Array;
-  charset: string | undefined;
-  /** The headers for a conditional request. */
-  conditions: Record<string, string>;
-  /** Whether its root element is `html`. */
-  isHtml: boolean;
-  /** When the host last sent or confirmed it, by `performance.now()`. */
-  time: number;
-}
-
+/** One request to a host, and the readers that depend on it. */
 interface Refresh {
+  key: string;
   download: Download;
-  /** Whether there is an old copy, so that readers must wait to learn which of the two they get. */
-  hasOld: boolean;
-  /** The copy to read, or `undefined` to read the download. */
-  outcome: Promise<Copy | undefined>;
+  requested: number;
+  /** The reader that asked. No other reads the download. */
+  owner: CachedChunks;
+  /** The other readers, until they are told what to read. */
+  waiting: CachedChunks[] | undefined;
+  /** The expired copy, which a 304 response confirms. */
+  old: Copy | undefined;
+  /** The same copy, if it is recent enough to be used after a failure. */
+  fallback: Copy | undefined;
 }
 
-function conditionsOf(headers: Headers): Record<string, string> {
-  const [tag, modified] = [headers.get("etag"), headers.get("last-modified")];
-  return { ...(tag && { "if-none-match": tag }), ...(modified && { "if-modified-since": modified }) };
-}
-
-const mayKeep = (headers: Headers): boolean =>
-  !/(^|,)\s*(no-store|private)\b/i.test(headers.get("cache-control") ?? "");
-
-/**
- * Returns the name of a body's root element, or throws the error that a reader with these options would report. Without
- * options, the body is treated as plain text.
- */
-async function checkedRootOf(
-  { bytes, charset }: Pick<Copy, "bytes" | "charset">,
-  name: string,
-  options: ReaderOptions | undefined,
-): Promise<string | undefined> {
-  if (!options) return undefined;
-  const chunks = Object.assign(new OneChunk(bytes), { name, charset });
-  const parser = new Parser(chunks, { ...options, signal: undefined, onWarning: undefined, onProgress: undefined });
-  const nodes = pullNodes(parser);
-  while ((await advanceAsync(nodes)) && parser.node.kind !== Kind.Element);
-  const root = options.mode === "html" ? undefined : parser.node.name.text.toLowerCase();
-  await drainAsync(pullForChecking(parser));
-  return root;
-}
-
-/** Caches the response bodies of the URLs that pages read. */
+/** Caches the response bodies of the URLs that pages read. Readers share only complete bodies. */
 export class UrlCache {
-  private readonly copies: LRUCache<string, Copy>;
+  private readonly copies: Copies;
   private readonly refreshes = new Map<string, Refresh>();
+  private readonly loggedAsPrivate = new LRUCache<string, true>({ max: 1000 });
   private readonly maxAge: number;
   private readonly maxStale: number;
-  private readonly maxBytes: number;
 
   constructor(
     { maxAge, maxStale = DAY, maxBytes = 64 * 2 ** 20 }: CacheOptions,
@@ -73,121 +47,143 @@ export class UrlCache {
   ) {
     this.maxAge = maxAge;
     this.maxStale = maxStale;
-    this.maxBytes = Math.min(Math.ceil(maxBytes), Number.MAX_SAFE_INTEGER);
-    // A copy also takes memory for its key and its headers.
-    const sizeCalculation = ({ bytes }: Copy, key: string): number => bytes.length + key.length + 256;
-    this.copies = new LRUCache({ maxSize: Math.max(1, this.maxBytes), sizeCalculation });
+    this.copies = new Copies(maxBytes);
   }
 
   open(url: URL, fence: Fence): Chunks {
-    return new CachedChunks(url, (options) => this.find(url, fence, options));
+    return new CachedChunks(new HttpChunks(url, fence), (reader) => this.serve(reader, url, fence));
   }
 
-  private find(url: URL, fence: Fence, options: ReaderOptions | undefined): Copy | Refresh {
+  private serve(reader: CachedChunks, url: URL, fence: Fence): void {
     // The key includes the URL's credentials.
     const key = url.href.replace(/#.*/s, "");
-    const kept = this.copies.get(key);
-    const age = kept ? performance.now() - kept.time : Infinity;
-    if (kept && age < this.maxAge) return kept;
-    const running = this.refreshes.get(key);
-    if (running && !running.download.isTooLarge) return running;
-    const download = new Download(url, fence, kept?.conditions, this.maxBytes);
-    const outcome = this.settle(key, download, kept, options).finally(() => {
-      if (this.refreshes.get(key) === refresh) this.refreshes.delete(key);
-    });
-    const refresh: Refresh = { download, hasOld: kept !== undefined, outcome };
-    this.refreshes.set(key, refresh);
-    return refresh;
-  }
-
-  private async settle(
-    key: string,
-    download: Download,
-    old: Copy | undefined,
-    options: ReaderOptions | undefined,
-  ): Promise<Copy | undefined> {
-    await download.decided;
-    const { response, source } = download;
-    const time = performance.now();
-    if (old && response?.status === 304) return this.keep(key, { ...old, time }, response);
-    const isUsable = (copy: Copy): boolean => time - copy.time < this.maxAge + this.maxStale;
-    let error = download.failure?.error;
-    if (download.isTooLarge) this.copies.delete(key);
-    else if (response && !download.failure) {
-      const body = { bytes: download.bytes, charset: source.charset };
-      try {
-        const isHtml = (await checkedRootOf(body, source.name, options)) === "html";
-        // A host under maintenance may answer 200 with a well-formed page.
-        if (isHtml && old?.isHtml === false && isUsable(old))
-          throw new XmlError("NOT_XML", "The host sent an HTML page.");
-        return this.keep(key, { ...body, conditions: conditionsOf(response.headers), isHtml, time }, response);
-      } catch (caught) {
-        error = caught;
-      }
+    const now = performance.now();
+    const old = this.copies.get(key);
+    const fallback = old && now - old.received < this.maxAge + this.maxStale ? old : undefined;
+    const waiting = this.refreshes.get(key)?.waiting;
+    if (fallback && now < fallback.nextRequest) reader.resume(fallback.body);
+    else if (waiting) waiting.push(reader);
+    else {
+      const download = new Download(url, fence, old?.conditions, new Body(this.copies.memory));
+      reader.source = download;
+      this.run({ key, download, requested: now, owner: reader, waiting: [], old, fallback }, fence).catch(ignore);
     }
-    if (!old || download.isTooLarge || !isUsable(old)) return undefined;
-    const reason = error instanceof XmlError ? error.reason : messageOf(error);
-    this.logger.warn(`Using the stale cached copy of ${source.name}. ${reason}`, error);
-    return old;
   }
 
-  private keep(key: string, copy: Copy, { headers }: Response): Copy {
-    if (mayKeep(headers)) this.copies.set(key, copy);
-    else this.copies.delete(key);
-    return copy;
+  private async run(refresh: Refresh, fence: Fence): Promise<void> {
+    const { key, download, owner, old } = refresh;
+    const bodies = old ? [download.body, old.body] : [download.body];
+    for (const body of bodies) body.retain();
+    this.refreshes.set(key, refresh);
+    // A late download may still fill the cache, but nobody waits for it.
+    const deadline = startDeadline(() => this.fail(refresh, tooSlow()), fence);
+    try {
+      const isComplete = await download.fill(() => this.mayBuffer(refresh));
+      await (isComplete ? this.acceptComplete(refresh) : this.acceptPartial(refresh));
+    } catch (error) {
+      if (old && download.response?.status === 304) this.accept(refresh, old);
+      else this.fail(refresh, error);
+    } finally {
+      clearTimeout(deadline);
+      this.share(refresh, undefined);
+      owner.resume(undefined);
+      for (const body of bodies) body.release();
+    }
+  }
+
+  private mayBuffer({ download, owner, fallback }: Refresh): boolean {
+    const { copies } = this;
+    // With a fallback, even a response that cannot be cached is buffered, because it may turn out to be a failure.
+    if (!fallback) {
+      owner.resume(undefined);
+      if (download.isPrivate || (download.totalBytes ?? 0) > copies.maxBytes) return false;
+    }
+    return download.body.size <= copies.maxBytes && copies.makeRoom(fallback !== undefined);
+  }
+
+  private async acceptComplete(refresh: Refresh): Promise<void> {
+    const { download, owner, fallback } = refresh;
+    const { body, response } = download;
+    body.trim();
+    try {
+      const root = await checkedRootOf(refresh);
+      if (owner.readerOptions) await drainAsync(pullForChecking(parserOf(download, owner.readerOptions)));
+      this.accept(refresh, { body, root, conditions: conditionsOf((response as Response).headers) });
+    } catch (error) {
+      if (fallback || download.isPrivate) throw error;
+      // It is not cached, but those who waited can read as much of it as their own options allow.
+      this.share(refresh, body);
+    }
+  }
+
+  private async acceptPartial(refresh: Refresh): Promise<void> {
+    if (refresh.fallback) {
+      if (refresh.download.body.size <= this.copies.maxBytes)
+        throw new XmlError("LIMIT", "Other responses in use leave no room for the new one. Raise cache.maxBytes.");
+      await checkedRootOf(refresh);
+    }
+    this.accept(refresh, undefined);
+  }
+
+  /** Replaces the old copy with the host's answer, or with nothing if that cannot be cached. */
+  private accept(refresh: Refresh, answer: Pick<Copy, "body" | "root" | "conditions"> | undefined): void {
+    const { key, download, requested, owner } = refresh;
+    const received = performance.now();
+    const nextRequest = received + this.maxAge;
+    const copy = answer && !download.isPrivate ? { ...answer, requested, received, nextRequest } : undefined;
+    this.copies.replace(key, requested, copy);
+    this.share(refresh, copy?.body);
+    owner.resume(answer?.body);
+    if (!download.isPrivate || this.loggedAsPrivate.get(download.name)) return;
+    this.loggedAsPrivate.set(download.name, true);
+    this.logger.warn(`${download.name} is not cached, because its Cache-Control or Vary header forbids sharing it.`);
+  }
+
+  private fail(refresh: Refresh, error: unknown): void {
+    const { download, owner, waiting, fallback } = refresh;
+    this.share(refresh, fallback?.body);
+    if (!fallback || !waiting) return;
+    owner.resume(fallback.body);
+    fallback.nextRequest = performance.now() + Math.max(this.maxAge, retryDelayOf(download.response?.headers));
+    const reason = error instanceof XmlError ? error.reason : messageOf(error);
+    this.logger.warn(`Using the stale cached copy of ${download.name}. ${reason}`, error);
+  }
+
+  /** Ends the wait of the other readers. Without a body, each fetches for itself. */
+  private share(refresh: Refresh, body: Body | undefined): void {
+    if (!refresh.waiting) return;
+    this.refreshes.delete(refresh.key);
+    for (const reader of refresh.waiting) reader.resume(body);
+    refresh.waiting = undefined;
   }
 }
 
-/** One read of a URL through the cache. */
-class CachedChunks extends Chunks {
-  private found: Copy | Refresh | undefined = undefined;
-  private following: { download: Download; follower: Follower } | undefined = undefined;
-  private stopWaiting: (() => void) | undefined = undefined;
-  private isEnded = false;
+function parserOf({ body, name }: Download, options: ReaderOptions): Parser {
+  const chunks = Object.assign(new BodyChunks(body), { name });
+  return new Parser(chunks, { ...options, signal: undefined, onWarning: undefined, onProgress: undefined });
+}
 
-  constructor(
-    url: URL,
-    private readonly find: (options: ReaderOptions | undefined) => Copy | Refresh,
-  ) {
-    super();
-    ({ name: this.name, location: this.location } = new HttpChunks(url));
-  }
-
-  waits(): boolean {
-    return true;
-  }
-
-  async next(): Promise<Chunk | null> {
-    const copy = this.found || this.isEnded ? undefined : await this.start();
-    if (this.isEnded) return null;
-    if (copy) {
-      this.close();
-      this.charset = copy.charset;
-      this.totalBytes = copy.bytes.length;
-      return copy.bytes;
+/** The name of the first element, or the error that a reader with these options would report before it. */
+async function rootOf(download: Download, options: ReaderOptions): Promise<string | undefined> {
+  const parser = parserOf(download, options);
+  try {
+    for (const nodes = pullNodes(parser); await advanceAsync(nodes); ) {
+      if (parser.node.kind === Kind.Element) return parser.node.name.text.toLowerCase();
     }
-    const { download, follower } = this.following as { download: Download; follower: Follower };
-    const chunk = await download.next(follower);
-    this.charset = download.source.charset;
-    this.totalBytes = download.source.totalBytes;
-    return chunk;
+    return undefined;
+  } finally {
+    parser.close();
   }
+}
 
-  close(): void {
-    this.isEnded = true;
-    this.following?.download.leave(this.following.follower);
-    this.stopWaiting?.();
-  }
-
-  private start(): Copy | Promise<Copy | undefined> | undefined {
-    const found = this.find(this.readerOptions);
-    this.found = found;
-    if ("bytes" in found) return found;
-    this.following = { download: found.download, follower: found.download.follow() };
-    if (!found.hasOld) return undefined;
-    return new Promise((resolve, reject) => {
-      this.stopWaiting = () => resolve(undefined);
-      found.outcome.then(resolve, reject);
-    });
-  }
+/** Throws if the response is an HTML page in place of the cached document, as a host under maintenance may send. */
+async function checkedRootOf({ download, owner, fallback }: Refresh): Promise<string | undefined> {
+  const options = owner.readerOptions;
+  // A reader without options takes the body as plain text, which cannot be malformed.
+  const root = await (options
+    ? rootOf(download, options)
+    : rootOf(download, { mode: "html", readsOnlyGzip: true }).catch(() => undefined));
+  const isPage = root === "html" || isHtml((download.response as Response).headers);
+  if (fallback && isPage && root !== fallback.root) throw new XmlError("NOT_XML", "The host sent an HTML page.");
+  return root;
 }
