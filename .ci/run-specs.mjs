@@ -17,6 +17,7 @@ const ALONE = [
   "input/sources",
   "input/zip",
   "pages/failures",
+  "pages/url-cache-hosts",
   "parallel/file-version",
   "render/streaming",
 ];
