@@ -9,10 +9,17 @@ export function loadMarkupTokenizer(): typeof Tokenizer {
   return library.Tokenizer;
 }
 
-/** Creates htmlparser2's tokenizer without entity decoding. The caller supplies only the callbacks that it needs. */
-export function markupTokenizer(xmlMode: boolean, callbacks: Partial<TokenizerCallbacks>): Tokenizer {
+/**
+ * Creates htmlparser2's tokenizer without entity decoding. The caller supplies only the callbacks that it needs. With
+ * `recognizeSelfClosing`, a tag such as `<script/>` starts no raw text.
+ */
+export function markupTokenizer(
+  xmlMode: boolean,
+  callbacks: Partial<TokenizerCallbacks>,
+  recognizeSelfClosing: boolean = xmlMode,
+): Tokenizer {
   return new (loadMarkupTokenizer())(
-    { xmlMode, decodeEntities: false },
+    { xmlMode, recognizeSelfClosing, decodeEntities: false },
     {
       onattribdata: ignore,
       onattribentity: ignore,

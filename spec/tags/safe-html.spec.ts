@@ -5,7 +5,9 @@ import fc from "fast-check";
 import { parse } from "parse5";
 import { html, records, renderToString, safeHtml, XMLTextReader } from "../../lib/index.ts";
 import { Engine } from "../../lib/pages/index.ts";
-import { ROOT } from "../support/world.ts";
+import { balance } from "../../lib/tags/safe-html/balance.ts";
+import { openPage, withBrowser } from "../support/browser.ts";
+import { ROOT, serve } from "../support/world.ts";
 
 const clean = (value) => renderToString(safeHtml({ value }));
 
@@ -22,6 +24,112 @@ test("harmless markup is kept and balanced, and the rest is removed", async () =
     [undefined, ""],
   ])
     assert.equal(await clean(given), expected);
+});
+
+async function assertCleaned(cases) {
+  for (const [given, expected] of cases) assert.equal(await clean(given), expected, given);
+}
+
+test("the filter, whose time grows with the square of a tag's attributes, gets only the allowed ones", () => {
+  assert.equal(balance('<a one two=2 href="/a" three href="/b" src=c>x</a>'), '<a href="/a">x</a>');
+});
+
+test("an element that is removed with its content takes nothing after it along", () =>
+  assertCleaned([
+    ["<svg><title/><circle/></svg><p>Tides</p>", "<p>Tides</p>"],
+    ["<svg><style/><script/></svg>Tides", "Tides"],
+    ["<svg><title>Icon</svg>Tides", "Tides"],
+    ["<svg><svg></svg><text>Icon</text></svg>Tides", "Tides"],
+    ["<svg><g><svg><circle><p>Tides", "<p>Tides</p>"],
+    ["<div><svg><g></div>Tides", "<div></div>Tides"],
+    ["<a><svg><a>Icon</a>Icon</svg>Tides</a>", "<a>Tides</a>"],
+    ["<div><svg><foreignObject><div>Icon</div></foreignObject></svg>Tides</div>", "<div>Tides</div>"],
+    ["<template><template></template>Row</template>Tides", "Tides"],
+    ['<iframe src="a"/>1<script src="a"/>2<textarea/>3<select/>4<svg/>5<math><title/></math>6', "123456"],
+    [`<svg>${"<g>".repeat(200)}Icon</svg>Tides`, "Tides"],
+    [`${"<b>".repeat(100)}<script>x()</script>Tides`, `${"<b>".repeat(100)}Tides${"</b>".repeat(100)}`],
+  ]));
+
+test("sections and obsolete elements are replaced with allowed ones", async () => {
+  for (const name of "section article header footer center aside nav main hgroup form fieldset".split(" "))
+    assert.equal(await clean(`a<${name} id=x lang=en>b</${name}>c`), 'a<div lang="en">b</div>c');
+  await assertCleaned([
+    ["<strike>9</strike> <tt>a</tt> <acronym title=b>c</acronym>", '<s>9</s> <code>a</code> <abbr title="b">c</abbr>'],
+    ["<p>a<section><div>b</section>c", "<p>a</p><div><div>b</div></div>c"],
+    ["<menu><li>a<li>b</menu><xmp><b></xmp>", "<ul><li>a</li><li>b</li></ul><pre>&lt;b&gt;</pre>"],
+  ]);
+});
+
+test("a space takes the place of a removed tag that separated two words", () =>
+  assertCleaned([
+    ["<li>a</li>b<td>c</td><td>d</td>", "a b c d"],
+    ["a</p>b</br>c<button>d</button>", "a b c d"],
+    ["<table><div>a</div><div>b</div></table>", "<table>a b</table>"],
+    [`${"<div>".repeat(100)}a<p>b</p>c`, `${"<div>".repeat(100)}a b c${"</div>".repeat(100)}`],
+    ["<p><div>a</div></p>b<br></br>c<font>d</font>", "<p></p><div>a</div>b<br />cd"],
+  ]));
+
+test("video and audio are removed, and their fallback content is kept", () =>
+  assertCleaned([
+    ['<video src="a"><source src="b"><a href="c">Film</a></video><audio src="d">', '<a href="c">Film</a>'],
+  ]));
+
+test("srcset keeps the candidates whose URL is allowed", async () => {
+  for (const [given, expected] of [
+    ["s.png 1x,\n l.png  1.5x", "s.png 1x, l.png 1.5x"],
+    [",/w_1,h_2/s.png?a&b 320w,l.png,, m.png", "/w_1,h_2/s.png?a&amp;b 320w, l.png, m.png"],
+    ["javascript:x 1x, s.png 2x,DATA:image/svg+xml,x 3x", "s.png 2x"],
+    ["s.png, javascript&colon;x, &nbsp;data:x 2x", "s.png"],
+    ["a.png (b, data:x 1x), s.png 2x", "s.png 2x"],
+  ])
+    assert.equal(await clean(`<img sizes="50vw" srcset="${given}">`), `<img sizes="50vw" srcset="${expected}" />`);
+  assert.equal(await clean('<img srcset="data:x"><p srcset="a.png">'), "<img /><p></p>");
+});
+
+test("a URL is removed if its host is too long to be real, and kept if another part is long", async () => {
+  const long = "水".repeat(600);
+  for (const start of ["https://", "//", " /\t\\", "ftp:"])
+    assert.equal(await clean(`<a href="${start}${long}">`), "<a></a>");
+  for (const start of ["", "/", "https://a.test/", "//a.test?", "mailto:"])
+    assert.equal(await clean(`<a href="${start}${long}">`), `<a href="${start}${long}"></a>`);
+});
+
+test("in Chromium, what is kept runs nothing and loads only the allowed images", withBrowser, async (t) => {
+  const image = `data:image/svg+xml,${encodeURIComponent('<svg xmlns="http://www.w3.org/2000/svg"/>')}`;
+  const value = `<section onclick="ran()" style="background:url(/style)"><strike onclick="ran()">a</strike></section>
+    <img srcset="${image} 1x, /one 2x" onerror="ran()"><img srcset="javascript:ran() 1x,/two 2x">
+    <img srcset='/three 9w, x" onerror="ran()' sizes='1px" onerror="ran()'><img alt="" srcset="&nbsp;${image}">
+    <svg><title/><image href="/svg" onerror="ran()"/></svg><svg><style><img src="/four" onerror="ran()"></style></svg>
+    <script/>ran()</script><iframe src="/frame"/><xmp></xmp><img src="/five" onerror="ran()"></xmp>
+    <form action="/form"><button formaction="javascript:ran()">b</button></form><dialog open onclick="ran()">c</dialog>
+    <video src="/video" poster="/poster" onerror="ran()"></video><center><a href="javascript:ran()">d</a></center>`;
+  const content = await clean(value);
+  const requested = new Set();
+  const origin = await serve(t, ({ url }, response) => {
+    requested.add(url);
+    response.setHeader("content-type", url === "/xhtml" ? "application/xhtml+xml" : "text/html");
+    response.end(`<html xmlns="http://www.w3.org/1999/xhtml"><head><link rel="icon" href="data:,"/>
+      <script>var runs = 0; function ran() { runs++; }</script></head><body>${content}</body></html>`);
+  });
+  const page = await openPage(t);
+  for (const path of ["/html", "/xhtml"]) {
+    await page.goto(origin + path);
+    const found = await page.evaluate(`{
+      const all = [...document.body.querySelectorAll("*")];
+      for (const element of all) element.click();
+      ({
+        runs,
+        names: [...new Set(all.flatMap((one) => [one.localName, ...one.getAttributeNames()]))].sort().join(" "),
+        images: [...document.images].map((image) => image.currentSrc.replace(location.origin, "")),
+      });
+    }`);
+    assert.deepEqual(found, {
+      runs: 0,
+      names: "a alt div img pre s sizes src srcset",
+      images: ["/one", "/two", "/three", "", "/four", "/five"],
+    });
+  }
+  assert.deepEqual([...requested].sort(), ["/five", "/four", "/html", "/one", "/three", "/two", "/xhtml"]);
 });
 
 test("an element counts as its content if it has child elements, and otherwise as its text", async () => {
@@ -54,7 +162,8 @@ test("it is refused anywhere but between tags in HTML", async () => {
 
 const NAMES =
   `a a b i p p div div li li ul ol dl dd dt h1 h2 table table tbody tr td th caption col img br hr pre details
-  summary script style svg math form button textarea noscript template iframe body plaintext xmp base`.split(/\s+/);
+  summary script style svg math form button textarea noscript template iframe body plaintext xmp base
+  section center menu title foreignObject select`.split(/\s+/);
 const ATTRIBUTES = [
   "",
   "",
@@ -72,6 +181,7 @@ const ATTRIBUTES = [
   " id=end",
   ' alt="',
   " cite=VBScript:x",
+  ' srcset="javascript:x 1x,/a 2x"',
 ];
 const piece = fc.oneof(
   {
@@ -120,7 +230,7 @@ test("parse5 finds nothing active in the output and nothing outside its element,
             /^(#text|[abip]|div|li|[uod]l|d[dt]|h[12r]|table|tbody|t[rdh]|caption|img|br|pre|details|summary)$/,
           );
           for (const { name, value } of attrs) {
-            assert.match(name, /^(href|src|cite|title|alt)$/);
+            assert.match(name, /^(href|src|srcset|cite|title|alt)$/);
             if (/href|src|cite/.test(name)) assert.equal(new URL(value, "https://a.test").protocol, "https:");
           }
         }

@@ -6,7 +6,7 @@ const PARTS = "caption dd dt li tbody td tfoot th thead tr";
 const EVERYWHERE = ["title", "lang", "dir"];
 const ATTRIBUTES: Record<string, string[]> = {
   a: ["href"],
-  img: ["src", "alt", "width", "height"],
+  img: ["src", "srcset", "sizes", "alt", "width", "height"],
   blockquote: ["cite"],
   q: ["cite"],
   del: ["datetime"],
@@ -17,6 +17,24 @@ const ATTRIBUTES: Record<string, string[]> = {
   td: ["colspan", "rowspan"],
   th: ["colspan", "rowspan", "scope"],
 };
+
+/** Obsolete elements, and those that would add sections, landmarks or controls to the page, by what replaces them. */
+const REPLACED: Record<string, string> = {
+  abbr: "acronym",
+  code: "tt",
+  div: "article aside center dialog fieldset footer form header hgroup legend main nav search section",
+  pre: "listing plaintext xmp",
+  s: "strike",
+  ul: "dir menu",
+};
+
+/** The allowed element that is written in place of another. */
+export const REPLACEMENTS: ReadonlyMap<string, string> = new Map(
+  Object.entries(REPLACED).flatMap(([allowed, names]) => names.split(" ").map((name) => [name, allowed])),
+);
+
+/** The elements whose tags separate the words on either side. */
+export const SEPARATING: ReadonlySet<string> = new Set(`${BLOCKS} ${PARTS} br button option`.split(" "));
 
 /** The elements whose start tag ends a paragraph. */
 export const BLOCK_ELEMENTS: ReadonlySet<string> = new Set(BLOCKS.split(" "));
@@ -31,14 +49,3 @@ export const ALLOWED: ReadonlyMap<string, string[]> = new Map(
 
 /** Elements whose content is not readable text. They are removed together with their content. */
 export const HIDDEN = /^(script|style|title|textarea|template|select|iframe|noembed|noframes|svg)$/;
-
-export const URL_ATTRIBUTE = /^(href|src|cite)$/;
-
-/** A relative URL is allowed too. It is parsed as a browser parses it. */
-export function isAllowedUrl(url: string): boolean {
-  try {
-    return /^(https?|mailto|tel):$/.test(new URL(url, "https://relative.invalid/").protocol);
-  } catch {
-    return false;
-  }
-}

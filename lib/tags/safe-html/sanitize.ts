@@ -1,6 +1,7 @@
 import type { FilterXSS } from "xss";
-import { ALLOWED, isAllowedUrl, URL_ATTRIBUTE } from "./allowed.ts";
+import { ALLOWED } from "./allowed.ts";
 import { balance } from "./balance.ts";
+import { withAllowedUrls } from "./urls.ts";
 import load from "./xss.cts";
 
 let filter: FilterXSS | undefined;
@@ -11,15 +12,12 @@ function createFilter(): FilterXSS {
     allowList: Object.fromEntries(ALLOWED),
     stripIgnoreTag: true,
     css: false,
+    // The library's own rule drops a URL such as "a.html", and keeps "data:image/svg+xml". It would also decode the
+    // value a second time, and write only the name of an empty attribute, which XHTML forbids.
     onTagAttr(_element, name, value, isAllowed) {
-      if (!isAllowed) return undefined;
-      // The library's own rule drops a URL such as "a.html", and keeps "data:image/svg+xml".
-      if (URL_ATTRIBUTE.test(name)) return isAllowedUrl(value) ? `${name}="${escapeAttrValue(value)}"` : "";
-      // The library would write only the attribute's name, which XHTML forbids.
-      return value.trim() === "" ? `${name}=""` : undefined;
+      const kept = isAllowed ? withAllowedUrls(name, value) : undefined;
+      return kept === undefined ? "" : `${name}="${escapeAttrValue(kept)}"`;
     },
-    // `balance` has decoded and escaped the value. The default would decode it again.
-    safeAttrValue: (_element, _name, value) => escapeAttrValue(value),
   });
 }
 
