@@ -12,7 +12,7 @@ test("formatDate reads a Date, ISO 8601 and RFC 822, and prints anything else as
     ["2025-06-03", "3 June 2025"],
     [new Date(0), "31 December 1969"],
     ["2025-02-30", "2025-02-30"],
-    ["3 Jun 2025 10:00 XYZ", "3 Jun 2025 10:00 XYZ"],
+    ["3 Jun 2025 01:00 XYZ", "3 June 2025"],
     ["<Part 12>", "&lt;Part 12&gt;"],
     [null, ""],
   ]) {
@@ -22,6 +22,48 @@ test("formatDate reads a Date, ISO 8601 and RFC 822, and prints anything else as
   const time =
     '<fmt:formatDate var="t" value="2025-06-03T10:00+05:30" type="time" timeStyle="short" timeZone="UTC" locale="de"/>[${t}]';
   assert.equal(await evaluate(time), "[04:30]");
+});
+
+const inUtc = (value, timeStyle = "long") =>
+  evaluate(
+    `<fmt:formatDate value="\${v}" type="both" dateStyle="short" timeStyle="${timeStyle}" timeZone="UTC" locale="de"/>`,
+    value,
+  );
+
+test("formatDate reads zone names, offsets after GMT, and comments", async () => {
+  for (const [zone, expected] of [
+    ["CEST", "10:00"],
+    ["cet", "11:00"],
+    ["JST", "03:00"],
+    ["ACST", "02:30"],
+    ["NST", "15:30"],
+    ["GMT+0200", "10:00"],
+    ["UTC-5", "17:00"],
+    ["GMT +5:30", "06:30"],
+    ["+0200 (CEST)", "10:00"],
+    ["+0100 (CEST)", "11:00"],
+    ["GMT (UTC)", "12:00"],
+    ["(UTC)", "12:00"],
+    ["GMT+0200 (Central European Summer Time)", "10:00"],
+  ])
+    for (const start of ["Mon, 14 Jul 2025 12:00:00", "2025-07-14 12:00:00.25", "Mon Jul 14 2025 12:00:00"])
+      assert.equal(await inUtc(`${start} ${zone}`), `14.07.25, ${expected}:00 UTC`, `${start} ${zone}`);
+});
+
+test("a time with no zone, or an unknown or ambiguous one, is printed as written and names no zone", async () => {
+  for (const zone of ["", "QQT", "IST", "BST", "(IST)"])
+    for (const style of ["medium", "long", "full"])
+      assert.equal(await inUtc(`14 Jul 2025 12:00 ${zone}`, style), "14.07.25, 12:00:00", zone);
+});
+
+test("a day with a zone stays that day", async () => {
+  for (const value of ["2025-07-14+14:00", "2025-07-14-11:00", "2025-07-14Z", "14 Jul 2025 +0200", "14 Jul 25 CEST"])
+    assert.equal(await inUtc(value), "14.07.25, 00:00:00", value);
+});
+
+test("text after a date that is not a zone leaves the value unchanged", async () => {
+  for (const rest of [" 9:00 PM", " 9:00 pm (EST)", " 9:00 +2500", " 9:00 to 10:00", " party", " (draft)", "1", "-1"])
+    assert.equal(await inUtc(`14 Jul 2025${rest}`), `14 Jul 2025${rest}`);
 });
 
 test("formatNumber prints numbers, currencies and percentages", async () => {

@@ -26,10 +26,13 @@ export const formatDateTag = defineTag({
       site.withValues((page, { value, type = "date", dateStyle, timeStyle, timeZone, locale }) => {
         const given = hostOf(page).plainValue(value);
         const date = readDate(given);
+        const isLocal = date?.hasZone === false;
+        // The longer styles add the name of the zone.
+        const clockStyle = isLocal && timeStyle !== "short" ? "medium" : styleOf(timeStyle);
         const format = formatFor(site, locale, {
           dateStyle: type === "time" ? undefined : styleOf(dateStyle),
-          timeStyle: type === "date" ? undefined : styleOf(timeStyle),
-          timeZone: date?.hasZone === false ? "UTC" : timeZone || undefined,
+          timeStyle: type === "date" ? undefined : clockStyle,
+          timeZone: isLocal ? "UTC" : timeZone || undefined,
         });
         put(page, date ? format.format(date.time) : toText(given));
       }),

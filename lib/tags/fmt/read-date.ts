@@ -1,25 +1,13 @@
 // Date.parse is not used: it finds a date in text such as "Issue 12", and differs between engines.
+import { offsetMinutes } from "./zones.ts";
 
-const ISO_8601 = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
+const ISO_8601 =
+  /^(?<year>\d{4})-(?<month>\d\d)-(?<day>\d\d)(?:[T ](?<clock>\d\d:\d\d(?::\d\d)?)(?:(?<=:\d\d:\d\d)[.,]\d+)?)?(?<zone>.*)$/is;
 const RFC_822 =
-  /^(?:[a-z]{3,9},?\s*)?(\d\d?)\s+([a-z]{3})[a-z]*\s+(\d{4}|\d\d)(?:\s+(\d\d?):(\d\d)(?::(\d\d))?\s*([a-z]+|[+-]\d\d:?\d\d)?)?$/i;
+  /^(?:[a-z]{3,9},?\s*)?(?<day>\d\d?)\s+(?<month>[a-z]{3})[a-z]*\s+(?<year>\d{4}|\d\d)(?:\s+(?<clock>\d\d?:\d\d(?::\d\d)?))?(?<zone>.*)$/is;
+/** What `String(new Date())` returns. */
+const JAVASCRIPT = /^[a-z]{3} (?<month>[a-z]{3}) (?<day>\d\d) (?<year>\d{4}) (?<clock>\d\d:\d\d:\d\d)(?<zone>.*)$/is;
 const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
-const ZONE_HOURS = new Map(
-  Object.entries({
-    Z: 0,
-    UT: 0,
-    UTC: 0,
-    GMT: 0,
-    EST: -5,
-    EDT: -4,
-    CST: -6,
-    CDT: -5,
-    MST: -7,
-    MDT: -6,
-    PST: -8,
-    PDT: -7,
-  }),
-);
 
 export interface ReadDate {
   time: number;
@@ -27,32 +15,27 @@ export interface ReadDate {
   hasZone: boolean;
 }
 
-function offsetMinutes(zone: string): number {
-  const [, sign, hours, minutes = "0"] = /^([+-])([01]\d|2[0-3]):?([0-5]\d)?$/.exec(zone) ?? [];
-  if (sign === undefined) return (ZONE_HOURS.get(zone.toUpperCase()) ?? Number.NaN) * 60;
-  return (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes));
-}
+/** RFC 2822, section 4.3, says which century two digits mean. */
+const fullYear = (year: string): number => Number(year) + (year.length === 4 ? 0 : Number(year) < 50 ? 2000 : 1900);
 
-function dateOf(year: number, month: number, day: number, clock: (string | undefined)[]): ReadDate | undefined {
-  const [hour, minute, second] = clock.slice(0, 3).map((part) => Number(part ?? 0));
-  const zone = clock[3];
+function dateOf({ year, month, day, clock, zone }: Record<string, string>): ReadDate | undefined {
+  const monthIndex = /^\d/.test(month) ? Number(month) - 1 : MONTHS.indexOf(month.toLowerCase());
+  const [hour = 0, minute = 0, second = 0] = clock?.split(":").map(Number) ?? [];
+  const offset = offsetMinutes(zone);
   const date = new Date(0);
-  date.setUTCFullYear(year, month, day);
-  if (date.getUTCMonth() !== month || hour > 23 || minute > 59 || second > 60) return undefined;
-  const time = date.setUTCHours(hour, minute - offsetMinutes(zone ?? "Z"), Math.min(second, 59));
-  return Number.isNaN(time) ? undefined : { time, hasZone: zone !== undefined };
+  date.setUTCFullYear(fullYear(year), monthIndex, Number(day));
+  if (date.getUTCMonth() !== monthIndex || hour > 23 || minute > 59 || second > 60 || Number.isNaN(offset))
+    return undefined;
+  // A day is not an instant, so its zone does not move it. An unknown word after it is more likely text than a zone.
+  if (clock === undefined) return zone && offset === undefined ? undefined : { time: date.getTime(), hasZone: false };
+  return { time: date.setUTCHours(hour, minute - (offset ?? 0), Math.min(second, 59)), hasZone: offset !== undefined };
 }
 
-/** Reads a `Date`, or text in the format of ISO 8601 or RFC 822. */
+/** Reads a `Date`, or text in the format of ISO 8601, RFC 822 or JavaScript. */
 export function readDate(value: unknown): ReadDate | undefined {
   if (value instanceof Date)
     return Number.isNaN(value.getTime()) ? undefined : { time: value.getTime(), hasZone: true };
   const text = typeof value === "string" && value.length < 1000 ? value.trim() : "";
-  const iso = ISO_8601.exec(text);
-  if (iso) return dateOf(Number(iso[1]), Number(iso[2]) - 1, Number(iso[3]), iso.slice(4));
-  const rfc = RFC_822.exec(text);
-  if (!rfc) return undefined;
-  // RFC 2822, section 4.3, says which century two digits mean.
-  const century = rfc[3].length === 4 ? 0 : Number(rfc[3]) < 50 ? 2000 : 1900;
-  return dateOf(century + Number(rfc[3]), MONTHS.indexOf(rfc[2].toLowerCase()), Number(rfc[1]), rfc.slice(4));
+  const parts = (ISO_8601.exec(text) ?? RFC_822.exec(text) ?? JAVASCRIPT.exec(text))?.groups;
+  return parts && dateOf(parts);
 }
