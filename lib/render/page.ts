@@ -43,6 +43,10 @@ export class PageState implements Page {
   recorded: RecordedValue[] = [];
   /** The context for markup that is stored in a variable, and so may be printed anywhere in the document. */
   anywhere: Context | undefined = undefined;
+  /** The number of sources that the enclosing tags have open. */
+  openSources = 0;
+  /** The number of rules on the call stack, of all transforms. */
+  nestedRules = 0;
 
   constructor(
     readonly output: Output,

@@ -19,7 +19,7 @@ import {
 import { Engine } from "../../lib/pages/index.ts";
 import { seeded } from "../support/programs.ts";
 import { inChunks } from "../support/reading.ts";
-import { folderWith, needing, recordingLogger } from "../support/world.ts";
+import { folderWith, needing, openFiles, recordingLogger, until } from "../support/world.ts";
 
 const rule = (select, ...body) => match({ select }, ...body);
 const over = (xmlString, ...rules) => renderToString(transform({ xmlString }, ...rules));
@@ -80,6 +80,36 @@ test("copied elements keep their attributes and namespaces", async () => {
   const xmlString = '<r xmlns:p="u"><p:a k="&quot;">1 &lt; 2<p:b/></p:a><key>x</key></r>';
   const text = await asXml(transform({ xmlString, unmatched: "copy" }, rule("r", children()), rule("key")));
   assert.equal(text, '<p:a k="&quot;" xmlns:p="u">1 &lt; 2<p:b/></p:a>');
+});
+
+test("a document that includes itself is a LIMIT error, even with errorId, and its files are closed", async () => {
+  const xmlData = join(folderWith({ "self.xml": `<d><include/><include/>${"<x/>".repeat(50_000)}</d>` }), "self.xml");
+  const before = openFiles();
+  for (const source of [{ xmlData }, { xmlData, errorId: "e" }]) {
+    for (const reading of [
+      (again) => transform(source, rule("include", again)),
+      (again) => XMLTextReader({ ...source, select: "include" }, again),
+      (again) => XMLTextReader(source, again),
+    ]) {
+      let depth = 0;
+      const page = reading(() => (++depth < 200 ? page : null));
+      await assert.rejects(renderToString(page), { code: "LIMIT", message: /includes itself/ });
+      assert.equal(depth, 64);
+    }
+  }
+  await until(() => openFiles() <= before, "the files are closed");
+});
+
+test("an include deep inside rules does not overflow the stack, and sources in sequence are not limited", async () => {
+  const xmlString = `${"<a>".repeat(45)}<include/>${"</a>".repeat(45)}`;
+  const page = transform(
+    { xmlString },
+    rule("a", wrapped),
+    rule("include", () => page),
+  );
+  await assert.rejects(renderToString(page), { code: "LIMIT" });
+  const included = rule("include", transform({ xmlString: "<p>x</p>" }));
+  assert.equal(await over(`<d>${"<include/>".repeat(100)}</d>`, included), "x".repeat(100));
 });
 
 test("rules nest to any depth that the limit allows", async () => {

@@ -1,6 +1,5 @@
 // Implements `errorId`: an error in the source stops the read, and the page continues.
 import { XmlError, type XmlErrorCode } from "../../base/errors.ts";
-import type { Parser } from "../../parse/parser.ts";
 import type { PageState } from "../../render/page.ts";
 
 /** Handles an error in the source, and returns `false` for "no more nodes". Any other error is rethrown. */
@@ -20,13 +19,4 @@ export function recoveryFor(page: PageState, errorId: string | undefined): Recov
     page.host?.warn(error);
     return false;
   };
-}
-
-export function tryOpening(open: () => Parser, recover: Recovery | undefined): Parser | false {
-  try {
-    return open();
-  } catch (error) {
-    if (!recover) throw error;
-    return recover(error);
-  }
 }

@@ -1,4 +1,5 @@
 // What `XMLTextReader` and `transform` share: checking and opening a source.
+import { always } from "../../base/maybe-promise.ts";
 import type { ReaderOptions, XmlSource } from "../../input/options.ts";
 import { Parser } from "../../parse/parser.ts";
 import type { PageState } from "../../render/page.ts";
@@ -9,9 +10,13 @@ import type { XmlElement } from "../../tree/element.ts";
 import { fenced, fencedFile } from "../origin.ts";
 import { requireHeld } from "./look-back.ts";
 import type { READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./shared-attributes.ts";
+import type { Recovery } from "./source-errors.ts";
 
 type Site = Pick<TagSite, "error" | "origin" | "given">;
 type Values = AttributeValues<typeof SOURCE_ATTRIBUTES & typeof READER_ATTRIBUTES>;
+
+/** Each may be an open file, and a process may be allowed as few as 256. */
+const MAX_OPEN_SOURCES = 64;
 
 export const hasSource = ({ given }: Site): boolean => given.xmlData !== undefined || given.xmlString !== undefined;
 
@@ -36,10 +41,44 @@ export function outerRecord({ loop }: PageState, site: Site): XmlElement {
   throw site.error("needs xmlData or xmlString, unless it is inside an XMLTextReader that has select.");
 }
 
-export function openParser(page: PageState, site: Site, values: Values): Parser {
+function openParser(page: PageState, site: Site, values: Values): Parser {
   const { xmlData, xmlString } = values;
   const source = asTraced(xmlString === undefined ? xmlData : { xmlString }) as Traced<XmlSource>;
   if (source.value === undefined || source.value === null)
     throw site.error("has no source: its xmlData or xmlString is null or undefined.");
   return new Parser(fenced(source, page, site.origin), readerOptionsForTag(page, site, values));
+}
+
+/** Opens the tag's source, and closes it when `read` has ended or the render is canceled. */
+export function withSource(
+  page: PageState,
+  site: Site,
+  values: Values,
+  recover: Recovery | undefined,
+  read: (parser: Parser) => void | Promise<void>,
+): void | Promise<void> {
+  // `errorId` does not catch this. If it did, a document that includes itself twice would be read 2^64 times.
+  if (page.openSources >= MAX_OPEN_SOURCES) {
+    const reason = `is inside ${MAX_OPEN_SOURCES} other tags that read a source. Check for a document that includes itself.`;
+    throw site.error(reason, "LIMIT");
+  }
+  let parser: Parser;
+  try {
+    parser = openParser(page, site, values);
+  } catch (error) {
+    if (!recover) throw error;
+    return void recover(error);
+  }
+  page.openSources++;
+  return always(
+    () =>
+      page.output.guard(
+        (error) => parser.fail(error),
+        () => read(parser),
+      ),
+    () => {
+      page.openSources--;
+      parser.close();
+    },
+  );
 }

@@ -1,4 +1,3 @@
-import { always } from "../../base/maybe-promise.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import type { LoopNode } from "../../render/loop-node.ts";
 import type { Tag } from "../../render/tag-types.ts";
@@ -9,8 +8,8 @@ import { RuleInput } from "./rules/rule-input.ts";
 import { contextOfContent, RuleSet } from "./rules/rule-set.ts";
 import { Walk } from "./rules/walk.ts";
 import { READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./shared-attributes.ts";
-import { checkSource, hasSource, openParser, outerRecord } from "./source.ts";
-import { recoveryFor, tryOpening } from "./source-errors.ts";
+import { checkSource, hasSource, outerRecord, withSource } from "./source.ts";
+import { recoveryFor } from "./source-errors.ts";
 
 const OWN_ATTRIBUTES = {
   /**
@@ -61,16 +60,10 @@ export const transform: Tag<typeof attributes> = defineTag({
           const rules = rulesInRecord(set, record, given === NO_BINDINGS ? record.tree.bindings : given);
           return new Walk(page, set, rules, page.loop as LoopNode).run(context);
         }
-        const parser = tryOpening(() => openParser(page, site, values), recover);
-        if (!parser) return;
-        const run = (): void | Promise<void> => {
+        return withSource(page, site, values, recover, (parser) => {
           const input = new RuleInput(parser, recover);
           return new Walk(page, set, rulesInStream(set, input), input).run(context);
-        };
-        return always(
-          () => page.output.guard((error) => parser.fail(error), run),
-          () => parser.close(),
-        );
+        });
       }),
     );
   },

@@ -1,5 +1,6 @@
 import { codeOf } from "../../base/errors.ts";
 import { always, attempt } from "../../base/maybe-promise.ts";
+import type { Parser } from "../../parse/parser.ts";
 import { advanceAsync, type Pull } from "../../parse/pull.ts";
 import { warnOfQuery } from "../../records/advice.ts";
 import { queryOf, wholeNumber } from "../../records/query.ts";
@@ -19,8 +20,8 @@ import { checkPath } from "../origin.ts";
 import { announceContent, selectOf, withSelects } from "./look-back.ts";
 import { allNodes, ElementLoop, recordLoop, windowed } from "./loops.ts";
 import { READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./shared-attributes.ts";
-import { checkSource, hasSource, openParser, outerRecord } from "./source.ts";
-import { type Recovery, recoveryFor, tryOpening } from "./source-errors.ts";
+import { checkSource, hasSource, outerRecord, withSource } from "./source.ts";
+import { type Recovery, recoveryFor } from "./source-errors.ts";
 
 const OWN_ATTRIBUTES = {
   /** Runs the body for each record that this path selects. */
@@ -52,18 +53,8 @@ type Site = TagSite<typeof attributes>;
 type Values = AttributeValues<typeof attributes>;
 
 function loopOver(page: PageState, pull: Pull, body: Step, recover: Recovery | undefined): void | Promise<void> {
-  const { output } = page;
-  const { parser } = pull;
-  const advance = (): boolean | Promise<boolean> => advanceAsync(pull, output.flushSoon);
-  const advanceOrEnd = recover ? () => attempt(advance, recover) : advance;
-  return always(
-    () =>
-      output.guard(
-        (error) => parser.fail(error),
-        () => repeat(page, advanceOrEnd, body),
-      ),
-    () => parser.close(),
-  );
+  const advance = (): boolean | Promise<boolean> => advanceAsync(pull, page.output.flushSoon);
+  return repeat(page, recover ? () => attempt(advance, recover) : advance, body);
 }
 
 /**
@@ -95,26 +86,27 @@ function run(
   const limit = wholeNumber("limit", values.limit, Infinity);
   const { select: path, nodes } = values;
   const recover = recoveryFor(page, values.errorId);
-  const open = () => tryOpening(() => openParser(page, site, values), recover);
   if (path === undefined) {
-    const parser = hasSource(site) ? open() : replay(outerRecord(page, site));
-    if (!parser) return;
-    page.loop = node;
-    return loopOver(
-      page,
-      windowed(nodes === "all" ? allNodes(parser, node) : new ElementLoop(parser, node), offset, limit),
-      body,
-      recover,
+    const visitNodes = (parser: Parser): void | Promise<void> => {
+      const pull = nodes === "all" ? allNodes(parser, node) : new ElementLoop(parser, node);
+      page.loop = node;
+      return loopOver(page, windowed(pull, offset, limit), body, recover);
+    };
+    if (hasSource(site)) return withSource(page, site, values, recover, visitNodes);
+    const parser = replay(outerRecord(page, site));
+    return always(
+      () => visitNodes(parser),
+      () => parser.close(),
     );
   }
   if (hasSource(site)) {
     const query = { ...queryOf(path, values), needsAncestors: true };
-    const parser = open();
-    if (!parser) return;
-    const stream = new RecordStream<XmlElement>(parser, query);
-    prepare(stream, selects);
-    page.loop = node;
-    return loopOver(page, recordLoop(stream, node), body, recover);
+    return withSource(page, site, values, recover, (parser) => {
+      const stream = new RecordStream<XmlElement>(parser, query);
+      prepare(stream, selects);
+      page.loop = node;
+      return loopOver(page, recordLoop(stream, node), body, recover);
+    });
   }
   const outer = outerRecord(page, site);
   const { ancestors, depth } = page.loop as LoopNode;

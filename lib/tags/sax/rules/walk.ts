@@ -47,7 +47,6 @@ export class Walk {
   /** The depth in the document of the elements at level 1. */
   private readonly firstDepth: number;
   private isBuilding = false;
-  private nested = 0;
 
   /** `from` is a source, or a loop's node whose record is walked. A record never needs `input`. */
   constructor(
@@ -73,16 +72,16 @@ export class Walk {
     const { page } = this;
     const { loop } = page;
     const printing = this.set.printingIn(context);
-    if (this.nested >= MAX_NESTED_RULES) return this.resume(Promise.resolve(), level, printing, loop);
+    if (page.nestedRules >= MAX_NESTED_RULES) return this.resume(Promise.resolve(), level, printing, loop);
     let waiting: Waiting;
-    this.nested++;
+    page.nestedRules++;
     try {
       waiting = this.runUntilBlocked(level, printing);
     } catch (error) {
       page.loop = loop;
       throw error;
     } finally {
-      this.nested--;
+      page.nestedRules--;
     }
     if (waiting !== undefined) return this.resume(waiting, level, printing, loop);
     page.loop = loop;
