@@ -13,6 +13,7 @@ import {
   startOf,
   withChanges,
 } from "./context.ts";
+import { prefixesBoundIn, withoutPrefixes } from "./declared.ts";
 import { unsafeContextReason } from "./escape.ts";
 import { beginning, continuing, endOfAttribute, release } from "./escaping/attribute-parts.ts";
 import { cellsOf } from "./escaping/csv-cells.ts";
@@ -64,6 +65,12 @@ export class Layout {
         cells.literal(text);
       });
     } else this.markup(before, text, followed.lead);
+    const prefixes = before.mode === "xml" ? prefixesBoundIn(text) : [];
+    if (prefixes.length > 0) {
+      this.add((page) => {
+        page.declared = withoutPrefixes(page.declared, prefixes);
+      });
+    }
     const { kind, quote, begun } = this.context;
     const opensTextarea = dropsFirstLineEnd(this.context) && text.endsWith(">");
     if (opensTextarea || (kind === "attribute" && quote === "" && begun === "no")) {

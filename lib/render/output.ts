@@ -1,5 +1,7 @@
 import { nextTurn, yieldToEventLoop } from "../base/event-loop.ts";
 import { after, always, ignore, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
+import type { Context } from "./context.ts";
+import { followMarkup } from "./escaping/follow.ts";
 
 const BATCH_CHARACTERS = 16 * 1024;
 const MAX_HELD_LENGTH = 16 * 2 ** 20;
@@ -7,9 +9,17 @@ const ITERATIONS_PER_CHECK = 32;
 
 export type Write = (text: string) => unknown;
 
+/** The context of markup at an offset in the output. */
+interface Position {
+  readonly context: Context;
+  readonly offset: number;
+}
+
 /** Batches text for a sink, and propagates cancellation of the render. Without a sink, it accumulates all the text. */
 export class Output {
   text = "";
+  /** Set while trusted text has left markup open. It is never in the text that has been sent. */
+  followed: Position | undefined = undefined;
   private flushed = 0;
   private writing: Promise<void> | undefined = undefined;
   private failure: { error: unknown } | undefined = undefined;
@@ -31,6 +41,14 @@ export class Output {
   /** The current offset in the whole output. It does not advance while text is being captured. */
   get offset(): number {
     return this.captures > 0 ? this.capturedAt : this.length;
+  }
+
+  /** Advances `followed`, if it is set, to the end of the output, and returns it. */
+  catchUp(): Position | undefined {
+    if (this.followed === undefined) return undefined;
+    const { context } = followMarkup(this.followed.context, this.text.slice(this.followed.offset - this.flushed));
+    this.followed = { context, offset: this.length };
+    return this.followed;
   }
 
   /**
@@ -83,14 +101,16 @@ export class Output {
 
   /** Runs work, and returns what it prints instead of sending it to the sink. */
   capture(work: () => MaybePromise<void>): MaybePromise<string> {
-    const { text: before } = this;
+    const { text: before, followed } = this;
     this.capturedAt = this.offset;
     this.text = "";
+    this.followed = undefined;
     this.captures++;
     return always(
       () => after(work(), () => this.text),
       () => {
         this.text = before;
+        this.followed = followed;
         this.captures--;
       },
     );
@@ -102,12 +122,14 @@ export class Output {
    */
   hold<T>(work: (drop: () => boolean) => MaybePromise<T>): MaybePromise<T> {
     const hold = { start: this.length };
+    const followed = this.catchUp();
     // Captured text never reaches the sink, and its offsets are not those of the output.
     const holds = this.captures > 0 ? [] : this.holds;
     holds.push(hold);
     const drop = (): boolean => {
       if (!holds.includes(hold)) return false;
       this.text = this.text.slice(0, hold.start - this.flushed);
+      this.followed = followed;
       return true;
     };
     return always(
@@ -124,6 +146,7 @@ export class Output {
   private flush(): Promise<void> | undefined {
     const { sendable, write } = this;
     if (sendable === 0 || write === undefined) return undefined;
+    this.catchUp();
     const text = this.text.slice(0, sendable);
     this.text = this.text.slice(sendable);
     this.flushed += text.length;

@@ -1,6 +1,7 @@
 import type { MaybePromise } from "../base/maybe-promise.ts";
 import type { XmlNode } from "../reader/node.ts";
 import type { Context } from "./context.ts";
+import { type Declared, NONE_DECLARED } from "./declared.ts";
 import type { HeldText } from "./escaping/held-text.ts";
 import type { RecordedValue } from "./kept-markup.ts";
 import type { LoopNode } from "./loop-node.ts";
@@ -43,6 +44,10 @@ export class PageState implements Page {
   recorded: RecordedValue[] = [];
   /** The context for markup that is stored in a variable, and so may be printed anywhere in the document. */
   anywhere: Context | undefined = undefined;
+  /** The namespaces that copied elements have declared, less those that other markup may have bound since. */
+  declared: Declared = NONE_DECLARED;
+  /** Whether trusted text has left an element of XHTML, SVG or MathML open in XML output. */
+  hasActiveNamespace = false;
   /** The number of sources that the enclosing tags have open. */
   openSources = 0;
   /** The number of rules on the call stack, of all transforms. */

@@ -5,6 +5,7 @@ import { type Context, contextAfterValue, type Escape, isMarkup } from "./contex
 import { escaperFor, toText, unescapedFor, unsafeContextReason } from "./escape.ts";
 import { printTrusted } from "./escaping/attribute-parts.ts";
 import { cellsOf } from "./escaping/csv-cells.ts";
+import { checkContext, printTrustedMarkup } from "./escaping/trusted-markup.ts";
 import { Fragment, Raw } from "./fragment.ts";
 import { forEachItem, isStreamed } from "./iteration.ts";
 import type { PageState, Printer, Step } from "./page.ts";
@@ -15,9 +16,9 @@ export const dropsFirstLineEnd = ({ kind, element, isXhtml }: Context): boolean 
   kind === "text" && element === "textarea" && !isXhtml;
 
 /** A printer of text that needs no escaping. */
-function trustedPrinter({ mode, syntax }: Context): (page: PageState, text: string) => void {
-  if (mode === "csv") return (page, text) => cellsOf(page).literal(text);
-  if (syntax !== "") return printTrusted;
+function trustedPrinter(context: Context): (page: PageState, text: string) => void {
+  if (context.mode === "csv") return (page, text) => cellsOf(page).literal(text);
+  if (isMarkup(context.mode)) return (page, text) => printTrustedMarkup(page, context, text);
   return (page, text) => {
     page.output.text += text;
   };
@@ -32,7 +33,7 @@ function escapingPrinter(context: Context, wanted: Escape | undefined, place: Pl
   const { mode, syntax, role } = context;
   const escaper = escaperFor(context, wanted, place);
   if (wanted === "none" || role === "code") {
-    const print = trustedPrinter(context);
+    const print = wanted === "none" ? trustedPrinter(context) : printTrusted;
     return (page, value) => print(page, escaper(value));
   }
   if (mode === "recorded") return (page, value) => record(page, escaper(value));
@@ -51,11 +52,6 @@ function escapingPrinter(context: Context, wanted: Escape | undefined, place: Pl
       output.text += output.length === valueStart && /^[\r\n]/.test(text) ? `\n${text}` : text;
     };
   }
-  if (mode === "xml") {
-    return (page, value) => {
-      page.output.text += escaper(page.beforeXmlEscape ? page.beforeXmlEscape(toText(value)) : value);
-    };
-  }
   return (page, value) => {
     const text = escaper(value);
     page.output.text += text;
@@ -70,9 +66,12 @@ export function textPrinter(context: Context, wanted: Escape | undefined, place:
     };
   }
   const print = escapingPrinter(context, wanted, place);
-  const isPlain = context.syntax === "" && context.role !== "code" && wanted !== "none";
-  if (context.mode !== "xml" || isPlain) return print;
-  return (page, value) => print(page, page.beforeXmlEscape ? page.beforeXmlEscape(toText(value)) : value);
+  if (!isMarkup(context.mode)) return print;
+  const isXml = context.mode === "xml";
+  return (page, value) => {
+    if (page.output.followed !== undefined && wanted !== "none") checkContext(page, context, place);
+    return print(page, isXml && page.beforeXmlEscape ? page.beforeXmlEscape(toText(value)) : value);
+  };
 }
 
 /**
@@ -101,6 +100,8 @@ export function valuePrinter(
     if (skipsNull && (value === null || value === undefined)) return;
     if (typeof value !== "object" || value === null) return printText(page, value);
     if (value instanceof Raw) {
+      // Stored markup contains values, which were escaped as text.
+      if (value.onlyAsText && wanted !== "none") checkContext(page, context, place, value.markup.includes("<"));
       if (takesMarkup || !value.onlyAsText) return printMarkup(page, wanted === "none" ? value.verbatim : value.markup);
       if (mode === "recorded" && wanted === undefined) return record(page, value.toString(), value);
       return printText(page, value.toString());

@@ -82,6 +82,38 @@ test("copied elements keep their attributes and namespaces", async () => {
   assert.equal(text, '<p:a k="&quot;" xmlns:p="u">1 &lt; 2<p:b/></p:a>');
 });
 
+test("a copied element keeps its namespace, whatever the markup around it binds", async () => {
+  const copy = (xmlString, ...rules) => transform({ xmlString, unmatched: "copy" }, rules);
+  const inside = (...body) => copy('<r xmlns:p="u"><w><p:a p:k="1"><p:b/></p:a></w><p:c/></r>', rule("w", ...body));
+  for (const body of [
+    html`<n xmlns:p="v">${children()}</n>`,
+    html`<n xmlns:p="${async () => "v"}">${children()}</n>`,
+    () => html`<n xmlns:p="v">${children()}</n>`,
+    [html`<n xmlns:p="v">`, children(), html`</n>`],
+    [raw('<n xmlns:p="v">'), children(), raw("</n>")],
+  ]) {
+    const expected = '<r xmlns:p="u"><n xmlns:p="v"><p:a p:k="1" xmlns:p="u"><p:b/></p:a></n><p:c/></r>';
+    assert.equal(await asXml(inside(body)), expected);
+  }
+  for (const [content, expected] of [
+    [
+      inside(html`<n xmlns:q="v">${children()}</n>`),
+      '<r xmlns:p="u"><n xmlns:q="v"><p:a p:k="1"><p:b/></p:a></n><p:c/></r>',
+    ],
+    [
+      copy("<w><a><b/></a></w>", rule("w", html`<n xmlns="v">${children()}</n>`)),
+      '<n xmlns="v"><a xmlns=""><b/></a></n>',
+    ],
+    [html`<n xmlns="v">${copy("<a/>")}${copy("<b/>")}</n>`, '<n xmlns="v"><a xmlns=""/><b xmlns=""/></n>'],
+    [copy('<r xmlns="u"><w/><c/></r>', rule("w", copy("<a/>"))), '<r xmlns="u"><a xmlns=""/><c/></r>'],
+    [
+      copy("<r><w><a/></w><c/></r>", rule("w", html`<n xmlns="v">${children()}${copy("<b/>")}</n>`)),
+      '<r><n xmlns="v"><a xmlns=""/><b xmlns=""/></n><c/></r>',
+    ],
+  ])
+    assert.equal(await asXml(content), expected);
+});
+
 test("a document that includes itself is a LIMIT error, even with errorId, and its files are closed", async () => {
   const xmlData = join(folderWith({ "self.xml": `<d><include/><include/>${"<x/>".repeat(50_000)}</d>` }), "self.xml");
   const before = openFiles();

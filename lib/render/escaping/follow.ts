@@ -9,7 +9,8 @@ export type Followed = Omit<ProbeResult, "rest">;
 
 const at = (context: Context): Followed => ({ context, lead: "", declared: NO_NAMESPACES });
 
-function followMarkup(start: Context, literal: string): Followed {
+/** Like `follow`, for markup only, and without a cache. */
+export function followMarkup(start: Context, literal: string): Followed {
   let { context, lead, declared } = at(start);
   for (let rest = literal; rest !== ""; ) {
     if (context.kind === "text" && context.role === "code") ({ context, rest } = followCodeElement(context, rest));

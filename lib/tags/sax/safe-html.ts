@@ -1,6 +1,7 @@
 import { firstMatchOf, firstTextOf } from "../../records/values.ts";
 import { describeContext } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
+import { checkContext } from "../../render/escaping/trusted-markup.ts";
 import type { PageState } from "../../render/page.ts";
 import type { TagSite } from "../../render/tag-site.ts";
 import type { Typed } from "../../render/tag-types.ts";
@@ -49,15 +50,17 @@ export const safeHtml = /* @__PURE__ */ defineTag({
     checkPath(site.origin, site.fixed.select, selectOf);
   },
   link(site, layout) {
-    const { mode, kind, element } = layout.context;
+    const { context } = layout;
+    const { mode, kind, element } = context;
     if (mode !== "html" || kind !== "text" || element !== "") {
-      const place = mode === "html" ? describeContext(layout.context) : "output that is not HTML";
+      const place = mode === "html" ? describeContext(context) : "output that is not HTML";
       throw site.error(`cannot be used in ${place}. Put it between tags in HTML.`, "UNSAFE_CONTEXT");
     }
     if (site.fixed.select !== undefined) announceSelect(site.fixed.select);
     else if (site.has("select")) announceContent();
     layout.add(
       site.withValues((page, { value, select: path }) => {
+        checkContext(page, context, site.origin, true);
         page.output.text += sanitize(htmlOf(path === undefined ? value : field(page, site, path)));
       }),
     );

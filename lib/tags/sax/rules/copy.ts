@@ -1,18 +1,13 @@
 // `unmatched="copy"`: the start tag of an element that has no rule.
 import { resolvePrefix } from "../../../parse/scope.ts";
+import type { Declared } from "../../../render/declared.ts";
 import type { XmlElement } from "../../../tree/element.ts";
 import { escapeAttribute } from "../../../tree/serialize.ts";
-
-/** The namespaces that the enclosing copied elements have declared, by prefix. */
-export type Declared = ReadonlyMap<string, string>;
-
-export const NONE_DECLARED: Declared = new Map();
 
 const prefixOf = (name: string): string => name.slice(0, Math.max(0, name.indexOf(":")));
 
 /**
- * Returns the start tag without its `>`. It adds the namespace declarations that it needs from ancestors that were not
- * copied.
+ * Returns the start tag without its `>`. It adds the namespace declarations that it needs and that `outer` lacks.
  */
 export function copyStartTag(element: XmlElement, outer: Declared): [tag: string, declared: Declared] {
   let tag = `<${element.name}`;
@@ -29,7 +24,7 @@ export function copyStartTag(element: XmlElement, outer: Declared): [tag: string
   }
   for (const prefix of element.tree.xmlns ? used : []) {
     const uri = resolvePrefix(element.scope, prefix);
-    if (prefix === "xml" || uri === undefined || uri === (declared.get(prefix) ?? "")) continue;
+    if (prefix === "xml" || uri === undefined || uri === declared.get(prefix)) continue;
     tag += ` xmlns${prefix && `:${prefix}`}="${escapeAttribute(uri)}"`;
     declared = new Map(declared).set(prefix, uri);
   }

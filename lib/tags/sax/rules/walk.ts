@@ -2,10 +2,11 @@ import { always } from "../../../base/maybe-promise.ts";
 import { Kind } from "../../../parse/kind.ts";
 import { isText, Status } from "../../../parse/token.ts";
 import type { Context } from "../../../render/context.ts";
+import { type Declared, NONE_DECLARED } from "../../../render/declared.ts";
 import type { LoopNode } from "../../../render/loop-node.ts";
 import type { PageState, Step } from "../../../render/page.ts";
 import type { XmlElement } from "../../../tree/element.ts";
-import { copyStartTag, type Declared, NONE_DECLARED } from "./copy.ts";
+import { copyStartTag } from "./copy.ts";
 import type { Rule } from "./rule.ts";
 import { RuleInput } from "./rule-input.ts";
 import { RuleNode } from "./rule-node.ts";
@@ -30,6 +31,7 @@ class Level {
   /** Whether it is among the ancestors that paths can refer to. */
   isAncestor = false;
   endTag = "";
+  /** The namespaces of the output around its content. */
   declared: Declared = NONE_DECLARED;
   node: RuleNode | undefined = undefined;
 }
@@ -72,19 +74,26 @@ export class Walk {
     const { page } = this;
     const { loop } = page;
     const printing = this.set.printingIn(context);
+    this.levels[level].declared = page.declared;
     if (page.nestedRules >= MAX_NESTED_RULES) return this.resume(Promise.resolve(), level, printing, loop);
     let waiting: Waiting;
     page.nestedRules++;
     try {
       waiting = this.runUntilBlocked(level, printing);
     } catch (error) {
-      page.loop = loop;
+      this.returnTo(level, loop);
       throw error;
     } finally {
       page.nestedRules--;
     }
     if (waiting !== undefined) return this.resume(waiting, level, printing, loop);
-    page.loop = loop;
+    this.returnTo(level, loop);
+  }
+
+  /** Undoes what the rules inside this level have changed in the page. */
+  private returnTo(level: number, loop: LoopNode | undefined): void {
+    this.page.loop = loop;
+    this.page.declared = this.levels[level].declared;
   }
 
   private async resume(first: Waiting, level: number, printing: Printing, loop: LoopNode | undefined): Promise<void> {
@@ -94,7 +103,7 @@ export class Walk {
         await waiting;
       }
     } finally {
-      this.page.loop = loop;
+      this.returnTo(level, loop);
     }
   }
 
@@ -193,6 +202,7 @@ export class Walk {
       node.ancestors = this.ancestors;
     }
     page.loop = node;
+    page.declared = this.levels[top].declared;
     const waiting = written.id === undefined ? body(page) : this.withVariable(written.id, held, body);
     return waiting === undefined ? this.skipRest(top) : this.skipRestAfter(waiting, top);
   }
