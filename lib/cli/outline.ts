@@ -9,7 +9,7 @@ import { Survey } from "./outline/survey.ts";
 import { treeOf } from "./outline/tree.ts";
 import { clearProgress, progressOf } from "./progress.ts";
 import { quoteForShell } from "./shell-quoting.ts";
-import { escapeControls, print } from "./terminal.ts";
+import { escapeControls, exitCodeOf, print } from "./terminal.ts";
 
 interface Flags extends ReaderFlags {
   sample?: number;
@@ -61,12 +61,19 @@ async function read(file: string, flags: Flags, survey: Survey): Promise<boolean
 async function outline(file: string, name: string | undefined, flags: Flags, command: Command): Promise<void> {
   const survey = new Survey({ maxPaths: MAX_PATHS, maxKeys: MAX_KEYS, takesSamples: true });
   const { document } = survey;
-  const isSampled = await read(file, flags, survey).finally(() => {
+  const printTree = (): unknown => {
     clearProgress();
     return print(
       escapeControls(treeOf(document)) + (survey.isTruncated ? "… and more paths that are not shown.\n" : ""),
     );
-  });
+  };
+  const isSampled = await read(file, flags, survey)
+    .catch((error) => {
+      // The process exits while it prints the tree if its output has been closed.
+      process.exitCode = exitCodeOf(error);
+      throw error;
+    })
+    .finally(printTree);
   if (isSampled) await print(`… in the first ${flags.sample} MB. The rest may have other paths.\n`);
   if (document.children.size === 0) return;
   const { path, words, notes, inner } = suggestSelection(document, name);

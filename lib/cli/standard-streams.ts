@@ -37,7 +37,8 @@ export const isOutputTerminal = (): boolean => targetOf(1) === "other" && proces
 export const isErrorTerminal = (): boolean => targetOf(2) === "other" && process.stderr.isTTY === true;
 
 function exitOnOutputError(error: Error): never {
-  if (codeOf(error) === "EPIPE") process.exit(0);
+  // A reader that leaves early is not an error, but an earlier error keeps its exit code.
+  if (codeOf(error) === "EPIPE") process.exit();
   // An earlier `exit` listener removes the progress bar, so the message gets a line of its own.
   process.once("exit", () => writeError(`pulltag: The output cannot be written: ${error.message}\n`));
   process.exit(1);

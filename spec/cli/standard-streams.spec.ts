@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { closeSync, existsSync, openSync, readFileSync } from "node:fs";
 import { test } from "node:test";
-import { fileWith, pulltag } from "../support/world.ts";
+import { CLI, fileWith, pulltag } from "../support/world.ts";
 
 /** Runs the command with one of its descriptors open on a file. */
 function redirected(args, descriptor, path) {
@@ -47,4 +49,21 @@ test("an output file that refuses a write is an error", () => {
   closeSync(readOnly);
   assert.equal(status, 1);
   assert.match(stderr, /^pulltag: The output cannot be written: EBADF[^\n]*\n$/);
+});
+
+test("when the reader of the output leaves, the exit code is that of the errors so far", async () => {
+  const bad = fileWith("<r><a/><b");
+  for (const [args, expected] of [
+    [["select", long, "i"], 0],
+    [["filter", long, "i"], 0],
+    [["outline", long], 0],
+    [["select", bad, long, "i", "--keep-going"], 1],
+    [["select", bad, long, "i", "--keep-going", "--jobs", "2"], 1],
+    [["select", bad, long, "i", "--keep-going", "--count"], 1],
+    [["outline", bad], 1],
+  ]) {
+    const child = spawn(process.execPath, [CLI, ...args], { stdio: ["ignore", "pipe", "ignore"] });
+    child.stdout.destroy();
+    assert.deepEqual(await once(child, "exit"), [expected, null], args.join(" "));
+  }
 });
