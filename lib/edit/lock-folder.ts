@@ -28,8 +28,10 @@ function attempt<T>(step: () => T): T | undefined {
  */
 export class LockFolder {
   private readonly token: string;
+  /** The last modification time that this contender saw, and when it first saw it. */
+  private observed = { modified: -1n, since: 0 };
 
-  constructor(private readonly path: string) {
+  constructor(readonly path: string) {
     this.token = this.newToken();
   }
 
@@ -122,11 +124,20 @@ export class LockFolder {
     return false;
   }
 
+  /** A time in the future comes from a wrong clock. Such a lock is stale once it is seen not to be renewed. */
+  private readonly isStale = ({ mtimeMs }: BigIntStats): boolean => {
+    if (mtimeMs !== this.observed.modified) this.observed = { modified: mtimeMs, since: Date.now() };
+    return Math.min(Number(mtimeMs), this.observed.since) < Date.now() - STALE_MILLISECONDS;
+  };
+
   private takeOverIfStale(): boolean {
-    const { closeSync, fstatSync, openSync, rmdirSync, rmSync, statSync } = node("fs");
+    const { isStale } = this;
+    const { closeSync, fstatSync, lstatSync, openSync, rmdirSync, rmSync, statSync } = node("fs");
     const status = (): BigIntStats => statSync(this.path, { bigint: true });
-    const isStale = ({ mtimeMs }: BigIntStats): boolean => mtimeMs < Date.now() - STALE_MILLISECONDS;
-    if (!isStale(status())) return false;
+    // A broken symbolic link has only its own status.
+    const found = attempt(status) ?? lstatSync(this.path, { bigint: true });
+    if (!isStale(found)) return false;
+    if (!found.isDirectory()) throw Object.assign(new Error(`${this.path} is not a folder.`), { code: "ENOTDIR" });
     // While the folder is open, a new one cannot get its inode number.
     const descriptor = attempt(() => openSync(this.path, "r"));
     try {

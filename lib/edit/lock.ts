@@ -1,4 +1,5 @@
 import { codeOf, XmlError } from "../base/errors.ts";
+import { node } from "../input/platform.ts";
 import { LockFolder } from "./lock-folder.ts";
 import { Mutex } from "./mutex.ts";
 import { pause } from "./pause.ts";
@@ -35,12 +36,18 @@ async function acquireMutex(path: string, signal: AbortSignal | undefined): Prom
   };
 }
 
+function describeFailure(code: string | undefined, folder: LockFolder): string {
+  const lockName = node("path").basename(folder.path);
+  if (code === "ENOTDIR") return `"${lockName}" exists and is not a folder. Remove or rename it.`;
+  if (code === "EACCES" || code === "EPERM" || code === "EROFS") return `its folder is not writable (${code}).`;
+  return `"${lockName}" could not be created (${code}).`;
+}
+
 function tryAcquire(folder: LockFolder, name: string): boolean {
   try {
     return folder.tryAcquire();
   } catch (error) {
-    const reason = `"${name}" could not be locked: its folder is not writable (${codeOf(error)}).`;
-    throw new XmlError("LOCK", reason, {}, error);
+    throw new XmlError("LOCK", `"${name}" could not be locked: ${describeFailure(codeOf(error), folder)}`, {}, error);
   }
 }
 

@@ -96,6 +96,31 @@ test("a fresh lock of version 0.1 is waited for and left untouched", async () =>
   assert.equal(existsSync(`${path}.lock`), false);
 });
 
+test("a lock that is dated in the future is taken over once it is no longer renewed", (t) => {
+  const lock = staleLock(true);
+  const contender = new LockFolder(lock);
+  t.mock.timers.enable({ apis: ["Date"], now: Date.now() });
+  for (let second = 0; second < 10; second++) {
+    const tomorrow = new Date(Date.now() + 86_400_000);
+    utimesSync(lock, tomorrow, tomorrow);
+    assert.equal(contender.tryAcquire(), false);
+    t.mock.timers.tick(1000);
+  }
+  t.mock.timers.tick(3001);
+  assert.equal(contender.tryAcquire(), true);
+});
+
+test("a file or a broken link with the name of the lock is reported, and kept", async () => {
+  for (const create of [(lock) => writeFileSync(lock, ""), (lock) => fs.symlinkSync("missing", lock)]) {
+    const folder = folderWith();
+    create(join(folder, "d.xml.lock"));
+    fs.lutimesSync(join(folder, "d.xml.lock"), 0, 0);
+    const message = /"d\.xml\.lock" exists and is not a folder/;
+    await assert.rejects(lockFile(join(folder, "d.xml"), "d.xml"), { code: "LOCK", message });
+    assert.deepEqual(readdirSync(folder), ["d.xml.lock"]);
+  }
+});
+
 test("a held lock is renewed, and version 0.1 can neither make nor remove it", async () => {
   const path = join(folderWith(), "d.xml");
   const lock = await lockFile(path, "d.xml");
