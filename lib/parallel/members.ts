@@ -1,4 +1,5 @@
-import { type Chunk, Chunks, type Container, joinBytes, NO_BYTES } from "../input/chunks.ts";
+import { BufferedMember } from "../input/buffered-member.ts";
+import type { Container } from "../input/chunks.ts";
 import type { Document } from "../input/documents.ts";
 import type { Batch } from "../output/batches.ts";
 import type { PlainObjects } from "../records/plain-object.ts";
@@ -21,41 +22,6 @@ export interface MemberHost {
   read(document: Document): AsyncGenerator<Batch>;
   noteRead(matched: number, seen: Iterable<string>): void;
   onRead: ((count: number) => void) | undefined;
-}
-
-/** An archive member that has been extracted into memory, with the error that ended extraction, if any. */
-class BufferedMember extends Chunks {
-  bytes = NO_BYTES;
-  failure: { error: unknown } | undefined = undefined;
-  private isGiven = false;
-
-  static async of(member: Chunks): Promise<BufferedMember> {
-    const { name, location, container } = member;
-    const held = Object.assign(new BufferedMember(), { name, location, container });
-    try {
-      for (let chunk = await member.next(); chunk !== null; chunk = await member.next())
-        held.bytes = joinBytes(held.bytes, chunk as Uint8Array);
-    } catch (error) {
-      held.failure = { error };
-    }
-    member.close();
-    return held;
-  }
-
-  waits(): boolean {
-    return false;
-  }
-
-  next(): Chunk | null {
-    if (this.isGiven && this.failure) throw this.failure.error;
-    const chunk = this.isGiven ? null : this.bytes;
-    this.isGiven = true;
-    return chunk;
-  }
-
-  close(): void {
-    this.bytes = NO_BYTES;
-  }
 }
 
 interface Group {

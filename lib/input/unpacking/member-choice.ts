@@ -14,13 +14,48 @@ const MAX_LISTED_NAMES = 8;
 /** Matches the metadata files that macOS adds to an archive. */
 const isFinderData = (name: string): boolean => /^__MACOSX\/|(^|\/)(\._[^/]*|\.DS_Store)$/.test(name);
 
+const WILDCARD = /[*?[{]|[!@+]\(/;
+
+type Matcher = (name: string) => boolean;
+
 /** A glob without a slash matches at any depth, and `*` skips dot files. A name always matches itself. */
-export function matcherOf(glob: string | undefined): (name: string) => boolean {
-  if (glob === undefined) return (name) => !isFinderData(name);
-  const plain = glob.replace(/^\.?\//, "");
+function matcherOf(glob: string, { normalizes = false, ignoresCase = false } = {}): Matcher {
+  const normalize = (text: string): string => (normalizes ? text.normalize() : text);
+  const fold = (text: string): string => (ignoresCase ? text.toLowerCase() : text);
+  const plain = normalize(glob.replace(/^\.?\//, ""));
   if (plain === "") return () => false;
-  const matches = picomatch(glob.includes("/") ? plain : `**/${plain}`, { windows: false });
-  return (name) => name === plain || matches(name);
+  const matches = picomatch(glob.includes("/") ? plain : `**/${plain}`, { windows: false, nocase: ignoresCase });
+  return (name) => fold(normalize(name)) === fold(plain) || matches(normalize(name));
+}
+
+function matchersOf(glob: string | undefined): Matcher[] {
+  if (glob === undefined) return [(name) => !isFinderData(name)];
+  const loose = matcherOf(glob, { normalizes: true, ignoresCase: true });
+  return WILDCARD.test(glob) ? [loose] : [matcherOf(glob), matcherOf(glob, { normalizes: true }), loose];
+}
+
+/**
+ * Matches names whatever their case and Unicode normalization. A glob without wildcards matches only the closest of the
+ * names that have been tested so far: an exact one, or else one in the same case, or else any.
+ */
+export class NameMatcher {
+  /** The strictest first. The last one is the strictest that has matched a name. */
+  private readonly matchers: Matcher[];
+
+  constructor(glob: string | undefined) {
+    this.matchers = matchersOf(glob);
+  }
+
+  /** Whether no later name can be closer than those that match now. */
+  get isFinal(): boolean {
+    return this.matchers.length === 1;
+  }
+
+  matches(name: string): boolean {
+    const index = this.matchers.findIndex((matches) => matches(name));
+    if (index >= 0) this.matchers.length = index + 1;
+    return index >= 0;
+  }
 }
 
 function listed(names: readonly string[]): string {
@@ -54,8 +89,10 @@ export function tooManyMembers(
 
 /** Selects the wanted names of an archive or a folder. Throws if there are too few or too many. */
 export function chooseMembers(names: readonly string[], wanted: MemberSelection, source: string): string[] {
-  const isWanted = matcherOf(wanted.glob);
-  const chosen = names.filter((name) => isWanted(name));
+  const matcher = new NameMatcher(wanted.glob);
+  const matches = (name: string): boolean => matcher.matches(name);
+  // The second pass drops the names that matched before a closer one was seen.
+  const chosen = names.filter(matches).filter(matches);
   if (chosen.length === 0) throw noMember(names, wanted, source);
   if (chosen.length > 1 && !allowsMany(wanted)) throw tooManyMembers(chosen, wanted, source);
   return chosen;

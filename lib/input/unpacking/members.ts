@@ -1,13 +1,16 @@
 import { posix } from "node:path";
+import { XmlError } from "../../base/errors.ts";
+import { brief } from "../../base/excerpt.ts";
 import { DEFAULT_LIMITS } from "../../base/limits.ts";
-import type { Chunks, Members } from "../chunks.ts";
+import { BufferedMember } from "../buffered-member.ts";
+import { type Chunks, type Members, NO_BYTES } from "../chunks.ts";
 import type { ArchiveFormat, PullBytes } from "../compression.ts";
 import type { Archive, Member } from "./archive.ts";
 import {
   allowsMany,
   chooseMembers,
   type MemberSelection,
-  matcherOf,
+  NameMatcher,
   noMember,
   tooManyMembers,
 } from "./member-choice.ts";
@@ -24,10 +27,14 @@ export interface ArchiveInput {
 
 /** Enough names to show what an archive contains if no member matches. */
 const MAX_SEEN_NAMES = 10;
+const MAX_DEFERRED_BYTES = 64 * 2 ** 20;
 
 class ChosenMembers implements Members {
   private readonly seenNames: string[] = [];
-  private readonly matches: (name: string) => boolean;
+  private readonly matcher: NameMatcher;
+  /** Inexact matches in a tar, which wait in memory because a closer match may follow. */
+  private deferred: Member[] = [];
+  private deferredBytes = 0;
   private first: string | undefined = undefined;
   private hasFailed = false;
   private isEnded = false;
@@ -37,7 +44,9 @@ class ChosenMembers implements Members {
     private readonly input: ArchiveInput,
     private readonly wanted: MemberSelection,
   ) {
-    this.matches = matcherOf(wanted.glob);
+    this.matcher = new NameMatcher(wanted.glob);
+    // With a list of names, the closest match is known before any member is read.
+    for (const name of archive.names ?? []) this.matcher.matches(name);
   }
 
   /** The first call returns a member or throws. */
@@ -45,7 +54,7 @@ class ChosenMembers implements Members {
     const { wanted, first } = this;
     const { name } = this.input.source;
     if (this.isEnded) return undefined;
-    const member = await this.archive.next(this.isWanted).catch((error) => {
+    const member = await this.nextMatch().catch((error) => {
       this.hasFailed = true;
       throw error;
     });
@@ -57,12 +66,34 @@ class ChosenMembers implements Members {
   }
 
   close(): void {
+    this.deferred = [];
     this.archive.close();
+  }
+
+  private async nextMatch(): Promise<Member | undefined> {
+    const { archive, matcher, isWanted } = this;
+    for (let member = await archive.next(isWanted); member; member = await archive.next(isWanted)) {
+      if (this.deferred.length > 0 && !matcher.matches(this.deferred[0].name)) {
+        this.deferred = [];
+        this.deferredBytes = 0;
+      }
+      if (archive.names || matcher.isFinal) return member;
+      this.deferred.push({ name: member.name, chunks: await this.buffer(member.chunks) });
+    }
+    return this.deferred.shift();
+  }
+
+  /** A member that does not fit throws when it is read. */
+  private async buffer(chunks: Chunks): Promise<BufferedMember> {
+    this.deferredBytes += chunks.totalBytes ?? 0;
+    if (this.deferredBytes <= MAX_DEFERRED_BYTES) return BufferedMember.of(chunks);
+    const reason = `This name differs from "${brief(this.wanted.glob as string)}" in case or in how accents are stored, and the file is too large to keep while the tar is searched for an exact match. Use its exact name, or a glob with a wildcard.`;
+    return new BufferedMember(NO_BYTES, { error: new XmlError("NOT_FOUND", reason, { source: chunks.name }) });
   }
 
   private readonly isWanted = (name: string): boolean => {
     if (this.seenNames.length < MAX_SEEN_NAMES && !this.seenNames.includes(name)) this.seenNames.push(name);
-    return this.matches(name);
+    return this.matcher.matches(name);
   };
 
   private chunksOf({ name, chunks }: Member): Chunks {
