@@ -8,6 +8,7 @@ import fc from "fast-check";
 import { openZip } from "../../lib/input/unpacking/zip.ts";
 import { everyName, membersOf, noise, textOf } from "../support/archive-members.ts";
 import { seeded } from "../support/documents.ts";
+import { onlyOnPath, untilNoChild } from "../support/programs.ts";
 import { fileWith, folderWith, needing, openFiles } from "../support/world.ts";
 
 const { path: ZIP, options } = needing("zip");
@@ -60,10 +61,11 @@ test("a count of members that is too low loses none", options, async () => {
 });
 
 for (const [size, text] of Object.entries({ small: noise(500), large: LARGE })) {
-  test(`the error of a ${size} member names its cause, and the next member is read`, options, async () => {
+  test(`the error of a ${size} member names its cause, and the next member is read`, options, async (t) => {
+    onlyOnPath(t);
     for (const [offset, value, message] of [
       [8, 1, /password/],
-      [10, 9, /Deflate64/],
+      [10, 9, /Deflate64.*7-Zip/],
       [10, 12, /bzip2/],
       [10, 14, /LZMA/],
       [10, 77, /method 77/],
@@ -140,4 +142,58 @@ test("a changed byte in a member gives an error or the original", options, async
       await fc.assert(property, seeded(40));
     }
   }
+});
+
+test("bytes after the end of a zip are ignored", options, async () => {
+  const endSignature = Buffer.from(`PK\x05\x06${"\0".repeat(30)}`);
+  for (const flags of [[], ["-fz"]]) {
+    for (const padding of [Buffer.from("\n"), Buffer.alloc(10_240), Buffer.from(LARGE), endSignature]) {
+      assert.deepEqual(await membersOf(open(Buffer.concat([zipOf(FILES, ...flags), padding]))), FILES);
+    }
+  }
+});
+
+test("a zip inside a truncated zip, or before another zip, is not taken for the whole file", options, async () => {
+  const inner = zipOf({ "inner.xml": "<i/>" });
+  const outer = zipOf({ "inner.zip": inner, "z.xml": noise(300) }, "-0");
+  for (const bytes of [outer.subarray(0, firstEntry(outer) + 200), Buffer.concat([inner, zipOf(FILES)])]) {
+    await assert.rejects(open(bytes), { code: "COMPRESSION" });
+  }
+});
+
+const sevenZip = needing("7z");
+
+function sevenZipOf(files, method) {
+  const cwd = folderWith(files);
+  execFileSync(sevenZip.path, ["a", "-tzip", `-mm=${method}`, "out.zip", ...Object.keys(files)], { cwd });
+  return readFileSync(join(cwd, "out.zip"));
+}
+
+for (const method of ["Deflate64", "BZip2", "LZMA", "PPMd"]) {
+  test(`a zip that uses ${method} is read with 7-Zip, also if it is padded`, sevenZip.options, async () => {
+    const bytes = sevenZipOf(FILES, method);
+    assert.deepEqual(await membersOf(open(bytes)), FILES);
+    const archive = await open(Buffer.concat([bytes, Buffer.from("padding".repeat(999))]));
+    assert.equal(Buffer.from(archive.readSmall("a.xml", 1000)).toString(), FILES["a.xml"]);
+    assert.deepEqual(await membersOf(archive), FILES);
+    await untilNoChild();
+  });
+}
+
+test("the names of a zip are the same when 7-Zip reads it", sevenZip.options, async () => {
+  const text = sevenZipOf({ NNNNN: LARGE }, "Deflate64").toString("latin1");
+  for (const [stored, name] of Object.entries({ "d\\a.x": "d/a.x", "\x82.xml": "é.xml" })) {
+    assert.deepEqual(await membersOf(open(Buffer.from(text.replaceAll("NNNNN", stored), "latin1"))), { [name]: LARGE });
+  }
+});
+
+test("a corrupt Deflate64 member is an error that does not affect the next one", sevenZip.options, async () => {
+  const bytes = sevenZipOf({ "a.xml": LARGE, "z.xml": LARGE }, "Deflate64").fill(255, 200_000, 220_000);
+  const archive = await open(bytes);
+  await assert.rejects(textOf((await archive.next(everyName)).chunks), { code: "COMPRESSION", source: "r.zip/a.xml" });
+  assert.deepEqual(await membersOf(archive), { "z.xml": LARGE });
+  const abandoned = await open(bytes);
+  await (await abandoned.next(everyName)).chunks.next();
+  assert.deepEqual(await membersOf(abandoned), { "z.xml": LARGE });
+  assert.deepEqual(await membersOf(open(bytes), (name) => name === "z.xml"), { "z.xml": LARGE });
 });

@@ -12,8 +12,10 @@ const AES_METHOD = Buffer.from("06f10701", "hex");
 const MAX_DICTIONARY_BYTES = 256 * 2 ** 20;
 const UNITS: Record<string, number> = { b: 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30 };
 
+export const NEEDS_SEVEN_ZIP = "needs 7-Zip (7zz, 7z or 7za) on the PATH. Install it (Debian: 7zip).";
+
 function needsPassword(source: string): XmlError {
-  return compressionError("The 7z data is encrypted and needs a password. Extract it with 7-Zip first.", source);
+  return compressionError("The data is encrypted and needs a password. Extract it with 7-Zip first.", source);
 }
 
 /** Throws if the file is truncated or its list of names is encrypted. Returns the file's size. */

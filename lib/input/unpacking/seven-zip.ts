@@ -4,19 +4,21 @@ import { Chunks, NO_BYTES } from "../chunks.ts";
 import type { Archive, Member } from "./archive.ts";
 import { compressionError, corruptDataError, explainFailure } from "./decoder-errors.ts";
 import { findProgram, Program, runSync } from "./program.ts";
-import { checkHeader, unreadableEntryError } from "./seven-zip-errors.ts";
+import { checkHeader, NEEDS_SEVEN_ZIP, unreadableEntryError } from "./seven-zip-errors.ts";
 import { type Entry, readListing } from "./seven-zip-listing.ts";
 import { SevenZipRun } from "./seven-zip-run.ts";
+import type { ZipEntry } from "./zip-directory.ts";
+import type { ZipFile } from "./zip-file.ts";
 
 /** No wildcards, case-sensitive names, and a dummy password so that 7-Zip never prompts for one. */
-const SWITCHES = ["-t7z", "-spd", "-ssc", "-sccUTF-8", "-pnone", "-y", "-bd"];
+const SWITCHES = ["-spd", "-ssc", "-sccUTF-8", "-pnone", "-y", "-bd"];
 /** The space available for names on a command line. */
 const MAX_ARGUMENT_BYTES = process.platform === "win32" ? 24_000 : 100_000;
 /** Extracting this many bytes costs about as much as starting the program again. */
 const CHEAP_BYTES = 4 * 2 ** 20;
 
 const totalSize = (entries: readonly Entry[]) => entries.reduce((sum, { size }) => sum + size, 0);
-const wrongCrc = (source: string) => corruptDataError("7z", "its CRC checksum is wrong", source);
+const wrongCrc = (format: string, source: string) => corruptDataError(format, "its CRC checksum is wrong", source);
 
 /** Switches that name as many of the entries as fit on a command line. */
 function nameSwitches(prefix: "-i!" | "-x!", entries: readonly Entry[]): string[] {
@@ -47,6 +49,11 @@ class MemberChunks extends Chunks {
     this.totalBytes = entry.size;
   }
 
+  /** Whether reading began, but did not end with the right checksum. */
+  get isUnfinished(): boolean {
+    return this.offset > 0 && this.crc !== (this.entry.crc ?? this.crc);
+  }
+
   waits(): boolean {
     return true;
   }
@@ -68,13 +75,13 @@ class MemberChunks extends Chunks {
     if (refusal) throw refusal;
     try {
       if (this.offset === entry.size) {
-        if (this.crc !== (entry.crc ?? this.crc)) throw wrongCrc(this.name);
+        if (this.crc !== (entry.crc ?? this.crc)) throw wrongCrc(archive.format, this.name);
         return null;
       }
       const run = await archive.runFor(entry, this.offset === 0);
       const bytes = await run?.read(entry, this.offset, () => this.isClosed);
       if (this.isClosed) return null;
-      if (!bytes) throw corruptDataError("7z", "a member is shorter than listed", this.name);
+      if (!bytes) throw corruptDataError(archive.format, "a member is shorter than listed", this.name);
       this.offset += bytes.length;
       this.crc = crc32(bytes, this.crc);
       archive.advance(entry, this.offset);
@@ -82,7 +89,7 @@ class MemberChunks extends Chunks {
     } catch (error) {
       if (this.isClosed) return null;
       archive.noteFailure();
-      throw explainFailure(error, "7z", this.name);
+      throw explainFailure(error, archive.format, this.name);
     }
   }
 }
@@ -107,24 +114,38 @@ class SevenZipArchive implements Archive {
 
   constructor(
     private readonly program: string,
+    readonly format: "7z" | "zip",
     private readonly path: string,
     private readonly source: string,
     private readonly fileSize: number,
   ) {}
 
-  async open(): Promise<void> {
-    this.entries = await this.list([]);
+  /** `zipEntries` supplies the names of a zip, which 7-Zip decodes differently. */
+  async open(zipEntries: readonly ZipEntry[] = []): Promise<this> {
+    try {
+      this.entries = await this.list([]);
+    } catch (error) {
+      this.close();
+      throw explainFailure(error, this.format, this.source);
+    }
+    // The members of a zip are independent, so a corrupt one that is not wanted must not affect the others.
+    this.hasUnreadable = this.format === "zip";
     for (const entry of this.entries) {
       this.hasUnreadable ||= unreadableEntryError(entry, "") !== undefined;
       if (!entry.isRegular) continue;
+      const inZip = zipEntries[this.names.length];
+      if (inZip?.size === entry.size && inZip.checksum === (entry.crc ?? 0)) entry.name = inZip.name;
       this.names.push(entry.name);
       if (!this.byName.has(entry.name)) this.byName.set(entry.name, entry);
     }
+    return this;
   }
 
   async next(isWanted: (name: string) => boolean): Promise<Member | undefined> {
     this.current?.close();
     await this.current?.idle;
+    // Its reader may have stopped at corrupt data, after which the output is not where the listing says.
+    if (this.current?.isUnfinished) this.noteFailure();
     if (this.isClosed) return undefined;
     if (!this.wanted) {
       this.wanted = this.entries.filter(({ isRegular, name }) => isRegular && isWanted(name));
@@ -158,10 +179,11 @@ class SevenZipArchive implements Archive {
         Math.min(size, maxBytes + CHEAP_BYTES),
       );
       const bytes = output.subarray(0, entry.size);
-      if (bytes.length < entry.size || (entry.crc !== undefined && crc32(bytes) !== entry.crc)) throw wrongCrc(source);
+      if (bytes.length < entry.size || (entry.crc !== undefined && crc32(bytes) !== entry.crc))
+        throw wrongCrc(this.format, source);
       return bytes;
     } catch (error) {
-      throw explainFailure(error, "7z", source);
+      throw explainFailure(error, this.format, source);
     }
   }
 
@@ -178,7 +200,7 @@ class SevenZipArchive implements Archive {
   async runFor(entry: Entry, isAtStart: boolean): Promise<SevenZipRun | undefined> {
     if (!isAtStart) return this.run;
     const distance = this.run?.distanceTo(entry);
-    const isSameBlock = entry.block === this.lastBlock;
+    const isSameBlock = entry.block !== "" && entry.block === this.lastBlock;
     this.lastBlock = entry.block;
     const isCheap = !this.hasRunFailed && (distance ?? 0) < 16 * CHEAP_BYTES;
     if (distance !== undefined && (isSameBlock || isCheap)) return this.run;
@@ -237,32 +259,36 @@ class SevenZipArchive implements Archive {
   }
 
   private list(switches: string[]): Promise<Entry[]> {
-    this.lister = new Program(this.program, ["l", "-slt", "-ba", ...SWITCHES, ...switches, "--", this.path]);
+    this.lister = new Program(this.program, ["l", "-slt", "-ba", ...this.argumentsWith(switches)]);
     return readListing(this.lister);
   }
 
   private extraction(switches: string[]): string[] {
     // With several threads, LZMA2 keeps whole blocks in memory.
     const threads = this.entries.some(({ method }) => method.includes("LZMA2")) ? ["-mmt=1"] : [];
-    return ["x", "-so", ...threads, ...SWITCHES, ...switches, "--", this.path];
+    return ["x", "-so", ...threads, ...this.argumentsWith(switches)];
+  }
+
+  private argumentsWith(switches: string[]): string[] {
+    return [`-t${this.format}`, ...SWITCHES, ...switches, "--", this.path];
   }
 }
 
+export const findSevenZip = (): string | undefined => findProgram("7zz", "7z", "7za");
+
 /** Opens a 7z file with the installed 7-Zip. Nothing is extracted until a member is read. */
 export async function openSevenZip(path: string, source: string): Promise<Archive> {
-  const program = findProgram("7zz", "7z", "7za");
-  if (!program) {
-    throw compressionError(
-      "Reading a 7z file needs 7-Zip (7zz, 7z or 7za) on the PATH. Install it (Debian: 7zip).",
-      source,
-    );
-  }
-  const archive = new SevenZipArchive(program, resolve(path), source, await checkHeader(path, source));
-  try {
-    await archive.open();
-    return archive;
-  } catch (error) {
-    archive.close();
-    throw explainFailure(error, "7z", source);
-  }
+  const program = findSevenZip();
+  if (!program) throw compressionError(`Reading a 7z file ${NEEDS_SEVEN_ZIP}`, source);
+  return new SevenZipArchive(program, "7z", resolve(path), source, await checkHeader(path, source)).open();
+}
+
+/** Opens a zip that uses a compression method which Node lacks, such as Deflate64. */
+export function openZipWithSevenZip(
+  program: string,
+  path: string,
+  { source, size }: ZipFile,
+  entries: readonly ZipEntry[],
+): Promise<Archive> {
+  return new SevenZipArchive(program, "zip", resolve(path), source, size).open(entries);
 }

@@ -1,6 +1,7 @@
 import { crc32, inflateRawSync } from "node:zlib";
 import { codeOf, messageOf, XmlError } from "../../base/errors.ts";
 import { LARGE_PIECE_SIZE } from "../chunks.ts";
+import { NEEDS_SEVEN_ZIP } from "./seven-zip-errors.ts";
 import type { ZipEntry } from "./zip-directory.ts";
 import type { ZipFile } from "./zip-file.ts";
 
@@ -20,6 +21,8 @@ const OTHER_METHODS: Record<number, string> = {
 const HEADER_SIZE = 30;
 const HEADER_SIGNATURE = 0x04034b50;
 const TOO_LONG = "it is longer than its recorded size";
+
+export const needsSevenZip = ({ method }: ZipEntry): boolean => method !== STORED && method !== DEFLATE;
 
 /** One read of a zip member: locates its compressed bytes, and verifies the decompressed result. */
 export class ZipData {
@@ -90,9 +93,9 @@ export class ZipData {
   private findStart(): number {
     const { isEncrypted, method, headerStart } = this.entry;
     if (isEncrypted) throw this.error("This zip member is encrypted with a password. Extract it first.");
-    if (method !== STORED && method !== DEFLATE) {
+    if (needsSevenZip(this.entry)) {
       const name = OTHER_METHODS[method] ?? `method ${method}`;
-      throw this.error(`This zip member is compressed with ${name}, which is not supported. Extract it with 7-Zip.`);
+      throw this.error(`This zip member is compressed with ${name}. Reading it ${NEEDS_SEVEN_ZIP}`);
     }
     const header = this.file.read(headerStart, HEADER_SIZE);
     if (header.length < HEADER_SIZE || header.readUInt32LE(0) !== HEADER_SIGNATURE) {

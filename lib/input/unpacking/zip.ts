@@ -1,8 +1,9 @@
 import { XmlError } from "../../base/errors.ts";
 import { PIECE_SIZE } from "../chunks.ts";
 import type { Archive, Member } from "./archive.ts";
+import { findSevenZip, openZipWithSevenZip } from "./seven-zip.ts";
 import { ZipChunks } from "./zip-chunks.ts";
-import { ZipData } from "./zip-data.ts";
+import { needsSevenZip, ZipData } from "./zip-data.ts";
 import { readZipDirectory, type ZipEntry } from "./zip-directory.ts";
 import { ZipFile } from "./zip-file.ts";
 
@@ -66,7 +67,11 @@ class ZipArchive implements Archive {
 export async function openZip(path: string, source: string): Promise<Archive> {
   const file = new ZipFile(path, source);
   try {
-    return new ZipArchive(file, await readZipDirectory(file));
+    const entries = await readZipDirectory(file);
+    const program = entries.some(needsSevenZip) && findSevenZip();
+    if (!program) return new ZipArchive(file, entries);
+    file.close();
+    return await openZipWithSevenZip(program, path, file, entries);
   } catch (error) {
     file.close();
     throw error;
