@@ -1,8 +1,9 @@
 import { XmlError } from "../base/errors.ts";
 import { after } from "../base/maybe-promise.ts";
 import { type Chunk, Chunks, type Members, type Progress } from "./chunks.ts";
-import { type ArchiveFormat, type Codec, detectFormat, gunzip, type PullBytes } from "./compression.ts";
+import { type ArchiveFormat, type Codec, detectFormat, type PullBytes } from "./compression.ts";
 import { FileChunks } from "./file-chunks.ts";
+import { gunzip } from "./gzip.ts";
 import type { ReaderOptions } from "./options.ts";
 
 /** Available only on Node. A bundle for another runtime gets a module whose functions throw. */
@@ -105,7 +106,7 @@ export class Layers {
 
   private decompress(codec: Codec, pull: PullBytes): Chunks {
     const { name } = this.document;
-    if (codec === "gzip") return gunzip(pull, name);
+    if (codec === "gzip") return gunzip(pull, name, this.options.onWarning);
     return new LazyChunks(async () => (await loadUnpacking()).decompress(codec, pull, name, this.options.onAdvice));
   }
 

@@ -1,0 +1,198 @@
+import type { InflateRaw } from "node:zlib";
+import { messageOf, XmlError } from "../base/errors.ts";
+import { ByteReader } from "./byte-reader.ts";
+import { type Chunk, Chunks, PIECE_SIZE } from "./chunks.ts";
+import type { PullBytes } from "./compression.ts";
+import type { ReaderOptions } from "./options.ts";
+import { node, optional } from "./platform.ts";
+import { StreamChunks } from "./stream-chunks.ts";
+
+const SIGNATURE = [0x1f, 0x8b];
+const DEFLATE = 8;
+const FLAG = { headerChecksum: 2, extra: 4, name: 8, comment: 16, reserved: 0xe0 };
+
+function corruptGzipError(detail: string, source: string, cause?: unknown): XmlError {
+  const reason = `The gzip data is truncated or corrupt (${detail || "no detail"}). Download or copy the file again.`;
+  return new XmlError("COMPRESSION", reason, { source }, cause);
+}
+
+/**
+ * Inflates one Deflate stream, and leaves the bytes after it in `input`. It reads output through events, because a
+ * stream's iterator drops buffered data on an error.
+ */
+class Inflater {
+  private readonly stream: InflateRaw = node("zlib").createInflateRaw({ chunkSize: 2 * PIECE_SIZE });
+  private readonly ready: Uint8Array[] = [];
+  private outcome: "open" | "ended" | XmlError = "open";
+  private wantsInput = true;
+  private wake: (() => void) | undefined;
+
+  constructor(
+    private readonly input: ByteReader,
+    source: string,
+  ) {
+    const { stream } = this;
+    stream.on("data", (chunk: Uint8Array) => {
+      if (this.ready.push(chunk) >= 8) stream.pause();
+      this.wake?.();
+    });
+    stream.on("end", () => this.finish("ended"));
+    stream.on("error", (error) => this.finish(corruptGzipError(messageOf(error), source, error)));
+  }
+
+  async next(): Promise<Uint8Array | null> {
+    for (;;) {
+      if (this.ready.length < 4) this.stream.resume();
+      const chunk = this.ready.shift() ?? this.stream.read() ?? undefined;
+      if (chunk) {
+        // read() also sends its chunk to the listener.
+        if (this.ready[0] === chunk) this.ready.shift();
+        return chunk;
+      }
+      if (this.outcome === "ended") return null;
+      if (this.outcome !== "open") throw this.outcome;
+      if (this.wantsInput) await this.feed();
+      else await new Promise<void>((resolve) => (this.wake = resolve));
+    }
+  }
+
+  close(): void {
+    this.stream.destroy();
+    this.finish("ended");
+  }
+
+  private async feed(): Promise<void> {
+    const { stream, input } = this;
+    const bytes = await input.takeAny();
+    const before = stream.bytesWritten;
+    this.wantsInput = false;
+    if (bytes === null) stream.end();
+    else {
+      stream.write(bytes, () => {
+        input.buffered = bytes.subarray(stream.bytesWritten - before);
+        // zlib leaves bytes unused only at the end of its stream.
+        this.wantsInput = input.buffered.length === 0;
+        if (!this.wantsInput) stream.end();
+        this.wake?.();
+      });
+    }
+  }
+
+  private finish(outcome: "ended" | XmlError): void {
+    if (this.outcome === "open") this.outcome = outcome;
+    this.wake?.();
+  }
+}
+
+/**
+ * Reads the header and trailer of each gzip stream (RFC 1952) around zlib's inflater. If other data follows the last
+ * stream, Node's `Gunzip` fails and drops the end of its output.
+ */
+class GzipChunks extends Chunks {
+  private readonly input: ByteReader;
+  private readonly output = this.streams();
+  private inflater: Inflater | undefined;
+  private failure: { error: unknown } | undefined;
+  private isClosed = false;
+
+  constructor(
+    pull: PullBytes,
+    private readonly onWarning: ReaderOptions["onWarning"],
+  ) {
+    super();
+    const pullUntilClosed: PullBytes = async () => (this.isClosed ? null : pull());
+    this.input = new ByteReader(pullUntilClosed, () => corruptGzipError("unexpected end of file", this.name));
+  }
+
+  waits(): boolean {
+    return true;
+  }
+
+  async next(): Promise<Chunk | null> {
+    if (this.failure) throw this.failure.error;
+    try {
+      return (await this.output.next()).value ?? null;
+    } catch (error) {
+      if (this.isClosed) return null;
+      this.failure = { error };
+      throw error;
+    }
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.inflater?.close();
+  }
+
+  private async *streams(): AsyncGenerator<Uint8Array, void> {
+    const { crc32 } = node("zlib");
+    while (await this.findStream()) {
+      await this.skipHeader();
+      let checksum = 0;
+      let size = 0;
+      this.inflater = new Inflater(this.input, this.name);
+      for (let bytes = await this.inflater.next(); bytes; bytes = await this.inflater.next()) {
+        checksum = crc32(bytes, checksum);
+        size += bytes.length;
+        yield bytes;
+      }
+      this.inflater.close();
+      const trailer = await this.input.take(8);
+      if (trailer.readUInt32LE(0) !== checksum || trailer.readUInt32LE(4) !== size % 2 ** 32)
+        throw corruptGzipError("its checksum or length is wrong", this.name);
+    }
+  }
+
+  /** Consumes the signature of a stream, or else all the remaining input. */
+  private async findStream(): Promise<boolean> {
+    const { input } = this;
+    if (!(await input.hasMore())) return false;
+    let hasData = input.buffered[0] !== 0;
+    if (input.buffered[0] === SIGNATURE[0] && (await input.take(2))[1] === SIGNATURE[1]) return true;
+    // An archive around this data verifies its own checksum only at the end. Zeros are padding.
+    for (let bytes = await input.takeAny(); bytes; bytes = await input.takeAny())
+      hasData ||= bytes.some((byte) => byte !== 0);
+    if (hasData && !this.isClosed) {
+      const reason = "The bytes after the end of the gzip data were ignored.";
+      this.onWarning?.(new XmlError("COMPRESSION", reason, { source: this.name }));
+    }
+    return false;
+  }
+
+  /** No field after the flags affects the content, so the header's own checksum is not verified. */
+  private async skipHeader(): Promise<void> {
+    const { input } = this;
+    const [method, flags] = await input.take(8);
+    if (method !== DEFLATE || flags & FLAG.reserved) throw corruptGzipError("a header is not valid", this.name);
+    if (flags & FLAG.extra) await input.take((await input.take(2)).readUInt16LE());
+    for (const text of [FLAG.name, FLAG.comment]) while (flags & text && (await input.take(1))[0] !== 0);
+    if (flags & FLAG.headerChecksum) await input.take(2);
+  }
+}
+
+class WebGunzipChunks extends StreamChunks {
+  constructor(pull: PullBytes) {
+    const compressed = new ReadableStream({
+      async pull(controller): Promise<void> {
+        const bytes = await pull();
+        if (bytes) controller.enqueue(bytes.slice());
+        else controller.close();
+      },
+    });
+    super(compressed.pipeThrough(new DecompressionStream("gzip")));
+  }
+
+  override next(): Promise<Chunk | null> {
+    return super.next().catch((error: XmlError) => {
+      const cause = error.cause ?? error;
+      throw cause instanceof XmlError ? cause : corruptGzipError(messageOf(cause), this.name, cause);
+    });
+  }
+}
+
+/** Decompresses the gzip data that `pull` supplies. */
+export function gunzip(pull: PullBytes, name: string, onWarning: ReaderOptions["onWarning"]): Chunks {
+  const chunks = optional("zlib") ? new GzipChunks(pull, onWarning) : new WebGunzipChunks(pull);
+  chunks.name = name;
+  return chunks;
+}
