@@ -155,7 +155,13 @@ for (const [format, program] of [
   spec("allows the highest usual setting, and refuses one that needs more memory", async () => {
     const [usual, larger] = format === "xz" ? ["-9", "--lzma2=dict=192MiB,mf=hc3"] : ["--long=27", "--long=28"];
     assert.deepEqual(await read(pack(format, "a", usual)), { bytes: Buffer.from("a") });
-    assert.equal((await read(pack(format, "a", larger))).error?.code, "COMPRESSION");
+    const pipe = format === "xz" ? "xz -dc FILE |" : "zstd -dc --long=31 FILE |";
+    const large = pack(format, "a", larger);
+    for (const [bytes, size] of [[large], [large, 1], [Buffer.concat([pack(format, TEXT), large]), 100]]) {
+      const { error } = await read(bytes, size);
+      assert.equal(error?.code, "COMPRESSION");
+      assert.ok(error.message.includes(pipe) && !error.message.includes("corrupt"), error.message);
+    }
   });
 }
 
@@ -220,4 +226,9 @@ test("data that expands enormously is not decompressed ahead of its reader", TOO
   chunks.close();
   assert.ok(growth < 2 ** 24, `${growth} bytes`);
   await untilNoChild();
+});
+
+test("a zstd frame of one segment needs a window as large as its content", TOOLS.zstd.options, async () => {
+  const headerOf256MiB = Buffer.from("28b52ffda000000010", "hex");
+  assert.match((await drain(decompress("zstd", pulling(headerOf256MiB), "in"))).error.message, /--long=31/);
 });

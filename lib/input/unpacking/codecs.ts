@@ -3,9 +3,11 @@ import { Chunks } from "../chunks.ts";
 import type { PullBytes } from "../compression.ts";
 import { Bzip2Joins } from "./bzip2-joins.ts";
 import { decodeBzip2 } from "./bzip2-library.ts";
-import { compressionError, corruptDataError, explainFailure } from "./decoder-errors.ts";
+import { corruptDataError, explainFailure, largeWindowError } from "./decoder-errors.ts";
 import { findProgram, Program, ProgramFailure } from "./program.ts";
 import { decodeXz } from "./xz-library.ts";
+import { XzWindows } from "./xz-windows.ts";
+import { ZstdFrames } from "./zstd-frames.ts";
 import { decodeZstd } from "./zstd-library.ts";
 
 type Format = "bzip2" | "xz" | "zstd";
@@ -14,8 +16,6 @@ interface Codec {
   /** The fastest first. */
   programs: string[];
   args: string[];
-  /** The memory limit that `args` sets. The exit status is the same for a file that exceeds it and a corrupt file. */
-  limit?: string;
   library(pull: PullBytes, source: string): AsyncGenerator<Uint8Array, void>;
   /** Set if the library is several times slower than the program. */
   advice?: string;
@@ -31,10 +31,9 @@ const CODECS: Record<Format, Codec> = {
   xz: {
     programs: ["xz"],
     args: ["-dc", "--format=xz", "--memlimit-decompress=130MiB"],
-    limit: "128 MiB",
     library: decodeXz,
   },
-  zstd: { programs: ["zstd"], args: ["-dcq", "--memory=128MB"], limit: "128 MiB", library: decodeZstd },
+  zstd: { programs: ["zstd"], args: ["-dcq", "--memory=128MB"], library: decodeZstd },
 };
 
 const SLOW_AFTER_BYTES = 1_000_000;
@@ -43,6 +42,7 @@ const MAX_BUSY_MILLISECONDS = 20;
 class DecompressedChunks extends Chunks {
   private decoder: Program | AsyncGenerator<Uint8Array, void> | undefined;
   private readonly joins: Bzip2Joins | undefined;
+  private readonly windows: XzWindows | undefined;
   private failure: { error: unknown } | undefined;
   private isClosed = false;
   private compressedBytes = 0;
@@ -57,6 +57,7 @@ class DecompressedChunks extends Chunks {
     super();
     this.name = source;
     if (format === "bzip2") this.joins = new Bzip2Joins();
+    if (format === "xz") this.windows = new XzWindows();
   }
 
   waits(): boolean {
@@ -103,9 +104,11 @@ class DecompressedChunks extends Chunks {
   private start(): Program | AsyncGenerator<Uint8Array, void> {
     const { programs, args, library, advice } = CODECS[this.format];
     const path = findProgram(...programs);
-    return path
-      ? new Program(path, args, () => this.pullCompressed())
-      : library(() => this.pullCompressed(advice), this.name);
+    if (!path) return library(() => this.pullCompressed(advice), this.name);
+    const pull = (): Promise<Uint8Array | null> => this.pullCompressed();
+    if (this.format !== "zstd") return new Program(path, args, pull);
+    const frames = new ZstdFrames(pull, this.name).all();
+    return new Program(path, args, async () => (await frames.next()).value ?? null);
   }
 
   /** Never returns an empty chunk. */
@@ -114,6 +117,7 @@ class DecompressedChunks extends Chunks {
       const bytes = await this.pull();
       if (!bytes || this.isClosed) break;
       this.joins?.add(bytes);
+      this.windows?.add(bytes);
       this.compressedBytes += bytes.length;
       if (advice && this.compressedBytes > SLOW_AFTER_BYTES) {
         this.onSlow?.(advice);
@@ -125,12 +129,8 @@ class DecompressedChunks extends Chunks {
   }
 
   private explain(error: unknown): unknown {
-    const { limit } = CODECS[this.format];
-    if (!(limit && error instanceof ProgramFailure && error.status !== null)) {
-      return explainFailure(error, this.format, this.name);
-    }
-    const reason = `The ${this.format} data is truncated or corrupt, or needs more than ${limit} of memory (${error.message}). Download or copy the file again, or decompress it first.`;
-    return compressionError(reason, this.name, error);
+    if (error instanceof ProgramFailure && this.windows?.isTooLarge) return largeWindowError("xz", this.name);
+    return explainFailure(error, this.format, this.name);
   }
 }
 

@@ -4,7 +4,7 @@
 import type { XmlError } from "../../base/errors.ts";
 import { NO_BYTES } from "../chunks.ts";
 import type { PullBytes } from "../compression.ts";
-import { compressionError, corruptDataError } from "./decoder-errors.ts";
+import { corruptDataError, decompressFirstError } from "./decoder-errors.ts";
 
 interface Decoder {
   memory: WebAssembly.Memory;
@@ -56,8 +56,7 @@ function loadDecoder(): Promise<Decoder> {
 function failureOf(result: number, source: string): XmlError {
   const feature = UNSUPPORTED[result];
   if (!feature) return corruptDataError("xz", "a stream is incomplete, or its data or checksum is wrong", source);
-  const reason = `The xz data is corrupt, or needs ${feature} that the built-in decoder does not support. Install xz (Debian: xz-utils).`;
-  return compressionError(reason, source);
+  return decompressFirstError("xz", `${feature} that only the xz program supports (Debian: xz-utils)`, source);
 }
 
 /** `pull` must not return an empty chunk, which the decoder treats as the end of the input. */

@@ -1,25 +1,37 @@
-import { NO_BYTES } from "../chunks.ts";
+import { ByteReader } from "../byte-reader.ts";
 import type { PullBytes } from "../compression.ts";
-import { corruptDataError } from "./decoder-errors.ts";
+import { corruptDataError, largeWindowError } from "./decoder-errors.ts";
 
 const FRAME = 0xfd2fb528;
 const SKIPPABLE_FRAME = 0x184d2a5;
 const REPEATED_BYTE_BLOCK = 1;
+const MAX_WINDOW_BYTES = 2 ** 27;
+
+function windowSize(descriptor: number): number {
+  return 2 ** (10 + (descriptor >> 3)) * (1 + (descriptor & 7) / 8);
+}
+
+/** A frame of one segment uses its content size as the window. A field of under 4 bytes is far below the limit. */
+function contentSize(field: Buffer): number {
+  return field.length < 4 ? 0 : Number(field.length === 4 ? field.readUInt32LE() : field.readBigUInt64LE());
+}
 
 /**
  * Finds where zstd frames end (RFC 8878, 3.1), since Node's decoder may miss truncation and stop after the first frame.
+ * It also checks their windows, since the program has the same exit status for a large window as for corrupt data.
  */
-export class ZstdFrames {
-  private buffered = NO_BYTES;
-
+export class ZstdFrames extends ByteReader {
   constructor(
-    private readonly pull: PullBytes,
+    pull: PullBytes,
     private readonly source: string,
-  ) {}
+  ) {
+    super(pull, () => corruptDataError("zstd", "it ends inside a frame", source));
+  }
 
-  async hasMore(): Promise<boolean> {
-    if (this.buffered.length === 0) this.buffered = (await this.pull()) ?? NO_BYTES;
-    return this.buffered.length > 0;
+  /** The bytes of all frames. */
+  async *all(): AsyncGenerator<Buffer, void> {
+    do yield* this.frame();
+    while (await this.hasMore());
   }
 
   /** The bytes of the next frame, a block at a time. A skippable frame yields nothing. */
@@ -34,8 +46,11 @@ export class ZstdFrames {
     const descriptor = await this.take(1);
     const [flags] = descriptor;
     const isOneSegment = (flags >> 5) & 1;
-    const rest = 1 - isOneSegment + [0, 1, 2, 4][flags & 3] + [isOneSegment, 2, 4, 8][flags >> 6];
-    yield Buffer.concat([magic, descriptor, await this.take(rest)]);
+    const windowAndDictionary = await this.take(1 - isOneSegment + [0, 1, 2, 4][flags & 3]);
+    const size = await this.take([isOneSegment, 2, 4, 8][flags >> 6]);
+    if ((isOneSegment ? contentSize(size) : windowSize(windowAndDictionary[0])) > MAX_WINDOW_BYTES)
+      throw largeWindowError("zstd", this.source);
+    yield Buffer.concat([magic, descriptor, windowAndDictionary, size]);
     for (let isLast = false; !isLast; ) {
       const header = await this.take(3);
       const value = header.readUIntLE(0, 3);
@@ -43,17 +58,5 @@ export class ZstdFrames {
       yield Buffer.concat([header, await this.take(((value >> 1) & 3) === REPEATED_BYTE_BLOCK ? 1 : value >> 3)]);
     }
     if (flags & 4) yield await this.take(4);
-  }
-
-  private async take(size: number): Promise<Buffer> {
-    const bytes = Buffer.allocUnsafe(size);
-    for (let at = 0; at < size; ) {
-      if (!(await this.hasMore())) throw corruptDataError("zstd", "it ends inside a frame", this.source);
-      const part = this.buffered.subarray(0, size - at);
-      bytes.set(part, at);
-      at += part.length;
-      this.buffered = this.buffered.subarray(part.length);
-    }
-    return bytes;
   }
 }

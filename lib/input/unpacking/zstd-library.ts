@@ -1,6 +1,6 @@
 import type { Transform } from "node:stream";
 import zlib from "node:zlib";
-import { codeOf, messageOf } from "../../base/errors.ts";
+import { messageOf } from "../../base/errors.ts";
 import { LARGE_PIECE_SIZE } from "../chunks.ts";
 import type { PullBytes } from "../compression.ts";
 import { compressionError, corruptDataError } from "./decoder-errors.ts";
@@ -27,7 +27,7 @@ async function* decodeFrame(parts: AsyncIterable<Buffer> | Buffer[], source: str
     for (;;) {
       const bytes = stream.read();
       if (bytes) yield bytes;
-      else if (failure) throw failureOf(failure, source);
+      else if (failure) throw corruptDataError("zstd", messageOf(failure), source, failure);
       else if (isDone || stream.readableEnded) return;
       else await new Promise<void>((resolve) => (wake = resolve));
     }
@@ -49,12 +49,6 @@ async function* decodeFrame(parts: AsyncIterable<Buffer> | Buffer[], source: str
   } finally {
     decoder?.destroy();
   }
-}
-
-function failureOf(error: unknown, source: string): Error {
-  if (codeOf(error) !== "ZSTD_error_frameParameter_windowTooLarge")
-    return corruptDataError("zstd", messageOf(error), source, error);
-  return compressionError("The zstd data needs more than 128 MiB of memory. Decompress it first.", source, error);
 }
 
 /** Whether Node has a decoder that reads a valid frame and rejects one with a wrong checksum. */
