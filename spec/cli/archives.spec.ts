@@ -32,6 +32,7 @@ function run(script) {
 }
 
 const MANY = `mkdir m; for n in $(seq 1001 3500); do echo "<r><i n='$n'/></r>" >m/$n.xml; done; cp sub/* bad.xml m; zip -qr m.zip m`;
+const DEFLATE64 = `echo "<r>$(printf '<i/>%.0s' $(seq 1000))</r>" >long.xml; 7z a -tzip -mm=Deflate64 a.zip long.xml two.xml >log`;
 
 for (const [what, script, stdout, stderr = /^$/, status = 0] of [
   ...["bzip2", "xz", "zstd"].map((tool) => [
@@ -101,6 +102,25 @@ for (const [what, script, stdout, stderr = /^$/, status = 0] of [
       1,
     ]),
   ),
+  [
+    "Deflate64 with 7-Zip",
+    `${DEFLATE64}; for j in 1 2; do pulltag select a.zip i --member '*' --count -j$j; done`,
+    "1001\n1001\n",
+  ],
+  ["Deflate64 without 7-Zip", `${DEFLATE64}; bare select a.zip i --member long.xml`, "", /Deflate64.*7-Zip/, 1],
+  ["a padded zip", `zip -q a.zip two.xml; head -c 10000 /dev/zero >>a.zip; bare select a.zip ${N}`, "n\n3\n"],
+  ["a padded 7z", `7z a a.7z two.xml >log; cat one.xml >>a.7z; pulltag select a.7z ${N}`, "n\n3\n"],
+  ...["p", "- <p", "p p -j2 --limit 3", "t", "z"].map((input) => [
+    `gzip that is followed by text, as ${input}`,
+    `{ gzip <two.xml; echo text; } >p; { tar cz two.xml; echo text; } >t; zip -q z.zip p; mv z.zip z; pulltag select ${input} ${N} | uniq`,
+    "n\n3\n",
+    /^warning: .*after the end of the gzip data/m,
+  ]),
+  [
+    "a large zstd window through the pipe that its error gives",
+    `cat two.xml | zstd --long=30 >FILE; pipe=$(pulltag check FILE 2>&1 | sed 's/.*as in: //; s/PATH/i --count/'); eval "$pipe"`,
+    "1\n",
+  ],
   [
     "members on threads as on one",
     `${MANY}; for j in 1 2; do pulltag select m.zip ${N} --member '*.xml' --keep-going -j$j >$j.csv 2>$j.out; done; cmp 1.csv 2.csv; tail -1 2.out`,
