@@ -25,6 +25,7 @@ const PAGES = {
   "nested.jsp": tag('limit="1"', tag()),
   "lenient.jsp": tag('mode="lenient"'),
   "html.jsp": tag('mode="html"'),
+  "error.jsp": `${tag('errorId="e"')}\${e.code}`,
   "text.jsp": '<c:import url="http://h.test/" var="text"/>${text.length}',
 };
 
@@ -214,11 +215,55 @@ for (const [retryAfter, pause] of [
 }
 
 test("a copy past maxStale is not used during a pause, but the host can confirm it", async (t) => {
-  const busy = whole("", { status: 429, headers: { "retry-after": "600" } });
-  const site = siteWith(t, [feed("a", { etag: '"1"' }), busy, whole("", { status: 304 })], { maxStale: 100 });
+  const broken = whole("", { status: 500, headers: { "retry-after": "600" } });
+  const site = siteWith(t, [feed("a", { etag: '"1"' }), broken, whole("", { status: 304 })], { maxStale: 100 });
   const texts = [];
   for (const delay of [100, 100, 0, 0]) texts.push(await site.get().finally(() => site.clock.advance(delay)));
   assert.deepEqual([texts, site.asked], [["a", "a", "a", "a"], 3]);
+});
+
+for (const [status, headers, pause] of [
+  [429, { "retry-after": "600" }, 10 * MINUTE],
+  [429, { "retry-after": "86400" }, 60 * MINUTE],
+  [429, {}, 100],
+  [503, { "retry-after": "1" }, 1000],
+]) {
+  test(`without a copy, status ${status} pauses every request for ${pause} ms`, async (t) => {
+    const site = siteWith(t, [whole("", { status, headers }), feed("a")]);
+    const texts = await Promise.all([site.get("error"), site.get("error")]);
+    await site.clock.advance(pause - 1);
+    texts.push(await site.get("error"));
+    assert.deepEqual([texts, site.asked], [["HTTP_STATUS", "HTTP_STATUS", "HTTP_STATUS"], 1]);
+    await site.clock.advance(1);
+    assert.equal(await site.get("error"), "a");
+  });
+}
+
+test("without a copy, neither another error nor a private 429 pauses requests", async (t) => {
+  const answers = [{ status: 503 }, { status: 404 }, { status: 429, headers: { vary: "Authorization" } }];
+  const { get } = siteWith(t, [...answers.map((init) => whole("", init)), feed("a")]);
+  for (const _ of answers) assert.equal(await get("error"), "HTTP_STATUS");
+  assert.equal(await get("error"), "a");
+});
+
+test("a busy host's pause outlasts the copy", async (t) => {
+  const busy = whole("", { status: 429, headers: { "retry-after": "600" } });
+  const site = siteWith(t, [feed("a"), busy, feed("b")], { maxStale: 100 });
+  const texts = [];
+  for (const delay of [100, 100, 10 * MINUTE, 0])
+    texts.push(await site.get("error").finally(() => site.clock.advance(delay)));
+  assert.deepEqual(texts, ["a", "a", "HTTP_STATUS", "b"]);
+});
+
+test("a refresh that outgrows the cache and never ends leaves the copy in use", async (t) => {
+  const { get, visit, clock, open } = siteWith(t, [feed("a"), trickle("b".repeat(6000))], { maxBytes: 5000 });
+  await get();
+  await clock.advance(100);
+  const visits = [await visit(), await visit()];
+  await clock.advance(TIMEOUT);
+  assert.deepEqual([...visits.map(({ text }) => text), await get()], ["a", "a", "a"]);
+  await clock.advance(TIMEOUT);
+  assert.equal(open.size, 0);
 });
 
 const PART = 32 * 1024;

@@ -3,18 +3,27 @@ import { type Body, BodyChunks } from "./body.ts";
 
 /** One read of a URL. Its first `next` waits until the cache has decided what it reads. */
 export class CachedChunks extends Chunks {
+  source: Chunks;
   private decision: Promise<void> | undefined = undefined;
   private decide: (() => void) | undefined = undefined;
   private isClosed = false;
 
-  /** `source` is the reader's own request, which is sent only if it is read. */
+  /** `own` is the reader's own request, which is sent only if it is read. */
   constructor(
-    public source: Chunks,
+    private readonly own: Chunks,
     private readonly serve: (reader: CachedChunks) => void,
   ) {
     super();
-    this.name = source.name;
-    this.location = source.location;
+    this.source = own;
+    this.name = own.name;
+    this.location = own.location;
+  }
+
+  /** Makes a waiting reader give up the download that it was to read, and go back to its own request. */
+  dropDownload(): void {
+    if (!this.decide) return;
+    this.source.close();
+    this.source = this.own;
   }
 
   /** Lets a waiting reader continue, with a complete body or else with its own request. Later calls do nothing. */

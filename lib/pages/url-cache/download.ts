@@ -22,6 +22,8 @@ export class Download extends Chunks {
   response: Response | undefined = undefined;
   /** Whether the response, or a redirect that led to it, is only for the request that asked for it. */
   isPrivate = false;
+  /** Set this to make `fill` discard the rest of the response. The download must not be read after that. */
+  isSkipping = false;
   private readonly source: HttpChunks;
   private readonly buffered: BodyChunks;
   private failure: { error: unknown } | undefined = undefined;
@@ -49,7 +51,7 @@ export class Download extends Chunks {
     this.buffered = new BodyChunks(body);
   }
 
-  /** Asks `mayContinue` after each chunk, and returns whether the body is complete. The caller must retain the body. */
+  /** Asks `mayContinue` after each chunk, and returns whether the response has ended. The caller must retain the body. */
   async fill(mayContinue: () => boolean): Promise<boolean> {
     try {
       do {
@@ -59,7 +61,7 @@ export class Download extends Chunks {
         this.charset = this.body.charset = this.source.charset;
         this.totalBytes = this.source.totalBytes;
         if (chunk === null) return true;
-        this.body.append(chunk as Uint8Array);
+        if (!this.isSkipping) this.body.append(chunk as Uint8Array);
         this.wake();
       } while (mayContinue());
       return false;

@@ -23,3 +23,9 @@ export function retryDelayOf(headers: Headers | undefined): number {
   const delay = /^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now();
   return Math.min(delay || 0, HOUR);
 }
+
+/** How long to send no requests to a host that says it is busy, or 0 for any other response. */
+export function pauseOf({ status, headers }: Response, maxAge: number): number {
+  if (status !== 429 && status !== 503) return 0;
+  return status === 429 && !headers.has("retry-after") ? Math.min(maxAge, HOUR) : retryDelayOf(headers);
+}

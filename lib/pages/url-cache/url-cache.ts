@@ -14,9 +14,12 @@ import { Body, BodyChunks } from "./body.ts";
 import { CachedChunks } from "./cached-chunks.ts";
 import { Copies, type Copy } from "./copies.ts";
 import { Download, startDeadline, tooSlow } from "./download.ts";
-import { conditionsOf, isHtml, retryDelayOf } from "./headers.ts";
+import { conditionsOf, isHtml, pauseOf, retryDelayOf } from "./headers.ts";
 
 const DAY = 24 * 60 * 60 * 1000;
+
+/** The key includes the URL's credentials. */
+const keyOf = (url: URL): string => url.href.replace(/#.*/s, "");
 
 /** One request to a host, and the readers that depend on it. */
 interface Refresh {
@@ -37,6 +40,8 @@ interface Refresh {
 export class UrlCache {
   private readonly copies: Copies;
   private readonly refreshes = new Map<string, Refresh>();
+  /** The URLs whose hosts have said that they are busy. */
+  private readonly pauses = new LRUCache<string, { status: number; until: number }>({ max: 1000 });
   private readonly loggedAsPrivate = new LRUCache<string, true>({ max: 1000 });
   private readonly maxAge: number;
   private readonly maxStale: number;
@@ -51,17 +56,27 @@ export class UrlCache {
   }
 
   open(url: URL, fence: Fence): Chunks {
-    return new CachedChunks(new HttpChunks(url, fence), (reader) => this.serve(reader, url, fence));
+    const fetch = async (_: URL, signal: AbortSignal): Promise<Response> => {
+      const status = this.busyStatusOf(keyOf(url));
+      return status === undefined ? fence.fetch(url, signal) : new Response(null, { status });
+    };
+    const own = new HttpChunks(url, { timeout: fence.timeout, fetch });
+    return new CachedChunks(own, (reader) => this.serve(reader, url, fence));
+  }
+
+  /** During a pause, the status that started it. */
+  private busyStatusOf(key: string): number | undefined {
+    const pause = this.pauses.get(key);
+    return pause && performance.now() < pause.until ? pause.status : undefined;
   }
 
   private serve(reader: CachedChunks, url: URL, fence: Fence): void {
-    // The key includes the URL's credentials.
-    const key = url.href.replace(/#.*/s, "");
+    const key = keyOf(url);
     const now = performance.now();
     const old = this.copies.get(key);
     const fallback = old && now - old.received < this.maxAge + this.maxStale ? old : undefined;
     const waiting = this.refreshes.get(key)?.waiting;
-    if (fallback && now < fallback.nextRequest) reader.resume(fallback.body);
+    if ((fallback && now < fallback.nextRequest) || this.busyStatusOf(key)) reader.resume(fallback?.body);
     else if (waiting) waiting.push(reader);
     else {
       const download = new Download(url, fence, old?.conditions, new Body(this.copies.memory));
@@ -79,7 +94,7 @@ export class UrlCache {
     const deadline = startDeadline(() => this.fail(refresh, tooSlow()), fence);
     try {
       const isComplete = await download.fill(() => this.mayBuffer(refresh));
-      await (isComplete ? this.acceptComplete(refresh) : this.acceptPartial(refresh));
+      await (isComplete && !download.isSkipping ? this.acceptComplete(refresh) : this.acceptPartial(refresh));
     } catch (error) {
       if (old && download.response?.status === 304) this.accept(refresh, old);
       else this.fail(refresh, error);
@@ -97,6 +112,10 @@ export class UrlCache {
     if (!fallback) {
       owner.resume(undefined);
       if (download.isPrivate || (download.totalBytes ?? 0) > copies.maxBytes) return false;
+    } else if (download.body.size > copies.maxBytes) {
+      // Only the end of the response tells a feed that has grown from one that never ends.
+      download.isSkipping = true;
+      return true;
     }
     return download.body.size <= copies.maxBytes && copies.makeRoom(fallback !== undefined);
   }
@@ -118,9 +137,10 @@ export class UrlCache {
 
   private async acceptPartial(refresh: Refresh): Promise<void> {
     if (refresh.fallback) {
-      if (refresh.download.body.size <= this.copies.maxBytes)
+      if (!refresh.download.isSkipping)
         throw new XmlError("LIMIT", "Other responses in use leave no room for the new one. Raise cache.maxBytes.");
       await checkedRootOf(refresh);
+      refresh.owner.dropDownload();
     }
     this.accept(refresh, undefined);
   }
@@ -140,11 +160,14 @@ export class UrlCache {
   }
 
   private fail(refresh: Refresh, error: unknown): void {
-    const { download, owner, waiting, fallback } = refresh;
+    const { key, download, owner, waiting, fallback } = refresh;
+    const { response } = download;
+    const pause = response && !download.isPrivate ? pauseOf(response, this.maxAge) : 0;
+    if (response && pause > 0) this.pauses.set(key, { status: response.status, until: performance.now() + pause });
     this.share(refresh, fallback?.body);
     if (!fallback || !waiting) return;
     owner.resume(fallback.body);
-    fallback.nextRequest = performance.now() + Math.max(this.maxAge, retryDelayOf(download.response?.headers));
+    fallback.nextRequest = performance.now() + Math.max(this.maxAge, retryDelayOf(response?.headers));
     const reason = error instanceof XmlError ? error.reason : messageOf(error);
     this.logger.warn(`Using the stale cached copy of ${download.name}. ${reason}`, error);
   }
