@@ -52,7 +52,7 @@ export async function runForm(
     try {
       await pageWork(page, visit, variables)(output);
       await save(form);
-      output.text = await form.versions.fillIn(output.text, form.errors.length === 0);
+      output.batch = await form.versions.fillIn(output.batch, form.errors.length === 0);
     } catch (error) {
       if (!(error instanceof Restart)) throw error;
       earlierRuns.lackedMemory ||= error.lackedMemory;
@@ -67,7 +67,7 @@ export async function runForm(
       throw form.errorDetails[0].error;
     for (const { error } of form.errorDetails)
       visit.site.logger[isServerError(error) ? "error" : "warn"](`${page.name}: ${error.message}`, error);
-    return { form, text: isMarkup(mode) ? flagErrors(output.text, form, mode === "xml") : output.text };
+    return { form, text: isMarkup(mode) ? flagErrors(output.batch, form, mode === "xml") : output.batch };
   }
 }
 

@@ -9,17 +9,14 @@ const ITERATIONS_PER_CHECK = 32;
 
 export type Write = (text: string) => unknown;
 
-/** The context of markup at an offset in the output. */
-interface Position {
-  readonly context: Context;
-  readonly offset: number;
-}
-
 /** Batches text for a sink, and propagates cancellation of the render. Without a sink, it accumulates all the text. */
 export class Output {
+  /** The end of the batch, to which printers append. */
   text = "";
-  /** Set while trusted text has left markup open. It is never in the text that has been sent. */
-  followed: Position | undefined = undefined;
+  /** While trusted text has left markup open, the context at the start of `text`. */
+  followed: Context | undefined = undefined;
+  /** The start of the batch. It is kept apart because to read a part of a joined string copies all of it. */
+  private earlier = "";
   private flushed = 0;
   private writing: Promise<void> | undefined = undefined;
   private failure: { error: unknown } | undefined = undefined;
@@ -33,9 +30,19 @@ export class Output {
 
   constructor(private write: Write | undefined) {}
 
+  /** The text that has not been sent. */
+  get batch(): string {
+    return this.earlier + this.text;
+  }
+
+  set batch(text: string) {
+    this.earlier = "";
+    this.text = text;
+  }
+
   /** How much has been printed so far. */
   get length(): number {
-    return this.flushed + this.text.length;
+    return this.flushed + this.earlier.length + this.text.length;
   }
 
   /** The current offset in the whole output. It does not advance while text is being captured. */
@@ -43,11 +50,16 @@ export class Output {
     return this.captures > 0 ? this.capturedAt : this.length;
   }
 
+  /** Starts to follow the markup that is printed from here on. */
+  follow(context: Context): void {
+    this.earlier += this.text;
+    this.text = "";
+    this.followed = context;
+  }
+
   /** Advances `followed`, if it is set, to the end of the output, and returns it. */
-  catchUp(): Position | undefined {
-    if (this.followed === undefined) return undefined;
-    const { context } = followMarkup(this.followed.context, this.text.slice(this.followed.offset - this.flushed));
-    this.followed = { context, offset: this.length };
+  catchUp(): Context | undefined {
+    if (this.followed !== undefined) this.follow(followMarkup(this.followed, this.text).context);
     return this.followed;
   }
 
@@ -56,7 +68,7 @@ export class Output {
    */
   applyBackpressure(): Promise<void> | undefined {
     this.throwIfCancelled();
-    const isFull = this.text.length >= BATCH_CHARACTERS && this.write !== undefined && this.captures === 0;
+    const isFull = this.length - this.flushed >= BATCH_CHARACTERS && this.write !== undefined && this.captures === 0;
     if (isFull) {
       while (this.holds.length > 0 && this.length - this.holds[0].start > MAX_HELD_LENGTH) this.holds.shift();
       if (this.sendable > 0) return this.writing ?? this.flush();
@@ -66,7 +78,7 @@ export class Output {
 
   /** Call this before waiting. The batched text is sent if the wait lasts beyond this turn of the event loop. */
   readonly flushSoon = (): void => {
-    if (this.isScheduled || this.write === undefined || this.text === "") return;
+    if (this.isScheduled || this.write === undefined || this.length === this.flushed) return;
     this.isScheduled = true;
     nextTurn(() => {
       this.isScheduled = false;
@@ -101,15 +113,16 @@ export class Output {
 
   /** Runs work, and returns what it prints instead of sending it to the sink. */
   capture(work: () => MaybePromise<void>): MaybePromise<string> {
-    const { text: before, followed } = this;
+    const { earlier, text, followed } = this;
     this.capturedAt = this.offset;
-    this.text = "";
+    this.batch = "";
     this.followed = undefined;
     this.captures++;
     return always(
-      () => after(work(), () => this.text),
+      () => after(work(), () => this.batch),
       () => {
-        this.text = before;
+        this.earlier = earlier;
+        this.text = text;
         this.followed = followed;
         this.captures--;
       },
@@ -128,8 +141,7 @@ export class Output {
     holds.push(hold);
     const drop = (): boolean => {
       if (!holds.includes(hold)) return false;
-      this.text = this.text.slice(0, hold.start - this.flushed);
-      this.followed = followed;
+      this.keep(this.batch.slice(0, hold.start - this.flushed), followed);
       return true;
     };
     return always(
@@ -140,15 +152,22 @@ export class Output {
 
   /** The length of the part of the batch that `hold` is not buffering. */
   private get sendable(): number {
-    return this.holds.length > 0 ? this.holds[0].start - this.flushed : this.text.length;
+    return (this.holds.length > 0 ? this.holds[0].start : this.length) - this.flushed;
+  }
+
+  /** Replaces the batch. `followed` is the context at its end. */
+  private keep(batch: string, followed: Context | undefined): void {
+    this.batch = batch;
+    this.followed = undefined;
+    if (followed !== undefined) this.follow(followed);
   }
 
   private flush(): Promise<void> | undefined {
     const { sendable, write } = this;
     if (sendable === 0 || write === undefined) return undefined;
-    this.catchUp();
-    const text = this.text.slice(0, sendable);
-    this.text = this.text.slice(sendable);
+    const { batch } = this;
+    const text = batch.slice(0, sendable);
+    this.keep(batch.slice(sendable), this.catchUp());
     this.flushed += text.length;
     try {
       const result = write(text);

@@ -25,7 +25,7 @@ function trustedPrinter(context: Context): (page: PageState, text: string) => vo
 }
 
 function record({ output, recorded }: PageState, text: string, kept?: Raw): void {
-  recorded.push({ start: output.text.length, text, kept });
+  recorded.push({ start: output.batch.length, text, kept });
   output.text += text;
 }
 

@@ -100,7 +100,7 @@ export async function runInto(
 export async function runToString(work: Work, signal?: AbortSignal): Promise<string> {
   const output = new Output(undefined);
   await runOn(output, work, signal);
-  return output.text;
+  return output.batch;
 }
 
 /** @internal Returns a UTF-8 stream that starts `produce` on the first read, and applies backpressure to it. */

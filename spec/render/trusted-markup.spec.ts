@@ -18,6 +18,10 @@ test("a value is refused where trusted text has left a tag, a URL or code open",
       html`${trusted("<a title=")}${"x onclick=run()"}>`,
       html`${trusted("<a ")}${"onclick=run()"}>`,
       html`${trusted("<script>")}${"run()"}`,
+      html`${trusted("<svg></svg><script/>")}${"run()"}`,
+      html`${trusted("<svg/><script/>")}${"run()"}`,
+      html`${trusted("<svg><foreignObject><script/>")}${"run()"}`,
+      html`${trusted("<svg><title/><script>")}${"run()"}`,
       html`${trusted("<scr")}ipt>${"run()"}`,
       html`<a ${trusted('href="')}${out({ value: CODE_URL, escape: "json" })}">`,
       html`<a title="${trusted('" href="')}${CODE_URL}">`,
@@ -52,6 +56,39 @@ test("trusted text may leave markup open if no value depends on it", async () =>
     [html`<input ${raw("size=1")} value="${"<"}">`, '<input size=1 value="&lt;">'],
   ])
     assert.equal(await renderToString(content), expected);
+});
+
+test("a self-closing element of inline SVG leaves nothing open", async () => {
+  const icon = '<svg><title/><style>a{}</style><foreignObject></foreignObject><style/><script href="a.js"/></svg>';
+  const link = html`<a href="${CODE_URL}">`;
+  assert.equal(await renderToString([raw(icon), link]), `${icon}<a href="#unsafe-url">`);
+  assert.equal(
+    await new Engine().evaluate(`${icon}<a href="\${v}">`, { v: CODE_URL }),
+    `${icon}<a href="#unsafe-url">`,
+  );
+});
+
+test("trusted text may put a comment around tags that have values", async () => {
+  assert.equal(
+    await renderToString(html`${raw("<!--[if mso]>")}<a href="${CODE_URL}" title="${"-->"}">${raw("<![endif]-->")}`),
+    '<!--[if mso]><a href="#unsafe-url" title="--&gt;"><![endif]-->',
+  );
+});
+
+test("text stays in order when open markup is followed across batches and discarded output", async () => {
+  function* rows() {
+    yield raw("<![CDATA[");
+    yield* Array(3000).fill("0123456789");
+    yield html`${raw("]]>")}<a b="${"c"}"/>`;
+  }
+  const expected = `<![CDATA[${"0123456789".repeat(3000)}]]><a b="c"/>`;
+  const batches = [];
+  await render(html`${rows()}`, (text) => void batches.push(text), { escape: "xml" });
+  assert.deepEqual([batches.join(""), batches.length > 1], [expected, true]);
+  assert.equal(await renderToString(html`${rows()}`, { escape: "xml" }), expected);
+  const unescaped = (text) => `<c:out value="${text}" escapeXml="false"/>`;
+  const page = `a${unescaped("<!--")}\${1}<c:catch>${unescaped("--><a ")}\${2}</c:catch>\${3}${unescaped("-->")}`;
+  assert.equal(await new Engine().evaluate(page), "a<!--13-->");
 });
 
 test("in XML, URLs are checked after trusted text has opened an XHTML element", async () => {

@@ -5,18 +5,18 @@ import { NO_NAMESPACES, permanentScope } from "./namespaces.ts";
 import { openString } from "./open-string.ts";
 import { type ProbeResult, probe } from "./probe.ts";
 
-export type Followed = Omit<ProbeResult, "rest">;
+export type Followed = Omit<ProbeResult, "rest" | "isInSvg">;
 
 const at = (context: Context): Followed => ({ context, lead: "", declared: NO_NAMESPACES });
 
 /** Like `follow`, for markup only, and without a cache. */
 export function followMarkup(start: Context, literal: string): Followed {
   let { context, lead, declared } = at(start);
-  for (let rest = literal; rest !== ""; ) {
+  for (let rest = literal, isInSvg = false; rest !== ""; ) {
     if (context.kind === "text" && context.role === "code") ({ context, rest } = followCodeElement(context, rest));
     else {
-      const result = probe(context, rest);
-      ({ context, rest, lead } = result);
+      const result = probe(context, rest, isInSvg);
+      ({ context, rest, isInSvg, lead } = result);
       declared = permanentScope(declared, result.declared);
     }
   }

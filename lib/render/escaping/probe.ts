@@ -17,8 +17,10 @@ import {
 
 export interface ProbeResult {
   context: Context;
-  /** The text that was not read, because a script or style sheet begins there. */
+  /** The text that was not read, because a script or style sheet begins there, or the tokenizer must restart. */
   rest: string;
+  /** Whether `rest` begins inside an `svg` element of HTML. */
+  isInSvg: boolean;
   /** In an attribute that began in this markup, its value so far. */
   lead: string;
   /** Every prefix that the markup binds to an active namespace. */
@@ -34,11 +36,11 @@ function prefixOf({ kind, element, attribute, quote, role, syntax, begun }: Cont
   return `<${element} ${attribute}=${quote}${value || (begun === "no" ? "" : "x")}`;
 }
 
-export function probe(from: Context, literal: string): ProbeResult {
+export function probe(from: Context, literal: string, isInSvg: boolean): ProbeResult {
   const { mode } = from;
   const prefix = prefixOf(from);
-  const text = `${prefix}${literal}x"'>-->]]>?>`;
-  const at = prefix.length + literal.length;
+  const text = prefix + literal;
+  const at = text.length;
   const isXml = isXmlSyntax(from);
   let { scope } = from;
   let declared = NO_NAMESPACES;
@@ -59,6 +61,7 @@ export function probe(from: Context, literal: string): ProbeResult {
       land({ element, role: "code" });
     }
     rawElement = mode === "html" && NOT_MARKUP.test(element) ? element : "";
+    if (element === "svg" || element === "foreignobject") isInSvg = element === "svg";
   };
   const inAttribute = (quote: string): Partial<Context> => {
     lead = text.slice(valueStart, at);
@@ -104,13 +107,20 @@ export function probe(from: Context, literal: string): ProbeResult {
     },
     onopentagend: endOfStartTag,
     onselfclosingtag(end) {
-      if (!isXml || end > at) endOfStartTag(end);
-      else scope = afterEndTag(scope, element);
+      if (end > at || !(isXml || isInSvg || element === "svg")) endOfStartTag(end);
+      else if (isXml) scope = afterEndTag(scope, element);
+      else if (NOT_MARKUP.test(element)) {
+        // In SVG, `<title/>` is a complete element, but the tokenizer would read on as if it were open.
+        rest = text.slice(end + 1);
+        land({});
+      }
     },
     onclosetag(start, end) {
+      const closed = name(start, end);
       rawElement = "";
-      scope = afterEndTag(scope, name(start, end));
-      reached(text.indexOf(">", end), { kind: "tag", element: "x" });
+      scope = afterEndTag(scope, closed);
+      if (closed === "svg" || closed === "foreignobject") isInSvg = closed !== "svg";
+      if (!text.includes(">", end)) land({ kind: "tag", element: "x" });
     },
     ontext: (_, end) => reached(end, { element: rawElement }),
     oncomment: (_, end) => reached(end, { kind: "comment" }),
@@ -118,6 +128,8 @@ export function probe(from: Context, literal: string): ProbeResult {
     ondeclaration: (_, end) => reached(end, { kind: "tag", element: "x" }),
     onprocessinginstruction: (_, end) => reached(end, { kind: "tag", element: "x" }),
   });
+  // To join the two would copy the rest of a long text again for each script in it.
   tokenizer.write(text);
-  return { context: betweenTags(from, found ?? { element: rawElement, scope }), rest, lead, declared };
+  if (!found) tokenizer.write(`x"'>-->]]>?>`);
+  return { context: betweenTags(from, found ?? { element: rawElement, scope }), rest, isInSvg, lead, declared };
 }

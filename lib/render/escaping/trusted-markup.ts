@@ -9,7 +9,7 @@ import { followMarkup } from "./follow.ts";
 
 /** Returns the real context at the end of the output if it is not the expected one. */
 function unexpectedContext({ output }: PageState, expected: Context): Context | undefined {
-  const real = output.catchUp()?.context;
+  const real = output.catchUp();
   if (real && !areCompatible(expected, real)) return real;
   output.followed = undefined;
 }
@@ -28,7 +28,7 @@ export function printTrustedMarkup(page: PageState, context: Context, text: stri
     page.hasActiveNamespace ||= after.scope.length > context.scope.length;
     if (!areCompatible(context, after)) {
       release(page);
-      output.followed = { context, offset: output.length };
+      output.follow(context);
     }
   }
   printTrusted(page, text);
@@ -44,8 +44,10 @@ const takesEscapedText = ({ kind, role, syntax, quote }: Context): boolean =>
  */
 export function checkContext(page: PageState, expected: Context, place: Place | undefined, hasTags = false): void {
   const real = unexpectedContext(page, expected);
-  const isEscapedAsText = !hasTags && expected.kind === "text" && expected.role !== "code";
-  if (!real || (isEscapedAsText && takesEscapedText(real))) return;
+  if (!real) return;
+  // Trusted text may wrap whole tags in a comment, such as `<!--[if mso]>`.
+  const isLikeText = expected.kind === "text" || (expected.kind === "attribute" && real.kind === "comment");
+  if (!hasTags && isLikeText && expected.role !== "code" && takesEscapedText(real)) return;
   throw new XmlError(
     "UNSAFE_CONTEXT",
     `A value would be printed inside ${describeContext(real)}, because unescaped text before it left markup open. ` +
