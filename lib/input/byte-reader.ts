@@ -5,17 +5,24 @@ import type { PullBytes } from "./compression.ts";
 export class ByteReader {
   /** What is left of the last chunk. */
   buffered = NO_BYTES;
+  private pulledBytes = 0;
 
   constructor(
     private readonly pull: PullBytes,
     private readonly truncationError: () => Error,
   ) {}
 
+  /** How many bytes have been taken. */
+  get position(): number {
+    return this.pulledBytes - this.buffered.length;
+  }
+
   async hasMore(): Promise<boolean> {
     while (this.buffered.length === 0) {
       const bytes = await this.pull();
       if (!bytes) return false;
       this.buffered = bytes;
+      this.pulledBytes += bytes.length;
     }
     return true;
   }

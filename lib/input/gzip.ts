@@ -1,4 +1,4 @@
-import type { InflateRaw } from "node:zlib";
+import type { Gunzip, InflateRaw } from "node:zlib";
 import { messageOf, XmlError } from "../base/errors.ts";
 import { ByteReader } from "./byte-reader.ts";
 import { type Chunk, Chunks, PIECE_SIZE } from "./chunks.ts";
@@ -9,7 +9,15 @@ import { StreamChunks } from "./stream-chunks.ts";
 
 const SIGNATURE = [0x1f, 0x8b];
 const DEFLATE = 8;
+const STREAM_START = Uint8Array.of(...SIGNATURE, DEFLATE);
+const MAX_BATCH_OUTPUT = 4 * 2 ** 20;
 const FLAG = { headerChecksum: 2, extra: 4, name: 8, comment: 16, reserved: 0xe0 };
+
+/** What `gunzipSync` returns with the option `info`. */
+interface BatchResult {
+  buffer: Uint8Array;
+  engine: Gunzip;
+}
 
 function corruptGzipError(detail: string, source: string, cause?: unknown): XmlError {
   const reason = `The gzip data is truncated or corrupt (${detail || "no detail"}). Download or copy the file again.`;
@@ -94,6 +102,8 @@ class GzipChunks extends Chunks {
   private inflater: Inflater | undefined;
   private failure: { error: unknown } | undefined;
   private isClosed = false;
+  /** The position in the input before which no batch is tried, because one has failed there. */
+  private nextBatchStart = 0;
 
   constructor(
     pull: PullBytes,
@@ -140,6 +150,30 @@ class GzipChunks extends Chunks {
       const trailer = await this.input.take(8);
       if (trailer.readUInt32LE(0) !== checksum || trailer.readUInt32LE(4) !== size % 2 ** 32)
         throw corruptGzipError("its checksum or length is wrong", this.name);
+      for (let bytes = this.inflateBatch(); bytes; bytes = this.inflateBatch()) if (bytes.length > 0) yield bytes;
+    }
+  }
+
+  /**
+   * Inflates the complete streams in the buffered input with one call, since an `Inflater` costs far more than a small
+   * stream does. The last signature is only a guess at where they end, so on any failure this consumes nothing.
+   */
+  private inflateBatch(): Uint8Array | undefined {
+    const { input } = this;
+    const { buffer, byteOffset, length } = input.buffered;
+    if (input.position < this.nextBatchStart || input.buffered[0] !== SIGNATURE[0]) return undefined;
+    const bytes = Buffer.from(buffer, byteOffset, Math.min(length, PIECE_SIZE));
+    const end = bytes.lastIndexOf(STREAM_START);
+    if (end <= 0) return undefined;
+    try {
+      const options = { info: true, maxOutputLength: MAX_BATCH_OUTPUT };
+      const result = node("zlib").gunzipSync(bytes.subarray(0, end), options) as unknown as BatchResult;
+      // It stops early at zero padding.
+      input.buffered = input.buffered.subarray(result.engine.bytesWritten);
+      return result.buffer;
+    } catch {
+      this.nextBatchStart = input.position + end;
+      return undefined;
     }
   }
 

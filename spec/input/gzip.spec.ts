@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { crc32, gzipSync } from "node:zlib";
+import zlib, { crc32, gzipSync } from "node:zlib";
 import { gunzip } from "../../lib/input/gzip.ts";
 import { noise } from "../support/archive-members.ts";
 import { drain } from "../support/programs.ts";
@@ -61,4 +61,35 @@ test("the optional fields of a gzip header are skipped", async () => {
     warnings: [],
     error: undefined,
   });
+});
+
+const LINES = Array.from({ length: 3000 }, (_, index) => `<row>${index}</row>\n`);
+const STREAMS = LINES.map((line) => gzipSync(line));
+
+test("many small streams do not each get an inflater", async (t) => {
+  const { mock } = t.mock.method(zlib, "createInflateRaw");
+  assert.deepEqual(await read(STREAMS), { text: LINES.join(""), warnings: [], error: undefined });
+  assert.ok(mock.callCount() > 0 && mock.callCount() < 10, `${mock.callCount()} inflaters`);
+});
+
+test("among small streams, all the content before an error, padding or other data is read", async () => {
+  const wrongLength = Buffer.concat([gzipSync("").subarray(0, -1), Buffer.of(1)]);
+  const text = LINES.slice(0, 50).join("");
+  for (const [between, outcome] of [
+    [wrongLength, { warnings: [], error: "COMPRESSION" }],
+    ["\0\0", { warnings: ["in COMPRESSION"], error: undefined }],
+    ["\n", { warnings: ["in COMPRESSION"], error: undefined }],
+  ]) {
+    for (const size of [STREAMS[0].length, 200, 65_536]) {
+      const parts = [...STREAMS.slice(0, 50), between, ...STREAMS.slice(50, 60)];
+      assert.deepEqual(await read(parts, size), { text, ...outcome });
+    }
+  }
+});
+
+test("a signature inside a stream, or a stream that expands enormously, does not disturb its neighbors", async () => {
+  const stored = gzipSync(PACKED, { level: 0 });
+  assert.equal((await read([PACKED, PACKED, stored])).text, TEXT + TEXT + PACKED.toString());
+  const large = "a".repeat(5_000_000);
+  assert.ok((await read([PACKED, gzipSync(large), PACKED, PACKED])).text === TEXT + large + TEXT + TEXT);
 });
