@@ -10,6 +10,7 @@ import { pathToFileURL } from "node:url";
 import zlib from "node:zlib";
 import { decompress } from "../../lib/input/unpacking/codecs.ts";
 import { findProgram } from "../../lib/input/unpacking/program.ts";
+import { ZstdFrames } from "../../lib/input/unpacking/zstd-frames.ts";
 import { drain, onlyOnPath, seeded, untilNoChild } from "../support/programs.ts";
 import { fileWith, needing, ROOT } from "../support/world.ts";
 
@@ -231,4 +232,11 @@ test("data that expands enormously is not decompressed ahead of its reader", TOO
 test("a zstd frame of one segment needs a window as large as its content", TOOLS.zstd.options, async () => {
   const headerOf256MiB = Buffer.from("28b52ffda000000010", "hex");
   assert.match((await drain(decompress("zstd", pulling(headerOf256MiB), "in"))).error.message, /--long=31/);
+});
+
+test("small zstd frames reach the program in few writes, also before an error", TOOLS.zstd.options, async () => {
+  const frames = Buffer.concat(Array(1000).fill(pack("zstd", "<row/>")));
+  const all = new ZstdFrames(pulling(Buffer.concat([frames, Buffer.from("other data")]), 65_536), "in").all();
+  assert.deepEqual((await all.next()).value, frames);
+  await assert.rejects(all.next(), { code: "COMPRESSION" });
 });

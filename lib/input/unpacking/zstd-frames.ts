@@ -1,4 +1,5 @@
 import { ByteReader } from "../byte-reader.ts";
+import { PIECE_SIZE } from "../chunks.ts";
 import type { PullBytes } from "../compression.ts";
 import { corruptDataError, largeWindowError } from "./decoder-errors.ts";
 
@@ -28,10 +29,22 @@ export class ZstdFrames extends ByteReader {
     super(pull, () => corruptDataError("zstd", "it ends inside a frame", source));
   }
 
-  /** The bytes of all frames. */
+  /** The bytes of all frames. Small parts are joined, because each write to a program wakes it up. */
   async *all(): AsyncGenerator<Buffer, void> {
-    do yield* this.frame();
-    while (await this.hasMore());
+    const parts: Buffer[] = [];
+    let joinedUntil = 0;
+    try {
+      do {
+        for await (const part of this.frame()) {
+          parts.push(part);
+          if (this.buffered.length > 0 && this.position - joinedUntil < PIECE_SIZE) continue;
+          joinedUntil = this.position;
+          yield Buffer.concat(parts.splice(0));
+        }
+      } while (await this.hasMore());
+    } finally {
+      if (parts.length > 0) yield Buffer.concat(parts);
+    }
   }
 
   /** The bytes of the next frame, a block at a time. A skippable frame yields nothing. */
