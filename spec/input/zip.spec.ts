@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readFileSync, symlinkSync } from "node:fs";
+import { readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -156,7 +156,8 @@ test("bytes after the end of a zip are ignored", options, async () => {
 test("a zip inside a truncated zip, or before another zip, is not taken for the whole file", options, async () => {
   const inner = zipOf({ "inner.xml": "<i/>" });
   const outer = zipOf({ "inner.zip": inner, "z.xml": noise(300) }, "-0");
-  for (const bytes of [outer.subarray(0, firstEntry(outer) + 200), Buffer.concat([inner, zipOf(FILES)])]) {
+  const joined = ["", "\n", "\0".repeat(10_000)].map((gap) => Buffer.concat([inner, Buffer.from(gap), zipOf(FILES)]));
+  for (const bytes of [outer.subarray(0, firstEntry(outer) + 200), ...joined]) {
     await assert.rejects(open(bytes), { code: "COMPRESSION" });
   }
 });
@@ -196,4 +197,24 @@ test("a corrupt Deflate64 member is an error that does not affect the next one",
   await (await abandoned.next(everyName)).chunks.next();
   assert.deepEqual(await membersOf(abandoned), { "z.xml": LARGE });
   assert.deepEqual(await membersOf(open(bytes), (name) => name === "z.xml"), { "z.xml": LARGE });
+});
+
+test("7-Zip extracts nothing if only unwanted members need it", sevenZip.options, async (t) => {
+  const bytes = sevenZipOf({ "a.dtd": LARGE, "z.xml": "<z/>" }, "Deflate64");
+  const link = join(onlyOnPath(t, sevenZip.path), "7z");
+  const archive = await open(bytes);
+  assert.equal(archive.readSmall("a.dtd", LARGE.length).length, 600_000);
+  rmSync(link);
+  assert.deepEqual(await membersOf(archive, (name) => name === "z.xml"), { "z.xml": "<z/>" });
+});
+
+test("a zip that 7-Zip refuses is an error only if a wanted member needs 7-Zip", sevenZip.options, async (t) => {
+  const bytes = sevenZipOf({ "a.dtd": LARGE, "z.xml": "<z/>" }, "Deflate64");
+  writeFileSync(join(onlyOnPath(t), "7z"), "#!/bin/sh\nexit 2\n", { mode: 0o755 });
+  assert.deepEqual(await membersOf(open(bytes), (name) => name === "z.xml"), { "z.xml": "<z/>" });
+  const archive = await open(bytes);
+  assert.throws(() => archive.readSmall("a.dtd", LARGE.length), { code: "COMPRESSION" });
+  await assert.rejects(archive.next(everyName), { code: "COMPRESSION" });
+  assert.equal(await archive.next(everyName), undefined);
+  archive.close();
 });

@@ -55,8 +55,8 @@ function sizeWithoutPadding(file: ZipFile): number {
       const record = tail.subarray(at, at + END_RECORD_SIZE);
       if (record.length < END_RECORD_SIZE || !isOwnEndRecord(file, record, start + at)) continue;
       const end = start + at + END_RECORD_SIZE + record.readUInt16LE(20);
-      // A second zip is not padding: its members would be lost without an error.
-      return end > file.size || file.read(end, 4).equals(MEMBER_SIGNATURE) ? file.size : end;
+      // A second zip is not padding, even if padding precedes it: its members would be lost without an error.
+      return end > file.size || tail.includes(MEMBER_SIGNATURE, end - start) ? file.size : end;
     }
   }
   return file.size;
