@@ -1,3 +1,4 @@
+import { entryAfter } from "../parse/fast/fast-path.ts";
 import type { Piece } from "../parse/fast/piece.ts";
 import { Column, Flag } from "../parse/fast/wasm/layout.ts";
 import { Kind } from "../parse/kind.ts";
@@ -97,7 +98,11 @@ export class ByteBuffer {
   addEntry(piece: Piece, entry: number, escaping: Escaping): boolean {
     if ((piece.tape[entry] & Flag.KindMask) !== Kind.Element) return this.addValue(piece, entry, escaping);
     let needsQuotes = false;
-    for (let at = entry + Column.Size, end = piece.tape[entry + Column.Link]; at < end; at += Column.Size) {
+    for (
+      let at = entryAfter(entry, piece.tape[entry]), end = piece.tape[entry + Column.Link] - Column.Size;
+      at < end;
+      at += Column.Size
+    ) {
       if (isText(piece.tape[at] & Flag.KindMask) && this.addValue(piece, at, escaping)) needsQuotes = true;
     }
     return needsQuotes;

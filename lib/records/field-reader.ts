@@ -74,7 +74,7 @@ function levelOf(fields: CompiledField[]): Level {
   const readings = fields.map((field, at) => ({
     field,
     slot: slots[at],
-    isVerbatim: slots[at] >= 0 && field.as === undefined && !field.trim && !field.fields,
+    isVerbatim: slots[at] >= 0 && field.as === undefined && !field.trim && !field.fields && !field.keyed,
     inner: field.keyed?.map((one) => levelOf([one])) ?? (field.fields ? [levelOf(field.fields)] : []),
   }));
   return { walk: new Walk(trie), readings };
@@ -143,9 +143,17 @@ export class FieldReader {
   }
 
   private writeMembers({ walk, readings }: Level, context: FieldNode): void {
+    const { sink } = this;
+    const piece = typeof context === "number" ? this.navigator.tape.piece : undefined;
     for (let at = 0; at < readings.length; at++) {
-      this.sink.member(readings[at].field);
-      this.writeField(readings[at], walk, context);
+      const reading = readings[at];
+      const { field, slot } = reading;
+      sink.member(field);
+      // This is what `writeField` does for the most common kind of field, in a form that V8 inlines.
+      if (piece && sink.text && reading.isVerbatim && !field.isList && walk.counts[slot] > 0) {
+        field.hasMatched = true;
+        sink.text(piece, walk.found[slot][0]);
+      } else this.writeField(reading, walk, context);
     }
   }
 

@@ -20,6 +20,7 @@ class ClosureCompiler implements Compiler {
     if (expression.type === "call") return compileCall(expression, this);
     if (expression.type === "native") {
       const args = expression.args.map((argument) => this.value(argument));
+      if (args.length === 0) return (run, node) => expression.run(node, args, run.navigator) as Value;
       return (run, node, position, size) =>
         expression.run(
           node,

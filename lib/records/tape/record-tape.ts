@@ -68,8 +68,15 @@ export class RecordTape {
 
   /** The entry of the attribute with this name as written, or -1. */
   attributeOf(element: number, name: string): number {
-    for (let entry = element + Column.Size, end = this.contentOf(element); entry < end; entry += Column.Size) {
-      if (this.source.nameAt(entry).text === name) return entry;
+    const { source } = this;
+    const { tape } = source;
+    const end = tape[element + Column.Link];
+    for (
+      let entry = element + Column.Size;
+      entry < end && (tape[entry] & Flag.KindMask) === Kind.None;
+      entry += Column.Size
+    ) {
+      if (source.nameAt(entry).text === name) return entry;
     }
     return -1;
   }
