@@ -2,11 +2,11 @@ import { type Command, InvalidArgumentError } from "commander";
 import type { ReaderOptions } from "../input/options.ts";
 import { Parser } from "../parse/parser.ts";
 import { drainAsync, pullNodes } from "../parse/pull.ts";
+import { suggestSelection } from "../shape/outline/suggestion.ts";
+import { treeOf } from "../shape/outline/tree.ts";
+import { Survey } from "../shape/survey.ts";
 import { documentsIn } from "./documents.ts";
 import { addReaderFlags, type ReaderFlags, readerOptionsOf } from "./flags.ts";
-import { suggestSelection } from "./outline/suggestion.ts";
-import { Survey } from "./outline/survey.ts";
-import { treeOf } from "./outline/tree.ts";
 import { clearProgress, progressOf } from "./progress.ts";
 import { quoteForShell } from "./shell-quoting.ts";
 import { escapeControls, exitCodeOf, print } from "./terminal.ts";
@@ -50,7 +50,7 @@ async function read(file: string, flags: Flags, survey: Survey): Promise<boolean
   };
   for await (const { chunks, options } of documentsIn(file, { ...readerOptionsOf(flags), onProgress })) {
     const parser = new Parser(chunks, options);
-    await drainAsync(pullNodes(parser), () => (isSampled ? parser.close() : survey.add(parser.node, 0)));
+    await drainAsync(pullNodes(parser), () => (isSampled ? parser.close() : survey.add(parser, 0)));
     if (isSampled) break;
     // The files of a folder each count their bytes from the start.
     if (!parser.input.source.container) [earlierBytes, parsedBytes] = [earlierBytes + parsedBytes, 0];

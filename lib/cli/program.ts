@@ -7,6 +7,8 @@ const EXAMPLES = `
 Examples:
   See what is in a file:
     pulltag outline books.xml
+  Turn a whole file into a SQLite database:
+    pulltag tables books.xml -o books.sqlite
   Extract records as CSV:
     pulltag select books.xml book -f id=@id -f title --format csv
   Copy a file, keeping only some records:
@@ -44,7 +46,7 @@ export function runProgram(commands: ((program: Command) => void)[]): void {
       if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
       else {
         report(error);
-        process.exitCode = exitCodeOf(error, ["select", "filter", "split"].includes(program.args[0]));
+        process.exitCode = exitCodeOf(error, ["select", "filter", "split", "tables"].includes(program.args[0]));
       }
     });
 }

@@ -23,8 +23,9 @@ export function clearProgress(): void {
  * Returns a callback that shows a progress bar after a short delay. The bar appears only on a terminal, and never while
  * data is being printed to that terminal.
  */
-export function progressOf(printsMeanwhile: boolean): ReaderOptions["onProgress"] {
+export function progressOf(printsMeanwhile: boolean, label = ""): ReaderOptions["onProgress"] {
   if (!isErrorTerminal() || (printsMeanwhile && isOutputTerminal())) return undefined;
+  clearProgress();
   const began = performance.now();
   let [earlierFiles, last] = [0, 0];
   process.once("exit", clearProgress);
@@ -44,7 +45,7 @@ export function progressOf(printsMeanwhile: boolean): ReaderOptions["onProgress"
       const format = totalBytes
         ? "{bar} {percentage}%  {read} MB  {speed} MB/s  {left} left"
         : "{read} MB  {speed} MB/s";
-      bar = new Bar({ format, clearOnComplete: true, barsize: 30 }, Presets.shades_classic);
+      bar = new Bar({ format: label + format, clearOnComplete: true, barsize: 30 }, Presets.shades_classic);
       bar.start(totalBytes ?? 1, bytesRead, payload);
     }
     bar.setTotal(totalBytes ?? 1);

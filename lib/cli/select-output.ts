@@ -7,7 +7,7 @@ import { type OutputFlags, outputFormatOf } from "./output-flags.ts";
 import { clearProgress } from "./progress.ts";
 import { note, print } from "./terminal.ts";
 
-function noteGuarded(count: number): void {
+export function noteGuarded(count: number): void {
   if (count === 0) return;
   const cells = count === 1 ? "1 cell" : `${count} cells`;
   note(

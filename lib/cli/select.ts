@@ -80,7 +80,7 @@ async function select(args: string[], flags: Flags, readFiles: ReadFiles): Promi
   if (!range && isSwapped(files[0], path)) throw usageError(`The path comes last: pulltag select ${path} ${files[0]}`);
   checkOutput(flags, Boolean(flags.field || flags.autoFields) || flags.fieldsJson !== undefined);
   const interrupted = new AbortController();
-  const field = flags.autoFields ? await findFields(files, path, readerOptionsOf(flags)) : flags.field;
+  const field = flags.autoFields ? await findFields(files, path, readerOptionsOf(flags), flags.field) : flags.field;
   const selection = selectionOf(path, { ...flags, field }, interrupted.signal);
   if (range) selection.options = optionsFor(range, selection.options);
   const { query, shape } = compileSelection(selection);
@@ -142,8 +142,8 @@ export function selectCommand(program: Command, readFiles: ReadFiles): void {
     .addOption(
       new Option(
         "--auto-fields",
-        "create a column for every attribute and leaf element; reads the input twice",
-      ).conflicts(["field", "fieldsJson", "plain", "range"]),
+        "create a column for every attribute and leaf element, after those of -f; reads the input twice",
+      ).conflicts(["fieldsJson", "plain", "range"]),
     )
     .addOption(
       new Option("--plain", "write each record as a plain JSON object").conflicts(["field", "fieldsJson", "trim"]),

@@ -18,6 +18,10 @@ export class FileTally {
     process.exitCode = 1;
   };
 
+  get hasReadNothing(): boolean {
+    return this.read === 0;
+  }
+
   close(): void {
     note(`${this.read} ${this.read === 1 ? "file" : "files"} read, ${this.failed} failed.`);
   }

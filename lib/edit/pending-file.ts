@@ -87,11 +87,13 @@ export class PendingFile {
 
 type WriteData = (data: string | Uint8Array) => Promise<void>;
 
-/** A system error's code and description. Its message also names the temporary file, which would only confuse. */
-function describeFailure(error: unknown): string {
-  const { getSystemErrorMap } = node("util");
-  const known = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0);
-  return known?.join(": ") ?? codeOf(error) ?? messageOf(error);
+/** Gives a system error's code and description. Its message also names the temporary file, which would only confuse. */
+export function writeFailure(error: unknown, source: string): XmlError {
+  const known = node("util")
+    .getSystemErrorMap()
+    .get((error as NodeJS.ErrnoException).errno ?? 0);
+  const description = known?.join(": ") ?? codeOf(error) ?? messageOf(error);
+  return new XmlError("IO", `This file cannot be written: ${description}.`, { source }, error);
 }
 
 /**
@@ -100,7 +102,7 @@ function describeFailure(error: unknown): string {
  */
 export async function writeAtomically<T>(path: string, produce: (write: WriteData) => Promise<T>): Promise<T> {
   const failing = (error: unknown): never => {
-    throw new XmlError("IO", `This file cannot be written: ${describeFailure(error)}.`, { source: path }, error);
+    throw writeFailure(error, path);
   };
   const destination = await destinationOf(path).catch(failing);
   if (destination.type === "descriptor") {

@@ -7,6 +7,7 @@ interface Modules {
   crypto: typeof import("node:crypto");
   fs: typeof import("node:fs");
   net: typeof import("node:net");
+  os: typeof import("node:os");
   path: typeof import("node:path");
   url: typeof import("node:url");
   util: typeof import("node:util");

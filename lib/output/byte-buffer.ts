@@ -36,6 +36,13 @@ export class ByteBuffer {
     return this.bytes.subarray(0, this.length);
   }
 
+  /** Empties it, and frees its memory. */
+  release(): void {
+    this.length = 0;
+    this.bytes = new Uint8Array(64);
+    this.view = new DataView(this.bytes.buffer);
+  }
+
   /** There is always a word of room beyond what was asked for. */
   reserve(more: number): void {
     if (this.length + more + 4 > this.bytes.length) this.grow(this.length + more + 4);

@@ -1,6 +1,7 @@
 import type { Place } from "../base/errors.ts";
 import { detach } from "../base/strings.ts";
 import type { Piece } from "../parse/fast/piece.ts";
+import type { Plan } from "../path/plan.ts";
 import { pathError } from "../path/syntax.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { serializeNode } from "../tree/evaluate.ts";
@@ -47,6 +48,8 @@ interface Reading {
   field: CompiledField;
   /** Its slot in the level's walk, or -1 if it is evaluated as an expression. */
   slot: number;
+  /** The slot of the elements that `per` selects, or -1. */
+  ownerSlot: number;
   /** Whether its value is the text of its match, unchanged. */
   isVerbatim: boolean;
   /** The level of its nested fields, or those of its key and its value. */
@@ -58,7 +61,7 @@ const arrayIndexOf = (key: string): number =>
   ARRAY_INDEX.test(key) && Number(key) < 2 ** 32 - 1 ? Number(key) : 2 ** 32;
 
 /** A trie is built once for all the documents that a query reads. */
-const tries = new WeakMap<CompiledField, { trie: Trie; slots: number[] }>();
+const tries = new WeakMap<CompiledField, { trie: Trie; slots: number[]; ownerSlots: Map<string, number> }>();
 
 function levelOf(fields: CompiledField[]): Level {
   let known = tries.get(fields[0]);
@@ -67,13 +70,17 @@ function levelOf(fields: CompiledField[]): Level {
     const slots = fields.map(({ plan, isList, keyed }) =>
       plan && fitsTrie(plan) ? trie.add(plan, isList || !!keyed) : -1,
     );
-    known = { trie, slots };
+    const ownerSlots = new Map<string, number>();
+    for (const { per } of fields)
+      if (per && !ownerSlots.has(per.source)) ownerSlots.set(per.source, trie.add(per, true));
+    known = { trie, slots, ownerSlots };
     if (fields.length > 0) tries.set(fields[0], known);
   }
-  const { trie, slots } = known;
+  const { trie, slots, ownerSlots } = known;
   const readings = fields.map((field, at) => ({
     field,
     slot: slots[at],
+    ownerSlot: field.per ? (ownerSlots.get(field.per.source) as number) : -1,
     isVerbatim: slots[at] >= 0 && field.as === undefined && !field.trim && !field.fields && !field.keyed,
     inner: field.keyed?.map((one) => levelOf([one])) ?? (field.fields ? [levelOf(field.fields)] : []),
   }));
@@ -101,7 +108,7 @@ export class FieldReader {
     this.navigator = surroundings.navigator;
     this.top = levelOf(fields);
     const { walk, readings } = this.top;
-    const extents: Extent[] = [];
+    const extents: Extent[] = walk.counts.map(() => Extent.Position);
     for (const { field, slot, inner } of readings)
       if (slot >= 0) extents[slot] = inner.length > 0 || field.as === "xml" ? Extent.Content : Extent.Text;
     const holdsRecord = readings.some(({ field, slot }) =>
@@ -164,7 +171,8 @@ export class FieldReader {
     const found = isWalked ? walk.found[slot] : this.evaluate(field, context);
     const count = isWalked ? walk.counts[slot] : found.length;
     if (count > 0) field.hasMatched = true;
-    if (field.isList) {
+    if (field.per) this.writeAligned(reading, walk, context, found as FieldNode[], count);
+    else if (field.isList) {
       sink.open(Container.List);
       for (let at = 0; at < count; at++) {
         sink.item(at === 0);
@@ -174,6 +182,31 @@ export class FieldReader {
     } else if (field.keyed) this.writeMap(reading, found.slice(0, count) as FieldNode[]);
     else if (count > 0) this.writeItem(reading, found[0], context);
     else sink.value(null);
+  }
+
+  /** Writes a list with one item for each element that `per` selects: its first match, or null. */
+  private writeAligned(reading: Reading, walk: Walk, context: FieldNode, found: FieldNode[], count: number): void {
+    const { sink } = this;
+    const isOnTape = typeof context === "number";
+    const owners = isOnTape ? walk.found[reading.ownerSlot] : select(reading.field.per as Plan, context as XmlElement);
+    const ownerCount = isOnTape ? walk.counts[reading.ownerSlot] : owners.length;
+    sink.open(Container.List);
+    for (let at = 0, next = 0; at < ownerCount; at++) {
+      const first = next;
+      while (next < count && this.isInside(found[next], owners[at])) next++;
+      sink.item(at === 0);
+      if (next > first) this.writeItem(reading, found[first], context);
+      else sink.value(null);
+    }
+    sink.close(Container.List);
+  }
+
+  /** The node must not precede the element. */
+  private isInside(node: FieldNode, element: FieldNode): boolean {
+    if (typeof element === "number") return (node as number) < this.navigator.tape.endOf(element);
+    let above: FieldNode | undefined = node;
+    while (above !== undefined && above !== element) above = this.navigator.parent(above);
+    return above === element;
   }
 
   /** The nodes that a field selects, or the text that it computes. */

@@ -17,6 +17,8 @@ export interface FieldOptions {
   readonly key?: string;
   /** With `key`, the path of each value. The default is `"."`. `as`, `trim` and `fields` then apply to the values. */
   readonly value?: string;
+  /** @internal In a list: the path of the elements above the matches. Each gives one item, or null if it has no match. */
+  readonly per?: string;
 }
 
 /**

@@ -17,6 +17,8 @@ export interface CompiledField extends FieldPath {
   fields: CompiledField[] | undefined;
   /** For a keyed field: the fields that produce the key and the value of each match. */
   keyed: [key: CompiledField, value: CompiledField] | undefined;
+  /** See `FieldOptions.per`. */
+  per: Plan | undefined;
   /** Set by the code that reads the field's first value. */
   hasMatched: boolean;
 }
@@ -49,7 +51,7 @@ function problemWith(field: Field): string | undefined {
     return 'is a list, so it must contain exactly one path, as in ["tag"]. Combine several paths with "|".';
   const options = longFormOf(field);
   if (typeof options?.path !== "string") return "needs a path.";
-  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
+  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key) && key !== "per");
   if (unknown !== undefined) return `has an unknown option "${unknown}". ${suggest(unknown, OPTIONS)}`;
   const { as, key, value } = options;
   if (as !== undefined && typeof as !== "function" && !CONVERSIONS.includes(as))
@@ -66,7 +68,7 @@ function compileField(name: string, field: Field, bindings: Bindings, from: Leve
   const problem = problemWith(field);
   if (problem) throw invalid(problem);
   const isList = Array.isArray(field);
-  const { path, as, trim = false, fields, key, value = "." } = longFormOf(field);
+  const { path, as, trim = false, fields, key, value = ".", per } = longFormOf(field);
   try {
     const own = fieldPathOf(path, bindings, from, isList || key !== undefined);
     const selectsElements = own.selectsNodes && (own.plan?.ends.every(({ type }) => type === "element") ?? true);
@@ -77,7 +79,15 @@ function compileField(name: string, field: Field, bindings: Bindings, from: Leve
     const isKept = own.needs.lookups.length > 0;
     const levels = own.levels.min < 0 ? AT_RECORD : own.levels;
     const inner = (one: Field): CompiledField => compileField(name, one, bindings, levels);
-    const common = { ...own, name, number: 0, isList, trim, hasMatched: false };
+    const common = {
+      ...own,
+      name,
+      number: 0,
+      isList,
+      trim,
+      per: per === undefined ? undefined : fieldPathOf(per, bindings, from, true).plan,
+      hasMatched: false,
+    };
     const compiled: CompiledField =
       key === undefined
         ? { ...common, as, fields: fields && compileFields(fields, bindings, levels), keyed: undefined }

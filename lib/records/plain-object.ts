@@ -75,7 +75,10 @@ export class PlainObjects {
       if (content.some(isElement) && !content.some(isNonBlankText)) {
         value ??= {};
         unfilled.push([child, value]);
-      } else value = value ? withText(value, child.text) : child.text;
+      } else {
+        if (content.some(isElement)) this.shapes.note(parent, name, ValueShape.LosesMarkup);
+        value = value ? withText(value, child.text) : child.text;
+      }
       if (!Object.hasOwn(data, name)) {
         names.push(name);
         setOwn(data, name, this.lists.has(name) ? [value] : value);

@@ -44,6 +44,13 @@ function mixedShape(name: string, changesCount: boolean, changesKind: boolean, s
   return new XmlError("MIXED_SHAPE", explain(problem, ...remedies), { source });
 }
 
+function lostMarkup(name: string, source: string): XmlError {
+  const problem = `"${brief(name)}" has child elements inside its text, and a plain object keeps only the text`;
+  return new XmlError("MIXED_SHAPE", explain(problem, { lead: 'get the markup as "xml" with', option: "fields" }), {
+    source,
+  });
+}
+
 /**
  * Warns once for each name that has one shape in a record and the opposite shape in a later one. Only the first two
  * records with a given shape can be the first to reveal such a change, so later records cost only a lookup.
@@ -52,6 +59,7 @@ export class ShapeTracker {
   /** Whether new names are ignored from now on. */
   isFull = false;
   private size = 0;
+  private hasLostMarkup = false;
   private readonly byParent = new Map<string, Map<string, History>>();
   private readonly warned = new Set<string>();
   private changed: History[] = [];
@@ -105,6 +113,10 @@ export class ShapeTracker {
     history.twice |= once & current;
     history.once |= current;
     history.current = 0;
+    if (current & ValueShape.LosesMarkup && !this.hasLostMarkup) {
+      this.hasLostMarkup = true;
+      this.listener.onWarning?.(lostMarkup(name, source));
+    }
     const changes = (one: number, other: number): boolean =>
       Boolean((once & one && current & other) || (once & other && current & one));
     const changesCount = changes(ValueShape.Alone, ValueShape.List);

@@ -26,8 +26,8 @@ function* tokensOf(nodes: readonly Child[]): Generator<Token, undefined> {
 
 const NO_LIMITS = { depth: Infinity, attributes: Infinity, token: Infinity };
 
-/** A parser that produces the nodes inside an element again. They already passed every check when first parsed. */
-export function replay(element: XmlElement): Parser {
+/** A parser that produces the nodes inside an element, or others in its scope, again. They already passed every check when first parsed. */
+export function replay(element: XmlElement, nodes: readonly Child[] = element.nodes): Parser {
   const options = { mode: "lenient", xmlns: element.tree.xmlns, limits: NO_LIMITS } as const;
-  return new Parser({ xmlString: "" }, options, { scope: element.scope, tokens: tokensOf(element.nodes) });
+  return new Parser({ xmlString: "" }, options, { scope: element.scope, tokens: tokensOf(nodes) });
 }

@@ -33,11 +33,43 @@ test("a name takes as many steps as make it unique, and then an attribute keeps 
   assert.equal(await names("<i>own<text/><a_b/><a><b/></a><b/></i>"), "#text text a_b a_b_2 b");
 });
 
-test("only what repeats within one record is a list", async () => {
-  assert.deepEqual(await find('<i><t>1</t><t u="x">2</t><w><v/></w><w><v/></w></i><i><t u="y">3</t></i>'), [
-    ["t", ["t"]],
-    ["u", "t/@u"],
-    ["v", ["w/v"]],
+test("the columns under a repeated element are lists that line up, however the record is read", async () => {
+  const xml = '<i n="1"><t>1</t><t u="x">2</t><w/><w><v>3</v><f k="a">4</f><f k="b">5</f></w></i><i><t u="y">6</t></i>';
+  const fields = Object.fromEntries(await find(xml));
+  for (const [path, fastPath] of [
+    ["i", true],
+    ["i", false],
+    ["i[t]", false],
+  ]) {
+    assert.deepEqual(
+      [...records({ xmlString: `<r>${xml}</r>` }, path, { fields, fastPath })],
+      [
+        { n: "1", t: ["1", "2"], u: [null, "x"], v: [null, "3"], a: [null, "4"], b: [null, "5"] },
+        { n: null, t: ["6"], u: ["y"], v: [], a: [], b: [] },
+      ],
+    );
+  }
+});
+
+test("lists that cannot line up, and records of different names, each get one warning", async () => {
+  const warningsOf = async (xml, path, given?) => {
+    const reasons = [];
+    await findFields([fileWith(`<r>${xml}</r>`)], path, { onWarning: ({ reason }) => reasons.push(reason) }, given);
+    return reasons.join("\n");
+  };
+  assert.match(
+    await warningsOf('<i><p n="1"><t u="a">1</t><t>2</t></p><p/></i>', "i"),
+    /^[^\n]*: t, u\. .*pulltag tables"\.$/,
+  );
+  assert.match(await warningsOf("<a>1</a><b>2</b>", "/r/*"), /^[^\n]*such as a, b,.*name\(\)'\.$/);
+  assert.equal(await warningsOf("<a>1</a><b>2</b>", "/r/*", [["kind", "name()"]]), "");
+});
+
+test("the fields that are given come first, and keep their names", async () => {
+  assert.deepEqual(await findFields([fileWith('<i a="1" b="2"/>')], "i", {}, [["b", "file()"]]), [
+    ["b", "file()"],
+    ["a", "@a"],
+    ["b_2", "@b"],
   ]);
 });
 

@@ -7,9 +7,11 @@ import { renderCommand } from "../render.ts";
 import { selectCommand } from "../select.ts";
 import { serveCommand } from "../serve.ts";
 import { splitCommand } from "../split.ts";
+import { tablesCommand } from "../tables.ts";
 import { workerCommand } from "../worker.ts";
 
 runProgram([
+  tablesCommand,
   (program) => selectCommand(program, readInParallel),
   filterCommand,
   outlineCommand,

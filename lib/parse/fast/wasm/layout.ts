@@ -101,9 +101,11 @@ export const enum ValueShape {
   List = 2,
   Text = 4,
   Object = 8,
-  Mask = 15,
-  NameShift = 4,
-  ParentShift = 16,
+  /** Its child elements are mixed with text, so only the text is kept. */
+  LosesMarkup = 16,
+  Mask = 31,
+  NameShift = 5,
+  ParentShift = 17,
 }
 
 /** What `validate` has found. */

@@ -171,15 +171,17 @@ function putChildren(element: i32, firstLead: i32, depth: i32): void {
 function putElement(element: i32, depth: i32): i32 {
   const lead = inline.always(putAttributes(element));
   const content = inline.always(contentOf(element));
-  if ((content & (Content.Elements | Content.NonWhitespace)) === Content.Elements) putChildren(element, lead, depth);
+  const markup = content & (Content.Elements | Content.NonWhitespace);
+  const loss = markup === (Content.Elements | Content.NonWhitespace) ? ValueShape.LosesMarkup : 0;
+  if (markup === Content.Elements) putChildren(element, lead, depth);
   else if (lead === Mark.OpenBrace) {
     put(Code.Quote);
     putText(element, escaping);
     put(Code.Quote);
-    return ValueShape.Text;
+    return ValueShape.Text | loss;
   } else if (content & Content.Text) putAllText(element, lead);
   put(Mark.CloseBrace);
-  return ValueShape.Object;
+  return ValueShape.Object | loss;
 }
 
 function putAllText(element: i32, lead: i32): void {

@@ -1,8 +1,8 @@
 import { declaresNamespace } from "../../base/characters.ts";
-import { ancestors, type Branch, descendants } from "./branch.ts";
-import { columnsOf } from "./columns.ts";
-import { isPair } from "./keys.ts";
-import { merge } from "./merge.ts";
+import { ancestors, type Branch, descendants } from "../branch.ts";
+import { columnsOf } from "../columns.ts";
+import { isPair } from "../keys.ts";
+import { merge } from "../merge.ts";
 import { atAllDepths, withSimilarSiblings } from "./record-set.ts";
 
 /** An element with this many paths gets half the score, because it is more likely a section than a row. */

@@ -1,4 +1,4 @@
-import { declaresNamespace, isQualifiedName } from "../../base/characters.ts";
+import { declaresNamespace, isQualifiedName } from "../base/characters.ts";
 import type { Branch } from "./branch.ts";
 import { isPair, namesField, valueAttribute } from "./keys.ts";
 import { attributeStep, elementStep, keyedStep } from "./steps.ts";
@@ -15,6 +15,8 @@ export interface Column {
   isAttribute: boolean;
   isList: boolean;
   branch: Branch;
+  /** For a key-value child: the number of steps up to and including the one that tests the key. */
+  keyedStep?: number;
   /** For a list of objects: the columns of each. */
   columns?: Column[];
   /** For an object made of key-value pairs: the paths of both. */
@@ -90,6 +92,10 @@ function pairColumn(branch: Branch, place: Place): Column | undefined {
   return columnAt(place, branch, { isList: false, pair });
 }
 
+/** The words for the elements with one key. A category, such as "fr", is unclear without the element's name. */
+export const keyWords = (word: string, key: string, value: string | null): string[] =>
+  !value ? [word] : namesField(key) ? [word, value] : [`${word}_${value}`];
+
 function childColumns(child: Branch, word: string, { steps, words }: Place, layout: Layout): Column[] {
   const { name, key, byKey } = child;
   const place = { steps: [...steps, elementStep(name)], words: [...words, word] };
@@ -99,10 +105,11 @@ function childColumns(child: Branch, word: string, { steps, words }: Place, layo
     return column ? [column] : grouped(child, place, layout);
   }
   return [...byKey].flatMap(([value, keyed]) => {
-    // A category, such as "fr", is unclear without the element's name.
-    const ownWords = !value ? [word] : namesField(key) ? [word, value] : [`${word}_${value}`];
-    const at = { steps: [...steps, keyedStep(name, key, value)], words: [...words, ...ownWords] };
-    return grouped(keyed, at, layout, valueAttribute(child));
+    const at = { steps: [...steps, keyedStep(name, key, value)], words: [...words, ...keyWords(word, key, value)] };
+    return grouped(keyed, at, layout, valueAttribute(child)).map((column) => ({
+      ...column,
+      keyedStep: at.steps.length,
+    }));
   });
 }
 

@@ -1,6 +1,6 @@
 // Key-value children, such as <field name="id">1</field> and <tag k="name" v="Quay"/>.
 
-import { declaresNamespace, isQualifiedName } from "../../base/characters.ts";
+import { declaresNamespace, isQualifiedName } from "../base/characters.ts";
 import type { Branch } from "./branch.ts";
 
 /** A `type` or `lang` attribute with more distinct values than this is treated as data, not as field names. */

@@ -1,3 +1,5 @@
+import { ALL_TYPES } from "./value-types.ts";
+
 /** Statistics for all the elements, or all the attributes, at one path. Times are values of the survey's counter. */
 export class Branch {
   count = 0;
@@ -9,6 +11,18 @@ export class Branch {
   firstSeen = Infinity;
   lastSeen = 0;
   hasText = false;
+  /** Whether any has text that is only whitespace. */
+  hasBlank = false;
+  /** The set of types that keep all its values. */
+  types = ALL_TYPES;
+  /** For an attribute: how many are `xsi:nil`. */
+  nils = 0;
+  /** How many are followed by exactly one sibling of another name, and those names. */
+  paired = 0;
+  followers: Set<string> | undefined = undefined;
+  /** The branch that the survey expects next: after this attribute, or after this element among its siblings. */
+  next: Branch | undefined = undefined;
+  firstAttribute: Branch | undefined = undefined;
   /** How many have child elements, and how many of those also have text. */
   withChildren = 0;
   mixed = 0;
@@ -30,6 +44,11 @@ export class Branch {
   /** Whether its child elements are mostly markup inside text, such as `<i>` in a title. */
   get isProse(): boolean {
     return this.mixed * 2 > this.withChildren;
+  }
+
+  addFollower(name: string): void {
+    this.followers ??= new Set();
+    this.followers.add(name);
   }
 
   /** Records one more occurrence. */

@@ -1,4 +1,4 @@
-import type { Branch } from "./branch.ts";
+import type { Branch } from "../branch.ts";
 
 type Line = [label: string, count: string, sample: string];
 

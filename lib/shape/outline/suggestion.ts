@@ -1,14 +1,14 @@
 import { isQualifiedName } from "../../base/characters.ts";
 import { XmlError } from "../../base/errors.ts";
 import { suggest } from "../../base/nearest.ts";
-import { type Branch, descendants } from "./branch.ts";
-import { namesOf } from "./column-names.ts";
-import { type Column, columnsOf, pathOf } from "./columns.ts";
+import { type Branch, descendants } from "../branch.ts";
+import { namesOf } from "../column-names.ts";
+import { type Column, columnsOf, pathOf } from "../columns.ts";
+import { merge } from "../merge.ts";
+import { withDoubleQuotes } from "../steps.ts";
 import { likeliestRecord } from "./likeliest-record.ts";
-import { merge } from "./merge.ts";
 import { outerColumns } from "./outer-columns.ts";
 import { outermost, recordPath } from "./record-set.ts";
-import { withDoubleQuotes } from "./steps.ts";
 
 /** With more fields than this, a command is too long to read or edit, so `--plain` is suggested instead. */
 const MAX_FIELDS = 200;

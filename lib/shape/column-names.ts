@@ -4,7 +4,10 @@ import type { Column } from "./columns.ts";
  * Names each column after its last word, adding as many preceding words as it takes to be unique. An attribute whose
  * name would still collide keeps its `@`. `sanitize` adapts each word to the syntax in which the name is used.
  */
-export function namesOf(columns: Column[], sanitize = (word: string): string => word): string[] {
+export function namesOf(
+  columns: Pick<Column, "words" | "minWords" | "prefix" | "isAttribute">[],
+  sanitize = (word: string): string => word,
+): string[] {
   const drafts = columns.map((column) => ({ column, length: column.minWords, isMarked: false, name: "" }));
   for (let isChanged = true; isChanged; ) {
     const uses = new Map<string, number>();
@@ -25,14 +28,18 @@ export function namesOf(columns: Column[], sanitize = (word: string): string => 
     isChanged = short.length + unmarked.length > 0;
   }
   // Different paths can still produce the same name, as "a_b" and "a/b" do.
-  const reserved = new Set(drafts.map(({ name }) => name));
+  return uniqueNames(drafts.map(({ name }) => name));
+}
+
+/** Adds a number to each name that an earlier one has. `fold` says which names count as the same. */
+export function uniqueNames(names: string[], fold = (name: string): string => name): string[] {
+  const reserved = new Set(names.map(fold));
   const given = new Set<string>();
-  return drafts.map((draft) => {
-    let { name } = draft;
-    for (let number = 2; given.has(name) || (name !== draft.name && reserved.has(name)); number++) {
-      name = `${draft.name}_${number}`;
-    }
-    given.add(name);
+  return names.map((wanted) => {
+    let name = wanted;
+    for (let number = 2; given.has(fold(name)) || (name !== wanted && reserved.has(fold(name))); number++)
+      name = `${wanted}_${number}`;
+    given.add(fold(name));
     return name;
   });
 }

@@ -1,7 +1,7 @@
-import { ancestors, type Branch } from "./branch.ts";
-import { type Column, columnsOf, localName } from "./columns.ts";
-import { merge } from "./merge.ts";
-import { elementStep } from "./steps.ts";
+import { ancestors, type Branch } from "../branch.ts";
+import { type Column, columnsOf, localName } from "../columns.ts";
+import { merge } from "../merge.ts";
+import { elementStep } from "../steps.ts";
 
 export interface OuterColumns {
   /** Earlier values that a row can refer to, such as the title of a revision's page. */

@@ -1,6 +1,6 @@
 import { declaresNamespace } from "../../base/characters.ts";
-import { ancestors, type Branch } from "./branch.ts";
-import { elementStep } from "./steps.ts";
+import { ancestors, type Branch } from "../branch.ts";
+import { elementStep } from "../steps.ts";
 
 const partNames = ({ attributes, children }: Branch): string[] => [
   ...[...attributes.keys()].filter((name) => !declaresNamespace(name)).map((name) => `@${name}`),

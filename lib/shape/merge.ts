@@ -1,0 +1,57 @@
+import { Branch } from "./branch.ts";
+
+function absorbMap<Key>(
+  into: Map<Key, Branch>,
+  from: Map<Key, Branch>,
+  parent: Branch | undefined,
+  isDeep: boolean,
+): void {
+  for (const [key, branch] of from) {
+    if (!into.has(key)) into.set(key, new Branch(branch.name, parent));
+    absorb(into.get(key) as Branch, branch, isDeep);
+  }
+}
+
+/** Starts to tell a branch's elements apart by an attribute that none of them has had so far. */
+export function useKey(branch: Branch, key: string): void {
+  branch.byKey = new Map(branch.count > 0 ? [[null, merge([branch], branch.parent)]] : []);
+  branch.key = key;
+}
+
+function absorbKeys(into: Branch, from: Branch): void {
+  if (into.key === undefined && from.key !== undefined) useKey(into, from.key);
+  if (!into.byKey) return;
+  const theirs = from.key === undefined ? new Map([[null, from]]) : from.key === into.key ? from.byKey : undefined;
+  if (theirs) absorbMap(into.byKey, theirs, into.parent, false);
+  else into.byKey = undefined;
+}
+
+/** Makes a branch describe the elements of another too, which stays unchanged. Without `isDeep`, children are left out. */
+export function absorb(into: Branch, from: Branch, isDeep: boolean): void {
+  absorbKeys(into, from);
+  into.count += from.count;
+  into.parents += from.parents;
+  into.withChildren += from.withChildren;
+  into.mixed += from.mixed;
+  into.nils += from.nils;
+  into.paired += from.paired;
+  into.types &= from.types;
+  into.sample ||= from.sample;
+  into.repeatsWithin = Math.min(into.repeatsWithin, from.repeatsWithin);
+  into.firstSeen = Math.min(into.firstSeen, from.firstSeen);
+  into.lastSeen = Math.max(into.lastSeen, from.lastSeen);
+  into.hasText ||= from.hasText;
+  into.hasBlank ||= from.hasBlank;
+  into.isTruncated ||= from.isTruncated;
+  into.hasTooManyKeys ||= from.hasTooManyKeys;
+  for (const name of from.followers ?? []) into.addFollower(name);
+  absorbMap(into.attributes, from.attributes, into, false);
+  if (isDeep) absorbMap(into.children, from.children, into, true);
+}
+
+/** A new branch that describes the elements of all the given ones. */
+export function merge(branches: Branch[], parent?: Branch): Branch {
+  const merged = new Branch(branches[0].name, parent);
+  for (const branch of branches) absorb(merged, branch, true);
+  return merged;
+}

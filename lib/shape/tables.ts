@@ -1,0 +1,184 @@
+// Turns a survey into the schema of its tables.
+import { declaresNamespace } from "../base/characters.ts";
+import { XmlError } from "../base/errors.ts";
+import type { Branch } from "./branch.ts";
+import { namesOf, uniqueNames } from "./column-names.ts";
+import { type Column, keyWords, pathOf } from "./columns.ts";
+import { type Group, groupsOf, tooManyTables } from "./groups.ts";
+import { valueAttribute } from "./keys.ts";
+import { attributeStep, elementStep, keyedStep } from "./steps.ts";
+import {
+  ADDED_COLUMNS,
+  type ColumnSchema,
+  foldName,
+  isReservedTableName,
+  MAX_COLUMNS,
+  MAX_TABLES,
+  SCHEMA_TABLE,
+  type Schema,
+} from "./table-schema.ts";
+import { type ColumnType, typeAmong } from "./value-types.ts";
+
+type Place = Pick<Column, "steps" | "words">;
+type Draft = Place & Pick<Column, "minWords" | "isAttribute"> & { type: ColumnType; firstSeen: number };
+
+interface Table {
+  group: Group;
+  /** The names from the root to each kind of row. */
+  paths: string[][];
+  /** The same from the row above, and the tables of those rows. */
+  relativePaths: Set<string>;
+  parents: Set<Table | undefined>;
+}
+
+/** With a suffix, a name still fits the 255 bytes of a file name. */
+const MAX_NAME_LENGTH = 56;
+
+const reduced = (name: string): string =>
+  [...name.replace(/[^\p{L}\p{M}\p{N}_]+/gu, "_")].slice(0, MAX_NAME_LENGTH).join("");
+
+/** The attributes that are data. `xsi:nil` only makes a value null. */
+const dataAttributes = ({ attributes }: Branch): Branch[] =>
+  [...attributes.values()].filter(({ name, nils, count }) => !declaresNamespace(name) && nils < count);
+
+function draftAt(place: Place, { firstSeen }: Branch, type: ColumnType, isAttribute = false): Draft {
+  return { ...place, minWords: 1, isAttribute, type, firstSeen };
+}
+
+/** `value` is the attribute that stands for the element, as in `<tag k="name" v="Quay"/>`. */
+function attributeDrafts(branch: Branch, { steps, words }: Place, value?: string): Draft[] {
+  return dataAttributes(branch).map((attribute) => {
+    const isValue = attribute.name === value;
+    const place = {
+      steps: [...steps, attributeStep(attribute.name)],
+      words: isValue ? words : [...words, attribute.name],
+    };
+    return draftAt(place, attribute, typeAmong(attribute.types), !isValue);
+  });
+}
+
+function textDrafts({ summary, isLeaf }: Group, place: Place): Draft[] {
+  const { steps, words } = place;
+  if (summary.isProse) return [draftAt(place, summary, "text"), draftAt(place, summary, "xml")];
+  if (!isLeaf) return summary.hasText ? [draftAt({ steps: [...steps, "text()"], words }, summary, "text")] : [];
+  if (summary.hasText) return [draftAt(place, summary, typeAmong(summary.types))];
+  // Without this column, nothing would show that the element is there.
+  if (steps.length === 0 || dataAttributes(summary).length > 0) return [];
+  const isEmpty = !summary.hasBlank && [...summary.attributes.keys()].every(declaresNamespace);
+  return [draftAt(place, summary, isEmpty ? "flag" : "text")];
+}
+
+function keyedDrafts({ summary }: Group, name: string, { steps, words }: Place): Draft[] {
+  const key = summary.key as string;
+  return [...(summary.byKey ?? [])].flatMap(([value, keyed]) => {
+    const place = { steps: [...steps, keyedStep(name, key, value)], words: [...words, ...keyWords(name, key, value)] };
+    const text = summary.hasText ? [draftAt(place, keyed, typeAmong(keyed.types))] : [];
+    return [...text, ...attributeDrafts(keyed, place, valueAttribute(summary))];
+  });
+}
+
+function columnsOf(row: Group, isText: boolean): ColumnSchema[] {
+  const drafts: Draft[] = [];
+  for (const stack: [Group, Place][] = [[row, { steps: [], words: [] }]]; stack.length > 0; ) {
+    const [group, place] = stack.pop() as [Group, Place];
+    drafts.push(...textDrafts(group, place), ...attributeDrafts(group.summary, place));
+    for (const [name, child] of group.children) {
+      if (child.isKeyed) drafts.push(...keyedDrafts(child, name, place));
+      else if (!child.isRow)
+        stack.push([child, { steps: [...place.steps, elementStep(name)], words: [...place.words, name] }]);
+    }
+    if (drafts.length > MAX_COLUMNS) {
+      const reason = `The table of <${row.summary.name}> would have more than ${MAX_COLUMNS} columns. Use "pulltag select" with --plain.`;
+      throw new XmlError("LIMIT", reason);
+    }
+  }
+  drafts.sort((a, b) => a.firstSeen - b.firstSeen);
+  // The markup of prose is named after its text, which it follows.
+  const written = namesOf(drafts.filter(({ type }) => type !== "xml")).map(reduced);
+  let at = -1;
+  const wanted = drafts.map(({ type }) => (type === "xml" ? `${written[at]}_xml` : written[++at]));
+  const names = uniqueNames([...ADDED_COLUMNS, ...wanted], foldName).slice(ADDED_COLUMNS.length);
+  return drafts.map((draft, index) => ({
+    name: names[index],
+    path: pathOf(draft),
+    type: isText && draft.type !== "xml" ? "text" : draft.type,
+  }));
+}
+
+/** The tables in the order of their first rows, and the number of paths below the roots that end in each name. */
+function tablesOf(document: Branch): { tables: Table[]; uses: Map<string, number> } {
+  const tables = new Map<Group, Table>();
+  const uses = new Map<string, number>();
+  type Visit = [branch: Branch, group: Group | undefined, path: string[], row: Table | undefined, rowDepth: number];
+  for (const stack: Visit[] = [[document, groupsOf(document), [], undefined, 0]]; stack.length > 0; ) {
+    const [branch, outer, outerPath, row, rowDepth] = stack.pop() as Visit;
+    for (const [name, child] of [...branch.children].reverse()) {
+      const group = outer?.child(name);
+      const path = group ? [...outerPath, name] : outerPath;
+      if (branch !== document) uses.set(name, (uses.get(name) ?? 0) + 1);
+      if (!group?.isRow) {
+        stack.push([child, group, path, row, rowDepth]);
+        continue;
+      }
+      const table = tables.get(group) ?? { group, paths: [], relativePaths: new Set(), parents: new Set() };
+      if (tables.set(group, table).size > MAX_TABLES) throw tooManyTables();
+      table.paths.unshift(path);
+      table.relativePaths.add(path.slice(rowDepth).join("/"));
+      table.parents.add(row);
+      stack.push([child, group, path, table, path.length]);
+    }
+  }
+  return { tables: [...tables.values()].sort((a, b) => a.group.summary.firstSeen - b.group.summary.firstSeen), uses };
+}
+
+/** Where all elements of a name are in the table, at several paths, `//` also covers the paths of a later dump. */
+function selectOf({ paths }: Table, uses: Map<string, number>, roots: string[]): string {
+  const inner = paths.filter(({ length }) => length > 1);
+  const counts = new Map<string, number>();
+  for (const path of inner) counts.set(path[path.length - 1], (counts.get(path[path.length - 1]) ?? 0) + 1);
+  const alternatives = paths.flatMap((path) => {
+    const name = path[path.length - 1];
+    const isEverywhere =
+      path.length > 1 &&
+      paths.length > 1 &&
+      counts.get(name) === uses.get(name) &&
+      ((uses.get(name) as number) > 1 || path[0] === name);
+    if (!isEverywhere) return `/${path.map(elementStep).join("/")}`;
+    return (roots.includes(name) ? roots.map((root) => `/${elementStep(root)}`) : [""]).map(
+      (start) => `${start}//${elementStep(name)}`,
+    );
+  });
+  return [...new Set(alternatives)].join(" | ");
+}
+
+function namesOfTables(tables: Table[]): string[] {
+  const drafts = tables.map(({ group, paths: [path] }) => ({
+    words: group.hasManyNames ? [...path.slice(0, -2), `${path.at(-2) ?? "root"}_value`] : path,
+    minWords: 1,
+    isAttribute: false,
+  }));
+  const wanted = namesOf(drafts)
+    .map(reduced)
+    .map((name) => (isReservedTableName(name) ? `_${name}` : name));
+  return uniqueNames([SCHEMA_TABLE, ...wanted], foldName).slice(1);
+}
+
+/** With `isText`, no column gets a type. */
+export function schemaOf(document: Branch, isText: boolean): Schema {
+  const { tables, uses } = tablesOf(document);
+  const names = namesOfTables(tables);
+  const selects = new Map(tables.map((table) => [table, selectOf(table, uses, [...document.children.keys()])]));
+  return {
+    version: 1,
+    tables: tables.map((table, at) => {
+      const [parent, ...others] = [...table.parents].filter((one) => one !== undefined);
+      return {
+        name: names[at],
+        select: selects.get(table) as string,
+        hasPath: table.relativePaths.size > 1,
+        parent: others.length === 0 ? selects.get(parent) : undefined,
+        columns: columnsOf(table.group, isText),
+      };
+    }),
+  };
+}
