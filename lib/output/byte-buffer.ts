@@ -4,12 +4,13 @@ import { Column, Flag } from "../parse/fast/wasm/layout.ts";
 import { Kind } from "../parse/kind.ts";
 import { isText } from "../parse/token.ts";
 import { WriterTables } from "./copying/literals.ts";
-import type { Escaping } from "./escapings.ts";
+import { type Escaping, UNESCAPED } from "./escapings.ts";
 
 const utf8 = new TextEncoder();
 
-/** Up to this length, a loop in JavaScript is faster than a call to native code or WebAssembly. */
-const SHORT = 96;
+/** Up to these lengths, a loop in JavaScript is faster than a call to native code or WebAssembly. */
+const SHORT_VALUE = 96;
+const SHORT_STRING = 16;
 
 /** Constant text as UTF-8, in words so that it can be copied four bytes at a time. */
 export class Bytes {
@@ -26,20 +27,20 @@ export class Bytes {
 
 /** Output that grows at its end. The methods that take an `Escaping` return whether it asks for quotes. */
 export class ByteBuffer {
-  bytes = new Uint8Array(64);
+  bytes = Buffer.allocUnsafeSlow(64);
   view = new DataView(this.bytes.buffer);
   /** Decrease it to remove bytes from the end. */
   length = 0;
 
   /** Valid until more is added. */
   get content(): Uint8Array {
-    return this.bytes.subarray(0, this.length);
+    return new Uint8Array(this.bytes.buffer, 0, this.length);
   }
 
   /** Empties it, and frees its memory. */
   release(): void {
     this.length = 0;
-    this.bytes = new Uint8Array(64);
+    this.bytes = Buffer.allocUnsafeSlow(64);
     this.view = new DataView(this.bytes.buffer);
   }
 
@@ -67,38 +68,36 @@ export class ByteBuffer {
   }
 
   addText(text: string): void {
-    for (let rest = text, room = text.length + 4; rest !== ""; room = 3 * rest.length) {
-      this.reserve(room);
-      const { read, written } = utf8.encodeInto(rest, this.bytes.subarray(this.length));
-      this.length += written;
-      rest = rest.slice(read);
-    }
+    this.reserve(text.length < 2 ** 16 ? 3 * text.length : Buffer.byteLength(text));
+    this.length += this.bytes.write(text, this.length);
   }
 
   addString(text: string, escaping: Escaping): boolean {
-    if (text.length <= SHORT) {
-      this.reserve(3 * text.length);
-      const { bytes } = this;
-      const { stops } = escaping;
-      let end = this.length;
-      let at = 0;
-      for (; at < text.length; at++) {
-        const code = text.charCodeAt(at);
-        if (code < 0x80 ? stops[code] !== 0 : code >= 0xd800) break;
-        if (code < 0x80) bytes[end++] = code;
-        else {
-          if (code >= 0x800) bytes[end++] = 0xe0 | (code >> 12);
-          bytes[end++] = code >= 0x800 ? 0x80 | ((code >> 6) & 0x3f) : 0xc0 | (code >> 6);
-          bytes[end++] = 0x80 | (code & 0x3f);
-        }
-      }
-      if (at === text.length) {
-        this.length = end;
-        return false;
-      }
-    }
+    const start = this.length;
+    if (text.length <= SHORT_STRING && this.addAscii(text, escaping)) return false;
+    this.addText(text);
+    const { bytes, length } = this;
+    const { stops } = escaping;
+    let at = escaping === UNESCAPED ? length : start;
+    // This byte starts U+FFFE and U+FFFF, and the character that has replaced a lone surrogate.
+    while (at < length && stops[bytes[at]] === 0 && bytes[at] !== 0xef) at++;
+    if (at === length) return false;
+    this.length = start;
     this.addText(escaping.replace(text));
     return escaping.needsQuotes(text);
+  }
+
+  /** Returns `false`, and adds nothing, if the text has a character that needs escaping or is not ASCII. */
+  private addAscii(text: string, { stops }: Escaping): boolean {
+    this.reserve(text.length);
+    const { bytes, length } = this;
+    for (let at = 0; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code > 127 || stops[code] !== 0) return false;
+      bytes[length + at] = code;
+    }
+    this.length += text.length;
+    return true;
   }
 
   /** Adds the text of a complete element, or the value of another entry, without making a string of it. */
@@ -119,7 +118,7 @@ export class ByteBuffer {
     const { tape, view: from } = piece;
     const start = tape[entry + Column.ValueStart];
     const size = tape[entry + Column.ValueEnd] - start;
-    if ((tape[entry] & (Flag.Escaped | Flag.Default)) !== 0 || size > SHORT)
+    if ((tape[entry] & (Flag.Escaped | Flag.Default)) !== 0 || size > SHORT_VALUE)
       return this.addEscaped(piece, entry, escaping);
     this.reserve(size);
     const { view, length } = this;
@@ -148,7 +147,7 @@ export class ByteBuffer {
 
   private grow(needed: number): void {
     const { content } = this;
-    this.bytes = new Uint8Array(Math.max(needed, 2 * this.bytes.length));
+    this.bytes = Buffer.allocUnsafeSlow(Math.max(needed, 2 * this.bytes.length));
     this.bytes.set(content);
     this.view = new DataView(this.bytes.buffer);
   }

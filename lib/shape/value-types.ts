@@ -14,7 +14,10 @@ export const MAX_TYPED_LENGTH = 128;
 const SAFE_DIGITS = 15;
 const DECIMAL = /^(-?(?:0|[1-9]\d{0,18}))(?:\.(\d{1,80}))?$/;
 const TIME =
-  /^(\d{4})-(\d\d)-(\d\d)(?:[T ]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,6}))?)?(?:(Z)|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/;
+  /^\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?(?:Z|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)?)?$/;
+const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+/** `Date.UTC` reads the years up to 99 as the 1900s, so it gets a year that is one cycle of the calendar later. */
+const CYCLE = { years: 400, seconds: 146_097 * 86_400 };
 
 const isSpace = (code: number): boolean => code === 32 || code === 10 || code === 9 || code === 13;
 
@@ -42,19 +45,27 @@ function numericTypesOf(text: string): number {
 
 /** A day or a time. `seconds` counts from 1970, in UTC if there is an offset. */
 export function timeOf(text: string): { type: number; seconds: number; microseconds: number } | undefined {
-  const match = TIME.exec(text);
-  if (!match) return undefined;
-  const [, year, month, day, hour, minute = 0, second = 0, fraction = "", utc, sign, zoneHours = 0, zoneMinutes = 0] =
-    match;
-  const date = new Date(0);
-  const midnight = date.setUTCFullYear(Number(year), Number(month) - 1, Number(day)) / 1000;
-  if (year === "0000" || date.getUTCMonth() !== Number(month) - 1) return undefined;
-  const offset = (sign === "-" ? -1 : 1) * (60 * Number(zoneHours) + Number(zoneMinutes));
-  return {
-    type: hour === undefined ? DATE : utc || sign ? INSTANT : TIMESTAMP,
-    seconds: midnight + 60 * (60 * Number(hour ?? 0) + Number(minute) - offset) + Number(second),
-    microseconds: Number(fraction.padEnd(6, "0")),
-  };
+  if (!TIME.test(text)) return undefined;
+  const pairAt = (at: number): number => 10 * text.charCodeAt(at) + text.charCodeAt(at + 1) - 11 * 48;
+  const year = 100 * pairAt(0) + pairAt(2);
+  const month = pairAt(5);
+  const day = pairAt(8);
+  const isLeapDay = month === 2 && day === 29 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  if (year === 0 || day === 0 || !(isLeapDay || day <= DAYS_IN_MONTH[month - 1])) return undefined;
+  let seconds = Date.UTC(year + CYCLE.years, month - 1, day) / 1000 - CYCLE.seconds;
+  let microseconds = 0;
+  if (text.length === 10) return { type: DATE, seconds, microseconds };
+  const hasSeconds = text[16] === ":";
+  seconds += 3600 * pairAt(11) + 60 * pairAt(14) + (hasSeconds ? pairAt(17) : 0);
+  let at = hasSeconds ? 19 : 16;
+  if (text[at] === ".")
+    for (let unit = 100_000; ++at < text.length && text[at] >= "0" && text[at] <= "9"; unit /= 10)
+      microseconds += unit * Number(text[at]);
+  if (at + 1 < text.length) {
+    const offset = 3600 * pairAt(at + 1) + (text.length > at + 3 ? 60 * pairAt(text.length - 2) : 0);
+    seconds += text[at] === "-" ? offset : -offset;
+  }
+  return { type: at < text.length ? INSTANT : TIMESTAMP, seconds, microseconds };
 }
 
 /** Those of the candidates that can keep a value, which must be trimmed and not empty. */

@@ -78,3 +78,11 @@ test("only the first 10,000 names are tracked", () => {
   const warnings = warningsOf(`${names}<i><n9999/><n9999/><n10000/><n10000/></i>`);
   assert.match(warnings.join("\n"), /^MIXED_SHAPE "n9999"[^\n]*$/);
 });
+
+test("markup that is dropped from mixed content gives one warning", () => {
+  const reasons = [];
+  const xmlString = `<r><i><p>a</p></i>${"<i><p>a <b>b</b></p><q>c<b/></q></i>".repeat(3)}</r>`;
+  const rows = [...records({ xmlString }, "i", { plain: true, onWarning: ({ reason }) => reasons.push(reason) })];
+  assert.deepEqual([rows[3], reasons.length], [{ p: "a b", q: "c" }, 1]);
+  assert.match(reasons[0], /^"p" has child elements inside its text/);
+});

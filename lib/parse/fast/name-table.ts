@@ -16,6 +16,7 @@ export class Vocabulary {
   readonly defaults = new Map<number, string>();
   readonly defaultStarts = new Map<string, number>();
   defaultBytes = 0;
+  /** The most characters that one default would take if it were written in its tag. */
   longestDefault = 0;
 
   addDefault(value: string, start: number, length: number): void {
@@ -23,7 +24,6 @@ export class Vocabulary {
     this.defaultStarts.set(value, start);
     // Even an empty value needs a start of its own.
     this.defaultBytes += length + 1;
-    this.longestDefault = Math.max(this.longestDefault, length);
   }
 }
 

@@ -125,8 +125,8 @@ export class Piece implements MemoryOwner {
   sizeOf(element: number): number {
     const { tape, vocabulary } = this;
     const end = tape[element + Column.Link];
-    const perEntry = vocabulary.defaultBytes === 0 ? 0 : Max.NameLength + 4 + vocabulary.longestDefault;
-    return tape[end + Column.Start] - tape[element + Column.Start] + (perEntry * (end - element)) / Column.Size;
+    const defaults = (vocabulary.longestDefault * (end - element)) / Column.Size;
+    return tape[end + Column.Start] - tape[element + Column.Start] + defaults;
   }
 
   /** The index in `text` of a byte. */

@@ -39,11 +39,14 @@ export class RuleTable {
     const first = this.end;
     const end = first + (rules.length + 1) * Rule.Size;
     if (end > Address.RulesEnd) return Rule.Refused;
+    const { vocabulary } = this.module.names;
     const words: number[] = [];
     for (const { name, isTokenized, value } of rules) {
       const number = this.numberOf(name.text);
       const span = value === undefined ? [0, 0] : this.spanOf(value);
       if (number === 0 || !span) return Rule.Refused;
+      if (value !== undefined)
+        vocabulary.longestDefault = Math.max(vocabulary.longestDefault, name.text.length + value.length + 4);
       words.push(number, Number(isTokenized), ...span);
     }
     this.module.numbers.set([...words, 0], first / 4);

@@ -1,4 +1,6 @@
-import { basename } from "node:path";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
 import { running } from "../command.mjs";
 import { writePosts } from "../inputs.mjs";
 
@@ -20,6 +22,12 @@ function selection(file) {
   };
 }
 
+function newOutput(name) {
+  const folder = mkdtempSync(join(tmpdir(), "pulltag-bench-"));
+  process.once("exit", () => rmSync(folder, { recursive: true }));
+  return join(folder, name);
+}
+
 const run = (argumentsFor) => running((file) => argumentsFor(selection(file)));
 
 export const contenders = {
@@ -31,6 +39,8 @@ export const contenders = {
   "filter by content": run(({ file, tested }) => ["filter", file, tested]),
   "--auto-fields as CSV": run(({ select }) => [...select, "--auto-fields", "--format", "csv"]),
   "--auto-fields as Parquet": run(({ select }) => [...select, "--auto-fields", "--format", "parquet"]),
+  "tables as Parquet": run(({ file }) => ["tables", file, "-o", newOutput("tables")]),
+  "tables as SQLite": run(({ file }) => ["tables", file, "-o", newOutput("tables.db")]),
   "check, no fast path": run(({ file }) => ["check", file, "--no-fast-path"]),
   "NDJSON, no fast path": run(({ select }) => [...select, "--no-fast-path"]),
 };
