@@ -2,53 +2,53 @@ import { ancestors, type Branch } from "../branch.ts";
 import { type Column, columnsOf, localName } from "../columns.ts";
 import { merge } from "../merge.ts";
 import { elementStep } from "../steps.ts";
+import type { ColumnSet } from "./left-out.ts";
 
-export interface OuterColumns {
-  /** Earlier values that a row can refer to, such as the title of a revision's page. */
-  columns: Column[];
-  /** The children that a row cannot include, because they repeat or come after the record. */
-  leftOut: string[];
-}
+const isSingle = ({ isList, pair }: Column): boolean => !isList && !pair;
 
-/** The sibling text that precedes each record in an alternating list, as in `<key/><dict/>`. */
-function labelsOf([record, ...others]: Branch[]): Column[] {
+/** The sibling that precedes each record in an alternating list, as in `<key/><dict/>`. */
+function labelsOf([record, ...others]: Branch[]): ColumnSet[] {
   if (others.length > 0 || record.repeatsWithin > 1) return [];
   return [...(record.parent as Branch).children.values()]
-    .filter((one) => one.hasText && one.children.size === 0 && one.repeatsWithin === 1 && one.count === record.count)
-    .filter(
-      ({ firstSeen, lastSeen }) =>
-        firstSeen < record.firstSeen && record.firstSeen < lastSeen && lastSeen < record.lastSeen,
-    )
-    .map((branch) => {
-      const steps = [`preceding-sibling::${elementStep(branch.name)}[1]`];
-      return { steps, words: [localName(branch.name)], minWords: 1, isAttribute: false, isList: false, branch };
-    });
+    .filter(({ count, paired, followers }) => count === record.count && paired === count && followers?.has(record.name))
+    .map((label) => ({
+      columns: columnsOf(merge([label]), "nested")
+        .filter(isSingle)
+        .map((column) => ({
+          ...column,
+          steps: [`preceding-sibling::${elementStep(label.name)}[1]`, ...column.steps],
+          words: [localName(label.name), ...column.words],
+          minWords: 2,
+        })),
+      branches: [label],
+    }));
 }
 
-/** The values in the repeated elements around the records. */
-export function outerColumns(records: Branch[]): OuterColumns {
+/** The earlier values around the records that a row can refer to, such as the title of a revision's page. */
+export function outerColumns(records: Branch[]): ColumnSet[] {
   const chains = records.map((record) => [record, ...ancestors(record)]);
   const [first] = chains;
   const onTheWay = new Set(chains.flat().map(({ name }) => elementStep(name)));
-  const columns = labelsOf(records);
-  const [leftOut, included] = [new Set<string>(), new Set<string>()];
+  const sets = labelsOf(records);
   for (let up = 1; chains.every((chain) => chain[up] && chain[up].name === first[up].name); up++) {
     const outer = merge([...new Set(chains.map((chain) => chain[up]))]);
     if (outer.count === 1) break;
-    const inner = chains.map((chain) => chain[up - 1]);
-    const start = Math.min(...inner.map(({ firstSeen }) => firstSeen));
+    const start = Math.min(...chains.map((chain) => chain[up - 1].firstSeen));
+    const isEarlier = (column: Column): boolean => {
+      const child = column.steps[0]?.replace(/\[(?!name\(\)).*/s, "");
+      if (child === undefined || onTheWay.has(child)) return false;
+      return child.startsWith("@") || (isSingle(column) && column.branch.firstSeen < start);
+    };
     const namesakes = first.slice(1, up).filter(({ name }) => name === outer.name);
-    for (const column of columnsOf(outer, "nested")) {
-      const { steps, isList, pair, branch } = column;
-      const child = steps[0]?.replace(/\[(?!name\(\)).*/s, "");
-      if (child === undefined || onTheWay.has(child)) continue;
-      if (!child.startsWith("@") && (isList || pair || branch.firstSeen > start)) leftOut.add(`${outer.name}/${child}`);
-      else {
-        included.add(`${outer.name}/${child}`);
-        const prefix = [...namesakes.map(() => "outer"), localName(outer.name)];
-        columns.push({ ...column, steps: [...Array(up).fill(".."), ...steps], prefix });
-      }
-    }
+    const prefix = [...namesakes.map(() => "outer"), localName(outer.name)];
+    const columns = columnsOf(outer, "nested")
+      .filter(isEarlier)
+      .map((column) => ({ ...column, steps: [...Array(up).fill(".."), ...column.steps], prefix }));
+    // An outer element without a record is in no row.
+    const complete = chains.filter((chain) =>
+      chain.slice(0, up).every(({ parents, parent }) => parents === parent?.count),
+    );
+    sets.push({ columns, branches: complete.map((chain) => chain[up]) });
   }
-  return { columns, leftOut: [...leftOut].map((path) => (included.has(path) ? `part of ${path}` : path)) };
+  return sets;
 }

@@ -1,4 +1,3 @@
-import { isQualifiedName } from "../../base/characters.ts";
 import { XmlError } from "../../base/errors.ts";
 import { suggest } from "../../base/nearest.ts";
 import { type Branch, descendants } from "../branch.ts";
@@ -6,6 +5,7 @@ import { namesOf } from "../column-names.ts";
 import { type Column, columnsOf, pathOf } from "../columns.ts";
 import { merge } from "../merge.ts";
 import { withDoubleQuotes } from "../steps.ts";
+import { everyColumn, keptBy, pathsLeftOut } from "./left-out.ts";
 import { likeliestRecord } from "./likeliest-record.ts";
 import { outerColumns } from "./outer-columns.ts";
 import { outermost, recordPath } from "./record-set.ts";
@@ -19,15 +19,14 @@ export interface Suggestion {
   /** The arguments of `select` after the path, not yet quoted. */
   words: string[];
   notes: string[];
+  /** The paths with values that the command leaves out, wholly or in part. */
+  leftOut: string[];
   /** The names of repeated elements in the record that could be records themselves. */
   inner: string[];
 }
 
 /** Replaces the characters that have a special meaning in `-f NAME=PATH`. */
 const sanitize = (word: string): string => word.replace(/[^\p{L}\p{M}\p{N}_.-]+/gu, "_").replace(/^-/, "_");
-
-const everyColumn = (columns: Column[]): Column[] =>
-  columns.flatMap((column) => [column, ...everyColumn(column.columns ?? [])]);
 
 function fieldsOf(columns: Column[]): object {
   const field = (column: Column): unknown => {
@@ -58,7 +57,7 @@ function plainWords(record: Branch): string[] {
 }
 
 function namedRecords(all: Branch[], name: string): Branch[] {
-  const records = outermost(all, [name]);
+  const records = outermost(all.filter((branch) => branch.name === name));
   if (records.length > 0) return records;
   const advice = suggest(name, new Set(all.map((branch) => branch.name)));
   throw new XmlError("BAD_CALL", `The input has no element "${name}". ${advice}`);
@@ -76,7 +75,10 @@ export function suggestSelection(document: Branch, wanted?: string): Suggestion 
   const names = parts.sort((a, b) => b.count - a.count).map(({ name }) => name);
   const inner = [...new Set(names)].filter((name) => name !== record.name).slice(0, MAX_HINTS);
   if (everyColumn(own).length > MAX_FIELDS || [record, ...descendants(record)].some(({ isTruncated }) => isTruncated)) {
-    return { path, words: plainWords(record), notes: ["The record has too many fields to list."], inner };
+    const inside = new Set([...records, ...records.flatMap(descendants)]);
+    const outside = all.filter((branch) => !inside.has(branch));
+    const notes = ["The record has too many fields to list."];
+    return { path, words: plainWords(record), notes, leftOut: pathsLeftOut(outside, new Set()), inner };
   }
   const type: Column = {
     steps: ["name()"],
@@ -87,17 +89,11 @@ export function suggestSelection(document: Branch, wanted?: string): Suggestion 
     branch: record,
   };
   const hasManyNames = records.some(({ name }) => name !== record.name);
-  const outer = outerColumns(records);
-  const columns = [...(hasManyNames ? [type] : []), ...own, ...outer.columns];
+  const sets = [{ columns: own, branches: records }, ...outerColumns(records)];
+  const columns = [...(hasManyNames ? [type] : []), ...sets.flatMap((set) => set.columns)];
   const prose = everyColumn(own).filter(({ branch, columns }) => branch.isProse && !columns);
   const proseNames = [...new Set(prose.map(({ branch }) => branch.name))].join(", ");
   const notes = proseNames ? [`The markup inside ${proseNames} is removed; only its text is kept.`] : [];
-  const odd = [record, ...descendants(record)]
-    .flatMap(({ attributes }) => [...attributes.keys()])
-    .filter((name) => !isQualifiedName(name));
-  if (odd.length > 0)
-    notes.push(`A path cannot name these attributes, but --plain keeps them: ${[...new Set(odd)].join(", ")}.`);
-  if (outer.leftOut.length > 0)
-    notes.push(`Not included in the rows, because they repeat or come after the record: ${outer.leftOut.join(", ")}.`);
-  return { path, words: [...fieldWords(columns), "--format", "csv"], notes, inner };
+  const leftOut = pathsLeftOut(all, new Set(sets.flatMap(keptBy)));
+  return { path, words: [...fieldWords(columns), "--format", "csv"], notes, leftOut, inner };
 }
