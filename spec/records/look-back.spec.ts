@@ -209,3 +209,14 @@ test("position() and last() are refused outside a predicate of a field, where th
   assert.deepEqual(read("count(preceding-sibling::a) + 1"), [{ field: "1" }, { field: "2" }]);
   assert.deepEqual(read("b[position() = last()]"), [{ field: "y" }, { field: null }]);
 });
+
+test("an element that a field looks back to counts from its end tag, with or without the fast path", () => {
+  for (const fastPath of [true, false]) {
+    const { rows, warnings } = read("<r><h><i/>7</h><i/></r>", "i", { x: "ancestor::r/h/text()" }, { fastPath });
+    assert.deepEqual(rows, [{ x: null }, { x: "7" }]);
+    assert.deepEqual(
+      warnings.map(({ code, column }) => [code, column]),
+      [["LATE_VALUE", 12]],
+    );
+  }
+});

@@ -119,12 +119,16 @@ export class Watch {
     else if (!this.takeFromTape()) this.building = "match";
   }
 
-  /** If only a part of a match is kept, and for a short time, the rest of the match need not be built. */
+  /**
+   * If only a part of a sibling is kept, and for a short time, the rest need not be built. Any other match counts at its
+   * end tag, because it may contain records, which must not see it.
+   */
   private takeFromTape(): boolean {
     const { surroundings } = this;
-    const { rest, keep } = this.lookup;
-    const entry = rest && keep !== "all" && !this.matcher.canMatchBelow ? surroundings.wholeElement(false, 1) : -1;
-    if (!rest || entry < 0) return false;
+    const { rest, keep, isOfSiblings } = this.lookup;
+    if (!rest || !isOfSiblings || keep === "all") return false;
+    const entry = surroundings.wholeElement(false, 1);
+    if (entry < 0) return false;
     const { piece } = surroundings.parser.fast as FastPath;
     this.navigator ??= new TapeNavigator(surroundings);
     const { navigator } = this;
