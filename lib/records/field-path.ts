@@ -9,7 +9,7 @@ import { type Expression, partsOf, pathError } from "../path/syntax.ts";
 import { planIfPossible } from "../tree/plans.ts";
 import { type Levels, levelsOf } from "./look-back/levels.ts";
 import { ALL, FIRST, type Needs, Rewriter } from "./look-back/rewrite.ts";
-import { tapeEnvironmentOf } from "./tape/environment.ts";
+import { mayReadDeclaration, tapeEnvironmentOf } from "./tape/environment.ts";
 
 /** The expression of a field. It has a `plan`, an `evaluate` or both. */
 export interface FieldPath {
@@ -92,6 +92,7 @@ export function fieldPathOf(source: string, bindings: Bindings, from: Levels, ta
     if (!path.plan) path.errorAtRecord = error;
     path.plan = plan;
   }
+  if (path.plan && mayReadDeclaration(source)) path.evaluate = undefined;
   if (path.plan)
     path.needs = {
       lookups: [],

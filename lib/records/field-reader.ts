@@ -1,6 +1,7 @@
 import type { Place } from "../base/errors.ts";
 import { detach } from "../base/strings.ts";
 import type { Piece } from "../parse/fast/piece.ts";
+import { Column } from "../parse/fast/wasm/layout.ts";
 import type { Plan } from "../path/plan.ts";
 import { pathError } from "../path/syntax.ts";
 import type { XmlElement } from "../tree/element.ts";
@@ -55,6 +56,8 @@ interface Reading {
   /** The level of its nested fields, or those of its key and its value. */
   inner: Level[];
 }
+
+const LARGE_RECORD = 256 * Column.Size;
 
 const ARRAY_INDEX = /^(0|[1-9]\d{0,9})$/;
 const arrayIndexOf = (key: string): number =>
@@ -213,7 +216,7 @@ export class FieldReader {
   private evaluate(field: CompiledField, context: FieldNode): readonly (FieldNode | string)[] {
     const { navigator } = this;
     const { plan, evaluate, isList, keyed } = field;
-    if (plan && (!evaluate || typeof context !== "number")) {
+    if (plan && (!evaluate || typeof context !== "number" || this.mayRescan(field, plan, context))) {
       const ancestors = this.ancestors ?? this.surroundings.ancestors;
       return select(plan, navigator.toWholeTree(context) as XmlElement, {
         ancestors,
@@ -225,6 +228,16 @@ export class FieldReader {
     if ((keyed || field.fields) && found.some((node) => navigator.type(node) !== "element"))
       throw pathError(field.source, 0, `The field "${field.name}" has fields or a key, so it must select elements.`);
     return found;
+  }
+
+  /**
+   * Whether the evaluator might search a large record once for each of its elements. It finds all matches, whereas a
+   * plan stops at the first.
+   */
+  private mayRescan({ isList, keyed }: CompiledField, { routes }: Plan, context: number): boolean {
+    const { tape } = this.navigator;
+    if (isList || keyed || context === tape.root || tape.endOf(tape.root) - tape.root < LARGE_RECORD) return false;
+    return routes.some(({ up, first }) => up > 0 && (first.deep || !first.end));
   }
 
   private writeItem({ field, isVerbatim, inner }: Reading, item: FieldNode | string, context: FieldNode): void {

@@ -6,6 +6,7 @@ import { batchesOf, writeBatches } from "../../lib/output/batches.ts";
 import { compileSelection } from "../../lib/parallel/selection.ts";
 import { Parser } from "../../lib/parse/parser.ts";
 import { RecordStream } from "../../lib/records/record-stream.ts";
+import { TapeNavigator } from "../../lib/records/tape/navigator.ts";
 import { Recorder } from "../../lib/records/tape/recorder.ts";
 import { TreeBuilder } from "../../lib/tree/builder.ts";
 import { chunkSizes, seeded } from "../support/documents.ts";
@@ -256,4 +257,33 @@ test("a number that would lose digits before its point is refused, unless it has
     const { code, line, column } = await faultOf(() => read(text));
     assert.deepEqual([code, line, column], ["BAD_VALUE", 2, 1], text);
   }
+});
+
+test("a namespace declaration can be read and tested by name, wherever a path starts and ends", () => {
+  const xmlString = '<r xmlns:q="top"><i><a n="1">x</a><a n="2" xmlns="u">y</a></i></r>';
+  const fields = {
+    above: "../@xmlns:q",
+    anywhere: "//a/@xmlns",
+    absolute: "/i/a[@xmlns]/@n",
+    text: "a[@xmlns = 'u']/text()",
+    besideText: "a[@xmlns and text()]/@n",
+    beforeText: "/i[a[@xmlns]/text() = 'y']/a",
+  };
+  for (const fastPath of [true, false]) {
+    assert.deepEqual(
+      [...records({ xmlString }, "i", { fields, fastPath })],
+      [{ above: "top", anywhere: "u", absolute: "2", text: "y", besideText: "2", beforeText: "x" }],
+    );
+  }
+});
+
+test("a nested field that leaves its element does not search a large record once for each element", (context) => {
+  const named = context.mock.method(TapeNavigator.prototype, "name");
+  const xmlString = `<r><i><t>title</t>${"<a><b>2</b></a>".repeat(300)}</i></r>`;
+  const fields = { all: [{ path: "a", fields: { title: "../t", first: "//b" } }] };
+  for (const fastPath of [true, false]) {
+    const [{ all }] = records({ xmlString }, "i", { fields, fastPath });
+    assert.deepEqual(all, Array(300).fill({ title: "title", first: "2" }));
+  }
+  assert.ok(named.mock.callCount() < 10_000, `${named.mock.callCount()} names were read`);
 });

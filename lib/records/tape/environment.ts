@@ -1,10 +1,22 @@
+import { ignore } from "../../base/maybe-promise.ts";
 import { compile } from "../../path/evaluator/compile.ts";
 import type { Environment } from "../../path/predicates.ts";
-import type { Bindings } from "../../path/subject.ts";
+import type { Bindings, Subject } from "../../path/subject.ts";
 import { environmentOf, planIfPossible } from "../../tree/plans.ts";
 import { TapeElement } from "./tape-element.ts";
+import { TapeTree } from "./tape-tree.ts";
 import { fitsTrie, Trie } from "./trie.ts";
 import { Walk } from "./walk.ts";
+
+/** To a plan, `@xmlns` is an attribute, but not to the evaluator. For any other path, the two give the same result. */
+export const mayReadDeclaration = (source: string): boolean => source.includes("xmlns");
+
+/** The element gets a tree of its own, because a `Recorder` reuses the entries of an element that fails its test. */
+function inMemory(subject: Subject): Subject {
+  if (!(subject instanceof TapeElement)) return subject;
+  const { tape, surroundings } = subject.navigator;
+  return new TapeTree(tape, surroundings.tag.tree, ignore).elementOf(subject.entry);
+}
 
 /** Compiles predicates that can test an element on a tape, as well as a start tag or an element in memory. */
 export function tapeEnvironmentOf(source: string, bindings: Bindings): Environment {
@@ -23,7 +35,8 @@ export function tapeEnvironmentOf(source: string, bindings: Bindings): Environme
     strings(path) {
       const plan = planIfPossible(path, source, bindings, environment);
       const otherwise = inTree.strings(path);
-      if (!plan || !otherwise || !fitsTrie(plan)) return undefined;
+      if (!plan || !otherwise) return undefined;
+      if (!fitsTrie(plan)) return mayReadDeclaration(source) ? (subject) => otherwise(inMemory(subject)) : undefined;
       const trie = new Trie();
       trie.add(plan, true);
       const walk = new Walk(trie);
