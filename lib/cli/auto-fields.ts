@@ -20,6 +20,8 @@ type NamedField = [name: string, field: Field];
 const MAX_COLUMNS = 1000;
 /** Elements that only wrap others are paths but not columns. */
 const MAX_PATHS = 20 * MAX_COLUMNS;
+/** Columns are found and compiled by recursion. */
+const MAX_DEPTH = 1000;
 
 /** Whether the second pass will stop at the same error, and so report it after the records that precede it. */
 const willRecur = (error: unknown, file: string): boolean =>
@@ -76,6 +78,10 @@ export async function findFields(
       const parser = new Parser(document.chunks, document.options);
       parser.input.prefersLargePieces = true;
       await drainAsync(new RecordSurvey(parser, query, survey, names)).catch(ignoreIfRecurring);
+      if (survey.depth > MAX_DEPTH)
+        throw usageError(
+          'The records are more than 1,000 elements deep, which is too deep for --auto-fields. Use "pulltag tables", or choose fields with -f or --fields-json.',
+        );
       if (survey.isTruncated) throw tooManyColumns();
     }
   }

@@ -2,6 +2,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { XmlError } from "../base/errors.ts";
+import { TEMPORARY_SUFFIX } from "../edit/sidecar-paths.ts";
 import { type Chunks, readFailure } from "../input/chunks.ts";
 import { type Document, Documents } from "../input/documents.ts";
 import { loadUnpacking } from "../input/layers.ts";
@@ -22,6 +23,8 @@ export function isFolder(file: string): boolean {
 function namesUnder(folder: string, prefix = ""): string[] {
   return readdirSync(join(folder, prefix), { withFileTypes: true }).flatMap((entry) => {
     const name = prefix + entry.name;
+    // The unfinished output of this command may be in the folder that it reads.
+    if (name.endsWith(TEMPORARY_SUFFIX)) return [];
     if (entry.isDirectory()) return namesUnder(folder, `${name}/`);
     return entry.isFile() || (entry.isSymbolicLink() && !isFolder(join(folder, name))) ? [name] : [];
   });

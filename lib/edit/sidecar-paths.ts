@@ -4,7 +4,7 @@ import { codeOf } from "../base/errors.ts";
 import { node } from "../input/platform.ts";
 
 const LONGEST_NAME = 255;
-const TEMPORARY_SUFFIX = ".pulltag-tmp";
+export const TEMPORARY_SUFFIX = ".pulltag-tmp";
 const RANDOM_LENGTH = 8;
 
 /** At most 137 bytes. The hash distinguishes names that start the same. */

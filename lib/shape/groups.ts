@@ -23,7 +23,7 @@ export class Group {
 
   constructor(branch: Branch) {
     this.summary = new Branch(branch.name);
-    absorb(this.summary, branch, false);
+    absorb(this.summary, branch);
   }
 
   static of(document: Branch): Group {
@@ -90,7 +90,7 @@ export class Group {
       const [into, from] = (pairs.pop() as Group[]).map(({ current }) => current);
       if (into === from) continue;
       from.successor = into;
-      absorb(into.summary, from.summary, false);
+      absorb(into.summary, from.summary);
       into.isAlwaysRow ||= from.isAlwaysRow;
       into.hasManyNames ||= from.hasManyNames || from.summary.name !== into.summary.name;
       for (const [name, child] of from.below) {

@@ -77,6 +77,11 @@ export class Survey {
     public clock = 1,
   ) {}
 
+  /** The most elements that have been open at once. */
+  get depth(): number {
+    return this.open.length - 1;
+  }
+
   /** Adds all nodes of a parser, and stops early if `isEnough` says so when more input is needed. */
   pullOf(parser: Parser, isEnough: () => boolean): Pull {
     const next = (): Status => {

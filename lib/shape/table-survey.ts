@@ -3,7 +3,7 @@ import type { Parser } from "../parse/parser.ts";
 import { drainAsync } from "../parse/pull.ts";
 import { Branch } from "./branch.ts";
 import { MAX_KEYS } from "./groups.ts";
-import { absorb } from "./merge.ts";
+import { absorbTree } from "./merge.ts";
 import { Survey } from "./survey.ts";
 
 export const MAX_PATHS = 100_000;
@@ -16,10 +16,14 @@ function tooManyPaths(source: string): XmlError {
 }
 
 /** The number of paths in a branch that another does not have. */
-function newPathsIn(branch: Branch, known: Branch | undefined): number {
-  let count = known ? 0 : 1;
-  for (const part of ["attributes", "children"] as const)
-    for (const [name, inner] of branch[part]) count += newPathsIn(inner, known?.[part].get(name));
+function newPathsIn(top: Branch, other: Branch): number {
+  let count = 0;
+  for (const pairs: [Branch, Branch | undefined][] = [[top, other]]; pairs.length > 0; ) {
+    const [branch, known] = pairs.pop() as [Branch, Branch | undefined];
+    if (!known) count++;
+    for (const part of ["attributes", "children"] as const)
+      for (const [name, inner] of branch[part]) pairs.push([inner, known?.[part].get(name)]);
+  }
   return count;
 }
 
@@ -41,6 +45,6 @@ export class TableSurvey {
     const paths = this.isolates ? this.paths + newPathsIn(survey.document, document) : 0;
     if (survey.isTruncated || paths > MAX_PATHS) throw tooManyPaths(parser.document.sourceName);
     this.paths = paths;
-    if (this.isolates) absorb(document, survey.document, true);
+    if (this.isolates) absorbTree(document, survey.document, MAX_KEYS);
   }
 }

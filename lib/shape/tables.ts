@@ -1,7 +1,7 @@
 // Turns a survey into the schema of its tables.
 import { declaresNamespace } from "../base/characters.ts";
 import { XmlError } from "../base/errors.ts";
-import type { Branch } from "./branch.ts";
+import { ancestors, type Branch } from "./branch.ts";
 import { namesOf, uniqueNames } from "./column-names.ts";
 import { type Column, keyWords, pathOf } from "./columns.ts";
 import { type Group, groupsOf, tooManyTables } from "./groups.ts";
@@ -24,9 +24,9 @@ type Draft = Place & Pick<Column, "minWords" | "isAttribute"> & { type: ColumnTy
 
 interface Table {
   group: Group;
-  /** The names from the root to each kind of row. */
-  paths: string[][];
-  /** The same from the row above, and the tables of those rows. */
+  /** The paths of its rows. */
+  branches: Branch[];
+  /** The same paths from the row above, and the tables of those rows. */
   relativePaths: Set<string>;
   parents: Set<Table | undefined>;
 }
@@ -109,41 +109,45 @@ function columnsOf(row: Group, isText: boolean): ColumnSchema[] {
 function tablesOf(document: Branch): { tables: Table[]; uses: Map<string, number> } {
   const tables = new Map<Group, Table>();
   const uses = new Map<string, number>();
-  type Visit = [branch: Branch, group: Group | undefined, path: string[], row: Table | undefined, rowDepth: number];
-  for (const stack: Visit[] = [[document, groupsOf(document), [], undefined, 0]]; stack.length > 0; ) {
-    const [branch, outer, outerPath, row, rowDepth] = stack.pop() as Visit;
+  type Visit = [branch: Branch, group: Group | undefined, row: Table | undefined, fromRow: string];
+  for (const stack: Visit[] = [[document, groupsOf(document), undefined, ""]]; stack.length > 0; ) {
+    const [branch, outer, row, fromRow] = stack.pop() as Visit;
     for (const [name, child] of [...branch.children].reverse()) {
       const group = outer?.child(name);
-      const path = group ? [...outerPath, name] : outerPath;
       if (branch !== document) uses.set(name, (uses.get(name) ?? 0) + 1);
       if (!group?.isRow) {
-        stack.push([child, group, path, row, rowDepth]);
+        stack.push([child, group, row, `${fromRow}${name}/`]);
         continue;
       }
-      const table = tables.get(group) ?? { group, paths: [], relativePaths: new Set(), parents: new Set() };
+      const table = tables.get(group) ?? { group, branches: [], relativePaths: new Set(), parents: new Set() };
       if (tables.set(group, table).size > MAX_TABLES) throw tooManyTables();
-      table.paths.unshift(path);
-      table.relativePaths.add(path.slice(rowDepth).join("/"));
+      table.branches.push(child);
+      table.relativePaths.add(fromRow + name);
       table.parents.add(row);
-      stack.push([child, group, path, table, path.length]);
+      stack.push([child, group, table, ""]);
     }
   }
+  for (const { branches } of tables.values()) branches.reverse();
   return { tables: [...tables.values()].sort((a, b) => a.group.summary.firstSeen - b.group.summary.firstSeen), uses };
 }
 
+/** The names from the root to an element. */
+const namesTo = (branch: Branch): string[] => [branch, ...ancestors(branch)].map(({ name }) => name).reverse();
+
+const isRoot = ({ parent }: Branch): boolean => !parent?.parent;
+
 /** Where all elements of a name are in the table, at several paths, `//` also covers the paths of a later dump. */
-function selectOf({ paths }: Table, uses: Map<string, number>, roots: string[]): string {
-  const inner = paths.filter(({ length }) => length > 1);
+function selectOf({ branches }: Table, uses: Map<string, number>, roots: string[]): string {
   const counts = new Map<string, number>();
-  for (const path of inner) counts.set(path[path.length - 1], (counts.get(path[path.length - 1]) ?? 0) + 1);
-  const alternatives = paths.flatMap((path) => {
-    const name = path[path.length - 1];
+  for (const { name } of branches.filter((branch) => !isRoot(branch))) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const alternatives = branches.flatMap((branch) => {
+    const { name } = branch;
     const isEverywhere =
-      path.length > 1 &&
-      paths.length > 1 &&
+      !isRoot(branch) &&
+      branches.length > 1 &&
       counts.get(name) === uses.get(name) &&
-      ((uses.get(name) as number) > 1 || path[0] === name);
-    if (!isEverywhere) return `/${path.map(elementStep).join("/")}`;
+      ((uses.get(name) as number) > 1 || namesTo(branch)[0] === name);
+    if (!isEverywhere) return `/${namesTo(branch).map(elementStep).join("/")}`;
     return (roots.includes(name) ? roots.map((root) => `/${elementStep(root)}`) : [""]).map(
       (start) => `${start}//${elementStep(name)}`,
     );
@@ -152,15 +156,14 @@ function selectOf({ paths }: Table, uses: Map<string, number>, roots: string[]):
 }
 
 function namesOfTables(tables: Table[]): string[] {
-  const drafts = tables.map(({ group, paths: [path] }) => ({
-    words: group.hasManyNames ? [...path.slice(0, -2), `${path.at(-2) ?? "root"}_value`] : path,
-    minWords: 1,
-    isAttribute: false,
-  }));
-  const wanted = namesOf(drafts)
-    .map(reduced)
-    .map((name) => (isReservedTableName(name) ? `_${name}` : name));
-  return uniqueNames([SCHEMA_TABLE, ...wanted], foldName).slice(1);
+  const drafts = tables.map(({ group, branches }) => {
+    const path = namesTo(branches[0]);
+    const words = group.hasManyNames ? [...path.slice(0, -2), `${path.at(-2) ?? "root"}_value`] : path;
+    return { words, minWords: 1, isAttribute: false };
+  });
+  const unique = (names: string[]): string[] => uniqueNames([SCHEMA_TABLE, ...names], foldName).slice(1);
+  // A number can make a name reserved, as in "sqlite_2".
+  return unique(unique(namesOf(drafts).map(reduced)).map((name) => (isReservedTableName(name) ? `_${name}` : name)));
 }
 
 /** With `isText`, no column gets a type. */

@@ -118,3 +118,8 @@ test("a named pipe is refused", { skip: process.platform === "win32" }, async ()
   execFileSync("mkfifo", [pipe]);
   await assert.rejects(findFields([pipe], "i", {}), { code: "BAD_CALL", message: /twice.*pipe/ });
 });
+
+test("records that are too deep are refused", async () => {
+  const file = fileWith(`${"<a>".repeat(10_000)}${"</a>".repeat(10_000)}`);
+  await assert.rejects(findFields([file], "/a", { limits: { depth: Infinity } }), /more than 1,000 elements deep/);
+});

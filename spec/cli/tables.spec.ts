@@ -97,6 +97,23 @@ test("a schema from a folder or a database reads a pipe, and names what it does 
   assert.equal(tables("- -o c", "<r/>").status, 2);
 });
 
+test("the warning names empty markers and text outside all elements, but no empty list of rows", () => {
+  const { tables } = world({
+    "lists.xml": '<r><u n="1"><g><x/><x/></g></u><u n="2"/><w><u n="3"><g/></u></w><z><u q="1"/></z></r>',
+    "markers.xml": "<r><gone></gone><new><sold/></new></r>",
+    "part.html": "Dear <b>Ann</b>",
+  });
+  assert.doesNotMatch(tables("lists.xml -o a").stderr, /warning/);
+  assert.match(tables("markers.xml --schema a -o b").stderr, /left out: \/r\/gone, \/r\/new\/sold\.\n/);
+  assert.match(tables("part.html --mode html -o c").stderr, /left out: text outside all elements\.\n/);
+});
+
+test("the output can be in the folder that is read", () => {
+  const { tables, read } = world({ "in/a.xml": '<r n="1"/>' });
+  assert.equal(tables("in -o in/t --format csv").status, 0);
+  assert.match(read("in/t/r.csv"), /^_id,_file,n\n1,in.a\.xml,1\n$/);
+});
+
 test("a stored schema of version 1 can be edited: ids then count only the rows that are written", () => {
   const { tables, read } = world();
   tables(`loans.xml --schema ${join(ROOT, "fixtures/tables-schema-1.json")} -o t --format ndjson`);

@@ -86,6 +86,7 @@ for (const [rule, xml, layout] of [
     '<con _id="x" A="x" a="x"><sqlite_x/><sqlite_x/><_schema/><_schema/></con>',
     "_con(_id_2 A a_2) _sqlite_x() _schema_2()",
   ],
+  ["a number does not make a name reserved", "<r><sqlite/><sqlite/><SQLite/><SQLite/></r>", "r() sqlite() _SQLite_2()"],
 ]) {
   test(`tables: ${rule}`, async () => assert.equal(await layoutOf(xml), layout));
 }
@@ -97,6 +98,25 @@ test("too many paths, tables or columns are refused", async () => {
     [`<r ${repeat(2000, (n) => `a${n}="1" `)}/>`, /1996 columns/],
   ])
     await assert.rejects(schemaFor([xml]), { code: "LIMIT", message });
+});
+
+test("a document of any depth has tables, whether or not it is surveyed apart", async () => {
+  const xml = `${"<a>".repeat(20_000)}${"</a>".repeat(20_000)}`;
+  for (const isolates of [false, true]) {
+    const survey = new TableSurvey(isolates);
+    await survey.read(new Parser(inChunks(Buffer.from(xml), [1 << 16]), { limits: { depth: Infinity } }));
+    assert.deepEqual(
+      schemaOf(survey.document, false).tables.map(({ select }) => select),
+      ["/a//a | /a"],
+    );
+  }
+});
+
+test("documents that are surveyed apart do not add up more keys than can be columns", async () => {
+  const survey = new TableSurvey(true);
+  for (const letter of "abc")
+    await survey.read(parserOf(`<r>${repeat(60, (n) => `<f name="${letter}${n}">x</f>`)}</r>`));
+  assert.equal(survey.document.children.get("r").children.get("f").byKey, undefined);
 });
 
 const one = (...values) => fc.constantFrom(...values);

@@ -33,6 +33,8 @@ class Level {
   readonly rows: Cell[][] = [];
   count = 0;
   isNil = false;
+  /** Whether it has no column, no attributes and so far no children, so that only its presence may be left out. */
+  isBare = false;
   /** Whether a column reads all the text in it, and where that starts in `Splitter.text`. */
   readsText = false;
   textStart = 0;
@@ -48,6 +50,8 @@ export class Splitter {
   /** The first paths of values that no column reads. */
   readonly uncovered = new Set<string>();
   private readonly levels = [new Level()];
+  /** The names in all `select` paths. Such an element holds rows, so it is not a value where it is empty. */
+  private readonly selectNames: Set<string>;
   private parser = undefined as unknown as Parser;
   private lastId = 0;
   /** How many open elements have their text read, and the text since the outermost began. */
@@ -61,6 +65,7 @@ export class Splitter {
     private readonly target: RowTarget,
   ) {
     this.rowCounts = tables.map(() => 0);
+    this.selectNames = new Set(tables.flatMap(({ selects }) => selects.flat().map(({ name }) => name)));
     this.levels[0].path = ElementPath.documentOf(tables);
   }
 
@@ -132,8 +137,8 @@ export class Splitter {
     const { table } = level.path;
     if (table) this.startRow(level, table, depth);
     for (let at = 0; at < node.attributeCount; at++) this.takeAttribute(level, at, at === keyAt);
-    const isMarker = node.isEmpty && node.attributeCount === 0 && level.count === 0 && !level.path.leadsToRows;
-    if (isMarker && this.readers + this.builders.length === 0) this.noteUncovered(level.path, "");
+    outer.isBare = false;
+    level.isBare = level.count === 0 && node.attributeCount === 0 && this.readers + this.builders.length === 0;
   }
 
   private startRow(level: Level, table: Table, depth: number): void {
@@ -192,7 +197,9 @@ export class Splitter {
       for (let one = 0; one < ofOwnText.length; one++)
         if (level.ownText) this.set(level.rows[at], ofOwnText[one], level.ownText);
     }
-    const { table } = level.path;
+    const { path } = level;
+    if (level.isBare && !path.leadsToRows && !this.selectNames.has(path.name)) this.noteUncovered(path, "");
+    const { table } = path;
     if (!table) return;
     this.rowCounts[table.number]++;
     this.target.add(table, level.row as Cell[]);
@@ -219,7 +226,7 @@ export class Splitter {
   }
 
   private noteUncovered(path: ElementPath, suffix: string): void {
-    if (this.uncovered.size <= MAX_UNCOVERED) this.uncovered.add(path.text + suffix);
+    if (this.uncovered.size <= MAX_UNCOVERED) this.uncovered.add(path.text + suffix || "text outside all elements");
   }
 
   /** The paths in `uncovered`, for a message. */
