@@ -4,6 +4,7 @@ export type { ReaderOptions, XmlSource } from "./input/options.ts";
 export type { XmlNode, XmlNodeType } from "./reader/node.ts";
 export { XmlReader } from "./reader/reader.ts";
 export type { Field, Fields, RecordOf } from "./records/field-types.ts";
+export { indexRecords } from "./records/lookup/index-records.ts";
 export type { PlainObject } from "./records/plain-object.ts";
 export { type RecordOptions, type Records, records } from "./records/records.ts";
 export type { Escape } from "./render/context.ts";

@@ -19,6 +19,9 @@ function toVersion(path: string, { ino, size, mtimeMs }: Stats): FileVersion {
   return { path, inode: ino, size, modified: mtimeMs };
 }
 
+export const isSameVersion = (one: FileVersion, other: FileVersion): boolean =>
+  one.inode === other.inode && one.size === other.size && one.modified === other.modified;
+
 /** The version that is at a path now. */
 export function currentVersion(path: string): FileVersion {
   try {
@@ -50,8 +53,7 @@ export function closeVersion({ descriptor }: OpenVersion): void {
  * its bytes become visible. The change time is not compared, since renaming or deleting the file also sets it.
  */
 export function checkVersion(version: FileVersion, descriptor: number): void {
-  const { ino, size, mtimeMs } = node("fs").fstatSync(descriptor);
-  if (ino === version.inode && size === version.size && mtimeMs === version.modified) return;
+  if (isSameVersion(version, toVersion(version.path, node("fs").fstatSync(descriptor)))) return;
   const reason = "The file changed while it was being read. Read it again when it is no longer being written.";
   throw new XmlError("IO", reason, { source: version.path });
 }

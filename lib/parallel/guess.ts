@@ -3,10 +3,9 @@ import type { ReaderOptions } from "../input/options.ts";
 import { isTag } from "../parse/kind.ts";
 import { Parser } from "../parse/parser.ts";
 import { Status } from "../parse/token.ts";
-import { goesUp, someField } from "../records/fields.ts";
 import type { Query } from "../records/query.ts";
 import type { XmlRangeAncestor } from "../records/range.ts";
-import { ancestorsOf } from "../records/range-reader.ts";
+import { ancestorsOf, visibleParts } from "../records/range-reader.ts";
 import { RecordStream } from "../records/record-stream.ts";
 
 /** How many bytes are searched for the first record, and for the next record after a target split point. */
@@ -63,10 +62,5 @@ export function guessCut(file: LocalFile, name: string, from: number): number {
  * Whether a part gives the same result with either list of ancestors. Attributes that the query cannot see are ignored.
  */
 export function readsAlike(guessed: XmlRangeAncestor[], real: XmlRangeAncestor[], query: Query): boolean {
-  const seesAll = query.plan.testsAncestors || someField(query.fields ?? [], goesUp);
-  const relevantParts = ({ name, attributes }: XmlRangeAncestor): unknown => [
-    name,
-    Object.entries(attributes).filter(([key]) => seesAll || key.startsWith("xml")),
-  ];
-  return JSON.stringify(guessed.map(relevantParts)) === JSON.stringify(real.map(relevantParts));
+  return JSON.stringify(visibleParts(guessed, [query])) === JSON.stringify(visibleParts(real, [query]));
 }

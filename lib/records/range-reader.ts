@@ -9,7 +9,7 @@ import { advance, pullNodes } from "../parse/pull.ts";
 import { Status } from "../parse/token.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { startToken } from "../tree/replay.ts";
-import type { Row } from "./fields.ts";
+import { goesUp, type Row, someField } from "./fields.ts";
 import type { Query } from "./query.ts";
 import type { XmlRangeAncestor } from "./range.ts";
 import { type RecordPull, RecordStream } from "./record-stream.ts";
@@ -35,8 +35,17 @@ export function ancestorsOf({ ancestors }: Pick<RecordStream, "ancestors">): Xml
   return ancestors.map(({ name, attributes }) => ({ name, attributes: { ...attributes } }));
 }
 
+/** The ancestors without the attributes that cannot affect what these queries read. */
+export function visibleParts(ancestors: XmlRangeAncestor[], queries: Query[]): XmlRangeAncestor[] {
+  if (queries.some(({ plan, fields = [] }) => plan.testsAncestors || someField(fields, goesUp))) return ancestors;
+  return ancestors.map(({ name, attributes }) => ({
+    name,
+    attributes: Object.fromEntries(Object.entries(attributes).filter(([key]) => key.startsWith("xml"))),
+  }));
+}
+
 /** Reads a file's XML declaration and DTD. The returned parser is closed, and positioned on the root element. */
-function readProlog(file: LocalFile, options: ReaderOptions, onWarning?: ReaderOptions["onWarning"]): Parser {
+export function readProlog(file: LocalFile, options: ReaderOptions, onWarning?: ReaderOptions["onWarning"]): Parser {
   const chunks = new FileChunks(file);
   chunks.wantedSize = PROLOG_BYTES;
   const parser = new Parser(chunks, { ...options, onWarning, onProgress: undefined });
@@ -77,12 +86,12 @@ function resume(
   chunks: FileChunks,
   splitPoint: SplitPoint,
   options: ReaderOptions,
-  onPrologWarning: ReaderOptions["onWarning"],
+  prolog?: Parser,
 ): Parser {
   if (splitPoint.start === 0) return new Parser(chunks, options);
   const tokens = splitPoint.ancestors.map(({ name, attributes }) => startToken(name, attributes)).values();
   chunks.position = splitPoint.start;
-  return new Parser(chunks, options, { prolog: readProlog(file, options, onPrologWarning), at: splitPoint, tokens });
+  return new Parser(chunks, options, { prolog: prolog ?? readProlog(file, options), at: splitPoint, tokens });
 }
 
 /**
@@ -97,16 +106,10 @@ export class RangeReader<T extends XmlElement | Row = XmlElement | Row> implemen
   private readonly chunks: FileChunks;
   private isFixed = false;
 
-  /** When starting after the beginning of the file, warnings about the prolog go only to `onPrologWarning`. */
-  constructor(
-    file: LocalFile,
-    from: SplitPoint,
-    query: Query,
-    options: ReaderOptions,
-    onPrologWarning?: ReaderOptions["onWarning"],
-  ) {
+  /** A start after the beginning of the file needs the result of `readProlog`. By default it is read without warnings. */
+  constructor(file: LocalFile, from: SplitPoint, query: Query, options: ReaderOptions, prolog?: Parser) {
     this.chunks = new FileChunks(file);
-    this.parser = resume(file, this.chunks, from, options, onPrologWarning);
+    this.parser = resume(file, this.chunks, from, options, prolog);
     this.stream = new RecordStream(this.parser, { ...query, needsAncestors: true });
     this.stream.warnsOfNoMatch = from.start === 0;
   }

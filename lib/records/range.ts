@@ -6,7 +6,7 @@ import { currentVersion, type FileVersion } from "../input/file-version.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import { node } from "../input/platform.ts";
 import type { Query } from "./query.ts";
-import { RangeReader } from "./range-reader.ts";
+import { RangeReader, readProlog } from "./range-reader.ts";
 import type { RecordPull } from "./record-stream.ts";
 
 /** An element that is open at the start of a range. */
@@ -117,9 +117,10 @@ export function openRange(range: XmlRange, query: Query, options: ReaderOptions)
     throw new XmlError("BAD_RANGE", reason, { source: range.file });
   }
   // The DTD may be missing next to this copy of the file, and the reader of the first range would not notice that.
-  const cutter = new RangeReader(file, range, query, options, (warning) => {
-    if (warning.code === "DTD_UNREAD") options.onWarning?.(warning);
-  });
+  const onPrologWarning = (warning: XmlError): void =>
+    warning.code === "DTD_UNREAD" ? options.onWarning?.(warning) : undefined;
+  const prolog = range.start > 0 ? readProlog(file, options, onPrologWarning) : undefined;
+  const cutter = new RangeReader(file, range, query, options, prolog);
   const isLast = range.end === range.size;
   cutter.stream.warnsOfNoMatch = range.start === 0 && isLast;
   return isLast ? cutter : cutter.stopAt(range.end);

@@ -23,6 +23,8 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> extends
   depth = 0;
   /** Whether to warn at the end if nothing matched. */
   warnsOfNoMatch = true;
+  /** The number of the first record to read. It may be raised between records. */
+  offset: number;
   /** Set these to have rows and elements written as they are read. */
   sink: RowSink;
   copy: CopyElement | undefined = undefined;
@@ -34,7 +36,6 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> extends
   private readonly fieldCount: number;
   /** Whether one field may read the same text once for each element around it. */
   private readonly repeatsText: boolean;
-  private readonly offset: number;
   private readonly limit: number;
   /** Records found in an element that was tested, in reverse order. */
   private readonly ready: XmlElement[] = [];
