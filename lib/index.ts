@@ -16,6 +16,7 @@ export type { Sink } from "./render/sink.ts";
 export type { Tag, TagDefinition, TagLibrary } from "./render/tag-types.ts";
 export { out } from "./tags/core/out.ts";
 export { each } from "./tags/each.ts";
+export { element } from "./tags/element.ts";
 export { Attributes } from "./tags/sax/attributes.ts";
 export { children } from "./tags/sax/children.ts";
 export { getAttributeName } from "./tags/sax/get-attribute-name.ts";

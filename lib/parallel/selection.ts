@@ -1,8 +1,10 @@
+import { XmlError } from "../base/errors.ts";
 import type { ReaderOptions } from "../input/options.ts";
 import type { Shape } from "../output/batches.ts";
 import { formatOf } from "../output/formats.ts";
 import type { Fields } from "../records/field-types.ts";
 import type { FieldOrder } from "../records/fields.ts";
+import { allFields, givesElement } from "../records/fields.ts";
 import { checkPlain } from "../records/plain-options.ts";
 import { type Query, queryOf } from "../records/query.ts";
 import { storedOptions } from "../records/range.ts";
@@ -36,6 +38,11 @@ export function compileSelection(selection: Selection): CompiledSelection {
   const order =
     selection.order ?? (typeof output === "object" ? output.columns?.map((name): [string] => [name]) : undefined);
   const query = queryOf(path, { namespaces: options.namespaces, variables: options.variables, fields }, order);
+  const ofElement = allFields(query.fields ?? []).find(givesElement);
+  if (ofElement) {
+    const reason = `The field "${ofElement.name}" has as: "element", which only records() and the tags can return. Use "xml".`;
+    throw new XmlError("BAD_CALL", reason);
+  }
   if (output === "count") return { query: { ...query, fields: [] }, shape: output };
   return { query, shape: output === "rows" ? output : formatOf(output, query.fields) };
 }

@@ -1,6 +1,7 @@
 import {
   type AttributePredicate,
   attributePredicateOf,
+  checkHasNoLast,
   checkStaysInside,
   compilePredicate,
   countsPositions,
@@ -157,13 +158,15 @@ class Planner {
 
   private element(step: Step, test: NameTest, deep: boolean, isLast: boolean): State {
     const { plan, environment } = this;
+    const { seesTree } = environment.bindings;
     for (const predicate of step.predicates) {
-      checkStaysInside(predicate, plan.source);
+      checkHasNoLast(predicate, plan.source);
+      if (!seesTree) checkStaysInside(predicate, plan.source);
       const isPositional = countsPositions(predicate, environment);
       if (isPositional && step.axis === "descendant") {
         throw pathError(plan.source, predicate.at, 'Positions are counted among siblings only. Write "//name[n]".');
       }
-      if (needsContent(predicate) && !isLast && this.purpose === "records") {
+      if (needsContent(predicate) && !isLast && !seesTree && this.purpose === "records") {
         const reason =
           "Inside a record, only the last step may test an element's content. Use a separate loop for each predicate.";
         throw pathError(plan.source, predicate.at, reason);

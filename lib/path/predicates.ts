@@ -141,12 +141,16 @@ export function outwardPartOf(expression: Expression): { at: number } | undefine
   return undefined;
 }
 
-/** Throws if a predicate reads outside its element, or depends on following siblings. */
-export function checkStaysInside(expression: Expression, source: string): void {
+export function checkHasNoLast(expression: Expression, source: string): void {
   for (const part of partsOf(expression, false)) {
     if (part.type !== "call" || part.name !== "last") continue;
     throw pathError(source, part.at, "last() depends on the following siblings, so it cannot be matched in one pass.");
   }
+}
+
+/** Throws if a predicate reads outside its element, or depends on following siblings. */
+export function checkStaysInside(expression: Expression, source: string): void {
+  checkHasNoLast(expression, source);
   const outward = outwardPartOf(expression);
   if (!outward) return;
   const reason =

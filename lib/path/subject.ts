@@ -31,6 +31,8 @@ export interface Bindings {
   readonly variables?: Readonly<Record<string, unknown>>;
   /** @internal Keeps XPath 1.0's rule that `<`, `<=`, `>` and `>=` are false for dates. */
   readonly ordersNumbersOnly?: boolean;
+  /** @internal Set if the whole tree is in memory, so that a path may read in any direction. */
+  readonly seesTree?: boolean;
 }
 
 export function variableValue({ name, at }: { name: string; at: number }, source: string, bindings: Bindings): Scalar {

@@ -27,6 +27,9 @@ export interface FieldPath {
   joinsText: boolean;
   /** Set if the plan works only from deep enough inside the record. It is the error to throw at the record itself. */
   errorAtRecord: XmlError | undefined;
+  /** Set if it works only where the record is read as a tree, as `preceding::` does. It is the error to throw elsewhere. */
+  errorInStream: XmlError | undefined;
+  callsId: boolean;
   /** The depths at which the selected nodes may be. */
   levels: Levels;
   /** The last name in it, with `@` for an attribute. */
@@ -65,18 +68,21 @@ export function fieldPathOf(source: string, bindings: Bindings, from: Levels, ta
   checkHasNoPosition(written, source);
   const needs: Needs = { lookups: [], surroundings: false, lines: false };
   const calls = partsOf(written, true).flatMap((part) => (part.type === "call" ? part.name : []));
-  const plan = calls.some((name) => name === "file" || name === "line")
-    ? undefined
-    : planIfPossible(written, source, bindings, tapeEnvironmentOf(source, bindings));
+  const ofSource = calls.find((name) => name === "file" || name === "line");
+  if (ofSource && bindings.seesTree)
+    throw pathError(source, 0, `${ofSource}() is not known for an element in memory. Read it as a field of records().`);
+  const plan = ofSource ? undefined : planIfPossible(written, source, bindings, tapeEnvironmentOf(source, bindings));
   const path: FieldPath = {
     source,
-    plan: plan && staysInReach(plan, from.min) ? plan : undefined,
+    plan: plan && (bindings.seesTree || staysInReach(plan, from.min)) ? plan : undefined,
     evaluate: undefined,
     isOfStartTag: false,
     staysInside: outwardPartOf(written) === undefined,
     selectsNodes: selectsNodes(written),
     joinsText: plan !== undefined,
     errorAtRecord: undefined,
+    errorInStream: undefined,
+    callsId: calls.includes("id"),
     levels: levelsOf(written, from),
     lastName: lastNameOf(written),
     needs,
@@ -84,9 +90,12 @@ export function fieldPathOf(source: string, bindings: Bindings, from: Levels, ta
   };
   try {
     const text: Expression = path.selectsNodes ? written : { type: "call", name: "string", args: [written], at: 0 };
-    const expression = new Rewriter(source, bindings, needs).rewrite(text, from, takesAll ? ALL : FIRST);
+    const rewriter = new Rewriter(source, bindings, needs, (error) => {
+      path.errorInStream ??= error;
+    });
+    const expression = bindings.seesTree ? text : rewriter.rewrite(text, from, takesAll ? ALL : FIRST);
     path.evaluate = compile(expression, source, bindings);
-    path.isOfStartTag = !needsContent(expression) && !calls.includes("id");
+    path.isOfStartTag = !needsContent(expression) && !path.callsId;
   } catch (error) {
     if (!(error instanceof XmlError && plan && staysInReach(plan, from.max))) throw error;
     if (!path.plan) path.errorAtRecord = error;

@@ -7,8 +7,8 @@ import { pathError } from "../path/syntax.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { serializeNode } from "../tree/evaluate.ts";
 import { elementOf } from "../tree/leaf.ts";
-import { select } from "../tree/select.ts";
-import { allFields, type CompiledField, innerFields, someField } from "./fields.ts";
+import { firstText, select } from "../tree/select.ts";
+import { allFields, type CompiledField, givesElement, innerFields, someField } from "./fields.ts";
 import type { Surroundings } from "./look-back/surroundings.ts";
 import { DOCUMENT, type FieldNode, type TapeNavigator } from "./tape/navigator.ts";
 import { Extent, Recorder } from "./tape/recorder.ts";
@@ -63,6 +63,10 @@ const ARRAY_INDEX = /^(0|[1-9]\d{0,9})$/;
 const arrayIndexOf = (key: string): number =>
   ARRAY_INDEX.test(key) && Number(key) < 2 ** 32 - 1 ? Number(key) : 2 ** 32;
 
+/** Whether more is needed than the text of the first match. A conversion that fails reports the match's position. */
+const needsNodes = (field: CompiledField): boolean =>
+  field.isList || field.keyed !== undefined || field.fields !== undefined || typeof field.as === "string";
+
 /** A trie is built once for all the documents that a query reads. */
 const tries = new WeakMap<CompiledField, { trie: Trie; slots: number[]; ownerSlots: Map<string, number> }>();
 
@@ -107,6 +111,7 @@ export class FieldReader {
   constructor(
     fields: CompiledField[],
     private readonly surroundings: Surroundings,
+    keepsElements = false,
   ) {
     this.navigator = surroundings.navigator;
     this.top = levelOf(fields);
@@ -114,11 +119,11 @@ export class FieldReader {
     const extents: Extent[] = walk.counts.map(() => Extent.Position);
     for (const { field, slot, inner } of readings)
       if (slot >= 0) extents[slot] = inner.length > 0 || field.as === "xml" ? Extent.Content : Extent.Text;
-    const holdsRecord = readings.some(({ field, slot }) =>
+    const needsRecord = ({ field, slot }: Reading): boolean =>
       slot < 0
         ? !field.isOfStartTag || (innerFields(field).length > 0 && field.levels.max >= 0)
-        : allFields(innerFields(field)).some(({ staysInside }) => !staysInside),
-    );
+        : allFields(innerFields(field)).some(({ staysInside }) => !staysInside);
+    const holdsRecord = keepsElements || someField(fields, givesElement) || readings.some(needsRecord);
     this.recorder = new Recorder(this.navigator, walk, extents, holdsRecord);
   }
 
@@ -218,15 +223,16 @@ export class FieldReader {
     const { plan, evaluate, isList, keyed } = field;
     if (plan && (!evaluate || typeof context !== "number" || this.mayRescan(field, plan, context))) {
       const ancestors = this.ancestors ?? this.surroundings.ancestors;
-      return select(plan, navigator.toWholeTree(context) as XmlElement, {
-        ancestors,
-        limit: isList || keyed ? Infinity : 1,
-      });
+      const element = navigator.toWholeTree(context) as XmlElement;
+      if (needsNodes(field)) return select(plan, element, { ancestors, limit: isList || keyed ? Infinity : 1 });
+      const text = firstText(plan, element, ancestors);
+      return text === null ? [] : [text];
     }
     const found = evaluate?.(navigator, context, 1) as string | FieldNode[];
     if (typeof found === "string") return [found];
-    if ((keyed || field.fields) && found.some((node) => navigator.type(node) !== "element"))
-      throw pathError(field.source, 0, `The field "${field.name}" has fields or a key, so it must select elements.`);
+    const wants = givesElement(field) ? 'as: "element"' : (keyed || field.fields) && "fields or a key";
+    if (wants && found.some((node) => navigator.type(node) !== "element"))
+      throw pathError(field.source, 0, `The field "${field.name}" has ${wants}, so it must select elements.`);
     return found;
   }
 
@@ -253,6 +259,7 @@ export class FieldReader {
 
   private valueOf(field: CompiledField, item: FieldNode | string, context: FieldNode): unknown {
     const { navigator } = this;
+    if (givesElement(field)) return navigator.toWholeTree(item as FieldNode);
     this.context = context;
     this.converted = typeof item === "string" ? context : item;
     let text: string;

@@ -1,11 +1,14 @@
+import type { XmlElement } from "../tree/element.ts";
+
 /** The long form of a field: a path with options. */
 export interface FieldOptions {
   /** An XPath expression, relative to the record. */
   readonly path: string;
   /**
-   * Converts the text. `"xml"` returns the element serialized as XML. A missing value is `null` and is never converted.
+   * Converts the text. `"xml"` returns the element serialized as XML, and `"element"` returns the `XmlElement`. A
+   * missing value is `null` and is never converted.
    */
-  readonly as?: "number" | "boolean" | "xml" | ((text: string) => unknown);
+  readonly as?: "number" | "boolean" | "xml" | "element" | ((text: string) => unknown);
   /** Removes whitespace from both ends of the text. */
   readonly trim?: boolean;
   /** Turns the matched element into a nested object. The paths of these fields are relative to that element. */
@@ -49,9 +52,11 @@ type Item<F> = F extends { fields: infer Inner extends Fields }
     ? number | null
     : F extends { as: "boolean" }
       ? boolean | null
-      : F extends { as: (text: string) => infer Result }
-        ? Result
-        : string;
+      : F extends { as: "element" }
+        ? XmlElement
+        : F extends { as: (text: string) => infer Result }
+          ? Result
+          : string;
 
 type FieldValue<F> = F extends readonly (infer Each)[]
   ? Item<Each>[]

@@ -26,7 +26,7 @@ export interface CompiledField extends FieldPath {
 export type Row = Record<string, unknown>;
 
 const OPTIONS = ["path", "as", "trim", "fields", "key", "value"];
-const CONVERSIONS = ["number", "boolean", "xml"];
+const CONVERSIONS = ["number", "boolean", "xml", "element"];
 
 /** In a field, `/` is the record's parent, so a path that starts at the file's root element would never match. */
 export function checkRoots(fields: CompiledField[], records: Plan): void {
@@ -55,7 +55,7 @@ function problemWith(field: Field): string | undefined {
   if (unknown !== undefined) return `has an unknown option "${unknown}". ${suggest(unknown, OPTIONS)}`;
   const { as, key, value } = options;
   if (as !== undefined && typeof as !== "function" && !CONVERSIONS.includes(as))
-    return 'has an "as" that is not "number", "boolean", "xml" or a function.';
+    return 'has an "as" that is not "number", "boolean", "xml", "element" or a function.';
   if (key === undefined) return value === undefined ? undefined : 'has a "value", so it needs a "key" too.';
   if (typeof key !== "string" || typeof (value ?? "") !== "string") return 'needs paths for its "key" and "value".';
   return Array.isArray(field)
@@ -65,6 +65,7 @@ function problemWith(field: Field): string | undefined {
 
 function compileField(name: string, field: Field, bindings: Bindings, from: Levels): CompiledField {
   const invalid = (reason: string): XmlError => new XmlError("BAD_CALL", `The field "${name}" ${reason}`);
+  const named = (error: XmlError): XmlError => relocate(error, { ...error, source: `field "${name}"` });
   const problem = problemWith(field);
   if (problem) throw invalid(problem);
   const isList = Array.isArray(field);
@@ -74,6 +75,7 @@ function compileField(name: string, field: Field, bindings: Bindings, from: Leve
     const selectsElements = own.selectsNodes && (own.plan?.ends.every(({ type }) => type === "element") ?? true);
     if (fields && (as || !selectsElements))
       throw invalid('has fields of its own, so it must select elements and cannot have "as".');
+    if (as === "element" && !selectsElements) throw invalid('has as: "element", so it must select elements.');
     if (key !== undefined && !selectsElements) throw invalid("has a key, so it must select elements.");
     // An element kept from before the record is detached from its document, like a record.
     const isKept = own.needs.lookups.length > 0;
@@ -81,6 +83,8 @@ function compileField(name: string, field: Field, bindings: Bindings, from: Leve
     const inner = (one: Field): CompiledField => compileField(name, one, bindings, levels);
     const common = {
       ...own,
+      errorAtRecord: own.errorAtRecord && named(own.errorAtRecord),
+      errorInStream: own.errorInStream && named(own.errorInStream),
       name,
       number: 0,
       isList,
@@ -102,7 +106,7 @@ function compileField(name: string, field: Field, bindings: Bindings, from: Leve
     return compiled;
   } catch (error) {
     if (!(error instanceof XmlError) || error.source !== "path") throw error;
-    throw relocate(error, { ...error, source: `field "${name}"` });
+    throw named(error);
   }
 }
 
@@ -138,6 +142,8 @@ export const allFields = (fields: CompiledField[]): CompiledField[] =>
 export function someField(fields: CompiledField[], test: (field: CompiledField) => boolean): boolean {
   return allFields(fields).some(test);
 }
+
+export const givesElement = ({ as }: CompiledField): boolean => as === "element";
 
 export const goesUp = ({ needs }: CompiledField): boolean => needs.surroundings;
 

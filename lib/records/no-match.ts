@@ -2,7 +2,7 @@ import { XmlError } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
 import { nearNames } from "../base/nearest.ts";
 import type { Plan } from "../path/plan.ts";
-import { type CompiledField, goesUp } from "./fields.ts";
+import { type CompiledField, goesUp, innerFields } from "./fields.ts";
 
 /** The maximum number of distinct names that are kept for suggestions. */
 export const MAX_NAMES = 1000;
@@ -32,20 +32,30 @@ function nearPaths(wanted: string, names: ReadonlySet<string>): string[] {
   return near.flatMap((name) => [name, `@${name}`]).filter((name) => names.has(name) && name !== wanted);
 }
 
-/** A warning for each field that has not matched in any record. Fields nested in such a field get no warning. */
+/** The fields that have not matched in any record, without the fields that are nested in those. */
+export const unmatched = (fields: CompiledField[]): CompiledField[] =>
+  fields.flatMap((field) => (field.hasMatched ? unmatched(innerFields(field)) : field));
+
+/** A question that suggests other names, if the records have any that are near the last name of a path. */
+export function nearAdvice(lastName: string | undefined, names: ReadonlySet<string>): string | undefined {
+  const near = lastName === undefined ? [] : nearPaths(lastName, names).map((one) => `"${brief(one)}"`);
+  return near.length > 0 ? ` Did you mean ${near.slice(0, 3).join(" or ")}?` : undefined;
+}
+
+export function neverMatches(name: string, path: string, advice: string, source: string): XmlError {
+  const problem = `The field "${brief(name)}"${path === name ? "" : ` (${brief(path)})`} matches in no record.`;
+  return new XmlError("NO_MATCH", problem + advice, { source });
+}
+
 export function fieldWarnings(fields: CompiledField[], names: ReadonlySet<string>, source: string): XmlError[] {
-  return fields.flatMap((field) => {
+  return unmatched(fields).map((field) => {
     const { name, source: path, lastName } = field;
-    if (field.hasMatched) return fieldWarnings(field.keyed ?? field.fields ?? [], names, source);
-    const near = lastName === undefined ? [] : nearPaths(lastName, names).map((one) => `"${brief(one)}"`);
     let advice = names.size > 0 ? ` The records contain: ${[...names].slice(0, 8).map(brief).join(", ")}.` : "";
-    if (near.length > 0) advice = ` Did you mean ${near.slice(0, 3).join(" or ")}?`;
-    else if (goesUp(field))
+    if (goesUp(field))
       advice =
         ' Check each step and the number of "..", or name the ancestor, as in "ancestor::page/title". Only content that precedes the record can be read.';
     else if (lastName !== undefined && names.has(lastName))
       advice = ` That name occurs, so check the steps and predicates before it, or try ".//${brief(lastName)}".`;
-    const problem = `The field "${brief(name)}"${path === name ? "" : ` (${brief(path)})`} matches in no record.`;
-    return new XmlError("NO_MATCH", problem + advice, { source });
+    return neverMatches(name, path, nearAdvice(lastName, names) ?? advice, source);
   });
 }

@@ -29,7 +29,9 @@ export interface Query {
   warnings: XmlError[];
   /** The names in the first records, with `@` for attributes, for suggestions if a field matches nothing. */
   namesInRecords: Set<string>;
-  /** Set if other files or parts follow, so that only the caller can tell that a field never matches. */
+  /** Whether `RecordStream.element` will be used, although there are fields. */
+  keepsElements?: boolean;
+  /** Set if the caller warns of fields that never match, for example because other files or parts follow. */
   isOneOfMany?: boolean;
 }
 
@@ -44,8 +46,11 @@ export function queryOf(path: string, options: QueryOptions, order?: FieldOrder)
   const recordPath = recordPathOf(path, bindings);
   const { plan } = recordPath;
   const fields = options.fields === undefined ? undefined : inOrder(compileFields(options.fields, bindings), order);
+  for (const [number, field] of allFields(fields ?? []).entries()) {
+    if (field.errorInStream) throw field.errorInStream;
+    field.number = number;
+  }
   if (fields) checkRoots(fields, plan);
-  for (const [number, field] of allFields(fields ?? []).entries()) field.number = number;
   const parts = [recordPath, ...allFields(fields ?? [])];
   return {
     plan,

@@ -39,7 +39,7 @@ export abstract class RecordFinder {
   recordName = "";
   readonly tag: ParsedStartTag;
   protected readonly matcher: Matcher;
-  protected readonly surroundings: Surroundings;
+  readonly surroundings: Surroundings;
   protected readonly builder: TreeBuilder;
   protected phase = Phase.Searching;
   /** The depth of the last start tag that was met while searching. */

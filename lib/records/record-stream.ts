@@ -41,12 +41,14 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> extends
   private readonly ready: XmlElement[] = [];
   /** The elements above the current record, inside the one that was tested. */
   private between: XmlElement[] = [];
+  /** The current record, if it was found in an element that was tested. */
+  private inMemory: XmlElement | undefined = undefined;
 
   constructor(parser: Parser, query: Query) {
     super(parser, query, true);
     const { fields } = query;
     this.sink = this.objects;
-    this.fields = fields && new FieldReader(fields, this.surroundings);
+    this.fields = fields && new FieldReader(fields, this.surroundings, query.keepsElements);
     this.fieldCount = fields?.length ?? 1;
     this.repeatsText = fields?.some(({ isList, levels }) => isList && levels.max > levels.min) ?? false;
     this.offset = query.offset;
@@ -63,6 +65,12 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> extends
     return this.between.length > 0 ? [...this.ancestors, ...this.between] : this.ancestors;
   }
 
+  /** With `Query.keepsElements`, the element of the current row. It is built only if this is called. */
+  get element(): XmlElement {
+    const { tree, tape } = this.surroundings.navigator;
+    return this.inMemory ?? tree.elementOf(tape.root);
+  }
+
   override get isBetweenRecords(): boolean {
     return super.isBetweenRecords && this.ready.length === 0;
   }
@@ -74,6 +82,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> extends
       return Status.Ended;
     }
     if (this.between.length > 0) this.between = [];
+    this.inMemory = undefined;
     const status = this.ready.length > 0 && this.takeReady() ? Status.Node : this.find();
     if (status === Status.Ended && this.warnsOfNoMatch) {
       this.warnsOfNoMatch = false;
@@ -159,6 +168,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> extends
     this.depth = this.top + this.between.length;
     // Lookups find the elements in between through the record's parent.
     if (!surroundings.isWatching || (!fields && this.query.lookups.length > 0)) element.unlinkFromParent();
+    this.inMemory = element;
     fields?.readElement(element, this.above, this.sink);
     return this.finish(fields ? undefined : element);
   }

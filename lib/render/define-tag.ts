@@ -38,6 +38,11 @@ export class TagFragment extends Fragment {
     super((layout) => ("link" in definition ? definition.link(site, layout) : linkCustom(definition, site, layout)));
     if ("check" in definition) definition.check?.(site);
   }
+
+  override get identity(): object {
+    const { definition, given, content, origin } = this.site;
+    return content.length === 0 && !origin && Object.keys(given).length === 0 ? definition : this;
+  }
 }
 
 function linkCustom(definition: TagDefinition, site: TagSite, layout: Layout): void {

@@ -1,4 +1,5 @@
 import { type Place, XmlError } from "../base/errors.ts";
+import { excerptAt } from "../base/excerpt.ts";
 import load from "../base/htmlparser2.cts";
 import { loadMarkupTokenizer } from "../base/markup-tokenizer.ts";
 import type { Context } from "./context.ts";
@@ -19,6 +20,11 @@ export class Fragment {
     this.#link = link;
   }
 
+  /** @internal Fragments with the same identity print the same. */
+  get identity(): object {
+    return this;
+  }
+
   /** @internal Adds its parts to a layout. */
   link(layout: Layout): void {
     this.#link(layout);
@@ -30,6 +36,19 @@ export class Fragment {
       "BAD_CALL",
       "A fragment cannot be converted to a string. Put it in an html`…` literal, or call renderToString.",
     );
+  }
+}
+
+/** @internal Lays out markup around some values. It may add a value only with `Layout.placeholder`. */
+export type Form = (layout: Layout, values: readonly unknown[]) => void;
+
+/** @internal A fragment whose markup is separate from its values, so that it can be compiled once for many of them. */
+export class Template extends Fragment {
+  constructor(
+    readonly form: Form,
+    readonly values: readonly unknown[],
+  ) {
+    super((layout) => form(layout, values));
   }
 }
 
@@ -86,6 +105,40 @@ export type Content =
  */
 export type Placeholder = ((page: Page) => unknown) | object | string | number | bigint | boolean | null | undefined;
 
+const forms = new WeakMap<TemplateStringsArray, Form>();
+
+function formOf(literals: TemplateStringsArray): Form {
+  if (!Array.isArray(literals?.raw)) {
+    throw new XmlError(
+      "BAD_CALL",
+      "Use html as a template tag: html`<b>${value}</b>`. For trusted text, use raw(text).",
+    );
+  }
+  const texts = literals.raw.map((written, at) => literals[at] ?? written);
+  // Loading takes tens of milliseconds, so do it when the page is built and not when it is served.
+  if (texts.some((text) => text.includes("<"))) loadMarkupTokenizer();
+  /** The markup around a placeholder or, after the last one, the end. It is worked out only for an error. */
+  const placeOf = (index: number): Place => ({
+    get excerpt(): string {
+      const oneLine = (parts: string[]): string => parts.join("${…}").replace(/\s+/g, " ");
+      return excerptAt(oneLine(texts), oneLine(texts.slice(0, index + 1)).length);
+    },
+  });
+  const form: Form = (layout, placeholders) => {
+    const layOut = (): void => {
+      for (const [at, placeholder] of placeholders.entries()) {
+        layout.literal(texts[at]);
+        layout.placeholder(placeholder, placeOf(at));
+      }
+      layout.literal(texts[placeholders.length]);
+    };
+    layout.balanced("An html`…` literal", layOut, placeOf(placeholders.length));
+  };
+  // The array of a real template literal is frozen, and is the same for each evaluation.
+  if (Object.isFrozen(literals)) forms.set(literals, form);
+  return form;
+}
+
 /**
  * A template tag that creates a fragment of markup. The value of each placeholder is escaped for its context, such as
  * text, an attribute or a URL.
@@ -94,23 +147,7 @@ export type Placeholder = ((page: Page) => unknown) | object | string | number |
  * html`<a href="/books?id=${getAttributeValue({ name: "id" })}">${getValue()}</a>`
  */
 export function html(literals: TemplateStringsArray, ...placeholders: Placeholder[]): Fragment {
-  if (!Array.isArray(literals?.raw)) {
-    throw new XmlError(
-      "BAD_CALL",
-      "Use html as a template tag: html`<b>${value}</b>`. For trusted text, use raw(text).",
-    );
-  }
-  // Loading takes tens of milliseconds, so do it when the page is built and not when it is served.
-  if (literals.raw.some((literal) => literal.includes("<"))) loadMarkupTokenizer();
-  return new Fragment((layout) =>
-    layout.balanced("An html`…` literal", () => {
-      for (const [at, placeholder] of placeholders.entries()) {
-        layout.literal(literals[at] ?? literals.raw[at]);
-        layout.placeholder(placeholder);
-      }
-      layout.literal(literals[placeholders.length] ?? literals.raw[placeholders.length]);
-    }),
-  );
+  return new Template(forms.get(literals) ?? formOf(literals), placeholders);
 }
 
 /**

@@ -109,12 +109,13 @@ export class Layout {
     });
   }
 
-  placeholder(placeholder: unknown): void {
+  placeholder(placeholder: unknown, place?: Place): void {
     if (placeholder instanceof Fragment) placeholder.link(this);
-    else if (typeof placeholder === "function") this.value(placeholder as (page: PageState) => unknown);
+    else if (typeof placeholder === "function")
+      this.value(placeholder as (page: PageState) => unknown, undefined, place);
     else if (Array.isArray(placeholder) && this.context.mode !== "json")
-      for (const item of placeholder) this.placeholder(item);
-    else this.value(() => placeholder);
+      for (const item of placeholder) this.placeholder(item, place);
+    else this.value(() => placeholder, undefined, place);
   }
 
   content(content: Content): void {

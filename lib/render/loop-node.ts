@@ -23,12 +23,17 @@ export class LoopNode {
   /** Set in a loop over records. `ancestors` has the start tags of the record's ancestors. */
   record: XmlElement | undefined = undefined;
   ancestors: readonly XmlElement[] = [];
-  /** Set while the element's content is not in memory: the `select` paths that can be evaluated without it. */
-  streamedSelects: ReadonlySet<string> | undefined = undefined;
+  /** Set while the element's content is not in memory: the paths and fields that can be evaluated without it. */
+  streamedReads: ReadonlySet<unknown> | undefined = undefined;
   private kept: XmlNode | undefined = undefined;
 
   get value(): string {
     return this.record ? this.record.text : this.text;
+  }
+
+  /** Call this before reading the node. A subclass may wait until then to fill it. */
+  load(): this {
+    return this;
   }
 
   /** Copies the parser's current node. */

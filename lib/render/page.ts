@@ -34,6 +34,8 @@ export class PageState implements Page {
   loop: LoopNode | undefined = undefined;
   /** The printer for the context of the function that is running. */
   printer: Printer | undefined = undefined;
+  /** The values of the template that is being printed: see template-cache.ts. */
+  slots: unknown[] = [];
   /** The length of the output where the last `<textarea>`, or attribute value without quotes, began. */
   valueStart = 0;
   /** While set, the text of each value passes through it before it is escaped as XML. */

@@ -10,6 +10,7 @@ import { Fragment, Raw } from "./fragment.ts";
 import { forEachItem, isStreamed } from "./iteration.ts";
 import type { PageState, Printer, Step } from "./page.ts";
 import { repeat } from "./steps.ts";
+import { printFragment } from "./template-cache.ts";
 
 /** HTML ignores a line break directly after `<textarea>`. */
 export const dropsFirstLineEnd = ({ kind, element, isXhtml }: Context): boolean =>
@@ -106,7 +107,7 @@ export function valuePrinter(
       if (mode === "recorded" && wanted === undefined) return record(page, value.toString(), value);
       return printText(page, value.toString());
     }
-    if (value instanceof Fragment) return compile(value, context)(page);
+    if (value instanceof Fragment) return printFragment(page, value, context, compile);
     if (isPromise(value)) return after(value, (settled) => print(page, settled));
     if (isStreamed(value)) {
       const items: unknown[] = [];

@@ -65,8 +65,8 @@ export class TagSite<A extends AttributeDefinitions = AttributeDefinitions> {
     return this.given[name] !== undefined;
   }
 
-  body(layout: Layout): Step {
-    return layout.body(`The body of ${this.name}`, this.content, this.origin);
+  body(layout: Layout, content = this.content): Step {
+    return layout.body(`The body of ${this.name}`, content, this.origin);
   }
 
   /** Returns a function that evaluates the attributes for a page and calls `run` with their values. */

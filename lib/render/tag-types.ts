@@ -95,10 +95,12 @@ export interface TagDefinition<A extends AttributeDefinitions = AttributeDefinit
  * is required.
  */
 export type Tag<A extends AttributeDefinitions = AttributeDefinitions> = {
-  (attributes: GivenAttributes<A>, ...body: Content[]): Fragment;
   /** The definition from which the tag was created. */
   readonly definition: TagDescription<A>;
-} & ([RequiredNames<A>] extends [never] ? (...body: Content[]) => Fragment : unknown);
+  // With one signature, TypeScript reports the attribute that is wrong. With overloads it would blame the first one.
+} & ([RequiredNames<A>] extends [never]
+  ? (attributes?: GivenAttributes<A> | Content, ...body: Content[]) => Fragment
+  : (attributes: GivenAttributes<A>, ...body: Content[]) => Fragment);
 
 /** A group of tags that page files use under one prefix. Create one with `defineTagLibrary`. */
 export interface TagLibrary {

@@ -106,5 +106,7 @@ export const TREE_NAVIGATOR: Navigator<TreeNode> = {
     namespacesIn(owner.scope).map(([name, value], index) => ({ type: "namespace", owner, name, value, index })),
   language: (element: XmlElement) => element.scope.language,
   ids: (element: XmlElement) => [element.attr("xml:id"), element.attr("id")].filter((id) => id !== null),
+  // An element gets its content all at once, when it is complete.
+  keyOfTree: (root: XmlElement) => (root.isEmptyTag ? undefined : root),
   sort: inDocumentOrder,
 };

@@ -25,6 +25,14 @@ export function bindingsOf({ namespaces, variables }: Bindings): Bindings {
   return namespaces || variables ? { namespaces: { ...namespaces }, variables: { ...variables } } : NO_BINDINGS;
 }
 
+const inTrees = new WeakMap<Bindings, Bindings>();
+
+/** The same bindings, for paths over a tree that is completely in memory. */
+export function seeingTree(bindings: Bindings): Bindings {
+  if (!inTrees.has(bindings)) inTrees.set(bindings, { ...bindings, seesTree: true });
+  return inTrees.get(bindings) as Bindings;
+}
+
 const elementOf = (subject: Subject): XmlElement =>
   "toElement" in subject ? (subject as StartTag).toElement() : (subject as XmlElement);
 

@@ -33,6 +33,8 @@ export interface Navigator<N> {
   language(element: N): string;
   /** The values by which id() finds an element. */
   ids(element: N): string[];
+  /** An object that stands for the tree below this root element, if that tree will not change. */
+  keyOfTree?(root: N): object | undefined;
   /** Sorts into document order and removes duplicates. May reuse the array. */
   sort(nodes: N[]): N[];
   /** May throw if a list of this many nodes cannot fit in memory. An entry of a set or a map counts as several. */

@@ -1,4 +1,4 @@
-import { documentOf } from "./axes.ts";
+import { idsOf } from "./document-index.ts";
 import type { Navigator } from "./navigator.ts";
 import { wordsOf } from "./strings.ts";
 import { type Node, type Run, stringOf, type Value } from "./values.ts";
@@ -19,34 +19,10 @@ export function hasLanguage(navigator: Navigator<Node>, node: Node, wanted: stri
   return language !== "" && `${language}-`.toLowerCase().startsWith(`${wanted}-`.toLowerCase());
 }
 
-/** The elements of a document by ID. If two have the same ID, the first is used. */
-function idIndexOf(run: Run, node: Node): Map<string, Node> {
-  const { navigator } = run;
-  const document = documentOf(navigator, node);
-  let root: Node;
-  const keepRoot = (element: Node): boolean => {
-    root = element;
-    return true;
-  };
-  navigator.children(document, keepRoot, true);
-  run.ids ??= new Map();
-  const known = run.ids.get(root);
-  if (known) return known;
-  const ids = new Map<string, Node>();
-  const index = (element: Node): boolean => {
-    for (const id of navigator.ids(element)) if (!ids.has(id.trim())) ids.set(id.trim(), element);
-    navigator.checkSize?.(6 * ids.size);
-    return false;
-  };
-  navigator.descendants(document, index, true);
-  run.ids.set(root, ids);
-  return ids;
-}
-
 /** Section 4.1. */
 export function elementsById(run: Run, node: Node, wanted: Value): Node[] {
   const { navigator } = run;
   const texts = typeof wanted === "object" ? wanted.map((one) => navigator.text(one)) : [stringOf(wanted, navigator)];
-  const ids = idIndexOf(run, node);
+  const ids = idsOf(run, node);
   return navigator.sort(texts.flatMap(wordsOf).flatMap((id) => (ids.has(id) ? [ids.get(id)] : [])));
 }

@@ -2,6 +2,7 @@ import { exactNameOf } from "../subject.ts";
 import type { Expression, Step } from "../syntax.ts";
 import { AXES, type Axis, attributeNamed } from "./axes.ts";
 import type { Compiler } from "./compiler.ts";
+import { precedingElements } from "./document-index.ts";
 import { compileNodeTest } from "./node-test.ts";
 import { constantOf, isPositional, typeOf } from "./types.ts";
 import { booleanOf, type Node, type Run } from "./values.ts";
@@ -34,7 +35,9 @@ function lastPosition(predicate: Expression, compiler: Compiler): number {
   return typeof bound === "number" ? bound : Infinity;
 }
 
-function axisOf({ axis, test }: Step, { bindings }: Compiler): Axis {
+function axisOf(step: Step, { bindings }: Compiler): Axis {
+  const { axis, test } = step;
+  if (axis === "preceding" && test.type === "name") return precedingElements(compileNodeTest(step, bindings));
   const name = axis === "attribute" && test.type === "name" ? exactNameOf(test, bindings) : undefined;
   return name === undefined || /^xmlns(:|$)/.test(name) ? AXES[axis] : attributeNamed(name);
 }

@@ -1,3 +1,4 @@
+import { XmlError } from "../../base/errors.ts";
 import { needsContent } from "../../path/predicates.ts";
 import { type Bindings, exactNameOf } from "../../path/subject.ts";
 import { type Expression, type PathExpression, partsOf, pathError, type Step } from "../../path/syntax.ts";
@@ -37,6 +38,9 @@ function ancestorOf(steps: Step[], bindings: Bindings): number | string | undefi
   return Math.max(1, other < 0 ? steps.length : other);
 }
 
+const startsAtId = ({ start }: PathExpression): boolean =>
+  typeof start !== "string" && partsOf(start, false).some((part) => part.type === "call" && part.name === "id");
+
 const isNative = (expression: Expression): boolean => expression.type === "native";
 
 /** Replaces each subexpression that reads outside the record with one that queries the record's `Surroundings`. */
@@ -45,6 +49,8 @@ export class Rewriter {
     private readonly source: string,
     private readonly bindings: Bindings,
     private readonly needs: Needs,
+    /** If set, a path that can be read only from a whole tree is left as it is, and this gets its error. */
+    private readonly onTreePath?: (error: XmlError) => void,
   ) {}
 
   rewrite(expression: Expression, levels: Levels, use: Use): Expression {
@@ -120,6 +126,17 @@ export class Rewriter {
   }
 
   private path(path: PathExpression, from: Levels, use: Use): Expression {
+    try {
+      return this.streamedPath(path, from, use);
+    } catch (error) {
+      const needsTree = startsAtId(path) || path.steps.some(({ axis }) => /^(preceding$|following)/.test(axis));
+      if (!(error instanceof XmlError && this.onTreePath && needsTree)) throw error;
+      this.onTreePath(error);
+      return path;
+    }
+  }
+
+  private streamedPath(path: PathExpression, from: Levels, use: Use): Expression {
     const { source } = this;
     const { start, at } = path;
     if (start !== "context") return this.anchored(path, from);

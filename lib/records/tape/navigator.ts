@@ -31,6 +31,7 @@ export class TapeNavigator implements Navigator<FieldNode> {
   readonly tree: TapeTree;
   /** The XPath index of the children of the element whose leaves `toTree` converted last. */
   private indexes = { generation: -1, parent: -1, byEntry: new Map<FieldNode, number>() };
+  private record = { generation: -1 };
 
   constructor(readonly surroundings: Surroundings) {
     const tape = new RecordTape(surroundings.parser);
@@ -108,6 +109,13 @@ export class TapeNavigator implements Navigator<FieldNode> {
   ids(element: FieldNode): string[] {
     const attributes = [this.attribute(element, "xml:id"), this.attribute(element, "id")];
     return attributes.flatMap((attribute) => (attribute === undefined ? [] : this.text(attribute)));
+  }
+
+  keyOfTree(root: FieldNode): object | undefined {
+    if (!isEntry(root)) return TREE.keyOfTree?.(root);
+    const { generation } = this.tape;
+    if (this.record.generation !== generation) this.record = { generation };
+    return this.record;
   }
 
   sort(nodes: FieldNode[]): FieldNode[] {

@@ -2,6 +2,8 @@ import type { TokenizerCallbacks } from "htmlparser2";
 import { allowedInXml } from "../../base/characters.ts";
 import load from "../../base/htmlparser2.cts";
 import { markupTokenizer } from "../../base/markup-tokenizer.ts";
+import { withoutMathPrefix } from "./allowed.ts";
+import { withBase } from "./base.ts";
 import { OpenElements } from "./open-elements.ts";
 
 const REFERENCES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
@@ -12,7 +14,7 @@ const escaped = (text: string, special: RegExp): string =>
  * Rewrites any HTML so that it is balanced, has only allowed names, and reads the same as HTML and as XML. URLs are not
  * yet checked.
  */
-export function balance(html: string): string {
+export function balance(html: string, base?: string): string {
   const { decodeHTML, decodeHTMLAttribute } = load.entities();
   const open = new OpenElements();
   const attributes = new Map<string, string>();
@@ -21,7 +23,7 @@ export function balance(html: string): string {
   const callbacks: Partial<TokenizerCallbacks> = {
     isInForeignContext: () => open.isInSvg,
     onopentagname(start, end) {
-      element = nameAt(start, end);
+      element = withoutMathPrefix(nameAt(start, end));
       attributes.clear();
     },
     onattribname(start, end) {
@@ -31,11 +33,12 @@ export function balance(html: string): string {
       value += html.slice(start, end);
     },
     onattribend() {
-      if (!attributes.has(attribute)) attributes.set(attribute, escaped(decodeHTMLAttribute(value), /[&<>"]/g));
+      if (attributes.has(attribute)) return;
+      attributes.set(attribute, escaped(withBase(attribute, decodeHTMLAttribute(value), base), /[&<>"]/g));
     },
     onopentagend: () => open.start(element, attributes, false),
     onselfclosingtag: () => open.start(element, attributes, true),
-    onclosetag: (start, end) => open.end(nameAt(start, end)),
+    onclosetag: (start, end) => open.end(withoutMathPrefix(nameAt(start, end))),
     ontext(start, end) {
       if (start >= 0) open.text(escaped(decodeHTML(html.slice(start, end)), /[&<>]/g));
     },

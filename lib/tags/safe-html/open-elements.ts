@@ -1,7 +1,16 @@
 // Writes tags only where a browser accepts them as written. If the browser closed an element implicitly, that element's
 // end tag would be left over, and could close an element of the page.
 import { VOID_ELEMENTS } from "../../base/markup-tokenizer.ts";
-import { ALLOWED, BLOCK_ELEMENTS, HIDDEN, REPLACEMENTS, SEPARATING } from "./allowed.ts";
+import {
+  ALLOWED,
+  BLOCK_ELEMENTS,
+  HIDDEN,
+  MATH_ELEMENTS,
+  MATH_HIDDEN,
+  MATH_TOKEN,
+  REPLACEMENTS,
+  SEPARATING,
+} from "./allowed.ts";
 
 const MAX_DEPTH = 100;
 const HEADING = /^h[1-6]$/;
@@ -46,16 +55,17 @@ export class OpenElements {
     const allowed = ALLOWED.get(written);
     const isVoid = VOID_ELEMENTS.has(name);
     // As in a browser, an element that only HTML has ends an `svg` that was not closed.
-    while (allowed && name !== "a" && this.isInSvg) this.end("svg");
+    while (allowed && name !== "a" && !MATH_ELEMENTS.has(written) && this.isInSvg) this.end("svg");
     if (this.isHidden) {
       if (!isVoid && !isSelfClosing && names.length < MAX_DEPTH) names.push(name);
-    } else if (HIDDEN.test(name)) {
+    } else if (HIDDEN.test(name) || (this.isInMath && MATH_HIDDEN.test(name))) {
       if (!isSelfClosing) this.hiddenFrom = names.push(name) - 1;
     } else if (allowed && this.makeRoomFor(written) && (isVoid || names.length < MAX_DEPTH)) {
       // The filter scans the whole tag again for each attribute, so it must get only a few.
       const kept = [...attributes].filter(([key]) => allowed.includes(key)).map(([key, text]) => ` ${key}="${text}"`);
       this.write(written, `<${written}${kept.join("")}${isVoid ? " />" : ">"}`);
       if (!isVoid) names.push(name);
+      if (isSelfClosing && MATH_ELEMENTS.has(written)) this.end(name);
     } else this.leaveOut(written);
   }
 
@@ -81,9 +91,19 @@ export class OpenElements {
     return this.hiddenFrom < this.names.length;
   }
 
+  /** Only MathML is ever open inside a `math` element. */
+  private get isInMath(): boolean {
+    return MATH_ELEMENTS.has(writtenAs(this.names.at(-1) ?? ""));
+  }
+
   /** Closes the elements that a browser would close at this start tag. Returns `false` if it cannot be written here. */
   private makeRoomFor(name: string): boolean {
     const { names } = this;
+    const isInToken = MATH_TOKEN.test(names.at(-1) ?? "");
+    if (MATH_ELEMENTS.has(name) && (this.isInMath || name !== "math")) return this.isInMath && !isInToken;
+    // A formula keeps only the text of inline HTML. A block ends a formula that was not closed.
+    if (this.isInMath && !BLOCK_ELEMENTS.has(name) && !PARENTS.has(name)) return false;
+    if (this.isInMath) this.closeFrom(names.indexOf("math"));
     const parent = PARENTS.get(name);
     if (parent) {
       const at = names.findLastIndex((open) => parent.test(writtenAs(open)));

@@ -1,34 +1,47 @@
 import { toText } from "../../render/escape.ts";
 import { XmlElement } from "../../tree/element.ts";
 import { escapeAttribute, escapeText } from "../../tree/serialize.ts";
+import { baseInside, withBase } from "./base.ts";
 
 /** HTML has no prefixes and no `<i/>`, so local names are used and each element gets an end tag. */
-function contentAsHtml(parent: XmlElement): string {
+function asHtml(content: XmlElement["content"], outerBase: string | undefined): string {
   let html = "";
-  const stack: (XmlElement | string | { endTag: string })[] = parent.content.toReversed();
+  let base = outerBase;
+  const stack: (XmlElement | string | { endTag: string; base: string | undefined })[] = content.toReversed();
   for (let next = stack.pop(); next !== undefined; next = stack.pop()) {
     if (typeof next === "string") html += escapeText(next);
-    else if ("endTag" in next) html += next.endTag;
-    else {
-      const attributes = Object.entries(next.attributes).map(([name, text]) => ` ${name}="${escapeAttribute(text)}"`);
-      html += `<${next.localName}${attributes.join("")}>`;
-      stack.push({ endTag: `</${next.localName}>` });
+    else if ("endTag" in next) {
+      html += next.endTag;
+      base = next.base;
+    } else {
+      stack.push({ endTag: `</${next.localName}>`, base });
+      base = baseInside([next], base);
+      html += `<${next.localName}`;
+      for (const [name, text] of Object.entries(next.attributes))
+        html += ` ${name}="${escapeAttribute(withBase(name, text, base === outerBase ? undefined : base))}"`;
+      html += ">";
       for (const child of next.content.toReversed()) stack.push(child);
     }
   }
   return html;
 }
 
-/**
- * Converts a value to HTML. For an element with child elements this is its content, and for any other element its text.
- */
-export function htmlOf(value: unknown): string {
+/** Returns the element that a value is or holds, or else its text. */
+export function elementOrText(value: unknown): XmlElement | string {
   // An XmlTool is recognized by its methods, so that the main entry point need not load the tools.
   const tool = value as { node?: () => unknown; getText?: () => unknown } | null | undefined;
   if (typeof tool?.node === "function" && typeof tool.getText === "function") {
     const node = tool.node();
-    return node instanceof XmlElement ? htmlOf(node) : toText(tool.getText());
+    return node instanceof XmlElement ? node : toText(tool.getText());
   }
-  if (!(value instanceof XmlElement)) return toText(value);
-  return value.children.length > 0 ? contentAsHtml(value) : value.text;
+  return value instanceof XmlElement ? value : toText(value);
+}
+
+/**
+ * The HTML of a `math` element is that element. For any other with child elements it is its content, and otherwise its
+ * text. `base` applies inside the element, and URLs under another `xml:base` are resolved here.
+ */
+export function htmlOf(element: XmlElement, base: string | undefined): string {
+  if (element.localName === "math") return asHtml([element], base);
+  return element.children.length > 0 ? asHtml(element.content, base) : element.text;
 }

@@ -10,7 +10,7 @@ type AnySite = Pick<TagSite, "error" | "origin">;
 export function currentNode(page: PageState, site: AnySite): LoopNode {
   if (page.loop === undefined)
     throw site.error("is used outside XMLTextReader. Put it in the body of an XMLTextReader.");
-  return page.loop;
+  return page.loop.load();
 }
 
 /** Returns the current node. Throws unless an `Attributes` loop is running. */

@@ -1,11 +1,7 @@
-import type { Bindings } from "../../path/subject.ts";
-import type { FieldPath } from "../../records/field-path.ts";
-import { fieldTextOf } from "../../records/values.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import type { Tag } from "../../render/tag-types.ts";
-import { checkPath } from "../origin.ts";
 import { currentNode, printerOrSetter } from "./current.ts";
-import { announceContent, announceSelect, recordFor, requireHeld, selectOf } from "./look-back.ts";
+import { announceContent, announceSelect, checkSelect, recordNodeFor, requireHeld } from "./look-back.ts";
 import { OUTPUT_ATTRIBUTES } from "./shared-attributes.ts";
 
 const OWN_ATTRIBUTES = {
@@ -28,7 +24,7 @@ export const getValue: Tag<typeof attributes> = defineTag({
   attributes,
   body: false,
   parent: "XMLTextReader",
-  check: (site) => checkPath(site.origin, site.fixed.select, selectOf),
+  check: (site) => checkSelect(site.origin, site.fixed.select),
   link(site, layout) {
     const put = printerOrSetter(site, layout);
     if (site.fixed.select === undefined) announceContent();
@@ -40,20 +36,11 @@ export const getValue: Tag<typeof attributes> = defineTag({
       });
       return;
     }
-    if (site.fixed.select !== undefined) announceSelect(site.fixed.select);
-    // The path is nearly always the same for every record, so remember it and skip the cache lookup.
-    let last: { path: FieldPath; bindings: Bindings } | undefined;
+    if (site.fixed.select !== undefined) announceSelect(site.origin, site.fixed.select);
     layout.add(
-      site.withValues((page, { select = "." }) => {
-        const node = currentNode(page, site);
-        const record = recordFor(node, site, select);
-        const { bindings } = record.tree;
-        if (last?.path.source !== select || last.bindings !== bindings)
-          last = { path: selectOf(select, bindings), bindings };
-        const { path } = last;
-        if (path.errorAtRecord && !record.parent) throw path.errorAtRecord;
-        put(page, fieldTextOf(path, record, node.ancestors));
-      }),
+      site.withValues((page, { select = "." }) =>
+        put(page, recordNodeFor(currentNode(page, site), site, select).textOf(select)),
+      ),
     );
   },
 });

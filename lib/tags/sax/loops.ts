@@ -6,9 +6,11 @@ import { isTag, Kind } from "../../parse/kind.ts";
 import type { Parser } from "../../parse/parser.ts";
 import type { Pull } from "../../parse/pull.ts";
 import { isText, Status } from "../../parse/token.ts";
+import type { Row } from "../../records/fields.ts";
 import type { RecordStream } from "../../records/record-stream.ts";
 import type { LoopNode } from "../../render/loop-node.ts";
 import type { XmlElement } from "../../tree/element.ts";
+import type { RecordNode } from "./record-node.ts";
 
 const enum Gathering {
   Nothing,
@@ -107,12 +109,17 @@ export function allNodes(parser: Parser, node: LoopNode): Pull {
   };
 }
 
-export function recordLoop(stream: RecordStream<XmlElement>, node: LoopNode): Pull {
+export function recordLoop(stream: RecordStream, node: RecordNode): Pull {
+  const hasFields = stream.query.fields !== undefined;
   return {
     parser: stream.parser,
     next(): Status {
       const status = stream.next();
-      if (status === Status.Node) node.takeRecord(stream.current, stream.depth, stream.above);
+      if (status !== Status.Node) return status;
+      if (hasFields) {
+        node.row = stream.current as Row;
+        node.unloaded = stream;
+      } else node.takeRecord(stream.current as XmlElement, stream.depth, stream.above);
       return status;
     },
   };

@@ -1,8 +1,20 @@
+import type { Fields } from "../../records/field-types.ts";
 import { recordPathOf } from "../../records/record-path.ts";
 import { defineTag } from "../../render/define-tag.ts";
-import type { Tag } from "../../render/tag-types.ts";
+import type { Fragment } from "../../render/fragment.ts";
+import type { TagDescription } from "../../render/tag-types.ts";
 import { checkPath } from "../origin.ts";
 import { MATCH_ATTRIBUTES } from "./shared-attributes.ts";
+import type { BodyFor, WithFields } from "./typed-body.ts";
+
+interface Match {
+  <const F extends Fields | undefined = undefined>(
+    attributes: WithFields<typeof MATCH_ATTRIBUTES, F>,
+    ...body: BodyFor<F>[]
+  ): Fragment;
+  /** The definition from which the tag was created. */
+  readonly definition: TagDescription<typeof MATCH_ATTRIBUTES>;
+}
 
 /**
  * Defines a rule of `transform`. Its body is rendered in place of each element that matches `select`. A rule without a
@@ -10,8 +22,9 @@ import { MATCH_ATTRIBUTES } from "./shared-attributes.ts";
  *
  * @example
  * match({ select: "section/title" }, html`<h2>${children()}</h2>`)
+ * match({ select: "link", fields: { to: "@href" } }, ({ to }) => html`<a href="${to}">${children()}</a>`)
  */
-export const match: Tag<typeof MATCH_ATTRIBUTES> = defineTag({
+export const match = defineTag({
   name: "match",
   description: "Defines a rule of transform. Its body is rendered in place of each element that the path selects.",
   attributes: MATCH_ATTRIBUTES,
@@ -22,4 +35,4 @@ export const match: Tag<typeof MATCH_ATTRIBUTES> = defineTag({
     // `transform` lays out the bodies of its own rules, so this is reached only outside a `transform`.
     throw site.error("must be a direct child of transform.");
   },
-});
+}) as Match;

@@ -1,20 +1,23 @@
 // Attributes that several files share. The public tags name these constants in their types (`Tag<typeof …>`), because
 // TypeScript drops the doc comments of attributes that it infers from another file.
 import { MODES, type ReaderOptions, type XmlSource } from "../../input/options.ts";
+import type { Fields } from "../../records/field-types.ts";
 import type { Typed } from "../../render/tag-types.ts";
+import type { XmlElement } from "../../tree/element.ts";
 import { ESCAPE_ATTRIBUTE } from "../escape-attribute.ts";
 
 type Option<Name extends keyof ReaderOptions, Type> = { type: Type; description: string } & Typed<ReaderOptions[Name]>;
 
 export const SOURCE_ATTRIBUTES = {
-  /** The XML source: a file path or URL. Code can also pass any other source that XmlReader accepts. */
+  /** The XML source: a file path, a URL or an XmlElement. Code can also pass any other source that XmlReader accepts. */
   xmlData: {
     type: "any",
     traced: true,
-    description: "The XML source: a file path or URL. Code can also pass any other source that XmlReader accepts.",
+    description:
+      "The XML source: a file path, a URL or an XmlElement. Code can also pass any other source that XmlReader accepts.",
   } as {
     type: "any";
-  } & Typed<XmlSource>,
+  } & Typed<XmlSource | XmlElement>,
   /** The XML as a string. Use either this or xmlData. */
   xmlString: { description: "The XML as a string. Use either this or xmlData." },
   /** If true, the external DTD is not read. */
@@ -86,6 +89,11 @@ export const OUTPUT_ATTRIBUTES = {
   escape: ESCAPE_ATTRIBUTE,
 } as const;
 
+export const FIELDS_ATTRIBUTE = {
+  type: "any",
+  description: "The values to read from each element, as in records(). With fields, id names the row of values.",
+} as { type: "any" } & Typed<Fields>;
+
 export const MATCH_ATTRIBUTES = {
   /** A path that selects the elements to which the rule applies. */
   select: {
@@ -94,10 +102,13 @@ export const MATCH_ATTRIBUTES = {
     literal: true,
     description: "A path that selects the elements to which the rule applies.",
   },
-  /** The name of a variable that receives the element. The element is then kept in memory. */
+  /** The values to read from each element, as in `records`. A function in the body then gets them as a typed row. */
+  fields: FIELDS_ATTRIBUTE,
+  /** The name of a variable that receives the row or, without fields, the element, which is then kept in memory. */
   id: {
     variable: true,
     literal: true,
-    description: "The name of a variable that receives the element. The element is then kept in memory.",
+    description:
+      "The name of a variable that receives the row or, without fields, the element, which is then kept in memory.",
   },
 } as const;

@@ -1,16 +1,19 @@
 // What `XMLTextReader` and `transform` share: checking and opening a source.
-import { always } from "../../base/maybe-promise.ts";
+import { after, always } from "../../base/maybe-promise.ts";
 import type { ReaderOptions, XmlSource } from "../../input/options.ts";
 import { Parser } from "../../parse/parser.ts";
 import type { PageState } from "../../render/page.ts";
 import type { TagSite } from "../../render/tag-site.ts";
 import type { AttributeValues } from "../../render/tag-types.ts";
 import { asTraced, type Traced } from "../../render/traced.ts";
-import type { XmlElement } from "../../tree/element.ts";
+import { XmlElement } from "../../tree/element.ts";
+import { bindingsOf, NO_BINDINGS, seeingTree } from "../../tree/plans.ts";
 import { fenced, fencedFile } from "../origin.ts";
 import { requireHeld } from "./look-back.ts";
+import type { RecordNode } from "./record-node.ts";
 import type { READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./shared-attributes.ts";
 import type { Recovery } from "./source-errors.ts";
+import { SourcePaths } from "./source-paths.ts";
 
 type Site = Pick<TagSite, "error" | "origin" | "given">;
 type Values = AttributeValues<typeof SOURCE_ATTRIBUTES & typeof READER_ATTRIBUTES>;
@@ -34,10 +37,14 @@ function readerOptionsForTag(page: PageState, { origin }: Site, values: Values):
   return { ...options, baseUrl: (baseUrl.value ?? undefined) && fencedFile(baseUrl.asText(String), host, origin) };
 }
 
-/** Returns the enclosing record, which a tag without a source reads. */
-export function outerRecord({ loop }: PageState, site: Site): XmlElement {
+/** Whether the source is known, before any render, not to be an element in memory. */
+export const isStreamed = ({ given: { xmlString }, fixed: { xmlData } }: Site & { fixed: Values }): boolean =>
+  xmlString !== undefined || (xmlData !== undefined && !(xmlData instanceof XmlElement));
+
+/** Returns the node of the enclosing record, which a tag without a source reads. */
+export function outerRecord({ loop }: PageState, site: Site): RecordNode & { record: XmlElement } {
   if (loop) requireHeld(loop, site);
-  if (loop?.record) return loop.record;
+  if (loop?.load().record) return loop as RecordNode & { record: XmlElement };
   throw site.error("needs xmlData or xmlString, unless it is inside an XMLTextReader that has select.");
 }
 
@@ -49,18 +56,35 @@ function openParser(page: PageState, site: Site, values: Values): Parser {
   return new Parser(fenced(source, page, site.origin), readerOptionsForTag(page, site, values));
 }
 
-/** Opens the tag's source, and closes it when `read` has ended or the render is canceled. */
+/** How a tag reads each kind of source. */
+interface Readers {
+  stream(parser: Parser): void | Promise<void>;
+  element(element: XmlElement, paths: SourcePaths): void | Promise<void>;
+}
+
+/** Opens the tag's source, and closes it when it has been read or the render is canceled. */
 export function withSource(
   page: PageState,
   site: Site,
   values: Values,
   recover: Recovery | undefined,
-  read: (parser: Parser) => void | Promise<void>,
+  read: Readers,
 ): void | Promise<void> {
   // `errorId` does not catch this. If it did, a document that includes itself twice would be read 2^64 times.
   if (page.openSources >= MAX_OPEN_SOURCES) {
     const reason = `is inside ${MAX_OPEN_SOURCES} other tags that read a source. Check for a document that includes itself.`;
     throw site.error(reason, "LIMIT");
+  }
+  const { value: element } = asTraced(values.xmlData);
+  if (element instanceof XmlElement) {
+    const own = bindingsOf(values);
+    const bindings = seeingTree(own === NO_BINDINGS ? element.tree.bindings : own);
+    const paths = new SourcePaths(bindings, values.onWarning ?? page.host?.warn.bind(page.host));
+    page.openSources++;
+    return always(
+      () => after(read.element(element, paths), () => paths.warn()),
+      () => void page.openSources--,
+    );
   }
   let parser: Parser;
   try {
@@ -74,7 +98,7 @@ export function withSource(
     () =>
       page.output.guard(
         (error) => parser.fail(error),
-        () => read(parser),
+        () => read.stream(parser),
       ),
     () => {
       page.openSources--;

@@ -1,15 +1,16 @@
+import { after } from "../../base/maybe-promise.ts";
 import { defineTag } from "../../render/define-tag.ts";
-import type { LoopNode } from "../../render/loop-node.ts";
 import type { Tag } from "../../render/tag-types.ts";
-import { bindingsOf, NO_BINDINGS } from "../../tree/plans.ts";
+import { bindingsOf } from "../../tree/plans.ts";
 import { announceContent } from "./look-back.ts";
-import { rulesInRecord, rulesInStream } from "./rules/rule.ts";
+import { rulesAtElement, rulesInRecord, rulesInStream } from "./rules/rule.ts";
 import { RuleInput } from "./rules/rule-input.ts";
 import { contextOfContent, RuleSet } from "./rules/rule-set.ts";
 import { Walk } from "./rules/walk.ts";
 import { READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./shared-attributes.ts";
-import { checkSource, hasSource, outerRecord, withSource } from "./source.ts";
+import { checkSource, hasSource, isStreamed, outerRecord, withSource } from "./source.ts";
 import { recoveryFor } from "./source-errors.ts";
+import { SourcePaths } from "./source-paths.ts";
 
 const OWN_ATTRIBUTES = {
   /**
@@ -50,19 +51,29 @@ export const transform: Tag<typeof attributes> = defineTag({
         "UNSAFE_CONTEXT",
       );
     if (!hasSource(site)) announceContent();
-    const set = new RuleSet(site, context, layout.facts, copies);
+    const set = new RuleSet(site, context, layout.facts, copies, isStreamed(site));
     layout.add(
       site.withValues((page, values) => {
         const recover = recoveryFor(page, values.errorId);
-        if (!hasSource(site)) {
-          const record = outerRecord(page, site);
-          const given = bindingsOf(values);
-          const rules = rulesInRecord(set, record, given === NO_BINDINGS ? record.tree.bindings : given);
-          return new Walk(page, set, rules, page.loop as LoopNode).run(context);
-        }
-        return withSource(page, site, values, recover, (parser) => {
-          const input = new RuleInput(parser, recover);
-          return new Walk(page, set, rulesInStream(set, input), input).run(context);
+        return after(set.fieldsFor(page), (fields) => {
+          if (!hasSource(site)) {
+            const { record, paths, depth, ancestors } = outerRecord(page, site);
+            const rules = rulesInRecord(set, fields, paths, record, paths.bindingsWith(bindingsOf(values)));
+            const held = { content: record.content, depth: depth + 1, ancestors };
+            return new Walk(page, set, rules, paths, held).run(context);
+          }
+          return withSource(page, site, values, recover, {
+            stream(parser) {
+              const input = new RuleInput(parser, recover);
+              const paths = new SourcePaths(input.tag.tree.bindings, parser.document.options.onWarning, input.around);
+              const rules = rulesInStream(set, fields, paths, input);
+              return after(new Walk(page, set, rules, paths, input).run(context), () => paths.warn());
+            },
+            element(element, paths) {
+              const held = { content: [element], depth: 0, ancestors: [] };
+              return new Walk(page, set, rulesAtElement(set, fields, paths, element), paths, held).run(context);
+            },
+          });
         });
       }),
     );

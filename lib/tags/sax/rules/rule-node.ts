@@ -1,14 +1,19 @@
 import type { XmlNode } from "../../../reader/node.ts";
 import type { Context } from "../../../render/context.ts";
-import { LoopNode } from "../../../render/loop-node.ts";
+import { RecordNode, type Setting } from "../record-node.ts";
+import type { SourcePaths } from "../source-paths.ts";
 
 /** The element of a running rule. One object is reused for all elements at the same depth. */
-export class RuleNode extends LoopNode {
+export class RuleNode extends RecordNode {
   /** Whether `children` has run for it. */
   isEntered = false;
 
-  constructor(readonly applyToContent: (context: Context) => void | Promise<void>) {
-    super();
+  constructor(
+    paths: SourcePaths,
+    setting: Setting,
+    readonly applyToContent: (context: Context) => void | Promise<void>,
+  ) {
+    super(paths, setting);
   }
 
   /** Describes only the start tag, whether or not the element is in memory. */

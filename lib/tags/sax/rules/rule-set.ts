@@ -1,14 +1,17 @@
+import { after, type MaybePromise } from "../../../base/maybe-promise.ts";
 import { isBlank } from "../../../base/strings.ts";
+import type { Fields } from "../../../records/field-types.ts";
 import { type Context, describeContext, withChanges } from "../../../render/context.ts";
 import { TagFragment } from "../../../render/define-tag.ts";
 import type { FragmentFacts } from "../../../render/escaping/fragment-facts.ts";
 import { NO_NAMESPACES, permanentScope } from "../../../render/escaping/namespaces.ts";
 import { type Content, Included, Literal } from "../../../render/fragment.ts";
 import { Layout, type TextPrinter } from "../../../render/layout.ts";
-import type { Step } from "../../../render/page.ts";
+import type { PageState, Step } from "../../../render/page.ts";
 import type { TagSite } from "../../../render/tag-site.ts";
-import { withSelects } from "../look-back.ts";
+import { announce, type Read, withReads } from "../look-back.ts";
 import { MATCH_ATTRIBUTES } from "../shared-attributes.ts";
+import { bodyOf } from "../typed-body.ts";
 
 type Site = Pick<TagSite, "error" | "origin" | "content">;
 type MatchSite = TagSite<typeof MATCH_ATTRIBUTES>;
@@ -18,10 +21,12 @@ export interface WrittenRule {
   select: string;
   id: string | undefined;
   isEmpty: boolean;
-  /** The constant `select` paths in its body, and those of them that start at its own element. */
-  selects: ReadonlySet<string>;
-  ownSelects: ReadonlySet<string>;
+  /** The constant paths and fields in its body, and those of them that start at its own element. */
+  reads: ReadonlySet<Read>;
+  ownReads: ReadonlySet<Read>;
 }
+
+export type RuleFields = readonly (Fields | undefined)[];
 
 /** How content is printed in one context. */
 export interface Printing {
@@ -63,16 +68,35 @@ export class RuleSet {
     context: Context,
     private readonly facts: FragmentFacts,
     readonly copies: boolean,
+    isStreamed: boolean,
   ) {
     this.matches = matchesIn(site.content, site);
     const bodies: Step[] = [];
     this.rules = this.matches.map((match) => {
-      const [body, selects, ownSelects] = withSelects(() => match.body(new Layout(context, facts)));
-      const { select = "", id } = match.fixed;
+      const { select = "", id, fields } = match.fixed;
+      const [body, reads, ownReads] = withReads(isStreamed, () => {
+        if (fields) announce(fields);
+        return bodyOf(match, new Layout(context, facts));
+      });
       bodies.push(body);
-      return { select, id, isEmpty: match.content.length === 0, selects, ownSelects };
+      return { select, id, isEmpty: match.content.length === 0, reads, ownReads };
     });
     this.last = this.keep(context, bodies);
+  }
+
+  /** The `fields` of each rule for one run. A page file gives them as an expression. */
+  fieldsFor(page: PageState): MaybePromise<RuleFields> {
+    const fields = this.matches.map(({ fixed }) => fixed.fields);
+    let waiting = undefined as MaybePromise<void>;
+    for (const [at, match] of this.matches.entries()) {
+      if (fields[at] || !match.has("fields")) continue;
+      const evaluate = match.withValues((_, values) => {
+        if (!values.fields) throw match.error("has fields, but their value is null or undefined.");
+        fields[at] = values.fields;
+      });
+      waiting = after(waiting, () => evaluate(page));
+    }
+    return after(waiting, () => fields);
   }
 
   /** A rule is escaped for the context of the `children` tag that runs it, where other namespaces may be in scope. */
@@ -84,7 +108,7 @@ export class RuleSet {
   private layOut(context: Context): Printing {
     return this.keep(
       context,
-      this.matches.map((match) => match.body(new Layout(context, this.facts))),
+      this.matches.map((match) => bodyOf(match, new Layout(context, this.facts))),
     );
   }
 

@@ -6,6 +6,8 @@ import { type Declared, NONE_DECLARED } from "../../../render/declared.ts";
 import type { LoopNode } from "../../../render/loop-node.ts";
 import type { PageState, Step } from "../../../render/page.ts";
 import type { XmlElement } from "../../../tree/element.ts";
+import type { Setting } from "../record-node.ts";
+import type { SourcePaths } from "../source-paths.ts";
 import { copyStartTag } from "./copy.ts";
 import type { Rule } from "./rule.ts";
 import { RuleInput } from "./rule-input.ts";
@@ -18,6 +20,13 @@ type Waiting = void | Promise<void>;
 /** The number of rules that can be nested on one call stack. The next one starts on a fresh stack. */
 const MAX_NESTED_RULES = 48;
 const NO_CONTENT: XmlElement["content"] = [];
+
+/** Content in memory, with its depth in the document, and the start tags above its tree. */
+interface Held {
+  content: XmlElement["content"];
+  depth: number;
+  ancestors: readonly XmlElement[];
+}
 
 /** An open element, or the document. One object is reused for all elements at the same depth. */
 class Level {
@@ -48,21 +57,24 @@ export class Walk {
   private top = 0;
   /** The depth in the document of the elements at level 1. */
   private readonly firstDepth: number;
+  private readonly setting: Setting;
   private isBuilding = false;
 
-  /** `from` is a source, or a loop's node whose record is walked. A record never needs `input`. */
+  /** Content that is in memory never needs `input`. */
   constructor(
     private readonly page: PageState,
     private readonly set: RuleSet,
     rules: readonly Rule[],
-    from: RuleInput | LoopNode,
+    private readonly paths: SourcePaths,
+    from: RuleInput | Held,
   ) {
     const isSource = from instanceof RuleInput;
     this.selector = new RuleSelector(rules);
     this.input = from as RuleInput;
     this.ancestors = isSource ? from.around.ancestors : from.ancestors;
-    this.firstDepth = isSource ? 0 : from.depth + 1;
-    if (!isSource) this.levels[0].content = from.record?.content;
+    this.firstDepth = isSource ? 0 : from.depth;
+    this.setting = isSource ? "stream" : "record";
+    if (!isSource) this.levels[0].content = from.content;
   }
 
   run(context: Context): Waiting {
@@ -189,35 +201,36 @@ export class Walk {
     if (this.top-- > 0) this.selector.leave();
   }
 
-  private apply({ written }: Rule, held: XmlElement | undefined, body: Step): Waiting {
+  private apply({ written, rows }: Rule, held: XmlElement | undefined, body: Step): Waiting {
     const { page, input, top } = this;
     const node = this.levels[top].node ?? this.newNode(top);
     node.isEntered = false;
     node.attribute = -1;
-    node.streamedSelects = held ? undefined : written.ownSelects;
+    node.streamedReads = held ? undefined : written.ownReads;
     if (held) node.takeRecord(held, this.firstDepth + top - 1, this.ancestors);
     else {
       node.takeNode(input.parser);
-      node.record = written.ownSelects.size > 0 ? input.tag.toElement() : undefined;
+      node.record = rows || written.ownReads.size > 0 ? input.tag.toElement() : undefined;
       node.ancestors = this.ancestors;
     }
+    if (rows) node.readRow(rows);
     page.loop = node;
     page.declared = this.levels[top].declared;
-    const waiting = written.id === undefined ? body(page) : this.withVariable(written.id, held, body);
+    const waiting = written.id === undefined ? body(page) : this.withVariable(written.id, rows ? node.row : held, body);
     return waiting === undefined ? this.skipRest(top) : this.skipRestAfter(waiting, top);
   }
 
   private newNode(level: number): RuleNode {
-    const node = new RuleNode((context) => this.applyInside(level, context));
+    const node = new RuleNode(this.paths, this.setting, (context) => this.applyInside(level, context));
     this.levels[level].node = node;
     return node;
   }
 
   /** Restores the variable's previous value afterward, because a rule may run recursively. */
-  private withVariable(id: string, element: XmlElement | undefined, body: Step): Waiting {
+  private withVariable(id: string, value: unknown, body: Step): Waiting {
     const { variables } = this.page;
     const hidden = variables.get(id);
-    variables.set(id, element);
+    variables.set(id, value);
     return always(
       () => body(this.page),
       () => void (hidden === undefined ? variables.delete(id) : variables.set(id, hidden)),
