@@ -86,7 +86,7 @@ export function parallelRecords<const Lists extends string = never>(
 export function parallelRecords(
   file: string | URL,
   path: string,
-  options?: ParallelOptions & { plain?: false },
+  options?: ParallelOptions & { plain?: false; fields?: Fields },
 ): AsyncIterable<XmlElement>;
 export function parallelRecords(
   file: string | URL,

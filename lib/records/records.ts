@@ -115,6 +115,8 @@ export function records(
   options?: RecordOptions & {
     /** Set this to `true` to get plain objects instead of `XmlElement`s. */
     plain?: false;
+    /** The values to read from each record. Write `as const` after an object that is declared separately. */
+    fields?: Fields;
   },
 ): Records<XmlElement>;
 export function records(

@@ -149,7 +149,7 @@ export function indexRecords<const Lists extends string = never>(
 export function indexRecords(
   file: string | URL,
   path: string,
-  options?: IndexOptions & { plain?: false },
+  options?: IndexOptions & { plain?: false; fields?: Fields },
 ): Promise<RecordIndex<XmlElement>>;
 export async function indexRecords(
   file: string | URL,

@@ -4,11 +4,11 @@ import { defineTag } from "../../render/define-tag.ts";
 import type { Fragment } from "../../render/fragment.ts";
 import type { TagDescription } from "../../render/tag-types.ts";
 import { checkPath } from "../origin.ts";
+import type { BodyFor, WithFields } from "./row-types.ts";
 import { MATCH_ATTRIBUTES } from "./shared-attributes.ts";
-import type { BodyFor, WithFields } from "./typed-body.ts";
 
 interface Match {
-  <const F extends Fields | undefined = undefined>(
+  <const F extends Fields | undefined>(
     attributes: WithFields<typeof MATCH_ATTRIBUTES, F>,
     ...body: BodyFor<F>[]
   ): Fragment;

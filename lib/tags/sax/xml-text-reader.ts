@@ -23,11 +23,12 @@ import { checkPath } from "../origin.ts";
 import { announce, announceContent, type Read, withReads } from "./look-back.ts";
 import { allNodes, ElementLoop, recordLoop, windowed } from "./loops.ts";
 import { RecordNode } from "./record-node.ts";
+import type { BodyFor, WithFields } from "./row-types.ts";
 import { FIELDS_ATTRIBUTE, READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./shared-attributes.ts";
 import { checkSource, hasSource, isStreamed, outerRecord, withSource } from "./source.ts";
 import { type Recovery, recoveryFor } from "./source-errors.ts";
 import { SourcePaths } from "./source-paths.ts";
-import { type BodyFor, bodyOf, type WithFields } from "./typed-body.ts";
+import { bodyOf } from "./typed-body.ts";
 
 const OWN_ATTRIBUTES = {
   /** Runs the body for each record that this path selects. */
@@ -162,7 +163,7 @@ class Loop {
 }
 
 interface Reader {
-  <const F extends Fields | undefined = undefined>(
+  <const F extends Fields | undefined>(
     given?: WithFields<typeof attributes, F> | Content,
     ...body: BodyFor<F>[]
   ): Fragment;
