@@ -91,7 +91,7 @@ test("the manual's table has every error code, and no other", () => {
 const SURFACE = {
   pulltag: {
     values:
-      "Attributes XMLTextReader XmlElement XmlError XmlReader children defineTag defineTagLibrary each getAttributeName getAttributeValue getName getValue html ifNameEquals ifNameNotEquals indexRecords match out raw records render renderToStream renderToString safeHtml transform",
+      "Attributes XMLTextReader XmlElement XmlError XmlReader children defineTag defineTagLibrary each element getAttributeName getAttributeValue getName getValue html ifNameEquals ifNameNotEquals indexRecords match out raw records render renderToStream renderToString safeHtml transform",
     types:
       "Content Escape Field Fields Fragment Limits Page PlainObject ReaderOptions RecordOf RecordOptions Records RenderOptions Sink Tag TagDefinition TagLibrary XmlErrorCode XmlNode XmlNodeType XmlSource",
   },

@@ -82,6 +82,29 @@ test("a strict TypeScript user compiles against it without skipLibCheck, with No
   }
 });
 
+test("the compiler's message names the attribute that is wrong", () => {
+  const folder = folders["npm pack"];
+  const mistakes = {
+    'XMLTextReader({ xmlData: "a.xml", select: "a", limit: "10" })': "property 'limit'",
+    'XMLTextReader({ xmlData: "a.xml", selct: "a" })': "'selct' does not exist",
+    'transform({ xmlData: "a.xml", mode: "loose" })': "property 'mode'",
+    'getValue({ selct: "a" })': "'selct' does not exist",
+    'match({ select: "a", fields: { title: "title" } }, ({ titel }) => titel)': "'titel' does not exist",
+    'match({ select: "a", fields })': "property 'as'",
+    'records("a.xml", "a", { fields })': "property 'as'",
+    'indexRecords("a.xml", "a", { fields })': "property 'as'",
+  };
+  const head = `import { getValue, indexRecords, match, records, transform, XMLTextReader } from "pulltag";
+    const fields = { price: { path: "price", as: "number" } };`;
+  writeFileSync(join(folder, "mistakes.mts"), [head, ...Object.keys(mistakes)].join(";\n"));
+  const compilerOptions = { strict: true, noEmit: true, module: "nodenext", lib: ["es2022", "dom"], types: [] };
+  writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions, files: ["mistakes.mts"] }));
+  const { stdout } = spawnSync(join(ROOT, "node_modules/.bin/tsc"), { cwd: folder, encoding: "utf8" });
+  const messages = stdout.split(/^mistakes\.mts/m).slice(1);
+  assert.equal(messages.length, Object.keys(mistakes).length, stdout);
+  for (const [at, words] of Object.values(mistakes).entries()) assert.ok(messages[at].includes(words), messages[at]);
+});
+
 test("every TypeScript example in the manual passes tsc --strict", () => {
   const folder = install([packed, "@types/node@20", "@types/react@19"]);
   const examples = MANUAL.flatMap((page) => blocksOf(readPage(page))).filter(({ language }) => /^tsx?$/.test(language));
