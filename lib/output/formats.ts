@@ -32,7 +32,7 @@ export interface GuardCount {
   guarded: number;
 }
 
-/** Output is `head`, the records with `separator` between them, and `tail`. Each record is written with a separator. */
+/** @internal Output is `head`, the records with `separator` between them, and `tail`. Each record is written with a separator. */
 export interface Format {
   head: string;
   separator: string;
@@ -68,7 +68,7 @@ function table(fields: CompiledField[] | undefined, isCsv: boolean, guardsFormul
   };
 }
 
-/** For `"parquet"`, the output is the frames that `writeParquet` makes into a file. */
+/** @internal For `"parquet"`, the output is the frames that `writeParquet` makes into a file. */
 export function formatOf(
   {
     format = "ndjson",

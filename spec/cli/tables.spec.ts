@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { arrowRows, duckdb } from "../support/parquet.ts";
@@ -29,8 +29,9 @@ function world(files = {}) {
 }
 
 test("a database has typed tables with keys and indexes, and the command lists them", withSqlite, () => {
-  const { tables, sql, added } = world();
+  const { tables, sql, added, cwd } = world();
   const { status, stderr } = tables("loans.xml more.xml -o t.db");
+  assert.equal(statSync(join(cwd, "t.db")).mode, statSync(join(cwd, "loans.xml")).mode);
   assert.deepEqual([status, stderr, added()], [0, "library  2 rows\nloan     3 rows\nbook     3 rows\n", ["t.db"]]);
   assert.equal(
     sql(

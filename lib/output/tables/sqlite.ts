@@ -127,6 +127,8 @@ const loadLibrary = async (): Promise<typeof import("node-sqlite3-wasm")> =>
 /** The file is temporary until it is complete, so it needs no journal. */
 export async function openDatabase(path: string, schema: Schema, tables: Table[]): Promise<TablesOutput> {
   const library = await loadLibrary();
+  // The library would create a file that only its owner can read.
+  node("fs").writeFileSync(path, "");
   return writing(() => {
     const database = new library.Database(path);
     database.exec(`

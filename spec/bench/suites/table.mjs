@@ -56,6 +56,17 @@ export const contenders = {
     return (file, sink) => render(table, sink, { variables: { file } });
   }),
 
+  fields: contender(async () => {
+    const { XMLTextReader, html, render } = await import("pulltag");
+    const fields = { name: "@name", description: "description", year: "year" };
+    const rows = XMLTextReader(
+      { xmlData: ({ variables }) => variables.get("file"), select: "software", fields },
+      ({ name, description, year }) => html`<tr><td>${name}</td><td>${description}</td><td>${year}</td></tr>\n`,
+    );
+    const table = html`<table>${rows}</table>`;
+    return (file, sink) => render(table, sink, { variables: { file } });
+  }),
+
   "fast-xml-parser + LiquidJS": contender(async () => {
     const [{ XMLParser }, { Liquid }] = await Promise.all([import("fast-xml-parser"), import("liquidjs")]);
     const parser = new XMLParser({ ignoreAttributes: false, attributeNamePrefix: "", parseTagValue: false });

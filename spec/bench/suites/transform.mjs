@@ -18,6 +18,21 @@ export const contenders = {
     );
     return () => render(page, createWriteStream(devNull));
   },
+
+  async "fields and element"(xmlData) {
+    const { children, element, match, render, transform } = await import("pulltag");
+    const page = transform(
+      { xmlData },
+      match({ select: "info" }),
+      match({ select: "software", fields: { id: "@name" } }, (row) => element("section", row, children())),
+      match({ select: "description" }, element("h2", children())),
+      match({ select: "rom", fields: { href: "@name", size: "@size" } }, ({ href, size }) =>
+        element("a", { href }, size),
+      ),
+      match({ select: "year | publisher" }, element("i", children())),
+    );
+    return () => render(page, createWriteStream(devNull));
+  },
 };
 
 export const commands = {
