@@ -115,6 +115,7 @@ export function lookupOf(
 export function notPrepared(source: string): XmlError {
   const reason =
     "This path looks back from the record, so the reader must know it before it starts. Write it as the constant select of a " +
-    "getValue in the reader's body. To use the value in another tag's attribute, set a variable with id first.";
+    "getValue in the reader's body, or as one of the fields of the reader that has the source. " +
+    "To use the value in another tag's attribute, set a variable with id first.";
   return pathError(source, 0, reason);
 }

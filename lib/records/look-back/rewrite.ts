@@ -129,7 +129,7 @@ export class Rewriter {
     try {
       return this.streamedPath(path, from, use);
     } catch (error) {
-      const needsTree = startsAtId(path) || path.steps.some(({ axis }) => /^(preceding$|following)/.test(axis));
+      const needsTree = startsAtId(path) || path.steps.some(({ axis }) => axis === "preceding");
       if (!(error instanceof XmlError && this.onTreePath && needsTree)) throw error;
       this.onTreePath(error);
       return path;

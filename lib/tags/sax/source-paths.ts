@@ -17,8 +17,8 @@ import type { XmlElement } from "../../tree/element.ts";
 import { NO_BINDINGS, seeingTree } from "../../tree/plans.ts";
 import { type Read, selectOf } from "./look-back.ts";
 
-/** The number of different `select` paths that are remembered for one source. A computed path may never repeat. */
-const MAX_SELECTS = 500;
+/** The number of different `select` paths, and of different `fields`, that are remembered for one source. A computed path may never repeat. */
+const MAX_REMEMBERED = 500;
 
 const ID_ADVICE =
   ' In a stream, id() sees only the element of its rule. Read the document first, with records(source, "/*"), and pass that element as xmlData. In a page, put the transform in an XMLTextReader with select="/*".';
@@ -52,9 +52,11 @@ export class Rows {
   private readonly reader: FieldReader;
   private readonly objects = new RowObjects();
 
+  /** `first` has the same fields, and keeps track of the matches of both. */
   constructor(
     readonly fields: CompiledField[],
     surroundings: Surroundings,
+    private readonly first: Rows | undefined,
   ) {
     this.paths = allFields(fields);
     this.errorInStream = this.paths.find(({ errorInStream }) => errorInStream)?.errorInStream;
@@ -64,8 +66,10 @@ export class Rows {
 
   read(element: XmlElement, ancestors: readonly XmlElement[], isInStreamingRule: boolean): Row {
     this.reader.readElement(element, ancestors, this.objects);
-    if (this.misses.count < SAMPLED_RECORDS && this.paths.some(({ hasMatched }) => !hasMatched))
-      this.misses.note(element, isInStreamingRule);
+    const { paths, misses } = this.first ?? this;
+    if (this.first) for (const [at, path] of paths.entries()) path.hasMatched ||= this.paths[at].hasMatched;
+    if (misses.count < SAMPLED_RECORDS && paths.some(({ hasMatched }) => !hasMatched))
+      misses.note(element, isInStreamingRule);
     return this.objects.row;
   }
 }
@@ -83,7 +87,9 @@ function surroundingsOfTrees(): Surroundings {
 /** The paths and fields that the tags evaluate during one read of a source. It warns of those that never match. */
 export class SourcePaths {
   private readonly selects = new Map<string, Selected>();
-  private readonly rows = new Map<Fields, Rows>();
+  private readonly rows = new WeakMap<Fields, Rows>();
+  /** By the JSON of their fields, because a function in a body may create equal fields for each record. */
+  private readonly firstRows = new Map<string, Rows>();
 
   /** Without `surroundings`, the source is an element in memory. */
   constructor(
@@ -102,7 +108,7 @@ export class SourcePaths {
     const known = this.selects.get(select);
     if (known) return known;
     const selected = { path: selectOf(select, this.bindings), misses: new Misses(), hasMatched: false };
-    if (this.selects.size < MAX_SELECTS) this.selects.set(select, selected);
+    if (this.selects.size < MAX_REMEMBERED) this.selects.set(select, selected);
     return selected;
   }
 
@@ -110,7 +116,11 @@ export class SourcePaths {
     const isShared = bindings === this.bindings;
     const known = isShared ? this.rows.get(fields) : undefined;
     if (known) return known;
-    const rows = new Rows(compileFields(fields, bindings, IN_RECORD), this.surroundings ?? surroundingsOfTrees());
+    const compiled = compileFields(fields, bindings, IN_RECORD);
+    const json = JSON.stringify(fields);
+    const first = this.firstRows.get(json);
+    const rows = new Rows(compiled, this.surroundings ?? surroundingsOfTrees(), first);
+    if (!first && this.firstRows.size < MAX_REMEMBERED) this.firstRows.set(json, rows);
     if (isShared) this.rows.set(fields, rows);
     return rows;
   }
@@ -139,7 +149,7 @@ export class SourcePaths {
   warn(): void {
     for (const { path, misses, hasMatched } of this.selects.values())
       if (!hasMatched && misses.count > 0) this.warnOf(path.source, path, misses);
-    for (const { fields, misses } of this.rows.values()) if (misses.count > 0) this.warnOfFields(fields, misses);
+    for (const { fields, misses } of this.firstRows.values()) if (misses.count > 0) this.warnOfFields(fields, misses);
   }
 
   warnOfFields(fields: CompiledField[], misses: Omit<Misses, "note" | "count">): void {
@@ -148,7 +158,9 @@ export class SourcePaths {
 
   /** An optional value may well be missing, so there is a warning only if a likely cause is known. */
   private warnOf(name: string, path: FieldPath, { names, isInStreamingRule }: Omit<Misses, "note" | "count">): void {
-    const advice = path.callsId && isInStreamingRule ? ID_ADVICE : nearAdvice(path.lastName, names);
+    // A name that occurs is not a typo: in "authors/author[2]", it is the predicate that does not match.
+    const unknownName = names.has(path.lastName ?? "") ? undefined : path.lastName;
+    const advice = path.callsId && isInStreamingRule ? ID_ADVICE : nearAdvice(unknownName, names);
     const source = this.surroundings?.parser.document.sourceName ?? "";
     if (advice !== undefined) this.onWarning?.(neverMatches(name, path.source, advice, source));
   }
