@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { cpSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { Engine, memoryLoader } from "../../lib/pages/index.ts";
@@ -140,6 +140,37 @@ test("the example has news, a guide, a title for each page, and real 404s", with
   assert.deepEqual([await page.textContent("h3"), await page.textContent("article em")], ["Roots", "warm and crumbly"]);
   for (const path of ["seed?id=none", "edit?id=none"])
     assert.deepEqual(await open(path), [404, "No such seed · The Seed Drawer"]);
+});
+
+test("the example's price list is paged, and leads to the page of each seed", withBrowser, async (t) => {
+  const { page } = await exampleSite(t);
+  const state = async () => [
+    await page.textContent("article li a"),
+    await page.locator("article li").count(),
+    await page.locator(".pages a").allTextContents(),
+  ];
+  await follow(page, "nav a[href=prices]");
+  assert.deepEqual(await state(), ["Tomato", 8, ["Next"]]);
+  await follow(page, "[rel=next]");
+  assert.deepEqual(await state(), ["Leek", 8, ["Back", "Next"]]);
+  await follow(page, "[rel=next]");
+  assert.deepEqual(await state(), ["Parsnip", 4, ["Back"]]);
+  await follow(page, "article li a");
+  assert.equal(await page.textContent("h1"), "Parsnip");
+  for (const path of ["prices?page=4", "prices?page=0", "prices?page=x", "seed", "seed?id=Tomato"])
+    assert.equal((await page.goto(new URL(path, page.url()).href)).status(), 404, path);
+});
+
+test("the example's index follows its file when that is replaced", withBrowser, async (t) => {
+  const { page, folder } = await exampleSite(t);
+  const file = join(folder, "WEB-INF/work/seeds.xml");
+  writeFileSync(`${file}.new`, '<seeds><seed id="a/b &amp; c"><title>Okra</title><price>3.10</price></seed></seeds>');
+  renameSync(`${file}.new`, file);
+  await follow(page, "nav a[href=prices]");
+  assert.deepEqual(await page.locator("article li, .pages a").allTextContents(), ["Okra €3.10"]);
+  await follow(page, "article li a");
+  assert.equal(await page.textContent("h1"), "Okra");
+  assert.equal((await page.goto(new URL("seed?id=tomato", page.url()).href)).status(), 404);
 });
 
 test("a news page is complete, and runs nothing, when its feed is up, down or truncated", withBrowser, async (t) => {
