@@ -31,10 +31,23 @@ function post(n) {
   return `  <row Id="${n}" CreationDate="2020-01-02T03:04:05.678" Score="${n % 50}" Body="${body}" />\r\n`;
 }
 
+export const headword = (n) => `${n % 7 ? WORDS[n % 10] : GREEK[n % 11]} ${n}`;
+
+/** An entry as in docs/guides/large-file.md, with two to four senses. */
+function entry(n) {
+  const words = (seed) => Array.from({ length: 10 }, (_, at) => WORDS[(seed * at + n) % 10]).join(" ");
+  const sense = (_, at) =>
+    `<sense>${words(at + 1)} <em>${WORDS[at]}</em> &amp; <see to="${headword(n >> (at + 1))}">${GREEK[at]}</see>.</sense>`;
+  return `  <entry><word>${headword(n)}</word>${Array.from({ length: 2 + (n % 3) }, sense).join("")}</entry>\n`;
+}
+
 /** Each gives the path of a file of so many records, which have about 430, 780 and 20 bytes. */
 export const writeCatalogue = (folder, count) => writeRecords(folder, count, "softwarelist", software, DOCTYPE);
 export const writePosts = (folder, count) => writeRecords(folder, count, "posts", post);
 export const writeWords = (folder, count) => writeRecords(folder, count, "words", (n) => `<w>${GREEK[n % 11]}</w>\n`);
+
+/** An entry has about 480 bytes, and the key `headword(n)`. */
+export const writeDictionary = (folder, count) => writeRecords(folder, count, "dictionary", entry);
 
 function writeRecords(folder, count, root, record, doctype = "") {
   const path = join(folder, `${root}-${count}.xml`);

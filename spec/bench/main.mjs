@@ -57,10 +57,11 @@ function measure(suite, runners, input) {
   const rows = runners.map(([name], at) => {
     const middle = (key) =>
       key in runs[at][0] ? Number(median(runs[at].map((run) => run[key])).toFixed(1)) : undefined;
-    const { result } = runs[at][0];
+    const { result, requests } = runs[at][0];
     const row = {
       ms: middle("ms"),
-      "MB/s": size && Math.round(size / 1000 / middle("ms")),
+      "MB/s": size && !requests ? Math.round(size / 1000 / middle("ms")) : undefined,
+      "requests/s": requests && Math.round((requests * 1000) / middle("ms")),
       "time ÷ first": Number(ratios[at].toFixed(2)),
       "peak MB": middle("peak"),
       "first byte ms": middle("firstByte"),
