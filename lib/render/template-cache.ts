@@ -4,8 +4,8 @@ import type { Context } from "./context.ts";
 import { type Form, Fragment, Raw, Template } from "./fragment.ts";
 import type { PageState, Step } from "./page.ts";
 
-/** For one form, the size of the tree of shapes. Conditions and lists can give it any number of them. */
-const MAX_SHAPES = 2000;
+/** For one form, the most shapes and compiled values. Conditions and lists can give it any number of them. */
+const MAX_SIZE = 4000;
 const MAX_LIST = 32;
 const [LIST, END] = [{}, {}];
 
@@ -13,9 +13,12 @@ const [LIST, END] = [{}, {}];
 class Shape {
   private afterValue: Shape | undefined = undefined;
   private afterKey: WeakMap<object, Shape> | undefined = undefined;
-  steps: Map<Context, Step> | undefined = undefined;
+  steps: WeakMap<Context, Step> | undefined = undefined;
 
-  constructor(private readonly budget = { left: MAX_SHAPES }) {}
+  constructor(
+    readonly depth = 0,
+    readonly budget = { left: MAX_SIZE },
+  ) {}
 
   /** Follows these values, and collects the plain ones in `slots`. Returns `undefined` if they cannot be cached. */
   after(values: readonly unknown[], slots: unknown[], takesLists: boolean): Shape | undefined {
@@ -44,7 +47,7 @@ class Shape {
   }
 
   private grow(): Shape | undefined {
-    return this.budget.left-- > 0 ? new Shape(this.budget) : undefined;
+    return this.budget.left-- > 0 ? new Shape(this.depth + 1, this.budget) : undefined;
   }
 }
 
@@ -100,7 +103,8 @@ export function printFragment(
 ): void | Promise<void> {
   if (!(fragment instanceof Template) || fragment.compiled) return compile(fragment, context)(page);
   let first = shapes.get(fragment.form);
-  if (!first) {
+  // A full tree is replaced, so that shapes which never return cannot keep out those which do.
+  if (!first || first.budget.left <= 0) {
     first = new Shape();
     shapes.set(fragment.form, first);
   }
@@ -108,11 +112,12 @@ export function printFragment(
   // In JSON, a list is one value, and whether it is printed item by item depends on what it contains.
   const shape = first.after(fragment.values, slots, context.mode !== "json");
   if (!shape) return compile(fragment, context)(page);
-  shape.steps ??= new Map();
+  shape.steps ??= new WeakMap();
   let step = shape.steps.get(context);
   if (!step) {
     step = compile(withSlots(fragment), context);
     shape.steps.set(context, step);
+    shape.budget.left -= shape.depth;
   }
   return runWith(page, slots, step);
 }

@@ -1,4 +1,4 @@
-import { isQualifiedName } from "../base/characters.ts";
+import { allowedInXml, isQualifiedName } from "../base/characters.ts";
 import { XmlError } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
 import { loadMarkupTokenizer, VOID_ELEMENTS } from "../base/markup-tokenizer.ts";
@@ -6,6 +6,7 @@ import { memoize } from "../base/strings.ts";
 import { describeContext, isMarkup, localName, NOT_MARKUP } from "../render/context.ts";
 import { isForBrowser } from "../render/escaping/attribute-roles.ts";
 import { namesActiveNamespace } from "../render/escaping/namespaces.ts";
+import { checkContext } from "../render/escaping/trusted-markup.ts";
 import { type Content, type Form, Fragment, Template } from "../render/fragment.ts";
 import { fragmentOf, type Layout } from "../render/layout.ts";
 import type { PageState } from "../render/page.ts";
@@ -37,9 +38,9 @@ function dangerOf([name, ...attributes]: Names): string | undefined {
   return handler && `cannot print the attribute "${brief(handler)}", which can run code. ${advice}`;
 }
 
-/** Whether markup that the layout has not seen has bound a namespace that browsers interpret. */
-const isBoundForBrowser = ({ hasActiveNamespace, declared }: PageState): boolean =>
-  hasActiveNamespace || [...declared.values()].some(namesActiveNamespace);
+/** Whether markup that the layout has not seen may have bound the prefix to a namespace that browsers interpret. */
+const isBoundForBrowser = ({ hasActiveNamespace, declared }: PageState, prefix: string): boolean =>
+  hasActiveNamespace || namesActiveNamespace(declared.get(prefix) ?? "");
 
 function checkPlace({ context }: Layout, name: string): void {
   const { mode, kind, element } = context;
@@ -58,13 +59,18 @@ const formOf = memoize(500, (key): Form => {
   const invalid = names.map(nameOf).find((one) => !isQualifiedName(one));
   if (invalid !== undefined) throw unsafe(`needs valid names, but got "${brief(invalid)}".`);
   const danger = dangerOf(names);
+  const prefix = name.includes(":") ? name.split(":")[0] : "";
+  const declares = attributes.some((attribute) => typeof attribute !== "string");
   loadMarkupTokenizer();
   return (layout, values) => {
     checkPlace(layout, name);
-    const { mode, isXhtml } = layout.context;
+    const { context } = layout;
+    const { mode, isXhtml } = context;
+    // A URI is printed as literal text, so no printer checks what trusted text has left open before it.
+    if (declares) layout.add((page) => checkContext(page, context, undefined, true));
     if (danger !== undefined) {
       layout.add((page) => {
-        if (isBoundForBrowser(page)) throw unsafe(danger);
+        if (isBoundForBrowser(page, prefix)) throw unsafe(danger);
       });
     }
     let [literal, used] = [`<${name}`, 0];
@@ -78,8 +84,8 @@ const formOf = memoize(500, (key): Form => {
     }
     const isVoid = mode === "html" && VOID_ELEMENTS.has(name.toLowerCase());
     layout.literal(literal + (isVoid && isXhtml ? "/>" : ">"));
-    // The scope now has the element's own declarations too.
-    if (danger !== undefined && isForBrowser(mode, layout.context.scope, name)) throw unsafe(danger);
+    // The scope now has the element's own declarations too. Its names are in lowercase.
+    if (danger !== undefined && isForBrowser(mode, layout.context.scope, name.toLowerCase())) throw unsafe(danger);
     for (const item of values.slice(used)) layout.placeholder(item);
     if (!isVoid) layout.literal(`</${name}>`);
   };
@@ -91,11 +97,11 @@ function isAttributes(first: unknown): first is ElementAttributes {
   throw new XmlError("BAD_CALL", "element needs a plain object of attributes, or content, after the name.");
 }
 
-/** Adds the content as values that print the same in a placeholder. */
-function addContent(values: unknown[], content: Content): void {
-  if (Array.isArray(content)) for (const item of content) addContent(values, item);
-  else if (typeof content === "function") values.push(fragmentOf(content));
-  else if (content !== false && content !== null && content !== undefined) values.push(content);
+/** Returns a value that prints in a placeholder what the content prints in a body. */
+function asPlaceholder(content: Content): unknown {
+  if (Array.isArray(content)) return content.map(asPlaceholder);
+  if (typeof content === "function") return fragmentOf(content);
+  return content === false ? null : content;
 }
 
 /**
@@ -109,7 +115,7 @@ export function element(name: string, first?: ElementAttributes | Content, ...bo
   if (typeof name !== "string") throw unsafe(`needs a name, but got ${brief(String(name))}.`);
   const names: Names = [name];
   const values: unknown[] = [];
-  if (!isAttributes(first)) addContent(values, first);
+  if (!isAttributes(first)) values.push(asPlaceholder(first));
   else {
     for (const attribute of Object.keys(first)) {
       const given: unknown = first[attribute];
@@ -120,13 +126,13 @@ export function element(name: string, first?: ElementAttributes | Content, ...bo
       }
       const value = given === true ? "" : given;
       // A declaration decides how the content is escaped, so the layout must see it.
-      if (DECLARATION.test(attribute)) names.push([attribute, String(value)]);
+      if (DECLARATION.test(attribute)) names.push([attribute, allowedInXml(String(value))]);
       else {
         names.push(attribute);
         values.push(value);
       }
     }
   }
-  addContent(values, body);
+  for (const content of body) values.push(asPlaceholder(content));
   return new Template(formOf(JSON.stringify(names)), values);
 }

@@ -3,6 +3,7 @@ import { test } from "node:test";
 import { runInNewContext } from "node:vm";
 import fc from "fast-check";
 import { parse } from "parse5";
+import { element, records, renderToString } from "../../lib/index.ts";
 import { seeded } from "../support/documents.ts";
 import { evaluate } from "../support/escaping.ts";
 
@@ -45,8 +46,8 @@ const url = one(
   "https&colon;//example.org${a}.html",
 );
 
-const attribute = (element, name, value) =>
-  fc.tuple(value, one('"', "'")).map(([text, quote]) => `<${element} ${name}=${quote}${text}${quote} id=end>`);
+const attribute = (tag, name, value) =>
+  fc.tuple(value, one('"', "'")).map(([text, quote]) => `<${tag} ${name}=${quote}${text}${quote} id=end>`);
 
 const piece = fc.oneof(
   one("<p>@@</p>", "<title>@@</title>", "<!-- @@ -->", "<p title=@@ lang='@@'></p>", "<textarea>@@</textarea>"),
@@ -115,6 +116,70 @@ test("hostile values leave a page the elements, attributes, schemes and hosts th
     assert.deepEqual(await shapeWith(text, a, b), await shapeWith(text, "x", "y"));
   });
   await fc.assert(property, seeded(500));
+});
+
+const XHTML = "http://www.w3.org/1999/xhtml";
+const elementName = one(..."a a p img svg math H:a g script Script H:script H:iframe style title base set".split(" "));
+const attributeName = one(..."title href HREF src xlink:href style onload ONLOAD xmlns xmlns:H".split(" "));
+const { tree } = fc.letrec((tie) => ({
+  tree: fc.tuple(
+    fc.oneof({ weight: 12, arbitrary: elementName }, { weight: 1, arbitrary: hostile }),
+    fc.dictionary(attributeName, fc.oneof(hostile, one(XHTML, "javascript:x")), { maxKeys: 2 }),
+    fc.array(fc.oneof({ maxDepth: 2 }, hostile, tie("tree")), { maxLength: 2 }),
+  ),
+}));
+const built = (node) => (Array.isArray(node) ? element(node[0], node[1], node[2].map(built)) : node);
+const textIn = (node) => (Array.isArray(node) ? node[2].map(textIn).join("") : node);
+const descendants = (node) => (node.childNodes ?? []).flatMap((child) => [child, ...descendants(child)]);
+
+/** The output, or `undefined` if it is refused. */
+async function printed(make, options) {
+  try {
+    return await renderToString(make, options);
+  } catch (error) {
+    assert.equal(error.code, "UNSAFE_CONTEXT");
+  }
+}
+
+function assertInactive(name, attributes, output) {
+  assert.doesNotMatch(name, /^(script|iframe|style|title|base|set)$/i, output);
+  for (const [attribute, text] of attributes) {
+    assert.doesNotMatch(attribute, /^on/i, output);
+    if (/href|src/.test(attribute)) assert.doesNotMatch(text, /^\s*javascript:/, output);
+  }
+}
+
+test("in HTML, element prints nothing active, and its text stays text", async () => {
+  const property = fc.asyncProperty(tree, async (node) => {
+    const output = await printed(() => built(node));
+    if (output === undefined) return;
+    const all = descendants(parse(`<body>${output}`));
+    for (const { nodeName, attrs = [] } of all)
+      assertInactive(
+        nodeName,
+        attrs.map(({ name, value }) => [name, value]),
+        output,
+      );
+    assert.equal(all.map(({ value }) => value ?? "").join(""), textIn(node), output);
+  });
+  await fc.assert(property, seeded(1000));
+});
+
+test("in XML, element prints nothing active in the namespace of XHTML, and its text stays text", async () => {
+  const property = fc.asyncProperty(tree, one("urn:h", XHTML), async (node, uri) => {
+    // XML forbids a declaration that unbinds a prefix.
+    fc.pre(!JSON.stringify(node).includes('"xmlns:H":""'));
+    const root = () => element("r", { "xmlns:H": uri, "xmlns:xlink": "http://www.w3.org/1999/xlink" }, built(node));
+    const xmlString = await printed(root, { escape: "xml" });
+    if (xmlString === undefined) return;
+    const [read] = records({ xmlString }, "/*");
+    const visit = (found) => {
+      if (found.namespaceURI === XHTML) assertInactive(found.localName, Object.entries(found.attributes), xmlString);
+      return found.content.map((child) => (typeof child === "string" ? child : visit(child))).join("");
+    };
+    assert.equal(visit(read), textIn(node), xmlString);
+  });
+  await fc.assert(property, seeded(1000));
 });
 
 test("JSON never runs, and arrives whole unless the script has two interpretations", async () => {

@@ -3,13 +3,14 @@ import { test } from "node:test";
 import { build } from "esbuild";
 import fc from "fast-check";
 import { parse } from "parse5";
-import { html, records, renderToString, safeHtml, XMLTextReader } from "../../lib/index.ts";
+import { html, match, records, renderToString, safeHtml, transform, XMLTextReader } from "../../lib/index.ts";
 import { Engine } from "../../lib/pages/index.ts";
 import { balance } from "../../lib/tags/safe-html/balance.ts";
 import { openPage, withBrowser } from "../support/browser.ts";
 import { ROOT, serve } from "../support/world.ts";
 
-const clean = (value) => renderToString(safeHtml({ value }));
+const clean = (value, base?) => renderToString(safeHtml({ value, base }));
+const MATHML = "http://www.w3.org/1998/Math/MathML";
 
 test("harmless markup is kept and balanced, and the rest is removed", async () => {
   for (const [given, expected] of [
@@ -45,7 +46,7 @@ test("an element that is removed with its content takes nothing after it along",
     ["<a><svg><a>Icon</a>Icon</svg>Tides</a>", "<a>Tides</a>"],
     ["<div><svg><foreignObject><div>Icon</div></foreignObject></svg>Tides</div>", "<div>Tides</div>"],
     ["<template><template></template>Row</template>Tides", "Tides"],
-    ['<iframe src="a"/>1<script src="a"/>2<textarea/>3<select/>4<svg/>5<math><title/></math>6', "123456"],
+    ['<iframe src="a"/>1<script src="a"/>2<textarea/>3<select/>4<svg/>5<math><title/></math>6', "12345<math></math>6"],
     [`<svg>${"<g>".repeat(200)}Icon</svg>Tides`, "Tides"],
     [`${"<b>".repeat(100)}<script>x()</script>Tides`, `${"<b>".repeat(100)}Tides${"</b>".repeat(100)}`],
   ]));
@@ -163,7 +164,8 @@ test("it is refused anywhere but between tags in HTML", async () => {
 const NAMES =
   `a a b i p p div div li li ul ol dl dd dt h1 h2 table table tbody tr td th caption col img br hr pre details
   summary script style svg math form button textarea noscript template iframe body plaintext xmp base
-  section center menu title foreignObject select`.split(/\s+/);
+  section center menu title foreignObject select
+  math math m:math mi mi mtext mrow mspace maction annotation-xml mglyph`.split(/\s+/);
 const ATTRIBUTES = [
   "",
   "",
@@ -182,6 +184,9 @@ const ATTRIBUTES = [
   ' alt="',
   " cite=VBScript:x",
   ' srcset="javascript:x 1x,/a 2x"',
+  ' href="../a"',
+  ' src="/.//a"',
+  ' encoding="text/html"',
 ];
 const piece = fc.oneof(
   {
@@ -212,12 +217,14 @@ const piece = fc.oneof(
     ),
   },
 );
+const soup = fc.array(piece, { maxLength: 40, size: "max" }).map((pieces) => pieces.join(""));
+const base = fc.constantFrom(undefined, "/a/", "javascript:x//", "data:text/html,/", 'https://a.test/"\'><b, c/?"#"');
 const descendants = (node) => (node.childNodes ?? []).flatMap((child) => [child, ...descendants(child)]);
 
 test("parse5 finds nothing active in the output and nothing outside its element, and it is well-formed XML", () =>
   fc.assert(
-    fc.asyncProperty(fc.array(piece, { maxLength: 40, size: "max" }), async (pieces) => {
-      const output = await clean(pieces.join(""));
+    fc.asyncProperty(soup, base, async (value, url) => {
+      const output = await clean(value, url);
       for (const around of ["<div", "<ul><li", "<dl><dd", "<table><tr><td", "<b><blockquote"]) {
         const all = descendants(parse(`<!doctype html>${around} id="box">${output}<wbr id="end">`));
         const box = all.find((node) => node.attrs?.[0]?.value === "box");
@@ -227,7 +234,7 @@ test("parse5 finds nothing active in the output and nothing outside its element,
         for (const { nodeName, attrs = [] } of inside) {
           assert.match(
             nodeName,
-            /^(#text|[abip]|div|li|[uod]l|d[dt]|h[12r]|table|tbody|t[rdh]|caption|img|br|pre|details|summary)$/,
+            /^(#text|[abip]|div|li|[uod]l|d[dt]|h[12r]|table|tbody|t[rdh]|caption|img|br|pre|details|summary|math|mi|mtext|mrow|mspace)$/,
           );
           for (const { name, value } of attrs) {
             assert.match(name, /^(href|src|srcset|cite|title|alt)$/);
@@ -239,6 +246,86 @@ test("parse5 finds nothing active in the output and nothing outside its element,
     }),
     { seed: 7, numRuns: 1500 },
   ));
+
+test("Chromium builds exactly the elements that were written, in HTML and in XHTML", withBrowser, async (t) => {
+  const samples = fc.sample(fc.tuple(fc.constantFrom("", "<math>", "<p><math><mtext>"), soup, base), {
+    seed: 7,
+    numRuns: 300,
+  });
+  const source = '<div><sax:safeHtml value="${value}" base="${base}"/></div>';
+  const engine = new Engine();
+  const page = await openPage(t);
+  for (const type of ["text/html", "application/xhtml+xml"]) {
+    const outputs = [];
+    for (const [start, rest, url] of samples)
+      outputs.push(
+        await engine.evaluate(`<%@ page contentType="${type}" %>${source}`, { value: start + rest, base: url }),
+      );
+    const markup = `<html xmlns="http://www.w3.org/1999/xhtml"><body>${outputs.join("")}</body></html>`;
+    const found = await page.evaluate(`{
+      const { body } = new DOMParser().parseFromString(${JSON.stringify(markup)}, "${type}");
+      const tags = ({ localName, namespaceURI, children }) =>
+        [(namespaceURI === "${MATHML}" ? "m:" : "") + localName, ...[...children].flatMap(tags), "/" + localName];
+      [...body.children].map(tags);
+    }`);
+    const written = outputs.map((output) =>
+      [...output.matchAll(/<(\/?\w+)[^>]*?(\/?)>/g)].flatMap(([, name, isVoid]) =>
+        isVoid ? [name, `/${name}`] : name.replace(/^m/, "m:m"),
+      ),
+    );
+    // A browser adds the body and the row that a table leaves out.
+    const withoutRows = (lists) => lists.map((tags) => tags.filter((tag) => !/^\/?(tbody|tr)$/.test(tag)).join(" "));
+    assert.deepEqual(withoutRows(found), withoutRows(written));
+  }
+});
+
+test("relative URLs are resolved against the base", async () => {
+  for (const [base, given, expected] of [
+    ["https://example.org/a/post", "../b?x#n", "https://example.org/b?x#n"],
+    [new URL("http://example.org/a/"), "//other.test/b", "http://other.test/b"],
+    ["https://user:secret@example.org/a/", "b", "https://example.org/a/b"],
+    ["https://example.org/", "mailto:a@b.test", "mailto:a@b.test"],
+    ["/a/post", "b", "/a/b"],
+    ["/a/post", "/.//other.test/b", "/.//other.test/b"],
+    ["/a/post", "https://relative.invalid/b", "https://relative.invalid/b"],
+    ["javascript:x//", "b", "b"],
+    [`https://example.org/${"a".repeat(2000)}/`, "b", "b"],
+  ])
+    assert.equal(await clean(`<a href="${given}">`, base), `<a href="${expected}"></a>`);
+  assert.equal(
+    await clean('<img src="" srcset="s.png 1x, javascript:x 2x"><q cite="c" title="d">', "/a/"),
+    '<img src="" srcset="/a/s.png 1x" /><q cite="/a/c" title="d"></q>',
+  );
+});
+
+test("each xml:base in scope applies, on top of the base", async () => {
+  const xmlString = `<feed xml:base="blog/"><entry xml:base="2025/" note="&lt;a href='n'>">
+    <text>&lt;a href="p">1&lt;/a></text><tree xml:base="t/"><p xml:base="../u/"><a href="q"/></p><a href="r"/></tree>
+    </entry></feed>`;
+  const fields = ["text", "tree", "@note"].map((select) => safeHtml({ select, base: "https://example.org/" }));
+  const output = await renderToString(XMLTextReader({ xmlString, select: "entry" }, fields));
+  assert.equal(
+    output.replaceAll("https://example.org/blog/2025/", "…"),
+    '<a href="…p">1</a><p><a href="…u/q"></a></p><a href="…t/r"></a><a href="…n"></a>',
+  );
+});
+
+test("MathML keeps its presentation elements, and contains no HTML", () =>
+  assertCleaned([
+    ['<m:math display="block" onclick="x"><m:mi href="/a">x</m:math>', '<math display="block"><mi>x</mi></math>'],
+    ["<math><mspace/><mtext><b>a</b><mi>b</mi></mtext></math>", "<math><mspace></mspace><mtext>ab</mtext></math>"],
+    ['<math><mi>x</mi><annotation-xml encoding="text/html"><p>y</p></annotation-xml>', "<math><mi>x</mi></math>"],
+    ["<math><mi>x<p>a", "<math><mi>x</mi></math><p>a</p>"],
+    ["<mi>x</mi>", "x"],
+  ]));
+
+test("a math element is printed with its own tag, and with the brackets of mfenced as operators", async () => {
+  const xmlString = `<p xmlns:m="${MATHML}"><m:math display="block" onclick="x"><m:mfenced open="&lt;" separators=";"><m:mn>1</m:mn><m:mn>2</m:mn></m:mfenced></m:math></p>`;
+  assert.equal(
+    await renderToString(transform({ xmlString }, match({ select: "m:math" }, safeHtml({ select: "." })))),
+    '<math display="block"><mrow><mo>&lt;</mo><mn>1</mn><mo>;</mo><mn>2</mn><mo>)</mo></mrow></math>',
+  );
+});
 
 test("a browser bundle has the sanitizer only if it uses safeHtml", async () => {
   for (const [name, expected] of [

@@ -10,7 +10,10 @@ const MAX_BASE = 2000;
 function resolved(url: string, base: string): string | undefined {
   if (allowedUrl(url) === undefined) return undefined;
   try {
-    return new URL(url, base).href;
+    const whole = new URL(url, base);
+    // The base is often the address from which the HTML was fetched, and its password must not be printed.
+    whole.username = whole.password = "";
+    return whole.href;
   } catch {
     return undefined;
   }
@@ -32,10 +35,13 @@ export function baseInside(elements: Iterable<XmlElement>, outer: string | undef
 }
 
 export function withBase(attribute: string, value: string, base: string | undefined): string {
-  if (base === undefined) return value;
+  // A browser loads nothing for an empty `src`.
+  if (base === undefined || (attribute === "src" && value.trim() === "")) return value;
   const resolve = (url: string): string => {
-    const whole = /^\s*[a-z][a-z\d+.-]*:/i.test(url) ? url : (resolved(url, base) ?? url);
-    return whole.startsWith(`${OWN_ORIGIN}/`) ? whole.slice(OWN_ORIGIN.length) : whole;
+    const whole = /^\s*[a-z][a-z\d+.-]*:/i.test(url) ? undefined : resolved(url, base);
+    if (!whole?.startsWith(`${OWN_ORIGIN}/`)) return whole ?? url;
+    // Without its origin, a path that starts with two slashes would name a host.
+    return whole.slice(OWN_ORIGIN.length).replace(/^\/\//, "/.//");
   };
   return mapUrls(attribute, value, resolve) ?? "";
 }
