@@ -13,7 +13,7 @@ import {
   startOf,
   withChanges,
 } from "./context.ts";
-import { prefixesBoundIn, withoutPrefixes } from "./declared.ts";
+import { prefixesBoundIn, withUncertain } from "./declared.ts";
 import { unsafeContextReason } from "./escape.ts";
 import { beginning, continuing, endOfAttribute, release } from "./escaping/attribute-parts.ts";
 import { cellsOf } from "./escaping/csv-cells.ts";
@@ -68,7 +68,7 @@ export class Layout {
     const prefixes = before.mode === "xml" ? prefixesBoundIn(text) : [];
     if (prefixes.length > 0) {
       this.add((page) => {
-        page.declared = withoutPrefixes(page.declared, prefixes);
+        page.declared = withUncertain(page.declared, prefixes);
       });
     }
     const { kind, quote, begun } = this.context;

@@ -46,7 +46,7 @@ export class PageState implements Page {
   recorded: RecordedValue[] = [];
   /** The context for markup that is stored in a variable, and so may be printed anywhere in the document. */
   anywhere: Context | undefined = undefined;
-  /** The namespaces that copied elements have declared, less those that other markup may have bound since. */
+  /** The namespaces that copied elements have declared. */
   declared: Declared = NONE_DECLARED;
   /** Whether trusted text has left an element of XHTML, SVG or MathML open in XML output. */
   hasActiveNamespace = false;

@@ -106,3 +106,16 @@ test("attributes must be a plain object without functions", () => {
   assert.throws(() => element("p", new Map()), { code: "BAD_CALL" });
   assert.throws(() => element("p", { id: () => "x" }), { code: "BAD_CALL", message: /function for "id"/ });
 });
+
+test("a namespace that a copied element binds stays in force after markup that binds another", async () => {
+  const inCopy = (...body) =>
+    renderToString(
+      transform(
+        { xmlString: '<svg xmlns="http://www.w3.org/2000/svg"><g/></svg>', unmatched: "copy" },
+        match({ select: "g" }, html`<note xmlns="urn:notes"/>`, ...body),
+      ),
+      { escape: "xml" },
+    );
+  await assert.rejects(inCopy(element("script", "run()")), { code: "UNSAFE_CONTEXT" });
+  assert.match(await inCopy(element("a", { href: "javascript:run()" })), /href="#unsafe-url"/);
+});

@@ -69,7 +69,8 @@ export function beginning(context: Context, lead: string, tag: StartTag): Part {
     isGuarded ??=
       isForBrowser(mode, scope, element) ||
       (tag.text.match(/xmlns[^=]*=\s*("[^"]*|'[^']*)/g) ?? []).some(namesActiveNamespace);
-    if (isGuarded || page.hasActiveNamespace) page.held = new HeldAttribute(page.output, lead, guard, escapeText);
+    if (isGuarded || page.hasActiveNamespace || [...page.declared.values()].some(namesActiveNamespace))
+      page.held = new HeldAttribute(page.output, lead, guard, escapeText);
     else page.output.text += lead;
   };
 }

@@ -2,7 +2,7 @@
 // change that context by leaving a tag open. The output is then followed until the two contexts agree again.
 import { type Place, XmlError } from "../../base/errors.ts";
 import { areCompatible, type Context, describeContext } from "../context.ts";
-import { prefixesBoundIn, withoutPrefixes } from "../declared.ts";
+import { prefixesBoundIn, withUncertain } from "../declared.ts";
 import type { PageState } from "../page.ts";
 import { endOfAttribute, printTrusted, release } from "./attribute-parts.ts";
 import { followMarkup } from "./follow.ts";
@@ -22,7 +22,7 @@ function mayLeave(context: Context, text: string): boolean {
 /** Prints trusted text in HTML or XML, and notes what it leaves open. */
 export function printTrustedMarkup(page: PageState, context: Context, text: string): void {
   const { output } = page;
-  if (context.mode === "xml") page.declared = withoutPrefixes(page.declared, prefixesBoundIn(text));
+  if (context.mode === "xml") page.declared = withUncertain(page.declared, prefixesBoundIn(text));
   if (!unexpectedContext(page, context) && mayLeave(context, text)) {
     const after = followMarkup(context, text).context;
     page.hasActiveNamespace ||= after.scope.length > context.scope.length;
