@@ -58,4 +58,5 @@ export const allowedInXml = (text: string): string => text.replace(FORBIDDEN_CHA
 export const unicodeEscape = (character: string): string =>
   `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 
-export const declaresNamespace = (attribute: string): boolean => /^xmlns(:|$)/.test(attribute);
+export const declaresNamespace = (attribute: string): boolean =>
+  attribute === "xmlns" || attribute.startsWith("xmlns:");

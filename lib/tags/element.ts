@@ -1,4 +1,4 @@
-import { allowedInXml, isQualifiedName } from "../base/characters.ts";
+import { allowedInXml, declaresNamespace, isQualifiedName } from "../base/characters.ts";
 import { XmlError } from "../base/errors.ts";
 import { brief } from "../base/excerpt.ts";
 import { loadMarkupTokenizer, VOID_ELEMENTS } from "../base/markup-tokenizer.ts";
@@ -20,7 +20,6 @@ export type ElementAttributes = Readonly<
 /** The elements that load code or change the page, SVG's animations among them. */
 const ACTIVE =
   /^(noscript|base|link|meta|object|embed|applet|param|frame|frameset|fencedframe|portal|set|animate(motion|transform|color)?|discard|handler|listener)$/;
-const DECLARATION = /^xmlns(:|$)/;
 
 /** A start tag: the element's name, and each attribute's name. A namespace declaration has its value too. */
 type Names = [element: string, ...attributes: (string | [name: string, uri: string])[]];
@@ -91,9 +90,22 @@ const formOf = memoize(500, (key): Form => {
   };
 });
 
+/** An element usually has the same attributes as the last one of its name, and comparing is cheaper than a key. */
+const latestOf = memoize(500, (): { names?: Names; form?: Form } => ({}));
+
+function formFor(names: Names): Form {
+  const latest = latestOf(names[0]);
+  if (latest.names?.length !== names.length || latest.names.some((name, at) => name !== names[at])) {
+    latest.form = formOf(JSON.stringify(names));
+    latest.names = names;
+  }
+  return latest.form as Form;
+}
+
 function isAttributes(first: unknown): first is ElementAttributes {
   if (typeof first !== "object" || first === null || first instanceof Fragment || Array.isArray(first)) return false;
-  if ([Object.prototype, null].includes(Object.getPrototypeOf(first))) return true;
+  const prototype = Object.getPrototypeOf(first);
+  if (prototype === Object.prototype || prototype === null) return true;
   throw new XmlError("BAD_CALL", "element needs a plain object of attributes, or content, after the name.");
 }
 
@@ -126,7 +138,7 @@ export function element(name: string, first?: ElementAttributes | Content, ...bo
       }
       const value = given === true ? "" : given;
       // A declaration decides how the content is escaped, so the layout must see it.
-      if (DECLARATION.test(attribute)) names.push([attribute, allowedInXml(String(value))]);
+      if (declaresNamespace(attribute)) names.push([attribute, allowedInXml(String(value))]);
       else {
         names.push(attribute);
         values.push(value);
@@ -134,5 +146,5 @@ export function element(name: string, first?: ElementAttributes | Content, ...bo
     }
   }
   for (const content of body) values.push(asPlaceholder(content));
-  return new Template(formOf(JSON.stringify(names)), values);
+  return new Template(formFor(names), values);
 }

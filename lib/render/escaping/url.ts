@@ -72,6 +72,8 @@ function guardRoot(url: MixedText, root: string): void {
 
 /** `canRunCode` is false where a browser only loads an image from the URL. */
 export function guardUrl(written: MixedText, canRunCode: boolean): void {
+  // A value that is the whole URL may name any host, so only its scheme is checked.
+  if (written.skeleton === SLOT && !written.values[0].text.includes(":")) return;
   let url = withoutBlankStart(written);
   if (url.values.length === 0 || !keepToScheme(url)) return;
   guardScheme(url, canRunCode);
