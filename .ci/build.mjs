@@ -34,10 +34,7 @@ try {
   process.exit(1);
 }
 
-// The command's own .cts file is not a loader: it is bundled into cli.cjs.
-const loaders = readdirSync("lib", { recursive: true }).filter(
-  (name) => name.endsWith(".cts") && !name.startsWith("cli"),
-);
+const loaders = readdirSync("lib", { recursive: true }).filter((name) => name.endsWith(".cts"));
 await build({
   ...common,
   entryPoints: loaders.map((name) => ({ in: join("lib", name), out: basename(name, ".cts") })),
@@ -85,33 +82,16 @@ const commonJs = {
   plugins: [commandImports, keepUnpackingOutside],
 };
 const license = readFileSync(join(dirname(require.resolve("commander")), "LICENSE"), "utf8");
-const commands = readdirSync("lib/cli/start").map((name) => ({
-  in: `lib/cli/start/${name}`,
-  out: `cli-${basename(name, ".ts")}`,
-}));
-await build({ ...commonJs, entryPoints: commands, footer: { js: `/* This file includes commander.\n\n${license}*/` } });
-// See lib/cli/run-bundle.cts.
-for (const { out } of commands) {
-  const code = readFileSync(`dist/${out}.cjs`, "utf8").replace(/\bimport\(/g, "importModule(");
-  const definition = "function importModule(name) { return module.importModule?.(name) ?? import(name); }\n";
-  writeFileSync(`dist/${out}.cjs`, code + definition);
-}
 await build({
   ...commonJs,
-  entryPoints: { thread: "lib/parallel/thread.ts", unpacking: "lib/input/unpacking/node.ts" },
+  entryPoints: { "cli-program": "lib/cli/program.ts" },
+  footer: { js: `/* This file includes commander.\n\n${license}*/` },
+});
+await build({
+  ...commonJs,
+  entryPoints: { cli: "lib/cli/main.ts", thread: "lib/parallel/thread.ts", unpacking: "lib/input/unpacking/node.ts" },
 });
 await build({ ...bundled, entryPoints: { "no-unpacking": "lib/input/unpacking/elsewhere.ts" }, format: "esm" });
-await build({
-  ...commonJs,
-  entryPoints: { cli: "lib/cli/main.ts" },
-  banner: {},
-});
-// Node reads and compiles ASCII faster, and run-bundle.cts relies on it. esbuild escapes other characters in strings, but
-// not in comments and patterns.
-for (const name of readdirSync("dist").filter((one) => /\.c?js$/.test(one))) {
-  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  writeFileSync(join("dist", name), readFileSync(join("dist", name), "utf8").replace(/[^\0-\x7f]/g, escaped));
-}
 // Scripts may run the command by this name.
 writeFileSync("dist/cli.js", '#!/usr/bin/env node\nimport "./cli.cjs";\n');
 for (const file of ["dist/cli.cjs", "dist/cli.js"]) chmodSync(file, 0o755);

@@ -1,9 +1,7 @@
 #!/usr/bin/env node
-// Each file in start/ is built into a bundle. The commands that scripts run most often have one each, since
-// loading the other commands would cost them up to 20 ms.
-import runBundle from "./run-bundle.cts";
+// Node's compile cache applies only to what is loaded after it is enabled, so program.ts is built into its own file.
+import module from "node:module";
 
-const name = process.argv[2];
-const mayBeParallel = process.argv.some((word) => /^(-j|--jobs|--redis)/.test(word));
-const hasOwnBundle = name === "check" || name === "filter" || (name === "select" && !mayBeParallel);
-runBundle(`cli-${hasOwnBundle ? name : "all"}.cjs`);
+// Node 20 does not have it.
+(module as { enableCompileCache?(): unknown }).enableCompileCache?.();
+module.createRequire(import.meta.url)("./cli-program.cjs");

@@ -1,7 +1,17 @@
+// Runs the command that the process's arguments name.
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
+import { checkCommand } from "./check.ts";
+import { filterCommand } from "./filter.ts";
+import { outlineCommand } from "./outline.ts";
+import { renderCommand } from "./render.ts";
+import { selectCommand } from "./select.ts";
+import { serveCommand } from "./serve.ts";
+import { splitCommand } from "./split.ts";
 import { writeError, writeOutput } from "./standard-streams.ts";
+import { tablesCommand } from "./tables.ts";
 import { exitCodeOf, note, report, watchSignals } from "./terminal.ts";
+import { workerCommand } from "./worker.ts";
 
 const EXAMPLES = `
 Examples:
@@ -21,32 +31,42 @@ Examples:
 Run "pulltag COMMAND --help" for the options of a command.
 Exit codes: 0 for success, 1 for invalid input, 2 for incorrect usage.`;
 
-/** Runs the command that the process's arguments name. Each function adds one command to the program. */
-export function runProgram(commands: ((program: Command) => void)[]): void {
-  const program = new Command("pulltag")
-    .description("Inspect, convert, filter and check XML files of any size.")
-    .version(createRequire(import.meta.url)("../package.json").version)
-    .addHelpText("after", EXAMPLES)
-    .showHelpAfterError("Add --help for usage and examples.")
-    .configureOutput({ writeOut: writeOutput, writeErr: writeError })
-    .exitOverride();
-  for (const add of commands) add(program);
+/** In the order of the help. Each adds one command to the program. */
+const COMMANDS = [
+  tablesCommand,
+  selectCommand,
+  filterCommand,
+  outlineCommand,
+  checkCommand,
+  renderCommand,
+  serveCommand,
+  splitCommand,
+  workerCommand,
+];
 
-  watchSignals();
-  // If the runtime loses an event, the event loop empties while the command still waits. That is not a success.
-  const onUnfinished = (): void => {
-    note("pulltag: The command stopped before it had finished.");
-    process.exitCode = 1;
-  };
-  process.once("beforeExit", onUnfinished);
-  program
-    .parseAsync()
-    .finally(() => process.off("beforeExit", onUnfinished))
-    .catch((error) => {
-      if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-      else {
-        report(error);
-        process.exitCode = exitCodeOf(error, ["select", "filter", "split", "tables"].includes(program.args[0]));
-      }
-    });
-}
+const program = new Command("pulltag")
+  .description("Inspect, convert, filter and check XML files of any size.")
+  .version(createRequire(import.meta.url)("../package.json").version)
+  .addHelpText("after", EXAMPLES)
+  .showHelpAfterError("Add --help for usage and examples.")
+  .configureOutput({ writeOut: writeOutput, writeErr: writeError })
+  .exitOverride();
+for (const add of COMMANDS) add(program);
+
+watchSignals();
+// If the runtime loses an event, the event loop empties while the command still waits. That is not a success.
+const onUnfinished = (): void => {
+  note("pulltag: The command stopped before it had finished.");
+  process.exitCode = 1;
+};
+process.once("beforeExit", onUnfinished);
+program
+  .parseAsync()
+  .finally(() => process.off("beforeExit", onUnfinished))
+  .catch((error) => {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+    else {
+      report(error);
+      process.exitCode = exitCodeOf(error, ["select", "filter", "split", "tables"].includes(program.args[0]));
+    }
+  });

@@ -21,8 +21,6 @@ export interface ReadSettings {
   tally: FileTally | undefined;
 }
 
-export type ReadFiles = (files: string[], selection: Selection, settings: ReadSettings) => AsyncIterable<Batch>;
-
 /** Reads each document as a stream. With `memberThreads`, small members of archives go to other threads. */
 export async function* readInOrder(
   files: string[],

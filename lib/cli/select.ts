@@ -11,7 +11,7 @@ import { findFields } from "./auto-fields.ts";
 import { fieldFlag } from "./field-flags.ts";
 import { addReaderFlags, readerOptionsOf, wholeNumber } from "./flags.ts";
 import { checkOutput } from "./output-flags.ts";
-import type { ReadFiles } from "./read-in-order.ts";
+import { readFiles } from "./read-files.ts";
 import { writeSelection } from "./select-output.ts";
 import { type SelectionFlags, selectionOf } from "./selection-flags.ts";
 import { FileTally } from "./tally.ts";
@@ -69,7 +69,7 @@ function isSwapped(file: string, path: string): boolean {
   return isMissing && existsSync(path) && statSync(path).isFile();
 }
 
-async function select(args: string[], flags: Flags, readFiles: ReadFiles): Promise<void> {
+async function select(args: string[], flags: Flags): Promise<void> {
   const range = flags.range === undefined ? undefined : rangeOf(flags.range, args);
   if (!range && args.length < 2)
     throw usageError("select needs a file and a path, as in: pulltag select books.xml book");
@@ -119,7 +119,7 @@ async function select(args: string[], flags: Flags, readFiles: ReadFiles): Promi
   tally?.close();
 }
 
-export function selectCommand(program: Command, readFiles: ReadFiles): void {
+export function selectCommand(program: Command): void {
   const command = program
     .command("select")
     .summary("extract records as JSON, CSV, TSV, XML or Parquet")
@@ -185,6 +185,6 @@ export function selectCommand(program: Command, readFiles: ReadFiles): void {
     .option("--parts <n>", "with --redis, the number of jobs to create (default: 16)", wholeNumber(1))
     .option("--queue <name>", "with --redis, the queue name (default: pulltag)")
     .addHelpText("after", EXAMPLES)
-    .action((args, flags) => select(args, flags, readFiles));
+    .action(select);
   addReaderFlags(command, { paths: true });
 }

@@ -41,7 +41,7 @@ async function* onWorkers(
 }
 
 /** Reads through the queue or on threads, if the settings ask for either. */
-export function readInParallel(files: string[], selection: Selection, settings: ReadSettings): AsyncIterable<Batch> {
+export function readFiles(files: string[], selection: Selection, settings: ReadSettings): AsyncIterable<Batch> {
   if (settings.queueing) return onWorkers(files, selection, settings.queueing);
   return (settings.jobs > 1 ? onThreads : readInOrder)(files, selection, settings);
 }

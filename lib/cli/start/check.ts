@@ -1,4 +1,0 @@
-import { checkCommand } from "../check.ts";
-import { runProgram } from "../program.ts";
-
-runProgram([checkCommand]);

@@ -1,4 +1,0 @@
-import { filterCommand } from "../filter.ts";
-import { runProgram } from "../program.ts";
-
-runProgram([filterCommand]);
