@@ -31,7 +31,10 @@ test("a name that changes its shape is a warning that names the flag", () => {
   const { status, stdout, stderr } = select("--plain");
   assert.equal(status, 0);
   assert.match(stdout, /"actor":"Ann".*\n.*"actor":\["Ann","Bo"\]/);
-  assert.match(stderr, /^warning: .*"actor".* with --list actor\.\nwarning: .*"name".* with -f\.\n$/);
+  assert.match(
+    stderr,
+    /^warning: .*"actor".* with --list actor\.\nwarning: .*"name".* with -f\.\nwarning: .*"plot".*\n$/,
+  );
 });
 
 test("--plain reads a range", () => {
