@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { join, posix } from "node:path";
 import { test } from "node:test";
+import { BUILT_IN } from "../lib/pages/libraries.ts";
 import { blocksOf, FRAMEWORK_GUIDES, MANUAL, readPage, runExamples } from "./support/examples.ts";
 import { startRedis, withRedis } from "./support/redis.ts";
 import { CLI, fileWith, folderWith, needing, ROOT } from "./support/world.ts";
@@ -52,6 +53,17 @@ test("every link in the manual leads to a file that is in the package, and to a 
       .map(([link]) => `${page}: ${link}`),
   );
   assert.deepEqual(broken, []);
+});
+
+test("the tag reference lists every tag", () => {
+  const reference = readPage("docs/tag-reference.md");
+  const names = [...BUILT_IN.values()].flatMap(({ prefix, tags }) =>
+    tags.map(({ definition }) => (prefix === "sax" ? "" : `${prefix}:`) + definition.name),
+  );
+  assert.deepEqual(
+    names.filter((name) => !reference.includes(`\`${name}\``)),
+    [],
+  );
 });
 
 test("the README lists every page", () => {
