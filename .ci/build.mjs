@@ -8,9 +8,7 @@ import { build } from "esbuild";
 
 const require = createRequire(import.meta.url);
 const typescript = dirname(require.resolve("typescript/package.json"));
-// With source maps, coverage can count what the specs run through dist/, such as the command.
-const sourcemap = process.argv.includes("--source-maps");
-const common = { outdir: "dist", target: "node20.19", platform: "node", logLevel: "warning", sourcemap };
+const common = { outdir: "dist", target: "node20.19", platform: "node", logLevel: "warning" };
 const keepLoadersOutside = {
   name: "loaders",
   setup(builder) {
