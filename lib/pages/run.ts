@@ -1,5 +1,4 @@
 import { XmlError } from "../base/errors.ts";
-import { attempt } from "../base/maybe-promise.ts";
 import { Restart } from "../edit/restart.ts";
 import { isMarkup } from "../render/context.ts";
 import { compile } from "../render/layout.ts";
@@ -13,17 +12,16 @@ import type { CompiledPage } from "./compiler.ts";
 import type { Visit } from "./visit.ts";
 
 export function pageWork(page: CompiledPage, visit: Visit, variables: Variables | undefined): Work {
-  return (output) => {
+  return async (output) => {
     const state = new PageState(output, scopeOf(variables), visit);
     visit.begin(page.name);
     if (visit.form) attachForm(state, visit.form);
-    return attempt(
-      () => compile(page.fragment, page.context)(state),
-      (error) => {
-        if (!(error instanceof PageEnd)) throw error;
-        visit.location = error.location;
-      },
-    );
+    try {
+      await compile(page.fragment, page.context)(state);
+    } catch (error) {
+      if (!(error instanceof PageEnd)) throw error;
+      visit.location = error.location;
+    }
   };
 }
 

@@ -29,7 +29,7 @@ export class Visit implements PageHost {
   readonly fence: Fence;
   readonly tracer = new Tracer();
   readonly openPages: string[] = [];
-  response: ResponseHead = { headers: new Headers(), isSent: false };
+  response: ResponseHead = { headers: new Headers() };
   /** Where the page has sent the client, if it ended with a redirect. */
   location: string | undefined = undefined;
   readonly toBoolean = toBoolean;
@@ -77,7 +77,7 @@ export class Visit implements PageHost {
   /** Resets the state of an earlier run, because a page with a form may have to restart. */
   begin(pageName: string): void {
     this.openPages.splice(0, this.openPages.length, pageName);
-    this.response = { headers: new Headers(), isSent: false };
+    this.response = { headers: new Headers() };
     this.location = undefined;
   }
 

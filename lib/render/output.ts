@@ -28,7 +28,16 @@ export class Output {
   /** The start of each span of text that may still be discarded, outermost first. */
   private readonly holds: { start: number }[] = [];
 
-  constructor(private write: Write | undefined) {}
+  /** Nothing is sent until `firstLength` characters can be. An output that ends sooner stays in `batch`. */
+  constructor(
+    private write: Write | undefined,
+    private readonly firstLength = 0,
+  ) {}
+
+  /** Whether any text has reached the sink. */
+  get hasSent(): boolean {
+    return this.flushed > 0;
+  }
 
   /** The text that has not been sent. */
   get batch(): string {
@@ -88,8 +97,9 @@ export class Output {
   };
 
   /** Sends the remaining text, and waits until the sink has accepted it. */
-  finish(): MaybePromise<void> {
-    return this.writing ? this.writing.then(() => this.finish()) : this.flush();
+  async finish(): Promise<void> {
+    while (this.writing) await this.writing;
+    await this.flush();
   }
 
   throwIfCancelled(): void {
@@ -136,12 +146,13 @@ export class Output {
   hold<T>(work: (drop: () => boolean) => MaybePromise<T>): MaybePromise<T> {
     const hold = { start: this.length };
     const followed = this.catchUp();
+    const { batch, flushed } = this;
     // Captured text never reaches the sink, and its offsets are not those of the output.
     const holds = this.captures > 0 ? [] : this.holds;
     holds.push(hold);
     const drop = (): boolean => {
       if (!holds.includes(hold)) return false;
-      this.keep(this.batch.slice(0, hold.start - this.flushed), followed);
+      this.keep(batch.slice(this.flushed - flushed), followed);
       return true;
     };
     return always(
@@ -150,9 +161,10 @@ export class Output {
     );
   }
 
-  /** The length of the part of the batch that `hold` is not buffering. */
+  /** The length of the part of the batch that neither `hold` nor `firstLength` is buffering. */
   private get sendable(): number {
-    return (this.holds.length > 0 ? this.holds[0].start : this.length) - this.flushed;
+    const end = this.holds.length > 0 ? this.holds[0].start : this.length;
+    return end < this.firstLength ? 0 : end - this.flushed;
   }
 
   /** Replaces the batch. `followed` is the context at its end. */

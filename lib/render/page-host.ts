@@ -13,8 +13,6 @@ export type Imported = string | { name: string; fragment: Fragment; parameters: 
 export interface ResponseHead {
   status?: number;
   headers: Headers;
-  /** Whether they have been sent to the client, and so cannot change. */
-  isSent: boolean;
 }
 
 /** @internal How much output is buffered for a tag that needs `heldResponse`. */

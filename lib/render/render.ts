@@ -1,5 +1,5 @@
 import { XmlError } from "../base/errors.ts";
-import { after, always, attempt, ignore, isPromise, type MaybePromise } from "../base/maybe-promise.ts";
+import type { MaybePromise } from "../base/maybe-promise.ts";
 import { type OptionNames, warnOfMisspelledOptions } from "../base/misspelled-options.ts";
 import { suggest } from "../base/nearest.ts";
 import { ESCAPES, type Escape, startOf } from "./context.ts";
@@ -7,7 +7,7 @@ import type { Content } from "./fragment.ts";
 import { compile, fragmentOf } from "./layout.ts";
 import { Output } from "./output.ts";
 import { PageState } from "./page.ts";
-import { openSink, type Sink, sinkClosed } from "./sink.ts";
+import { openSink, type Sink, StreamSink, sinkClosed } from "./sink.ts";
 
 /** A plain object is copied. A `Map` is used in place, so that results can be read back. */
 export type Variables = Readonly<Record<string, unknown>> | Map<string, unknown>;
@@ -44,52 +44,37 @@ function workOf(content: Content, options: RenderOptions): Work {
 /**
  * @internal Runs work. Rejects as soon as the output is canceled, even while the work is waiting for something else.
  */
-function runOn(output: Output, work: Work, signal: AbortSignal | undefined): MaybePromise<void> {
+export async function runOn(output: Output, work: Work, signal: AbortSignal | undefined): Promise<void> {
   signal?.throwIfAborted();
   const onAbort = (): void => output.cancel(signal?.reason);
-  let stop: (error: unknown) => void = ignore;
   signal?.addEventListener("abort", onAbort);
-  const release = (error: unknown): void => stop(error);
-  const untilCancelled = (): MaybePromise<void> => {
-    const result = work(output);
-    if (!isPromise(result)) return result;
-    return new Promise<void>((resolve, reject) => {
-      stop = reject;
-      result.then(resolve, reject);
-      output.throwIfCancelled();
+  try {
+    await new Promise<void>((resolve, reject) => {
+      Promise.resolve(output.guard(reject, () => work(output))).then(resolve, reject);
     });
-  };
-  return always(
-    () => after(output.guard(release, untilCancelled), () => output.throwIfCancelled()),
-    () => signal?.removeEventListener("abort", onAbort),
-  );
+    output.throwIfCancelled();
+  } finally {
+    signal?.removeEventListener("abort", onAbort);
+  }
 }
 
-/** @internal After an error, `discardsOnError` decides whether to discard the text that is still batched. */
-export async function runInto(
-  sink: Sink,
-  work: Work,
-  signal?: AbortSignal,
-  discardsOnError = (): boolean => false,
-): Promise<void> {
+/** @internal */
+export async function runInto(sink: Sink | StreamSink, work: Work, signal?: AbortSignal): Promise<void> {
   const output: Output = new Output((text) => opened.write(text));
   const opened = openSink(sink, (error) => output.cancel(error));
-  const finish = (): MaybePromise<void> => after(output.finish(), () => after(opened.settled?.(), ignore));
-  const deliver = async (error: unknown): Promise<never> => {
-    // Deliver the output that precedes an error before throwing it.
-    if (!discardsOnError()) await attempt(finish, ignore);
-    throw error;
+  const workAndDeliver = async (): Promise<void> => {
+    try {
+      // A render that never waits has written its text by the time the call returns.
+      const waiting = work(output);
+      if (waiting) await waiting;
+    } finally {
+      // The output that precedes an error is delivered too.
+      await output.finish();
+      await opened.settled?.();
+    }
   };
   try {
-    await runOn(
-      output,
-      () =>
-        after(
-          attempt(() => work(output), deliver),
-          finish,
-        ),
-      signal,
-    );
+    await runOn(output, workAndDeliver, signal);
   } finally {
     output.cancel(sinkClosed());
     opened.release?.();
@@ -101,42 +86,6 @@ export async function runToString(work: Work, signal?: AbortSignal): Promise<str
   const output = new Output(undefined);
   await runOn(output, work, signal);
   return output.batch;
-}
-
-/** @internal Returns a UTF-8 stream that starts `produce` on the first read, and applies backpressure to it. */
-export function streamOf(
-  produce: (sink: (text: string) => Promise<void>, signal: AbortSignal) => Promise<void>,
-  signal: AbortSignal | undefined,
-): ReadableStream<Uint8Array> {
-  const encoder = new TextEncoder();
-  const cancelled = new AbortController();
-  let onPull: (() => void) | undefined;
-  return new ReadableStream<Uint8Array>(
-    {
-      pull(controller): void {
-        if (onPull) {
-          onPull();
-          return;
-        }
-        onPull = ignore;
-        // A write resolves only at the next read, so that no text is queued when an error empties the queue.
-        const write = (text: string): Promise<void> =>
-          new Promise((resolve) => {
-            onPull = resolve;
-            controller.enqueue(encoder.encode(text));
-          });
-        const onAbort = (): void => cancelled.abort(signal?.reason);
-        if (signal?.aborted) onAbort();
-        signal?.addEventListener("abort", onAbort);
-        produce(write, cancelled.signal)
-          .finally(() => signal?.removeEventListener("abort", onAbort))
-          .then(() => controller.close())
-          .catch((error) => controller.error(error));
-      },
-      cancel: (reason) => cancelled.abort(reason ?? sinkClosed()),
-    },
-    { highWaterMark: 0 },
-  );
 }
 
 /**
@@ -168,5 +117,10 @@ export function renderToString(content: Content, options: RenderOptions = {}): P
  * new Response(renderToStream(page), { headers: { "content-type": "text/html; charset=utf-8" } });
  */
 export function renderToStream(content: Content, options: RenderOptions = {}): ReadableStream<Uint8Array> {
-  return streamOf((sink, signal) => render(content, sink, { ...options, signal }), options.signal);
+  const sink: StreamSink = new StreamSink(() => {
+    runInto(sink, workOf(content, options), options.signal)
+      .then(() => sink.controller.close())
+      .catch((error) => sink.controller.error(error));
+  });
+  return sink.readable;
 }

@@ -64,8 +64,46 @@ function openWritable(stream: NodeWritable, cancel: (error: unknown) => void): O
   };
 }
 
+/** @internal A sink whose text is read as a stream of UTF-8 bytes, with backpressure. */
+export class StreamSink {
+  readonly readable: ReadableStream<Uint8Array>;
+  controller!: ReadableStreamDefaultController<Uint8Array>;
+  onCancel: (reason: unknown) => void = ignore;
+  private readonly encoder = new TextEncoder();
+
+  /** `onRead` is called at the first read, unless there has been a write by then. */
+  constructor(private onRead: () => void = ignore) {
+    this.readable = new ReadableStream<Uint8Array>(
+      {
+        start: (controller) => {
+          this.controller = controller;
+        },
+        pull: () => {
+          const { onRead } = this;
+          this.onRead = ignore;
+          onRead();
+        },
+        cancel: (reason) => this.onCancel(reason ?? sinkClosed()),
+      },
+      { highWaterMark: 0 },
+    );
+  }
+
+  /** Resolves only at the next read, so that no text is queued when an error empties the queue. */
+  write(text: string): Promise<void> {
+    return new Promise((resolve) => {
+      this.onRead = resolve;
+      this.controller.enqueue(this.encoder.encode(text));
+    });
+  }
+}
+
 /** @internal `cancel` is called when the sink fails or closes. */
-export function openSink(sink: Sink, cancel: (error: unknown) => void): OpenSink {
+export function openSink(sink: Sink | StreamSink, cancel: (error: unknown) => void): OpenSink {
+  if (sink instanceof StreamSink) {
+    sink.onCancel = cancel;
+    return sink;
+  }
   if (typeof sink === "function") return { write: sink };
   if (typeof sink === "object" && sink !== null && "getWriter" in sink) {
     const writer = sink.getWriter();

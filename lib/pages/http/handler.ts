@@ -1,7 +1,8 @@
 import { messageOf } from "../../base/errors.ts";
-import { ignore } from "../../base/maybe-promise.ts";
+import { Output } from "../../render/output.ts";
 import { HELD_RESPONSE_LENGTH } from "../../render/page-host.ts";
-import { runInto, streamOf, type Variables } from "../../render/render.ts";
+import { runOn, type Variables } from "../../render/render.ts";
+import { StreamSink, sinkClosed } from "../../render/sink.ts";
 import type { ToolContext } from "../../tools/toolbox.ts";
 import type { CompiledPage } from "../compiler.ts";
 import { type Failure, loadErrorPage } from "../error-page.ts";
@@ -33,25 +34,6 @@ export interface Exchange {
 
 /** Some servers read slightly ahead, and would mistake an error at that moment for the end of a complete response. */
 const ABORT_DELAY_MILLISECONDS = 50;
-
-/** A stream of a chunk that has been read already, and then of the rest. */
-function resumed(first: Uint8Array, reader: ReadableStreamDefaultReader<Uint8Array>): ReadableStream<Uint8Array> {
-  return new ReadableStream(
-    {
-      start: (controller) => controller.enqueue(first),
-      async pull(controller): Promise<void> {
-        const next = await reader.read().catch(async (error) => {
-          await new Promise((resolve) => setTimeout(resolve, ABORT_DELAY_MILLISECONDS));
-          throw error;
-        });
-        if (next.done) controller.close();
-        else controller.enqueue(next.value);
-      },
-      cancel: (reason) => reader.cancel(reason).catch(ignore),
-    },
-    { highWaterMark: 0 },
-  );
-}
 
 /** Answers requests with pages. */
 export class Handler {
@@ -149,41 +131,53 @@ export class Handler {
     return new Response(null, init);
   }
 
-  /** Waits for the first chunk, so that an earlier error can still change the status. */
-  private async stream(
+  /**
+   * Resolves to a stream at the first chunk, so that an earlier error can still change the status. A page that ends
+   * before anything is sent resolves to its text.
+   */
+  private stream(
     page: CompiledPage,
     visit: Visit,
     exchange: Exchange,
     heldLength: number,
-    finish?: () => Promise<void>,
-  ): Promise<ReadableStream | null> {
+    save?: () => Promise<void>,
+  ): Promise<ReadableStream | string | null> {
     const { request, variables } = exchange;
-    let held = "";
-    let hasBegun = false;
-    const reader = streamOf(async (write, signal) => {
-      const sink = (text: string): Promise<void> | undefined => {
-        if (hasBegun) return write(text);
-        held += text;
-        if (held.length < heldLength || visit.location !== undefined) return undefined;
-        hasBegun = true;
-        visit.response.isSent = true;
-        const first = held;
-        held = "";
-        return write(first);
+    return new Promise((resolve, reject) => {
+      const sink = new StreamSink();
+      const output = new Output((text) => {
+        resolve(sink.readable);
+        return sink.write(text);
+      }, heldLength);
+      let isCancelled = false;
+      sink.onCancel = (reason) => {
+        isCancelled = true;
+        output.cancel(reason);
       };
-      try {
-        await runInto(sink, pageWork(page, visit, variables), signal, () => !hasBegun);
-        await finish?.();
-        // Not awaited: the page is complete, whether or not the client reads it.
-        if (held !== "") void write(held);
-      } catch (error) {
-        if (!hasBegun) throw error;
-        if (!signal.aborted) this.log(exchange, error);
+      const workAndDeliver = async (): Promise<void> => {
+        let isComplete = false;
+        try {
+          await pageWork(page, visit, variables)(output);
+          isComplete = visit.location === undefined;
+        } finally {
+          // After an error or a redirect, the text is sent only if the response has begun.
+          if (isComplete || output.hasSent) await output.finish();
+        }
+      };
+      const run = async (): Promise<void> => {
+        await runOn(output, workAndDeliver, request.signal).finally(() => output.cancel(sinkClosed()));
+        await save?.();
+        if (output.hasSent) sink.controller.close();
+        else resolve(output.batch || null);
+      };
+      run().catch((error) => {
+        if (!output.hasSent) return reject(error);
+        if (isCancelled) return;
+        if (!request.signal.aborted) this.log(exchange, error);
         // A server may show this error to the client, so it says nothing of the cause.
-        throw new Error("The page failed after its first bytes were sent.");
-      }
-    }, request.signal).getReader();
-    const first = await reader.read();
-    return first.done ? null : resumed(first.value, reader);
+        const failure = new Error("The page failed after its first bytes were sent.");
+        setTimeout(() => sink.controller.error(failure), ABORT_DELAY_MILLISECONDS);
+      });
+    });
   }
 }

@@ -9,7 +9,7 @@ export function responseOf(page: PageState, site: Pick<TagSite, "error">): Respo
     throw site.error(
       "comes after the first 1 MiB of output, when the response has begun. Move it earlier in the page.",
     );
-  if (response.isSent)
+  if (request && page.output.hasSent)
     throw site.error(
       "comes after the response has begun. Move it earlier in the page, or import its page with a constant url.",
     );
