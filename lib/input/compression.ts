@@ -1,3 +1,5 @@
+import { XmlError } from "../base/errors.ts";
+
 export type Codec = "gzip" | "bzip2" | "xz" | "zstd";
 export type ArchiveFormat = "zip" | "tar" | "7z";
 
@@ -36,3 +38,15 @@ export function mayBecomeTar(head: Uint8Array): boolean {
 }
 
 export type PullBytes = () => Promise<Uint8Array | null>;
+
+export function compressionError(reason: string, source: string, cause?: unknown): XmlError {
+  return new XmlError("COMPRESSION", reason, { source }, cause);
+}
+
+export function corruptDataError(format: string, detail: string, source: string, cause?: unknown): XmlError {
+  return compressionError(
+    `The ${format} data is truncated or corrupt (${detail}). Download or copy the file again.`,
+    source,
+    cause,
+  );
+}

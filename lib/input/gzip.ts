@@ -1,11 +1,12 @@
-import type { Gunzip, InflateRaw } from "node:zlib";
+import type { Gunzip } from "node:zlib";
 import { messageOf, XmlError } from "../base/errors.ts";
 import { ByteReader } from "./byte-reader.ts";
 import { type Chunk, Chunks, PIECE_SIZE } from "./chunks.ts";
-import type { PullBytes } from "./compression.ts";
+import { corruptDataError, type PullBytes } from "./compression.ts";
 import type { ReaderOptions } from "./options.ts";
 import { node, optional } from "./platform.ts";
 import { StreamChunks } from "./stream-chunks.ts";
+import { ZlibReader } from "./zlib-reader.ts";
 
 const SIGNATURE = [0x1f, 0x8b];
 const DEFLATE = 8;
@@ -20,76 +21,7 @@ interface BatchResult {
 }
 
 function corruptGzipError(detail: string, source: string, cause?: unknown): XmlError {
-  const reason = `The gzip data is truncated or corrupt (${detail || "no detail"}). Download or copy the file again.`;
-  return new XmlError("COMPRESSION", reason, { source }, cause);
-}
-
-/**
- * Inflates one Deflate stream, and leaves the bytes after it in `input`. It reads output through events, because a
- * stream's iterator drops buffered data on an error.
- */
-class Inflater {
-  private readonly stream: InflateRaw = node("zlib").createInflateRaw({ chunkSize: 2 * PIECE_SIZE });
-  private readonly ready: Uint8Array[] = [];
-  private outcome: "open" | "ended" | XmlError = "open";
-  private wantsInput = true;
-  private wake: (() => void) | undefined;
-
-  constructor(
-    private readonly input: ByteReader,
-    source: string,
-  ) {
-    const { stream } = this;
-    stream.on("data", (chunk: Uint8Array) => {
-      if (this.ready.push(chunk) >= 8) stream.pause();
-      this.wake?.();
-    });
-    stream.on("end", () => this.finish("ended"));
-    stream.on("error", (error) => this.finish(corruptGzipError(messageOf(error), source, error)));
-  }
-
-  async next(): Promise<Uint8Array | null> {
-    for (;;) {
-      if (this.ready.length < 4) this.stream.resume();
-      const chunk = this.ready.shift() ?? this.stream.read() ?? undefined;
-      if (chunk) {
-        // read() also sends its chunk to the listener.
-        if (this.ready[0] === chunk) this.ready.shift();
-        return chunk;
-      }
-      if (this.outcome === "ended") return null;
-      if (this.outcome !== "open") throw this.outcome;
-      if (this.wantsInput) await this.feed();
-      else await new Promise<void>((resolve) => (this.wake = resolve));
-    }
-  }
-
-  close(): void {
-    this.stream.destroy();
-    this.finish("ended");
-  }
-
-  private async feed(): Promise<void> {
-    const { stream, input } = this;
-    const bytes = await input.takeAny();
-    const before = stream.bytesWritten;
-    this.wantsInput = false;
-    if (bytes === null) stream.end();
-    else {
-      stream.write(bytes, () => {
-        input.buffered = bytes.subarray(stream.bytesWritten - before);
-        // zlib leaves bytes unused only at the end of its stream.
-        this.wantsInput = input.buffered.length === 0;
-        if (!this.wantsInput) stream.end();
-        this.wake?.();
-      });
-    }
-  }
-
-  private finish(outcome: "ended" | XmlError): void {
-    if (this.outcome === "open") this.outcome = outcome;
-    this.wake?.();
-  }
+  return corruptDataError("gzip", detail || "no detail", source, cause);
 }
 
 /**
@@ -99,7 +31,7 @@ class Inflater {
 class GzipChunks extends Chunks {
   private readonly input: ByteReader;
   private readonly output = this.streams();
-  private inflater: Inflater | undefined;
+  private inflater: ZlibReader | undefined;
   private failure: { error: unknown } | undefined;
   private isClosed = false;
   /** The position in the input before which no batch is tried, because one has failed there. */
@@ -135,17 +67,21 @@ class GzipChunks extends Chunks {
   }
 
   private async *streams(): AsyncGenerator<Uint8Array, void> {
-    const { crc32 } = node("zlib");
+    const { crc32, createInflateRaw } = node("zlib");
     while (await this.findStream()) {
       await this.skipHeader();
       let checksum = 0;
       let size = 0;
-      this.inflater = new Inflater(this.input, this.name);
+      this.inflater = new ZlibReader(createInflateRaw({ chunkSize: 2 * PIECE_SIZE }), {
+        pull: () => this.input.takeAny(),
+        corruptError: (cause) => corruptGzipError(messageOf(cause), this.name, cause),
+      });
       for (let bytes = await this.inflater.next(); bytes; bytes = await this.inflater.next()) {
         checksum = crc32(bytes, checksum);
         size += bytes.length;
         yield bytes;
       }
+      this.input.buffered = this.inflater.unused;
       this.inflater.close();
       const trailer = await this.input.take(8);
       if (trailer.readUInt32LE(0) !== checksum || trailer.readUInt32LE(4) !== size % 2 ** 32)
@@ -155,7 +91,7 @@ class GzipChunks extends Chunks {
   }
 
   /**
-   * Inflates the complete streams in the buffered input with one call, since an `Inflater` costs far more than a small
+   * Inflates the complete streams in the buffered input with one call, since a `ZlibReader` costs far more than a small
    * stream does. The last signature is only a guess at where they end, so on any failure this consumes nothing.
    */
   private inflateBatch(): Uint8Array | undefined {

@@ -46,8 +46,12 @@ function imitateNodeZstd(t) {
   if (zlib.createZstdDecompress) return;
   zlib.createZstdDecompress = () => {
     const parts = [];
-    return new Transform({
-      transform: (part, _, done) => done(void parts.push(part)),
+    const decoder = new Transform({
+      transform(part, _, done) {
+        parts.push(part);
+        decoder.bytesWritten += part.length;
+        done();
+      },
       flush(done) {
         const { status, stdout } = spawnSync(TOOLS.zstd.path, ["-dc"], {
           input: Buffer.concat(parts),
@@ -56,6 +60,7 @@ function imitateNodeZstd(t) {
         done(status ? new Error("bad frame") : null, stdout);
       },
     });
+    return Object.assign(decoder, { bytesWritten: 0 });
   };
   t.after(() => delete zlib.createZstdDecompress);
 }

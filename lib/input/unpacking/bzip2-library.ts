@@ -2,8 +2,7 @@
 // all streams, and gathers a block of up to 46 MB in an array of numbers.
 
 import { LARGE_PIECE_SIZE, NO_BYTES } from "../chunks.ts";
-import type { PullBytes } from "../compression.ts";
-import { corruptDataError } from "./decoder-errors.ts";
+import { corruptDataError, type PullBytes } from "../compression.ts";
 
 /** 900,000 symbols of 20 bits, and their tables. */
 const MAX_BLOCK_BYTES = 2_400_000;

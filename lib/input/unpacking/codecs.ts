@@ -1,9 +1,9 @@
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { Chunks } from "../chunks.ts";
-import type { PullBytes } from "../compression.ts";
+import { corruptDataError, type PullBytes } from "../compression.ts";
 import { Bzip2Joins } from "./bzip2-joins.ts";
 import { decodeBzip2 } from "./bzip2-library.ts";
-import { corruptDataError, explainFailure, largeWindowError } from "./decoder-errors.ts";
+import { explainFailure, largeWindowError } from "./decoder-errors.ts";
 import { findProgram, Program, ProgramFailure } from "./program.ts";
 import { decodeXz } from "./xz-library.ts";
 import { XzWindows } from "./xz-windows.ts";

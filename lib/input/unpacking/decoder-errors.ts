@@ -1,17 +1,6 @@
-import { messageOf, XmlError } from "../../base/errors.ts";
+import { messageOf, type XmlError } from "../../base/errors.ts";
+import { compressionError, corruptDataError } from "../compression.ts";
 import { ProgramFailure } from "./program.ts";
-
-export function compressionError(reason: string, source: string, cause?: unknown): XmlError {
-  return new XmlError("COMPRESSION", reason, { source }, cause);
-}
-
-export function corruptDataError(format: string, detail: string, source: string, cause?: unknown): XmlError {
-  return compressionError(
-    `The ${format} data is truncated or corrupt (${detail}). Download or copy the file again.`,
-    source,
-    cause,
-  );
-}
 
 const UNLIMITED_COMMANDS = { xz: "xz -dc", zstd: "zstd -dc --long=31" };
 

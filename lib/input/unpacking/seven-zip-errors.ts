@@ -2,7 +2,7 @@
 import { open } from "node:fs/promises";
 import type { XmlError } from "../../base/errors.ts";
 import { readFailure } from "../chunks.ts";
-import { compressionError, corruptDataError } from "./decoder-errors.ts";
+import { compressionError, corruptDataError } from "../compression.ts";
 import type { Entry } from "./seven-zip-listing.ts";
 
 const START_HEADER_SIZE = 32;

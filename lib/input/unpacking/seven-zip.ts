@@ -1,8 +1,9 @@
 import { resolve } from "node:path";
 import { crc32 } from "node:zlib";
 import { Chunks, NO_BYTES } from "../chunks.ts";
+import { compressionError, corruptDataError } from "../compression.ts";
 import type { Archive, Member } from "./archive.ts";
-import { compressionError, corruptDataError, explainFailure } from "./decoder-errors.ts";
+import { explainFailure } from "./decoder-errors.ts";
 import { findProgram, Program, runSync } from "./program.ts";
 import { checkHeader, NEEDS_SEVEN_ZIP, unreadableEntryError } from "./seven-zip-errors.ts";
 import { type Entry, readListing } from "./seven-zip-listing.ts";

@@ -3,8 +3,8 @@
 
 import type { XmlError } from "../../base/errors.ts";
 import { NO_BYTES } from "../chunks.ts";
-import type { PullBytes } from "../compression.ts";
-import { corruptDataError, decompressFirstError } from "./decoder-errors.ts";
+import { corruptDataError, type PullBytes } from "../compression.ts";
+import { decompressFirstError } from "./decoder-errors.ts";
 
 interface Decoder {
   memory: WebAssembly.Memory;

@@ -1,13 +1,15 @@
 import { setImmediate } from "node:timers/promises";
+import { createInflateRaw } from "node:zlib";
+import { messageOf } from "../../base/errors.ts";
 import type { MaybePromise } from "../../base/maybe-promise.ts";
 import { Chunks, LARGE_PIECE_SIZE } from "../chunks.ts";
+import { ZlibReader } from "../zlib-reader.ts";
 import type { ZipData } from "./zip-data.ts";
-import { ZipInflater } from "./zip-inflater.ts";
 
 /** The bytes of a zip member. A small member is returned synchronously, as one chunk. */
 export class ZipChunks extends Chunks {
   private readonly isLarge: boolean;
-  private inflater: ZipInflater | undefined;
+  private inflater: ZlibReader | undefined;
   private isClosed = false;
 
   constructor(readonly data: ZipData) {
@@ -50,7 +52,11 @@ export class ZipChunks extends Chunks {
   }
 
   private nextInflated(): Promise<Uint8Array | null> {
-    this.inflater ??= new ZipInflater(this.data);
+    this.inflater ??= new ZlibReader(createInflateRaw({ chunkSize: LARGE_PIECE_SIZE }), {
+      pull: () => this.data.readCompressed(),
+      corruptError: (cause) => this.data.corruptDataError(messageOf(cause), cause),
+      readsAhead: true,
+    });
     return this.inflater.next();
   }
 

@@ -1,7 +1,7 @@
 import { ByteReader } from "../byte-reader.ts";
 import { PIECE_SIZE } from "../chunks.ts";
-import type { PullBytes } from "../compression.ts";
-import { corruptDataError, largeWindowError } from "./decoder-errors.ts";
+import { corruptDataError, type PullBytes } from "../compression.ts";
+import { largeWindowError } from "./decoder-errors.ts";
 
 const FRAME = 0xfd2fb528;
 const SKIPPABLE_FRAME = 0x184d2a5;

@@ -2,52 +2,33 @@ import type { Transform } from "node:stream";
 import zlib from "node:zlib";
 import { messageOf } from "../../base/errors.ts";
 import { LARGE_PIECE_SIZE } from "../chunks.ts";
-import type { PullBytes } from "../compression.ts";
-import { compressionError, corruptDataError } from "./decoder-errors.ts";
+import { compressionError, corruptDataError, type PullBytes } from "../compression.ts";
+import { ZlibReader } from "../zlib-reader.ts";
 import { ZstdFrames } from "./zstd-frames.ts";
 
 /** Available since Node 22.15. Its window is limited to 128 MiB by default. */
-const node = zlib as unknown as { createZstdDecompress: (options: { chunkSize: number }) => Transform };
+const node = zlib as unknown as { createZstdDecompress: (options: { chunkSize: number }) => Transform & zlib.Zlib };
 
 /** The letter "a" in a frame with a checksum. */
 const SAMPLE = "28b52ffd0458090000615b6e8ca9";
 
-async function* decodeFrame(parts: AsyncIterable<Buffer> | Buffer[], source: string): AsyncGenerator<Uint8Array, void> {
-  let decoder: Transform | undefined;
-  let failure: unknown;
-  let wake = () => {};
-
-  /** Yields output until `start` reports that it is done. */
-  async function* outputOf(stream: Transform, start: (done: () => void) => void): AsyncGenerator<Uint8Array, void> {
-    let isDone = false;
-    start(() => {
-      isDone = true;
-      wake();
-    });
-    for (;;) {
-      const bytes = stream.read();
-      if (bytes) yield bytes;
-      else if (failure) throw corruptDataError("zstd", messageOf(failure), source, failure);
-      else if (isDone || stream.readableEnded) return;
-      else await new Promise<void>((resolve) => (wake = resolve));
-    }
-  }
-
+async function* decodeFrame(
+  parts: AsyncIterator<Buffer, void> | Iterator<Buffer>,
+  source: string,
+): AsyncGenerator<Uint8Array, void> {
+  const nextPart = async (): Promise<Buffer | null> => (await parts.next()).value ?? null;
+  const first = await nextPart();
+  // A skippable frame has no parts.
+  if (!first) return;
+  const unread = [first];
+  const reader = new ZlibReader(node.createZstdDecompress({ chunkSize: LARGE_PIECE_SIZE }), {
+    pull: () => unread.pop() ?? nextPart(),
+    corruptError: (cause) => corruptDataError("zstd", messageOf(cause), source, cause),
+  });
   try {
-    for await (const part of parts) {
-      decoder ??= node
-        .createZstdDecompress({ chunkSize: LARGE_PIECE_SIZE })
-        .on("readable", () => wake())
-        .on("end", () => wake())
-        .on("error", (error) => {
-          failure = error;
-          wake();
-        });
-      yield* outputOf(decoder, (done) => decoder?.write(part, done));
-    }
-    if (decoder) yield* outputOf(decoder, () => decoder?.end());
+    for (let bytes = await reader.next(); bytes; bytes = await reader.next()) yield bytes;
   } finally {
-    decoder?.destroy();
+    reader.close();
   }
 }
 
@@ -55,7 +36,8 @@ async function* decodeFrame(parts: AsyncIterable<Buffer> | Buffer[], source: str
 async function hasWorkingDecoder(): Promise<boolean> {
   const decode = async (hex: string) => {
     let text = "";
-    for await (const bytes of decodeFrame([Buffer.from(hex, "hex")], "")) text += String.fromCharCode(...bytes);
+    for await (const bytes of decodeFrame([Buffer.from(hex, "hex")].values(), ""))
+      text += String.fromCharCode(...bytes);
     return text;
   };
   if (!node.createZstdDecompress) return false;
