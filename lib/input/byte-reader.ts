@@ -1,11 +1,14 @@
 import { NO_BYTES } from "./chunks.ts";
 import type { PullBytes } from "./compression.ts";
 
-/** Reads fields of a known size, such as the headers of compressed data, from chunks of any size. */
+/** Reads fields of a known size, such as the headers of compressed data or a tar, from chunks of any size. */
 export class ByteReader {
   /** What is left of the last chunk. */
   buffered = NO_BYTES;
   private pulledBytes = 0;
+  private hasEnded = false;
+  /** The pull in progress, which may outlive a closed tar member. A failed one is kept, so its error is not lost. */
+  private pulling: Promise<void> | undefined;
 
   constructor(
     private readonly pull: PullBytes,
@@ -17,14 +20,25 @@ export class ByteReader {
     return this.pulledBytes - this.buffered.length;
   }
 
+  /** Waits until bytes are buffered. False at the end. */
   async hasMore(): Promise<boolean> {
-    while (this.buffered.length === 0) {
-      const bytes = await this.pull();
-      if (!bytes) return false;
-      this.buffered = bytes;
-      this.pulledBytes += bytes.length;
+    while (this.buffered.length === 0 && !this.hasEnded) {
+      this.pulling ??= this.pull().then((bytes) => {
+        this.pulling = undefined;
+        if (!bytes || this.hasEnded) return this.close();
+        this.buffered = bytes;
+        this.pulledBytes += bytes.length;
+      });
+      await this.pulling;
     }
-    return true;
+    return this.buffered.length > 0;
+  }
+
+  /** Takes bytes that have arrived. They are valid until the next pull. */
+  takeBuffered(maxBytes: number): Uint8Array {
+    const taken = this.buffered.subarray(0, maxBytes);
+    this.buffered = this.buffered.subarray(taken.length);
+    return taken;
   }
 
   /** A copy of exactly `size` bytes. */
@@ -32,18 +46,26 @@ export class ByteReader {
     const bytes = Buffer.allocUnsafe(size);
     for (let at = 0; at < size; ) {
       if (!(await this.hasMore())) throw this.truncationError();
-      const part = this.buffered.subarray(0, size - at);
+      const part = this.takeBuffered(size - at);
       bytes.set(part, at);
       at += part.length;
-      this.buffered = this.buffered.subarray(part.length);
     }
     return bytes;
   }
 
   /** The next bytes, however many there are, or `null` at the end. */
   async takeAny(): Promise<Uint8Array | null> {
-    const bytes = (await this.hasMore()) ? this.buffered : null;
+    return (await this.hasMore()) ? this.takeBuffered(Infinity) : null;
+  }
+
+  /** Stops at the end of the input, if that comes first. */
+  async skipTo(position: number): Promise<void> {
+    while (this.position < position && (await this.hasMore())) this.takeBuffered(position - this.position);
+  }
+
+  /** Ends the input here. It does not close what `pull` reads from. */
+  close(): void {
+    this.hasEnded = true;
     this.buffered = NO_BYTES;
-    return bytes;
   }
 }

@@ -5,7 +5,6 @@ import { type Chunks, readFailure } from "./chunks.ts";
 import { FileChunks } from "./file-chunks.ts";
 import { type Fetch, type Fetcher, fetchWithCredentials, HttpChunks } from "./http-chunks.ts";
 import { node } from "./platform.ts";
-import { redirectTarget } from "./redirect.ts";
 import { parseLocation } from "./source.ts";
 
 const MAX_REDIRECTS = 10;
@@ -36,6 +35,22 @@ export function realPathUnder(root: string, path: string, name: string): string 
     throw readFailure(error, name);
   }
   throw new OutsideRootError(name);
+}
+
+/** `Headers` returns one character for each byte. Bytes that are not valid UTF-8 are left as Latin-1. */
+function decodeHeader(value: string): string {
+  try {
+    return decodeURIComponent(value.replace(/[%\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`));
+  } catch {
+    return value;
+  }
+}
+
+/** The URL that a `Location` header names. It inherits the user and password of `from` only on the same origin. */
+function redirectTarget(location: string, from: URL): URL {
+  const target = new URL(decodeHeader(location), from);
+  if (target.origin !== from.origin || target.username !== "" || target.password !== "") return target;
+  return Object.assign(target, { username: from.username, password: from.password });
 }
 
 /** Optional replacements for the global `fetch`, and for requesting a URL again on every read. */

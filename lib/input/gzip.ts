@@ -42,8 +42,7 @@ class GzipChunks extends Chunks {
     private readonly onWarning: ReaderOptions["onWarning"],
   ) {
     super();
-    const pullUntilClosed: PullBytes = async () => (this.isClosed ? null : pull());
-    this.input = new ByteReader(pullUntilClosed, () => corruptGzipError("unexpected end of file", this.name));
+    this.input = new ByteReader(pull, () => corruptGzipError("unexpected end of file", this.name));
   }
 
   waits(): boolean {
@@ -63,6 +62,7 @@ class GzipChunks extends Chunks {
 
   close(): void {
     this.isClosed = true;
+    this.input.close();
     this.inflater?.close();
   }
 

@@ -10,7 +10,7 @@ import { pathToFileURL } from "node:url";
 import zlib from "node:zlib";
 import { decompress } from "../../lib/input/unpacking/codecs.ts";
 import { findProgram } from "../../lib/input/unpacking/program.ts";
-import { ZstdFrames } from "../../lib/input/unpacking/zstd-frames.ts";
+import { ZstdFrames } from "../../lib/input/unpacking/zstd.ts";
 import { drain, onlyOnPath, seeded, untilNoChild } from "../support/programs.ts";
 import { fileWith, needing, ROOT } from "../support/world.ts";
 

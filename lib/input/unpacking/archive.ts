@@ -25,3 +25,8 @@ export interface Archive {
   /** Leaves no child process and no open file. It may be called at any time, and more than once. */
   close(): void;
 }
+
+/** A member's name from the path that an archive stores, which may start with `./` or `/`. */
+export function fromStoredName(path: string): string {
+  return path.replace(/^(?:\.?\/)+/, "");
+}

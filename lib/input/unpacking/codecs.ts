@@ -7,8 +7,7 @@ import { explainFailure, largeWindowError } from "./decoder-errors.ts";
 import { findProgram, Program, ProgramFailure } from "./program.ts";
 import { decodeXz } from "./xz-library.ts";
 import { XzWindows } from "./xz-windows.ts";
-import { ZstdFrames } from "./zstd-frames.ts";
-import { decodeZstd } from "./zstd-library.ts";
+import { decodeZstd, ZstdFrames } from "./zstd.ts";
 
 type Format = "bzip2" | "xz" | "zstd";
 

@@ -3,7 +3,7 @@ import { open } from "node:fs/promises";
 import type { XmlError } from "../../base/errors.ts";
 import { readFailure } from "../chunks.ts";
 import { compressionError, corruptDataError } from "../compression.ts";
-import type { Entry } from "./seven-zip-listing.ts";
+import type { Entry } from "./seven-zip-output.ts";
 
 const START_HEADER_SIZE = 32;
 const ENCODED_HEADER = 0x17;

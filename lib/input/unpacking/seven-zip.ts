@@ -6,10 +6,8 @@ import type { Archive, Member } from "./archive.ts";
 import { explainFailure } from "./decoder-errors.ts";
 import { findProgram, Program, runSync } from "./program.ts";
 import { checkHeader, NEEDS_SEVEN_ZIP, unreadableEntryError } from "./seven-zip-errors.ts";
-import { type Entry, readListing } from "./seven-zip-listing.ts";
-import { SevenZipRun } from "./seven-zip-run.ts";
-import type { ZipEntry } from "./zip-directory.ts";
-import type { ZipFile } from "./zip-file.ts";
+import { type Entry, readListing, SevenZipRun } from "./seven-zip-output.ts";
+import type { ZipEntry, ZipFile } from "./zip-file.ts";
 
 /** No wildcards, case-sensitive names, and a dummy password so that 7-Zip never prompts for one. */
 const SWITCHES = ["-spd", "-ssc", "-sccUTF-8", "-pnone", "-y", "-bd"];

@@ -2,10 +2,8 @@ import { XmlError } from "../../base/errors.ts";
 import { PIECE_SIZE } from "../chunks.ts";
 import type { Archive, Member } from "./archive.ts";
 import { findSevenZip, openZipWithSevenZip } from "./seven-zip.ts";
-import { ZipChunks } from "./zip-chunks.ts";
-import { needsSevenZip, ZipData } from "./zip-data.ts";
-import { readZipDirectory, type ZipEntry } from "./zip-directory.ts";
-import { ZipFile } from "./zip-file.ts";
+import { readZipDirectory, type ZipEntry, ZipFile } from "./zip-file.ts";
+import { needsSevenZip, ZipChunks, ZipData } from "./zip-member.ts";
 
 class ZipArchive implements Archive {
   readonly names: readonly string[];
