@@ -6,11 +6,12 @@ import { type LinkedDefinition, useTag } from "../render/define-tag.ts";
 import { type Content, Fragment, Included, Literal } from "../render/fragment.ts";
 import { compile, fragmentOf } from "../render/layout.ts";
 import type { PageState } from "../render/page.ts";
-import type { AttributeDefinition, TagDescription, TagLibrary } from "../render/tag-types.ts";
+import type { BuiltInAttribute } from "../render/tag-site.ts";
+import type { TagDescription, TagLibrary } from "../render/tag-types.ts";
+import { plainValue } from "../tags/coercion.ts";
 import { atTag } from "../tags/origin.ts";
 import { contextOf, DEFAULT_CONTENT_TYPE, inUtf8 } from "./content-type.ts";
 import { readDirective, readErrorPage } from "./directives.ts";
-import { plainValue } from "./expression/coercion.ts";
 import { compileExpression, joining } from "./expression/compile.ts";
 import { interleavedAttribute } from "./expression/interleaved.ts";
 import { tracedAttribute, tracedInBody } from "./expression/tracing.ts";
@@ -211,10 +212,7 @@ class PageCompiler {
         at,
       );
     }
-    const { type, traced, interleaved } = attributes[name] as AttributeDefinition & {
-      traced?: true;
-      interleaved?: true;
-    };
+    const { type, traced, interleaved }: BuiltInAttribute = attributes[name];
     if (type === "callback") throw scanner.error(`"${name}" takes a function, so only code can set it.`, at);
     if (!scanner.readsExpressions) return value;
     const { literals, sources } = splitExpressions(value, (inner) => scanner.unclosedExpression(valueAt + inner));

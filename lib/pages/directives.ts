@@ -1,6 +1,6 @@
 import { suggest } from "../base/nearest.ts";
-import { asTraced } from "../render/traced.ts";
 import { atTag } from "../tags/origin.ts";
+import { asTraced } from "../tags/tracer.ts";
 import { splitQuery } from "./import-query.ts";
 import { folderOf, pageName } from "./page-names.ts";
 import type { PageScanner, PageToken } from "./syntax/scanner.ts";

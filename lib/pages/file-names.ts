@@ -4,7 +4,7 @@ import { brief } from "../base/excerpt.ts";
 import type { Fence } from "../input/fence.ts";
 import { node } from "../input/platform.ts";
 import { parseLocation } from "../input/source.ts";
-import type { Segment, Traced } from "../render/traced.ts";
+import type { Segment, Traced } from "../tags/tracer.ts";
 
 /** Windows ignores dots and spaces at the end of a name, and reads what follows a colon as a stream of that file. */
 const PRIVATE_STEP = /^\.(?!\.?$)|^(web|meta)-inf[. ]*(:|$)/i;

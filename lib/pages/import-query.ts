@@ -1,5 +1,5 @@
 // The query in the name of an imported page, as in `part.jsp?x=1`.
-import { type Segment, Traced } from "../render/traced.ts";
+import { type Segment, Traced } from "../tags/tracer.ts";
 
 export interface Query {
   /** The name before the `?`. */

@@ -2,8 +2,8 @@
 import type { XmlError } from "../base/errors.ts";
 import type { LinkedDefinition } from "../render/define-tag.ts";
 import type { Origin } from "../render/tag-site.ts";
-import { asTraced } from "../render/traced.ts";
 import { atTag } from "../tags/origin.ts";
+import { asTraced } from "../tags/tracer.ts";
 import type { ErrorPageName } from "./directives.ts";
 import { splitQuery } from "./import-query.ts";
 import { isPageSource, pageName } from "./page-names.ts";

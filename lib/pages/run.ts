@@ -4,8 +4,8 @@ import { isMarkup } from "../render/context.ts";
 import { compile } from "../render/layout.ts";
 import { Output } from "../render/output.ts";
 import { PageState } from "../render/page.ts";
-import { PageEnd } from "../render/page-host.ts";
 import { scopeOf, type Variables, type Work } from "../render/render.ts";
+import { PageEnd } from "../tags/core/response.ts";
 import { flagErrors } from "../tags/fp/flag-errors.ts";
 import { attachForm, Form } from "../tags/fp/form.ts";
 import type { CompiledPage } from "./compiler.ts";
@@ -13,7 +13,7 @@ import type { Visit } from "./visit.ts";
 
 export function pageWork(page: CompiledPage, visit: Visit, variables: Variables | undefined): Work {
   return async (output) => {
-    const state = new PageState(output, scopeOf(variables), visit);
+    const state = new PageState(output, scopeOf(variables), visit.request, visit);
     visit.begin(page.name);
     if (visit.form) attachForm(state, visit.form);
     try {

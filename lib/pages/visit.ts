@@ -3,17 +3,16 @@ import { ignore } from "../base/maybe-promise.ts";
 import { editError } from "../edit/document.ts";
 import type { Fence } from "../input/fence.ts";
 import { readWhole } from "../input/read-whole.ts";
-import type { Imported, PageHost, ResponseHead } from "../render/page-host.ts";
 import type { Origin } from "../render/tag-site.ts";
-import type { Traced } from "../render/traced.ts";
-import { Tracer } from "../render/tracer.ts";
 import type { Form } from "../tags/fp/form.ts";
+import type { Imported, ResponseHead } from "../tags/host.ts";
 import { atTag } from "../tags/origin.ts";
+import { type Traced, Tracer } from "../tags/tracer.ts";
 import type { ToolContext } from "../tools/toolbox.ts";
 import { XmlTool } from "../tools/xml-tool.ts";
 import type { XmlElement } from "../tree/element.ts";
 import { type Failure, pageContextOf } from "./error-page.ts";
-import { plainValue, toBoolean } from "./expression/coercion.ts";
+import type { ExpressionHost } from "./expression/compile.ts";
 import { splitQuery } from "./import-query.ts";
 import { isPageSource, pageName } from "./page-names.ts";
 import { type ParameterSources, Parameters } from "./parameters.ts";
@@ -23,7 +22,7 @@ import type { Site } from "./site.ts";
  * The state of one render in an engine: the names that its expressions can use, and the resources that its tags can
  * access.
  */
-export class Visit implements PageHost {
+export class Visit implements ExpressionHost {
   form: Form | undefined = undefined;
   readonly request: Request | undefined;
   readonly fence: Fence;
@@ -32,8 +31,6 @@ export class Visit implements PageHost {
   response: ResponseHead = { headers: new Headers() };
   /** Where the page has sent the client, if it ended with a redirect. */
   location: string | undefined = undefined;
-  readonly toBoolean = toBoolean;
-  readonly plainValue = plainValue;
   private readonly implicit = new Map<string, unknown>();
   private parameters!: Parameters;
   private readonly reported = new Set<string>();

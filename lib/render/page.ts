@@ -6,7 +6,6 @@ import type { HeldText } from "./escaping/held-text.ts";
 import type { RecordedValue } from "./kept-markup.ts";
 import type { LoopNode } from "./loop-node.ts";
 import type { Output } from "./output.ts";
-import type { PageHost } from "./page-host.ts";
 
 /** The state of one render. It is passed to custom tags and to the functions in a body or an `html` literal. */
 export interface Page {
@@ -58,15 +57,13 @@ export class PageState implements Page {
   constructor(
     readonly output: Output,
     readonly variables: Map<string, unknown>,
-    readonly host?: PageHost,
+    readonly request: Request | undefined = undefined,
+    /** What an `Engine` provides to tags and expressions: see tags/host.ts. Nothing in this folder reads it. */
+    readonly host?: object,
   ) {}
 
   get node(): XmlNode | undefined {
     return this.loop?.snapshot();
-  }
-
-  get request(): Request | undefined {
-    return this.host?.request;
   }
 
   /** Bound, so that it can be used as a callback or destructured. */

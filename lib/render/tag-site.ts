@@ -7,7 +7,6 @@ import { type Content, Fragment } from "./fragment.ts";
 import { capturing, type Layout } from "./layout.ts";
 import type { PageState, Step } from "./page.ts";
 import type { AttributeDefinition, AttributeDefinitions, AttributeValues, TagDescription } from "./tag-types.ts";
-import { Traced } from "./traced.ts";
 
 type Values = Record<string, unknown>;
 
@@ -17,6 +16,14 @@ export interface Origin extends Place {
   tag: string;
   /** The page's folder, relative to the root. */
   folder: string;
+}
+
+/** A built-in tag can ask the page compiler for an attribute's value in another form. */
+export interface BuiltInAttribute extends AttributeDefinition {
+  /** With the origin of each part of its text. The compiler has then converted it already. */
+  readonly traced?: true;
+  /** As the author's literals and the values between them. */
+  readonly interleaved?: true;
 }
 
 /** One use of a tag, with its attributes checked. */
@@ -89,8 +96,8 @@ export class TagSite<A extends AttributeDefinitions = AttributeDefinitions> {
   }
 
   private convert(name: string, value: unknown): unknown {
-    const { type = "string", values, required }: AttributeDefinition = (this.definition.attributes as A)[name];
-    if (type === "any" || type === "callback" || value instanceof Traced) return value ?? undefined;
+    const { type = "string", values, required, traced }: BuiltInAttribute = (this.definition.attributes as A)[name];
+    if (type === "any" || type === "callback" || traced) return value ?? undefined;
     if (value === null || value === undefined)
       return required ? { number: 0, boolean: false, string: "", path: "" }[type] : undefined;
     const text = toText(value);

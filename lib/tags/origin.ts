@@ -4,10 +4,10 @@ import type { XmlSource } from "../input/options.ts";
 import type { Bindings } from "../path/subject.ts";
 import { Raw } from "../render/fragment.ts";
 import type { PageState } from "../render/page.ts";
-import type { PageHost } from "../render/page-host.ts";
 import type { Origin } from "../render/tag-site.ts";
-import type { Traced } from "../render/traced.ts";
 import { NO_BINDINGS } from "../tree/plans.ts";
+import { optionalHostOf, type PageHost } from "./host.ts";
+import type { Traced } from "./tracer.ts";
 
 /** Runs `open`. If it throws an error without a position, the tag's position is added. */
 export function atTag<T>(origin: Place | undefined, open: () => T): T {
@@ -20,7 +20,8 @@ export function atTag<T>(origin: Place | undefined, open: () => T): T {
 }
 
 /** A location from a page file is subject to the engine's access restrictions. A location from code is not. */
-export function fenced(source: Traced<XmlSource>, { host }: PageState, origin: Origin | undefined): XmlSource | Chunks {
+export function fenced(source: Traced<XmlSource>, page: PageState, origin: Origin | undefined): XmlSource | Chunks {
+  const host = optionalHostOf(page);
   const value = source.value instanceof Raw ? String(source.value) : source.value;
   if (!origin || !host || !(typeof value === "string" || value instanceof URL)) return value;
   return atTag(origin, () => {

@@ -7,16 +7,32 @@ import { toText } from "../../render/escape.ts";
 import { Raw } from "../../render/fragment.ts";
 import { joinKeepingMarkup } from "../../render/kept-markup.ts";
 import type { PageState } from "../../render/page.ts";
+import { plainValue, toBoolean } from "../../tags/coercion.ts";
+import type { PageHost } from "../../tags/host.ts";
 import { XmlTool } from "../../tools/xml-tool.ts";
 import { XmlElement } from "../../tree/element.ts";
 import { splitExpressions } from "../syntax/expressions.ts";
-import { plainValue, toBoolean } from "./coercion.ts";
 import { memberOf, methodOf } from "./members.ts";
 import { BINARY, UNARY, withSymbols } from "./operators.ts";
 import { checkedName } from "./tracing.ts";
 
 /** Returns a value, or a promise of one. */
 export type Evaluate = (page: PageState) => unknown;
+
+/** What expressions need from an engine, in addition to what tags need. */
+export interface ExpressionHost extends PageHost {
+  /** Whether a name that is not a page variable is `param`, `paramValues` or `header`. */
+  isRequestData(name: string): boolean;
+  /**
+   * If the error comes from a tool (identified by key or by value) that has `catchExceptions`, logs it and returns
+   * `true`.
+   */
+  catchesExceptions(error: XmlError, tool: unknown, key: string | undefined): boolean;
+  /** Returns the object that represents an element in expressions. */
+  navigate(element: XmlElement): object;
+}
+
+const hostOf = (page: PageState): ExpressionHost => page.host as ExpressionHost;
 
 /** A jsep syntax node, as one type that covers all node kinds. */
 interface Syntax {
@@ -43,15 +59,15 @@ const OPENS_FILE = new Set(["read", "fetch"]);
 
 function lookup(page: PageState, name: string): unknown {
   const value = page.variables.get(name);
-  return value !== undefined || page.variables.has(name) ? value : page.host?.lookup(name);
+  return value !== undefined || page.variables.has(name) ? value : hostOf(page).lookup(name);
 }
 
 /** Like `lookup`, for a name whose value flows into the result. */
 function tracedLookup(page: PageState, name: string): unknown {
-  const { variables, host } = page;
+  const host = hostOf(page);
   const value = lookup(page, name);
-  if (variables.has(name)) host?.tracer.readVariable(name, value);
-  else if (host?.isRequestData(name)) host.tracer.readRequest();
+  if (page.variables.has(name)) host.tracer.readVariable(name, value);
+  else if (host.isRequestData(name)) host.tracer.readRequest();
   return value;
 }
 
@@ -59,7 +75,7 @@ function tracedLookup(page: PageState, name: string): unknown {
 const unwrapped = (value: unknown): unknown => (value instanceof Raw && value.onlyAsText ? value.toString() : value);
 
 const navigable = (page: PageState, value: unknown): unknown =>
-  value instanceof XmlElement && page.host ? page.host.navigate(value) : unwrapped(value);
+  value instanceof XmlElement ? hostOf(page).navigate(value) : unwrapped(value);
 
 /** Joins literal text and values. In a path, a value is bound, so that it cannot change the query. */
 export function joining(literals: string[], parts: Evaluate[], isPath: boolean): Evaluate {
@@ -186,9 +202,8 @@ class Compiler {
       attempt(
         () => evaluate(page),
         (error) => {
-          const { variables, host } = page;
-          if (host?.catchesExceptions(this.failure(error), variables.get(name), variables.has(name) ? undefined : name))
-            return null;
+          const key = page.variables.has(name) ? undefined : name;
+          if (hostOf(page).catchesExceptions(this.failure(error), page.variables.get(name), key)) return null;
           throw error;
         },
       );
@@ -238,7 +253,7 @@ class Compiler {
     });
     const start = this.flows && callee.property?.name === "concat" ? callee.object.value : undefined;
     const invoke = (page: PageState, method: unknown, target: unknown, name: unknown): unknown => {
-      if (typeof start === "string") page.host?.tracer.readAuthorsStart(start);
+      if (typeof start === "string") hostOf(page).tracer.readAuthorsStart(start);
       if (typeof method !== "function") throw new Error(`there is no method or function "${brief(String(name))}".`);
       const opensFile = target instanceof XmlTool && OPENS_FILE.has(String(name)) && args.length > 0;
       const values = args.map((arg, at) => (opensFile && at === 0 ? checkedName(page, arg) : arg(page)));

@@ -1,7 +1,7 @@
 import { toText } from "../../render/escape.ts";
 import type { PageState } from "../../render/page.ts";
+import { plainValue } from "../../tags/coercion.ts";
 import type { Interleaved } from "../../tags/page-body.ts";
-import { plainValue } from "./coercion.ts";
 
 /**
  * An attribute whose tag receives the literal text and the values separately, so that it can escape the values itself.

@@ -1,6 +1,6 @@
 import { brief } from "../../base/excerpt.ts";
 import { toText } from "../../render/escape.ts";
-import { isEmpty, plainValue, toBoolean } from "./coercion.ts";
+import { isEmpty, plainValue, toBoolean } from "../../tags/coercion.ts";
 
 const isNumeric = (value: unknown): boolean => typeof value === "number" || typeof value === "bigint";
 

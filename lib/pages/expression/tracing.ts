@@ -4,8 +4,8 @@ import { after, type MaybePromise } from "../../base/maybe-promise.ts";
 import { toText } from "../../render/escape.ts";
 import { joinKeepingMarkup } from "../../render/kept-markup.ts";
 import type { PageState } from "../../render/page.ts";
-import { hostOf } from "../../render/page-host.ts";
-import { nameText, type Segment, Traced } from "../../render/traced.ts";
+import { hostOf } from "../../tags/host.ts";
+import { nameText, type Segment, Traced } from "../../tags/tracer.ts";
 
 type Evaluate = (page: PageState) => unknown;
 
@@ -36,13 +36,13 @@ export function tracedAttribute(literals: string[], parts: Evaluate[], keepsValu
 export function tracedInBody(evaluate: Evaluate): Evaluate {
   const printed = (value: unknown): string => (Array.isArray(value) ? String(value) : nameText(value));
   return (page) =>
-    page.host?.tracer.isInBody ? after(trace(page, evaluate, printed), ({ value }) => value) : evaluate(page);
+    hostOf(page).tracer.isInBody ? after(trace(page, evaluate, printed), ({ value }) => value) : evaluate(page);
 }
 
 /** Evaluates a file name that is passed to a tool, and throws if an inserted value leads to a forbidden location. */
 export function checkedName(page: PageState, evaluate: Evaluate): unknown {
   return after(trace(page, evaluate), (name) => {
-    page.host?.checkName(name.asText(toText), "");
+    hostOf(page).checkName(name.asText(toText), "");
     return name.value;
   });
 }

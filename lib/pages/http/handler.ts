@@ -1,8 +1,8 @@
 import { messageOf } from "../../base/errors.ts";
 import { Output } from "../../render/output.ts";
-import { HELD_RESPONSE_LENGTH } from "../../render/page-host.ts";
 import { runOn, type Variables } from "../../render/render.ts";
 import { StreamSink, sinkClosed } from "../../render/sink.ts";
+import { HELD_RESPONSE_LENGTH } from "../../tags/core/response.ts";
 import type { ToolContext } from "../../tools/toolbox.ts";
 import type { CompiledPage } from "../compiler.ts";
 import { type Failure, loadErrorPage } from "../error-page.ts";

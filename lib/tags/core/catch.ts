@@ -3,7 +3,8 @@ import { attempt } from "../../base/maybe-promise.ts";
 import { Restart } from "../../edit/restart.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import type { PageState } from "../../render/page.ts";
-import { hostOf, PageEnd } from "../../render/page-host.ts";
+import { hostOf } from "../host.ts";
+import { PageEnd } from "./response.ts";
 
 function passesThrough(error: unknown, { request }: PageState): boolean {
   if (error instanceof PageEnd || error instanceof Restart) return true;

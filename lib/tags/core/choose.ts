@@ -1,7 +1,7 @@
 import { after } from "../../base/maybe-promise.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import type { PageState } from "../../render/page.ts";
-import { hostOf } from "../../render/page-host.ts";
+import { toBoolean } from "../coercion.ts";
 import { childTags, PART_OF_PARENT } from "../page-body.ts";
 import { TEST } from "./if.ts";
 
@@ -15,9 +15,7 @@ export const chooseTag = defineTag({
   },
   link(site, layout) {
     const branches = childTags(site, ["when", "otherwise"]);
-    const tests = branches.map((branch) =>
-      branch.withValues((page, { test }) => !branch.has("test") || hostOf(page).toBoolean(test)),
-    );
+    const tests = branches.map((branch) => branch.withValues((_, { test }) => !branch.has("test") || toBoolean(test)));
     const bodies = layout.branches(branches, (branch) => branch.body(layout));
     const runFrom = (page: PageState, at: number): void | Promise<void> =>
       at < branches.length

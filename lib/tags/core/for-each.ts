@@ -5,7 +5,8 @@ import { Raw } from "../../render/fragment.ts";
 import type { PageState, Step } from "../../render/page.ts";
 import { repeat } from "../../render/steps.ts";
 import type { AttributeValues } from "../../render/tag-types.ts";
-import { asTraced, nameText, splitAtCommas, Traced } from "../../render/traced.ts";
+import { hostOf } from "../host.ts";
+import { asTraced, nameText, splitAtCommas, Traced } from "../tracer.ts";
 
 const attributes = {
   items: {
@@ -51,7 +52,7 @@ function loop(
   const { var: name, varStatus, begin = 0, end = Infinity, step = 1 } = values;
   const { variables } = page;
   const source = asTraced(values.items);
-  const tracer = source.isFromRequest ? page.host?.tracer : undefined;
+  const tracer = source.isFromRequest ? hostOf(page).tracer : undefined;
   const parts = tracer && source.value === String(source) ? splitAtCommas(source) : [];
   const set = (variable: string, value: unknown, at = -1): void => {
     variables.set(variable, value);
@@ -107,7 +108,7 @@ export const forEachTag = defineTag({
           name,
           had: page.variables.has(name),
           value: page.variables.get(name),
-          origin: page.host?.tracer.originOf(name),
+          origin: hostOf(page).tracer.originOf(name),
         }));
         const close = (): void => void Promise.resolve(items.return?.()).catch(ignore);
         return always(
@@ -115,7 +116,7 @@ export const forEachTag = defineTag({
           () => {
             close();
             for (const { name, had, value, origin } of outer) {
-              page.host?.tracer.setOrigin(name, origin);
+              hostOf(page).tracer.setOrigin(name, origin);
               if (had) page.variables.set(name, value);
               else page.variables.delete(name);
             }

@@ -3,7 +3,7 @@ import { percentEncode } from "../../render/escape.ts";
 import { locationOf } from "../location.ts";
 import { atTag } from "../origin.ts";
 import { asInterleaved, type Interleaved } from "../page-body.ts";
-import { responseOf } from "./response-head.ts";
+import { responseOf } from "./response.ts";
 
 const RESERVED = new Map([
   ["content-type", "Use the page directive's contentType."],

@@ -1,5 +1,5 @@
 import { defineTag } from "../../render/define-tag.ts";
-import { hostOf } from "../../render/page-host.ts";
+import { toBoolean } from "../coercion.ts";
 
 export const TEST = { type: "any", required: true, description: "The condition." } as const;
 
@@ -18,8 +18,8 @@ export const ifTag = defineTag({
     const body = site.body(layout);
     layout.add(
       site.withValues((page, { test, var: name }) => {
-        if (name !== undefined) page.variables.set(name, hostOf(page).toBoolean(test));
-        return hostOf(page).toBoolean(test) ? body(page) : undefined;
+        if (name !== undefined) page.variables.set(name, toBoolean(test));
+        return toBoolean(test) ? body(page) : undefined;
       }),
     );
   },

@@ -2,9 +2,9 @@ import { isMarkup } from "../../render/context.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { Raw } from "../../render/fragment.ts";
 import { capturingMarkup } from "../../render/layout.ts";
-import { hostOf } from "../../render/page-host.ts";
 import type { Origin } from "../../render/tag-site.ts";
-import { asTraced } from "../../render/traced.ts";
+import { hostOf } from "../host.ts";
+import { asTraced } from "../tracer.ts";
 
 export const importTag = defineTag({
   name: "import",

@@ -1,10 +1,9 @@
 import { defineTag } from "../../render/define-tag.ts";
-import { PageEnd } from "../../render/page-host.ts";
 import { attachedForm, recordingErrors } from "../fp/form.ts";
 import { locationOf } from "../location.ts";
 import { atTag } from "../origin.ts";
 import { asInterleaved } from "../page-body.ts";
-import { responseOf } from "./response-head.ts";
+import { PageEnd, responseOf } from "./response.ts";
 
 export const redirectTag = defineTag({
   name: "redirect",

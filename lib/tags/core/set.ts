@@ -5,9 +5,9 @@ import { type Content, Literal, Raw } from "../../render/fragment.ts";
 import { keepingMarkup, type RecordedValue } from "../../render/kept-markup.ts";
 import { capturing, capturingMarkup } from "../../render/layout.ts";
 import type { PageState } from "../../render/page.ts";
-import { hostOf } from "../../render/page-host.ts";
-import { asTraced, withAuthorsStart } from "../../render/traced.ts";
+import { hostOf } from "../host.ts";
 import { hasMarkup, type Interleaved, trimmed } from "../page-body.ts";
+import { asTraced, withAuthorsStart } from "../tracer.ts";
 
 type Kept = Interleaved & { value: string | Raw };
 

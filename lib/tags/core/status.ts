@@ -1,5 +1,5 @@
 import { defineTag } from "../../render/define-tag.ts";
-import { responseOf } from "./response-head.ts";
+import { responseOf } from "./response.ts";
 
 export const statusTag = defineTag({
   name: "status",

@@ -1,6 +1,6 @@
 import { defineTag } from "../../render/define-tag.ts";
 import { toText } from "../../render/escape.ts";
-import { hostOf } from "../../render/page-host.ts";
+import { plainValue } from "../coercion.ts";
 import { cachedFormats, FORMATTING, printerOrVarSetter } from "./formatting.ts";
 import { readDate } from "./read-date.ts";
 
@@ -24,7 +24,7 @@ export const formatDateTag = defineTag({
     const put = printerOrVarSetter(site, layout);
     layout.add(
       site.withValues((page, { value, type = "date", dateStyle, timeStyle, timeZone, locale }) => {
-        const given = hostOf(page).plainValue(value);
+        const given = plainValue(value);
         const date = readDate(given);
         const isLocal = date?.hasZone === false;
         // The longer styles add the name of the zone.

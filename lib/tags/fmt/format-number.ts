@@ -1,6 +1,6 @@
 import { defineTag } from "../../render/define-tag.ts";
 import { toText } from "../../render/escape.ts";
-import { hostOf } from "../../render/page-host.ts";
+import { plainValue } from "../coercion.ts";
 import { cachedFormats, FORMATTING, printerOrVarSetter } from "./formatting.ts";
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
@@ -38,7 +38,7 @@ export const formatNumberTag = defineTag({
             // As in JSTL.
             roundingMode: "halfEven",
           });
-          const text = toText(hostOf(page).plainValue(value));
+          const text = toText(plainValue(value));
           // Intl accepts a decimal string directly, so a long number loses no digits.
           put(page, DECIMAL.test(text.trim()) ? format.format(text.trim() as `${number}`) : text);
         },

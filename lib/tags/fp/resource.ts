@@ -4,12 +4,11 @@ import { bindPath } from "../../path/bind.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import { toText } from "../../render/escape.ts";
 import { capturing } from "../../render/layout.ts";
-import type { PageHost } from "../../render/page-host.ts";
-import { hostOf } from "../../render/page-host.ts";
 import type { Origin } from "../../render/tag-site.ts";
 import type { Tag } from "../../render/tag-types.ts";
-import { type Traced, trimTraced } from "../../render/traced.ts";
+import { hostOf, type PageHost } from "../host.ts";
 import { childTags, interleaving, PART_OF_PARENT } from "../page-body.ts";
+import { type Traced, trimTraced } from "../tracer.ts";
 import { type Resource, recordingErrors, WRITE_MODES } from "./form.ts";
 import { versionField } from "./versions.ts";
 

@@ -1,6 +1,7 @@
 // Implements `errorId`: an error in the source stops the read, and the page continues.
 import { XmlError, type XmlErrorCode } from "../../base/errors.ts";
 import type { PageState } from "../../render/page.ts";
+import { optionalHostOf } from "../host.ts";
 
 /** Handles an error in the source, and returns `false` for "no more nodes". Any other error is rethrown. */
 export type Recovery = (error: unknown) => false;
@@ -16,7 +17,7 @@ export function recoveryFor(page: PageState, errorId: string | undefined): Recov
     page.output.throwIfCancelled();
     if (!(error instanceof XmlError) || PAGE_ERROR_CODES.includes(error.code)) throw error;
     page.variables.set(errorId, error);
-    page.host?.warn(error);
+    optionalHostOf(page)?.warn(error);
     return false;
   };
 }

@@ -5,10 +5,11 @@ import { Parser } from "../../parse/parser.ts";
 import type { PageState } from "../../render/page.ts";
 import type { TagSite } from "../../render/tag-site.ts";
 import type { AttributeValues } from "../../render/tag-types.ts";
-import { asTraced, type Traced } from "../../render/traced.ts";
 import { XmlElement } from "../../tree/element.ts";
 import { bindingsOf, NO_BINDINGS, seeingTree } from "../../tree/plans.ts";
+import { optionalHostOf } from "../host.ts";
 import { fenced, fencedFile } from "../origin.ts";
+import { asTraced, type Traced } from "../tracer.ts";
 import { requireHeld } from "./look-back.ts";
 import type { RecordNode } from "./record-node.ts";
 import type { READER_ATTRIBUTES, SOURCE_ATTRIBUTES } from "./shared-attributes.ts";
@@ -29,7 +30,7 @@ export function checkSource(site: Site): void {
 }
 
 function readerOptionsForTag(page: PageState, { origin }: Site, values: Values): ReaderOptions {
-  const { host } = page;
+  const host = optionalHostOf(page);
   if (!host) return values;
   const options = { ...values, readsOnlyGzip: true, onWarning: values.onWarning ?? host.warn.bind(host) };
   if (!origin) return options;
@@ -79,7 +80,8 @@ export function withSource(
   if (element instanceof XmlElement) {
     const own = bindingsOf(values);
     const bindings = seeingTree(own === NO_BINDINGS ? element.tree.bindings : own);
-    const paths = new SourcePaths(bindings, values.onWarning ?? page.host?.warn.bind(page.host));
+    const host = optionalHostOf(page);
+    const paths = new SourcePaths(bindings, values.onWarning ?? host?.warn.bind(host));
     page.openSources++;
     return always(
       () => after(read.element(element, paths), () => paths.warn()),

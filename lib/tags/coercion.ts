@@ -1,8 +1,8 @@
 // How expressions and the `c` tags convert values between types, following JSP's rules.
-import { isPlainObject } from "../../base/objects.ts";
-import { Raw } from "../../render/fragment.ts";
-import { XmlTool } from "../../tools/xml-tool.ts";
-import { XmlElement } from "../../tree/element.ts";
+import { isPlainObject } from "../base/objects.ts";
+import { Raw } from "../render/fragment.ts";
+import { XmlTool } from "../tools/xml-tool.ts";
+import { XmlElement } from "../tree/element.ts";
 
 /** Where a plain value is needed, XML counts as its text. */
 export function plainValue(value: unknown): unknown {
