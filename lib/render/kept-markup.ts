@@ -2,13 +2,7 @@
 import { startOf } from "./context.ts";
 import { markupEscaper, toText } from "./escape.ts";
 import { Raw } from "./fragment.ts";
-
-/** A value that was printed into captured text. `kept` is set if the value was stored markup. */
-export interface RecordedValue {
-  start: number;
-  text: string;
-  kept: Raw | undefined;
-}
+import type { RecordedValue } from "./page.ts";
 
 /** Stored markup that, when used as a plain value, returns the text from which it was built. */
 class Joined extends Raw {

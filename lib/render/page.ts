@@ -3,7 +3,6 @@ import type { XmlNode } from "../reader/node.ts";
 import type { Context } from "./context.ts";
 import { type Declared, NONE_DECLARED } from "./declared.ts";
 import type { HeldText } from "./escaping/held-text.ts";
-import type { RecordedValue } from "./kept-markup.ts";
 import type { LoopNode } from "./loop-node.ts";
 import type { Output } from "./output.ts";
 
@@ -27,6 +26,13 @@ export type Step = (page: PageState) => void | Promise<void>;
 
 /** @internal Prints a value in one context. */
 export type Printer = (page: PageState, value: unknown) => MaybePromise<void>;
+
+/** @internal A value that was printed into captured text. `kept` is set if the value was stored markup. */
+export interface RecordedValue {
+  start: number;
+  text: string;
+  kept: { readonly markup: string; readonly verbatim: string } | undefined;
+}
 
 /** @internal */
 export class PageState implements Page {
