@@ -1,6 +1,6 @@
 import { isQualifiedName } from "../base/characters.ts";
 import { XmlError } from "../base/errors.ts";
-import { after, always } from "../base/maybe-promise.ts";
+import { after, always, type MaybePromise } from "../base/maybe-promise.ts";
 import { type Content, Fragment } from "./fragment.ts";
 import { capturing, type Layout } from "./layout.ts";
 import type { PageState } from "./page.ts";
@@ -53,7 +53,7 @@ function linkCustom(definition: TagDefinition, site: TagSite, layout: Layout): v
     const restore = (): void => {
       page.printer = print;
     };
-    const run = (): void | Promise<void> => always(() => step(page), restore);
+    const run = (): MaybePromise<void> => always(() => step(page), restore);
     const asText = (): string | Promise<string> => {
       text ??= capturing(site.content);
       return always(() => (text as ReturnType<typeof capturing>)(page), restore);

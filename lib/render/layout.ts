@@ -178,7 +178,7 @@ export class Layout {
 
   private effect(run: (page: PageState) => unknown): void {
     const print = valuePrinter(contextAfterValue(this.advancePastValue()), undefined, undefined, compilePart);
-    const printIfFragment = (page: PageState, result: unknown): void | Promise<void> =>
+    const printIfFragment = (page: PageState, result: unknown): MaybePromise<void> =>
       result instanceof Fragment || isFragmentList(result) ? print(page, fragmentOf(result)) : undefined;
     this.add((page) => {
       page.printer = print;

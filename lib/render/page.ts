@@ -22,7 +22,7 @@ export interface Page {
 }
 
 /** @internal A compiled piece of a render. It returns a promise only if it has to wait. */
-export type Step = (page: PageState) => void | Promise<void>;
+export type Step = (page: PageState) => MaybePromise<void>;
 
 /** @internal Prints a value in one context. */
 export type Printer = (page: PageState, value: unknown) => MaybePromise<void>;

@@ -1,4 +1,4 @@
-import { after } from "../base/maybe-promise.ts";
+import { after, type MaybePromise } from "../base/maybe-promise.ts";
 import type { PageState, Step } from "./page.ts";
 
 /** Literal output, or a step. */
@@ -14,7 +14,7 @@ export function sequence(parts: readonly Part[]): Step {
   }
   const last = literals[steps.length];
   if (steps.length === 1 && literals[0] === "" && last === "") return steps[0];
-  const runFrom = (page: PageState, first: number): void | Promise<void> => {
+  const runFrom = (page: PageState, first: number): MaybePromise<void> => {
     const { output } = page;
     for (let at = first; at < steps.length; at++) {
       output.text += literals[at];
@@ -63,7 +63,7 @@ async function continueAsync(page: PageState, advance: Advance, body: Step, firs
  * Runs a body while `advance` returns `true`, with backpressure from the sink. Returns a promise only if it has to
  * wait.
  */
-export function repeat(page: PageState, advance: Advance, body: Step): void | Promise<void> {
+export function repeat(page: PageState, advance: Advance, body: Step): MaybePromise<void> {
   const waiting = runUntilBlocked(page, advance, body);
   return waiting && continueAsync(page, advance, body, waiting);
 }

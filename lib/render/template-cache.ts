@@ -1,5 +1,6 @@
 // A function that returns html`…` for each record creates a new fragment each time. Fragments that differ only in their
 // values have the same shape, and share one compiled step. That step reads the values from `page.slots`.
+import type { MaybePromise } from "../base/maybe-promise.ts";
 import type { Context } from "./context.ts";
 import { type Form, Fragment, Raw, Template } from "./fragment.ts";
 import type { PageState, Step } from "./page.ts";
@@ -74,7 +75,7 @@ function withSlots(template: Template): Fragment {
   return copy(template) as Fragment;
 }
 
-function runWith(page: PageState, slots: unknown[], step: Step): void | Promise<void> {
+function runWith(page: PageState, slots: unknown[], step: Step): MaybePromise<void> {
   const outer = page.slots;
   page.slots = slots;
   try {
@@ -100,7 +101,7 @@ export function printFragment(
   fragment: Fragment,
   context: Context,
   compile: (fragment: Fragment, context: Context) => Step,
-): void | Promise<void> {
+): MaybePromise<void> {
   if (!(fragment instanceof Template) || fragment.compiled) return compile(fragment, context)(page);
   let first = shapes.get(fragment.form);
   // A full tree is replaced, so that shapes which never return cannot keep out those which do.

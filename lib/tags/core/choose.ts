@@ -1,4 +1,4 @@
-import { after } from "../../base/maybe-promise.ts";
+import { after, type MaybePromise } from "../../base/maybe-promise.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import type { PageState } from "../../render/page.ts";
 import { toBoolean } from "../coercion.ts";
@@ -17,7 +17,7 @@ export const chooseTag = defineTag({
     const branches = childTags(site, ["when", "otherwise"]);
     const tests = branches.map((branch) => branch.withValues((_, { test }) => !branch.has("test") || toBoolean(test)));
     const bodies = layout.branches(branches, (branch) => branch.body(layout));
-    const runFrom = (page: PageState, at: number): void | Promise<void> =>
+    const runFrom = (page: PageState, at: number): MaybePromise<void> =>
       at < branches.length
         ? after(tests[at](page), (passes) => (passes ? bodies[at](page) : runFrom(page, at + 1)))
         : undefined;

@@ -1,3 +1,4 @@
+import type { MaybePromise } from "../../base/maybe-promise.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import type { LoopNode } from "../../render/loop-node.ts";
 import type { PageState } from "../../render/page.ts";
@@ -16,7 +17,7 @@ export const Attributes = defineTag({
   link(site, layout) {
     const body = site.body(layout);
     // This does not use `repeat`, because it runs for every node and would create a closure each time.
-    const runFrom = (page: PageState, node: LoopNode, first: number, outer: number): void | Promise<void> => {
+    const runFrom = (page: PageState, node: LoopNode, first: number, outer: number): MaybePromise<void> => {
       for (let at = first; at < node.attributeCount; at++) {
         node.attribute = at;
         const waiting = body(page);

@@ -1,5 +1,5 @@
 // What `XMLTextReader` and `transform` share: checking and opening a source.
-import { after, always } from "../../base/maybe-promise.ts";
+import { after, always, type MaybePromise } from "../../base/maybe-promise.ts";
 import type { ReaderOptions, XmlSource } from "../../input/options.ts";
 import { Parser } from "../../parse/parser.ts";
 import type { PageState } from "../../render/page.ts";
@@ -59,8 +59,8 @@ function openParser(page: PageState, site: Site, values: Values): Parser {
 
 /** How a tag reads each kind of source. */
 interface Readers {
-  stream(parser: Parser): void | Promise<void>;
-  element(element: XmlElement, paths: SourcePaths): void | Promise<void>;
+  stream(parser: Parser): MaybePromise<void>;
+  element(element: XmlElement, paths: SourcePaths): MaybePromise<void>;
 }
 
 /** Opens the tag's source, and closes it when it has been read or the render is canceled. */
@@ -70,7 +70,7 @@ export function withSource(
   values: Values,
   recover: Recovery | undefined,
   read: Readers,
-): void | Promise<void> {
+): MaybePromise<void> {
   // `errorId` does not catch this. If it did, a document that includes itself twice would be read 2^64 times.
   if (page.openSources >= MAX_OPEN_SOURCES) {
     const reason = `is inside ${MAX_OPEN_SOURCES} other tags that read a source. Check for a document that includes itself.`;

@@ -1,4 +1,4 @@
-import { after, always, attempt } from "../../base/maybe-promise.ts";
+import { after, always, attempt, type MaybePromise } from "../../base/maybe-promise.ts";
 import type { Parser } from "../../parse/parser.ts";
 import { advanceAsync, type Pull } from "../../parse/pull.ts";
 import type { Bindings } from "../../path/subject.ts";
@@ -61,7 +61,6 @@ const attributes: typeof SOURCE_ATTRIBUTES & typeof OWN_ATTRIBUTES & typeof READ
 
 type Site = TagSite<typeof attributes>;
 type Values = AttributeValues<typeof attributes>;
-type Waiting = void | Promise<void>;
 /** The element in memory in which records are found. */
 type Outer = Pick<RecordNode, "record" | "paths" | "depth" | "ancestors">;
 
@@ -84,7 +83,7 @@ class Loop {
       throw site.error("has fields, but their value or that of select is null or undefined.");
   }
 
-  run(reads: ReadonlySet<Read>): Waiting {
+  run(reads: ReadonlySet<Read>): MaybePromise<void> {
     const { page, site, values, offset, limit } = this;
     const path = values.select;
     const selection = { outermost: true, limit: offset + limit };
@@ -109,27 +108,27 @@ class Loop {
     );
   }
 
-  private over(pull: Pull, node: LoopNode): Waiting {
+  private over(pull: Pull, node: LoopNode): MaybePromise<void> {
     const { page, recover } = this;
     const advance = (): boolean | Promise<boolean> => advanceAsync(pull, page.output.flushSoon);
     page.loop = node;
     return repeat(page, recover ? () => attempt(advance, recover) : advance, this.body);
   }
 
-  private overNodes(parser: Parser): Waiting {
+  private overNodes(parser: Parser): MaybePromise<void> {
     const node = new LoopNode();
     const pull = this.values.nodes === "all" ? allNodes(parser, node) : new ElementLoop(parser, node);
     return this.over(windowed(pull, this.offset, this.limit), node);
   }
 
-  private overReplay(parser: Parser): Waiting {
+  private overReplay(parser: Parser): MaybePromise<void> {
     return always(
       () => this.overNodes(parser),
       () => parser.close(),
     );
   }
 
-  private overStream(parser: Parser, path: string, reads: ReadonlySet<Read>): Waiting {
+  private overStream(parser: Parser, path: string, reads: ReadonlySet<Read>): MaybePromise<void> {
     const { onWarning } = parser.document.options;
     const query = { ...queryOf(path, this.values), needsAncestors: true, keepsElements: true, isOneOfMany: true };
     const stream = new RecordStream(parser, query);
@@ -143,7 +142,7 @@ class Loop {
     });
   }
 
-  private overElements(found: XmlElement[], outer: Outer, bindings: Bindings): Waiting {
+  private overElements(found: XmlElement[], outer: Outer, bindings: Bindings): MaybePromise<void> {
     const { page, values } = this;
     const node = new RecordNode(outer.paths, "reader");
     const rows = values.fields && outer.paths.rowsOf(values.fields, bindings);

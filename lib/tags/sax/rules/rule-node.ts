@@ -1,3 +1,4 @@
+import type { MaybePromise } from "../../../base/maybe-promise.ts";
 import type { XmlNode } from "../../../reader/node.ts";
 import type { Context } from "../../../render/context.ts";
 import { RecordNode, type Setting } from "../record-node.ts";
@@ -11,7 +12,7 @@ export class RuleNode extends RecordNode {
   constructor(
     paths: SourcePaths,
     setting: Setting,
-    readonly applyToContent: (context: Context) => void | Promise<void>,
+    readonly applyToContent: (context: Context) => MaybePromise<void>,
   ) {
     super(paths, setting);
   }

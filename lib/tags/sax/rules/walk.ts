@@ -1,4 +1,4 @@
-import { always } from "../../../base/maybe-promise.ts";
+import { always, type MaybePromise } from "../../../base/maybe-promise.ts";
 import { Kind } from "../../../parse/kind.ts";
 import { isText, Status } from "../../../parse/token.ts";
 import type { Context } from "../../../render/context.ts";
@@ -14,8 +14,6 @@ import { RuleInput } from "./rule-input.ts";
 import { RuleNode } from "./rule-node.ts";
 import { RuleSelector } from "./rule-selector.ts";
 import type { Printing, RuleSet } from "./rule-set.ts";
-
-type Waiting = void | Promise<void>;
 
 /** The number of rules that can be nested on one call stack. The next one starts on a fresh stack. */
 const MAX_NESTED_RULES = 48;
@@ -77,18 +75,18 @@ export class Walk {
     if (!isSource) this.levels[0].content = from.content;
   }
 
-  run(context: Context): Waiting {
+  run(context: Context): MaybePromise<void> {
     return this.applyInside(0, context);
   }
 
   /** Applies the rules until the element at this level has ended. */
-  private applyInside(level: number, context: Context): Waiting {
+  private applyInside(level: number, context: Context): MaybePromise<void> {
     const { page } = this;
     const { loop } = page;
     const printing = this.set.printingIn(context);
     this.levels[level].declared = page.declared;
     if (page.nestedRules >= MAX_NESTED_RULES) return this.resume(Promise.resolve(), level, printing, loop);
-    let waiting: Waiting;
+    let waiting: MaybePromise<void>;
     page.nestedRules++;
     try {
       waiting = this.runUntilBlocked(level, printing);
@@ -108,7 +106,12 @@ export class Walk {
     this.page.declared = this.levels[level].declared;
   }
 
-  private async resume(first: Waiting, level: number, printing: Printing, loop: LoopNode | undefined): Promise<void> {
+  private async resume(
+    first: MaybePromise<void>,
+    level: number,
+    printing: Printing,
+    loop: LoopNode | undefined,
+  ): Promise<void> {
     try {
       for (let waiting = first; waiting !== undefined; waiting = this.runUntilBlocked(level, printing)) {
         this.page.output.flushSoon();
@@ -120,7 +123,7 @@ export class Walk {
   }
 
   /** Processes nodes until the level has ended, or something has to wait. */
-  private runUntilBlocked(level: number, printing: Printing): Waiting {
+  private runUntilBlocked(level: number, printing: Printing): MaybePromise<void> {
     const { output } = this.page;
     while (this.top >= level) {
       const open = this.levels[this.top];
@@ -131,7 +134,7 @@ export class Walk {
     }
   }
 
-  private takeHeld(open: Level, content: XmlElement["content"], printing: Printing): Waiting {
+  private takeHeld(open: Level, content: XmlElement["content"], printing: Printing): MaybePromise<void> {
     if (open.isSkipped || open.at === content.length) return this.close(open);
     const child = content[open.at++];
     if (typeof child === "string") return printing.text(this.page, child);
@@ -139,7 +142,7 @@ export class Walk {
     return this.open(child, printing);
   }
 
-  private takeStreamed(open: Level, printing: Printing): Waiting {
+  private takeStreamed(open: Level, printing: Printing): MaybePromise<void> {
     const { input, selector } = this;
     const { node } = input.parser;
     // This is not done at the start tag: until its content begins, a rule's element is the record, not its own
@@ -160,7 +163,7 @@ export class Walk {
     if (isText(kind) && (this.top > 0 || kind !== Kind.Whitespace)) printing.text(this.page, node.value);
   }
 
-  private build(printing: Printing): Waiting {
+  private build(printing: Printing): MaybePromise<void> {
     const element = this.input.build();
     this.isBuilding = element === undefined;
     if (element === undefined) return;
@@ -169,7 +172,7 @@ export class Walk {
   }
 
   /** Opens an element whose rule has been chosen: `held` if it is in memory, or else the input's current start tag. */
-  private open(held: XmlElement | undefined, printing: Printing): Waiting {
+  private open(held: XmlElement | undefined, printing: Printing): MaybePromise<void> {
     const { levels, input } = this;
     const { rule } = this.selector;
     const { declared } = levels[this.top++];
@@ -201,7 +204,7 @@ export class Walk {
     if (this.top-- > 0) this.selector.leave();
   }
 
-  private apply({ written, rows }: Rule, held: XmlElement | undefined, body: Step): Waiting {
+  private apply({ written, rows }: Rule, held: XmlElement | undefined, body: Step): MaybePromise<void> {
     const { page, input, top } = this;
     const node = this.levels[top].node ?? this.newNode(top);
     node.isEntered = false;
@@ -227,7 +230,7 @@ export class Walk {
   }
 
   /** Restores the variable's previous value afterward, because a rule may run recursively. */
-  private withVariable(id: string, value: unknown, body: Step): Waiting {
+  private withVariable(id: string, value: unknown, body: Step): MaybePromise<void> {
     const { variables } = this.page;
     const hidden = variables.get(id);
     variables.set(id, value);
