@@ -3,6 +3,9 @@ import { XmlError } from "../base/errors.ts";
 export type Codec = "gzip" | "bzip2" | "xz" | "zstd";
 export type ArchiveFormat = "zip" | "tar" | "7z";
 
+export const isArchive = (format: Codec | ArchiveFormat): format is ArchiveFormat =>
+  format === "zip" || format === "tar" || format === "7z";
+
 const SIGNATURES: [format: Codec | ArchiveFormat, offset: number, bytes: string][] = [
   // A tar starts with a name, which may look like any other signature.
   ["tar", 257, "ustar\0"],

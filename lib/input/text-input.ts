@@ -2,18 +2,9 @@ import { XmlError, type XmlErrorCode } from "../base/errors.ts";
 import { type Explanation, explain } from "../base/explanation.ts";
 import { type Limits, limitReason } from "../base/limits.ts";
 import { isPromise, type MaybePromise } from "../base/maybe-promise.ts";
-import {
-  type Chunk,
-  type Chunks,
-  joinBytes,
-  LARGE_PIECE_SIZE,
-  lengthToLastTag,
-  NO_BYTES,
-  PIECE_SIZE,
-} from "./chunks.ts";
-import { mayBecomeTar } from "./compression.ts";
+import { type Chunk, type Chunks, LARGE_PIECE_SIZE, lengthToLastTag, NO_BYTES, PIECE_SIZE } from "./chunks.ts";
 import { type Decoder, decoderFor, normalizeLineEnds, Utf8Decoder } from "./decoder.ts";
-import { detectEncoding, isEnoughToDetect } from "./detect-encoding.ts";
+import { detectEncoding } from "./detect-encoding.ts";
 import { MULTI_BYTE } from "./encodings.ts";
 import { Layers } from "./layers.ts";
 import type { ReaderOptions } from "./options.ts";
@@ -37,8 +28,6 @@ export class TextInput {
   private decoder: Decoder | undefined = undefined;
   readonly layers: Layers;
   private rest: Chunk = "";
-  /** The first bytes, until there are enough to tell the format and encoding. */
-  private head = NO_BYTES;
   private highSurrogate = "";
   private afterReturn = false;
   private atStart = true;
@@ -79,9 +68,9 @@ export class TextInput {
   readonly decode = (bytes: Uint8Array): string =>
     normalizeLineEnds((this.decoder instanceof Utf8Decoder ? this.decoder : new Utf8Decoder()).decodeWhole(bytes));
 
-  /** Whether the next `read` returns a promise. */
+  /** Whether the next `read` is known to return a promise. The first also does if the source is compressed. */
   waits(): boolean {
-    return this.rest.length === 0 && !this.isEnded && this.layers.top.waits();
+    return this.rest.length === 0 && !this.isEnded && this.layers.waits();
   }
 
   /** The source, or the member of it that is being read. */
@@ -94,11 +83,6 @@ export class TextInput {
     return this.rest.length > 0;
   }
 
-  /** Whether everything read from the source has been returned. */
-  get isDrained(): boolean {
-    return this.rest.length === 0 && this.head.length === 0;
-  }
-
   private setEncoding(encoding: string): void {
     this.encoding = encoding;
     this.decoder = decoderFor(encoding);
@@ -109,7 +93,7 @@ export class TextInput {
   read(): MaybePromise<Chunk | null> {
     if (this.rest.length > 0) return this.nextPiece();
     if (this.isEnded) return null;
-    const chunk = this.layers.top.next();
+    const chunk = this.decoder ? this.layers.next() : this.layers.readHead();
     return isPromise(chunk) ? chunk.then((next) => this.accept(next)) : this.accept(chunk);
   }
 
@@ -119,20 +103,15 @@ export class TextInput {
 
   private accept(chunk: Chunk | null): Chunk {
     if (chunk === null) return this.finish();
-    if (typeof chunk === "string" || this.decoder) {
-      this.rest = chunk;
-      return this.nextPiece();
-    }
-    const head = this.head.length > 0 ? joinBytes(this.head, chunk) : chunk;
-    if (isEnoughToDetect(head, this.options.mode === "html") && !mayBecomeTar(head)) return this.begin(head);
-    this.head = Uint8Array.from(head);
-    return "";
+    if (typeof chunk === "string" || this.decoder) this.rest = chunk;
+    else if (chunk.length > 0) this.rest = this.begin(chunk);
+    else return chunk;
+    return this.nextPiece();
   }
 
-  private begin(head: Uint8Array): Chunk {
+  /** Chooses the decoder, and returns the bytes after any byte-order mark. */
+  private begin(head: Uint8Array): Uint8Array {
     const { name, charset } = this.source;
-    this.head = NO_BYTES;
-    if (this.layers.unpack(head)) return "";
     const { mode } = this.options;
     const override = this.options.encoding ?? undefined;
     const { encoding, skip, contradiction, hasSecondMark } = detectEncoding(head, {
@@ -146,13 +125,10 @@ export class TextInput {
     if (contradiction) this.findings.push(["ENCODING_MISMATCH", contradiction]);
     if (encoding === "utf-8") this.tap?.(head.subarray(0, skip));
     this.bytesTaken += skip;
-    this.rest = head.subarray(skip);
-    return this.nextPiece();
+    return head.subarray(skip);
   }
 
   private finish(): Chunk {
-    // After a short head the source is read once more, and reports its end again.
-    if (this.head.length > 0) return this.begin(this.head);
     this.isEnded = true;
     return this.highSurrogate + (this.decoder?.decode(NO_BYTES, true) ?? "");
   }

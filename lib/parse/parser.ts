@@ -99,7 +99,7 @@ export class Parser {
 
   /** Whether all input so far has been consumed, and none of it is part of an unfinished token. */
   get isBetweenTokens(): boolean {
-    return !this.active && this.window.isConsumed && this.tokenizer.idle && this.input.isDrained;
+    return !this.active && this.window.isConsumed && this.tokenizer.idle && !this.input.hasRest;
   }
 
   /** The offset after the current node. */
@@ -146,13 +146,12 @@ export class Parser {
   }
 
   fill(): void {
-    if (this.mustWait()) {
-      const { format } = this.input.layers;
-      const what = format ? `is in ${format} format, so it` : "is a stream or URL, so it";
-      const reason = `This source ${what} must be read asynchronously. Use readAsync(), the other …Async methods, or for await.`;
-      throw this.fail(new XmlError("ASYNC_SOURCE", reason, { source: this.document.sourceName }));
-    }
-    this.pull();
+    // Only reading its first bytes shows that a file is compressed.
+    if (!this.mustWait() && !this.pull()) return;
+    const { format } = this.input.layers;
+    const what = format ? `is in ${format} format, so it` : "is a stream or URL, so it";
+    const reason = `This source ${what} must be read asynchronously. Use readAsync(), the other …Async methods, or for await.`;
+    throw this.fail(new XmlError("ASYNC_SOURCE", reason, { source: this.document.sourceName }));
   }
 
   /** Reads more input. Returns a promise only if it has to wait for the source or yield to the event loop. */

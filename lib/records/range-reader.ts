@@ -151,7 +151,7 @@ export class RangeReader<T extends XmlElement | Row = XmlElement | Row> implemen
       };
       return Status.Ended;
     }
-    if (this.isFixed && parser.input.isDrained) {
+    if (this.isFixed) {
       const reason = "This range does not end between two records. Read it with the options that were passed to split.";
       throw parser.fail(new XmlError("BAD_RANGE", reason, { source: chunks.name }));
     }
