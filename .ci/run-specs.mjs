@@ -29,7 +29,7 @@ const GROUPS = [
   ["input"],
   ["output"],
   ["."],
-  ["edit"],
+  ["edit", "files"],
   ["pages", "render"],
   ["path", "records", "tags", "tools", "tree"],
   ["parse", "reader"],

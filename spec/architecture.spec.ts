@@ -6,9 +6,8 @@ import { buildSync } from "esbuild";
 import { API } from "typescript/sync";
 import { ROOT } from "./support/world.ts";
 
-const LAYERS = "base input parse path tree reader records shape edit output render parallel tools tags pages cli".split(
-  " ",
-);
+const LAYERS =
+  "base input files parse path tree reader records shape output edit render parallel tools tags pages cli".split(" ");
 const read = (name) => readFileSync(join(ROOT, name), "utf8");
 
 const files = readdirSync(join(ROOT, "lib"), { recursive: true })

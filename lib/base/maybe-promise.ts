@@ -39,3 +39,7 @@ export function always<T>(work: () => MaybePromise<T>, cleanUp: () => void): May
 
 /** A handler for a rejection that is reported elsewhere, or that no longer matters. */
 export function ignore(): void {}
+
+export function pause(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}

@@ -2,7 +2,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { XmlError } from "../base/errors.ts";
-import { TEMPORARY_SUFFIX } from "../edit/sidecar-paths.ts";
+import { TEMPORARY_SUFFIX } from "../files/sidecar-paths.ts";
 import { type Chunks, readFailure } from "../input/chunks.ts";
 import { type Document, Documents } from "../input/documents.ts";
 import { loadUnpacking } from "../input/layers.ts";

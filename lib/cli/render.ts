@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { writeAtomically } from "../edit/pending-file.ts";
+import { writeAtomically } from "../files/whole-output.ts";
 import { type Pairs, pair } from "./flags.ts";
 import { templateAt } from "./site-folder.ts";
 import { print } from "./terminal.ts";

@@ -2,7 +2,7 @@ import { closeSync, openSync, readFileSync, readSync, statSync } from "node:fs";
 import { type Command, Option } from "commander";
 import { codeOf, XmlError } from "../base/errors.ts";
 import { ignore } from "../base/maybe-promise.ts";
-import { createWhole } from "../edit/pending-output.ts";
+import { createWhole } from "../files/whole-output.ts";
 import { readFailure } from "../input/chunks.ts";
 import { FOLDER_FORMATS, openFolder } from "../output/tables/folder.ts";
 import { Splitter } from "../output/tables/splitter.ts";

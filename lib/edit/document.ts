@@ -1,13 +1,13 @@
-import type { Stats } from "node:fs";
 import { reasonFor, XmlError } from "../base/errors.ts";
+import { type FileVersion, isSameVersion, toVersion } from "../input/file-version.ts";
 import { node } from "../input/platform.ts";
 import { Kind } from "../parse/kind.ts";
 import type { TreeNode } from "../tree/leaf.ts";
 import type { FileEncoding } from "./file-encoding.ts";
-import { MAX_FILE_BYTES, readVersion, statusOf, tooLarge } from "./file-version.ts";
 import type { Allocation } from "./memory/budget.ts";
 import type { Claim } from "./memory/claim.ts";
 import { sizeOfString } from "./memory/heap.ts";
+import { MAX_FILE_BYTES, readParsedFile, statusOf, tooLarge } from "./parsed-file.ts";
 import { Column, Flag, type NodeTable } from "./store/node-table.ts";
 import { query, rowOf } from "./store/query.ts";
 import { readTable } from "./store/read-table.ts";
@@ -29,8 +29,6 @@ export interface Splice {
   removes?: "all" | "inner";
 }
 
-const stampOf = ({ ino, size, mtimeMs }: Stats): string => `${ino} ${size} ${mtimeMs}`;
-
 export function editError(reason: string): XmlError {
   return new XmlError("EDIT", reason);
 }
@@ -48,7 +46,7 @@ export class EditedDocument {
     readonly name: string,
     readonly encoding: FileEncoding,
     public table: NodeTable,
-    private readonly stamp: string,
+    private readonly version: FileVersion,
     private readonly claim: Claim,
   ) {
     this.newline = /\r\n?|\n/.exec(this.text)?.[0] ?? "\n";
@@ -59,11 +57,11 @@ export class EditedDocument {
     const { size } = await statusOf(path, name);
     return claim.admit(size, async () => {
       // The file may have changed during the wait.
-      const stamp = stampOf(await statusOf(path, name));
-      const { encoding, table } = await readVersion(path, name);
+      const version = toVersion(path, await statusOf(path, name));
+      const { encoding, table } = await readParsedFile(path, name);
       claim.hold(encoding, size);
       claim.hold(table, size);
-      return new EditedDocument(path, name, encoding, table, stamp, claim);
+      return new EditedDocument(path, name, encoding, table, version, claim);
     });
   }
 
@@ -78,9 +76,10 @@ export class EditedDocument {
   /** Whether something that does not use the lock, such as a text editor, has changed the file since it was read. */
   async isStale(): Promise<boolean> {
     const { readFile, stat } = node("fs").promises;
-    const hasSameStamp = async (): Promise<boolean> => stampOf(await stat(this.path)) === this.stamp;
+    const isSame = async (): Promise<boolean> =>
+      isSameVersion(toVersion(this.path, await stat(this.path)), this.version);
     // Timestamps can be too coarse, so the bytes are compared too. The file may be replaced while they are read.
-    return !((await hasSameStamp()) && this.encoding.hasSameBytes(await readFile(this.path)) && (await hasSameStamp()));
+    return !((await isSame()) && this.encoding.hasSameBytes(await readFile(this.path)) && (await isSame()));
   }
 
   bytes(): Uint8Array {

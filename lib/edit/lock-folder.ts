@@ -6,8 +6,8 @@ import { node } from "../input/platform.ts";
 const STALE_MILLISECONDS = 4000;
 const TOKEN_NAME = /^holder-[0-9a-f-]{36}$/;
 
-/** Ignores errors. For steps whose failure at worst lets the lock become stale. */
-function attempt<T>(step: () => T): T | undefined {
+/** For steps whose failure at worst lets the lock become stale. */
+function ignoringErrors<T>(step: () => T): T | undefined {
   try {
     return step();
   } catch {
@@ -60,8 +60,8 @@ export class LockFolder {
     if (!this.isHeld || this.setTime(Date.now())) return;
     // Only a folder's owner may set its time, but adding a file renews it too.
     const extra = this.newToken();
-    attempt(() => node("fs").writeFileSync(extra, "", { flag: "wx" }));
-    attempt(() => node("fs").unlinkSync(extra));
+    ignoringErrors(() => node("fs").writeFileSync(extra, "", { flag: "wx" }));
+    ignoringErrors(() => node("fs").unlinkSync(extra));
   }
 
   /** Leaves the folder alone if the lock was lost. */
@@ -69,7 +69,7 @@ export class LockFolder {
     if (!this.isHeld) return;
     this.release();
     // A stray file keeps the folder from being removed. Marking it stale saves the next contender the wait.
-    const names = attempt(() => node("fs").readdirSync(this.path)) ?? [];
+    const names = ignoringErrors(() => node("fs").readdirSync(this.path)) ?? [];
     if (names.length > 0 && !names.some((name) => TOKEN_NAME.test(name))) {
       this.setTime(Date.now() - 2 * STALE_MILLISECONDS);
     }
@@ -89,8 +89,8 @@ export class LockFolder {
   }
 
   private release(): void {
-    attempt(() => node("fs").unlinkSync(this.token));
-    attempt(() => node("fs").rmdirSync(this.path));
+    ignoringErrors(() => node("fs").unlinkSync(this.token));
+    ignoringErrors(() => node("fs").rmdirSync(this.path));
   }
 
   private create(): boolean {
@@ -102,9 +102,9 @@ export class LockFolder {
       throw error;
     }
     // Every user who may write beside the file must be able to remove a stale token.
-    attempt(() => {
+    ignoringErrors(() => {
       const { gid, mode } = statSync(node("path").dirname(this.path));
-      attempt(() => chownSync(this.path, -1, gid));
+      ignoringErrors(() => chownSync(this.path, -1, gid));
       chmodSync(this.path, mode & 0o7777);
     });
     return true;
@@ -120,7 +120,7 @@ export class LockFolder {
     if (this.tokens().some((token) => token !== this.token)) this.release();
     else if (isExpectedFolder()) return this.isHeld;
     // A new folder without a token may be the lock of pulltag 0.1, so it stays.
-    else attempt(() => node("fs").unlinkSync(this.token));
+    else ignoringErrors(() => node("fs").unlinkSync(this.token));
     return false;
   }
 
@@ -135,11 +135,11 @@ export class LockFolder {
     const { closeSync, fstatSync, lstatSync, openSync, rmdirSync, rmSync, statSync } = node("fs");
     const status = (): BigIntStats => statSync(this.path, { bigint: true });
     // A broken symbolic link has only its own status.
-    const found = attempt(status) ?? lstatSync(this.path, { bigint: true });
+    const found = ignoringErrors(status) ?? lstatSync(this.path, { bigint: true });
     if (!isStale(found)) return false;
     if (!found.isDirectory()) throw Object.assign(new Error(`${this.path} is not a folder.`), { code: "ENOTDIR" });
     // While the folder is open, a new one cannot get its inode number.
-    const descriptor = attempt(() => openSync(this.path, "r"));
+    const descriptor = ignoringErrors(() => openSync(this.path, "r"));
     try {
       // Adding a token renews the folder, so every token that was listed before a stale time was read is stale.
       const tokens = this.tokens();

@@ -1,10 +1,10 @@
 import { codeOf, XmlError } from "../base/errors.ts";
+import { pause } from "../base/maybe-promise.ts";
+import { PendingFile } from "../files/pending-file.ts";
+import { lockPathOf } from "../files/sidecar-paths.ts";
 import { node } from "../input/platform.ts";
 import { LockFolder } from "./lock-folder.ts";
 import { Mutex } from "./mutex.ts";
-import { pause } from "./pause.ts";
-import { PendingFile } from "./pending-file.ts";
-import { lockPathOf } from "./sidecar-paths.ts";
 
 const RENEWAL_MILLISECONDS = 1000;
 const LOCK_TIMEOUT_MILLISECONDS = 60_000;

@@ -1,8 +1,8 @@
 import { codeOf, XmlError } from "../base/errors.ts";
+import { PendingFile } from "../files/pending-file.ts";
 import { EditedDocument } from "./document.ts";
 import { type Lock, lockFile } from "./lock.ts";
 import { Claim } from "./memory/claim.ts";
-import { PendingFile } from "./pending-file.ts";
 import { Restart } from "./restart.ts";
 
 /** What earlier runs of the same page have found out. */

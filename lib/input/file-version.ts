@@ -15,7 +15,7 @@ export interface FileVersion {
 
 export type OpenVersion = Required<FileVersion>;
 
-function toVersion(path: string, { ino, size, mtimeMs }: Stats): FileVersion {
+export function toVersion(path: string, { ino, size, mtimeMs }: Stats): FileVersion {
   return { path, inode: ino, size, modified: mtimeMs };
 }
 

@@ -1,4 +1,4 @@
-import { writeAtomically } from "../edit/pending-file.ts";
+import { writeAtomically } from "../files/whole-output.ts";
 import { isGzipName } from "./file-names.ts";
 import { type WriteData, writeGzip } from "./gzip.ts";
 

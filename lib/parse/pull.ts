@@ -27,11 +27,11 @@ export function advance(pull: Pull): boolean {
 
 /** Moves to the next item. Returns a promise only if it has to wait, and calls `beforeWaiting` before each wait. */
 export function advanceAsync(pull: Pull, beforeWaiting?: () => void): boolean | Promise<boolean> {
-  const first = attempt(pull);
+  const first = advanceUntilWaiting(pull);
   if (typeof first === "boolean") return first;
   return (async () => {
     let outcome: boolean | Promise<void> = first;
-    for (; typeof outcome !== "boolean"; outcome = attempt(pull)) {
+    for (; typeof outcome !== "boolean"; outcome = advanceUntilWaiting(pull)) {
       beforeWaiting?.();
       await outcome;
     }
@@ -39,7 +39,7 @@ export function advanceAsync(pull: Pull, beforeWaiting?: () => void): boolean | 
   })();
 }
 
-function attempt(pull: Pull): boolean | Promise<void> {
+function advanceUntilWaiting(pull: Pull): boolean | Promise<void> {
   for (;;) {
     const status = pull.next();
     if (status !== Status.NeedsInput) return status === Status.Node;

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { lockFile } from "../../lib/edit/lock.ts";
 import { LockFolder } from "../../lib/edit/lock-folder.ts";
-import { PendingFile } from "../../lib/edit/pending-file.ts";
+import { PendingFile } from "../../lib/files/pending-file.ts";
 import { formSite, resource, write } from "../support/forms.ts";
 import { folderWith, ROOT, serveSite, start, until } from "../support/world.ts";
 

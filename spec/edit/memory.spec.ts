@@ -4,11 +4,11 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { EditedDocument } from "../../lib/edit/document.ts";
-import { readVersion } from "../../lib/edit/file-version.ts";
 import { lockFile } from "../../lib/edit/lock.ts";
 import { budgetFor } from "../../lib/edit/memory/budget.ts";
 import { Claim } from "../../lib/edit/memory/claim.ts";
 import { heapLimit } from "../../lib/edit/memory/heap.ts";
+import { readParsedFile } from "../../lib/edit/parsed-file.ts";
 import { Restart } from "../../lib/edit/restart.ts";
 import { formSite, resource, write } from "../support/forms.ts";
 import { CLI, fileWith, start, until } from "../support/world.ts";
@@ -81,12 +81,12 @@ test("a wait for memory fails after a minute in which none is released", async (
 
 test("readers share an unchanged file, and see a change that keeps its size and time", async () => {
   const path = fileWith("<r>a</r>");
-  const first = await readVersion(path, "d.xml");
-  assert.equal((await readVersion(path, "d.xml")).table, first.table);
+  const first = await readParsedFile(path, "d.xml");
+  assert.equal((await readParsedFile(path, "d.xml")).table, first.table);
   const { atime, mtime } = statSync(path);
   writeFileSync(path, "<r>b</r>");
   utimesSync(path, atime, mtime);
-  assert.deepEqual([(await readVersion(path, "d.xml")).table.text, first.table.text], ["<r>b</r>", "<r>a</r>"]);
+  assert.deepEqual([(await readParsedFile(path, "d.xml")).table.text, first.table.text], ["<r>b</r>", "<r>a</r>"]);
 });
 
 test("a change to a file's DTD is seen", async () => {
@@ -140,7 +140,7 @@ test("a file or a path that cannot fit in the heap is an error, and the server g
 
 test("a request that fails twice to open a file for lack of memory releases all of it", async () => {
   const path = fileWith("<r>a</r>");
-  const version = await readVersion(path, "d.xml");
+  const version = await readParsedFile(path, "d.xml");
   const claim = new Claim(false);
   claim.hold({ heapBytes: 0, bufferBytes: 2 * heapLimit() - 100 }, LARGE);
   for (const _ of [1, 2]) await assert.rejects(EditedDocument.open(path, "d.xml", claim), { code: "LIMIT" });

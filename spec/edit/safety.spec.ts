@@ -4,7 +4,7 @@ import fs, { existsSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { PendingFile } from "../../lib/edit/pending-file.ts";
+import { PendingFile } from "../../lib/files/pending-file.ts";
 import { records } from "../../lib/index.ts";
 import { formSite, resource, write } from "../support/forms.ts";
 import { ROOT, start, until } from "../support/world.ts";

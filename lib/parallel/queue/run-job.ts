@@ -2,7 +2,7 @@ import { join, resolve } from "node:path";
 import type { Job } from "bullmq";
 import { toPlain, XmlError } from "../../base/errors.ts";
 import { ignore } from "../../base/maybe-promise.ts";
-import { PendingFile } from "../../edit/pending-file.ts";
+import { PendingFile } from "../../files/pending-file.ts";
 import { realPathUnder } from "../../input/fence.ts";
 import type { ReaderOptions } from "../../input/options.ts";
 import { batchesOf, writeBatches } from "../../output/batches.ts";

@@ -1,6 +1,6 @@
 import { XmlError } from "../../base/errors.ts";
 import { type OptionNames, warnOfMisspelledOptions } from "../../base/misspelled-options.ts";
-import { writeAtomically } from "../../edit/pending-file.ts";
+import { writeAtomically } from "../../files/whole-output.ts";
 import type { ReaderOptions } from "../../input/options.ts";
 import { READER_OPTIONS } from "../../input/options.ts";
 import { writeBatches } from "../../output/batches.ts";

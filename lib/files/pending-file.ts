@@ -1,10 +1,7 @@
 import type { FileHandle } from "node:fs/promises";
-import { codeOf, messageOf, XmlError } from "../base/errors.ts";
-import { ignore } from "../base/maybe-promise.ts";
+import { codeOf } from "../base/errors.ts";
+import { ignore, pause } from "../base/maybe-promise.ts";
 import { node } from "../input/platform.ts";
-import { writeToDescriptor } from "./descriptor.ts";
-import { destinationOf } from "./destination.ts";
-import { renameWithRetries } from "./rename.ts";
 import { newTemporaryPath, temporaryPathsOf } from "./sidecar-paths.ts";
 
 /**
@@ -15,6 +12,31 @@ const TOLERATED_IN_SWEEP = new Set<unknown>(["ENOENT", "EACCES", "EPERM", "EISDI
 function tolerate(error: unknown): never[] {
   if (TOLERATED_IN_SWEEP.has(codeOf(error))) return [];
   throw error;
+}
+
+/**
+ * The errors that Windows returns while a reader or a virus scanner has the target open. Windows network shares return
+ * them on any system.
+ */
+const IN_USE = new Set<unknown>(["EPERM", "EBUSY", "EACCES"]);
+const PAUSES_IN_MILLISECONDS = [10, 20, 40, 80, 150, 300, 400, 500, 500, 500, 500];
+
+/** Renames a file, trying for three seconds if the target is in use. `beforeRetry` may throw to give up. */
+export async function renameWithRetries(
+  from: string,
+  to: string,
+  beforeRetry?: () => Promise<void>,
+  wait: (milliseconds: number) => Promise<void> = pause,
+): Promise<void> {
+  for (let retries = 0; ; retries++) {
+    try {
+      return await node("fs").promises.rename(from, to);
+    } catch (error) {
+      if (!IN_USE.has(codeOf(error)) || retries === PAUSES_IN_MILLISECONDS.length) throw error;
+    }
+    await wait(PAUSES_IN_MILLISECONDS[retries]);
+    await beforeRetry?.();
+  }
 }
 
 /** New content that is written to a temporary file next to its target, and then replaces the target atomically. */
@@ -82,52 +104,5 @@ export class PendingFile {
       await handle.chmod(old.mode & 0o7777);
     }
     return handle;
-  }
-}
-
-type WriteData = (data: string | Uint8Array) => Promise<void>;
-
-/** Gives a system error's code and description. Its message also names the temporary file, which would only confuse. */
-export function writeFailure(error: unknown, source: string): XmlError {
-  const known = node("util")
-    .getSystemErrorMap()
-    .get((error as NodeJS.ErrnoException).errno ?? 0);
-  const description = known?.join(": ") ?? codeOf(error) ?? messageOf(error);
-  return new XmlError("IO", `This file cannot be written: ${description}.`, { source }, error);
-}
-
-/**
- * Writes a file atomically, even if the process exits partway. A device, a pipe or an open descriptor such as
- * `/dev/stdout` is written to directly.
- */
-export async function writeAtomically<T>(path: string, produce: (write: WriteData) => Promise<T>): Promise<T> {
-  const failing = (error: unknown): never => {
-    throw writeFailure(error, path);
-  };
-  const destination = await destinationOf(path).catch(failing);
-  if (destination.type === "descriptor") {
-    // A descriptor that is closed now could be reused for one of the input files later.
-    await node("fs").promises.stat(path).catch(failing);
-    return produce((data) => writeToDescriptor(destination.descriptor, data).catch(failing));
-  }
-  if (destination.type === "stream") {
-    const stream = await node("fs").promises.open(destination.path, destination.flags).catch(failing);
-    return produce((data) => stream.writeFile(data).catch(failing)).finally(() => stream.close());
-  }
-  const pending = new PendingFile(destination.path);
-  const discard = (): void => pending.discard();
-  process.once("exit", discard);
-  try {
-    // An empty write opens it, so that a bad path fails before the work and not after.
-    await pending.write("").catch(failing);
-    const result = await produce((data) => pending.write(data).catch(failing));
-    await pending
-      .syncAndClose()
-      .then(() => pending.commit())
-      .catch(failing);
-    return result;
-  } finally {
-    process.off("exit", discard);
-    discard();
   }
 }

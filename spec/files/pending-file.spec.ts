@@ -3,8 +3,8 @@ import { spawnSync } from "node:child_process";
 import fs, { readdirSync, readFileSync, readlinkSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { PendingFile, writeAtomically } from "../../lib/edit/pending-file.ts";
-import { renameWithRetries } from "../../lib/edit/rename.ts";
+import { PendingFile, renameWithRetries } from "../../lib/files/pending-file.ts";
+import { writeAtomically } from "../../lib/files/whole-output.ts";
 import { formSite, resource, write } from "../support/forms.ts";
 import { CLI, folderWith, needing, start, until } from "../support/world.ts";
 

@@ -1,7 +1,57 @@
-import { codeOf, XmlError } from "../base/errors.ts";
+// Writes a file or a folder whole or not at all.
+
+import { codeOf, messageOf, XmlError } from "../base/errors.ts";
 import { node } from "../input/platform.ts";
-import { writeFailure } from "./pending-file.ts";
+import { destinationOf, writeToDescriptor } from "./destination.ts";
+import { PendingFile } from "./pending-file.ts";
 import { newTemporaryPath } from "./sidecar-paths.ts";
+
+type WriteData = (data: string | Uint8Array) => Promise<void>;
+
+/** Gives a system error's code and description. Its message also names the temporary file, which would only confuse. */
+function writeFailure(error: unknown, source: string): XmlError {
+  const known = node("util")
+    .getSystemErrorMap()
+    .get((error as NodeJS.ErrnoException).errno ?? 0);
+  const description = known?.join(": ") ?? codeOf(error) ?? messageOf(error);
+  return new XmlError("IO", `This file cannot be written: ${description}.`, { source }, error);
+}
+
+/**
+ * Writes a file atomically, even if the process exits partway. A device, a pipe or an open descriptor such as
+ * `/dev/stdout` is written to directly.
+ */
+export async function writeAtomically<T>(path: string, produce: (write: WriteData) => Promise<T>): Promise<T> {
+  const failing = (error: unknown): never => {
+    throw writeFailure(error, path);
+  };
+  const destination = await destinationOf(path).catch(failing);
+  if (destination.type === "descriptor") {
+    // A descriptor that is closed now could be reused for one of the input files later.
+    await node("fs").promises.stat(path).catch(failing);
+    return produce((data) => writeToDescriptor(destination.descriptor, data).catch(failing));
+  }
+  if (destination.type === "stream") {
+    const stream = await node("fs").promises.open(destination.path, destination.flags).catch(failing);
+    return produce((data) => stream.writeFile(data).catch(failing)).finally(() => stream.close());
+  }
+  const pending = new PendingFile(destination.path);
+  const discard = (): void => pending.discard();
+  process.once("exit", discard);
+  try {
+    // An empty write opens it, so that a bad path fails before the work and not after.
+    await pending.write("").catch(failing);
+    const result = await produce((data) => pending.write(data).catch(failing));
+    await pending
+      .syncAndClose()
+      .then(() => pending.commit())
+      .catch(failing);
+    return result;
+  } finally {
+    process.off("exit", discard);
+    discard();
+  }
+}
 
 function syncToDisk(path: string): void {
   const { closeSync, fsyncSync, openSync } = node("fs");

@@ -12,7 +12,7 @@ export const MAX_FILE_BYTES: number = 16 * 2 ** 20;
 const MAX_CACHED_FILES = 1000;
 
 /** A file's content as it was read. Neither part ever changes, so requests can share them. */
-export interface FileVersion {
+export interface ParsedFile {
   encoding: FileEncoding;
   table: NodeTable;
 }
@@ -44,14 +44,14 @@ function mayUseOtherFiles(table: NodeTable): boolean {
 }
 
 /** Reads a file, and parses it unless it is unchanged. Bytes are compared, since timestamps can be too coarse. */
-export async function readVersion(path: string, name: string): Promise<FileVersion> {
+export async function readParsedFile(path: string, name: string): Promise<ParsedFile> {
   const bytes = await node("fs")
     .promises.readFile(path)
     .catch((error) => Promise.reject(readFailure(error, name)));
   if (detectFormat(bytes) !== undefined)
     throw new XmlError("EDIT", `"${name}" is compressed, so a form cannot edit it. Decompress it first.`);
   const known = { encoding: latest.get(path)?.encoding.deref(), table: latest.get(path)?.table.deref() };
-  if (known.table && known.encoding?.hasSameBytes(bytes)) return known as FileVersion;
+  if (known.table && known.encoding?.hasSameBytes(bytes)) return known as ParsedFile;
   const encoding = new FileEncoding(bytes, name);
   const table = await readTable(encoding.text, path, name);
   if (latest.size === MAX_CACHED_FILES) latest.clear();
