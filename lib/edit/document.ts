@@ -4,17 +4,11 @@ import { node } from "../input/platform.ts";
 import { Kind } from "../parse/kind.ts";
 import type { TreeNode } from "../tree/leaf.ts";
 import type { FileEncoding } from "./file-encoding.ts";
-import type { Allocation } from "./memory/budget.ts";
-import type { Claim } from "./memory/claim.ts";
-import { sizeOfString } from "./memory/heap.ts";
 import { MAX_FILE_BYTES, readParsedFile, statusOf, tooLarge } from "./parsed-file.ts";
 import { Column, Flag, type NodeTable } from "./store/node-table.ts";
 import { query, rowOf } from "./store/query.ts";
 import { readTable } from "./store/read-table.ts";
 import { type Span, spanOf } from "./store/span.ts";
-
-/** The longest result of `read` that is not counted against the memory budget. */
-const LONGEST_UNCOUNTED_READ = 4096;
 
 /** Tracks one element across edits. Its row is -1 once the element has been removed. */
 export interface Anchor {
@@ -38,8 +32,6 @@ export class EditedDocument {
   private readonly anchors: Anchor[] = [];
   /** The line ending that the file uses. */
   readonly newline: string;
-  /** The memory that the claim counts for the current text and table. */
-  private held: Allocation;
 
   private constructor(
     readonly path: string,
@@ -47,22 +39,14 @@ export class EditedDocument {
     readonly encoding: FileEncoding,
     public table: NodeTable,
     private readonly version: FileVersion,
-    private readonly claim: Claim,
   ) {
     this.newline = /\r\n?|\n/.exec(this.text)?.[0] ?? "\n";
-    this.held = table;
   }
 
-  static async open(path: string, name: string, claim: Claim): Promise<EditedDocument> {
-    const { size } = await statusOf(path, name);
-    return claim.admit(size, async () => {
-      // The file may have changed during the wait.
-      const version = toVersion(path, await statusOf(path, name));
-      const { encoding, table } = await readParsedFile(path, name);
-      claim.hold(encoding, size);
-      claim.hold(table, size);
-      return new EditedDocument(path, name, encoding, table, version, claim);
-    });
+  static async open(path: string, name: string): Promise<EditedDocument> {
+    const version = toVersion(path, await statusOf(path, name));
+    const { encoding, table } = await readParsedFile(path, name);
+    return new EditedDocument(path, name, encoding, table, version);
   }
 
   get text(): string {
@@ -95,15 +79,9 @@ export class EditedDocument {
     return row === undefined ? undefined : this.anchor({ row });
   }
 
-  /**
-   * What an XPath selects from an element, as one string. It counts toward the memory of the request that prints it.
-   */
+  /** What an XPath selects from an element, as one string. */
   read(from: Anchor, path: string, print: (node: TreeNode) => string): string {
-    const text = query(this.table, this.name, this.resolve(from).row, path, (nodes) => nodes.map(print).join(""));
-    if (text.length > LONGEST_UNCOUNTED_READ) {
-      this.claim.holdMore({ heapBytes: sizeOfString(text), bufferBytes: 0 }, this.text.length);
-    }
-    return text;
+    return query(this.table, this.name, this.resolve(from).row, path, (nodes) => nodes.map(print).join(""));
   }
 
   /** The source of the element that `select` would return, with or without the edits. Empty if there is none. */
@@ -124,9 +102,9 @@ export class EditedDocument {
     };
   }
 
-  /** The text is parsed again, since keeping each earlier table would bypass the memory budget. */
+  /** The text is parsed again, since keeping each earlier table would multiply the memory that a file takes. */
   async revertTo(text: string): Promise<void> {
-    if (text !== this.text) this.table = await this.claim.admit(text.length, () => this.parse(text));
+    if (text !== this.text) this.table = await this.parse(text);
   }
 
   /** The element that starts at this offset. */
@@ -158,9 +136,7 @@ export class EditedDocument {
     const size = this.text.length - (end - start) + text.length;
     // A later edit may shrink it again, so the exact limit is checked when it is saved.
     if (size > 2 * MAX_FILE_BYTES) throw tooLarge(this.name);
-    const table = await this.claim.admit(size, () =>
-      this.parse(this.text.slice(0, start) + text + this.text.slice(end)),
-    );
+    const table = await this.parse(this.text.slice(0, start) + text + this.text.slice(end));
     for (const anchor of this.anchors) {
       const at = anchor.row < 0 ? -1 : this.table.get(anchor.row, Column.Start);
       if (at >= end) anchor.row += table.length - this.table.length;
@@ -169,15 +145,10 @@ export class EditedDocument {
     this.table = table;
   }
 
-  private async parse(edited: string): Promise<NodeTable> {
-    const table = await readTable(edited, this.path, this.name).catch((error: XmlError) => {
+  private parse(edited: string): Promise<NodeTable> {
+    return readTable(edited, this.path, this.name).catch((error: XmlError) => {
       if (error.code === "LIMIT" && !error.source) throw error;
       throw editError(`The edit would leave "${this.name}" malformed. ${reasonFor(error)}`);
     });
-    const held = { heapBytes: table.heapBytes + sizeOfString(edited), bufferBytes: table.bufferBytes };
-    this.claim.hold(held, edited.length);
-    this.claim.drop(this.held);
-    this.held = held;
-    return table;
   }
 }

@@ -3,7 +3,6 @@ import { joinBytes } from "../input/chunks.ts";
 import { isWide, MULTI_BYTE } from "../input/encodings.ts";
 import { decodeWhole } from "../input/external.ts";
 import legacy from "../input/legacy-encodings.cts";
-import { sizeOfString } from "./memory/heap.ts";
 
 function encoderFor(encoding: string): (text: string) => Uint8Array {
   if (encoding === "utf-8") return (text) => Buffer.from(text);
@@ -16,8 +15,6 @@ function encoderFor(encoding: string): (text: string) => Uint8Array {
 /** A file's decoded text, and the means to encode it again. */
 export class FileEncoding {
   readonly text: string;
-  readonly heapBytes: number;
-  readonly bufferBytes: number;
   private readonly encoding: string;
   private readonly mark: Uint8Array;
   private readonly encoder: (text: string) => Uint8Array;
@@ -28,8 +25,6 @@ export class FileEncoding {
   ) {
     const { text, encoding, skip } = decodeWhole(bytes, { name });
     this.text = text;
-    this.heapBytes = sizeOfString(text);
-    this.bufferBytes = bytes.length;
     this.encoding = encoding;
     this.mark = bytes.subarray(0, skip);
     this.encoder = encoderFor(encoding);

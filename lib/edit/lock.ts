@@ -4,7 +4,6 @@ import { PendingFile } from "../files/pending-file.ts";
 import { lockPathOf } from "../files/sidecar-paths.ts";
 import { node } from "../input/platform.ts";
 import { LockFolder } from "./lock-folder.ts";
-import { Mutex } from "./mutex.ts";
 
 const RENEWAL_MILLISECONDS = 1000;
 const LOCK_TIMEOUT_MILLISECONDS = 60_000;
@@ -18,21 +17,26 @@ export interface Lock {
   release(): void;
 }
 
-/** For each file, the queue of callers in this process that want its lock. Only the first one polls the disk. */
-const mutexes = new Map<string, Mutex>();
+/** For each file, resolves when the last caller in this process is done with it. Only one at a time polls the disk. */
+const lastTurns = new Map<string, Promise<void>>();
 const held = new Set<LockFolder>();
 
 function releaseAll(): void {
   for (const folder of held) folder.releaseIfHeld();
 }
 
-async function acquireMutex(path: string, signal: AbortSignal | undefined): Promise<() => void> {
-  const mutex = mutexes.get(path) ?? new Mutex();
-  mutexes.set(path, mutex);
-  const end = await mutex.acquire(signal);
+/** Callers get their turns in the order in which they asked. Resolves to the function that ends the turn. */
+async function waitForTurn(path: string): Promise<() => void> {
+  const previous = lastTurns.get(path);
+  let startNext: () => void;
+  const turn = new Promise<void>((resolve) => {
+    startNext = resolve;
+  });
+  lastTurns.set(path, turn);
+  await previous;
   return () => {
-    end();
-    if (mutex.isFree && mutexes.get(path) === mutex) mutexes.delete(path);
+    if (lastTurns.get(path) === turn) lastTurns.delete(path);
+    startNext();
   };
 }
 
@@ -51,7 +55,7 @@ function tryAcquire(folder: LockFolder, name: string): boolean {
   }
 }
 
-function hold(folder: LockFolder, releaseMutex: () => void): Lock {
+function hold(folder: LockFolder, endTurn: () => void): Lock {
   const renewal = setInterval(() => folder.renew(), RENEWAL_MILLISECONDS);
   renewal.unref?.();
   if (held.add(folder).size === 1) process.on("exit", releaseAll);
@@ -61,31 +65,32 @@ function hold(folder: LockFolder, releaseMutex: () => void): Lock {
       clearInterval(renewal);
       folder.releaseIfHeld();
       if (held.delete(folder) && held.size === 0) process.off("exit", releaseAll);
-      releaseMutex();
+      endTurn();
     },
   };
 }
 
 /**
- * Locks a file against all processes, using a folder next to it. Once `signal` is aborted, this does not wait: it
- * acquires the lock if it is free, and otherwise throws the signal's reason.
+ * Locks a file against all processes, using a folder next to it. With `ifTaken`, this does not wait: it acquires the
+ * lock if it is free, and otherwise throws that error.
  */
-export async function lockFile(path: string, name: string, signal?: AbortSignal): Promise<Lock> {
+export async function lockFile(path: string, name: string, ifTaken?: Error): Promise<Lock> {
+  if (ifTaken && lastTurns.has(path)) throw ifTaken;
   const folder = new LockFolder(lockPathOf(path));
-  const releaseMutex = await acquireMutex(path, signal);
+  const endTurn = await waitForTurn(path);
   try {
     for (const deadline = Date.now() + LOCK_TIMEOUT_MILLISECONDS; !tryAcquire(folder, name); ) {
-      signal?.throwIfAborted();
+      if (ifTaken) throw ifTaken;
       if (Date.now() > deadline) {
         throw new XmlError("LOCK", `"${name}" could not be locked: another process holds the lock. Try again.`);
       }
       await pause(2 + Math.random() * 10);
     }
   } catch (error) {
-    releaseMutex();
+    endTurn();
     throw error;
   }
-  const lock = hold(folder, releaseMutex);
+  const lock = hold(folder, endTurn);
   try {
     await PendingFile.removeLeftovers(path, lock.isLost);
   } catch (error) {

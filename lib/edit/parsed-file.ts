@@ -33,7 +33,7 @@ export async function statusOf(path: string, name: string): Promise<Stats> {
     .promises.stat(path)
     .catch((error) => Promise.reject(readFailure(error, name)));
   if (status.size > MAX_FILE_BYTES) throw tooLarge(name);
-  // Reading a pipe might never end, and files are read one at a time.
+  // Reading a pipe might never end, and its size is unknown.
   if (status.isFile() || status.isDirectory()) return status;
   throw new XmlError("NOT_A_FILE", "This is not a regular file.", { source: name });
 }

@@ -2,15 +2,20 @@ import { codeOf, XmlError } from "../base/errors.ts";
 import { PendingFile } from "../files/pending-file.ts";
 import { EditedDocument } from "./document.ts";
 import { type Lock, lockFile } from "./lock.ts";
-import { Claim } from "./memory/claim.ts";
-import { Restart } from "./restart.ts";
+import { statusOf } from "./parsed-file.ts";
+import { Permit } from "./permit.ts";
 
-/** What earlier runs of the same page have found out. */
-export interface PreviousRuns {
-  /** The real path of each file that is going to be opened, and its name in messages. */
-  readonly files: Map<string, string>;
-  lackedMemory: boolean;
+const MAX_PAGE_BYTES = 256 * 2 ** 20;
+
+/** Thrown when waiting could deadlock. The caller releases the transaction, and runs the page again. */
+export class Restart extends Error {
+  constructor() {
+    super("The page must be restarted.");
+  }
 }
+
+/** The files that a page has asked for in this run or an earlier one, by real path. `name` is for messages. */
+export type ExpectedFiles = Map<string, { name: string; size: number }>;
 
 const outcomeOf = (saved: string[]): string =>
   saved.length > 0 ? `Only ${saved.join(" and ")} ${saved.length > 1 ? "were" : "was"} saved` : "Nothing was saved";
@@ -19,23 +24,19 @@ const outcomeOf = (saved: string[]): string =>
 export class Transaction {
   private readonly held = new Map<string, Lock>();
   private readonly documents = new Map<string, EditedDocument>();
-  private readonly expected: Map<string, string>;
-  private readonly claim: Claim;
+  private readonly permit = new Permit();
 
   constructor(
     private readonly locks: boolean,
-    { files, lackedMemory }: PreviousRuns,
-  ) {
-    this.expected = files;
-    this.claim = new Claim(lackedMemory);
-  }
+    private readonly expected: ExpectedFiles,
+  ) {}
 
   async open(path: string, name: string): Promise<EditedDocument> {
     const known = this.documents.get(path);
     if (known) return known;
-    this.expected.set(path, name);
+    await this.expect(path, name);
     if (this.locks) await this.lockExpected();
-    const document = await EditedDocument.open(path, name, this.claim);
+    const document = await EditedDocument.open(path, name);
     this.documents.set(path, document);
     return document;
   }
@@ -85,7 +86,7 @@ export class Transaction {
     for (const lock of this.held.values()) lock.release();
     this.held.clear();
     this.documents.clear();
-    this.claim.release();
+    this.permit.release();
   }
 
   private async checkUnchanged(document: EditedDocument, saved: string[]): Promise<void> {
@@ -96,14 +97,29 @@ export class Transaction {
     );
   }
 
+  /**
+   * Gets a permit for this file and all other expected ones. Only a request that holds nothing waits for it, so no two
+   * requests can wait for each other. A size is recorded once, so each file causes at most one restart here.
+   */
+  private async expect(path: string, name: string): Promise<void> {
+    const { expected, permit } = this;
+    const size = expected.get(path)?.size ?? (await statusOf(path, name)).size;
+    let total = size;
+    for (const [other, file] of expected) if (other !== path) total += file.size;
+    if (total > MAX_PAGE_BYTES) {
+      throw new XmlError("LIMIT", `With "${name}", this page would open more than ${MAX_PAGE_BYTES / 2 ** 20} MiB.`);
+    }
+    expected.set(path, { name, size });
+    if (permit.isEmpty && this.held.size === 0) await permit.cover(total);
+    else if (!permit.tryCover(total)) throw new Restart();
+  }
+
   /** Locks are waited for only in the order of their paths, so no two requests can wait for each other. */
   private async lockExpected(): Promise<void> {
-    for (const path of [...this.expected.keys()].sort()) {
+    for (const [path, { name }] of [...this.expected].sort(([a], [b]) => (a < b ? -1 : 1))) {
       if (this.held.has(path)) continue;
       const isInOrder = [...this.held.keys()].every((other) => other < path);
-      const take = (signal?: AbortSignal): Promise<Lock> => lockFile(path, this.expected.get(path) as string, signal);
-      const lock = await (isInOrder ? this.claim.whileWaiting(take) : take(AbortSignal.abort(new Restart())));
-      this.held.set(path, lock);
+      this.held.set(path, await lockFile(path, name, isInOrder ? undefined : new Restart()));
     }
   }
 }

@@ -1,5 +1,5 @@
 import { XmlError } from "../base/errors.ts";
-import { Restart } from "../edit/restart.ts";
+import { type ExpectedFiles, Restart } from "../edit/transaction.ts";
 import { isMarkup } from "../render/context.ts";
 import { compile } from "../render/layout.ts";
 import { Output } from "../render/output.ts";
@@ -43,8 +43,8 @@ export async function runForm(
   visit: Visit,
   variables: Variables | undefined,
 ): Promise<{ text: string; form: Form }> {
-  for (const earlierRuns = { files: new Map<string, string>(), lackedMemory: false }; ; ) {
-    const form = new Form(visit.request?.method ?? "GET", earlierRuns);
+  for (const expected: ExpectedFiles = new Map(); ; ) {
+    const form = new Form(visit.request?.method ?? "GET", expected);
     const output = new Output(undefined);
     visit.form = form;
     try {
@@ -53,7 +53,6 @@ export async function runForm(
       output.batch = await form.versions.fillIn(output.batch, form.errors.length === 0);
     } catch (error) {
       if (!(error instanceof Restart)) throw error;
-      earlierRuns.lackedMemory ||= error.lackedMemory;
       continue;
     } finally {
       form.close();

@@ -88,7 +88,7 @@ test("a fresh lock of version 0.1 is waited for and left untouched", async () =>
   const path = join(folderWith(), "d.xml");
   mkdirSync(`${path}.lock`);
   const { mtimeMs } = statSync(`${path}.lock`);
-  await assert.rejects(lockFile(path, "d.xml", AbortSignal.abort(new Error("It is held."))), /It is held/);
+  await assert.rejects(lockFile(path, "d.xml", new Error("It is held.")), /It is held/);
   assert.equal(statSync(`${path}.lock`).mtimeMs, mtimeMs);
   const waiting = lockFile(path, "d.xml");
   rmdirSync(`${path}.lock`);

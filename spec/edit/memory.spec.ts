@@ -2,28 +2,31 @@ import assert from "node:assert/strict";
 import { statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { setImmediate as nextTurn } from "node:timers/promises";
-import { EditedDocument } from "../../lib/edit/document.ts";
-import { lockFile } from "../../lib/edit/lock.ts";
-import { budgetFor } from "../../lib/edit/memory/budget.ts";
-import { Claim } from "../../lib/edit/memory/claim.ts";
-import { heapLimit } from "../../lib/edit/memory/heap.ts";
+import { setTimeout as sleep } from "node:timers/promises";
 import { readParsedFile } from "../../lib/edit/parsed-file.ts";
-import { Restart } from "../../lib/edit/restart.ts";
+import { Permit } from "../../lib/edit/permit.ts";
+import { Restart, Transaction } from "../../lib/edit/transaction.ts";
 import { formSite, resource, write } from "../support/forms.ts";
 import { CLI, fileWith, start, until } from "../support/world.ts";
 
 const LARGE = 2 ** 20;
 const READ = '<fp:read from="r" select="t"/>';
-const nothing = async () => {};
 
-/** A claim that holds a quarter of the heap, which is more than the budget. */
-function greedyClaim(t) {
-  const claim = new Claim(false);
-  claim.hold({ heapBytes: heapLimit() / 4, bufferBytes: 0 }, LARGE);
-  t.after(() => claim.release());
-  return claim;
+/** A permit that leaves no room for other large files. */
+function greedyPermit(t) {
+  const permit = new Permit();
+  assert.ok(permit.tryCover(40 * LARGE));
+  t.after(() => permit.release());
+  return permit;
 }
+
+function postTransaction(t, expected = new Map()) {
+  const transaction = new Transaction(true, expected);
+  t.after(() => transaction.release());
+  return transaction;
+}
+
+const largeFile = () => fileWith(`<r>${"x".repeat(LARGE)}</r>`);
 
 /** Serves a site with a heap of this many MB, and returns a function that sends it a request. */
 async function serveWithHeap(t, { root }, heap) {
@@ -36,45 +39,48 @@ async function serveWithHeap(t, { root }, heap) {
   };
 }
 
-test("work on a large file waits while the budget is used up, and work on a small one does not", async (t) => {
-  const [holder, done] = [greedyClaim(t), []];
-  const large = new Claim(false).admit(LARGE, async () => done.push("large"));
-  await new Claim(false).admit(100, async () => done.push("small"));
-  await nextTurn();
-  assert.deepEqual(done, ["small"]);
+test("a large file waits while others use up the shared amount, and a small one does not", async (t) => {
+  const [holder, done] = [greedyPermit(t), []];
+  const large = postTransaction(t)
+    .open(largeFile(), "large.xml")
+    .then(() => done.push("large"));
+  await postTransaction(t).open(fileWith("<r/>"), "small.xml");
+  await sleep(50);
+  assert.deepEqual(done, []);
   holder.release();
   await large;
-  assert.deepEqual(done, ["small", "large"]);
+  assert.deepEqual(done, ["large"]);
 });
 
-test("of two requests that hold memory and need more, one goes on and the other starts again", async (t) => {
-  const [first, second] = [greedyClaim(t), greedyClaim(t)];
-  await first.admit(LARGE, nothing);
-  await assert.rejects(second.admit(LARGE, nothing), { lackedMemory: true });
-  second.release();
-  const again = new Claim(true);
-  const admitted = again.admit(LARGE, nothing);
+test("a request that holds a lock restarts instead of waiting for a permit, and then waits without the lock", async (t) => {
+  const [holder, expected] = [greedyPermit(t), new Map()];
+  const [small, large] = [fileWith("<r/>"), largeFile()];
+  const first = postTransaction(t, expected);
+  await first.open(small, "small.xml");
+  await assert.rejects(first.open(large, "large.xml"), Restart);
   first.release();
-  await admitted;
-  again.release();
-});
-
-test("a request that holds memory stops waiting for a lock whose holder waits for memory", async (t) => {
-  const path = fileWith("<r/>");
-  const [lock, holder] = [await lockFile(path, "d.xml"), greedyClaim(t)];
-  const waitingForLock = holder.whileWaiting((signal) => lockFile(path, "d.xml", signal));
-  const waitingForMemory = new Claim(false).admit(LARGE, nothing);
-  await assert.rejects(waitingForLock, Restart);
+  const second = postTransaction(t, expected);
+  const opening = second.open(small, "small.xml");
+  const other = postTransaction(t);
+  await other.open(small, "small.xml");
+  other.release();
   holder.release();
-  await waitingForMemory;
-  lock.release();
+  await opening;
+  greedyPermit(t);
+  assert.equal((await second.open(large, "large.xml")).name, "large.xml");
 });
 
-test("a wait for memory fails after a minute in which none is released", async (t) => {
+test("a page may open more than the shared amount, up to 256 MiB", async (t) => {
+  const transaction = new Transaction(false, new Map([["earlier", { name: "earlier", size: 254.5 * LARGE }]]));
+  t.after(() => transaction.release());
+  await transaction.open(largeFile(), "a.xml");
+  await assert.rejects(transaction.open(largeFile(), "b.xml"), { code: "LIMIT", message: /"b.xml".*256 MiB/ });
+});
+
+test("a wait for a permit fails after a minute in which none is released", async (t) => {
   t.mock.timers.enable({ apis: ["setTimeout"] });
-  greedyClaim(t);
-  const waiting = new Claim(false).admit(LARGE, nothing);
-  await nextTurn();
+  greedyPermit(t);
+  const waiting = new Permit().cover(LARGE);
   t.mock.timers.tick(60_000);
   await assert.rejects(waiting, { code: "LOCK" });
 });
@@ -123,27 +129,28 @@ test("reads and submissions that each take two of several dense files all finish
   );
 });
 
-test("a file or a path that cannot fit in the heap is an error, and the server goes on", async (t) => {
-  const site = formSite(resource("r", "${param.f}", "${param.p}"), {
-    "file.xml": `<r>${"<a/>".repeat(1_200_000)}</r>`,
-    "path.xml": `<r>${"<a/>".repeat(800_000)}</r>`,
-    "small.xml": "<r><a/></r>",
-  });
-  const ask = await serveWithHeap(t, site, 64);
-  assert.match(await ask("f=file.xml&p=a"), /"file.xml" needs more memory than the server has/);
-  for (const path of ["a/self::a", "a/following::a", "self::r[a=a]"]) {
-    assert.match(await ask(`f=path.xml&p=${path}`), /This path in "path.xml" needs more memory than the server has/);
-  }
-  assert.equal(await ask("f=path.xml&p=a[last()]"), "200 ");
-  assert.equal(await ask("f=small.xml&p=a"), "200 ");
+test("submissions that each take two files and together exceed the shared amount all finish, and lose nothing", async (t) => {
+  const names = ["a", "b", "c"];
+  const files = Object.fromEntries(names.map((name) => [`${name}.xml`, `<r><l/>${"x".repeat(12 * LARGE)}</r>`]));
+  const use = (file) => resource("r", file, "l", "append") + write("e");
+  const site = formSite(use("${param.first}.xml") + use("${param.second}.xml"), files);
+  const ask = await serveWithHeap(t, site, 256);
+  const pairs = ["ab", "ba", "bc", "cb", "ac", "ca"].map(([first, second]) => `first=${first}&second=${second}`);
+  assert.deepEqual(await Promise.all(pairs.map((pair) => ask(pair, { v: "x" }))), Array(6).fill("200 "));
+  assert.deepEqual(
+    names.map((name) => site.read(`${name}.xml`).match(/<e>/g).length),
+    [4, 4, 4],
+  );
 });
 
-test("a request that fails twice to open a file for lack of memory releases all of it", async () => {
-  const path = fileWith("<r>a</r>");
-  const version = await readParsedFile(path, "d.xml");
-  const claim = new Claim(false);
-  claim.hold({ heapBytes: 0, bufferBytes: 2 * heapLimit() - 100 }, LARGE);
-  for (const _ of [1, 2]) await assert.rejects(EditedDocument.open(path, "d.xml", claim), { code: "LIMIT" });
-  claim.release();
-  assert.deepEqual([version.table.text, budgetFor(0).heapBytes], ["<r>a</r>", 0]);
+test("a file that expands too far or a path that visits too much is an error, and the server goes on", async (t) => {
+  const entity = `<!DOCTYPE r [<!ENTITY e "${"x".repeat(9 * LARGE)}">]>`;
+  const site = formSite(resource("r", "${param.f}", "${param.p}"), {
+    "file.xml": `${entity}<r>${"<a>&e;</a>".repeat(8)}</r>`,
+    "path.xml": `<r>${"<a/>".repeat(8000)}</r>`,
+  });
+  const ask = await serveWithHeap(t, site, 768);
+  assert.match(await ask("f=file.xml&p=a"), /"file.xml" expands to more nodes or text than a form can keep/);
+  assert.match(await ask("f=path.xml&p=a/following::a[position()>1]"), /This path visits too many nodes in "path.xml"/);
+  assert.equal(await ask("f=path.xml&p=a[last()]"), "200 ");
 });

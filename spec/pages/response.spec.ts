@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { createServer } from "node:http";
 import { test } from "node:test";
-import { Restart } from "../../lib/edit/restart.ts";
+import { Restart } from "../../lib/edit/transaction.ts";
 import { defineTag } from "../../lib/index.ts";
 import { Engine, memoryLoader } from "../../lib/pages/index.ts";
 import { formSite, resource, write } from "../support/forms.ts";

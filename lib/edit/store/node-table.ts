@@ -42,8 +42,6 @@ export class NodeTable {
   /** For each page, the names and values of its rows in one string. */
   readonly strings: string[] = [];
   length = 0;
-  heapBytes = 0;
-  bufferBytes = 0;
 
   constructor(readonly text: string) {}
 

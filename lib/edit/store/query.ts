@@ -3,14 +3,10 @@ import type { Tree, XmlElement } from "../../tree/element.ts";
 import { xpathEvaluator } from "../../tree/evaluate.ts";
 import { isLeaf, type TreeNode } from "../../tree/leaf.ts";
 import { NO_BINDINGS } from "../../tree/plans.ts";
-import { roomForQuery } from "../memory/budget.ts";
-import { tooMuchMemory } from "../memory/heap.ts";
 import { Flag, type NodeTable } from "./node-table.ts";
 import { StoredElement, type StoredTree } from "./stored-element.ts";
 import { TableStore } from "./table-store.ts";
 
-/** The approximate size of an object that represents a row, including its share of the lists that contain it. */
-const BYTES_PER_OBJECT = 60;
 const MAX_CACHED_SCOPES = 2000;
 
 /**
@@ -23,22 +19,16 @@ class QueryTree implements Tree, StoredTree {
   readonly store: TableStore;
   private readonly root: StoredElement = new StoredElement(this, 0);
   private readonly scopes = new Map<number, Scope>();
-  private room = roomForQuery();
 
   constructor(
     readonly table: NodeTable,
-    private readonly name: string,
+    readonly name: string,
   ) {
     this.store = new TableStore(this);
   }
 
   elementAt(row: number): XmlElement {
     return (row === 0 ? this.root : new StoredElement(this, row)) as unknown as XmlElement;
-  }
-
-  count(objects: number): void {
-    this.room -= objects * BYTES_PER_OBJECT;
-    if (this.room < 0) throw tooMuchMemory(`This path in "${this.name}"`);
   }
 
   scopeAt(element: number): Scope {

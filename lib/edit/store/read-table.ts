@@ -1,9 +1,13 @@
+import { XmlError } from "../../base/errors.ts";
 import { OneChunk } from "../../input/chunks.ts";
 import { isTag, Kind } from "../../parse/kind.ts";
 import { Parser } from "../../parse/parser.ts";
 import { drainAsync, pullNodes } from "../../parse/pull.ts";
-import { heapLimit, sizeOfString, tooMuchMemory } from "../memory/heap.ts";
 import { Column, Flag, NodeTable, PAGE_BITS, PAGE_ROWS, ROW_MASK } from "./node-table.ts";
+
+/** Only entities and default attributes can make a file of the maximum size exceed these. */
+const MAX_NODES = 2 ** 23;
+const MAX_CHARACTERS = 2 ** 26;
 
 /** Converts increasing offsets in the parser's text, where CRLF is one character, to offsets in the file's text. */
 function rawOffsets(text: string): (offset: number) => number {
@@ -17,16 +21,13 @@ function rawOffsets(text: string): (offset: number) => number {
 
 class TableWriter {
   private pieces: string[] = [];
+  private charactersInPage = 0;
   private characters = 0;
-  /** A slice of a two-byte string also uses two bytes per character, whichever characters it contains. */
-  private readonly isWide: boolean;
 
   constructor(
     private readonly table: NodeTable,
     private readonly name: string,
-  ) {
-    this.isWide = sizeOfString(table.text) > table.text.length;
-  }
+  ) {}
 
   set(row: number, column: Column, value: number): void {
     this.table.pages[row >> PAGE_BITS][(row & ROW_MASK) * Column.Count + column] = value;
@@ -38,28 +39,25 @@ class TableWriter {
     if ((row & ROW_MASK) === 0) {
       if (row > 0) this.endPage();
       table.pages.push(new Int32Array(PAGE_ROWS * Column.Count));
-      table.bufferBytes += PAGE_ROWS * Column.Count * Int32Array.BYTES_PER_ELEMENT;
     }
     this.set(row, Column.Type, type);
     this.set(row, Column.Parent, parent);
     this.set(row, Column.Next, row + 1);
-    this.set(row, Column.Name, this.characters);
-    this.set(row, Column.Value, this.characters + name.length);
+    this.set(row, Column.Name, this.charactersInPage);
+    this.set(row, Column.Value, this.charactersInPage + name.length);
     this.pieces.push(name, value);
     this.characters += name.length + value.length;
-    // Entities can make a file's nodes many times its size. A page's strings exist twice while they are joined.
-    if (2 * (table.heapBytes + 2 * this.characters) + table.bufferBytes > heapLimit() / 2) {
-      throw tooMuchMemory(`"${this.name}"`);
+    this.charactersInPage += name.length + value.length;
+    if (table.length > MAX_NODES || this.characters > MAX_CHARACTERS) {
+      throw new XmlError("LIMIT", `"${this.name}" expands to more nodes or text than a form can keep in memory.`);
     }
     return row;
   }
 
   endPage(): void {
-    const joined = this.pieces.join("");
-    this.table.strings.push(joined);
-    this.table.heapBytes += this.isWide ? 2 * joined.length : sizeOfString(joined);
+    this.table.strings.push(this.pieces.join(""));
     this.pieces = [];
-    this.characters = 0;
+    this.charactersInPage = 0;
   }
 }
 

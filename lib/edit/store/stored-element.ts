@@ -9,12 +9,10 @@ import { Flag, type NodeTable } from "./node-table.ts";
 
 export interface StoredTree extends Tree {
   readonly table: NodeTable;
-  /** The last element whose children have been counted. */
-  counted?: number;
+  /** The file's name in messages. */
+  readonly name: string;
   elementAt(row: number): XmlElement;
   scopeAt(row: number): Scope;
-  /** Counts objects that a query may keep until it ends, and throws if they cannot fit in memory. */
-  count(objects: number): void;
 }
 
 type ReadByPaths = Omit<
@@ -104,11 +102,6 @@ export class StoredElement implements ReadByPaths {
     const [first, end] = [table.contentOf(this.row), table.next(this.row)];
     let count = 0;
     for (let row = first; row < end; row = table.next(row)) count++;
-    // Paths go in document order, and a list that is made a second time replaces the first.
-    if (this.row > (tree.counted ?? -1)) {
-      tree.counted = this.row;
-      tree.count(count);
-    }
     // Allocated at its full size, since growing a list of millions would need twice the memory.
     const list = new Array<Child>(count);
     let length = 0;

@@ -1,3 +1,4 @@
+import { XmlError } from "../../base/errors.ts";
 import { Kind } from "../../parse/kind.ts";
 import { nameOf } from "../../parse/names.ts";
 import { resolvePrefix } from "../../parse/scope.ts";
@@ -10,8 +11,10 @@ import type { StoredTree } from "./stored-element.ts";
 export const DOCUMENT = -1;
 /** A namespace node has no row. Its key is its element's row plus a multiple of this. */
 const NAMESPACE_STEP = 2 ** -20;
-/** How many numbers in a growing list take about the memory of one object. */
-const NUMBERS_PER_OBJECT = 3;
+/** A node that a path returns is an object, so it counts as several entries of a list of rows. */
+export const ENTRIES_PER_NODE = 6;
+/** Enough to return every element of the largest file. */
+const MAX_ENTRIES = ENTRIES_PER_NODE * 2 ** 22;
 
 export const namespaceKey = (element: number, index: number): number => element + (index + 1) * NAMESPACE_STEP;
 export const namespaceIndex = (key: number): number => (key % 1) / NAMESPACE_STEP - 1;
@@ -22,7 +25,6 @@ export const namespaceIndex = (key: number): number => (key % 1) / NAMESPACE_STE
  */
 export class TableNavigator implements Navigator<number> {
   private readonly table: NodeTable;
-  private longestList = 0;
 
   constructor(private readonly tree: StoredTree) {
     this.table = tree.table;
@@ -122,9 +124,8 @@ export class TableNavigator implements Navigator<number> {
   }
 
   checkSize(nodes: number): void {
-    if (nodes <= this.longestList) return;
-    this.tree.count((nodes - this.longestList) / NUMBERS_PER_OBJECT);
-    this.longestList = nodes;
+    if (nodes <= MAX_ENTRIES) return;
+    throw new XmlError("LIMIT", `This path visits too many nodes in "${this.tree.name}". Use a more specific path.`);
   }
 
   private binding(node: number): [prefix: string, uri: string] {

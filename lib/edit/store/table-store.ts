@@ -1,7 +1,7 @@
 import { isLeaf, type TreeNode } from "../../tree/leaf.ts";
 import type { NodeStore } from "../../tree/node-store.ts";
 import type { StoredElement, StoredTree } from "./stored-element.ts";
-import { DOCUMENT, namespaceIndex, namespaceKey, TableNavigator } from "./table-navigator.ts";
+import { DOCUMENT, ENTRIES_PER_NODE, namespaceIndex, namespaceKey, TableNavigator } from "./table-navigator.ts";
 
 /** Converts between the rows that XPath works on and the nodes that its callers know. */
 export class TableStore implements NodeStore {
@@ -24,7 +24,7 @@ export class TableStore implements NodeStore {
   }
 
   nodesAt(keys: number[]): TreeNode[] {
-    this.tree.count(keys.length);
+    this.navigator.checkSize(ENTRIES_PER_NODE * keys.length);
     return keys.map((key) => this.nodeAt(key));
   }
 
@@ -33,7 +33,6 @@ export class TableStore implements NodeStore {
     const type = navigator.type(key);
     if (type === "element") return tree.elementAt(key);
     if (type === "document") return { type, owner: tree.elementAt(0), name: "#document", value: "", index: 0 };
-    tree.count(2);
     const parent = navigator.parent(key) as number;
     const name = type === "text" || type === "comment" ? `#${type}` : navigator.name(key);
     const index = type === "attribute" ? 0 : type === "namespace" ? namespaceIndex(key) : this.indexOf(key, parent);
@@ -45,7 +44,6 @@ export class TableStore implements NodeStore {
     if (known) return known;
     const rows: number[] = [];
     this.navigator.children(parent, (row) => rows.push(row) < 0, false);
-    this.tree.count(4 + rows.length / 4);
     this.childLists.set(parent, rows);
     return rows;
   }

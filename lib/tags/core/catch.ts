@@ -1,6 +1,6 @@
 import { XmlError } from "../../base/errors.ts";
 import { attempt } from "../../base/maybe-promise.ts";
-import { Restart } from "../../edit/restart.ts";
+import { Restart } from "../../edit/transaction.ts";
 import { defineTag } from "../../render/define-tag.ts";
 import type { PageState } from "../../render/page.ts";
 import { hostOf } from "../host.ts";

@@ -2,7 +2,7 @@ import { reasonFor, XmlError } from "../../base/errors.ts";
 import { brief } from "../../base/excerpt.ts";
 import { suggest } from "../../base/nearest.ts";
 import { type Anchor, type EditedDocument, editError } from "../../edit/document.ts";
-import { type PreviousRuns, Transaction } from "../../edit/transaction.ts";
+import { type ExpectedFiles, Transaction } from "../../edit/transaction.ts";
 import type { PageState } from "../../render/page.ts";
 import type { Origin, TagSite } from "../../render/tag-site.ts";
 import { Versions, versionOf } from "./versions.ts";
@@ -50,10 +50,10 @@ export class Form {
 
   constructor(
     readonly method: string,
-    foresight: PreviousRuns,
+    expected: ExpectedFiles,
   ) {
     this.isPost = method === "POST";
-    this.transaction = new Transaction(this.isPost, foresight);
+    this.transaction = new Transaction(this.isPost, expected);
   }
 
   flag(error: XmlError, offset?: number): void {
@@ -94,7 +94,7 @@ export class Form {
     };
   }
 
-  /** Releases the locks and the memory. The errors and the redirect are kept. */
+  /** Releases the locks and the permit. The errors and the redirect are kept. */
   close(): void {
     this.resources.clear();
     this.transaction.release();
