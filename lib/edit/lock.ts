@@ -4,6 +4,7 @@ import { PendingFile } from "../files/pending-file.ts";
 import { lockPathOf } from "../files/sidecar-paths.ts";
 import { node } from "../input/platform.ts";
 import { LockFolder } from "./lock-folder.ts";
+import { Turns } from "./turns.ts";
 
 const RENEWAL_MILLISECONDS = 1000;
 const LOCK_TIMEOUT_MILLISECONDS = 60_000;
@@ -17,27 +18,12 @@ export interface Lock {
   release(): void;
 }
 
-/** For each file, resolves when the last caller in this process is done with it. Only one at a time polls the disk. */
-const lastTurns = new Map<string, Promise<void>>();
+/** Only one caller in this process polls the disk for a lock. */
+const turns = new Turns();
 const held = new Set<LockFolder>();
 
 function releaseAll(): void {
   for (const folder of held) folder.releaseIfHeld();
-}
-
-/** Callers get their turns in the order in which they asked. Resolves to the function that ends the turn. */
-async function waitForTurn(path: string): Promise<() => void> {
-  const previous = lastTurns.get(path);
-  let startNext: () => void;
-  const turn = new Promise<void>((resolve) => {
-    startNext = resolve;
-  });
-  lastTurns.set(path, turn);
-  await previous;
-  return () => {
-    if (lastTurns.get(path) === turn) lastTurns.delete(path);
-    startNext();
-  };
 }
 
 function describeFailure(code: string | undefined, folder: LockFolder): string {
@@ -75,9 +61,9 @@ function hold(folder: LockFolder, endTurn: () => void): Lock {
  * lock if it is free, and otherwise throws that error.
  */
 export async function lockFile(path: string, name: string, ifTaken?: Error): Promise<Lock> {
-  if (ifTaken && lastTurns.has(path)) throw ifTaken;
+  if (ifTaken && turns.isTaken(path)) throw ifTaken;
   const folder = new LockFolder(lockPathOf(path));
-  const endTurn = await waitForTurn(path);
+  const endTurn = await turns.take(path);
   try {
     for (const deadline = Date.now() + LOCK_TIMEOUT_MILLISECONDS; !tryAcquire(folder, name); ) {
       if (ifTaken) throw ifTaken;

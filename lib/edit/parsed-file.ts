@@ -6,6 +6,7 @@ import { node } from "../input/platform.ts";
 import { FileEncoding } from "./file-encoding.ts";
 import { Column, type NodeTable } from "./store/node-table.ts";
 import { readTable } from "./store/read-table.ts";
+import { Turns } from "./turns.ts";
 
 /** A file is kept in memory and parsed again after each edit, so its size is limited. */
 export const MAX_FILE_BYTES: number = 16 * 2 ** 20;
@@ -19,6 +20,8 @@ export interface ParsedFile {
 
 /** The most recently read version of each file. The references are weak, so this keeps nothing in memory. */
 const latest = new Map<string, { encoding: WeakRef<FileEncoding>; table: WeakRef<NodeTable> }>();
+/** Requests that arrive together take turns, so that only the first one parses the file. */
+const turns = new Turns();
 
 export function tooLarge(name: string): XmlError {
   return new XmlError(
@@ -45,6 +48,11 @@ function mayUseOtherFiles(table: NodeTable): boolean {
 
 /** Reads a file, and parses it unless it is unchanged. Bytes are compared, since timestamps can be too coarse. */
 export async function readParsedFile(path: string, name: string): Promise<ParsedFile> {
+  const endTurn = await turns.take(path);
+  return readOrReuse(path, name).finally(endTurn);
+}
+
+async function readOrReuse(path: string, name: string): Promise<ParsedFile> {
   const bytes = await node("fs")
     .promises.readFile(path)
     .catch((error) => Promise.reject(readFailure(error, name)));

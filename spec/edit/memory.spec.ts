@@ -95,6 +95,12 @@ test("readers share an unchanged file, and see a change that keeps its size and 
   assert.deepEqual([(await readParsedFile(path, "d.xml")).table.text, first.table.text], ["<r>b</r>", "<r>a</r>"]);
 });
 
+test("readers that arrive together share one parsed copy", async () => {
+  const path = fileWith(`<r>${"<a/>".repeat(200_000)}</r>`);
+  const [first, second] = await Promise.all([readParsedFile(path, "d.xml"), readParsedFile(path, "d.xml")]);
+  assert.ok(first.table === second.table);
+});
+
 test("a change to a file's DTD is seen", async () => {
   const site = formSite(resource("r", "d.xml", ".") + READ, {
     "d.xml": '<!DOCTYPE r SYSTEM "d.dtd"><r><t>&e;</t></r>',
