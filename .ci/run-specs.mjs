@@ -7,20 +7,8 @@ import { tmpdir } from "node:os";
 import { join, relative, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 
-/** These change or measure the state of their process: its user, clock, PATH, memory, descriptors or warnings. */
-const ALONE = [
-  "base/misspelled-options",
-  "edit/lock",
-  "edit/memory",
-  "input/codecs",
-  "input/seven-zip",
-  "input/sources",
-  "input/zip",
-  "pages/failures",
-  "pages/url-cache-hosts",
-  "parallel/file-version",
-  "render/streaming",
-];
+/** Marks a file that changes or measures the state of its process: its user, clock, PATH, memory, descriptors or warnings. */
+const ALONE = ".alone.spec.ts";
 
 /** Folders that share a process, the slowest first. Any other folder is a group of its own. */
 const GROUPS = [
@@ -42,7 +30,7 @@ function groupOf(file) {
   const at = GROUPS.findIndex((folders) => folders.includes(folder));
   // The test runner starts files in the order of their names.
   const rank = String(at < 0 ? GROUPS.length : at).padStart(2, "0");
-  return `${rank}-${ALONE.includes(name) ? name.replaceAll("/", "-") : (GROUPS[at] ?? [folder]).join("-").replace(".", "top")}`;
+  return `${rank}-${file.endsWith(ALONE) ? name.replaceAll("/", "-") : (GROUPS[at] ?? [folder]).join("-").replace(".", "top")}`;
 }
 
 const specsIn = (folder) =>
