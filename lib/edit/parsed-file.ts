@@ -41,9 +41,9 @@ export async function statusOf(path: string, name: string): Promise<Stats> {
   throw new XmlError("NOT_A_FILE", "This is not a regular file.", { source: name });
 }
 
-/** Whether the nodes may depend on another file, such as a DTD, which can change independently. */
-function mayUseOtherFiles(table: NodeTable): boolean {
-  return /SYSTEM|PUBLIC|&#/.test(table.text.slice(0, table.get(0, Column.Start)));
+/** False if the nodes may depend on another file, such as a DTD, which can change independently. */
+export function isShareable(table: NodeTable): boolean {
+  return !/SYSTEM|PUBLIC|&#/.test(table.text.slice(0, table.get(0, Column.Start)));
 }
 
 /** Reads a file, and parses it unless it is unchanged. Bytes are compared, since timestamps can be too coarse. */
@@ -63,6 +63,6 @@ async function readOrReuse(path: string, name: string): Promise<ParsedFile> {
   const encoding = new FileEncoding(bytes, name);
   const table = await readTable(encoding.text, path, name);
   if (latest.size === MAX_CACHED_FILES) latest.clear();
-  if (!mayUseOtherFiles(table)) latest.set(path, { encoding: new WeakRef(encoding), table: new WeakRef(table) });
+  if (isShareable(table)) latest.set(path, { encoding: new WeakRef(encoding), table: new WeakRef(table) });
   return { encoding, table };
 }

@@ -1,17 +1,25 @@
 import { XmlError } from "../base/errors.ts";
 
-/** No permit is given or enlarged while the others cover this many bytes. */
+/** No permit is given or enlarged while other files of the same class, small or large, have this many bytes. */
 const SHARED_BYTES = 32 * 2 ** 20;
-/** A permit up to this size may go twice as far, so that ordinary forms do not wait behind large ones. */
+/** Files up to this size are counted apart, so that ordinary forms do not wait behind large ones. */
 const SMALL_BYTES = 256 * 1024;
 const WAIT_TIMEOUT_MILLISECONDS = 60_000;
 
-/** The sum of all permits in this process. */
-let covered = 0;
+/** A file in memory, measured by its size on disk. Requests that name the same `copy` share it, so it counts once. */
+export interface OpenFile {
+  copy: string | symbol;
+  size: number;
+}
+
+/** The files of all permits in this process. */
+const open = new Map<OpenFile["copy"], { size: number; permits: number }>();
 const waiting = new Set<() => void>();
 
-/** Rejects if no permit is released for a long time, such as when a page waits for another page's form. */
-function nextRelease(): Promise<void> {
+const isLarge = ({ size }: { size: number }): boolean => size > SMALL_BYTES;
+
+/** Rejects if no file is closed for a long time, such as when a page waits for another page's form. */
+function nextClose(): Promise<void> {
   return new Promise((resolve, reject) => {
     const wake = (): void => {
       clearTimeout(timer);
@@ -26,34 +34,42 @@ function nextRelease(): Promise<void> {
 }
 
 /**
- * One request's permission to keep files in memory, measured by their size on disk. The request's own size does not
- * count against it, so a page that needs more than the shared amount still gets its turn.
+ * One request's permission to keep files in memory. Its own files do not count against it, so a page that needs more
+ * than the shared amount still gets its turn.
  */
 export class Permit {
-  private bytes = 0;
+  private readonly copies = new Set<OpenFile["copy"]>();
 
   get isEmpty(): boolean {
-    return this.bytes === 0;
+    return this.copies.size === 0;
   }
 
-  /** Enlarges the permit to this many bytes in all, unless other requests have too much open. Never waits. */
-  tryCover(bytes: number): boolean {
-    if (bytes <= this.bytes) return true;
-    if (covered - this.bytes >= (bytes > SMALL_BYTES ? SHARED_BYTES : 2 * SHARED_BYTES)) return false;
-    covered += bytes - this.bytes;
-    this.bytes = bytes;
+  /** Enlarges the permit to these files, unless too much else is open. Never waits. */
+  tryCover(files: OpenFile[]): boolean {
+    const own = new Set(files.map(({ copy }) => copy));
+    const others = { small: 0, large: 0 };
+    for (const [copy, file] of open) if (!own.has(copy)) others[isLarge(file) ? "large" : "small"] += file.size;
+    const added = files.filter(({ copy }) => !this.copies.has(copy));
+    if (added.some((file) => others[isLarge(file) ? "large" : "small"] >= SHARED_BYTES)) return false;
+    for (const { copy, size } of added) {
+      this.copies.add(copy);
+      open.set(copy, { size, permits: (open.get(copy)?.permits ?? 0) + 1 });
+    }
     return true;
   }
 
   /** Waits for its turn. The caller must hold nothing that another request could be waiting for. */
-  async cover(bytes: number): Promise<void> {
-    while (!this.tryCover(bytes)) await nextRelease();
+  async cover(files: OpenFile[]): Promise<void> {
+    // Otherwise overlapping readers could keep the same large files open for ever, and those who wait would starve.
+    if (waiting.size > 0 && files.some(isLarge)) await nextClose();
+    while (!this.tryCover(files)) await nextClose();
   }
 
   release(): void {
-    if (this.isEmpty) return;
-    covered -= this.bytes;
-    this.bytes = 0;
+    const before = open.size;
+    for (const [copy, file] of open) if (this.copies.has(copy) && --file.permits === 0) open.delete(copy);
+    this.copies.clear();
+    if (open.size === before) return;
     for (const wake of waiting) wake();
     waiting.clear();
   }

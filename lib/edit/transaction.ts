@@ -2,8 +2,8 @@ import { codeOf, XmlError } from "../base/errors.ts";
 import { PendingFile } from "../files/pending-file.ts";
 import { EditedDocument } from "./document.ts";
 import { type Lock, lockFile } from "./lock.ts";
-import { statusOf } from "./parsed-file.ts";
-import { Permit } from "./permit.ts";
+import { isShareable, statusOf } from "./parsed-file.ts";
+import { type OpenFile, Permit } from "./permit.ts";
 
 const MAX_PAGE_BYTES = 256 * 2 ** 20;
 
@@ -15,7 +15,8 @@ export class Restart extends Error {
 }
 
 /** The files that a page has asked for in this run or an earlier one, by real path. `name` is for messages. */
-export type ExpectedFiles = Map<string, { name: string; size: number }>;
+export type ExpectedFiles = Map<string, ExpectedFile>;
+type ExpectedFile = OpenFile & { name: string };
 
 const outcomeOf = (saved: string[]): string =>
   saved.length > 0 ? `Only ${saved.join(" and ")} ${saved.length > 1 ? "were" : "was"} saved` : "Nothing was saved";
@@ -34,9 +35,14 @@ export class Transaction {
   async open(path: string, name: string): Promise<EditedDocument> {
     const known = this.documents.get(path);
     if (known) return known;
-    await this.expect(path, name);
+    const file = await this.expect(path, name);
     if (this.locks) await this.lockExpected();
     const document = await EditedDocument.open(path, name);
+    if (!this.locks && typeof file.copy === "string" && !isShareable(document.table)) {
+      // Each reader of this file has a copy of its own. Writers have one at a time.
+      file.copy = Symbol();
+      if (!this.permit.tryCover([...this.expected.values()])) throw new Restart();
+    }
     this.documents.set(path, document);
     return document;
   }
@@ -99,19 +105,25 @@ export class Transaction {
 
   /**
    * Gets a permit for this file and all other expected ones. Only a request that holds nothing waits for it, so no two
-   * requests can wait for each other. A size is recorded once, so each file causes at most one restart here.
+   * requests can wait for each other. A file is recorded once, so it causes at most one restart here.
    */
-  private async expect(path: string, name: string): Promise<void> {
-    const { expected, permit } = this;
-    const size = expected.get(path)?.size ?? (await statusOf(path, name)).size;
-    let total = size;
-    for (const [other, file] of expected) if (other !== path) total += file.size;
-    if (total > MAX_PAGE_BYTES) {
+  private async expect(path: string, name: string): Promise<ExpectedFile> {
+    const file = this.expected.get(path) ?? (await this.addExpected(path, name));
+    const files = [...this.expected.values()];
+    if (this.permit.isEmpty) await this.permit.cover(files);
+    else if (!this.permit.tryCover(files)) throw new Restart();
+    return file;
+  }
+
+  private async addExpected(path: string, name: string): Promise<ExpectedFile> {
+    const { size, mtimeMs } = await statusOf(path, name);
+    if ([...this.expected.values()].reduce((total, file) => total + file.size, size) > MAX_PAGE_BYTES) {
       throw new XmlError("LIMIT", `With "${name}", this page would open more than ${MAX_PAGE_BYTES / 2 ** 20} MiB.`);
     }
-    expected.set(path, { name, size });
-    if (permit.isEmpty && this.held.size === 0) await permit.cover(total);
-    else if (!permit.tryCover(total)) throw new Restart();
+    // Writers take turns, so they count as one whichever version each of them saw.
+    const file = { name, size, copy: this.locks ? path : `${size} ${mtimeMs} ${path}` };
+    this.expected.set(path, file);
+    return file;
   }
 
   /** Locks are waited for only in the order of their paths, so no two requests can wait for each other. */

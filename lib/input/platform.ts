@@ -11,7 +11,6 @@ interface Modules {
   path: typeof import("node:path");
   url: typeof import("node:url");
   util: typeof import("node:util");
-  v8: typeof import("node:v8");
   zlib: typeof import("node:zlib");
 }
 

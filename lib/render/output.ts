@@ -97,9 +97,8 @@ export class Output {
   };
 
   /** Sends the remaining text, and waits until the sink has accepted it. */
-  async finish(): Promise<void> {
-    while (this.writing) await this.writing;
-    await this.flush();
+  finish(): Promise<void> | undefined {
+    return this.writing ? this.writing.then(() => this.finish()) : this.flush();
   }
 
   throwIfCancelled(): void {

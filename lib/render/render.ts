@@ -1,5 +1,5 @@
 import { XmlError } from "../base/errors.ts";
-import type { MaybePromise } from "../base/maybe-promise.ts";
+import { after, attempt, ignore, type MaybePromise } from "../base/maybe-promise.ts";
 import { type OptionNames, warnOfMisspelledOptions } from "../base/misspelled-options.ts";
 import { suggest } from "../base/nearest.ts";
 import { ESCAPES, type Escape, startOf } from "./context.ts";
@@ -49,9 +49,14 @@ export async function runOn(output: Output, work: Work, signal: AbortSignal | un
   const onAbort = (): void => output.cancel(signal?.reason);
   signal?.addEventListener("abort", onAbort);
   try {
-    await new Promise<void>((resolve, reject) => {
-      Promise.resolve(output.guard(reject, () => work(output))).then(resolve, reject);
+    let stop: (error: unknown) => void = ignore;
+    const cancelled = new Promise<never>((_, reject) => {
+      stop = reject;
     });
+    cancelled.catch(ignore);
+    const waiting = output.guard(stop, () => work(output));
+    // Work that never waited is complete, and a later abort does not undo that.
+    if (waiting) await Promise.race([cancelled, waiting]);
     output.throwIfCancelled();
   } finally {
     signal?.removeEventListener("abort", onAbort);
@@ -62,17 +67,17 @@ export async function runOn(output: Output, work: Work, signal: AbortSignal | un
 export async function runInto(sink: Sink | StreamSink, work: Work, signal?: AbortSignal): Promise<void> {
   const output: Output = new Output((text) => opened.write(text));
   const opened = openSink(sink, (error) => output.cancel(error));
-  const workAndDeliver = async (): Promise<void> => {
-    try {
-      // A render that never waits has written its text by the time the call returns.
-      const waiting = work(output);
-      if (waiting) await waiting;
-    } finally {
-      // The output that precedes an error is delivered too.
-      await output.finish();
-      await opened.settled?.();
-    }
+  const deliver = (): MaybePromise<void> => after(output.finish(), () => after(opened.settled?.(), ignore));
+  // The output that precedes an error is delivered too.
+  const deliverAndFail = async (error: unknown): Promise<never> => {
+    await deliver();
+    throw error;
   };
+  const workAndDeliver = (): MaybePromise<void> =>
+    after(
+      attempt(() => work(output), deliverAndFail),
+      deliver,
+    );
   try {
     await runOn(output, workAndDeliver, signal);
   } finally {

@@ -7,21 +7,29 @@ import { readParsedFile } from "../../lib/edit/parsed-file.ts";
 import { Permit } from "../../lib/edit/permit.ts";
 import { Restart, Transaction } from "../../lib/edit/transaction.ts";
 import { formSite, resource, write } from "../support/forms.ts";
-import { CLI, fileWith, start, until } from "../support/world.ts";
+import { CLI, fileWith, folderWith, start, until } from "../support/world.ts";
 
 const LARGE = 2 ** 20;
 const READ = '<fp:read from="r" select="t"/>';
 
+const sized = (size, copy = Symbol()) => ({ copy, size });
+
 /** A permit that leaves no room for other large files. */
 function greedyPermit(t) {
   const permit = new Permit();
-  assert.ok(permit.tryCover(40 * LARGE));
+  assert.ok(permit.tryCover([sized(40 * LARGE)]));
   t.after(() => permit.release());
   return permit;
 }
 
 function postTransaction(t, expected = new Map()) {
   const transaction = new Transaction(true, expected);
+  t.after(() => transaction.release());
+  return transaction;
+}
+
+function getTransaction(t) {
+  const transaction = new Transaction(false, new Map());
   t.after(() => transaction.release());
   return transaction;
 }
@@ -52,6 +60,55 @@ test("a large file waits while others use up the shared amount, and a small one 
   assert.deepEqual(done, ["large"]);
 });
 
+test("a file counts once, however many requests read it or wait for its lock", async (t) => {
+  const path = largeFile();
+  for (let reader = 0; reader < 40; reader++) await getTransaction(t).open(path, "d.xml");
+  const writers = Array.from({ length: 40 }, () => postTransaction(t));
+  const opened = writers.map((writer) => writer.open(path, "d.xml").then(() => writer));
+  await Promise.race(opened);
+  await sleep(50);
+  assert.equal((await getTransaction(t).open(largeFile(), "other.xml")).name, "other.xml");
+  await Promise.all(opened.map(async (writer) => (await writer).release()));
+});
+
+test("a file that readers cannot share counts for each of them", async (t) => {
+  const holder = new Permit();
+  holder.tryCover([sized(29.5 * LARGE)]);
+  t.after(() => holder.release());
+  const path = join(
+    folderWith({ "d.dtd": "", "d.xml": `<!DOCTYPE r SYSTEM "d.dtd"><r>${"x".repeat(LARGE)}</r>` }),
+    "d.xml",
+  );
+  for (let reader = 0; reader < 2; reader++) await getTransaction(t).open(path, "d.xml");
+  await assert.rejects(getTransaction(t).open(path, "d.xml"), Restart);
+});
+
+test("small files and large files do not count against each other", async (t) => {
+  const small = new Permit();
+  assert.ok(small.tryCover(Array.from({ length: 200 }, () => sized(250_000))));
+  await getTransaction(t).open(largeFile(), "large.xml");
+  small.release();
+  greedyPermit(t);
+  const page = getTransaction(t);
+  for (const name of "abc") await page.open(fileWith(`<r>${"x".repeat(200_000)}</r>`), name);
+});
+
+test("new readers of an open large file do not overtake a request that waits", async (t) => {
+  const [popular, order] = [[sized(40 * LARGE, "popular")], []];
+  const first = new Permit();
+  first.tryCover(popular);
+  const turns = Object.entries({ waiter: [sized(LARGE)], reader: popular }).map(async ([name, files]) => {
+    const permit = new Permit();
+    t.after(() => permit.release());
+    await permit.cover(files);
+    order.push(name);
+  });
+  await sleep(10);
+  first.release();
+  await Promise.all(turns);
+  assert.deepEqual(order, ["waiter", "reader"]);
+});
+
 test("a request that holds a lock restarts instead of waiting for a permit, and then waits without the lock", async (t) => {
   const [holder, expected] = [greedyPermit(t), new Map()];
   const [small, large] = [fileWith("<r/>"), largeFile()];
@@ -71,7 +128,7 @@ test("a request that holds a lock restarts instead of waiting for a permit, and 
 });
 
 test("a page may open more than the shared amount, up to 256 MiB", async (t) => {
-  const transaction = new Transaction(false, new Map([["earlier", { name: "earlier", size: 254.5 * LARGE }]]));
+  const transaction = new Transaction(false, new Map([["earlier", { name: "earlier", ...sized(254.5 * LARGE) }]]));
   t.after(() => transaction.release());
   await transaction.open(largeFile(), "a.xml");
   await assert.rejects(transaction.open(largeFile(), "b.xml"), { code: "LIMIT", message: /"b.xml".*256 MiB/ });
@@ -80,7 +137,7 @@ test("a page may open more than the shared amount, up to 256 MiB", async (t) => 
 test("a wait for a permit fails after a minute in which none is released", async (t) => {
   t.mock.timers.enable({ apis: ["setTimeout"] });
   greedyPermit(t);
-  const waiting = new Permit().cover(LARGE);
+  const waiting = new Permit().cover([sized(LARGE)]);
   t.mock.timers.tick(60_000);
   await assert.rejects(waiting, { code: "LOCK" });
 });

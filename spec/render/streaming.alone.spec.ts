@@ -54,6 +54,14 @@ test("a stream reads only as fast as it is read, and cancelling it closes the so
   await until(() => source.closed, "the source is closed");
 });
 
+test("an abort after a render that never waited does not make it fail", async () => {
+  const [controller, written] = [new AbortController(), []];
+  const options = { signal: controller.signal };
+  const results = [renderToString("a", options), render("b", (text) => void written.push(text), options)];
+  controller.abort();
+  assert.deepEqual([await Promise.all(results), written], [["a", undefined], ["b"]]);
+});
+
 test("an abort, an error in a body and an error in the sink pass through unchanged and close the source", async () => {
   const mine = new Error("mine");
   const fail = () => {
