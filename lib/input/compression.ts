@@ -22,7 +22,7 @@ const SIGNATURES: [format: Codec | ArchiveFormat, offset: number, bytes: string]
 ];
 
 /** The number of bytes needed to detect every signature. */
-export const SIGNATURE_BYTES = 265;
+const SIGNATURE_BYTES = 265;
 
 /** Detects a compression or archive format from the first bytes. */
 export function detectFormat(head: Uint8Array): Codec | ArchiveFormat | undefined {

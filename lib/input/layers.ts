@@ -1,3 +1,4 @@
+import { XmlError } from "../base/errors.ts";
 import { after, type MaybePromise } from "../base/maybe-promise.ts";
 import { type Chunk, type Chunks, joinBytes, type Members, NO_BYTES, type Progress } from "./chunks.ts";
 import {
@@ -103,7 +104,10 @@ export class Layers {
     return async () => {
       const chunk = unread.pop() ?? (await top.next());
       if (top === this.source) this.storedBytes += chunk?.length ?? 0;
-      return chunk as Uint8Array | null;
+      if (typeof chunk !== "string") return chunk;
+      throw new XmlError("BAD_CALL", "A stream of compressed bytes must not yield strings.", {
+        source: this.source.name,
+      });
     };
   }
 

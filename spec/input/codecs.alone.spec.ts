@@ -104,6 +104,14 @@ for (const [format, program] of [
     }
   });
 
+  if (program) {
+    spec("gives as much of a cut file as the program does", async () => {
+      const cut = pack(format, TEXT).subarray(0, -100);
+      const { stdout } = spawnSync(TOOLS[program].path, ["-dc"], { input: cut });
+      assert.equal((await read(cut)).bytes.length, stdout.length);
+    });
+  }
+
   spec("treats trailing garbage as the native tool does", async () => {
     const { error } = await read(Buffer.concat([pack(format, "a"), NOISE]));
     assert.equal(error?.code, format === "bzip2" ? undefined : "COMPRESSION");

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import zlib, { crc32, gzipSync } from "node:zlib";
+import { records } from "../../lib/index.ts";
 import { gunzip } from "../../lib/input/gzip.ts";
 import { noise } from "../support/archive-members.ts";
 import { drain } from "../support/programs.ts";
@@ -31,6 +32,14 @@ test("other data after gzip gives all the content and one warning, in chunks of 
   }
   const large = noise(2_000_000);
   assert.deepEqual(await read([gzipSync(large), "text"]), { ...expected, text: large });
+});
+
+test("a string among the chunks of compressed data is refused", async () => {
+  async function* mixed() {
+    yield PACKED.subarray(0, 12);
+    yield "abc";
+  }
+  await assert.rejects(records(mixed(), "a")[Symbol.asyncIterator]().next(), { code: "BAD_CALL" });
 });
 
 test("zeros after gzip are padding", async () => {

@@ -2,7 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import { crc32, createInflateRaw, inflateRawSync } from "node:zlib";
 import { codeOf, messageOf, XmlError } from "../../base/errors.ts";
 import type { MaybePromise } from "../../base/maybe-promise.ts";
-import { Chunks, LARGE_PIECE_SIZE } from "../chunks.ts";
+import { Chunks, LARGE_PIECE_SIZE, NO_BYTES } from "../chunks.ts";
 import { ZlibReader } from "../zlib-reader.ts";
 import { NEEDS_SEVEN_ZIP } from "./seven-zip-errors.ts";
 import type { ZipEntry, ZipFile } from "./zip-file.ts";
@@ -68,7 +68,7 @@ export class ZipData {
     }
     if (bytes?.length) this.count(bytes);
     this.checkEnd();
-    return bytes ?? new Uint8Array(0);
+    return bytes ?? NO_BYTES;
   }
 
   /** Adds decompressed bytes to the size and the checksum. */

@@ -51,7 +51,7 @@ export class ZstdFrames extends ByteReader {
     }
   }
 
-  /** The bytes of the next frame, a block at a time. A skippable frame yields nothing. */
+  /** The bytes of the next frame, in parts. A skippable frame yields nothing. */
   async *frame(): AsyncGenerator<Buffer, void> {
     const magic = await this.take(4);
     if (magic.readUInt32LE() >>> 4 === SKIPPABLE_FRAME) {
@@ -72,7 +72,13 @@ export class ZstdFrames extends ByteReader {
       const header = await this.take(3);
       const value = header.readUIntLE(0, 3);
       isLast = (value & 1) === 1;
-      yield Buffer.concat([header, await this.take(((value >> 1) & 3) === REPEATED_BYTE_BLOCK ? 1 : value >> 3)]);
+      yield header;
+      // The part of a cut block is passed on too: without it, the program loses the output of the block before.
+      for (let left = ((value >> 1) & 3) === REPEATED_BYTE_BLOCK ? 1 : value >> 3; left > 0; ) {
+        const part = await this.take(Math.min(left, this.buffered.length || 1));
+        left -= part.length;
+        yield part;
+      }
     }
     if (flags & 4) yield await this.take(4);
   }
