@@ -52,14 +52,14 @@ function writeGroups(files, folder) {
   return [...groups.keys()];
 }
 
-const named = process.argv.slice(2).filter((word) => word !== "--no-fast-path");
+const named = process.argv.slice(2).filter((word) => word !== "--no-fast-path" && word !== "--all");
 const paths = named.length > 0 ? named : ["spec"];
 const isFolder = (path) => statSync(path).isDirectory();
 const files = paths.filter((path) => !isFolder(path));
 const flags = ["--import", "tsx", "--test", "--test-reporter=spec", "--test-concurrency=3", "--test-timeout=600000"];
 if (process.argv.includes("--no-fast-path")) flags.push("--import", "./spec/support/without-fast-path.ts");
 // Every Node process parses these certificates as it starts. The specs in folders connect only to loopback.
-const env = { ...process.env };
+const env = { ...process.env, ALL_SPECS: process.argv.includes("--all") ? "1" : "" };
 if (files.every((file) => file.endsWith(".spec.ts"))) delete env.NODE_EXTRA_CA_CERTS;
 
 const entryFolder = mkdtempSync(join(tmpdir(), "pulltag-specs-"));

@@ -4,7 +4,7 @@ import { test } from "node:test";
 import { Branch } from "../../lib/shape/branch.ts";
 import { groupsOf } from "../../lib/shape/groups.ts";
 import { suggestSelection } from "../../lib/shape/outline/suggestion.ts";
-import { CLI, folderWith, pulltag } from "../support/world.ts";
+import { CLI, folderWith, pulltag, slow } from "../support/world.ts";
 
 const repeat = (count, make) => Array.from({ length: count }, (_, n) => make(n)).join("");
 
@@ -245,7 +245,7 @@ test("--plain leaves out only what is outside the record", () => {
   assert.deepEqual(outline(`<r v="1"><i ${repeat(300, (n) => `a${n}="1" `)}/><i a0="2"/></r>`).leftOut, ["/r/@v"]);
 });
 
-test("paths beyond the limit are noted as left out", () => {
+test("paths beyond the limit are noted as left out", slow, () => {
   const xml = `<r>${'<i a="1"/>'.repeat(9000)}<rest>${repeat(2100, (n) => `<e${n}/>`)}</rest></r>`;
   assert.deepEqual(outline(xml).leftOut.slice(0, 2), ["/r/rest/…", "/r/rest/e0"]);
 });
@@ -267,7 +267,7 @@ test("--keep-going reports a bad file, outlines the rest and is repeated in the 
   assert.match(stdout, /pulltag select \. i -f a=@a -f b=@b .*--keep-going.*\n$/);
 });
 
-test("a survey that would make too many tables still gets a command", () => {
+test("a survey that would make too many tables still gets a command", slow, () => {
   let clock = 1;
   const add = (parent, name, count) => {
     const branch = new Branch(name, parent);

@@ -8,7 +8,7 @@ import { lockFile } from "../../lib/edit/lock.ts";
 import { LockFolder } from "../../lib/edit/lock-folder.ts";
 import { PendingFile } from "../../lib/files/pending-file.ts";
 import { formSite, resource, write } from "../support/forms.ts";
-import { folderWith, ROOT, serveSite, start, until } from "../support/world.ts";
+import { folderWith, ROOT, serveSite, slow, start, until } from "../support/world.ts";
 
 const APPEND = resource("r", "d.xml", ".", "append") + write("e");
 const STEPS = ["mkdir", "stat", "open", "readdir", "fstat", "rm", "writeFile", "exists", "unlink", "rmdir"];
@@ -131,7 +131,7 @@ test("a held lock is renewed, and version 0.1 can neither make nor remove it", a
   lock.release();
 });
 
-test("three servers that all find a dead holder's lock lose no submission", async (t) => {
+test("three servers that all find a dead holder's lock lose no submission", slow, async (t) => {
   const site = formSite(APPEND, {});
   const servers = await Promise.all([1, 2, 3].map(() => serveSite(t, site.root)));
   for (let round = 0; round < 40; round++) {

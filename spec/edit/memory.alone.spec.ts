@@ -7,7 +7,7 @@ import { readParsedFile } from "../../lib/edit/parsed-file.ts";
 import { Permit } from "../../lib/edit/permit.ts";
 import { Restart, Transaction } from "../../lib/edit/transaction.ts";
 import { formSite, resource, write } from "../support/forms.ts";
-import { CLI, fileWith, folderWith, start, until } from "../support/world.ts";
+import { CLI, fileWith, folderWith, slow, start, until } from "../support/world.ts";
 
 const LARGE = 2 ** 20;
 const READ = '<fp:read from="r" select="t"/>';
@@ -168,7 +168,7 @@ test("a change to a file's DTD is seen", async () => {
   assert.equal((await site.get()).text, "new");
 });
 
-test("under a 768 MB heap a file of 15 MiB is read by eight requests at once, and then saved", async (t) => {
+test("under a 768 MB heap a file of 15 MiB is read by eight requests at once, and then saved", slow, async (t) => {
   const items = Array.from({ length: 340_000 }, (_, n) => `<i id="${n}"><t>text ${n}</t><p>${n % 50}</p></i>\n`);
   const page = `${resource("r", "d.xml", "i[@id='7']")}<fp:if-post>${write("t")}</fp:if-post>${READ}`;
   const ask = await serveWithHeap(t, formSite(page, { "d.xml": `<r>${items.join("")}</r>` }), 768);
@@ -176,44 +176,61 @@ test("under a 768 MB heap a file of 15 MiB is read by eight requests at once, an
   assert.equal(await ask("", { v: "new" }), "200 new");
 });
 
-test("reads and submissions that each take two of several dense files all finish in a small heap, and lose nothing", async (t) => {
-  const names = ["a", "b", "c", "d"];
-  const files = Object.fromEntries(names.map((name) => [`${name}.xml`, `<r><t>t</t><l/>${"<a/>".repeat(80_000)}</r>`]));
-  const use = (file) =>
-    `${resource("r", file, "l", "append")}<fp:read from="r" select="../t"/><fp:if-post>${write("e")}</fp:if-post>`;
-  const site = formSite(use("${param.first}.xml") + use("${param.second}.xml"), files);
-  const ask = await serveWithHeap(t, site, 64);
-  const pairs = ["ab", "ba", "cd", "dc", "ac", "db"].map(([first, second]) => `first=${first}&second=${second}`);
-  const answers = await Promise.all(pairs.flatMap((pair) => [ask(pair), ask(pair, { v: "x" })]));
-  assert.deepEqual(answers, Array(12).fill("200 tt"));
-  assert.deepEqual(
-    names.map((name) => site.read(`${name}.xml`).match(/<e>/g).length),
-    [3, 3, 3, 3],
-  );
-});
+test(
+  "reads and submissions that each take two of several dense files all finish in a small heap, and lose nothing",
+  slow,
+  async (t) => {
+    const names = ["a", "b", "c", "d"];
+    const files = Object.fromEntries(
+      names.map((name) => [`${name}.xml`, `<r><t>t</t><l/>${"<a/>".repeat(80_000)}</r>`]),
+    );
+    const use = (file) =>
+      `${resource("r", file, "l", "append")}<fp:read from="r" select="../t"/><fp:if-post>${write("e")}</fp:if-post>`;
+    const site = formSite(use("${param.first}.xml") + use("${param.second}.xml"), files);
+    const ask = await serveWithHeap(t, site, 64);
+    const pairs = ["ab", "ba", "cd", "dc", "ac", "db"].map(([first, second]) => `first=${first}&second=${second}`);
+    const answers = await Promise.all(pairs.flatMap((pair) => [ask(pair), ask(pair, { v: "x" })]));
+    assert.deepEqual(answers, Array(12).fill("200 tt"));
+    assert.deepEqual(
+      names.map((name) => site.read(`${name}.xml`).match(/<e>/g).length),
+      [3, 3, 3, 3],
+    );
+  },
+);
 
-test("submissions that each take two files and together exceed the shared amount all finish, and lose nothing", async (t) => {
-  const names = ["a", "b", "c"];
-  const files = Object.fromEntries(names.map((name) => [`${name}.xml`, `<r><l/>${"x".repeat(12 * LARGE)}</r>`]));
-  const use = (file) => resource("r", file, "l", "append") + write("e");
-  const site = formSite(use("${param.first}.xml") + use("${param.second}.xml"), files);
-  const ask = await serveWithHeap(t, site, 256);
-  const pairs = ["ab", "ba", "bc", "cb", "ac", "ca"].map(([first, second]) => `first=${first}&second=${second}`);
-  assert.deepEqual(await Promise.all(pairs.map((pair) => ask(pair, { v: "x" }))), Array(6).fill("200 "));
-  assert.deepEqual(
-    names.map((name) => site.read(`${name}.xml`).match(/<e>/g).length),
-    [4, 4, 4],
-  );
-});
+test(
+  "submissions that each take two files and together exceed the shared amount all finish, and lose nothing",
+  slow,
+  async (t) => {
+    const names = ["a", "b", "c"];
+    const files = Object.fromEntries(names.map((name) => [`${name}.xml`, `<r><l/>${"x".repeat(12 * LARGE)}</r>`]));
+    const use = (file) => resource("r", file, "l", "append") + write("e");
+    const site = formSite(use("${param.first}.xml") + use("${param.second}.xml"), files);
+    const ask = await serveWithHeap(t, site, 256);
+    const pairs = ["ab", "ba", "bc", "cb", "ac", "ca"].map(([first, second]) => `first=${first}&second=${second}`);
+    assert.deepEqual(await Promise.all(pairs.map((pair) => ask(pair, { v: "x" }))), Array(6).fill("200 "));
+    assert.deepEqual(
+      names.map((name) => site.read(`${name}.xml`).match(/<e>/g).length),
+      [4, 4, 4],
+    );
+  },
+);
 
-test("a file that expands too far or a path that visits too much is an error, and the server goes on", async (t) => {
-  const entity = `<!DOCTYPE r [<!ENTITY e "${"x".repeat(9 * LARGE)}">]>`;
-  const site = formSite(resource("r", "${param.f}", "${param.p}"), {
-    "file.xml": `${entity}<r>${"<a>&e;</a>".repeat(8)}</r>`,
-    "path.xml": `<r>${"<a/>".repeat(8000)}</r>`,
-  });
-  const ask = await serveWithHeap(t, site, 768);
-  assert.match(await ask("f=file.xml&p=a"), /"file.xml" expands to more nodes or text than a form can keep/);
-  assert.match(await ask("f=path.xml&p=a/following::a[position()>1]"), /This path visits too many nodes in "path.xml"/);
-  assert.equal(await ask("f=path.xml&p=a[last()]"), "200 ");
-});
+test(
+  "a file that expands too far or a path that visits too much is an error, and the server goes on",
+  slow,
+  async (t) => {
+    const entity = `<!DOCTYPE r [<!ENTITY e "${"x".repeat(9 * LARGE)}">]>`;
+    const site = formSite(resource("r", "${param.f}", "${param.p}"), {
+      "file.xml": `${entity}<r>${"<a>&e;</a>".repeat(8)}</r>`,
+      "path.xml": `<r>${"<a/>".repeat(8000)}</r>`,
+    });
+    const ask = await serveWithHeap(t, site, 768);
+    assert.match(await ask("f=file.xml&p=a"), /"file.xml" expands to more nodes or text than a form can keep/);
+    assert.match(
+      await ask("f=path.xml&p=a/following::a[position()>1]"),
+      /This path visits too many nodes in "path.xml"/,
+    );
+    assert.equal(await ask("f=path.xml&p=a[last()]"), "200 ");
+  },
+);

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { PendingFile } from "../../lib/files/pending-file.ts";
 import { records } from "../../lib/index.ts";
 import { formSite, resource, write } from "../support/forms.ts";
-import { ROOT, start, until } from "../support/world.ts";
+import { ROOT, slow, start, until } from "../support/world.ts";
 
 const APPEND = `${resource("r", "d.xml", "e[last()]", "insert-after")}${write(".")}<fp:redirect>done</fp:redirect>`;
 const entries = (site, name = "d.xml") => [...records(join(site.root, name), "e")].map(({ text }) => text);
@@ -50,32 +50,36 @@ test("submissions that lock two files in opposite orders neither deadlock nor lo
   assert.deepEqual([entries(site, "a.xml").length, entries(site, "b.xml").length], [31, 31]);
 });
 
-test("a writer that is killed leaves the old file or the new one, whole, and the next submission succeeds", async (t) => {
-  const site = formSite(APPEND, { "d.xml": `<r><!--${"x".repeat(2e6)}--><e>first</e></r>` });
-  const lock = join(site.root, "d.xml.lock");
-  const isWriting = () => site.names().some((name) => name.endsWith("-tmp"));
-  const moments = [
-    () => until(isWriting, "it writes"),
-    () => sleep(0),
-    () => sleep(11),
-    () => sleep(37),
-    () => until(() => existsSync(lock), "it holds the lock"),
-  ];
-  for (const moment of moments) {
-    const before = entries(site).length;
-    const child = writer(t, site, 'for (;;) console.log(await post("x"))');
-    await until(() => child.output !== "", "the writer has saved once");
-    await moment();
-    child.kill("SIGKILL");
-    await once(child, "close");
-    const unreported = entries(site).length - before - child.output.match(/303/g).length;
-    assert.ok(unreported === 0 || unreported === 1);
-    // Only the last lock is left to go stale by itself; ageing the others saves the wait.
-    if (moment !== moments.at(-1) && existsSync(lock)) utimesSync(lock, 0, 0);
-    assert.equal((await site.post({ v: "next" })).status, 303);
-    assert.deepEqual([entries(site).at(-1), site.names()], ["next", ["d.xml", "index.jsp"]]);
-  }
-});
+test(
+  "a writer that is killed leaves the old file or the new one, whole, and the next submission succeeds",
+  slow,
+  async (t) => {
+    const site = formSite(APPEND, { "d.xml": `<r><!--${"x".repeat(2e6)}--><e>first</e></r>` });
+    const lock = join(site.root, "d.xml.lock");
+    const isWriting = () => site.names().some((name) => name.endsWith("-tmp"));
+    const moments = [
+      () => until(isWriting, "it writes"),
+      () => sleep(0),
+      () => sleep(11),
+      () => sleep(37),
+      () => until(() => existsSync(lock), "it holds the lock"),
+    ];
+    for (const moment of moments) {
+      const before = entries(site).length;
+      const child = writer(t, site, 'for (;;) console.log(await post("x"))');
+      await until(() => child.output !== "", "the writer has saved once");
+      await moment();
+      child.kill("SIGKILL");
+      await once(child, "close");
+      const unreported = entries(site).length - before - child.output.match(/303/g).length;
+      assert.ok(unreported === 0 || unreported === 1);
+      // Only the last lock is left to go stale by itself; ageing the others saves the wait.
+      if (moment !== moments.at(-1) && existsSync(lock)) utimesSync(lock, 0, 0);
+      assert.equal((await site.post({ v: "next" })).status, 303);
+      assert.deepEqual([entries(site).at(-1), site.names()], ["next", ["d.xml", "index.jsp"]]);
+    }
+  },
+);
 
 const failing = (code) => () => Promise.reject(Object.assign(new Error(`${code}: /secret/path`), { code }));
 

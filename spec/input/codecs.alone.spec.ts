@@ -12,7 +12,7 @@ import { decompress } from "../../lib/input/unpacking/codecs.ts";
 import { findProgram } from "../../lib/input/unpacking/program.ts";
 import { ZstdFrames } from "../../lib/input/unpacking/zstd.ts";
 import { drain, onlyOnPath, seeded, untilNoChild } from "../support/programs.ts";
-import { fileWith, needing, ROOT } from "../support/world.ts";
+import { fileWith, needing, ROOT, slow } from "../support/world.ts";
 
 const TOOLS = Object.fromEntries(["lbzip2", "bzip2", "xz", "zstd"].map((name) => [name, needing(name)]));
 const TEXT = Buffer.from(Array.from({ length: 20_000 }, (_, n) => `<a>${n}</a>`).join(""));
@@ -76,8 +76,10 @@ for (const [format, program] of [
 ]) {
   const skip = TOOLS[format].options.skip || TOOLS[program ?? format].options.skip;
   const read = (bytes, size) => drain(decompress(format, pulling(bytes, size), "in"));
-  const spec = (title, body) =>
-    test(`${format} by ${program ? `the program ${program}` : "a library"} ${title}`, { skip }, async (t) => {
+  const spec = (title, body, options = {}) =>
+    test(`${format} by ${program ? `the program ${program}` : "a library"} ${title}`, {
+      skip: skip || options.skip,
+    }, async (t) => {
       onlyOnPath(t, ...(program ? [TOOLS[program].path] : []));
       if (format === "zstd" && !program) imitateNodeZstd(t);
       await body(t);
@@ -87,10 +89,17 @@ for (const [format, program] of [
   spec("reads joined streams to the end, in chunks of any size", async () => {
     const joined = Buffer.concat(["one ", "", "two"].map((text) => pack(format, text)));
     for (const size of [1, 7, 65536]) assert.deepEqual(await read(joined, size), { bytes: Buffer.from("one two") });
-    const { bytes, error } = await read(Buffer.concat([pack(format, NOISE, "-1"), pack(format, TEXT)]), 300_000);
-    assert.ifError(error);
-    assert.ok(bytes.equals(Buffer.concat([NOISE, TEXT])));
   });
+
+  spec(
+    "reads large joined streams",
+    async () => {
+      const { bytes, error } = await read(Buffer.concat([pack(format, NOISE, "-1"), pack(format, TEXT)]), 300_000);
+      assert.ifError(error);
+      assert.ok(bytes.equals(Buffer.concat([NOISE, TEXT])));
+    },
+    slow,
+  );
 
   spec("reports a missing last byte and a truncated later header", async () => {
     const packed = pack(format, TEXT);
@@ -156,14 +165,18 @@ for (const [format, program] of [
     assert.deepEqual([await pending, await chunks.next()], [null, null]);
   });
 
-  spec("gives advice once, and only if it is slow", async () => {
-    const advice = [];
-    for (const text of [TEXT, NOISE]) {
-      await drain(decompress(format, pulling(pack(format, text, "-1")), "in", (line) => advice.push(line)));
-    }
-    const expected = ["Install lbzip2 or bzip2 to read bzip2 files several times faster."];
-    assert.deepEqual(advice, format === "bzip2" && !program ? expected : []);
-  });
+  spec(
+    "gives advice once, and only if it is slow",
+    async () => {
+      const advice = [];
+      for (const text of [TEXT, NOISE]) {
+        await drain(decompress(format, pulling(pack(format, text, "-1")), "in", (line) => advice.push(line)));
+      }
+      const expected = ["Install lbzip2 or bzip2 to read bzip2 files several times faster."];
+      assert.deepEqual(advice, format === "bzip2" && !program ? expected : []);
+    },
+    slow,
+  );
 
   if (format === "bzip2") continue;
   spec("allows the highest usual setting, and refuses one that needs more memory", async () => {

@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { quoteForShell } from "../../lib/cli/shell-quoting.ts";
 import { arrowRows, duckdb, parquetRows } from "../support/parquet.ts";
 import { startRedis, withRedis } from "../support/redis.ts";
-import { BOOKS, CLI, folderWith, needing, pulltag, start, until } from "../support/world.ts";
+import { BOOKS, CLI, folderWith, needing, pulltag, slow, start, until } from "../support/world.ts";
 
 /** Selects the elements `i` of a document into a Parquet file. */
 function convert(xml, ...args) {
@@ -113,13 +113,13 @@ test("without fields the call is wrong, and after an error there is no file", ()
   assert.deepEqual([status, readdirSync(cwd)], [1, ["d.xml"]]);
 });
 
-test("large values end a row group long before the limit of rows", async () => {
+test("large values end a row group long before the limit of rows", slow, async () => {
   const { file, ndjson } = convert(numbered(200, "x".repeat(100_000)), ...NUMBERED);
   assert.equal(await groupsOf(file), 3);
   assert.deepEqual(await parquetRows(file), ndjson());
 });
 
-test("threads write the same rows, over several row groups", async () => {
+test("threads write the same rows, over several row groups", slow, async () => {
   const { file, ndjson } = convert(numbered(130_000), ...NUMBERED, "--jobs", "2");
   assert.ok((await groupsOf(file)) > 1);
   assert.deepEqual(await parquetRows(file), ndjson());

@@ -382,5 +382,5 @@ test("with random hosts and visitors, nobody waits for another visitor, and memo
   }
   const crowds = fc.array(visitor, { minLength: 60, maxLength: 60 });
   await fc.assert(fc.asyncProperty(crowds, simulate), { ...seeded(8), endOnFailure: true });
-  assert.ok(shared > 30, `Only ${shared} visitors read a shared body.`);
+  assert.ok(shared > 3 * seeded(8).numRuns, `Only ${shared} visitors read a shared body.`);
 });

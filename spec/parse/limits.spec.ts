@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { test } from "node:test";
 import { records } from "../../lib/index.ts";
 import { faultOf, inChunks, reread, trace } from "../support/reading.ts";
-import { ROOT } from "../support/world.ts";
+import { ROOT, slow } from "../support/world.ts";
 
 const CASES = [
   ["depth", 3, (n) => "<b>".repeat(n) + "</b>".repeat(n)],
@@ -84,14 +84,14 @@ function underSmallHeap(head, unit, times, tail, mode) {
   return stdout + stderr;
 }
 
-test("endless input is rejected under a 768 MB heap", () => {
+test("endless input is rejected under a 768 MB heap", slow, () => {
   assert.match(underSmallHeap("<r>", "语x", 1e12, "", "normal"), /limits.token/);
   assert.match(underSmallHeap("<r><!--", "x", 1e12, "", "lenient"), /limits.token/);
   assert.match(underSmallHeap('<r k="', "x", 1e12, "", "html"), /limits.token/);
   assert.match(underSmallHeap("<r>", "<a/>", 1e12, "", "normal"), /limits.record/);
 });
 
-test("large legitimate files are accepted: a 50 MB value, and millions of small references", () => {
+test("large legitimate files are accepted: a 50 MB value, and millions of small references", slow, () => {
   assert.equal(underSmallHeap("<r>", "QUJDQUJDQU", 5e6, "</r>", "normal"), "50000000\n");
   assert.equal(underSmallHeap('<!DOCTYPE r [<!ENTITY n "noun">]><r>', "&n;", 2e6, "</r>", "normal"), "8000000\n");
 });

@@ -193,7 +193,7 @@ test("a streamed field or predicate equals the result of the same XPath on the w
     }),
     seeded(400),
   );
-  assert.ok(compared > 200, `${compared}`);
+  assert.ok(compared > seeded(400).numRuns / 2, `${compared}`);
 });
 
 test("position() and last() are refused outside a predicate of a field, where they would always be 1", () => {

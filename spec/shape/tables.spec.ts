@@ -13,6 +13,7 @@ import { schemaOf } from "../../lib/shape/tables.ts";
 import { compileXPath } from "../../lib/tree/xpath.ts";
 import { chunkSizes, seeded } from "../support/documents.ts";
 import { inChunks } from "../support/reading.ts";
+import { slow } from "../support/world.ts";
 
 const repeat = (count, make) => Array.from({ length: count }, (_, n) => make(n)).join("");
 const parserOf = (xml, sizes = [1 << 16]) => new Parser(inChunks(Buffer.from(xml), sizes));
@@ -100,7 +101,7 @@ test("too many paths, tables or columns are refused", async () => {
     await assert.rejects(schemaFor([xml]), { code: "LIMIT", message });
 });
 
-test("a document of any depth has tables, whether or not it is surveyed apart", async () => {
+test("a document of any depth has tables, whether or not it is surveyed apart", slow, async () => {
   const xml = `${"<a>".repeat(20_000)}${"</a>".repeat(20_000)}`;
   for (const isolates of [false, true]) {
     const survey = new TableSurvey(isolates);

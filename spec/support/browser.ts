@@ -1,8 +1,8 @@
 import { after } from "node:test";
 import { type Browser, chromium } from "playwright-core";
-import { needing } from "./world.ts";
+import { needing, RUNS_ALL, slow } from "./world.ts";
 
-const { path, options } = needing("chromium", "chromium-browser", "google-chrome");
+const { path, options } = RUNS_ALL ? needing("chromium", "chromium-browser", "google-chrome") : { options: slow };
 
 export const withBrowser = options;
 

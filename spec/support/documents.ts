@@ -1,13 +1,14 @@
 // Generators of XML for the property tests.
 import fc from "fast-check";
+import { RUNS_ALL } from "./world.ts";
 
 const one = (...values) => fc.constantFrom(...values);
 const joined = (part, maxLength) => fc.array(part, { maxLength }).map((parts) => parts.join(""));
 
-/** The seed is fixed. SEED and RUNS in the environment search further. */
+/** The seed is fixed, and `npm test` runs the first fifth of the cases. SEED and RUNS in the environment search further. */
 export const seeded = (numRuns) => ({
   seed: Number(process.env.SEED ?? 20261220),
-  numRuns: numRuns * Number(process.env.RUNS ?? 1),
+  numRuns: Math.ceil(numRuns * Number(process.env.RUNS ?? (RUNS_ALL ? 1 : 0.2))),
 });
 
 const name = one("a", "b", "item", "p:c", "q:c", "größe", "名前", "br", "link", "x.y-z_1", "\u{10000}", "n".repeat(70));

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { Redis } from "ioredis";
-import { folderWith, needing, start, until } from "./world.ts";
+import { folderWith, needing, RUNS_ALL, slow, start, until } from "./world.ts";
 
-const { path, options } = needing("redis-server");
+const { path, options } = RUNS_ALL ? needing("redis-server") : { options: slow };
 
 export const withRedis = options;
 

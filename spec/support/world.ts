@@ -74,6 +74,12 @@ export function needing(...names) {
   return { path, options: { skip: path ? false : `${names[0]} is not installed` } };
 }
 
+/** Whether this is `npm run test:all`. */
+export const RUNS_ALL = process.env.ALL_SPECS === "1";
+
+/** The options of a test that is too slow for `npm test`. */
+export const slow = { skip: RUNS_ALL ? false : "runs in npm run test:all" };
+
 export const openFiles = () => readdirSync("/dev/fd").length;
 
 export function recordingLogger() {
