@@ -219,3 +219,9 @@ test("select leaves a named pipe when it has enough, though the writer stays", n
     0,
   );
 });
+
+test("--encoding reads a file that declares none, and refuses an unknown name", () => {
+  const input = Buffer.from("<r><a>\xe9\x80</a></r>", "latin1");
+  assert.equal(select(input, "a", "-f", "a=.", "--encoding", "windows-1252").stdout, '{"a":"é€"}\n');
+  assert.equal(select(input, "a", "--encoding", "utf-9").status, 2);
+});

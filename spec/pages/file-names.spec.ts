@@ -174,3 +174,18 @@ test("a form writes no page, include, dot file or configuration, whoever names i
     assert.match(readFileSync(join(root, name), "utf8"), /SECRET/);
   }
 });
+
+test("a baseUrl from the request is refused like a file name, and the page's own is used for the DTD", async () => {
+  const files = {
+    "data/e.dtd": '<!ENTITY e "entity">',
+    "doc.xml": '<!DOCTYPE r SYSTEM "e.dtd"><r>&e;</r>',
+    "e.dtd": '<!ENTITY e "SECRET">',
+  };
+  const get = async (baseUrl) => {
+    const page = `<sax:XMLTextReader xmlData="doc.xml" baseUrl="${baseUrl}"><sax:getValue/></sax:XMLTextReader>`;
+    const engine = new Engine({ root: folderWith({ ...files, "index.jsp": page }), logger: recordingLogger() });
+    const response = await engine.fetch(new Request("http://site.test/?f=../doc.xml"));
+    return response.ok ? response.text() : "refused";
+  };
+  assert.deepEqual([await get("data/"), await get("data/${param.f}")], ["entity", "refused"]);
+});

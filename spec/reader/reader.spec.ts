@@ -181,3 +181,10 @@ test("an error directly after a complete element is thrown by whichever move com
     assert.throws(() => reader[move]("a"), /without quotes/, move);
   }
 });
+
+test("a stream is read from sibling to sibling, and as an element", async () => {
+  const reader = new XmlReader(inChunks(Buffer.from("<r><a><b>1</b></a><b>2</b></r>")));
+  assert.ok(await reader.readToFollowingAsync("a"));
+  assert.ok(await reader.readToNextSiblingAsync("b"));
+  assert.equal(String(await reader.readElementAsync()), "<b>2</b>");
+});

@@ -287,3 +287,14 @@ test("a nested field that leaves its element does not search a large record once
   }
   assert.ok(named.mock.callCount() < 10_000, `${named.mock.callCount()} names were read`);
 });
+
+test("steps can test prefixes, attributes in a namespace and languages", () => {
+  const xmlString = '<r xmlns:p="urn:p"><i xml:lang="nl"><a k="1">a</a><p:b>b</p:b><c p:k="1">c</c></i></r>';
+  const fields = { prefix: "p:*", attribute: "*[@q:k]", language: "lang('nl')", below: "count(*[lang('nl')])" };
+  for (const fastPath of [true, false]) {
+    assert.deepEqual(
+      [...records({ xmlString }, "i", { fields, namespaces, fastPath })],
+      [{ prefix: "b", attribute: "c", language: "true", below: "3" }],
+    );
+  }
+});

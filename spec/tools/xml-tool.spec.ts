@@ -74,8 +74,8 @@ test("nodePath finds exactly its node, of every kind", () => {
   assert.equal(nodes.length, 13);
   for (const node of nodes)
     assert.deepEqual(
-      [tool.find(node.nodePath).size(), String(tool.find(node.nodePath))],
-      [1, String(node)],
+      [tool.find(node.nodePath).size(), String(tool.find(node.nodePath)), node.getPath()],
+      [1, String(node), node.nodePath],
       node.nodePath,
     );
 });
