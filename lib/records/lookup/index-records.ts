@@ -29,7 +29,7 @@ interface IndexOptions extends ReaderOptions {
 type GivenOptions = IndexOptions & RecordOptions & UncheckedOptions & { fields?: Fields };
 
 const OPTIONS: OptionNames<GivenOptions> = { ...RECORD_OPTIONS, key: true };
-const BLOCK_BYTES = 32 * 1024;
+const BLOCK_BYTES = 8 * 1024;
 /** How often a call starts again because the file was changed in place while the call read it. */
 const MAX_TRIES = 3;
 
