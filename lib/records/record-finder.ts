@@ -44,6 +44,8 @@ export abstract class RecordFinder {
   protected phase = Phase.Searching;
   /** The depth of the last start tag that was met while searching. */
   protected top = 0;
+  /** The depth of the last record, if a subclass reads records whole. */
+  protected recordDepth = -1;
   private readonly candidates: Candidates;
   private readonly tested = new TapeElement();
   // Copied from the query. Its copies differ in their hidden class, and V8 would compile this class again for each.
@@ -107,7 +109,11 @@ export abstract class RecordFinder {
       const status = parser.next();
       if (status === Status.NeedsInput) surroundings.copyAncestors();
       if (status !== Status.Node) return status;
-      if (surroundings.isWatching && !this.isRereading) surroundings.feed();
+      if (surroundings.isWatching && !this.isRereading) {
+        // A lookup can take what it needs from a sibling only if that is complete on the tape.
+        if (this.isLikeLastRecord() && parser.wholeElement(true) === NotWhole.Yet) continue;
+        surroundings.feed();
+      }
       if (this.take()) return status;
     }
   }
@@ -175,6 +181,16 @@ export abstract class RecordFinder {
     const { parser, surroundings } = this;
     if (surroundings.isWatching && !surroundings.isIdleBelow(parser.node.depth)) return NotWhole.Never;
     return surroundings.wholeElement(mayWait, copies);
+  }
+
+  private isLikeLastRecord(): boolean {
+    const { kind, depth, name } = this.parser.node;
+    return (
+      kind === Kind.Element &&
+      this.phase === Phase.Searching &&
+      depth === this.recordDepth &&
+      name.text === this.recordName
+    );
   }
 
   private enter(): boolean {

@@ -126,7 +126,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> extends
     const entry = fields || this.copy ? this.wholeElement(fieldCount > 0, copies) : NotWhole.Never;
     this.phase = entry === NotWhole.Yet ? Phase.Rereading : Phase.Reading;
     if (entry === NotWhole.Yet) return false;
-    this.depth = this.top;
+    this.depth = this.recordDepth = this.top;
     if (this.isSampling) noteNames(parser, true, this.query.namesInRecords);
     if (entry >= 0 && this.takeWhole(parser.fast as FastPath, entry)) return true;
     if (!fields) return this.buildRecord();

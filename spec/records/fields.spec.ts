@@ -298,3 +298,16 @@ test("steps can test prefixes, attributes in a namespace and languages", () => {
     );
   }
 });
+
+test("an earlier sibling that spans two chunks is not built as a tree", async (t) => {
+  const built = t.mock.method(TreeBuilder.prototype, "add");
+  const record = (n) => `<i><a>${n}</a>${"<b/>".repeat(50)}</i>`;
+  const bytes = Buffer.from(`<r>${Array.from({ length: 100 }, (_, n) => record(n)).join("")}</r>`);
+  const options = { fields: { earlier: "preceding-sibling::i[1]/a" }, fastPath: true };
+  const rows = await collect(records(inChunks(bytes, [1000]), "i", options));
+  assert.deepEqual(
+    rows.map(({ earlier }) => earlier),
+    [null, ...Array.from({ length: 99 }, (_, n) => String(n))],
+  );
+  assert.equal(built.mock.callCount(), 0);
+});
