@@ -1,6 +1,6 @@
 import type { Selection } from "../parallel/selection.ts";
 import { type Field, longFormOf } from "../records/field-types.ts";
-import { fieldsFromJson } from "./fields-json.ts";
+import { fieldsFromJson } from "./field-flags.ts";
 import { type ReaderFlags, readerOptionsOf } from "./flags.ts";
 import { type OutputFlags, outputFormatOf } from "./output-flags.ts";
 import { progressOf } from "./progress.ts";

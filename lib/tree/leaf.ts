@@ -1,3 +1,4 @@
+import type { Navigator } from "../path/evaluator/navigator.ts";
 import type { XmlElement } from "./element.ts";
 
 /** A tree node that is not an element. It is created each time it is selected, so it cannot be compared by identity. */
@@ -34,4 +35,11 @@ export function rootOf(element: XmlElement): XmlElement {
   let root = element;
   while (root.parent) root = root.parent;
   return root;
+}
+
+/** A tree that is stored in its own format. XPath reads that format directly, with a number for each node. */
+export interface NodeStore {
+  readonly navigator: Navigator<number>;
+  keyOf(node: TreeNode): number;
+  nodesAt(keys: number[]): TreeNode[];
 }

@@ -1,4 +1,4 @@
-import { resolvePrefix } from "../parse/scope.ts";
+import { namespacesIn, resolvePrefix } from "../parse/scope.ts";
 import type { Navigator, Visit } from "../path/evaluator/navigator.ts";
 import type { Named } from "../path/subject.ts";
 import { childrenOf, indexIn, topLevelOf } from "./child-list.ts";
@@ -6,7 +6,6 @@ import { inDocumentOrder } from "./document-order.ts";
 import type { Child, XmlElement } from "./element.ts";
 import { isLeaf, type Leaf, stringValueOf, type TreeNode } from "./leaf.ts";
 import { Markup } from "./markup.ts";
-import { namespacesIn } from "./namespace-nodes.ts";
 
 const isElement = (child: Child): child is XmlElement => typeof child !== "string" && !(child instanceof Markup);
 

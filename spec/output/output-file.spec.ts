@@ -4,8 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { gunzipSync } from "node:zlib";
-import { writeGzip } from "../../lib/output/gzip.ts";
-import { writeOutputFile } from "../../lib/output/output-file.ts";
+import { writeGzip, writeOutputFile } from "../../lib/output/output-file.ts";
 import { BOOKS, folderWith, pulltag } from "../support/world.ts";
 
 const NDJSON = '{"id":"b1"}\n{"id":"b2"}\n{"id":"b3"}\n';

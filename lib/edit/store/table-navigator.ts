@@ -1,10 +1,9 @@
 import { XmlError } from "../../base/errors.ts";
 import { Kind } from "../../parse/kind.ts";
 import { nameOf } from "../../parse/names.ts";
-import { resolvePrefix } from "../../parse/scope.ts";
+import { namespacesIn, resolvePrefix } from "../../parse/scope.ts";
 import type { Navigator, NodeType, Visit } from "../../path/evaluator/navigator.ts";
 import type { Named } from "../../path/subject.ts";
-import { namespacesIn } from "../../tree/namespace-nodes.ts";
 import { Flag, type NodeTable } from "./node-table.ts";
 import type { StoredTree } from "./stored-element.ts";
 

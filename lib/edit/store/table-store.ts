@@ -1,5 +1,5 @@
+import type { NodeStore } from "../../tree/leaf.ts";
 import { isLeaf, type TreeNode } from "../../tree/leaf.ts";
-import type { NodeStore } from "../../tree/node-store.ts";
 import type { StoredElement, StoredTree } from "./stored-element.ts";
 import { DOCUMENT, ENTRIES_PER_NODE, namespaceIndex, namespaceKey, TableNavigator } from "./table-navigator.ts";
 
