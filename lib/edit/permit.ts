@@ -15,11 +15,18 @@ export interface OpenFile {
 /** The files of all permits in this process. */
 const open = new Map<OpenFile["copy"], { size: number; permits: number }>();
 const waiting = new Set<() => void>();
+/** Large files are given in order. Otherwise overlapping readers could keep some open for ever, and starve the others. */
+const queue = new Set<Permit>();
 
 const isLarge = ({ size }: { size: number }): boolean => size > SMALL_BYTES;
 
+function wakeAll(): void {
+  for (const wake of waiting) wake();
+  waiting.clear();
+}
+
 /** Rejects if no file is closed for a long time, such as when a page waits for another page's form. */
-function nextClose(): Promise<void> {
+function nextChange(): Promise<void> {
   return new Promise((resolve, reject) => {
     const wake = (): void => {
       clearTimeout(timer);
@@ -60,17 +67,22 @@ export class Permit {
 
   /** Waits for its turn. The caller must hold nothing that another request could be waiting for. */
   async cover(files: OpenFile[]): Promise<void> {
-    // Otherwise overlapping readers could keep the same large files open for ever, and those who wait would starve.
-    if (waiting.size > 0 && files.some(isLarge)) await nextClose();
-    while (!this.tryCover(files)) await nextClose();
+    if (files.some(isLarge)) queue.add(this);
+    const isFirst = (): boolean => !queue.has(this) || queue.values().next().value === this;
+    try {
+      while (!isFirst() || !this.tryCover(files)) await nextChange();
+      if (queue.has(this)) wakeAll();
+    } finally {
+      queue.delete(this);
+    }
   }
 
-  release(): void {
+  /** Gives up one file, or all of them. */
+  release(only?: OpenFile["copy"]): void {
     const before = open.size;
-    for (const [copy, file] of open) if (this.copies.has(copy) && --file.permits === 0) open.delete(copy);
-    this.copies.clear();
-    if (open.size === before) return;
-    for (const wake of waiting) wake();
-    waiting.clear();
+    for (const [copy, file] of open) {
+      if ((only ?? copy) === copy && this.copies.delete(copy) && --file.permits === 0) open.delete(copy);
+    }
+    if (open.size < before) wakeAll();
   }
 }

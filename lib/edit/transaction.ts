@@ -40,6 +40,7 @@ export class Transaction {
     const document = await EditedDocument.open(path, name);
     if (!this.locks && typeof file.copy === "string" && !isShareable(document.table)) {
       // Each reader of this file has a copy of its own. Writers have one at a time.
+      this.permit.release(file.copy);
       file.copy = Symbol();
       if (!this.permit.tryCover([...this.expected.values()])) throw new Restart();
     }

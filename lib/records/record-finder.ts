@@ -44,8 +44,8 @@ export abstract class RecordFinder {
   protected phase = Phase.Searching;
   /** The depth of the last start tag that was met while searching. */
   protected top = 0;
-  /** The depth of the last record, if a subclass reads records whole. */
-  protected recordDepth = -1;
+  /** Whether the subclass reports a record only at its end. */
+  protected readsWhole = false;
   private readonly candidates: Candidates;
   private readonly tested = new TapeElement();
   // Copied from the query. Its copies differ in their hidden class, and V8 would compile this class again for each.
@@ -111,7 +111,7 @@ export abstract class RecordFinder {
       if (status !== Status.Node) return status;
       if (surroundings.isWatching && !this.isRereading) {
         // A lookup can take what it needs from a sibling only if that is complete on the tape.
-        if (this.isLikeLastRecord() && parser.wholeElement(true) === NotWhole.Yet) continue;
+        if (this.startsWhole() && parser.wholeElement(true) === NotWhole.Yet) continue;
         surroundings.feed();
       }
       if (this.take()) return status;
@@ -183,14 +183,17 @@ export abstract class RecordFinder {
     return surroundings.wholeElement(mayWait, copies);
   }
 
-  private isLikeLastRecord(): boolean {
-    const { kind, depth, name } = this.parser.node;
-    return (
-      kind === Kind.Element &&
-      this.phase === Phase.Searching &&
-      depth === this.recordDepth &&
-      name.text === this.recordName
-    );
+  /** Whether the current node starts a record or an element to test, so that nothing is reported before its end. */
+  private startsWhole(): boolean {
+    const { matcher, tag } = this;
+    if (!this.readsWhole || this.phase !== Phase.Searching || this.parser.node.kind !== Kind.Element) return false;
+    if (matcher.needsContent(tag)) return true;
+    // Entering it twice would count it twice.
+    if (this.plan.countsPositions) return false;
+    matcher.enter(tag);
+    const { hasEnd } = matcher;
+    matcher.leave();
+    return hasEnd;
   }
 
   private enter(): boolean {

@@ -21,6 +21,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> extends
   current = undefined as unknown as T;
   /** The depth of the current record. */
   depth = 0;
+  protected override readsWhole = true;
   /** Whether to warn at the end if nothing matched. */
   warnsOfNoMatch = true;
   /** The number of the first record to read. It may be raised between records. */
@@ -126,7 +127,7 @@ export class RecordStream<T extends XmlElement | Row = XmlElement | Row> extends
     const entry = fields || this.copy ? this.wholeElement(fieldCount > 0, copies) : NotWhole.Never;
     this.phase = entry === NotWhole.Yet ? Phase.Rereading : Phase.Reading;
     if (entry === NotWhole.Yet) return false;
-    this.depth = this.recordDepth = this.top;
+    this.depth = this.top;
     if (this.isSampling) noteNames(parser, true, this.query.namesInRecords);
     if (entry >= 0 && this.takeWhole(parser.fast as FastPath, entry)) return true;
     if (!fields) return this.buildRecord();

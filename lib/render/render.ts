@@ -57,9 +57,10 @@ export async function runOn(output: Output, work: Work, signal: AbortSignal | un
     const waiting = output.guard(stop, () => work(output));
     // Work that never waited is complete, and a later abort does not undo that.
     if (waiting) await Promise.race([cancelled, waiting]);
-    output.throwIfCancelled();
   } finally {
     signal?.removeEventListener("abort", onAbort);
+    // The reason for canceling replaces any error that followed from it.
+    output.throwIfCancelled();
   }
 }
 

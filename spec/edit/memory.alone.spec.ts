@@ -79,8 +79,9 @@ test("a file that readers cannot share counts for each of them", async (t) => {
     folderWith({ "d.dtd": "", "d.xml": `<!DOCTYPE r SYSTEM "d.dtd"><r>${"x".repeat(LARGE)}</r>` }),
     "d.xml",
   );
-  for (let reader = 0; reader < 2; reader++) await getTransaction(t).open(path, "d.xml");
-  await assert.rejects(getTransaction(t).open(path, "d.xml"), Restart);
+  const results = await Promise.allSettled(Array.from({ length: 6 }, () => getTransaction(t).open(path, "d.xml")));
+  const outcomes = results.map(({ reason }) => (reason instanceof Restart ? "restart" : (reason ?? "open")));
+  assert.deepEqual(outcomes.sort(), ["open", "open", "open", "restart", "restart", "restart"]);
 });
 
 test("small files and large files do not count against each other", async (t) => {
@@ -103,6 +104,9 @@ test("new readers of an open large file do not overtake a request that waits", a
     await permit.cover(files);
     order.push(name);
   });
+  const small = new Permit();
+  await small.cover([sized(10)]);
+  small.release();
   await sleep(10);
   first.release();
   await Promise.all(turns);

@@ -311,3 +311,25 @@ test("an earlier sibling that spans two chunks is not built as a tree", async (t
   );
   assert.equal(built.mock.callCount(), 0);
 });
+
+test("a field that looks back holds no complete record back when the stream stalls", async () => {
+  const fields = { id: "@id", earlier: "preceding-sibling::i[1]/@id" };
+  for (const [path, xml] of [
+    ["i[@id]", '<r><i id="1"/><i><i id="2"/>'],
+    ["i", '<r><g><i id="1"/></g><g/><g><i id="2"/>'],
+    ["i[1]", '<r><i id="1"/><i><i id="2"/>'],
+  ]) {
+    const ids = [];
+    async function* stalling() {
+      yield Buffer.from(xml);
+      assert.deepEqual(ids, ["1", "2"], path);
+    }
+    await assert.rejects(
+      async () => {
+        for await (const { id } of records(stalling(), path, { fields })) ids.push(id);
+      },
+      ({ code }) => code !== "IO",
+    );
+    assert.deepEqual(ids, ["1", "2"], path);
+  }
+});

@@ -62,6 +62,15 @@ test("an abort after a render that never waited does not make it fail", async ()
   assert.deepEqual([await Promise.all(results), written], [["a", undefined], ["b"]]);
 });
 
+test("the reason for an abort replaces an error that follows it", async () => {
+  const controller = new AbortController();
+  const failing = () => {
+    controller.abort(new Error("abort"));
+    throw new Error("body");
+  };
+  await assert.rejects(renderToString(html`${failing}`, { signal: controller.signal }), { message: "abort" });
+});
+
 test("an abort, an error in a body and an error in the sink pass through unchanged and close the source", async () => {
   const mine = new Error("mine");
   const fail = () => {
