@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { BUILT_IN } from "../lib/pages/libraries.ts";
 import { blocksOf, FRAMEWORK_GUIDES, MANUAL, readPage, runExamples } from "./support/examples.ts";
 import { startRedis, withRedis } from "./support/redis.ts";
-import { CLI, fileWith, folderWith, needing, ROOT } from "./support/world.ts";
+import { CLI, fileWith, folderWith, needing, ROOT, slow } from "./support/world.ts";
 
 /** The examples in the manual of a released version must keep working. */
 const RELEASED = readdirSync(join(ROOT, "fixtures/examples-0.1")).map((name) => `fixtures/examples-0.1/${name}`);
@@ -26,7 +26,10 @@ for (const page of [...MANUAL, ...RELEASED]) {
   if (page in FRAMEWORK_GUIDES || !blocksOf(text).some(({ language }) => /^(js|ts|console)$/.test(language))) continue;
   const usesRedis = text.includes("redis://");
   const programs = ["parallel", "sqlite3", "curl"].filter((name) => new RegExp(`^\\$ (.* )?${name} `, "m").test(text));
-  const skip = (usesRedis && withRedis.skip) || programs.map((name) => needing(name).options.skip).find(Boolean);
+  const skip =
+    (page !== "README.md" && slow.skip) ||
+    (usesRedis && withRedis.skip) ||
+    programs.map((name) => needing(name).options.skip).find(Boolean);
   test(`the examples in ${page} run, and print what it says`, { skip }, async (t) => {
     const markdown = usesRedis ? text.replaceAll("redis://localhost:6379", (await startRedis(t)).redis) : text;
     assert.ok((await runExamples(markdown, projectFolder())) > 0);

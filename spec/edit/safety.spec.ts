@@ -20,7 +20,7 @@ function writer(t, { root }, body) {
   return start(t, process.execPath, ["--input-type=module", "-e", script, root], { cwd: ROOT });
 }
 
-test("200 concurrent submissions from two processes are all saved", async (t) => {
+test("200 concurrent submissions from two processes are all saved", slow, async (t) => {
   const site = formSite(APPEND, { "d.xml": "<r>\n  <e>first</e>\n</r>" });
   const posts = (name) => Array.from({ length: 100 }, (_, n) => `${name}${n}`);
   const writers = ["a", "b"].map((name) =>

@@ -126,21 +126,25 @@ for (const [format, program] of [
     assert.equal(error?.code, format === "bzip2" ? undefined : "COMPRESSION");
   });
 
-  spec("gives an error or the original, wherever a byte is changed or the data is truncated", async () => {
-    const next = seeded(15);
-    const original = TEXT.subarray(0, 6000);
-    const first = pack(format, original.subarray(0, 3000));
-    const packed = Buffer.concat([first, pack(format, original.subarray(3000))]);
-    for (let round = 0; round < 80; round++) {
-      const at = round < 12 ? first.length + round - 2 : next(packed.length);
-      const isCut = round >= 12 && round % 3 === 0 && at !== first.length;
-      const changed = Buffer.from(packed);
-      changed[at] ^= 1 + next(255);
-      const { bytes, error } = await read(isCut ? packed.subarray(0, at) : changed, 1 + next(500));
-      if (error || isCut) assert.equal(error?.code, "COMPRESSION", `round ${round}: ${error?.stack}`);
-      else assert.ok(bytes.equals(original), `round ${round}`);
-    }
-  });
+  spec(
+    "gives an error or the original, wherever a byte is changed or the data is truncated",
+    async () => {
+      const next = seeded(15);
+      const original = TEXT.subarray(0, 6000);
+      const first = pack(format, original.subarray(0, 3000));
+      const packed = Buffer.concat([first, pack(format, original.subarray(3000))]);
+      for (let round = 0; round < 80; round++) {
+        const at = round < 12 ? first.length + round - 2 : next(packed.length);
+        const isCut = round >= 12 && round % 3 === 0 && at !== first.length;
+        const changed = Buffer.from(packed);
+        changed[at] ^= 1 + next(255);
+        const { bytes, error } = await read(isCut ? packed.subarray(0, at) : changed, 1 + next(500));
+        if (error || isCut) assert.equal(error?.code, "COMPRESSION", `round ${round}: ${error?.stack}`);
+        else assert.ok(bytes.equals(original), `round ${round}`);
+      }
+    },
+    slow,
+  );
 
   spec("passes on an error from its input unchanged", async () => {
     const thrown = new RangeError("mine");

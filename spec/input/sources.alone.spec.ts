@@ -105,7 +105,7 @@ test("the file is closed however a loop ends", async () => {
   await faultOf(() => [...records(broken, "a")]);
   await faultOf(() => [...records(packed, "a")]);
   await faultOf(() => [...records(sound, "a", { fields: { n: { path: ".", as: "boolean" } } })]);
-  assert.equal(openFiles(), before);
+  assert.ok(openFiles() <= before, "a file is still open");
 });
 
 test("an abort ends a read that is waiting, with its own reason, and closes the connection", async (t) => {

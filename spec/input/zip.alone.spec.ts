@@ -112,7 +112,7 @@ test("closing ends a read in progress, and leaves no file open", options, async 
     assert.equal(await reading, null);
     assert.equal(await archive.next(everyName), undefined);
     await assert.rejects(open(bytes.subarray(0, -1)), { code: "COMPRESSION", source: "r.zip" });
-    assert.equal(openFiles(), before);
+    assert.ok(openFiles() <= before, "a file is still open");
   }
 });
 

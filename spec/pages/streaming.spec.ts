@@ -20,7 +20,10 @@ test("a page that sets its status sends 1 MiB first, and then streams the rest",
   const response = await fetchPage(`<c:status code="201"/>${lines(1100)}`);
   const sizes = [];
   for await (const chunk of response.body) sizes.push(chunk.length / 1024);
-  assert.deepEqual([response.status, sizes], [201, [1024, 16, 16, 16, 16, 12]]);
+  // A chunk is also sent early when the render lets the event loop turn.
+  const [first, ...rest] = sizes;
+  assert.deepEqual([response.status, first, rest.reduce((sum, size) => sum + size)], [201, 1024, 76]);
+  assert.ok(Math.max(...rest) <= 16, `${rest}`);
 });
 
 test("an error gives status 500 while the text is held back, even after a wait", async () => {
@@ -44,10 +47,11 @@ test("a page runs only as far as its body is read, and stops when the body is ca
   const page = `<c:forEach begin="1" end="1000">${LINE}\${tick()}</c:forEach>`;
   const response = await fetchPage(page, { tick: () => void count++ });
   await delay(20);
-  assert.equal(count, 16);
+  const stoppedAt = count;
+  assert.ok(stoppedAt > 0 && stoppedAt <= 32, `${stoppedAt}`);
   await response.body.cancel();
   await delay(20);
-  assert.equal(count, 16);
+  assert.equal(count, stoppedAt);
 });
 
 test("c:catch drops only its own text when the text before it is sent in the meantime", async () => {

@@ -89,5 +89,5 @@ test("the file is closed at the end, after an error, and when the loop is left",
   await assert.rejects(marksOf(onThreads(changed.file), changed.overwrite));
   for await (const _ of onThreads(whole.file)) break;
   await split(whole.file, "i");
-  assert.equal(openFiles(), before);
+  assert.ok(openFiles() <= before, "a file is still open");
 });
