@@ -7,7 +7,7 @@ import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { records, XmlReader } from "../../lib/index.ts";
 import { endless, faultOf, inChunks, reread, trace, xmlOf } from "../support/reading.ts";
-import { fileWith, folderWith, openFiles, serve, until } from "../support/world.ts";
+import { fileWith, folderWith, openedSince, openFiles, serve, until } from "../support/world.ts";
 
 const XML = "<r><a>é</a></r>";
 const MANY = `<r>${Array.from({ length: 30_000 }, (_, n) => `<a>${n}</a>`).join("")}</r>`;
@@ -105,7 +105,7 @@ test("the file is closed however a loop ends", async () => {
   await faultOf(() => [...records(broken, "a")]);
   await faultOf(() => [...records(packed, "a")]);
   await faultOf(() => [...records(sound, "a", { fields: { n: { path: ".", as: "boolean" } } })]);
-  assert.ok(openFiles() <= before, "a file is still open");
+  assert.deepEqual(openedSince(before), []);
 });
 
 test("an abort ends a read that is waiting, with its own reason, and closes the connection", async (t) => {

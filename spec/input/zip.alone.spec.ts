@@ -9,7 +9,7 @@ import { openZip } from "../../lib/input/unpacking/zip.ts";
 import { everyName, membersOf, noise, textOf } from "../support/archive-members.ts";
 import { seeded } from "../support/documents.ts";
 import { onlyOnPath, untilNoChild } from "../support/programs.ts";
-import { fileWith, folderWith, needing, openFiles } from "../support/world.ts";
+import { fileWith, folderWith, needing, openedSince, openFiles } from "../support/world.ts";
 
 const { path: ZIP, options } = needing("zip");
 const LARGE = noise(600_000);
@@ -112,7 +112,7 @@ test("closing ends a read in progress, and leaves no file open", options, async 
     assert.equal(await reading, null);
     assert.equal(await archive.next(everyName), undefined);
     await assert.rejects(open(bytes.subarray(0, -1)), { code: "COMPRESSION", source: "r.zip" });
-    assert.ok(openFiles() <= before, "a file is still open");
+    assert.deepEqual(openedSince(before), []);
   }
 });
 

@@ -381,6 +381,8 @@ test("with random hosts and visitors, nobody waits for another visitor, and memo
     shared += visits.filter(({ senders }, number) => senders.size > 0 && !senders.has(number)).length;
   }
   const crowds = fc.array(visitor, { minLength: 60, maxLength: 60 });
-  await fc.assert(fc.asyncProperty(crowds, simulate), { ...seeded(8), endOnFailure: true });
-  assert.ok(shared > 3 * seeded(8).numRuns, `Only ${shared} visitors read a shared body.`);
+  // Fewer crowds share too few bodies to show anything.
+  const { seed, numRuns } = seeded(8);
+  await fc.assert(fc.asyncProperty(crowds, simulate), { seed, numRuns: Math.max(8, numRuns), endOnFailure: true });
+  assert.ok(shared > 30, `Only ${shared} visitors read a shared body.`);
 });

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { records } from "pulltag";
 import { parallelRecords, split } from "pulltag/parallel";
-import { CLI, folderWith, openFiles, start } from "../support/world.ts";
+import { CLI, folderWith, openedSince, openFiles, start } from "../support/world.ts";
 
 const version = (mark, count) => `<r>\n${`<i v="${mark}">${"x".repeat(100)}</i>\n`.repeat(count)}</r>`;
 const fields = { v: "@v" };
@@ -89,5 +89,5 @@ test("the file is closed at the end, after an error, and when the loop is left",
   await assert.rejects(marksOf(onThreads(changed.file), changed.overwrite));
   for await (const _ of onThreads(whole.file)) break;
   await split(whole.file, "i");
-  assert.ok(openFiles() <= before, "a file is still open");
+  assert.deepEqual(openedSince(before), []);
 });

@@ -2,7 +2,16 @@
 import assert from "node:assert/strict";
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  realpathSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
@@ -80,7 +89,14 @@ export const RUNS_ALL = process.env.ALL_SPECS === "1";
 /** The options of a test that is too slow for `npm test`. */
 export const slow = { skip: RUNS_ALL ? false : "runs in npm run test:all" };
 
-export const openFiles = () => readdirSync("/dev/fd").length;
+/** Each open descriptor with its file. A count would miss a leak whenever an earlier test's file closes meanwhile. */
+export const openFiles = () =>
+  readdirSync("/dev/fd").flatMap((descriptor) => {
+    const file = statSync(`/dev/fd/${descriptor}`, { throwIfNoEntry: false });
+    return file ? [`${descriptor} ${file.dev} ${file.ino}`] : [];
+  });
+
+export const openedSince = (before) => openFiles().filter((file) => !before.includes(file));
 
 export function recordingLogger() {
   const lines = [];

@@ -19,7 +19,7 @@ import {
 import { Engine } from "../../lib/pages/index.ts";
 import { seeded } from "../support/programs.ts";
 import { inChunks } from "../support/reading.ts";
-import { folderWith, needing, openFiles, recordingLogger, until } from "../support/world.ts";
+import { folderWith, needing, openedSince, openFiles, recordingLogger, until } from "../support/world.ts";
 
 const rule = (select, ...body) => match({ select }, ...body);
 const over = (xmlString, ...rules) => renderToString(transform({ xmlString }, ...rules));
@@ -129,7 +129,7 @@ test("a document that includes itself is a LIMIT error, even with errorId, and i
       assert.equal(depth, 64);
     }
   }
-  await until(() => openFiles() <= before, "the files are closed");
+  await until(() => openedSince(before).length === 0, "the files are closed");
 });
 
 test("an include deep inside rules does not overflow the stack, and sources in sequence are not limited", async () => {
