@@ -1,5 +1,4 @@
-import type { NodeStore } from "../../tree/leaf.ts";
-import { isLeaf, type TreeNode } from "../../tree/leaf.ts";
+import { isLeaf, type NodeStore, type TreeNode } from "../../tree/leaf.ts";
 import type { StoredElement, StoredTree } from "./stored-element.ts";
 import { DOCUMENT, ENTRIES_PER_NODE, namespaceIndex, namespaceKey, TableNavigator } from "./table-navigator.ts";
 
